@@ -1,0 +1,39 @@
+using GridOps.Domain.Time;
+
+namespace GridOps.Domain.Assets;
+
+/// <summary>The tie to a larger grid, which holds the voltage and takes up any imbalance. Import is positive.</summary>
+public sealed record GridConnection : Asset
+{
+    public required double MaxImportMw { get; init; }
+
+    public double MaxExportMw { get; init; }
+
+    public required Tariff BuyPrice { get; init; }
+
+    public Tariff SellPrice { get; init; } = Tariff.Flat(0);
+
+    /// <summary>Paid on each MWh by which the exchange leaves the day-ahead schedule, in either direction.</summary>
+    public double DeviationPricePerMwh { get; init; }
+}
+
+/// <summary>Prices by local time of day, in rising order. Dated prices, where they reach, take their place.</summary>
+public sealed record Tariff(IReadOnlyList<TariffStep> Steps, TimeSeries? Dated = null)
+{
+    public static Tariff Flat(double pricePerMwh) => new([new TariffStep(TimeOnly.MinValue, pricePerMwh)]);
+
+    public double PerMwhAt(DateTimeOffset instant, TimeZoneInfo zone)
+    {
+        if (Dated?.HeldAt(instant) is { } dated)
+        {
+            return dated;
+        }
+
+        var timeOfDay = TimeOnly.FromDateTime(TimeZoneInfo.ConvertTime(instant, zone).DateTime);
+        return Steps.LastOrDefault(step => step.From <= timeOfDay, Steps[^1]).PricePerMwh;
+    }
+
+    public double MeanPerMwh(Period period, TimeZoneInfo zone) => period.Samples().Average(instant => PerMwhAt(instant, zone));
+}
+
+public readonly record struct TariffStep(TimeOnly From, double PricePerMwh);

@@ -1,0 +1,19 @@
+namespace GridOps.Domain.Assets;
+
+public enum RenewableKind
+{
+    Pv,
+    Wind,
+}
+
+public sealed record RenewablePlant : Asset
+{
+    public required RenewableKind Kind { get; init; }
+
+    public required double RatedPowerMw { get; init; }
+
+    /// <summary>Null for a plant that stays at unity power factor.</summary>
+    public double? ConverterMva { get; init; }
+
+    public bool Curtailable { get; init; } = true;
+}

@@ -1,0 +1,25 @@
+namespace GridOps.Domain.Assets;
+
+/// <summary>A voltage control that moves in whole positions.</summary>
+public abstract record SteppedDevice : Asset
+{
+    public int MinPosition { get; init; }
+
+    public required int MaxPosition { get; init; }
+}
+
+/// <summary>An ideal transformer where the branch to <see cref="ToBus"/> leaves <see cref="Asset.Bus"/>.</summary>
+public sealed record TapChanger : SteppedDevice
+{
+    public required int ToBus { get; init; }
+
+    /// <summary>Each position raises the voltage on the side of <see cref="ToBus"/> by this fraction.</summary>
+    public required double StepPu { get; init; }
+}
+
+/// <summary>Equal steps of constant admittance. Its position is the number of steps switched in.</summary>
+public sealed record CapacitorBank : SteppedDevice
+{
+    /// <summary>At 1 p.u. voltage.</summary>
+    public required double StepMvar { get; init; }
+}

@@ -1,0 +1,3 @@
+namespace GridOps.Domain.Assets;
+
+public sealed record VoltageMeter : Asset;

@@ -1,0 +1,53 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Time;
+
+namespace GridOps.Domain.Plans;
+
+/// <summary>A schedule, with what it assumed and how far from the best it can be.</summary>
+public sealed record Plan
+{
+    /// <summary>The run that made it.</summary>
+    public long RunId { get; init; }
+
+    public DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>With the losses of the AC power flow.</summary>
+    public required CommitmentProblem Problem { get; init; }
+
+    public required Schedule Schedule { get; init; }
+
+    public required ModelGap Gap { get; init; }
+
+    /// <summary>By period; null where no source holds the voltage or the power flow has no solution.</summary>
+    public required IReadOnlyList<NetworkPlan?> Network { get; init; }
+
+    public IReadOnlyList<ForecastBasis> Forecasts { get; init; } = [];
+
+    public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
+
+    public int? PeriodAt(DateTimeOffset instant)
+    {
+        for (var index = 0; index < Problem.Periods.Count; index++)
+        {
+            if (Problem.Periods[index].Contains(instant))
+            {
+                return index;
+            }
+        }
+
+        return null;
+    }
+}
+
+/// <summary>The linear commitment model's best objective, shortfall prices included, and the bound proved for it.</summary>
+public sealed record ModelGap(double Objective, double LowerBound)
+{
+    public double Relative => Math.Max(0, Objective - LowerBound) / Math.Max(Math.Abs(Objective), 1);
+}
+
+/// <summary>The AC power flow of one period, and the voltage controls that it assumed.</summary>
+public sealed record NetworkPlan(
+    double MinVoltagePu,
+    double MaxVoltagePu,
+    IReadOnlyList<int> ViolatedBuses,
+    IReadOnlyDictionary<string, int> Positions);

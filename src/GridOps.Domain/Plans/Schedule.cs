@@ -1,0 +1,48 @@
+namespace GridOps.Domain.Plans;
+
+/// <summary>The answer to a <see cref="CommitmentProblem"/>, with assets and periods in the problem's order.</summary>
+public sealed record Schedule
+{
+    public required IReadOnlyList<UnitSchedule> Units { get; init; }
+
+    public required IReadOnlyList<RenewableSchedule> Renewables { get; init; }
+
+    public required IReadOnlyList<StorageSchedule> Storage { get; init; }
+
+    /// <summary>Import from the grid; zero on an island.</summary>
+    public required IReadOnlyList<double> ExchangeMw { get; init; }
+
+    /// <summary>What one more MWh of demand would cost with this commitment.</summary>
+    public required IReadOnlyList<double> MarginalPricePerMwh { get; init; }
+
+    public IReadOnlyList<Shortfall> Shortfalls { get; init; } = [];
+
+    /// <summary>Fuel on the true curves, starts, wear and exchange. Shortfall prices are not in it.</summary>
+    public double Cost { get; init; }
+}
+
+public sealed record UnitSchedule(string Name, IReadOnlyList<bool> On, IReadOnlyList<double> PowerMw);
+
+public sealed record RenewableSchedule(string Name, IReadOnlyList<double> PowerMw);
+
+/// <summary>Discharge is positive. Energy is at the end of each period, and its value is that of one more MWh in store.</summary>
+public sealed record StorageSchedule(
+    string Name,
+    IReadOnlyList<double> PowerMw,
+    IReadOnlyList<double> EnergyMwh,
+    IReadOnlyList<double> EnergyValuePerMwh);
+
+public enum ShortfallKind
+{
+    /// <summary>Demand that is not served.</summary>
+    Supply,
+
+    /// <summary>Output that nothing can absorb.</summary>
+    Surplus,
+    Reserve,
+    HeadroomUp,
+    HeadroomDown,
+}
+
+/// <summary>Something that a schedule could not cover in the period with index <paramref name="Period"/>.</summary>
+public sealed record Shortfall(ShortfallKind Kind, int Period, double PowerMw);

@@ -1,0 +1,69 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+
+namespace GridOps.Domain.Sites;
+
+public enum ControlMode
+{
+    /// <summary>Plans and setpoints are made and journalled, and nothing is written.</summary>
+    Advisory,
+    Automatic,
+}
+
+/// <summary>Everything that a site file says.</summary>
+public sealed record Site
+{
+    public required string Name { get; init; }
+
+    public required TimeZoneInfo TimeZone { get; init; }
+
+    public ControlMode Mode { get; init; }
+
+    public Network Network { get; init; } = Network.SingleBus;
+
+    public IReadOnlyList<ThermalUnit> Units { get; init; } = [];
+
+    public IReadOnlyList<RenewablePlant> Renewables { get; init; } = [];
+
+    public IReadOnlyList<StorageUnit> Storage { get; init; } = [];
+
+    public IReadOnlyList<Load> Loads { get; init; } = [];
+
+    /// <summary>Null on an island.</summary>
+    public GridConnection? Grid { get; init; }
+
+    public IReadOnlyList<TapChanger> TapChangers { get; init; } = [];
+
+    public IReadOnlyList<CapacitorBank> Capacitors { get; init; } = [];
+
+    public IReadOnlyList<VoltageMeter> VoltageMeters { get; init; } = [];
+
+    public ReserveRule Reserve { get; init; } = new();
+
+    public required ShortfallPrices ShortfallPrices { get; init; }
+
+    public Cadences Cadences { get; init; } = new();
+
+    public SolveLimits SolveLimits { get; init; } = new();
+
+    public IReadOnlyList<FieldServer> Servers { get; init; } = [];
+
+    public IReadOnlyList<Tag> Tags { get; init; } = [];
+
+    /// <summary>The full path of a CSV of supplied forecasts.</summary>
+    public string? ForecastFile { get; init; }
+
+    public IEnumerable<Asset> Assets =>
+        [.. Units, .. Renewables, .. Storage, .. Grid is null ? [] : new[] { Grid }, .. SteppedDevices, .. VoltageMeters, .. Loads];
+
+    public IEnumerable<SteppedDevice> SteppedDevices => [.. TapChangers, .. Capacitors];
+
+    public IEnumerable<Signal> Signals => Assets.SelectMany(asset => asset.Signals(Network));
+
+    public double PeakLoadMw => Loads.Sum(load => load.PeakMw);
+
+    /// <summary>The sources that can hold the voltage. The first of them that is online leads.</summary>
+    public IEnumerable<Asset> LeadOrder =>
+        Grid is null ? [.. Units.Where(unit => unit.GridForming), .. Storage.Where(store => store.GridForming)] : [Grid];
+}
