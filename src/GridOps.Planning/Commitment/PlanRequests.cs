@@ -1,0 +1,103 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Planning.Forecasting;
+
+namespace GridOps.Planning.Commitment;
+
+/// <summary>Poses the next plan's problem from the measured plant, the forecasts and the plans in force.</summary>
+/// <param name="site">The site.</param>
+/// <param name="measured">The plant now.</param>
+/// <param name="forecasts">What is known of demand, PV and wind.</param>
+/// <param name="current">The intraday plan in force, if any.</param>
+/// <param name="dayAhead">The day-ahead plans in force, one for each day.</param>
+public sealed class PlanRequests(Site site, PlantState measured, ForecastData forecasts, Plan? current, IReadOnlyList<Plan> dayAhead)
+{
+    /// <summary>The rolling day from the measured state, bound by what the day-ahead plans declared.</summary>
+    public PlanRequest Intraday()
+    {
+        UnitOffer[] units = [.. site.Units.Select(unit => Offer(unit, measured, [.. dayAhead]))];
+        var possibleStarts = units.Where(offer => offer.Initial is { Running: false, Available: true })
+            .SelectMany(offer => offer.PromisedStarts.Append(offer.EarliestStart));
+        return Pose(Horizons.Intraday(site.TimeZone, measured.Time, possibleStarts), measured, units, dayAhead);
+    }
+
+    /// <summary>The next local day, from the state that the plan in force expects at its midnight.</summary>
+    public PlanRequest DayAhead()
+    {
+        var periods = Horizons.DayAhead(site.TimeZone, site.TimeZone.DateOf(measured.Time).AddDays(1));
+        var start = ExpectedState.At(periods[0].Start, measured, current);
+        return Pose(periods, start, [.. site.Units.Select(unit => Offer(unit, start, []))], []);
+    }
+
+    private static IEnumerable<DateTimeOffset> StartsIn(Plan plan, string unit)
+    {
+        var (offer, schedule) = plan.Problem.Units.Zip(plan.Schedule.Units).First(each => each.Second.Name == unit);
+        return plan.Problem.Periods.Where((_, t) => schedule.On[t] && !(t > 0 ? schedule.On[t - 1] : offer.Initial.Running))
+            .Select(period => period.Start);
+    }
+
+    private static DateTimeOffset Later(DateTimeOffset first, DateTimeOffset second) => first > second ? first : second;
+
+    private UnitOffer Offer(ThermalUnit unit, PlantState start, Plan[] binding)
+    {
+        var state = start.Units[unit.Name];
+        var ready = state.OnlineAt ?? measured.Time + unit.StartDelay;
+        if (!state.Running && state.TimeInState < unit.MinDownTime)
+        {
+            ready = Later(ready, start.Time + unit.MinDownTime - state.TimeInState);
+        }
+
+        var noticeEnds = measured.Time + unit.StartNotice;
+        List<DateTimeOffset> promised = state.OnlineAt is null ? [] : [ready];
+        if (unit.StartNotice > TimeSpan.Zero)
+        {
+            // The crew knows of every day-ahead start, and of those that the plan in force has inside the notice.
+            var announced = binding.SelectMany(plan => StartsIn(plan, unit.Name))
+                .Concat(current is null ? [] : StartsIn(current, unit.Name).Where(time => time < noticeEnds));
+            promised.AddRange(announced.Where(time => time >= start.Time).Select(time => state.Running ? time : Later(time, ready)));
+        }
+
+        return new UnitOffer(unit, state) { EarliestStart = Later(ready, noticeEnds), PromisedStarts = [.. promised.Distinct().Order()] };
+    }
+
+    private PlanRequest Pose(IReadOnlyList<Period> periods, PlantState start, UnitOffer[] units, IReadOnlyList<Plan> declaring)
+    {
+        var forecaster = new Forecaster(site, forecasts, measured);
+        var demand = forecaster.Demand(periods);
+        Forecast[] available = [.. site.Renewables.Select(plant => forecaster.Available(plant, periods))];
+        int[] sameInCurrent = current is null ? [] : [.. periods.Select(period => current.PeriodAt(period.Start) ?? current.Problem.Periods.Count - 1)];
+        var problem = new CommitmentProblem
+        {
+            Periods = periods,
+            DemandMw = demand.PowerMw,
+            LossMw = [.. periods.Select((_, t) => current?.Problem.LossMw[sameInCurrent[t]] ?? 0)],
+            Units = units,
+            Renewables = [.. site.Renewables.Zip(available, (plant, forecast) => new RenewableOffer(plant, forecast.PowerMw))],
+            Storage = [.. site.Storage.Select(store => new StorageOffer(store, start.Storage[store.Name]))],
+            Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
+            Reserve = site.Reserve,
+            ShortfallPrices = site.ShortfallPrices,
+        };
+        var guess = current?.Schedule.Units.Select(unit => Array.ConvertAll(sameInCurrent, t => unit.On[t])).ToArray();
+        return new PlanRequest(problem, start, guess, [demand.Basis, .. available.Select(forecast => forecast.Basis)]);
+    }
+
+    private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)
+    {
+        return new ExchangeOffer
+        {
+            MaxImportMw = grid.MaxImportMw,
+            MaxExportMw = grid.MaxExportMw,
+            BuyPricePerMwh = [.. periods.Select(period => grid.BuyPrice.MeanPerMwh(period, site.TimeZone))],
+            SellPricePerMwh = [.. periods.Select(period => grid.SellPrice.MeanPerMwh(period, site.TimeZone))],
+            DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))],
+            DeviationPricePerMwh = grid.DeviationPricePerMwh,
+        };
+
+        double? DeclaredAt(DateTimeOffset instant) => declaring
+            .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)
+            .FirstOrDefault(mw => mw is not null);
+    }
+}

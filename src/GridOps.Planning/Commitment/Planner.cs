@@ -1,0 +1,78 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+
+namespace GridOps.Planning.Commitment;
+
+/// <summary>A plan, and the AC power flow of each of its periods for the validator to check.</summary>
+public sealed record PlanResult(Plan Plan, IReadOnlyList<AcSolution?> Flows);
+
+/// <summary>Commits the units, then re-dispatches them until the schedule covers the losses of its own AC power flow.</summary>
+public static class Planner
+{
+    /// <summary>Losses are settled to this share of the peak load.</summary>
+    private const double LossTolerance = 2e-4;
+
+    /// <summary>After this many rounds the losses covered only rise, which ends any oscillation on the safe side.</summary>
+    private const int FreeRounds = 5;
+
+    private const int MaxRounds = 40;
+    private const int MaxCommitments = 3;
+
+    public static PlanResult Solve(Site site, PlanRequest request, TimeProvider solveClock, CancellationToken cancellation)
+    {
+        var (problem, guess, began) = (request.Problem, request.Guess, solveClock.GetTimestamp());
+        var toleranceMw = LossTolerance * site.PeakLoadMw;
+        for (var commitments = 1; ; commitments++)
+        {
+            var limits = site.SolveLimits with { TimeLimit = site.SolveLimits.TimeLimit - solveClock.GetElapsedTime(began) };
+            var (committed, gap) = CommitmentSolver.Solve(problem, limits, solveClock, guess, cancellation);
+            (problem, var schedule, var flows) = CoverLosses(site, problem, committed, request.Start, toleranceMw, cancellation);
+
+            // Losses above the estimate can leave this commitment short where another would not be.
+            var isShort = TotalShortfallMw(schedule) > TotalShortfallMw(committed) + toleranceMw;
+            if (isShort && commitments < MaxCommitments && solveClock.GetElapsedTime(began) < site.SolveLimits.TimeLimit / 2)
+            {
+                guess = [.. schedule.Units.Select(unit => unit.On)];
+                continue;
+            }
+
+            var plan = new Plan
+            {
+                Problem = problem,
+                Schedule = schedule,
+                Gap = gap,
+                Network = [.. flows.Select(Summary)],
+                Forecasts = request.Forecasts,
+            };
+            return new PlanResult(plan, flows);
+        }
+    }
+
+    private static (CommitmentProblem, Schedule, AcSolution?[]) CoverLosses(
+        Site site, CommitmentProblem problem, Schedule schedule, PlantState start, double toleranceMw, CancellationToken cancellation)
+    {
+        var flows = PlanFlows.Optimise(site, problem, schedule, start);
+        for (var round = 1; round <= MaxRounds; round++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var mayFall = round <= FreeRounds;
+            double[] lossMw = [.. flows.Zip(problem.LossMw, (flow, coveredMw) => Math.Max(flow?.LossMw ?? 0, mayFall ? 0 : coveredMw))];
+            if (lossMw.Zip(problem.LossMw).All(loss => Math.Abs(loss.First - loss.Second) <= toleranceMw))
+            {
+                break;
+            }
+
+            problem = problem with { LossMw = lossMw };
+            schedule = CommitmentSolver.Redispatch(problem, schedule);
+            flows = PlanFlows.Update(site, problem, schedule, flows);
+        }
+
+        return (problem, schedule, flows);
+    }
+
+    private static double TotalShortfallMw(Schedule schedule) => schedule.Shortfalls.Sum(shortfall => shortfall.PowerMw);
+
+    private static NetworkPlan? Summary(AcSolution? flow) => flow is null ? null : new NetworkPlan(
+        flow.Voltages.Min(bus => bus.VmPu), flow.Voltages.Max(bus => bus.VmPu), flow.ViolatedBuses, flow.Point.Positions);
+}

@@ -1,0 +1,59 @@
+namespace GridOps.Planning.Dispatch;
+
+/// <summary>A source's least output, and the blocks that it can add above it at rising prices.</summary>
+internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegment> Blocks, bool GridForming = false)
+{
+    public double MaxMw => MinMw + Blocks.Sum(block => block.WidthMw);
+
+    /// <summary>Cuts a range into blocks at the corners inside it, and prices each at its middle.</summary>
+    public static Bid Between(string source, double minMw, double maxMw, IEnumerable<double> cornersMw, Func<double, double> priceAt)
+    {
+        double[] edges = [minMw, .. cornersMw.Where(mw => minMw < mw && mw < maxMw).Order(), maxMw];
+        return new Bid(source, minMw, [.. edges.Zip(edges.Skip(1), (low, high) => new CostSegment(high - low, priceAt((low + high) / 2)))]);
+    }
+}
+
+/// <summary>Economic dispatch of convex bids.</summary>
+internal static class MeritOrder
+{
+    /// <summary>The cheapest outputs that come as close to the demand as the bids allow. Blocks at one price share by size.</summary>
+    public static Dictionary<string, double> Clear(IReadOnlyList<Bid> bids, double demandMw)
+    {
+        var outputsMw = bids.ToDictionary(bid => bid.Source, bid => bid.MinMw);
+        var remainingMw = demandMw - bids.Sum(bid => bid.MinMw);
+        var levels = bids.SelectMany(bid => bid.Blocks.Where(block => block.WidthMw > 0).Select(block => (bid.Source, Block: block)))
+            .GroupBy(offer => offer.Block.PricePerMwh)
+            .OrderBy(level => level.Key);
+        foreach (var level in levels)
+        {
+            var offeredMw = level.Sum(offer => offer.Block.WidthMw);
+            var share = Math.Clamp(remainingMw / offeredMw, 0, 1);
+            foreach (var (source, block) in level)
+            {
+                outputsMw[source] += share * block.WidthMw;
+            }
+
+            remainingMw -= share * offeredMw;
+        }
+
+        return outputsMw;
+    }
+
+    /// <summary>The same, but moving output between the grid-forming sources and the rest to leave the former their headroom.</summary>
+    public static Dictionary<string, double> Clear(IReadOnlyList<Bid> bids, double demandMw, double formingMinMw, double formingMaxMw)
+    {
+        var outputsMw = Clear(bids, demandMw);
+        var (forming, others) = (bids.Where(bid => bid.GridForming).ToList(), bids.Where(bid => !bid.GridForming).ToList());
+        var formingMw = forming.Sum(bid => outputsMw[bid.Source]);
+        var wantedMw = Math.Min(Math.Max(formingMw, formingMinMw), formingMaxMw);
+        if (wantedMw == formingMw)
+        {
+            return outputsMw;
+        }
+
+        // The balance comes first: the grid-forming sources take whatever the others then leave.
+        var reachableMw = Math.Clamp(wantedMw, forming.Sum(bid => bid.MinMw), forming.Sum(bid => bid.MaxMw));
+        outputsMw = Clear(others, demandMw - reachableMw);
+        return outputsMw.Concat(Clear(forming, demandMw - outputsMw.Values.Sum())).ToDictionary();
+    }
+}

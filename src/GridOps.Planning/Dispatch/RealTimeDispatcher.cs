@@ -1,0 +1,144 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Planning.PowerFlow;
+using GridOps.Planning.VoltVar;
+
+namespace GridOps.Planning.Dispatch;
+
+/// <summary>The setpoints for the next interval: active power by merit order around the plan, then Volt/VAR, with AC losses covered.</summary>
+public sealed class RealTimeDispatcher
+{
+    /// <summary>
+    /// An uncurtailed plant's limit lies this share of its rating above its available power. It can follow a rising wind,
+    /// and a gust cannot lift the voltage by more than the margin allows for.
+    /// </summary>
+    private const double RiseAllowance = 0.05;
+
+    private const double LossToleranceMw = 1e-6;
+    private const int MaxLossRounds = 20;
+
+    private readonly Site _site;
+    private readonly PlantState _state;
+    private readonly Plan _plan;
+    private readonly int _period;
+    private readonly UnitSwitching _switching;
+    private readonly List<StorageUnit> _stores;
+    private readonly List<Bid> _bids;
+
+    private RealTimeDispatcher(Site site, PlantState state, Plan plan)
+    {
+        (_site, _state, _plan) = (site, state, plan);
+        _period = plan.PeriodAt(state.Time) ?? throw new ArgumentException("The plan does not cover this time.", nameof(plan));
+        _switching = new UnitSwitching(site, state, plan);
+        _stores = [.. site.Storage.Where(store => state.Storage[store.Name].Available)];
+        var bids = new Bids(site, state, plan, _period);
+        _bids = [.. _switching.Online.Select(bids.Of), .. site.Renewables.Select(bids.Of), .. _stores.Select(bids.Of)];
+        if (site.Grid is not null && plan.Problem.Exchange is not null)
+        {
+            _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
+        }
+    }
+
+    public static DispatchDecision Decide(Site site, PlantState state, Plan plan) => new RealTimeDispatcher(site, state, plan).Decide();
+
+    private DispatchDecision Decide()
+    {
+        var lossMw = _plan.Problem.LossMw[_period];
+        var outputsMw = Clear(lossMw);
+        var settings = new OperatingPoint("", _state.ReactiveMvar.ToDictionary(q => q.Key, q => new Power(0, q.Value)), _state.Positions);
+        var flow = PointOf(outputsMw, lossMw, settings) is { } start ? VoltVarSearch.Optimise(_site, start, Limits(outputsMw)) : null;
+        for (var round = 0; round < MaxLossRounds && flow is not null && Math.Abs(flow.LossMw - lossMw) > LossToleranceMw; round++)
+        {
+            lossMw = flow.LossMw;
+            outputsMw = Clear(lossMw);
+            flow = PointOf(outputsMw, lossMw, flow.Point) is { } point ? Feeder.Solve(_site, point) : null;
+        }
+
+        var renewableMw = _site.Renewables.Sum(plant => outputsMw[plant.Name]);
+        var plannedMw = _plan.Schedule.Units.Sum(unit => unit.PowerMw[_period]) + _plan.Schedule.Storage.Sum(store => store.PowerMw[_period])
+            + _plan.Schedule.ExchangeMw[_period];
+        return new DispatchDecision
+        {
+            Setpoints = [.. Setpoints(outputsMw, flow)],
+            Expected = flow,
+            ImbalanceMw = _state.DemandMw + lossMw - outputsMw.Values.Sum(),
+            ReserveMw = ReserveMw(outputsMw),
+            RequiredReserveMw = Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum()),
+            DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,
+            HeldUnits = [.. _switching.Held.Select(unit => unit.Name)],
+        };
+    }
+
+    private Dictionary<string, double> Clear(double lossMw)
+    {
+        if (_site.Grid is not null)
+        {
+            return MeritOrder.Clear(_bids, _state.DemandMw + lossMw);
+        }
+
+        var (units, stores) = (_switching.Online.FindAll(unit => unit.GridForming), _stores.FindAll(store => store.GridForming));
+        var minMw = units.Sum(unit => unit.MinPowerMw) - stores.Sum(store => store.MaxChargeMw) + _site.Reserve.HeadroomDownMw;
+        var maxMw = units.Sum(unit => unit.MaxPowerMw) + stores.Sum(store => store.MaxDischargeMw) - _site.Reserve.HeadroomUpMw;
+        return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, minMw, maxMw);
+    }
+
+    private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) => _site.Renewables.ToDictionary(
+        plant => plant.Name,
+        plant => outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
+            ? outputsMw[plant.Name]
+            : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw)));
+
+    /// <summary>Null where no source holds the voltage. Demand that cannot be served is taken off all loads alike.</summary>
+    private OperatingPoint? PointOf(Dictionary<string, double> outputsMw, double lossMw, OperatingPoint settings)
+    {
+        var limitsMw = Limits(outputsMw);
+        var injections = _site.Assets.Where(asset => outputsMw.ContainsKey(asset.Name)).ToDictionary(
+            source => source.Name,
+            source => new Power(
+                outputsMw[source.Name],
+                ReactiveRange.Of(source, limitsMw.GetValueOrDefault(source.Name, outputsMw[source.Name]))
+                    .Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)));
+        var served = _state.DemandMw > 0 ? Math.Clamp((outputsMw.Values.Sum() - lossMw) / _state.DemandMw, 0, 1) : 1;
+        foreach (var (load, demand) in _state.Demand)
+        {
+            injections[load] = new Power(-served * demand.Mw, -served * demand.Mvar);
+        }
+
+        var leader = _site.LeadOrder.FirstOrDefault(source => outputsMw.ContainsKey(source.Name));
+        return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
+    }
+
+    private double ReserveMw(Dictionary<string, double> outputsMw) =>
+        _switching.Online.Sum(unit => Room.Of(unit, outputsMw[unit.Name]).UpMw)
+        + _stores.Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
+        + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
+
+    private IEnumerable<Setpoint> Setpoints(Dictionary<string, double> outputsMw, AcSolution? flow)
+    {
+        var running = _switching.Online.Concat(_switching.Starting).ToList();
+        var limitsMw = Limits(outputsMw);
+        return
+        [
+            .. running.Select(unit => To(unit, Quantity.RunCommand, 1)),
+            .. running.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit.Name, unit.MinPowerMw))),
+            .. _site.Storage.Select(store => To(store, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(store.Name))),
+            .. _site.Renewables.Where(plant => plant.Curtailable).Select(plant => To(plant, Quantity.PowerLimitMw, limitsMw[plant.Name])),
+            .. flow is null ? [] : VoltageControls(flow.Point, outputsMw),
+            .. _site.Units.Except(running).Select(unit => To(unit, Quantity.RunCommand, 0)),
+        ];
+    }
+
+    /// <summary>The leader gets its expected reactive power too, so that nothing jumps when another source takes the lead.</summary>
+    private IEnumerable<Setpoint> VoltageControls(OperatingPoint point, Dictionary<string, double> outputsMw) =>
+        _site.Assets.Where(asset => asset.HasReactiveControl(_site.Network))
+            .Select(source => To(
+                source,
+                Quantity.ReactiveSetpointMvar,
+                ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(point.Injections.GetValueOrDefault(source.Name).Mvar)))
+            .Concat(_site.SteppedDevices.Select(device => To(device, Quantity.PositionSetpoint, point.Positions[device.Name])));
+
+    private static Setpoint To(Asset asset, Quantity quantity, double value) => new(new Signal(asset.Name, quantity), value);
+}
