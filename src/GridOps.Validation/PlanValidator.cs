@@ -1,0 +1,55 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+
+namespace GridOps.Validation;
+
+/// <summary>Checks a plan's schedule, its bound, and that it covers the losses of a true AC power flow in every period.</summary>
+public static class PlanValidator
+{
+    /// <summary>The losses covered may fall short of the AC losses by this share of the peak load.</summary>
+    private const double LossTolerance = 5e-4;
+
+    public static IReadOnlyList<Violation> Check(Site site, Plan plan, IReadOnlyList<AcSolution?> flows)
+    {
+        var findings = new Findings();
+        var (objective, bound) = plan.Gap;
+        findings.Require(bound <= objective + (1e-6 * (1 + Math.Abs(objective))), "plan", null, "its lower bound is above its objective");
+        findings.Require(flows.Count == plan.Problem.Periods.Count, "plan", null, "it does not have a power flow for each period");
+        if (ScheduleValidator.Check(findings, plan.Problem, plan.Schedule) && flows.Count == plan.Problem.Periods.Count)
+        {
+            foreach (var (t, flow) in flows.Index())
+            {
+                findings.Require(flow is null == plan.Network[t] is null, "network", t, "the plan's voltages have no power flow behind them");
+                if (flow is not null)
+                {
+                    CheckPeriod(findings, site, plan, flow, t);
+                }
+            }
+        }
+
+        return findings.Violations;
+    }
+
+    private static void CheckPeriod(Findings findings, Site site, Plan plan, AcSolution flow, int t)
+    {
+        AcRules.Check(findings, site, flow, t);
+        findings.Within(flow.LossMw, 0, plan.Problem.LossMw[t] + (LossTolerance * site.PeakLoadMw), "network", t, "the AC loss in MW");
+
+        var schedule = plan.Schedule;
+        (string Name, double PowerMw)[] sources =
+        [
+            .. schedule.Units.Select(unit => (unit.Name, unit.PowerMw[t])),
+            .. schedule.Renewables.Select(plant => (plant.Name, plant.PowerMw[t])),
+            .. schedule.Storage.Select(store => (store.Name, store.PowerMw[t])),
+        ];
+        foreach (var (name, powerMw) in sources.Where(source => source.Name != flow.Point.Leader))
+        {
+            findings.Equal(flow.Point.Injections.GetValueOrDefault(name).Mw, powerMw, name, t, "its power in the power flow, in MW,");
+        }
+
+        var unservedMw = schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply && each.Period == t).Sum(each => each.PowerMw);
+        var servedMw = -site.Loads.Sum(load => flow.Point.Injections.GetValueOrDefault(load.Name).Mw);
+        findings.Equal(servedMw, Math.Max(0, plan.Problem.DemandMw[t] - unservedMw), "network", t, "the demand in the power flow, in MW,");
+    }
+}

@@ -1,0 +1,73 @@
+using GridOps.Domain.Plans;
+
+namespace GridOps.Validation;
+
+/// <summary>Balance, reserve and grid forming in one period. A schedule may fall short of them only by what it declares.</summary>
+internal sealed class SystemRules(Findings findings, CommitmentProblem problem, Schedule schedule, int t)
+{
+    private const string Subject = "system";
+
+    public void Check()
+    {
+        var supplyMw = schedule.Units.Sum(unit => unit.PowerMw[t]) + schedule.Renewables.Sum(plant => plant.PowerMw[t])
+            + schedule.Storage.Sum(store => store.PowerMw[t]) + schedule.ExchangeMw[t];
+        RequireDeclared(ShortfallKind.Supply, problem.DemandMw[t] + problem.LossMw[t] - supplyMw);
+        RequireDeclared(ShortfallKind.Surplus, supplyMw - problem.DemandMw[t] - problem.LossMw[t]);
+
+        var rule = problem.Reserve;
+        var survivingMw = (1 - rule.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]);
+        var atRiskMw = Math.Max(0, schedule.Renewables.Sum(plant => plant.PowerMw[t]) - survivingMw);
+        var reserveMw = Margins().Sum(source => source.UpMw) + (problem.Exchange?.MaxImportMw ?? 0) - schedule.ExchangeMw[t];
+        RequireDeclared(ShortfallKind.Reserve, rule.FixedMw + (rule.LoadShare * problem.DemandMw[t]) + atRiskMw - reserveMw);
+
+        if (problem.Exchange is null)
+        {
+            CheckIsland();
+        }
+    }
+
+    private void CheckIsland()
+    {
+        var forming = Margins().Where(source => source.GridForming).ToList();
+        RequireDeclared(ShortfallKind.HeadroomUp, problem.Reserve.HeadroomUpMw - forming.Sum(source => source.UpMw));
+        RequireDeclared(ShortfallKind.HeadroomDown, problem.Reserve.HeadroomDownMw - forming.Sum(source => source.DownMw));
+        var isDark = Declared(ShortfallKind.Supply) >= problem.DemandMw[t] - UnstoppableMw() - Findings.Tolerance;
+        findings.Require(forming.Count > 0 || isDark, Subject, t, "demand is served with no grid-forming source online");
+
+        var units = problem.Units.Zip(schedule.Units).Where(unit => unit.First.Unit.GridForming && unit.First.Initial.Available)
+            .Select(unit => (Before: t == 0 ? unit.First.Initial.Running : unit.Second.On[t - 1], Now: unit.Second.On[t]))
+            .ToList();
+        var isCarried = units.Any(unit => unit.Before && unit.Now) || problem.Storage.Any(each => each.Store.GridForming && each.Initial.Available);
+        findings.Require(isCarried || !units.Any(unit => unit.Before), Subject, t, "a grid-forming unit stops before its replacement is online");
+    }
+
+    /// <summary>What a schedule cannot take away even in a blackout: units inside their minimum times, plants with no limit.</summary>
+    private double UnstoppableMw() =>
+        schedule.Units.Sum(unit => unit.PowerMw[t])
+        + problem.Renewables.Where(offer => !offer.Plant.Curtailable).Sum(offer => offer.AvailableMw[t]);
+
+    private IEnumerable<(double UpMw, double DownMw, bool GridForming)> Margins()
+    {
+        foreach (var (offer, unit) in problem.Units.Zip(schedule.Units).Where(each => each.Second.On[t]))
+        {
+            yield return (offer.Unit.MaxPowerMw - unit.PowerMw[t], unit.PowerMw[t] - offer.Unit.MinPowerMw, offer.Unit.GridForming);
+        }
+
+        var hours = problem.Reserve.StorageDuration.TotalHours;
+        foreach (var ((store, _), planned) in problem.Storage.Zip(schedule.Storage).Where(each => each.First.Initial.Available))
+        {
+            var soc = planned.EnergyMwh[t] / store.CapacityMwh;
+            var canGiveMw = Math.Max(0, soc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency / hours;
+            var canTakeMw = Math.Max(0, store.MaxSoc - soc) * store.CapacityMwh / (store.ChargeEfficiency * hours);
+            yield return (
+                Math.Min(canGiveMw, store.MaxDischargeMw - planned.PowerMw[t]),
+                Math.Min(canTakeMw, store.MaxChargeMw + planned.PowerMw[t]),
+                store.GridForming);
+        }
+    }
+
+    private double Declared(ShortfallKind kind) => schedule.Shortfalls.Where(each => each.Kind == kind && each.Period == t).Sum(each => each.PowerMw);
+
+    private void RequireDeclared(ShortfallKind kind, double missingMw) =>
+        findings.Equal(Declared(kind), Math.Max(0, missingMw), Subject, t, $"the declared shortfall of kind {kind} in MW");
+}
