@@ -1,0 +1,77 @@
+using GridOps.OpcUa.Binary;
+
+namespace GridOps.OpcUa.Messages;
+
+// Monitored items and subscriptions: OPC 10000-4, 5.12 and 5.13. Intervals are in milliseconds.
+
+[EncodingId(787)]
+internal sealed record CreateSubscriptionRequest(
+    double PublishingInterval, uint LifetimeCount, uint MaxKeepAliveCount, uint MaxNotificationsPerPublish, bool Enabled, byte Priority)
+    : IRequest<CreateSubscriptionResponse>;
+
+[EncodingId(790)]
+internal sealed record CreateSubscriptionResponse(
+    uint SubscriptionId, double PublishingInterval, uint LifetimeCount, uint MaxKeepAliveCount);
+
+[EncodingId(847)]
+internal sealed record DeleteSubscriptionsRequest(uint[] SubscriptionIds) : IRequest<DeleteSubscriptionsResponse>;
+
+[EncodingId(850)]
+internal sealed record DeleteSubscriptionsResponse(StatusCode[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+[EncodingId(751)]
+internal sealed record CreateMonitoredItemsRequest(uint SubscriptionId, TimestampsToReturn Timestamps, MonitoredItemCreateRequest[] Items)
+    : IRequest<CreateMonitoredItemsResponse>;
+
+internal enum MonitoringMode
+{
+    Reporting = 2,
+}
+
+internal sealed record MonitoredItemCreateRequest(ReadValueId Item, MonitoringMode Mode, MonitoringParameters Parameters);
+
+internal sealed record MonitoringParameters(
+    uint ClientHandle, double SamplingInterval, ExtensionObject Filter, uint QueueSize, bool DiscardOldest);
+
+[EncodingId(754)]
+internal sealed record CreateMonitoredItemsResponse(MonitoredItemCreateResult[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+internal sealed record MonitoredItemCreateResult(
+    StatusCode Status, uint MonitoredItemId, double SamplingInterval, uint QueueSize, ExtensionObject FilterResult);
+
+[EncodingId(781)]
+internal sealed record DeleteMonitoredItemsRequest(uint SubscriptionId, uint[] MonitoredItemIds) : IRequest<DeleteMonitoredItemsResponse>;
+
+[EncodingId(784)]
+internal sealed record DeleteMonitoredItemsResponse(StatusCode[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+[EncodingId(826)]
+internal sealed record PublishRequest(SubscriptionAcknowledgement[] Acknowledgements) : IRequest<PublishResponse>;
+
+internal sealed record SubscriptionAcknowledgement(uint SubscriptionId, uint SequenceNumber);
+
+[EncodingId(829)]
+internal sealed record PublishResponse(
+    uint SubscriptionId,
+    uint[] AvailableSequenceNumbers,
+    bool MoreNotifications,
+    NotificationMessage Message,
+    StatusCode[] Results,
+    DiagnosticInfo[] DiagnosticInfos);
+
+/// <summary>One with no data is a keep-alive, and has the number that the next one with data will have.</summary>
+internal sealed record NotificationMessage(uint SequenceNumber, DateTimeOffset PublishTime, ExtensionObject[] Data);
+
+[EncodingId(811)]
+internal sealed record DataChangeNotification(MonitoredItemNotification[] Items, DiagnosticInfo[] DiagnosticInfos);
+
+internal sealed record MonitoredItemNotification(uint ClientHandle, DataValue Value);
+
+[EncodingId(820)]
+internal sealed record StatusChangeNotification(StatusCode Status, DiagnosticInfo DiagnosticInfo);
+
+[EncodingId(832)]
+internal sealed record RepublishRequest(uint SubscriptionId, uint SequenceNumber) : IRequest<RepublishResponse>;
+
+[EncodingId(835)]
+internal sealed record RepublishResponse(NotificationMessage Message);

@@ -1,0 +1,136 @@
+using GridOps.OpcUa.Client;
+using GridOps.OpcUa.Messages;
+
+namespace GridOps.OpcUa;
+
+/// <summary>
+/// A client of one endpoint. It does not reconnect by itself: one owner calls <see cref="ConnectAsync"/>, first and after every
+/// failure, and anyone may read and write in between.
+/// </summary>
+public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
+{
+    private readonly BatchSize _reads = new();
+    private readonly BatchSize _writes = new();
+    private ClientChannel? _channel;
+    private ClientSession? _session;
+    private volatile Link? _link;
+
+    public ConnectionOptions Options { get; } = options;
+
+    /// <summary>As the server gave it on this connection.</summary>
+    public IReadOnlyList<string> Namespaces { get; private set; } = [];
+
+    /// <summary>The policy and mode in use, for people to read.</summary>
+    public string Security => Current.Channel.Security is { Mode: not SecurityMode.None } used ? $"{used.Policy}, {used.Mode}" : "none";
+
+    internal BatchSize Monitors { get; } = new();
+
+    internal Link Current => _link ?? throw new UaException(StatusCode.BadNotConnected, "There is no connection");
+
+    /// <summary>Opens a new channel. The session from before is taken up if the server still has it, so that none is left behind.</summary>
+    /// <param name="resume">Whether to go on with that session and its subscription. If not, it is closed.</param>
+    /// <param name="cancellation">Gives up.</param>
+    /// <returns>Whether the session from before goes on.</returns>
+    public async Task<bool> ConnectAsync(bool resume, CancellationToken cancellation)
+    {
+        await DropChannelAsync();
+        var choice = await EndpointChoice.DiscoverAsync(Options, cancellation);
+        var channel = _channel = await OpenAsync(choice, cancellation);
+        if (_session is not null)
+        {
+            try
+            {
+                await _session.ActivateAsync(channel, choice, Options, cancellation);
+                _session = resume || !await _session.CloseAsync(channel, Options) ? _session : null;
+            }
+            catch (UaException) when (channel.IsOpen)
+            {
+                _session = null;
+            }
+        }
+
+        var isResumed = resume && _session is not null;
+        _session ??= await ClientSession.CreateAsync(channel, choice, Options, cancellation);
+        _link = new Link(channel, _session.Token, Options.Timeout);
+        await LearnServerAsync(cancellation);
+        return isResumed;
+    }
+
+    /// <summary>Ends the connection and leaves the session on the server, for the next connection to take up.</summary>
+    public async Task DropChannelAsync()
+    {
+        _link = null;
+        if (Interlocked.Exchange(ref _channel, null) is { } channel)
+        {
+            await channel.DisposeAsync();
+        }
+    }
+
+    /// <summary>A node whose namespace the server lacks reads as unknown.</summary>
+    public Task<IReadOnlyList<DataValue>> ReadAsync(IReadOnlyList<ExpandedNodeId> nodes, CancellationToken cancellation) =>
+        ReadAsync([.. nodes.Select(node => ReadValueId.Of(Resolve(node), AttributeId.Value))], cancellation);
+
+    /// <summary>Writes the values alone, with no status or time, in the order given.</summary>
+    public async Task<IReadOnlyList<StatusCode>> WriteAsync(
+        IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values, CancellationToken cancellation)
+    {
+        var link = Current;
+        return await _writes.RunAsync(
+            [.. values.Select(each => new WriteValue(Resolve(each.Node), AttributeId.Value, null, new DataValue(each.Value)))],
+            link.Channel,
+            async batch => (await link.CallAsync(new WriteRequest(batch), cancellation)).Results,
+            status => status);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_session is not null && _channel is not null)
+        {
+            await _session.CloseAsync(_channel, Options);
+        }
+
+        _session = null;
+        await DropChannelAsync();
+    }
+
+    internal NodeId Resolve(ExpandedNodeId node) => node.Resolve(Namespaces) ?? Link.Unknown;
+
+    internal async Task<IReadOnlyList<DataValue>> ReadAsync(ReadValueId[] attributes, CancellationToken cancellation)
+    {
+        var link = Current;
+        return await _reads.RunAsync(
+            attributes,
+            link.Channel,
+            async batch => (await link.CallAsync(new ReadRequest(0, TimestampsToReturn.Source, batch), cancellation)).Results,
+            status => new DataValue(default, status));
+    }
+
+    private async Task<ClientChannel> OpenAsync(EndpointChoice choice, CancellationToken cancellation)
+    {
+        try
+        {
+            return await ClientChannel.OpenAsync(Options, choice.Security, cancellation);
+        }
+        catch (UaException error) when (choice.Security.Own is not null && error.Status
+            is StatusCode.BadSecurityChecksFailed or StatusCode.BadCertificateUntrusted or StatusCode.BadConnectionClosed)
+        {
+            var advice = $"See that the server trusts our certificate, {Options.Pki.OwnCertificate(Options.Clock).Path}";
+            throw new UaException(error.Status, $"{error.Reason}. {advice}", error);
+        }
+    }
+
+    /// <summary>Reads the server's namespaces and limits. Every connection does; a server that is still loading may add more.</summary>
+    public async Task LearnServerAsync(CancellationToken cancellation)
+    {
+        NodeId[] nodes =
+        [
+            StandardNodes.NamespaceArray, StandardNodes.MaxNodesPerRead, StandardNodes.MaxNodesPerWrite,
+            StandardNodes.MaxMonitoredItemsPerCall,
+        ];
+        var values = await ReadAsync(Array.ConvertAll(nodes, node => ReadValueId.Of(node, AttributeId.Value)), cancellation);
+        Namespaces = [.. (values[0].Value.Value as object?[] ?? []).Select(uri => uri as string ?? "")];
+        _reads.Limit(values[1].Value.AsNumber());
+        _writes.Limit(values[2].Value.AsNumber());
+        Monitors.Limit(values[3].Value.AsNumber());
+    }
+}
