@@ -8,9 +8,5 @@ public sealed record Tag(Signal Signal, string Server, string Node, double Scale
     public double ToRaw(double value) => ((Sign * value) - Offset) / Scale;
 }
 
-/// <summary>An OPC UA server that holds some of the site's tags.</summary>
-public sealed record FieldServer(string Name, Uri Url)
-{
-    /// <summary>How often the server is asked to report changes. Zero asks for its fastest rate.</summary>
-    public TimeSpan PublishInterval { get; init; } = TimeSpan.FromMilliseconds(250);
-}
+/// <summary>A tag that a device changes at least once in every <paramref name="Timeout"/>, for as long as its values are live.</summary>
+public sealed record Watchdog(string Asset, string Server, string Node, TimeSpan Timeout);

@@ -51,6 +51,11 @@ public sealed record Site
 
     public IReadOnlyList<Tag> Tags { get; init; } = [];
 
+    public IReadOnlyList<Watchdog> Watchdogs { get; init; } = [];
+
+    /// <summary>The full path of the folder of OPC UA certificates.</summary>
+    public string PkiFolder { get; init; } = "pki";
+
     /// <summary>The full path of a CSV of supplied forecasts.</summary>
     public string? ForecastFile { get; init; }
 

@@ -7,6 +7,9 @@ public sealed record TimeSeries(IReadOnlyList<TimePoint> Points)
 {
     public static TimeSeries Empty { get; } = new([]);
 
+    /// <summary>When the last value runs out. An empty series has no end.</summary>
+    public DateTimeOffset End => Points[^1].Time + (Points.Count > 1 ? Points[^1].Time - Points[^2].Time : Period.QuarterHour);
+
     /// <summary>The straight line between the two nearest points; null outside the series.</summary>
     public double? InterpolatedAt(DateTimeOffset instant)
     {
@@ -39,13 +42,7 @@ public sealed record TimeSeries(IReadOnlyList<TimePoint> Points)
     private int? IndexAt(DateTimeOffset instant)
     {
         var count = CountUpTo(instant);
-        if (count == 0)
-        {
-            return null;
-        }
-
-        var lastStep = Points.Count > 1 ? Points[^1].Time - Points[^2].Time : Period.QuarterHour;
-        return instant - Points[^1].Time < lastStep ? count - 1 : null;
+        return count > 0 && instant < End ? count - 1 : null;
     }
 
     private int CountUpTo(DateTimeOffset instant)

@@ -1,0 +1,34 @@
+namespace GridOps.Domain.Signals;
+
+/// <summary>An OPC UA server that holds some of the site's tags.</summary>
+public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
+{
+    /// <summary>Another way to the same tags, for when the one in use fails.</summary>
+    public FieldEndpoint? Backup { get; init; }
+
+    /// <summary>A policy's name, or "none". Null for the strongest that the server offers.</summary>
+    public string? SecurityPolicy { get; init; }
+
+    public bool SignOnly { get; init; }
+
+    /// <summary>Null for an anonymous session.</summary>
+    public FieldUser? User { get; init; }
+
+    /// <summary>How often the server is asked to report changes.</summary>
+    public TimeSpan PublishInterval { get; init; } = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>How long the server may take to answer.</summary>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
+}
+
+/// <param name="Url">The address to dial.</param>
+/// <param name="CertificateHost">A name in the server's certificate to accept in place of the dialled one.</param>
+public sealed record FieldEndpoint(Uri Url, string? CertificateHost = null);
+
+/// <summary>Who GridOps is to a server. It says where the secret is kept, and never holds it.</summary>
+public abstract record FieldUser;
+
+/// <summary>With either the environment variable or the full path of the file that holds the password.</summary>
+public sealed record PasswordUser(string Name, string? PasswordVariable, string? PasswordFile) : FieldUser;
+
+public sealed record CertificateUser(string CertificateFile, string KeyFile) : FieldUser;

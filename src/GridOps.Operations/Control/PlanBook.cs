@@ -1,0 +1,50 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Operations.Ports;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Control;
+
+/// <summary>The plans in force. A plan is in force only once it is in the journal.</summary>
+public sealed class PlanBook
+{
+    private readonly Site _site;
+    private readonly IJournal _journal;
+    private volatile Plan? _current;
+
+    internal PlanBook(Site site, IJournal journal) => (_site, _journal) = (site, journal);
+
+    /// <summary>The intraday plan that real time follows; null where none covers the instant.</summary>
+    public Plan? CurrentAt(DateTimeOffset instant) => _current is { } plan && plan.Horizon.Contains(instant) ? plan : null;
+
+    internal async Task RestoreAsync(DateTimeOffset now) => _current = Fitting(await _journal.FindPlanAtAsync(RunKind.Intraday, now));
+
+    /// <summary>Those for today and tomorrow, as far as they exist.</summary>
+    internal async Task<IReadOnlyList<Plan>> DayAheadAsync(DateTimeOffset now)
+    {
+        var tomorrow = _site.TimeZone.Day(_site.TimeZone.DateOf(now)).End;
+        Plan?[] plans = [await _journal.FindPlanAtAsync(RunKind.DayAhead, now), await _journal.FindPlanAtAsync(RunKind.DayAhead, tomorrow)];
+        return [.. plans.Select(Fitting).OfType<Plan>()];
+    }
+
+    internal async Task AdoptAsync(RunKind kind, Plan plan)
+    {
+        await _journal.SavePlanAsync(kind, plan);
+        if (kind == RunKind.Intraday)
+        {
+            _current = plan;
+        }
+    }
+
+    /// <summary>A plan made for other assets, before the site file was edited, binds nothing.</summary>
+    private Plan? Fitting(Plan? plan) =>
+        plan is { Schedule: var schedule }
+        && schedule.Units.Select(unit => unit.Name).SequenceEqual(_site.Units.Select(unit => unit.Name))
+        && schedule.Storage.Select(store => store.Name).SequenceEqual(_site.Storage.Select(store => store.Name))
+        && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(_site.Renewables.Select(plant => plant.Name))
+        && plan.Network.All(period => period is null || _site.SteppedDevices.All(device => period.Positions.ContainsKey(device.Name)))
+        && plan.Problem.Exchange is null == _site.Grid is null
+            ? plan
+            : null;
+}

@@ -1,0 +1,55 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Time;
+using GridOps.Operations.Runs;
+using GridOps.Operations.Telemetry;
+
+namespace GridOps.Operations.Ports;
+
+/// <summary>What outlives the process. A call that returns has stored all of its data; one that throws has stored none.</summary>
+public interface IJournal
+{
+    /// <summary>Returns the run with its id. Ids rise, and are never used twice.</summary>
+    Task<Run> AddRunAsync(Run run);
+
+    Task UpdateRunAsync(Run run);
+
+    Task<Run?> FindRunAsync(long id);
+
+    /// <summary>Newest first.</summary>
+    Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count);
+
+    /// <summary>Marks the runs and writes that a former process left open.</summary>
+    Task CloseInterruptedAsync(DateTimeOffset now);
+
+    Task SaveInputAsync(long runId, RunInput input);
+
+    Task<RunInput?> FindInputAsync(long runId);
+
+    Task SavePlanAsync(RunKind kind, Plan plan);
+
+    Task<(RunKind Kind, Plan Plan)?> FindPlanAsync(long runId);
+
+    /// <summary>The newest plan of a kind that covers an instant.</summary>
+    Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant);
+
+    /// <summary>Adds them, or updates the status of those that their run already has.</summary>
+    Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints);
+
+    /// <summary>Those of a run in the order of writing or, for null, the latest of each signal.</summary>
+    Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId);
+
+    Task SaveUnitAsync(UnitRecord unit);
+
+    Task<IReadOnlyList<UnitRecord>> ListUnitsAsync();
+
+    Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts);
+
+    /// <summary>Those that reach an instant or beyond it, in the order of saving.</summary>
+    Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching);
+
+    /// <summary>Demand and available power by series name. A point replaces one at the same instant.</summary>
+    Task SaveHistoryAsync(IReadOnlyDictionary<string, TimeSeries> historyMw);
+
+    Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(DateTimeOffset from);
+}

@@ -1,0 +1,86 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Operations.Events;
+using GridOps.Planning.Commitment;
+
+namespace GridOps.Operations.Runs;
+
+public enum RunKind
+{
+    DayAhead,
+    Intraday,
+    RealTime,
+}
+
+public enum RunTrigger
+{
+    Schedule,
+    Request,
+
+    /// <summary>There is no plan yet from this process, or none that covers the present.</summary>
+    NoPlan,
+    Trip,
+    StatusChange,
+    Deviation,
+    NewPlan,
+}
+
+public enum RunStatus
+{
+    Queued,
+    Running,
+    Succeeded,
+    Failed,
+    Cancelled,
+
+    /// <summary>The process ended while it was queued or running.</summary>
+    Interrupted,
+}
+
+/// <summary>One pass of one cadence. A plan has the id of the run that made it.</summary>
+public sealed record Run(long Id, RunKind Kind, RunTrigger Trigger, DateTimeOffset RequestedAt)
+{
+    public RunStatus Status { get; init; }
+
+    public DateTimeOffset? StartedAt { get; init; }
+
+    public DateTimeOffset? FinishedAt { get; init; }
+
+    /// <summary>What came of it, or why nothing did.</summary>
+    public string Message { get; init; } = "";
+
+    public bool IsOver => Status > RunStatus.Running;
+}
+
+/// <summary>With the site, all that is needed to repeat a run: a request for a plan, or a state and the plan that was followed.</summary>
+public sealed record RunInput(PlanRequest? Request = null, PlantState? State = null, long? PlanId = null);
+
+public enum WriteStatus
+{
+    /// <summary>Made in advisory mode, and not sent.</summary>
+    Advised,
+    Pending,
+    Written,
+    Failed,
+
+    /// <summary>The process ended between the journal and the device's answer.</summary>
+    Unknown,
+}
+
+public sealed record SetpointRecord(long RunId, Setpoint Setpoint, WriteStatus Status, DateTimeOffset Time, string Detail = "");
+
+/// <summary>A run cannot go on, for a reason that an operator can act on.</summary>
+internal sealed class RunFailedException(string reason, EventKind kind = EventKind.RunFailed) : Exception(reason)
+{
+    public EventKind Kind { get; } = kind;
+}
+
+public static class RunKinds
+{
+    public static string Name(this RunKind kind) => kind switch
+    {
+        RunKind.DayAhead => "day-ahead",
+        RunKind.Intraday => "intraday",
+        _ => "real-time",
+    };
+}
