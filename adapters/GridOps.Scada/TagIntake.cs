@@ -1,0 +1,140 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.OpcUa;
+using GridOps.Operations.Events;
+using GridOps.Operations.Telemetry;
+
+namespace GridOps.Scada;
+
+/// <summary>Turns what one server says into telemetry: scaling, quality, watchdogs, clock skew and the state of the link.</summary>
+internal sealed class TagIntake
+{
+    private static readonly TimeSpan SkewWorthReporting = TimeSpan.FromSeconds(5);
+
+    /// <summary>One late message is the network, not the clock.</summary>
+    private const int SkewedMessages = 3;
+
+    private readonly string _server;
+    private readonly TelemetryStore _telemetry;
+    private readonly EventLog _events;
+    private readonly TimeProvider _clock;
+    private readonly List<Tag> _tags;
+    private readonly Sample?[] _latest;
+    private readonly List<WatchdogTimer> _watchdogs;
+    private readonly HashSet<string> _frozen;
+    private int _skewedMessages;
+
+    public TagIntake(Site site, FieldServer server, TelemetryStore telemetry, EventLog events, TimeProvider clock)
+    {
+        (_server, _telemetry, _events, _clock) = (server.Name, telemetry, events, clock);
+        _tags = [.. site.Tags.Where(tag => tag.Server == _server && !tag.Signal.Quantity.IsSetpoint())];
+        _latest = new Sample?[_tags.Count];
+        _watchdogs = [.. site.Watchdogs.Where(each => each.Server == _server).Select(each => new WatchdogTimer(each, clock))];
+
+        // Until a watchdog has been seen to move, nothing shows that its device is alive.
+        _frozen = [.. _watchdogs.Select(timer => timer.Watchdog.Asset)];
+
+        // With the server's time among them, every step of a simulated plant brings a message, even one that changes nothing.
+        var nodes = _tags.Select(tag => tag.Node).Concat(_watchdogs.Select(timer => timer.Watchdog.Node));
+        Nodes = [.. nodes.Select(ExpandedNodeId.Parse), new ExpandedNodeId(StandardNodes.CurrentTime)];
+    }
+
+    /// <summary>What to subscribe to. Changes are told by their index in this list.</summary>
+    public IReadOnlyList<ExpandedNodeId> Nodes { get; }
+
+    public static Sample SampleOf(Tag tag, DataValue value)
+    {
+        var number = value.Value.AsNumber() is { } raw ? tag.FromRaw(raw) : double.NaN;
+        var quality = value.Status.IsBad() || !double.IsFinite(number) ? Quality.Bad : value.Status.IsGood() ? Quality.Good : Quality.Uncertain;
+        return new Sample(tag.Signal, quality == Quality.Bad ? 0 : number, quality, value.SourceTime);
+    }
+
+    public void Take(IReadOnlyList<DataChange> changes)
+    {
+        var samples = new List<Sample>(changes.Count);
+        foreach (var (index, value) in changes)
+        {
+            if (index < _tags.Count)
+            {
+                samples.Add(Note(index, value));
+            }
+            else if (index - _tags.Count < _watchdogs.Count)
+            {
+                _watchdogs[index - _tags.Count].Observe(value);
+            }
+        }
+
+        foreach (var timer in _watchdogs)
+        {
+            var asset = timer.Watchdog.Asset;
+            if (timer.IsAlive ? _frozen.Remove(asset) : _frozen.Add(asset))
+            {
+                samples.AddRange(_latest.OfType<Sample>().Where(sample => sample.Signal.Asset == asset));
+            }
+
+            _events.Track(Severity.Critical, EventKind.TagFault, asset, timer.IsOverdue ? "its watchdog has stopped, so its values are stale" : null);
+        }
+
+        _telemetry.Report(_server, _frozen.Count == 0 ? samples : samples.ConvertAll(sample =>
+            sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset) ? sample with { Quality = Quality.Stale } : sample));
+    }
+
+    public void Confirm(DateTimeOffset serverTime)
+    {
+        var skew = serverTime - _clock.GetUtcNow();
+        _telemetry.Confirm(_server, skew);
+        _skewedMessages = skew.Duration() > SkewWorthReporting ? Math.Min(_skewedMessages, SkewedMessages) + 1 : 0;
+        if (_skewedMessages == SkewedMessages)
+        {
+            var direction = skew > TimeSpan.Zero ? "ahead of" : "behind";
+            _events.Raise(Severity.Warning, EventKind.ClockSkew, _server, Invariant($"its clock is {skew.Duration().TotalSeconds:0} s {direction} ours"));
+        }
+    }
+
+    public void LinkUp(string detail)
+    {
+        _events.Track(Severity.Critical, EventKind.LinkDown, _server, null);
+        _events.Raise(Severity.Info, EventKind.LinkUp, _server, detail);
+        _telemetry.SetLink(_server, true, detail);
+    }
+
+    public void LinkDown(string reason)
+    {
+        _telemetry.SetLink(_server, false, reason);
+        _events.Track(Severity.Critical, EventKind.LinkDown, _server, reason);
+    }
+
+    private Sample Note(int index, DataValue value)
+    {
+        var (tag, before) = (_tags[index], _latest[index]?.Quality ?? Quality.Good);
+        var sample = SampleOf(tag, value);
+        _latest[index] = sample;
+        if (sample.Quality != before)
+        {
+            _events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, new VariableInfo(value, default, false)));
+        }
+
+        return sample;
+    }
+
+    private sealed class WatchdogTimer(Watchdog watchdog, TimeProvider clock)
+    {
+        private long _movedAt = clock.GetTimestamp();
+        private Variant? _value;
+        private bool _hasMoved;
+
+        public Watchdog Watchdog => watchdog;
+
+        public bool IsOverdue => clock.GetElapsedTime(_movedAt) > watchdog.Timeout;
+
+        public bool IsAlive => _hasMoved && !IsOverdue;
+
+        public void Observe(DataValue value)
+        {
+            if (value.Status.IsGood() && value.Value != _value)
+            {
+                (_hasMoved, _movedAt, _value) = (_value is not null, _value is null ? _movedAt : clock.GetTimestamp(), value.Value);
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.OpcUa;
+using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
+
+namespace GridOps.Scada;
+
+/// <summary>A server's tags as one session knows them: the subscription to its measurements, and the types of its setpoints.</summary>
+internal sealed class TagSubscription
+{
+    /// <summary>A server that is this far behind and has not caught up is better asked afresh.</summary>
+    private const int MaxBacklog = 500_000;
+
+    private readonly Subscription _subscription;
+    private readonly TagIntake _intake;
+    private readonly Dictionary<Tag, VariableInfo> _setpoints;
+    private readonly List<ExpandedNodeId> _absent;
+    private readonly List<DataChange> _backlog = [];
+    private bool _isOutdated;
+
+    private TagSubscription(
+        UaClient client, Subscription subscription, TagIntake intake, Dictionary<Tag, VariableInfo> setpoints, List<ExpandedNodeId> absent) =>
+        (Client, _subscription, _intake, _setpoints, _absent) = (client, subscription, intake, setpoints, absent);
+
+    public UaClient Client { get; }
+
+    public bool CanResume => !_subscription.IsLost && !_isOutdated;
+
+    public static async Task<TagSubscription> CreateAsync(
+        UaClient client, Site site, FieldServer server, TagIntake intake, EventLog events, CancellationToken cancellation)
+    {
+        var tags = site.Tags.Where(tag => tag.Server == server.Name && tag.Signal.Quantity.IsSetpoint()).ToList();
+        var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
+        var setpoints = tags.Zip(await client.DescribeAsync(setpointNodes, cancellation)).ToDictionary();
+        foreach (var (tag, variable) in setpoints)
+        {
+            events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, variable));
+        }
+
+        // Every value is read first, so that the link never vouches for one that is left over from the last session.
+        var values = await client.ReadAsync(intake.Nodes, cancellation);
+        var subscription = await Subscription.CreateAsync(client, intake.Nodes, server.PublishInterval, cancellation);
+        intake.Take([.. values.Zip(subscription.Statuses)
+            .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First))]);
+
+        var absent = intake.Nodes.Zip(subscription.Statuses).Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
+            .Where(each => each.Second == StatusCode.BadNodeIdUnknown && each.First.Node != StandardNodes.CurrentTime);
+        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)]);
+    }
+
+    /// <summary>Throws when the link fails. Returns when a tag that was absent has appeared, as on a server that was still loading.</summary>
+    public async Task RunAsync(Action onCaughtUp, CancellationToken cancellation)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var isCaughtUp = false;
+        Task[] tasks = [_subscription.RunAsync(Deliver, ending.Token), WaitForAbsentAsync(ending.Token)];
+        var first = await Task.WhenAny(tasks);
+        await ending.CancelAsync();
+        await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await first;
+        _isOutdated = true;
+
+        // What happened during a break is passed on in one piece, so that no plan starts from the middle of it.
+        void Deliver(Publication publication)
+        {
+            _backlog.AddRange(publication.Changes);
+            if (!isCaughtUp && !publication.IsLatest)
+            {
+                _isOutdated = _backlog.Count <= MaxBacklog ? _isOutdated : throw Abandon();
+                return;
+            }
+
+            _intake.Take(_backlog);
+            _backlog.Clear();
+            if (publication.IsLatest)
+            {
+                _intake.Confirm(publication.PublishTime);
+            }
+
+            if (!isCaughtUp)
+            {
+                isCaughtUp = true;
+                onCaughtUp();
+            }
+        }
+    }
+
+    /// <summary>A value that its tag's type cannot hold is not sent.</summary>
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints)
+    {
+        var raw = setpoints.Select(each => Variant.FromNumber(each.Tag.ToRaw(each.Value), _setpoints[each.Tag].Type)).ToList();
+        var writes = setpoints.Zip(raw).Where(each => each.Second is not null)
+            .Select(each => (ExpandedNodeId.Parse(each.First.Tag.Node), each.Second.GetValueOrDefault()));
+        var statuses = new Queue<StatusCode>(await Client.WriteAsync([.. writes], CancellationToken.None));
+        return [.. setpoints.Zip(raw, (setpoint, value) => value is null ? Unsent(setpoint.Tag, setpoint.Value) : Answered(statuses.Dequeue()))];
+
+        static WriteResult Answered(StatusCode status) => new(status.IsGood(), status.Name());
+
+        WriteResult Unsent(Tag tag, double value) => new(
+            false, TagSurvey.FaultOf(tag, _setpoints[tag]) ?? Invariant($"{tag.ToRaw(value):0.###} does not fit the type {_setpoints[tag].Type}"));
+    }
+
+    private UaException Abandon()
+    {
+        _isOutdated = true;
+        return new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send");
+    }
+
+    private async Task WaitForAbsentAsync(CancellationToken cancellation)
+    {
+        do
+        {
+            await Task.Delay(_absent.Count == 0 ? Timeout.InfiniteTimeSpan : Client.Options.Timeout, cancellation);
+            await Client.LearnServerAsync(cancellation);
+        }
+        while ((await Client.ReadAsync(_absent, cancellation)).All(value => value.Status == StatusCode.BadNodeIdUnknown));
+    }
+}

@@ -1,0 +1,60 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.OpcUa;
+using GridOps.Operations.Telemetry;
+
+namespace GridOps.Scada;
+
+/// <summary>One tag as its server has it. A watchdog has no scaled value.</summary>
+public sealed record TagReport(string Name, string Node, VariableInfo Variable, double? Scaled, string? Fault);
+
+/// <summary>One endpoint: the security in use and its tags, or why it could not be reached.</summary>
+public sealed record EndpointReport(string Server, Uri Url, string? Security, IReadOnlyList<TagReport> Tags, string? Fault);
+
+/// <summary>Looks at every tag of a site on every endpoint, and writes nothing.</summary>
+public static class TagSurvey
+{
+    public static async Task<IReadOnlyList<EndpointReport>> RunAsync(Site site, CancellationToken cancellation) => await Task.WhenAll(
+        site.Servers.SelectMany(server => Connections.Of(site, server).Select(options => SurveyAsync(site, server, options, cancellation))));
+
+    /// <summary>Why a tag is of no use as it stands; null where it is fine. A setpoint need not have a readable value.</summary>
+    internal static string? FaultOf(Tag tag, VariableInfo variable)
+    {
+        var (status, isSetpoint) = (variable.Value.Status, tag.Signal.Quantity.IsSetpoint());
+        var fault = !status.IsGood() && (!isSetpoint || status == StatusCode.BadNodeIdUnknown) ? $"is {status.Name()}"
+            : isSetpoint && !variable.IsWritable ? "is not writable"
+            : isSetpoint && Variant.FromNumber(0, variable.Type) is null ? $"has the type {variable.Type}, which holds no number"
+            : !isSetpoint && TagIntake.SampleOf(tag, variable.Value).Quality != Quality.Good ? "is not a finite number"
+            : null;
+        return fault is null ? null : $"{tag.Node} {fault}";
+    }
+
+    private static async Task<EndpointReport> SurveyAsync(Site site, FieldServer server, ConnectionOptions options, CancellationToken cancellation)
+    {
+        await using var client = new UaClient(options);
+        try
+        {
+            await client.ConnectAsync(resume: false, cancellation);
+            var tags = site.Tags.Where(tag => tag.Server == server.Name).ToList();
+            var watchdogs = site.Watchdogs.Where(watchdog => watchdog.Server == server.Name).ToList();
+            var nodes = tags.Select(tag => tag.Node).Concat(watchdogs.Select(watchdog => watchdog.Node));
+            var variables = await client.DescribeAsync([.. nodes.Select(ExpandedNodeId.Parse)], cancellation);
+            TagReport[] reports = [.. tags.Zip(variables, Report), .. watchdogs.Zip(variables.Skip(tags.Count), Report)];
+            return new EndpointReport(server.Name, options.Url, client.Security, reports, null);
+        }
+        catch (UaException error)
+        {
+            return new EndpointReport(server.Name, options.Url, null, [], error.Message);
+        }
+    }
+
+    private static TagReport Report(Tag tag, VariableInfo variable)
+    {
+        var sample = TagIntake.SampleOf(tag, variable.Value);
+        return new TagReport(tag.Signal.ToString(), tag.Node, variable, sample.Quality == Quality.Bad ? null : sample.Value, FaultOf(tag, variable));
+    }
+
+    private static TagReport Report(Watchdog watchdog, VariableInfo variable) => new(
+        $"{watchdog.Asset}.watchdog", watchdog.Node, variable, null,
+        variable.Value.Status.IsGood() ? null : $"{watchdog.Node} is {variable.Value.Status.Name()}");
+}

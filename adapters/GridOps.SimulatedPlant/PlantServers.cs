@@ -1,0 +1,102 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.OpcUa;
+using GridOps.Simulation;
+
+namespace GridOps.SimulatedPlant;
+
+/// <summary>A simulated plant behind one OPC UA server for each of the site's, with the site's own tags and scaling.</summary>
+public sealed class PlantServers : IAsyncDisposable
+{
+    private readonly Site _site;
+    private readonly TimeProvider _clock;
+    private readonly Dictionary<string, UaServer> _servers;
+    private readonly List<(Tag Tag, NodeId Node)> _measurements = [];
+    private readonly List<(Watchdog Watchdog, NodeId Node)> _watchdogs = [];
+    private long _setpointsWritten;
+    private int _steps;
+
+    /// <param name="site">Its servers and tags.</param>
+    /// <param name="plant">What they show and command.</param>
+    /// <param name="clock">The plant's.</param>
+    /// <param name="portOf">The loopback port for each server; zero for any free one.</param>
+    public PlantServers(Site site, Plant plant, TimeProvider clock, Func<FieldServer, int> portOf)
+    {
+        (_site, Plant, _clock) = (site, plant, clock);
+        _servers = site.Servers.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
+        var values = plant.Values();
+        foreach (var tag in site.Tags)
+        {
+            var isSetpoint = tag.Signal.Quantity.IsSetpoint();
+            var node = _servers[tag.Server].AddVariable(
+                ExpandedNodeId.Parse(tag.Node), tag.Signal.Asset, tag.Signal.Quantity.Key(), Raw(tag, values), isSetpoint ? raw => Obey(tag, raw) : null);
+            _measurements.AddRange(isSetpoint ? [] : [(tag, node)]);
+        }
+
+        _watchdogs.AddRange(site.Watchdogs.Select(each =>
+            (each, _servers[each.Server].AddVariable(ExpandedNodeId.Parse(each.Node), each.Asset, "watchdog", Count()))));
+    }
+
+    public Plant Plant { get; }
+
+    public long MeasurementsSent => _servers.Values.Sum(server => server.ValuesPublished);
+
+    public long SetpointsWritten => Interlocked.Read(ref _setpointsWritten);
+
+    /// <summary>The site with these servers in place of its own, so that a loop given it cannot reach real plant.</summary>
+    public Site Site => _site with
+    {
+        Servers = [.. _site.Servers.Select(server => new FieldServer(server.Name, new FieldEndpoint(_servers[server.Name].Url))
+        {
+            SecurityPolicy = SecurityPolicy.None.Name,
+            PublishInterval = server.PublishInterval,
+        })],
+    };
+
+    /// <exception cref="System.Net.Sockets.SocketException">A port is taken.</exception>
+    public void Start() => _servers.Values.ToList().ForEach(server => server.Start());
+
+    /// <summary>Brings the plant up to the clock, and its tags up to the plant.</summary>
+    public void Advance()
+    {
+        Plant.AdvanceTo(_clock.GetUtcNow());
+        var values = Plant.Values();
+        _steps++;
+        foreach (var (name, server) in _servers)
+        {
+            server.Update(
+            [
+                .. _measurements.Where(each => each.Tag.Server == name).Select(each => (each.Node, Raw(each.Tag, values))),
+                .. _watchdogs.Where(each => each.Watchdog.Server == name).Select(each => (each.Node, Count())),
+            ]);
+        }
+    }
+
+    /// <summary>Completes when every subscriber has the latest values.</summary>
+    public Task FlushAsync(CancellationToken cancellation) => Task.WhenAll(_servers.Values.Select(server => server.FlushAsync(cancellation)));
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var server in _servers.Values)
+        {
+            await server.DisposeAsync();
+        }
+    }
+
+    /// <summary>Flags and positions have their natural types, unless their scaling makes other numbers of them.</summary>
+    private static Variant Raw(Tag tag, IReadOnlyDictionary<Signal, double> values)
+    {
+        var (quantity, raw) = (tag.Signal.Quantity, tag.ToRaw(values[tag.Signal]));
+        return quantity.IsFlag() && tag.ToRaw(0) is 0 or 1 && tag.ToRaw(1) is 0 or 1 ? new Variant(BuiltInType.Boolean, raw != 0)
+            : quantity.IsPosition() && double.IsInteger(tag.ToRaw(0)) && double.IsInteger(tag.ToRaw(1)) ? new Variant(BuiltInType.Int32, (int)raw)
+            : new Variant(BuiltInType.Double, raw);
+    }
+
+    private Variant Count() => new(BuiltInType.Int32, _steps);
+
+    private void Obey(Tag tag, Variant raw)
+    {
+        Interlocked.Increment(ref _setpointsWritten);
+        Plant.Command(new Setpoint(tag.Signal, tag.FromRaw(raw.AsNumber().GetValueOrDefault())));
+    }
+}

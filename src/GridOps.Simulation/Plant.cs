@@ -1,0 +1,130 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+
+namespace GridOps.Simulation;
+
+/// <summary>A site's physics in steady state, step by step. It knows no plan: it obeys the last command of each setpoint.</summary>
+public sealed class Plant
+{
+    /// <summary>The plant begins with units running for this multiple of its demand, as an operator would have left it.</summary>
+    private const double InitialCover = 1.2;
+
+    private readonly Lock _lock = new();
+    private readonly Site _site;
+    private readonly Profiles _truth;
+    private readonly List<Source> _sources;
+    private readonly Dictionary<Signal, double> _commands;
+    private readonly Dictionary<string, int> _positions;
+    private DateTimeOffset _time;
+    private AcSolution? _flow;
+
+    public Plant(Site site, Profiles truth, DateTimeOffset start)
+    {
+        (_site, _truth, _time) = (site, truth, start);
+        _positions = site.SteppedDevices.ToDictionary(device => device.Name, device => Math.Clamp(0, device.MinPosition, device.MaxPosition));
+        _commands = site.Signals.Where(signal => signal.Quantity.IsSetpoint()).ToDictionary(signal => signal, _ => 0.0);
+        var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
+        foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
+        {
+            _commands[new Signal(unit.Name, Quantity.RunCommand)] = neededMw > 0 ? 1 : 0;
+            _commands[new Signal(unit.Name, Quantity.PowerSetpointMw)] = unit.MinPowerMw;
+            neededMw -= unit.MaxPowerMw;
+        }
+
+        foreach (var plant in site.Renewables.Where(plant => plant.Curtailable))
+        {
+            _commands[new Signal(plant.Name, Quantity.PowerLimitMw)] = plant.RatedPowerMw;
+        }
+
+        _sources = [.. site.Assets.Select(SourceOf).OfType<Source>()];
+        AdvanceTo(start);
+        Account = new Account();
+    }
+
+    public Account Account { get; private set; } = new();
+
+    /// <summary>Every measurement as of the last step, and every setpoint as last commanded.</summary>
+    public IReadOnlyDictionary<Signal, double> Values()
+    {
+        lock (_lock)
+        {
+            return _site.Assets.SelectMany(asset => asset.Signals(_site.Network).Select(signal => (signal, Measure(asset, signal)))).ToDictionary();
+        }
+    }
+
+    /// <summary>Takes effect in the next step.</summary>
+    public void Command(Setpoint setpoint)
+    {
+        lock (_lock)
+        {
+            _commands[setpoint.Signal] = setpoint.Value;
+        }
+    }
+
+    /// <summary>Disconnects a unit, store, PV or wind plant at once.</summary>
+    public void Trip(string asset)
+    {
+        lock (_lock)
+        {
+            _sources.Single(source => source.Asset.Name == asset).Trip(_time);
+        }
+    }
+
+    /// <summary>One step. The commands are those given before it, and the weather and demand those at its end.</summary>
+    public void AdvanceTo(DateTimeOffset now)
+    {
+        lock (_lock)
+        {
+            var step = now > _time ? now - _time : TimeSpan.Zero;
+            _time = now;
+            _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
+            var tapOperations = _site.SteppedDevices.Sum(Move);
+            (_flow, var servedPu) = new Balance(_site, _sources, _commands).Settle(LoadPu(now), _positions);
+            var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
+            Account = account with
+            {
+                ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * _site.PeakLoadMw),
+                UnservedMwh = account.UnservedMwh + (step.TotalHours * (LoadPu(now) - servedPu) * _site.PeakLoadMw),
+                LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
+                VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
+                TapOperations = account.TapOperations + tapOperations,
+            };
+        }
+    }
+
+    private double LoadPu(DateTimeOffset instant) =>
+        _truth.Load.InterpolatedAt(instant) ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
+
+    private Source? SourceOf(Asset asset) => asset switch
+    {
+        ThermalUnit unit => new SimulatedUnit(unit, _commands[new Signal(unit.Name, Quantity.RunCommand)] != 0),
+        StorageUnit store => new SimulatedStore(store),
+        RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
+        GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
+        _ => null,
+    };
+
+    /// <summary>Returns how many steps it took.</summary>
+    private int Move(SteppedDevice device)
+    {
+        var (from, wanted) = (_positions[device.Name], _commands[new Signal(device.Name, Quantity.PositionSetpoint)]);
+        _positions[device.Name] = (int)Math.Clamp(Math.Round(wanted), device.MinPosition, device.MaxPosition);
+        return Math.Abs(_positions[device.Name] - from);
+    }
+
+    private double Measure(Asset asset, Signal signal)
+    {
+        var injection = _flow?.Point.Injections.GetValueOrDefault(asset.Name) ?? default;
+        return asset switch
+        {
+            _ when signal.Quantity.IsSetpoint() => _commands[signal],
+            Load => 0 - (signal.Quantity == Quantity.PowerMw ? injection.Mw : injection.Mvar),
+            SteppedDevice => _positions[asset.Name],
+            VoltageMeter => _flow?.Voltages.First(voltage => voltage.Bus == asset.Bus).VmPu ?? 0,
+            _ => _sources.First(source => source.Asset.Name == asset.Name).Measure(signal.Quantity),
+        };
+    }
+}

@@ -1,0 +1,156 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+
+namespace GridOps.Simulation;
+
+/// <summary>A simulated source of active power: where its own control puts it, and how far the frequency can push it from there.</summary>
+internal abstract class Source(Asset asset)
+{
+    /// <summary>A tripped source is available again after this.</summary>
+    private static readonly TimeSpan RepairTime = TimeSpan.FromHours(2);
+
+    private DateTimeOffset _repairedAt;
+
+    public Asset Asset { get; } = asset;
+
+    public virtual bool IsOnline => IsAvailable;
+
+    /// <summary>A source on its way out hands over the lead.</summary>
+    public virtual bool IsLeaving => false;
+
+    public double TargetMw { get; protected set; }
+
+    public double MinMw { get; protected set; }
+
+    public double MaxMw { get; protected set; }
+
+    public double PowerMw { get; set; }
+
+    public double ReactiveMvar { get; set; }
+
+    protected bool IsAvailable { get; private set; } = true;
+
+    public virtual void Trip(DateTimeOffset now) => (IsAvailable, _repairedAt) = (false, now + RepairTime);
+
+    /// <summary>Sets the target and the range for a step that ends at <paramref name="now"/>.</summary>
+    public virtual void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step) => IsAvailable |= now >= _repairedAt;
+
+    /// <summary>Takes the consequences of the step's output, and enters them in the account.</summary>
+    public abstract Account Settle(Account account, DateTimeOffset now, TimeSpan step);
+
+    public virtual double Measure(Quantity quantity) => quantity switch
+    {
+        Quantity.Available => IsAvailable ? 1 : 0,
+        Quantity.ReactiveMvar => ReactiveMvar,
+        _ => PowerMw,
+    };
+}
+
+internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(unit)
+{
+    private bool _isRunning = running;
+    private bool _isToldToRun = running;
+    private DateTimeOffset? _onlineAt;
+    private DateTimeOffset? _stoppedAt;
+    private double? _startCost;
+
+    public override bool IsOnline => _isRunning;
+
+    public override bool IsLeaving => !_isToldToRun;
+
+    public override void Trip(DateTimeOffset now)
+    {
+        base.Trip(now);
+        (_stoppedAt, _isRunning, _onlineAt) = (_isRunning ? now : _stoppedAt, false, null);
+    }
+
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
+    {
+        base.Prepare(command, now, step);
+        _isToldToRun = command(Quantity.RunCommand) != 0 && IsAvailable;
+
+        // A command that this step sees was given at its beginning.
+        _onlineAt = _isToldToRun && !_isRunning ? _onlineAt ?? now - step + unit.StartDelay : null;
+        if (_onlineAt <= now)
+        {
+            (_isRunning, _onlineAt, _startCost) = (true, null, unit.StartCostAfter((now - _stoppedAt) ?? TimeSpan.MaxValue));
+        }
+
+        var fromMw = Math.Clamp(TargetMw, unit.MinPowerMw, unit.MaxPowerMw);
+        var wantedMw = _isToldToRun ? Math.Clamp(command(Quantity.PowerSetpointMw), unit.MinPowerMw, unit.MaxPowerMw) : unit.MinPowerMw;
+        var minutes = Math.Max(step.TotalMinutes, double.Epsilon);
+        TargetMw = Math.Clamp(wantedMw, fromMw - (unit.RampDownMwPerMin * minutes), fromMw + (unit.RampUpMwPerMin * minutes));
+
+        // It unloads to its minimum before its breaker opens.
+        if (_isRunning && !_isToldToRun && TargetMw <= unit.MinPowerMw)
+        {
+            (_isRunning, _stoppedAt) = (false, now - step);
+        }
+
+        (TargetMw, MinMw, MaxMw) = _isRunning ? (TargetMw, unit.MinPowerMw, unit.MaxPowerMw) : (0, 0, 0);
+    }
+
+    public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
+    {
+        var cost = (_isRunning ? step.TotalHours * unit.Cost.PerHourAt(PowerMw) : 0) + (_startCost ?? 0);
+        account = account with { Cost = account.Cost + cost, Starts = account.Starts + (_startCost is null ? 0 : 1) };
+        _startCost = null;
+        return account;
+    }
+
+    public override double Measure(Quantity quantity) => quantity == Quantity.Running ? (_isRunning ? 1 : 0) : base.Measure(quantity);
+}
+
+/// <summary>The window of the site file is the plan's; the device itself runs from empty to full.</summary>
+internal sealed class SimulatedStore(StorageUnit store) : Source(store)
+{
+    private double _energyMwh = store.EndSoc * store.CapacityMwh;
+
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
+    {
+        base.Prepare(command, now, step);
+        var hours = Math.Max(step.TotalHours, 1e-9);
+        MinMw = IsOnline ? -Math.Min(store.MaxChargeMw, (store.CapacityMwh - _energyMwh) / store.ChargeEfficiency / hours) : 0;
+        MaxMw = IsOnline ? Math.Min(store.MaxDischargeMw, _energyMwh * store.DischargeEfficiency / hours) : 0;
+        TargetMw = Math.Clamp(command(Quantity.PowerSetpointMw), MinMw, MaxMw);
+    }
+
+    public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
+    {
+        var drawnMw = PowerMw > 0 ? PowerMw / store.DischargeEfficiency : PowerMw * store.ChargeEfficiency;
+        _energyMwh = Math.Clamp(_energyMwh - (drawnMw * step.TotalHours), 0, store.CapacityMwh);
+        return account with { Cost = account.Cost + (step.TotalHours * store.WearCostPerMwh * Math.Max(0, PowerMw)) };
+    }
+
+    public override double Measure(Quantity quantity) => quantity == Quantity.Soc ? _energyMwh / store.CapacityMwh : base.Measure(quantity);
+}
+
+/// <summary>Any plant gives way to a rising frequency, as grid codes require, whether or not it takes a limit.</summary>
+internal sealed class SimulatedRenewable(RenewablePlant plant, Func<DateTimeOffset, double> availablePu) : Source(plant)
+{
+    private double _availableMw;
+
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
+    {
+        base.Prepare(command, now, step);
+        _availableMw = IsOnline ? plant.RatedPowerMw * Math.Clamp(availablePu(now), 0, 1) : 0;
+        MaxMw = TargetMw = plant.Curtailable ? Math.Clamp(command(Quantity.PowerLimitMw), 0, _availableMw) : _availableMw;
+    }
+
+    public override Account Settle(Account account, DateTimeOffset now, TimeSpan step) =>
+        account with { CurtailedMwh = account.CurtailedMwh + (step.TotalHours * (_availableMw - PowerMw)) };
+
+    public override double Measure(Quantity quantity) => quantity == Quantity.AvailableMw ? _availableMw : base.Measure(quantity);
+}
+
+internal sealed class SimulatedGrid(GridConnection grid, TimeZoneInfo zone) : Source(grid)
+{
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step) =>
+        (MinMw, MaxMw) = (-grid.MaxExportMw, grid.MaxImportMw);
+
+    public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
+    {
+        var price = (PowerMw > 0 ? grid.BuyPrice : grid.SellPrice).PerMwhAt(now - (step / 2), zone);
+        return account with { Cost = account.Cost + (step.TotalHours * price * PowerMw) };
+    }
+}
