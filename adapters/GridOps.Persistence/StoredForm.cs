@@ -1,0 +1,38 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using GridOps.Domain.Assets;
+
+namespace GridOps.Persistence;
+
+/// <summary>How instants and records are stored. The names of the records' properties and enum members are part of the format.</summary>
+internal static class StoredForm
+{
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        IgnoreReadOnlyProperties = true,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters = { new JsonStringEnumConverter() },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(type =>
+        {
+            if (type.Type == typeof(CostCurve))
+            {
+                type.PolymorphismOptions = new() { DerivedTypes = { new(typeof(QuadraticCost), "quadratic"), new(typeof(PiecewiseCost), "piecewise") } };
+            }
+        }),
+    };
+
+    public static string Json<T>(T value) => JsonSerializer.Serialize(value, Options);
+
+    [return: NotNullIfNotNull(nameof(json))]
+    public static T? FromJson<T>(string? json)
+        where T : class => json is null ? null : JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("A record is null.");
+
+    [return: NotNullIfNotNull(nameof(instant))]
+    public static string? Text(DateTimeOffset? instant) => instant?.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
+
+    public static DateTimeOffset Instant(string text) => DateTimeOffset.ParseExact(text, "O", CultureInfo.InvariantCulture);
+}
