@@ -1,0 +1,157 @@
+using System.Globalization;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Time;
+using GridOps.Files.Csv;
+using GridOps.Files.Yaml;
+
+namespace GridOps.Files.Sites;
+
+/// <summary>The assets of a site file, each with a name of its own and a bus of the network.</summary>
+internal sealed class AssetSections(Section root, Network network)
+{
+    private const int MaxNameLength = 100;
+    private const int MaxPosition = 100;
+
+    private readonly HashSet<int> _buses = [.. network.Buses.Select(bus => bus.Id)];
+    private readonly HashSet<string> _names = [];
+
+    /// <summary>All that have been read.</summary>
+    public List<(Asset Asset, Section Section)> Sections { get; } = [];
+
+    public List<T> Read<T>(string key, Func<string, Section, T> read, string busKey = "bus")
+        where T : Asset => [.. root.Named(key).Select(each => Place(read(each.Name, each.Section), each.Section, busKey))];
+
+    public List<RenewablePlant> Renewables() =>
+    [
+        .. Read("pv", (name, section) => Renewable(name, section, RenewableKind.Pv)),
+        .. Read("wind", (name, section) => Renewable(name, section, RenewableKind.Wind)),
+    ];
+
+    public List<StorageUnit> Storage() => Read("storage", (name, section) =>
+    {
+        var (minSoc, maxSoc) = (section.OptionalNumber("min_soc", Bounds.Share) ?? 0.1, section.OptionalNumber("max_soc", Bounds.Share) ?? 0.9);
+        var store = new StorageUnit
+        {
+            Name = name,
+            CapacityMwh = section.Number("capacity_mwh", Bounds.Positive),
+            MaxChargeMw = section.Number("max_charge_mw", Bounds.NotNegative),
+            MaxDischargeMw = section.Number("max_discharge_mw", Bounds.NotNegative),
+            ChargeEfficiency = section.OptionalNumber("charge_efficiency", Bounds.Efficiency) ?? 0.95,
+            DischargeEfficiency = section.OptionalNumber("discharge_efficiency", Bounds.Efficiency) ?? 0.95,
+            MinSoc = minSoc,
+            MaxSoc = maxSoc,
+            EndSoc = section.OptionalNumber("end_soc", Bounds.Share) ?? (minSoc + maxSoc) / 2,
+            WearCostPerMwh = section.OptionalNumber("wear_cost_per_mwh", Bounds.NotNegative) ?? 0,
+            ConverterMva = section.OptionalNumber("converter_mva", Bounds.Positive),
+            GridForming = section.Flag("grid_forming") ?? false,
+        };
+        section.Refuse(minSoc >= maxSoc, "min_soc", "must be below max_soc");
+        section.Refuse(minSoc < maxSoc && (store.EndSoc < minSoc || store.EndSoc > maxSoc), "end_soc", "must be between min_soc and max_soc");
+        section.Refuse(store.ConverterMva < Math.Max(store.MaxChargeMw, store.MaxDischargeMw), "converter_mva", "must not be below the power limits");
+        return store;
+    });
+
+    public List<Load> Loads() => Read("loads", (name, section) => new Load
+    {
+        Name = name,
+        PeakMw = section.Number("peak_mw", Bounds.NotNegative),
+        PeakMvar = section.OptionalNumber("peak_mvar", Bounds.Any) ?? 0,
+    });
+
+    public List<CapacitorBank> Capacitors() => Read("capacitors", (name, section) => new CapacitorBank
+    {
+        Name = name,
+        MaxPosition = section.Whole("steps", 1, MaxPosition),
+        StepMvar = section.Number("step_mvar", Bounds.Positive),
+    });
+
+    public List<TapChanger> TapChangers() => Read("tap_changers", TapChanger, busKey: "from");
+
+    public GridConnection? Grid(TimeZoneInfo zone)
+    {
+        var section = root.Child("grid");
+        string[] columns = ["buy_price_per_mwh", "sell_price_per_mwh"];
+        var dated = section.NamedFile("prices_file", path => SeriesFile.Read(path, zone, columns.ToDictionary(each => each, _ => Bounds.Any), columns));
+        var grid = new GridConnection
+        {
+            Name = "grid",
+            MaxImportMw = section.Number("max_import_mw", Bounds.NotNegative),
+            MaxExportMw = section.OptionalNumber("max_export_mw", Bounds.NotNegative) ?? 0,
+            BuyPrice = TariffOf(section, columns[0], dated?.GetValueOrDefault(columns[0])),
+            SellPrice = TariffOf(section, columns[1], dated?.GetValueOrDefault(columns[1])),
+            DeviationPricePerMwh = section.OptionalNumber("deviation_price_per_mwh", Bounds.NotNegative) ?? 0,
+        };
+        section.Refuse(section.IsPresent && !section.Has(columns[0]), columns[0], "is required, also with a prices_file, which may run out");
+        return section.IsPresent ? Place(grid, section, "bus") : null;
+    }
+
+    private static RenewablePlant Renewable(string name, Section section, RenewableKind kind)
+    {
+        var plant = new RenewablePlant
+        {
+            Name = name,
+            Kind = kind,
+            RatedPowerMw = section.Number("rated_mw", Bounds.Positive),
+            ConverterMva = section.OptionalNumber("converter_mva", Bounds.Positive),
+            Curtailable = section.Flag("curtailable") ?? true,
+        };
+        section.Refuse(name == SuppliedForecast.LoadSeries, null, "needs another name: this one is that of the demand forecast");
+        section.Refuse(plant.ConverterMva < plant.RatedPowerMw, "converter_mva", "must not be below rated_mw");
+        return plant;
+    }
+
+    /// <summary>One price, or prices by the local time from which each holds.</summary>
+    private static Tariff TariffOf(Section grid, string key, TimeSeries? dated)
+    {
+        if (!grid.HasSection(key))
+        {
+            return Tariff.Flat(grid.OptionalNumber(key, Bounds.Any) ?? 0) with { Dated = dated };
+        }
+
+        var (prices, steps) = (grid.Child(key), new List<TariffStep>());
+        foreach (var time in prices.Keys)
+        {
+            var isTime = TimeOnly.TryParseExact(time, "H:mm", CultureInfo.InvariantCulture, DateTimeStyles.None, out var from);
+            prices.Refuse(!isTime || steps.Any(step => step.From == from), time, "must be a time of day such as 07:00, given once");
+            steps.Add(new TariffStep(from, prices.Number(time, Bounds.Any)));
+        }
+
+        grid.Refuse(steps.Count == 0, key, "needs at least one price");
+        return new Tariff([.. steps.OrderBy(step => step.From)], dated);
+    }
+
+    private TapChanger TapChanger(string name, Section section)
+    {
+        var (from, to) = (section.Whole("from", 0, int.MaxValue), section.Whole("to", 0, int.MaxValue));
+        var tap = new TapChanger
+        {
+            Name = name,
+            ToBus = to,
+            MinPosition = section.Whole("min_position", -MaxPosition, 0),
+            MaxPosition = section.Whole("max_position", 0, MaxPosition),
+            StepPu = section.Number("step_pu", Bounds.Between(0.0001, 0.1)),
+        };
+        var hasLine = network.Branches.Any(line => line.InService && ((line.FromBus, line.ToBus) == (from, to) || (line.ToBus, line.FromBus) == (from, to)));
+        section.Refuse(!hasLine, "to", Invariant($"no line in service joins buses {from} and {to}"));
+        section.Refuse(Sections.Any(each => each.Asset is TapChanger other && (other.Bus, other.ToBus) == (from, to)), "to", "that line has a tap changer");
+        section.Refuse(Math.Max(-tap.MinPosition, tap.MaxPosition) * tap.StepPu > 0.5, "step_pu", "moves the voltage by more than half at the last position");
+        return tap;
+    }
+
+    private T Place<T>(T asset, Section section, string busKey)
+        where T : Asset
+    {
+        var bus = ReferenceEquals(network, Network.SingleBus) ? section.OptionalWhole(busKey, 0, int.MaxValue) ?? 1 : section.Whole(busKey, 0, int.MaxValue);
+        section.Refuse(section.Has(busKey) && !_buses.Contains(bus), busKey, Invariant($"the network has no bus {bus}"));
+        section.Refuse(!_names.Add(asset.Name), null, "another asset has this name");
+        section.Refuse(
+            asset.Name.Length > MaxNameLength || string.IsNullOrWhiteSpace(asset.Name) || asset.Name.Any(char.IsControl),
+            null,
+            Invariant($"a name must be one line of at most {MaxNameLength} characters"));
+        var placed = (T)((Asset)asset with { Bus = bus });
+        Sections.Add((placed, section));
+        return placed;
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text;
+
+namespace GridOps.Files;
+
+/// <summary>The one place where bytes become text, for every kind of input.</summary>
+internal static class TextFile
+{
+    public const int MaxBytes = 64 << 20;
+
+    private const int Windows1252 = 1252;
+
+    /// <summary>With line ends as single line feeds.</summary>
+    public static string Read(string path, int maxBytes = MaxBytes)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            var (bytes, block) = (new MemoryStream(), new byte[81_920]);
+            while (file.Read(block) is var count and > 0)
+            {
+                bytes.Write(block, 0, count);
+                if (bytes.Length > maxBytes)
+                {
+                    throw new BadInputException(path, null, Invariant($"it is larger than the limit of {maxBytes >> 20} MB"));
+                }
+            }
+
+            return Decode(path, bytes.ToArray()).Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+        }
+        catch (Exception error) when (error is (IOException and not BadInputException) or UnauthorizedAccessException or ArgumentException)
+        {
+            var cause = Directory.Exists(path) ? "it is a folder, not a file" : File.Exists(path) ? error.Message : "there is no such file";
+            throw new BadInputException(path, null, cause);
+        }
+    }
+
+    /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII, so a wrong guess can only garble a name.</summary>
+    private static string Decode(string path, byte[] bytes)
+    {
+        var encoding = bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8,
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(Windows1252) ?? Encoding.Latin1,
+        };
+        var text = encoding.GetString(bytes);
+        return text.Contains('\0')
+            ? throw new BadInputException(path, null, "it is not a text file. Save a spreadsheet as CSV, and unpack an archive")
+            : text;
+    }
+}

@@ -1,0 +1,167 @@
+using System.Globalization;
+
+namespace GridOps.Files.Yaml;
+
+/// <summary>
+/// A YAML mapping, read key by key. A fault is noted and reading goes on, with NaN or an empty value in its place. Checks
+/// across keys say what is wrong, not what must hold, so that a NaN does not raise a second error.
+/// </summary>
+internal sealed class Section
+{
+    private readonly YamlFile _file;
+    private readonly string _path;
+    private readonly int _line;
+    private readonly Dictionary<string, (YamlText Key, YamlValue Value)> _entries;
+    private readonly List<string> _asked = [];
+
+    public Section(YamlFile file, string path, int line, YamlMap? map)
+    {
+        (_file, _path, _line, IsPresent) = (file, path, line, map is not null);
+        _entries = map?.Entries.ToDictionary(entry => entry.Key.Text) ?? [];
+        file.Sections.Add(this);
+    }
+
+    /// <summary>An absent section has no keys, and misses none.</summary>
+    public bool IsPresent { get; }
+
+    public bool FileHasErrors => _file.Errors.Count > 0;
+
+    public IEnumerable<string> Keys => _entries.Keys;
+
+    public bool Has(string key) => Find(key) is not null;
+
+    public bool HasSection(string key) => Find(key) is YamlMap;
+
+    public string Text(string key) => OptionalText(key) ?? Missing(key, "");
+
+    public string? OptionalText(string key) => Parsed(key, text => text, "text");
+
+    public double Number(string key, Bounds bounds) => OptionalNumber(key, bounds) ?? Missing(key, double.NaN);
+
+    public double? OptionalNumber(string key, Bounds bounds)
+    {
+        if (!Has(key))
+        {
+            return null;
+        }
+
+        var number = Parsed(key, ParseNumber, "a number, with a point for decimals and no unit");
+        Refuse(number is { } value && !bounds.Holds(value), key, Invariant($"must be {bounds.Wording}, not {number}"));
+        return number is { } valid && bounds.Holds(valid) ? valid : double.NaN;
+    }
+
+    public int Whole(string key, int min, int max) => OptionalWhole(key, min, max) ?? Missing(key, min);
+
+    public int? OptionalWhole(string key, int min, int max) =>
+        OptionalNumber(key, Bounds.Whole(min, max)) is { } number ? (double.IsNaN(number) ? min : (int)number) : null;
+
+    public bool? Flag(string key) => Parsed<bool?>(
+        key, text => text.ToUpperInvariant() switch { "TRUE" or "YES" or "ON" => true, "FALSE" or "NO" or "OFF" => false, _ => null }, "true or false");
+
+    public TimeSpan? Duration(string key, string least = "0", string most = "366d")
+    {
+        var duration = Parsed(key, Durations.Parse, $"a duration, {Durations.Examples}");
+        var isOutside = duration < Durations.Parse(least) || duration > Durations.Parse(most);
+        Refuse(isOutside, key, $"must be between {least} and {most}");
+        return isOutside ? null : duration;
+    }
+
+    /// <summary>One of some words, as they are spelt here.</summary>
+    public string? Choice(string key, IReadOnlyCollection<string> words)
+    {
+        var text = OptionalText(key);
+        var word = words.FirstOrDefault(each => each == text) ?? words.FirstOrDefault(each => each.Equals(text, StringComparison.OrdinalIgnoreCase));
+        Refuse(text is not null && word is null, key, $"{Spelling.Quote(text ?? "")} is not known. {Spelling.Advice(text ?? "", words)}");
+        return word;
+    }
+
+    /// <summary>A full path. A relative one begins at the folder of this file.</summary>
+    public string? FilePath(string key, string? fallback = null) => (OptionalText(key) ?? fallback) is { } path && !path.Contains('\0')
+        ? Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(_file.Path)) ?? "")
+        : null;
+
+    /// <summary>Reads the file that a key names, and counts its faults among those of this one.</summary>
+    public T? NamedFile<T>(string key, Func<string, T> read)
+        where T : class
+    {
+        try
+        {
+            return FilePath(key) is { } path ? read(path) : null;
+        }
+        catch (BadInputException error)
+        {
+            Refuse(true, key, "the file that it names cannot be used");
+            _file.Errors.AddRange(error.Errors);
+            return null;
+        }
+    }
+
+    public Section Child(string key) => Open(PathOf(key), LineOf(key), Find(key));
+
+    public IReadOnlyList<Section> List(string key)
+    {
+        Refuse(Find(key) is not (null or YamlList), key, "must be a list, each item beginning with '- '");
+        return [.. ((Find(key) as YamlList)?.Items ?? []).Select((item, index) => Open(Invariant($"{PathOf(key)}[{index + 1}]"), item.Line, item))];
+    }
+
+    /// <summary>The sections under a key whose own keys are names that the user chose.</summary>
+    public IReadOnlyList<(string Name, Section Section)> Named(string key)
+    {
+        var names = Child(key);
+        return [.. names.Keys.Select(name => (name, names.Open(names.PathOf(name), names.LineOf(name), names.Find(name) ?? new YamlMap(0, []))))];
+    }
+
+    /// <summary>Notes a fault of one key or, for null, of the whole section.</summary>
+    public void Refuse(bool isWrong, string? key, string cause)
+    {
+        if (isWrong)
+        {
+            var field = key is null ? _path : PathOf(key);
+            _file.Errors.Add(new InputError(_file.Path, key is null ? _line : LineOf(key), field == "" ? null : field, cause.TrimEnd()));
+        }
+    }
+
+    public void RefuseUnknownKeys()
+    {
+        foreach (var key in Keys.Except(_asked))
+        {
+            // Inside braces, YAML reads 0,5 as the value 0 and a key named 5.
+            var advice = key.All(char.IsAsciiDigit) ? "Write decimals with a point, and no thousands separator" : Spelling.Advice(key, _asked);
+            Refuse(true, key, $"is not a known key. {advice}");
+        }
+    }
+
+    private static double? ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+
+    private string PathOf(string key) => _path == "" ? Spelling.Quote(key)[1..^1] : $"{_path}.{Spelling.Quote(key)[1..^1]}";
+
+    private int LineOf(string key) => _entries.TryGetValue(key, out var entry) ? entry.Key.Line : _line;
+
+    private YamlValue? Find(string key)
+    {
+        _asked.Add(key);
+        return _entries.GetValueOrDefault(key).Value is { } value and not YamlNothing ? value : null;
+    }
+
+    private Section Open(string path, int line, YamlValue? value)
+    {
+        var section = new Section(_file, path, line, value as YamlMap);
+        section.Refuse(value is not (null or YamlMap), null, "must consist of 'key: value' pairs");
+        return section;
+    }
+
+    private T? Parsed<T>(string key, Func<string, T?> parse, string expected)
+    {
+        var value = Find(key);
+        var parsed = value is YamlText text ? parse(text.Text) : default;
+        Refuse(value is not null && parsed is null, key, $"must be {expected}{(value is YamlText bad ? $", not {Spelling.Quote(bad.Text)}" : "")}");
+        return parsed;
+    }
+
+    private T Missing<T>(string key, T placeholder)
+    {
+        Refuse(IsPresent && !Has(key), key, "is required");
+        return placeholder;
+    }
+}
