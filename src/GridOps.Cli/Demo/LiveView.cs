@@ -1,0 +1,133 @@
+using GridOps.Cli.Output;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Time;
+using GridOps.Operations.Events;
+using Spectre.Console;
+using Spectre.Console.Rendering;
+
+namespace GridOps.Cli.Demo;
+
+/// <summary>What is measured, planned and written, side by side.</summary>
+internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
+{
+    private const int MaxEvents = 8;
+    private const int StripHours = 24;
+    private const string Bars = "▁▂▃▄▅▆▇█";
+
+    private readonly Listener<SiteEvent> _listener = run.Loop.Events.Stream.Listen();
+    private readonly Queue<SiteEvent> _events = new();
+    private DateTimeOffset _nextLineAt = run.Scenario.Start;
+
+    public int Plans { get; private set; }
+
+    public string Heading =>
+        $"{run.Loop.Site.Name}: OPC UA at {run.Loop.Site.Servers[0].Endpoint.Url.Authority}, gRPC at {api.Authority}. Ctrl+C stops.";
+
+    private DateTimeOffset Now => run.Loop.Clock.GetUtcNow();
+
+    /// <summary>Takes in the events since the last call. Plans are counted, and too frequent to list.</summary>
+    public void CatchUp()
+    {
+        while (_listener.Reader.TryRead(out var happened))
+        {
+            Plans += happened.Kind == EventKind.PlanMade ? 1 : 0;
+            if (happened is not { Kind: EventKind.PlanMade, Subject: "intraday" })
+            {
+                _events.Enqueue(happened);
+                _ = _events.Count > MaxEvents ? _events.Dequeue() : null;
+            }
+        }
+    }
+
+    /// <summary>Null until another simulated hour has passed.</summary>
+    public string? HourlyLine()
+    {
+        if (Now < _nextLineAt || run.Loop.State is not { } state)
+        {
+            return null;
+        }
+
+        _nextLineAt += TimeSpan.FromHours(1);
+        var running = state.Units.Where(unit => unit.Value.Running).Select(unit => unit.Key).DefaultIfEmpty("no unit");
+        return Invariant($"{Local(Now):yyyy-MM-dd HH:mm}  load {state.DemandMw:0.00} MW, PV and wind {state.AvailableMw.Values.Sum():0.00} MW, ")
+            + Invariant($"{string.Join(" + ", running)} on. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
+    }
+
+    public IRenderable Draw(int height)
+    {
+        var (site, account, plan) = (run.Loop.Site, run.Servers.Plant.Account, run.Loop.Plans.CurrentAt(Now));
+        var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
+        var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
+        var assets = site.Assets.Where(asset => asset is not (Load or VoltageMeter)).Select(board.Row).Append(board.LoadRow(site.Loads)).ToList();
+        var voltages = site.VoltageMeters.Select(meter => Invariant($"bus {meter.Bus} {measured.GetValueOrDefault(new(meter.Name, Quantity.VoltagePu)):0.000}"));
+        var progress = Invariant($"hour {(Now - run.Scenario.Start).TotalHours:0} of {(run.Scenario.End - run.Scenario.Start).TotalHours:0}");
+        var planned = plan is null ? "No plan" : Invariant($"Plan {plan.RunId}: cost {plan.Schedule.Cost:N0}, model gap {100 * plan.Gap.Relative:0.00}%");
+        return new Rows(
+        [
+            Line(Heading, Style.Plain),
+            Line(Invariant($"{Local(Now):ddd yyyy-MM-dd HH:mm}, {progress}. {planned}\n"), new Style(decoration: Decoration.Bold)),
+            Tables.Of(assets, "Asset", "State", ">Measured", ">Planned", ">Written", "Plan, next 24 h"),
+            Line($"\nPowers in MW.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}", Style.Plain),
+            Line(Invariant($"{Plans} plans, {run.Servers.MeasurementsSent:N0} measurements, {run.Servers.SetpointsWritten:N0} setpoints written"), Style.Plain),
+            Line(Invariant($"Cost {account.Cost:N0}, unserved {account.UnservedMwh:0.000} MWh, {account.VoltageViolations} voltage violations\n"), Style.Plain),
+            .. _events.TakeLast(height - assets.Count - 11).Select(happened => Line(
+                Invariant($"{Local(happened.Time):HH:mm} {happened.Subject}: {happened.Message}"),
+                new Style(happened.Severity switch { Severity.Critical => Color.Red, Severity.Warning => Color.Yellow, _ => Color.Grey }))),
+        ]);
+    }
+
+    public void Dispose() => _listener.Dispose();
+
+    private static Text Line(string text, Style style) => new(Terminal.Printable(text), style);
+
+    private DateTime Local(DateTimeOffset instant) => run.Loop.Site.TimeZone.WallClock(instant);
+
+    /// <summary>The rows of the table. What is written is read back from the plant's own side.</summary>
+    private sealed class Board(Dictionary<Signal, double> measured, IReadOnlyDictionary<Signal, double> plant, Plan? plan, DateTimeOffset now)
+    {
+        public string[] Row(Asset asset)
+        {
+            var (state, setpoint, planned, scale) = asset switch
+            {
+                ThermalUnit unit => (UnitState(unit), Quantity.PowerSetpointMw, plan?.Schedule.Units.First(Named).PowerMw, unit.MaxPowerMw),
+                RenewablePlant source => (
+                    Invariant($"of {Measured(source, Quantity.AvailableMw):0.00}"), Quantity.PowerLimitMw,
+                    plan?.Schedule.Renewables.First(each => each.Name == asset.Name).PowerMw, source.RatedPowerMw),
+                StorageUnit store => (
+                    Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"), Quantity.PowerSetpointMw,
+                    plan?.Schedule.Storage.First(each => each.Name == asset.Name).PowerMw, store.CapacityMwh),
+                GridConnection grid => ("import", Quantity.PowerSetpointMw, plan?.Schedule.ExchangeMw, grid.MaxImportMw),
+                _ => ("position", Quantity.PositionSetpoint, plan?.Network.Select(each => (double)(each?.Positions[asset.Name] ?? 0)).ToList(), 0),
+            };
+            var (format, value) = asset is SteppedDevice ? ("0", Quantity.Position) : ("0.00", Quantity.PowerMw);
+            var isOff = asset is ThermalUnit && plant[new Signal(asset.Name, Quantity.RunCommand)] == 0;
+            var written = isOff ? "stop" : plant.TryGetValue(new Signal(asset.Name, setpoint), out var command) ? Show(command, format) : "";
+            var strip = asset is StorageUnit ? plan?.Schedule.Storage.First(each => each.Name == asset.Name).EnergyMwh : planned;
+            return [asset.Name, state, Show(Measured(asset, value), format), Show(At(planned, now), format), written, scale > 0 ? Strip(strip, scale) : ""];
+
+            bool Named(UnitSchedule schedule) => schedule.Name == asset.Name;
+        }
+
+        public string[] LoadRow(IReadOnlyList<Load> loads) =>
+        [
+            "load", "", Show(loads.Sum(load => Measured(load, Quantity.PowerMw)), "0.00"), Show(At(plan?.Problem.DemandMw, now), "0.00"), "",
+            Strip(plan?.Problem.DemandMw, loads.Sum(load => load.PeakMw)),
+        ];
+
+        private static string Show(double? value, string format) =>
+            (Math.Round(value ?? 0, 2) + 0.0).ToString(value is null ? "-" : format, System.Globalization.CultureInfo.InvariantCulture);
+
+        private double Measured(Asset asset, Quantity quantity) => measured.GetValueOrDefault(new Signal(asset.Name, quantity));
+
+        private double? At(IReadOnlyList<double>? values, DateTimeOffset instant) => plan?.PeriodAt(instant) is { } t ? values?[t] : null;
+
+        private string UnitState(ThermalUnit unit) => Measured(unit, Quantity.Running) != 0 ? "running"
+            : Measured(unit, Quantity.Available) == 0 ? "TRIPPED"
+            : plant[new Signal(unit.Name, Quantity.RunCommand)] != 0 ? "starting" : "off";
+
+        private string Strip(IReadOnlyList<double>? values, double scale) => string.Concat(Enumerable.Range(0, StripHours).Select(hour =>
+            At(values, now.AddHours(hour)) is { } value and > 0.005 ? Bars[Math.Min(Bars.Length - 1, (int)(Bars.Length * value / scale))] : '·'));
+    }
+}

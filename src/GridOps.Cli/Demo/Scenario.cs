@@ -1,0 +1,33 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Time;
+using GridOps.Simulation;
+
+namespace GridOps.Cli.Demo;
+
+/// <summary>What a simulated plant goes through: its weather and demand, for how long, and what trips when.</summary>
+internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateTimeOffset End)
+{
+    /// <summary>Those still to come, by the time after the start.</summary>
+    public List<(string Asset, TimeSpan After)> Trips { get; init; } = [];
+
+    public void TripWhatIsDue(Plant plant, DateTimeOffset now)
+    {
+        foreach (var trip in Trips.FindAll(trip => Start + trip.After <= now))
+        {
+            plant.Trip(trip.Asset);
+            Trips.Remove(trip);
+        }
+    }
+
+    /// <summary>The same with its first day moved to today, and joined at the present time of day.</summary>
+    public Scenario PlayedFrom(DateTimeOffset now, TimeZoneInfo zone)
+    {
+        var shift = zone.Day(zone.DateOf(now)).Start - Start;
+        var actual = new Profiles(Shifted(Profiles.Actual.Load), Shifted(Profiles.Actual.Pv), Shifted(Profiles.Actual.Wind));
+        return End + shift > now
+            ? this with { Profiles = Profiles with { Actual = actual }, Start = now, End = End + shift }
+            : throw new UsageException("--profiles: the file ends before the present time of day.");
+
+        TimeSeries Shifted(TimeSeries series) => new([.. series.Points.Select(point => point with { Time = point.Time + shift })]);
+    }
+}

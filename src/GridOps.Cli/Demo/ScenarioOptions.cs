@@ -1,0 +1,96 @@
+using System.CommandLine;
+using System.Globalization;
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Files;
+using GridOps.Simulation;
+
+namespace GridOps.Cli.Demo;
+
+/// <summary>The options that <c>demo</c> and <c>simulate</c> share.</summary>
+internal sealed class ScenarioOptions
+{
+    private static readonly TimeSpan Longest = TimeSpan.FromDays(366);
+    private static readonly TimeSpan GeneratedHistory = TimeSpan.FromDays(3);
+
+    private readonly Option<string> _profiles = new("--profiles")
+    {
+        Description = "Load, PV and wind per unit, with their forecasts. Default: generated ones.",
+        HelpName = "CSV",
+    };
+
+    private readonly Option<string> _from = new("--from")
+    {
+        Description = "The local date to start on. Default: the first whole day of the profiles, or today.",
+        HelpName = "DATE",
+    };
+
+    private readonly Option<string[]> _trips = new("--trip")
+    {
+        Description = "Trip a source this long after the start, such as diesel-a@6h. May be repeated.",
+        HelpName = "NAME@AFTER",
+    };
+
+    public Command AddTo(Command command)
+    {
+        Array.ForEach<Option>([_profiles, _from, _trips], command.Add);
+        return command;
+    }
+
+    /// <summary>With no hours, it lasts as long as the profiles do.</summary>
+    public Scenario Read(ParseResult args, Site site, double? hours)
+    {
+        TimeSpan? length = hours is null ? null
+            : hours >= 0.01 && hours <= Longest.TotalHours ? TimeSpan.FromHours(hours.Value)
+            : throw new UsageException(Invariant($"--hours: must be between 0.01 and {Longest.TotalHours}."));
+        var start = args.GetValue(_from) is { } text ? site.TimeZone.Day(DateOf(text)).Start : (DateTimeOffset?)null;
+        var scenario = args.GetValue(_profiles) is { } path
+            ? FromFile(path, site, start, length)
+            : Generated(site.TimeZone, start ?? site.TimeZone.Day(site.TimeZone.DateOf(TimeProvider.System.GetUtcNow())).Start, length ?? Longest);
+        return scenario with { Trips = [.. (args.GetValue(_trips) ?? []).Select(trip => TripOf(trip, site))] };
+    }
+
+    private static DateOnly DateOf(string text) =>
+        DateOnly.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) && date.Year is >= 1900 and <= 2200
+            ? date
+            : throw new UsageException($"--from: '{text}' is not a date such as 2020-03-01.");
+
+    private static Scenario Generated(TimeZoneInfo zone, DateTimeOffset start, TimeSpan length) =>
+        new(SyntheticProfiles.Generate(zone, start - GeneratedHistory, start + length + ProfileForecasts.Lead), start, start + length);
+
+    private static Scenario FromFile(string path, Site site, DateTimeOffset? from, TimeSpan? length)
+    {
+        var (profiles, zone) = (ProfilesFile.Read(path, site), site.TimeZone);
+        TimeSeries[] needed = [profiles.Actual.Load, .. site.Renewables.Select(plant => profiles.Actual.Of(plant.Kind))];
+        var (first, last) = (needed.Max(series => series.Points[0].Time), needed.Min(series => series.End));
+        var start = from ?? zone.Day(zone.DateOf(first.AddTicks(-1))).End;
+        var end = (start + length) ?? last;
+        if (start < first || end > last || start >= end)
+        {
+            throw new BadInputException(path, null, $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}");
+        }
+
+        // The last row holds for one more step, and the plant is looked at when that step ends.
+        var actual = new Profiles(Closed(profiles.Actual.Load), Closed(profiles.Actual.Pv), Closed(profiles.Actual.Wind));
+        return new Scenario(profiles with { Actual = actual }, start, end);
+
+        string Local(DateTimeOffset instant) => Invariant($"{zone.WallClock(instant):yyyy-MM-dd HH:mm}");
+
+        static TimeSeries Closed(TimeSeries series) => series.Points is [.., var end] ? new([.. series.Points, end with { Time = series.End }]) : series;
+    }
+
+    private static (string Asset, TimeSpan After) TripOf(string text, Site site)
+    {
+        var at = text.LastIndexOf('@');
+        if (at < 0 || Durations.Parse(text[(at + 1)..]) is not { } after)
+        {
+            throw new UsageException($"--trip: '{text}' must be a name, an @ and a duration, {Durations.Examples}.");
+        }
+
+        string[] sources = [.. site.Units.Select(each => each.Name), .. site.Storage.Select(each => each.Name), .. site.Renewables.Select(each => each.Name)];
+        return sources.Contains(text[..at])
+            ? (text[..at], after)
+            : throw new UsageException($"--trip: the site has no source named '{text[..at]}'. {Spelling.Advice(text[..at], sources)}");
+    }
+}

@@ -1,0 +1,80 @@
+using GridOps.Cli.Output;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations;
+using GridOps.Operations.Runs;
+using GridOps.Persistence;
+using GridOps.Scada;
+using GridOps.SimulatedPlant;
+using GridOps.Simulation;
+using Microsoft.Extensions.Logging;
+
+namespace GridOps.Cli.Demo;
+
+/// <summary>The real loop in automatic mode against a simulated plant, joined by OPC UA on loopback and by nothing else but the clock.</summary>
+internal sealed class SimulatedRun : IAsyncDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+
+    private readonly SqliteJournal _journal;
+    private readonly LockStep _lockStep;
+
+    public SimulatedRun(Site site, Scenario scenario, SimulationClock clock, string journalPath, ILoggerFactory logs)
+    {
+        site = Wired(site) with { Mode = ControlMode.Automatic };
+        (Scenario, _journal) = (scenario, new SqliteJournal(journalPath, survivesPowerLoss: false));
+        Servers = new PlantServers(site, new Plant(site, scenario.Profiles.Actual, scenario.Start), clock, portOf: _ => 0);
+        Servers.Start();
+        var (field, forecasts) = (new OpcUaFieldLink(Servers.Site, clock), new ProfileForecasts(site, scenario.Profiles.Forecast));
+        Loop = new ControlLoop(Servers.Site, new LoopPorts(field, _journal, forecasts, clock, logs.CreateLogger(LineLog.Category)));
+        _lockStep = new LockStep(Loop, clock, AdvancePlantAsync);
+    }
+
+    public Scenario Scenario { get; }
+
+    public PlantServers Servers { get; }
+
+    public ControlLoop Loop { get; }
+
+    public bool IsOver => Loop.Clock.GetUtcNow() >= Scenario.End;
+
+    /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
+    public async Task StartAsync(CancellationToken cancellation)
+    {
+        await _journal.SaveHistoryAsync(Scenario.Profiles.Actual.Between(Scenario.Start.AddYears(-1), Scenario.Start.AddTicks(-1)).InMw(Loop.Site));
+        await Loop.RestoreAsync();
+        Loop.Start();
+        for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down;)
+        {
+            await Task.Delay(TimeProvider.System.GetElapsedTime(began) < Patience ? 10 : throw new TimeoutException(down.Detail), cancellation);
+        }
+
+        await AdvancePlantAsync(cancellation);
+        await Loop.Runs.Request(RunKind.RealTime, RunTrigger.Schedule);
+        await Loop.Runs.WhenIdleAsync().WaitAsync(cancellation);
+    }
+
+    public Task StepAsync(CancellationToken cancellation) => _lockStep.StepAsync(Scenario.End, cancellation);
+
+    public async ValueTask DisposeAsync()
+    {
+        await Loop.DisposeAsync();
+        await Servers.DisposeAsync();
+        _journal.Dispose();
+    }
+
+    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server.</summary>
+    private static Site Wired(Site site)
+    {
+        var server = new FieldServer(site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra", new(new Uri("opc.tcp://127.0.0.1")));
+        Tag[] added = [.. site.Signals.Except(site.Tags.Select(tag => tag.Signal)).Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}"))];
+        return added.Length == 0 ? site : site with { Servers = [.. site.Servers, server], Tags = [.. site.Tags, .. added] };
+    }
+
+    private Task AdvancePlantAsync(CancellationToken cancellation)
+    {
+        Scenario.TripWhatIsDue(Servers.Plant, Loop.Clock.GetUtcNow());
+        Servers.Advance();
+        return Servers.FlushAsync(cancellation).WaitAsync(Patience, cancellation);
+    }
+}
