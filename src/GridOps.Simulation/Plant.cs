@@ -40,7 +40,7 @@ public sealed class Plant
         }
 
         _sources = [.. site.Assets.Select(SourceOf).OfType<Source>()];
-        AdvanceTo(start);
+        Step(start, TimeSpan.Zero);
         Account = new Account();
     }
 
@@ -78,21 +78,28 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            var step = now > _time ? now - _time : TimeSpan.Zero;
-            _time = now;
-            _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
-            var tapOperations = _site.SteppedDevices.Sum(Move);
-            (_flow, var servedPu) = new Balance(_site, _sources, _commands).Settle(LoadPu(now), _positions);
-            var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
-            Account = account with
+            if (now > _time)
             {
-                ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * _site.PeakLoadMw),
-                UnservedMwh = account.UnservedMwh + (step.TotalHours * (LoadPu(now) - servedPu) * _site.PeakLoadMw),
-                LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
-                VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
-                TapOperations = account.TapOperations + tapOperations,
-            };
+                Step(now, now - _time);
+            }
         }
+    }
+
+    private void Step(DateTimeOffset now, TimeSpan step)
+    {
+        _time = now;
+        _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
+        var tapOperations = _site.SteppedDevices.Sum(Move);
+        (_flow, var servedPu) = new Balance(_site, _sources, _commands).Settle(LoadPu(now), _positions);
+        var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
+        Account = account with
+        {
+            ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * _site.PeakLoadMw),
+            UnservedMwh = account.UnservedMwh + (step.TotalHours * (LoadPu(now) - servedPu) * _site.PeakLoadMw),
+            LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
+            VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
+            TapOperations = account.TapOperations + tapOperations,
+        };
     }
 
     private double LoadPu(DateTimeOffset instant) =>

@@ -153,7 +153,8 @@ public sealed class SetpointValidator
         _findings.Equal(servedMw, Math.Max(0, _state.DemandMw - Math.Max(0, imbalanceMw)), "network", null, "the demand served in MW", toleranceMw);
 
         var leaderMw = flow.Point.Injections[flow.Point.Leader].Mw - Math.Min(0, imbalanceMw) - Math.Max(0, imbalanceMw - _state.DemandMw);
-        var (minMw, maxMw) = _site.Grid is { } grid ? (-grid.MaxExportMw, grid.MaxImportMw) : (outputsMw[flow.Point.Leader], outputsMw[flow.Point.Leader]);
+        var toldMw = outputsMw.GetValueOrDefault(flow.Point.Leader, double.NaN);
+        var (minMw, maxMw) = _site.Grid is { } grid ? (-grid.MaxExportMw, grid.MaxImportMw) : (toldMw, toldMw);
         _findings.Within(leaderMw, minMw - toleranceMw, maxMw + toleranceMw, flow.Point.Leader, null, "the power left to it, in MW,");
     }
 }

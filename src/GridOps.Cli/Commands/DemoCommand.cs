@@ -63,7 +63,7 @@ internal static class DemoCommand
 
         var drawnAt = 0L;
         await screen.Live(new Text("Starting")).AutoClear(false).StartAsync(live => StepAsync(
-            () => run.IsOver || TimeProvider.System.GetElapsedTime(drawnAt) > RedrawInterval ? view.Draw(screen.Profile.Height) : null,
+            () => run.IsOver || TimeProvider.System.GetElapsedTime(drawnAt) > RedrawInterval ? view.Draw(screen.Profile.Width, screen.Profile.Height) : null,
             picture =>
             {
                 live.UpdateTarget(picture);

@@ -23,7 +23,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     public int Plans { get; private set; }
 
     public string Heading =>
-        $"{run.Loop.Site.Name}: OPC UA at {run.Loop.Site.Servers[0].Endpoint.Url.Authority}, gRPC at {api.Authority}. Ctrl+C stops.";
+        $"{run.Loop.Site.Name}: OPC UA at {run.Loop.Site.Servers[0].Endpoint.Url.Authority}, gRPC at {api.Authority}. Ctrl+C stops";
 
     private DateTimeOffset Now => run.Loop.Clock.GetUtcNow();
 
@@ -55,7 +55,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             + Invariant($"{string.Join(" + ", running)} on. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
     }
 
-    public IRenderable Draw(int height)
+    public IRenderable Draw(int width, int height)
     {
         var (site, account, plan) = (run.Loop.Site, run.Servers.Plant.Account, run.Loop.Plans.CurrentAt(Now));
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
@@ -72,8 +72,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             Line($"\nPowers in MW.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}", Style.Plain),
             Line(Invariant($"{Plans} plans, {run.Servers.MeasurementsSent:N0} measurements, {run.Servers.SetpointsWritten:N0} setpoints written"), Style.Plain),
             Line(Invariant($"Cost {account.Cost:N0}, unserved {account.UnservedMwh:0.000} MWh, {account.VoltageViolations} voltage violations\n"), Style.Plain),
-            .. _events.TakeLast(height - assets.Count - 11).Select(happened => Line(
-                Invariant($"{Local(happened.Time):HH:mm} {happened.Subject}: {happened.Message}"),
+            .. _events.TakeLast(height - assets.Count - 10).Select(happened => Line(
+                string.Concat(Invariant($"{Local(happened.Time):HH:mm} {happened.Subject}: {happened.Message}").Take(width - 1)),
                 new Style(happened.Severity switch { Severity.Critical => Color.Red, Severity.Warning => Color.Yellow, _ => Color.Grey }))),
         ]);
     }

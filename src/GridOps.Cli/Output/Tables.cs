@@ -12,7 +12,7 @@ internal static class Tables
         var table = new Table().Border(TableBorder.None);
         foreach (var heading in headings)
         {
-            var column = new TableColumn(new Text(heading.TrimStart('>'), new Style(decoration: Decoration.Bold))).PadRight(2);
+            var column = new TableColumn(new Text(heading.TrimStart('>'), new Style(decoration: Decoration.Bold))).PadLeft(0).PadRight(1);
             table.AddColumn(heading.StartsWith('>') ? column.RightAligned() : column);
         }
 

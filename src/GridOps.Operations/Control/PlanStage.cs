@@ -13,6 +13,9 @@ namespace GridOps.Operations.Control;
 /// <summary>A day-ahead or intraday run: forecast, commit, check, journal.</summary>
 internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plans, IJournal journal, EventLog events)
 {
+    /// <summary>A margin that is short by less than this share of the peak load is in the plan, and not worth an event.</summary>
+    private const double Notable = 0.005;
+
     public async Task<string> RunAsync(Run run, PlantState state, CancellationToken cancellation)
     {
         var requests = new PlanRequests(
@@ -39,14 +42,16 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
         events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
 
-        foreach (var shortfalls in plan.Schedule.Shortfalls.GroupBy(shortfall => shortfall.Kind))
+        var notable = plan.Schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply || each.PowerMw > Notable * site.PeakLoadMw);
+        foreach (var shortfalls in notable.GroupBy(shortfall => shortfall.Kind))
         {
             var worst = shortfalls.MaxBy(shortfall => shortfall.PowerMw)!;
+            var others = shortfalls.Count() > 1 ? Invariant($", the worst of {shortfalls.Count()} periods") : "";
             events.Raise(
                 worst.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
                 EventKind.Shortfall,
                 kind.Name(),
-                Invariant($"{Describe(worst.Kind)} in {shortfalls.Count()} periods, by up to {worst.PowerMw:0.000} MW at {When(plan, worst.Period)}"));
+                Invariant($"{Describe(worst.Kind)} by {worst.PowerMw:0.000} MW at {When(plan, worst.Period)}{others}"));
         }
 
         var (t, violated) = plan.Network.Index().FirstOrDefault(period => period.Item?.ViolatedBuses.Count > 0);
@@ -64,8 +69,8 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
     private static string Describe(ShortfallKind kind) => kind switch
     {
-        ShortfallKind.Supply => "demand is not covered",
-        ShortfallKind.Surplus => "output cannot be absorbed",
+        ShortfallKind.Supply => "supply is short",
+        ShortfallKind.Surplus => "output exceeds what can be absorbed",
         ShortfallKind.Reserve => "reserve is short",
         ShortfallKind.HeadroomUp => "upward headroom is short",
         _ => "downward headroom is short",

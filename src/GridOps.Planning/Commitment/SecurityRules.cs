@@ -57,10 +57,14 @@ internal static class SecurityRules
             return;
         }
 
-        // With no grid-forming source online, nothing is served.
+        // With no grid-forming source online, nothing is served and no store works.
         var units = plant.Units.Where(unit => unit.Offer.Unit.GridForming && unit.Offer.Initial.Available).Select(unit => unit.Status).ToList();
-        var demandMw = plant.Problem.DemandMw[t];
-        plant.Model.Require(plant.UnservedMw[t] >= demandMw * (1 - Sum(units.Select(unit => unit.IsOn[t]))));
+        var formers = Sum(units.Select(unit => unit.IsOn[t]));
+        plant.Model.Require(plant.UnservedMw[t] >= plant.Problem.DemandMw[t] * (1 - formers));
+        foreach (var store in plant.Storage)
+        {
+            plant.Model.Require(store.ChargeMw[t] + store.DischargeMw[t] <= Math.Max(store.MaxChargeMw, store.MaxDischargeMw) * formers);
+        }
 
         // One stops only while another, already online, keeps running.
         foreach (var unit in units)

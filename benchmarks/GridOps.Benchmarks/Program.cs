@@ -1,0 +1,10 @@
+using System.CommandLine;
+using System.Globalization;
+using GridOps.Benchmarks;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
+{
+    LoopBenchmark.Create(),
+};
+return await root.Parse(args).InvokeAsync();

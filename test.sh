@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Installs what the tests lack, then runs the format check, the analyzers and every test.
+# The last line of output is "N passed, N failed".
+set -euo pipefail
+cd "$(dirname "$0")"
+export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDDISABLENODEREUSE=1
+
+passed=0
+failed=0
+trap 'echo "$passed passed, $failed failed"' EXIT
+
+# Runs one step. A step that fails counts as one failure and ends the run.
+step() {
+  echo "== $*"
+  "$@" || { failed=$((failed + 1)); exit 1; }
+}
+
+install_packages() {
+  local missing=()
+  [ -e /usr/share/zoneinfo/Europe/Lisbon ] || missing+=(tzdata)
+  [ ${#missing[@]} -gt 0 ] || return 0
+  command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }
+  local sudo=()
+  [ "$(id -u)" -eq 0 ] || sudo=(sudo)
+  "${sudo[@]}" apt-get update -qq && "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"
+}
+
+step install_packages
+step dotnet build GridOps.sln -c Release -v quiet -p:UseSharedCompilation=false
+step dotnet format GridOps.sln --verify-no-changes --no-restore
+
+# Tests skip where the reference data is absent. Where it is there, a skip is a failure.
+options=()
+[ ! -d "${GRIDOPS_SHARED:-../shared}" ] || options+=(-failSkips)
+report=artifacts/test-report.xml
+rm -f "$report"
+status=0
+dotnet artifacts/bin/GridOps.Tests/release/GridOps.Tests.dll -noLogo -result-xml "$report" ${options[@]+"${options[@]}"} "$@" || status=$?
+
+count() { grep -o "<test [^>]* result=\"$1\"" "$report" 2>/dev/null | wc -l || true; }
+passed=$(($(count Pass)))
+failed=$(($(count Fail)))
+[ "$status" -eq 0 ] || [ "$failed" -gt 0 ] || failed=1
+[ "$failed" -eq 0 ]

@@ -1,0 +1,117 @@
+namespace GridOps.Tests.EndToEnd;
+
+public sealed class CommandTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    [Fact]
+    public async Task The_demo_prints_one_JSON_object_and_the_same_plant_account_every_time()
+    {
+        string[] args = ["demo", "--from", "2026-05-04", "--hours", "1", "--json"];
+        await using var child = Child.GridOps(args, ("LANG", "de_DE.UTF-8"), ("TZ", "Asia/Tokyo"));
+
+        var (here, exitCode) = (await Command.RunAsync(args), await child.ExitAsync());
+
+        var there = new Command(exitCode, string.Join('\n', child.Output), "");
+        Assert.Equal((0, 0), (here.ExitCode, there.ExitCode));
+        Assert.Equal(here.Json.GetProperty("cost").GetDouble(), there.Json.GetProperty("cost").GetDouble());
+        Assert.All(["plans", "measurementsReceived", "setpointsWritten"], name => Assert.True(here.Json.GetProperty(name).GetInt64() > 4));
+        Assert.All(["unservedMwh", "voltageViolations"], name => Assert.Equal(0, here.Json.GetProperty(name).GetDouble()));
+    }
+
+    [Fact]
+    public async Task Two_days_of_real_profiles_run_with_nothing_unserved_and_no_voltage_violation()
+    {
+        var profiles = Repository.Shared("data/profiles/rts-gmlc-2020h1.csv");
+
+        var demo = await Command.RunAsync("demo", "--profiles", profiles, "--from", "2020-03-01", "--hours", "48", "--json");
+
+        Assert.Equal((0, 0, 0), (demo.ExitCode, demo.Json.GetProperty("unservedMwh").GetDouble(), demo.Json.GetProperty("voltageViolations").GetInt32()));
+        Assert.True(demo.Json.GetProperty("plans").GetInt32() >= (48 * 4) + 2);
+        Assert.DoesNotContain("RunFailed", demo.Error);
+    }
+
+    [Theory]
+    [InlineData("demo --hours -1", "--hours: must be")]
+    [InlineData("demo --hours soon", "--hours")]
+    [InlineData("demo --hours 1 --from 1/3/2020", "--from: '1/3/2020' is not a date")]
+    [InlineData("demo --hours 1 --trip diesel-x@1h", "Did you mean diesel-a?")]
+    [InlineData("demo --hours 1 --profiles nowhere.csv", "nowhere.csv: there is no such file")]
+    [InlineData("demo --hours 1 --listen 0.0.0.0:0", "loopback only")]
+    [InlineData("serve nowhere.yaml", "nowhere.yaml: there is no such file")]
+    [InlineData("opcua read http://127.0.0.1 i=1", "URL: must be")]
+    [InlineData("opcua read opc.tcp://127.0.0.1:1 Tank.Level", "is not a node id")]
+    [InlineData("dance", "dance")]
+    public async Task Bad_input_exits_with_2_and_says_what_is_wrong(string line, string expected)
+    {
+        var command = await Command.RunAsync([.. line.Split(' '), "--json"]);
+
+        Assert.Equal(2, command.ExitCode);
+        Assert.Contains(expected, command.Error);
+        Assert.Contains(expected, command.Json.GetProperty("error").GetString());
+    }
+
+    [Fact]
+    public async Task Profiles_that_end_too_soon_are_refused_with_both_spans()
+    {
+        var profiles = _scratch.Write("short.csv", "time,load,pv,wind\n2020-03-01 00:00,0.4,0,0\n2020-03-01 00:15,0.4,0,0\n");
+
+        var (enough, tooLong) = (await DemoAsync("0.5"), await DemoAsync("0.6"));
+
+        Assert.Equal((0, 2), (enough.ExitCode, tooLong.ExitCode));
+        Assert.Contains("it covers 2020-03-01 00:00 to 2020-03-01 00:30, and the run needs 2020-03-01 00:00 to 2020-03-01 00:36", tooLong.Error);
+
+        Task<Command> DemoAsync(string hours) => Command.RunAsync("demo", "--profiles", profiles, "--hours", hours);
+    }
+
+    [Fact]
+    public async Task Init_writes_a_valid_site_and_never_replaces_one()
+    {
+        var folder = _scratch.PathOf("[new] site");
+
+        Assert.Equal(0, (await Command.RunAsync("init", folder)).ExitCode);
+        await File.AppendAllTextAsync(Path.Combine(folder, "site.yaml"), "  '[red]port': {peak_mw: 0.1}\n", Stop);
+
+        Assert.Equal(2, (await Command.RunAsync("init", folder)).ExitCode);
+        Assert.Equal(5, (await Command.RunAsync("check", folder, "--offline", "--json")).Json.GetProperty("assets").GetInt32());
+    }
+
+    [Fact]
+    public async Task Serve_runs_all_three_cadences_against_simulate_in_another_process_and_carries_on_after_a_restart()
+    {
+        var text = (await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop)).Replace("4840", Invariant($"{FreePort()}"))
+            + "schedule: {day_ahead: '* * * * *', intraday: 3s, real_time: 500ms}\n";
+        var site = _scratch.Write("site.yaml", text);
+        await using var plant = Child.GridOps(["simulate", site, "--json"]);
+        await plant.LineAsync("Simulating");
+
+        var advised = await ServeUntilAsync(site, (runs, _) => Enum.GetValues<V1.RunKind>().Skip(1).All(kind =>
+            runs.Any(run => run is { Trigger: V1.RunTrigger.Schedule, Status: V1.RunStatus.Succeeded } && run.Kind == kind)));
+        var untouched = await Command.RunAsync("check", site, "--json");
+        _scratch.Write("site.yaml", text.Replace("mode: advisory", "mode: automatic"));
+        var written = await ServeUntilAsync(site, (_, setpoints) => setpoints.Any(each => each.Status == V1.WriteStatus.Written));
+
+        Assert.Equal(0, untouched.ExitCode);
+        Assert.Contains(untouched.Json.GetProperty("servers")[0].GetProperty("tags").EnumerateArray(), tag =>
+            tag.GetProperty("signal").GetString() == "genset-1.power_setpoint_mw" && tag.GetProperty("value").GetDouble() == 0.25);
+        Assert.Contains(written, run => run.Id == advised[0].Id && run.RequestTime.Equals(advised[0].RequestTime));
+        Assert.Equal(0, await plant.TerminateAsync());
+        Assert.True(new Command(0, string.Join('\n', plant.Output), "").Json.GetProperty("setpointsWritten").GetInt32() > 0);
+    }
+
+    public void Dispose() => _scratch.Dispose();
+
+    private static async Task<IList<V1.Run>> ServeUntilAsync(string site, Func<IList<V1.Run>, IList<V1.Setpoint>, bool> isDone)
+    {
+        await using var serve = Child.GridOps(["serve", site, "--listen", "127.0.0.1:0"]);
+        using var channel = Service.Connect(new Uri((await serve.LineAsync("gRPC at")).Split(' ')[^1]));
+        IList<V1.Run> runs = [];
+        await Eventually(
+            () => isDone(
+                runs = new V1.RunService.RunServiceClient(channel).ListRuns(new() { PageSize = 1000 }).Runs,
+                new V1.PlanService.PlanServiceClient(channel).GetSetpoints(new()).Setpoints),
+            "the service has done its runs");
+        Assert.Equal(0, await serve.TerminateAsync());
+        return runs;
+    }
+}

@@ -1,0 +1,71 @@
+using CsCheck;
+using GridOps.Planning.Commitment;
+using GridOps.Validation;
+
+namespace GridOps.Tests.Planning;
+
+public sealed class CommitmentPropertyTests
+{
+    private const double ImportPerMwh = 400;
+
+    [Fact]
+    public void The_cost_is_the_optimum_that_brute_force_finds_and_the_bound_is_not_above_it() => Seeded.ForAll(
+        Gen.Select(RandomProblems.PlainUnit.Array[2, 3], Seeded.Between(0.5, 4).Array[4]), 60, drawn =>
+        {
+            var problem = Hourly(drawn.Item2) with
+            {
+                Units = RandomProblems.Named(drawn.Item1),
+                Exchange = Tie(10, [.. Enumerable.Repeat(ImportPerMwh, 4)]) with { MaxExportMw = 10 },
+            };
+
+            var (schedule, gap) = CommitmentSolver.Solve(problem, new SolveLimits { Gap = 0 }, TimeProvider.System, null, Stop);
+
+            var optimum = Enumerable.Range(0, 1 << (4 * problem.Units.Count)).Min(bits => CostOf(problem, (unit, t) => (bits >> ((4 * unit) + t)) % 2 == 1));
+            Assert.Equal(optimum, schedule.Cost, 1e-4);
+            Assert.InRange(gap.LowerBound, optimum - 1e-3, optimum + 1e-4);
+        });
+
+    [Fact]
+    public void Any_problem_gets_a_schedule_that_the_validator_passes() => Seeded.ForAll(RandomProblems.Any, 400, problem =>
+    {
+        var (schedule, gap) = CommitmentSolver.Solve(problem, new SolveLimits(), TimeProvider.System, null, Stop);
+
+        Assert.Empty(ScheduleValidator.Check(problem, schedule));
+        Assert.InRange(gap.Relative, 0, 0.005 + 1e-6);
+    });
+
+    /// <summary>Infinite where the minimum times forbid the pattern. Output beyond the demand is exported for nothing.</summary>
+    private static double CostOf(CommitmentProblem problem, Func<int, int, bool> isOn)
+    {
+        var cost = 0.0;
+        foreach (var (index, (unit, initial)) in problem.Units.Index())
+        {
+            var (wasOn, hours) = (initial.Running, initial.TimeInState.TotalHours);
+            for (var t = 0; t < 4; t++, hours++)
+            {
+                if (isOn(index, t) != wasOn)
+                {
+                    cost += hours < (wasOn ? unit.MinUpTime : unit.MinDownTime).TotalHours ? double.PositiveInfinity
+                        : wasOn ? 0
+                        : unit.StartCosts[hours >= unit.StartCosts[1].After.TotalHours ? 1 : 0].Cost;
+                    (wasOn, hours) = (!wasOn, 0);
+                }
+            }
+        }
+
+        for (var t = 0; t < 4; t++)
+        {
+            var online = problem.Units.Where((_, index) => isOn(index, t)).Select(offer => offer.Unit).ToList();
+            var leftMw = Math.Max(0, problem.DemandMw[t] - online.Sum(unit => unit.MinPowerMw));
+            foreach (var unit in online.OrderBy(unit => ((QuadraticCost)unit.Cost).LinearPerMwh))
+            {
+                var extraMw = Math.Min(leftMw, unit.MaxPowerMw - unit.MinPowerMw);
+                (cost, leftMw) = (cost + unit.Cost.PerHourAt(unit.MinPowerMw + extraMw), leftMw - extraMw);
+            }
+
+            cost += ImportPerMwh * leftMw;
+        }
+
+        return cost;
+    }
+}

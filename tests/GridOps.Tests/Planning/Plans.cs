@@ -1,0 +1,23 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Planning.Commitment;
+using GridOps.Planning.Forecasting;
+using GridOps.Validation;
+
+namespace GridOps.Tests.Planning;
+
+internal static class Plans
+{
+    public static ForecastData Known(Site site, Profiles forecast) =>
+        new([.. forecast.InMw(site).Select(series => new SuppliedForecast(series.Key, Noon, series.Value))], new Dictionary<string, TimeSeries>());
+
+    /// <summary>A checked intraday plan.</summary>
+    public static PlanResult For(Site site, PlantState state, Profiles forecast) =>
+        Solve(site, new PlanRequests(site, state, Known(site, forecast), null, []).Intraday());
+
+    public static PlanResult Solve(Site site, PlanRequest request)
+    {
+        var result = Planner.Solve(site, request, TimeProvider.System, Stop);
+        Assert.Empty(PlanValidator.Check(site, result.Plan, result.Flows));
+        return result;
+    }
+}
