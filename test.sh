@@ -18,6 +18,8 @@ step() {
 install_packages() {
   local missing=()
   [ -e /usr/share/zoneinfo/Europe/Lisbon ] || missing+=(tzdata)
+  command -v node >/dev/null || missing+=(nodejs)
+  command -v npm >/dev/null || missing+=(npm)
   [ ${#missing[@]} -gt 0 ] || return 0
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }
   local sudo=()
@@ -25,7 +27,13 @@ install_packages() {
   "${sudo[@]}" apt-get update -qq && "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"
 }
 
+install_peers() {
+  [ tests/node/node_modules/.package-lock.json -nt tests/node/package-lock.json ] || npm ci --prefix tests/node --no-audit --no-fund
+}
+
 step install_packages
+step install_peers
+step npm run --prefix tests/node --silent check
 step dotnet build GridOps.sln -c Release -v quiet -p:UseSharedCompilation=false
 step dotnet format GridOps.sln --verify-no-changes --no-restore
 

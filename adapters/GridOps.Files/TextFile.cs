@@ -1,16 +1,20 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace GridOps.Files;
 
 /// <summary>The one place where bytes become text, for every kind of input.</summary>
-internal static class TextFile
+internal static partial class TextFile
 {
     public const int MaxBytes = 64 << 20;
 
     private const int Windows1252 = 1252;
 
     /// <summary>With line ends as single line feeds.</summary>
-    public static string Read(string path, int maxBytes = MaxBytes)
+    /// <param name="path">The file.</param>
+    /// <param name="maxBytes">A larger file is refused.</param>
+    /// <param name="holdsNames">Whether text that is not ASCII means something, so that its code page must be clear.</param>
+    public static string Read(string path, int maxBytes = MaxBytes, bool holdsNames = false)
     {
         try
         {
@@ -25,7 +29,7 @@ internal static class TextFile
                 }
             }
 
-            return Decode(path, bytes.ToArray()).Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+            return Decode(path, bytes.ToArray(), holdsNames).Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
         }
         catch (Exception error) when (error is (IOException and not BadInputException) or UnauthorizedAccessException or ArgumentException)
         {
@@ -34,8 +38,8 @@ internal static class TextFile
         }
     }
 
-    /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII, so a wrong guess can only garble a name.</summary>
-    private static string Decode(string path, byte[] bytes)
+    /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII in every code page.</summary>
+    private static string Decode(string path, byte[] bytes, bool holdsNames)
     {
         var encoding = bytes switch
         {
@@ -46,8 +50,17 @@ internal static class TextFile
             _ => CodePagesEncodingProvider.Instance.GetEncoding(Windows1252) ?? Encoding.Latin1,
         };
         var text = encoding.GetString(bytes);
-        return text.Contains('\0')
-            ? throw new BadInputException(path, null, "it is not a text file. Save a spreadsheet as CSV, and unpack an archive")
+        if (text.Contains('\0'))
+        {
+            throw new BadInputException(path, null, "it is not a text file. Save a spreadsheet as CSV, and unpack an archive");
+        }
+
+        return holdsNames && encoding.IsSingleByte && NotWestern().Match(Encoding.Latin1.GetString(bytes)) is { Success: true } odd
+            ? throw new BadInputException(path, 1 + text.AsSpan(0, odd.Index).Count('\n'), "its code page is not clear. Save the file as UTF-8")
             : text;
     }
+
+    /// <summary>Western text has its accents one or two at a time. More is another script, and the second form is stray UTF-8.</summary>
+    [GeneratedRegex(@"[\x80-\xFF]{3}|[\xC2-\xC5][\x80-\xBF]|[\x81\x83\x8D\x8F\x90\x9D]")]
+    private static partial Regex NotWestern();
 }

@@ -9,9 +9,9 @@ public readonly record struct DataChange(int Index, DataValue Value);
 
 /// <summary>One sign of life from a subscription, with or without changes.</summary>
 /// <param name="Changes">In the order in which they happened.</param>
-/// <param name="PublishTime">By the server's clock.</param>
+/// <param name="PublishTime">By the server's clock. Some servers give none with a keep-alive.</param>
 /// <param name="IsLatest">False while the server has more to tell, as after a break in the link.</param>
-public sealed record Publication(IReadOnlyList<DataChange> Changes, DateTimeOffset PublishTime, bool IsLatest);
+public sealed record Publication(IReadOnlyList<DataChange> Changes, DateTimeOffset? PublishTime, bool IsLatest);
 
 /// <summary>Changes of values, delivered once each and in order, also across a break in the link (OPC 10000-4, 5.13).</summary>
 public sealed class Subscription
@@ -156,6 +156,6 @@ public sealed class Subscription
         }
 
         _nextNumber = message.Data.Length > 0 && message.SequenceNumber == _nextNumber ? After(_nextNumber) : _nextNumber;
-        deliver(new Publication(changes, message.PublishTime, isLatest));
+        deliver(new Publication(changes, UaReader.Stated(message.PublishTime), isLatest));
     }
 }

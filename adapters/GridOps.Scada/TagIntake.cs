@@ -79,10 +79,14 @@ internal sealed class TagIntake
             sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset) ? sample with { Quality = Quality.Stale } : sample));
     }
 
-    public void Confirm(DateTimeOffset serverTime)
+    public void Confirm(DateTimeOffset? serverTime)
     {
-        var skew = serverTime - _clock.GetUtcNow();
-        _telemetry.Confirm(_server, skew);
+        _telemetry.Confirm(_server, serverTime - _clock.GetUtcNow());
+        if (serverTime - _clock.GetUtcNow() is not { } skew)
+        {
+            return;
+        }
+
         _skewedMessages = skew.Duration() > SkewWorthReporting ? Math.Min(_skewedMessages, SkewedMessages) + 1 : 0;
         if (_skewedMessages == SkewedMessages)
         {

@@ -6,5 +6,6 @@ CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureIn
 var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
 {
     LoopBenchmark.Create(),
+    IngestBenchmark.Create(),
 };
 return await root.Parse(args).InvokeAsync();

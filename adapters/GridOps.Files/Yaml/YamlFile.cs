@@ -15,7 +15,7 @@ internal sealed class YamlFile(string path)
     public static T Read<T>(string path, Func<Section, T> read)
     {
         var file = new YamlFile(path);
-        var root = YamlTree.Parse(path, TextFile.Read(path, MaxBytes));
+        var root = YamlTree.Parse(path, TextFile.Read(path, MaxBytes, holdsNames: true));
         var result = root is YamlMap map
             ? read(new Section(file, "", root.Line, map))
             : throw new BadInputException(path, root.Line, root is YamlNothing ? "it is empty" : "it must consist of 'key: value' lines");

@@ -36,8 +36,10 @@ internal sealed class YamlTree
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException or OverflowException)
         {
             var line = (int)((error as YamlException)?.Start ?? tree._parser.Current?.End ?? Mark.Empty).Line;
-            var advice = text.Split('\n').ElementAtOrDefault(line - 1)?.StartsWith('\t') == true ? " Indent with spaces, not tabs." : "";
-            throw new BadInputException(path, line, $"it is not valid YAML: {(error is YamlException ? error.Message : "a bracket is not closed.")}{advice}");
+            var tabbed = Array.FindIndex(text.Split('\n'), each => each.TrimStart(' ').StartsWith('\t'));
+            throw tabbed >= 0 && error.Message.Contains(" tab ")
+                ? new BadInputException(path, tabbed + 1, "it is indented with a tab, and YAML needs spaces")
+                : new BadInputException(path, line, $"it is not valid YAML: {(error is YamlException ? error.Message : "see its brackets.")}");
         }
     }
 

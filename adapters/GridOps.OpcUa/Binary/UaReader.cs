@@ -21,6 +21,9 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
 
     public ReadOnlyMemory<byte> Rest => bytes[Position..];
 
+    /// <summary>The earliest time stands for no time at all.</summary>
+    public static DateTimeOffset? Stated(DateTimeOffset time) => time > Epoch ? time : null;
+
     public T Read<T>() => (T)Codec.For(typeof(T)).Read(this)!;
 
     public ReadOnlySpan<byte> Take(int count)
@@ -87,7 +90,7 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
         var value = new DataValue(
             Has(mask, 0x01) ? ReadVariant() : default,
             Has(mask, 0x02) ? (StatusCode)ReadNumber<uint>() : StatusCode.Good,
-            Has(mask, 0x04) ? ReadTime() : null);
+            Has(mask, 0x04) ? Stated(ReadTime()) : null);
 
         // The picoseconds of both times, and the server's own time.
         Take((Has(mask, 0x10) ? 2 : 0) + (Has(mask, 0x08) ? 8 : 0) + (Has(mask, 0x20) ? 2 : 0));

@@ -69,12 +69,12 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     }
 
     /// <summary>The server has just shown that every value from it still stands.</summary>
-    public void Confirm(string server, TimeSpan clockSkew)
+    public void Confirm(string server, TimeSpan? clockSkew)
     {
         lock (_lock)
         {
             _confirmedAt[server] = clock.GetTimestamp();
-            _links[server] = _links[server] with { ClockSkew = clockSkew };
+            _links[server] = _links[server] with { ClockSkew = clockSkew ?? _links[server].ClockSkew };
         }
     }
 

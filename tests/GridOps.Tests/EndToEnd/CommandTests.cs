@@ -79,7 +79,7 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Serve_runs_all_three_cadences_against_simulate_in_another_process_and_carries_on_after_a_restart()
     {
-        var text = (await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop)).Replace("4840", Invariant($"{FreePort()}"))
+        var text = (await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop)).Replace("4840", Invariant($"{Loopback.FreePort()}"))
             + "schedule: {day_ahead: '* * * * *', intraday: 3s, real_time: 500ms}\n";
         var site = _scratch.Write("site.yaml", text);
         await using var plant = Child.GridOps(["simulate", site, "--json"]);

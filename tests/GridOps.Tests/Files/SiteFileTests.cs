@@ -89,6 +89,7 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("  diesel: {max_mw: 1, cost: {}}", ":8: it is not valid YAML: 'diesel' is already given on line 7")]
     [InlineData("  b: {max_mw: 2, cost: {points: [{mw: 0, cost_per_h: 0}, {mw: 1, cost_per_h: 9}, {mw: 2, cost_per_h: 10}]}}", "must be convex")]
     [InlineData("  b: {max_mw: 1", "it is not valid YAML")]
+    [InlineData("pv:\n\troof: {rated_mw: 1}", ":9: it is indented with a tab")]
     [InlineData("storage: {b: {capacity_mwh: 1, max_charge_mw: 1, max_discharge_mw: 1, min_soc: 10}}", "min_soc: must be a fraction")]
     [InlineData("mode: automatc", "Did you mean automatic?")]
     [InlineData("mode: automatic", "units.diesel.tags: automatic mode needs a tag for run_command")]
@@ -104,6 +105,14 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("grid: {max_import_mw: 1, buy_price_per_mwh: 5, prices_file: gone.csv}", "gone.csv: there is no such file")]
     public void A_fault_is_reported_with_its_place_and_cause(string added, string expected) =>
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Read(Least + added)).Message);
+
+    [Fact]
+    public void Names_in_a_code_page_that_would_be_a_guess_are_refused()
+    {
+        var path = _scratch.Write("site.yaml", Least.Replace("Café", "Остров"), CodePagesEncodingProvider.Instance.GetEncoding(1251));
+
+        Assert.Contains(":2: its code page is not clear", Assert.Throws<BadInputException>(() => Sites.Read(path)).Message);
+    }
 
     [Fact]
     public void All_faults_are_reported_at_once_and_each_only_once()

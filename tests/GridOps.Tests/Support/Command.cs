@@ -37,8 +37,6 @@ internal sealed class Child : IAsyncDisposable
 
     public ConcurrentQueue<string> Errors { get; } = new();
 
-    public TextWriter Input => _process.StandardInput;
-
     public static Child GridOps(string[] args, params (string Name, string Value)[] environment) =>
         new("dotnet", [Path.Combine(AppContext.BaseDirectory, "gridops.dll"), .. args], environment);
 

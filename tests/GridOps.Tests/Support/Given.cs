@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using GridOps.Cli;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
@@ -77,13 +75,6 @@ internal static class Given
         ReactiveMvar = new Dictionary<string, double>(),
         Positions = site.SteppedDevices.ToDictionary(device => device.Name, _ => 0),
     };
-
-    public static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
 
     /// <summary>Waits for something that another thread or process does. The limit only ends a hang.</summary>
     public static async Task Eventually(Func<Task<bool>> holds, string what)
