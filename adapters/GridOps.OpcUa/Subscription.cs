@@ -9,9 +9,9 @@ public readonly record struct DataChange(int Index, DataValue Value);
 
 /// <summary>One sign of life from a subscription, with or without changes.</summary>
 /// <param name="Changes">In the order in which they happened.</param>
-/// <param name="PublishTime">By the server's clock. Some servers give none with a keep-alive.</param>
+/// <param name="ServerTime">What the server's clock showed, where it says.</param>
 /// <param name="IsLatest">False while the server has more to tell, as after a break in the link.</param>
-public sealed record Publication(IReadOnlyList<DataChange> Changes, DateTimeOffset? PublishTime, bool IsLatest);
+public sealed record Publication(IReadOnlyList<DataChange> Changes, DateTimeOffset? ServerTime, bool IsLatest);
 
 /// <summary>Changes of values, delivered once each and in order, also across a break in the link (OPC 10000-4, 5.13).</summary>
 public sealed class Subscription
@@ -150,12 +150,15 @@ public sealed class Subscription
                 throw new UaException(change.Status, "The server ended the subscription");
             }
 
-            var items = message.SequenceNumber == _nextNumber ? link.Channel.Decoded(data.As<DataChangeNotification>)?.Items : null;
-            changes.AddRange((items ?? []).Where(item => item.ClientHandle < Statuses.Count)
-                .Select(item => new DataChange((int)item.ClientHandle, item.Value)));
+            if (message.SequenceNumber == _nextNumber)
+            {
+                link.Channel.Decoded(() => DataChangeNotification.ReadInto(changes, data));
+            }
         }
 
+        var handles = (uint)Statuses.Count;
+        changes.RemoveAll(change => (uint)change.Index >= handles);
         _nextNumber = message.Data.Length > 0 && message.SequenceNumber == _nextNumber ? After(_nextNumber) : _nextNumber;
-        deliver(new Publication(changes, UaReader.Stated(message.PublishTime), isLatest));
+        deliver(new Publication(changes, link.Channel.ServerTime, isLatest));
     }
 }

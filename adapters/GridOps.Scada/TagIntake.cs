@@ -22,6 +22,7 @@ internal sealed class TagIntake
     private readonly Sample?[] _latest;
     private readonly List<WatchdogTimer> _watchdogs;
     private readonly HashSet<string> _frozen;
+    private readonly List<Sample> _samples = [];
     private int _skewedMessages;
 
     public TagIntake(Site site, FieldServer server, TelemetryStore telemetry, EventLog events, TimeProvider clock)
@@ -49,9 +50,10 @@ internal sealed class TagIntake
         return new Sample(tag.Signal, quality == Quality.Bad ? 0 : number, quality, value.SourceTime);
     }
 
-    public void Take(IReadOnlyList<DataChange> changes)
+    public void Take(List<DataChange> changes)
     {
-        var samples = new List<Sample>(changes.Count);
+        var samples = _samples;
+        samples.Clear();
         foreach (var (index, value) in changes)
         {
             if (index < _tags.Count)

@@ -75,7 +75,7 @@ internal sealed class TagSubscription
             _backlog.Clear();
             if (publication.IsLatest)
             {
-                _intake.Confirm(publication.PublishTime);
+                _intake.Confirm(publication.ServerTime);
             }
 
             if (!isCaughtUp)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Interop;
@@ -151,6 +152,13 @@ internal static class IngestBenchmark
             _stopping.Dispose();
         }
 
+        private void Note(string counter, double value)
+        {
+            ref var last = ref CollectionsMarshal.GetValueRefOrAddDefault(_last, counter, out var isKnown);
+            _skipped += isKnown ? (long)Math.Max(0, value - last - 1) : 0;
+            last = value;
+        }
+
         private async Task ListenAsync()
         {
             using var listener = _telemetry.Stream.Listen();
@@ -158,8 +166,7 @@ internal static class IngestBenchmark
             {
                 foreach (var (signal, value, _, _) in readings.Select(reading => reading.Sample))
                 {
-                    _skipped += (long)Math.Max(0, value - _last.GetValueOrDefault(signal.Asset, value) - 1);
-                    _last[signal.Asset] = value;
+                    Note(signal.Asset, value);
                 }
 
                 Received += readings.Count;

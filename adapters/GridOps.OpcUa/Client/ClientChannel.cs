@@ -23,6 +23,7 @@ internal sealed class ClientChannel : IAsyncDisposable
     private Task _renewing = Task.CompletedTask;
     private UaException? _fault;
     private uint _lastRequestId;
+    private long _serverTicks;
     private volatile Opening? _opening;
 
     private ClientChannel(FrameStream frames, ChannelSecurity security, ConnectionOptions options)
@@ -32,6 +33,9 @@ internal sealed class ClientChannel : IAsyncDisposable
     }
 
     public ChannelSecurity Security { get; }
+
+    /// <summary>By the server's clock, when it sent its latest answer.</summary>
+    public DateTimeOffset? ServerTime => UaReader.Stated(new DateTimeOffset(Interlocked.Read(ref _serverTicks), TimeSpan.Zero));
 
     public bool IsOpen => _fault is null;
 
@@ -72,10 +76,11 @@ internal sealed class ClientChannel : IAsyncDisposable
             }
 
             var message = await answer.Task.WaitAsync(timeout, _options.Clock, cancellation);
-            var (response, status) = message.Abort is { } abort
+            var (response, header) = message.Abort is { } abort
                 ? throw abort.ToException($"The server gave up {service}")
                 : Decoded(() => ServiceMessage.DecodeResponse<TResponse>(message.Body));
-            return response ?? throw new UaException(status, $"The server refused {service}");
+            Interlocked.Exchange(ref _serverTicks, header.Timestamp.UtcTicks);
+            return response ?? throw new UaException(header.ServiceResult, $"The server refused {service}");
         }
         catch (TimeoutException)
         {
@@ -216,8 +221,8 @@ internal sealed class ClientChannel : IAsyncDisposable
         }
 
         _opening = null;
-        var (response, status) = ServiceMessage.DecodeResponse<OpenSecureChannelResponse>(message.Body);
-        var issued = response?.SecurityToken ?? throw new UaException(status, "The server refused to open a channel");
+        var (response, header) = ServiceMessage.DecodeResponse<OpenSecureChannelResponse>(message.Body);
+        var issued = response?.SecurityToken ?? throw new UaException(header.ServiceResult, "The server refused to open a channel");
         if (issued.ChannelId != message.ChannelId)
         {
             throw new UaException(StatusCode.BadSecureChannelIdInvalid, "The server's token is for another channel");

@@ -37,19 +37,19 @@ internal static class ServiceMessage
         return writer.ToArray();
     }
 
-    /// <summary>The response, or the status with which the server refused.</summary>
-    public static (TResponse? Response, StatusCode Status) DecodeResponse<TResponse>(ReadOnlyMemory<byte> body)
+    /// <summary>No response where the header says that the server refused.</summary>
+    public static (TResponse? Response, ResponseHeader Header) DecodeResponse<TResponse>(ReadOnlyMemory<byte> body)
         where TResponse : class
     {
         var reader = new UaReader(body);
         var (encodingId, header) = (reader.ReadNodeId(), reader.Read<ResponseHeader>());
         if (header.ServiceResult.IsBad())
         {
-            return (null, header.ServiceResult);
+            return (null, header);
         }
 
         return encodingId == EncodingIdAttribute.Of(typeof(TResponse))
-            ? (reader.Read<TResponse>(), header.ServiceResult)
+            ? (reader.Read<TResponse>(), header)
             : throw new UaException(StatusCode.BadUnknownResponse, $"The server sent {encodingId} in place of a {typeof(TResponse).Name}");
     }
 }

@@ -63,7 +63,25 @@ internal sealed record PublishResponse(
 internal sealed record NotificationMessage(uint SequenceNumber, DateTimeOffset PublishTime, ExtensionObject[] Data);
 
 [EncodingId(811)]
-internal sealed record DataChangeNotification(MonitoredItemNotification[] Items, DiagnosticInfo[] DiagnosticInfos);
+internal sealed record DataChangeNotification(MonitoredItemNotification[] Items, DiagnosticInfo[] DiagnosticInfos)
+{
+    /// <summary>Every live value passes through here, so the items are decoded by hand and straight into the caller's list.</summary>
+    public static List<DataChange> ReadInto(List<DataChange> changes, ExtensionObject data)
+    {
+        if (data.Body is not null && data.EncodingId == EncodingIdAttribute.Of(typeof(DataChangeNotification)))
+        {
+            var reader = new UaReader(data.Body);
+            var count = reader.ReadCount();
+            changes.EnsureCapacity(changes.Count + count);
+            for (; count > 0; count--)
+            {
+                changes.Add(new DataChange(reader.ReadNumber<int>(), reader.ReadDataValue()));
+            }
+        }
+
+        return changes;
+    }
+}
 
 internal sealed record MonitoredItemNotification(uint ClientHandle, DataValue Value);
 

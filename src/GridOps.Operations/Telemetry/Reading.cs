@@ -21,7 +21,7 @@ public readonly record struct Sample(Signal Signal, double Value, Quality Qualit
 /// <param name="Server">Where it came from; null where it was pushed.</param>
 /// <param name="ReceivedAt">By our own clock.</param>
 /// <param name="Age">Since its source last vouched for it. A value that does not change on a live link does not age.</param>
-public sealed record Reading(Sample Sample, string? Server, DateTimeOffset ReceivedAt, TimeSpan Age);
+public readonly record struct Reading(Sample Sample, string? Server, DateTimeOffset ReceivedAt, TimeSpan Age);
 
 /// <param name="Server">Its name in the site file.</param>
 /// <param name="IsUp">Connected, and heard from lately.</param>

@@ -49,7 +49,9 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     }
 
     private double? Value(Asset asset, Quantity quantity) =>
-        readings.GetValueOrDefault(new Signal(asset.Name, quantity))?.Sample is { Quality: Quality.Good } sample ? sample.Value : null;
+        readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.Sample.Quality == Quality.Good
+            ? reading.Sample.Value
+            : null;
 
     /// <summary>A store whose charge is unknown is not counted on. So is one far outside 0 to 1, which is a scale fault and no charge.</summary>
     private StorageState StateOf(StorageUnit store) => Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1

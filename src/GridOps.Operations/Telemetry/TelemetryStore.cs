@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
@@ -8,11 +9,12 @@ namespace GridOps.Operations.Telemetry;
 public sealed class TelemetryStore(Site site, TimeProvider clock)
 {
     private readonly Lock _lock = new();
-    private readonly Dictionary<Signal, Entry> _field = [];
-    private readonly Dictionary<Signal, Entry> _pushed = [];
-    private readonly Dictionary<string, long> _confirmedAt = [];
-    private readonly Dictionary<string, LinkState> _links =
-        site.Servers.ToDictionary(server => server.Name, server => new LinkState(server.Name, false, "connecting", clock.GetUtcNow()));
+
+    /// <summary>Values are held in place, so that a fast stream leaves the garbage collector nothing to keep.</summary>
+    private readonly Dictionary<Signal, (Entry Field, Entry Pushed)> _entries = [];
+    private readonly Source _pushes = new(null);
+    private readonly Dictionary<string, Source> _servers = site.Servers.ToDictionary(
+        server => server.Name, server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow())));
 
     /// <summary>A flag changed, a value became usable, or a link came up: worth a dispatch before the next is due.</summary>
     internal event Action? StatusChanged;
@@ -26,7 +28,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            return [.. _links.Values];
+            return [.. _servers.Values.Select(server => server.Link).OfType<LinkState>()];
         }
     }
 
@@ -34,29 +36,44 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            return _field.Keys.Union(_pushed.Keys).ToDictionary(signal => signal, signal => Current(signal)!);
+            var now = clock.GetTimestamp();
+            return _entries.ToDictionary(each => each.Key, each =>
+            {
+                var (field, pushed) = each.Value;
+                var entry = IsUsable(field, now) || (field.Source is not null && !IsUsable(pushed, now)) ? field : pushed;
+                var isStale = entry.Sample.Quality == Quality.Good && !IsUsable(entry, now);
+                var sample = isStale ? entry.Sample with { Quality = Quality.Stale } : entry.Sample;
+                return new Reading(sample, entry.Source?.Link?.Server, entry.ReceivedAt, AgeOf(entry, now));
+            });
         }
     }
 
     /// <summary>Takes values from a server or, for null, pushed ones. One that is not a finite number is bad, whatever its source says.</summary>
     public void Report(string? server, IReadOnlyList<Sample> samples)
     {
-        var (now, timestamp, hasStatusChanged) = (clock.GetUtcNow(), clock.GetTimestamp(), false);
+        var (time, now, hasStatusChanged) = (clock.GetUtcNow(), clock.GetTimestamp(), false);
+        var (source, readings) = (server is null ? _pushes : _servers[server], new Reading[Stream.HasListeners ? samples.Count : 0]);
         lock (_lock)
         {
-            var readings = new List<Reading>(samples.Count);
-            foreach (var reported in samples)
+            for (var index = 0; index < samples.Count; index++)
             {
-                var sample = double.IsFinite(reported.Value) ? reported : reported with { Value = 0, Quality = Quality.Bad };
-                var before = Current(sample.Signal)?.Sample;
-                (server is null ? _pushed : _field)[sample.Signal] = new Entry(sample, server, now, timestamp);
-                var after = Current(sample.Signal)!;
-                hasStatusChanged |= after.Sample.Quality == Quality.Good
-                    && (before?.Quality != Quality.Good || (sample.Signal.Quantity.IsFlag() && before?.Value != after.Sample.Value));
-                readings.Add(new Reading(sample, server, now, TimeSpan.Zero));
+                var sample = samples[index];
+                sample = double.IsFinite(sample.Value) ? sample : sample with { Value = 0, Quality = Quality.Bad };
+                ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_entries, sample.Signal, out _);
+                var before = UsableValue(held, now);
+                (server is null ? ref held.Pushed : ref held.Field) = new Entry(sample, source, time, now);
+                if (before is null || sample.Signal.Quantity.IsFlag())
+                {
+                    hasStatusChanged |= UsableValue(held, now) is { } after && after != before;
+                }
+
+                if (readings.Length > 0)
+                {
+                    readings[index] = new Reading(sample, server, time, TimeSpan.Zero);
+                }
             }
 
-            if (readings.Count > 0)
+            if (readings.Length > 0)
             {
                 Stream.Publish(readings);
             }
@@ -73,8 +90,9 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            _confirmedAt[server] = clock.GetTimestamp();
-            _links[server] = _links[server] with { ClockSkew = clockSkew ?? _links[server].ClockSkew };
+            var source = _servers[server];
+            source.ConfirmedAt = clock.GetTimestamp();
+            source.Link = source.Link is { } link && clockSkew is { } skew ? link with { ClockSkew = skew } : source.Link;
         }
     }
 
@@ -82,8 +100,8 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            var link = _links[server];
-            _links[server] = link with { IsUp = isUp, Detail = detail, Since = link.IsUp == isUp ? link.Since : clock.GetUtcNow() };
+            var link = _servers[server].Link!;
+            _servers[server].Link = link with { IsUp = isUp, Detail = detail, Since = link.IsUp == isUp ? link.Since : clock.GetUtcNow() };
             Connections += isUp ? 1 : 0;
         }
 
@@ -93,30 +111,23 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         }
     }
 
-    private Reading? Current(Signal signal)
+    private double? UsableValue(in (Entry Field, Entry Pushed) held, long now) =>
+        IsUsable(held.Field, now) ? held.Field.Sample.Value : IsUsable(held.Pushed, now) ? held.Pushed.Sample.Value : null;
+
+    private bool IsUsable(in Entry entry, long now) =>
+        entry is { Source: not null, Sample.Quality: Quality.Good } && AgeOf(entry, now) <= site.Cadences.MaxDataAge;
+
+    private TimeSpan AgeOf(in Entry entry, long now) =>
+        clock.GetElapsedTime(Math.Max(entry.Timestamp, entry.Source?.ConfirmedAt ?? entry.Timestamp), now);
+
+    /// <summary>One with no source is empty.</summary>
+    private readonly record struct Entry(Sample Sample, Source? Source, DateTimeOffset ReceivedAt, long Timestamp);
+
+    /// <summary>A server or, with no link, all who push.</summary>
+    private sealed class Source(LinkState? link)
     {
-        var field = Read(_field.GetValueOrDefault(signal));
-        if (field?.Sample.Quality == Quality.Good)
-        {
-            return field;
-        }
+        public LinkState? Link { get; set; } = link;
 
-        var pushed = Read(_pushed.GetValueOrDefault(signal));
-        return pushed?.Sample.Quality == Quality.Good ? pushed : field ?? pushed;
+        public long? ConfirmedAt { get; set; }
     }
-
-    private Reading? Read(Entry? entry)
-    {
-        if (entry is null)
-        {
-            return null;
-        }
-
-        var confirmedAt = entry.Server is null ? entry.Timestamp : _confirmedAt.GetValueOrDefault(entry.Server, entry.Timestamp);
-        var age = clock.GetElapsedTime(Math.Max(entry.Timestamp, confirmedAt));
-        var isStale = entry.Sample.Quality == Quality.Good && age > site.Cadences.MaxDataAge;
-        return new Reading(isStale ? entry.Sample with { Quality = Quality.Stale } : entry.Sample, entry.Server, entry.ReceivedAt, age);
-    }
-
-    private sealed record Entry(Sample Sample, string? Server, DateTimeOffset ReceivedAt, long Timestamp);
 }

@@ -41,7 +41,7 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
             try
             {
                 _ = (reader.ReadNodeId(), reader.Read<ResponseHeader>());
-                _ = (Codec.For(type).Read(reader) as PublishResponse)?.Message.Data.Select(data => data.As<DataChangeNotification>()).ToList();
+                _ = (Codec.For(type).Read(reader) as PublishResponse)?.Message.Data.Select(data => DataChangeNotification.ReadInto([], data)).ToList();
             }
             catch (UaException)
             {

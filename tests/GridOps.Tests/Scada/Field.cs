@@ -55,7 +55,8 @@ internal sealed class Field : IAsyncDisposable
 
     public static Site SiteOf(FieldServer server, params Tag[] tags) => Harbour() with { Servers = [server], Tags = tags };
 
-    public Sample? Latest(string name) => Telemetry.Snapshot().GetValueOrDefault(new Signal(name, Quantity.PowerMw))?.Sample;
+    public Sample? Latest(string name) =>
+        Telemetry.Snapshot().TryGetValue(new Signal(name, Quantity.PowerMw), out var reading) ? reading.Sample : null;
 
     /// <summary>Every value reported since the last call, without repeats.</summary>
     public List<double> TakeValues()
