@@ -19,6 +19,7 @@ install_packages() {
   local missing=()
   [ -e /usr/share/zoneinfo/Europe/Lisbon ] || missing+=(tzdata)
   command -v node >/dev/null || missing+=(nodejs)
+  command -v python3 >/dev/null || missing+=(python3)
   command -v npm >/dev/null || missing+=(npm)
   [ ${#missing[@]} -gt 0 ] || return 0
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }

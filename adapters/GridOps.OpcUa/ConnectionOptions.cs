@@ -17,7 +17,7 @@ public sealed record ConnectionOptions(Uri Url, PkiStore Pki)
     /// <summary>Null for an anonymous session.</summary>
     public UserIdentity? User { get; init; }
 
-    /// <summary>A name in the server's certificate to accept in place of the dialled one, for a server behind address translation.</summary>
+    /// <summary>A name in the server's certificate to accept in place of the dialled one, or * for a certificate with no names.</summary>
     public string? CertificateHost { get; init; }
 
     /// <summary>When set, the certificate that the server presents is added to the trusted folder and reported here.</summary>

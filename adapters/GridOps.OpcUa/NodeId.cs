@@ -53,6 +53,8 @@ public static class StandardNodes
 
     internal static NodeId ServerState { get; } = NodeId.Standard(2259);
 
+    internal static NodeId ServiceLevel { get; } = NodeId.Standard(2267);
+
     internal static NodeId MaxNodesPerRead { get; } = NodeId.Standard(11705);
 
     internal static NodeId MaxNodesPerWrite { get; } = NodeId.Standard(11707);

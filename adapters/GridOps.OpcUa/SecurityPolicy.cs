@@ -49,7 +49,9 @@ public sealed class SecurityPolicy
 
     public override string ToString() => Name;
 
-    internal static SecurityPolicy? WithUri(string? uri) => Secure.Append(None).FirstOrDefault(policy => policy.Uri == uri);
+    /// <summary>Servers often name the old Basic256 for passwords, which encrypts them exactly as Basic256Sha256 does.</summary>
+    internal static SecurityPolicy? ForUserToken(string uri, UserTokenType type) => Secure.Append(None)
+        .FirstOrDefault(policy => policy.Uri == uri || (type == UserTokenType.UserName && policy.Uri == $"{uri}Sha256"));
 
     internal static int BlockSize(RSA key) => (key.KeySize + 7) / 8;
 

@@ -27,22 +27,27 @@ public sealed class Subscription
 
     private readonly UaClient _client;
     private readonly uint _id;
+    private readonly MonitoredItemCreateRequest[] _items;
+    private readonly StatusCode[] _statuses;
     private readonly TimeSpan _keepAlive;
     private readonly List<SubscriptionAcknowledgement> _toAcknowledge = [];
+
+    /// <summary>Messages that were asked for again, and whose first copy may still be on its way.</summary>
+    private readonly HashSet<uint> _repeated = [];
 
     /// <summary>More than one, so that the server can send while the last message is on its way.</summary>
     private int _requestsAhead = 3;
     private uint _nextNumber = 1;
 
-    private Subscription(UaClient client, CreateSubscriptionResponse created, IReadOnlyList<StatusCode> statuses)
+    private Subscription(UaClient client, CreateSubscriptionResponse created, MonitoredItemCreateRequest[] items)
     {
-        (_client, _id, Statuses) = (client, created.SubscriptionId, statuses);
+        (_client, _id, _items, _statuses) = (client, created.SubscriptionId, items, new StatusCode[items.Length]);
         var keepAliveMs = double.MinNumber(created.PublishingInterval * created.MaxKeepAliveCount, LongestKeepAlive.TotalMilliseconds);
         _keepAlive = TimeSpan.FromMilliseconds(Math.Max(0, keepAliveMs));
     }
 
     /// <summary>Whether each node could be monitored. One that could not does not hinder the others.</summary>
-    public IReadOnlyList<StatusCode> Statuses { get; }
+    public IReadOnlyList<StatusCode> Statuses => _statuses;
 
     /// <summary>Set when changes were lost or the server ended it. Only a new subscription gives every present value again.</summary>
     public bool IsLost { get; private set; }
@@ -55,23 +60,23 @@ public sealed class Subscription
         var lifetimeCount = Math.Max(3 * keepAliveCount, (uint)(client.Options.SessionTimeout.TotalMilliseconds / intervalMs));
         var created = await link.CallAsync(
             new CreateSubscriptionRequest(intervalMs, lifetimeCount, keepAliveCount, NotificationsPerPublish, true, 0), cancellation);
-        var items = nodes.Select((node, index) => new MonitoredItemCreateRequest(
+        var subscription = new Subscription(client, created, [.. nodes.Select((node, index) => new MonitoredItemCreateRequest(
             ReadValueId.Of(client.Resolve(node), AttributeId.Value),
             MonitoringMode.Reporting,
-            new MonitoringParameters((uint)index, intervalMs, ExtensionObject.Null, QueueSize, DiscardOldest: true)));
-        return new Subscription(client, created, await client.Monitors.RunAsync([.. items], link.Channel, MonitorAsync, status => status));
-
-        async Task<StatusCode[]> MonitorAsync(MonitoredItemCreateRequest[] batch)
-        {
-            var request = new CreateMonitoredItemsRequest(created.SubscriptionId, TimestampsToReturn.Source, batch);
-            return Array.ConvertAll((await link.CallAsync(request, cancellation)).Results, result => result.Status);
-        }
+            new MonitoringParameters((uint)index, intervalMs, ExtensionObject.Null, QueueSize, DiscardOldest: true)))]);
+        await subscription.MonitorAsync(subscription._items, cancellation);
+        return subscription;
     }
+
+    /// <summary>Asks again for the nodes that the server has and would not monitor, as when its quota was used up.</summary>
+    public Task RetryRefusedAsync(CancellationToken cancellation) =>
+        MonitorAsync([.. _items.Where((_, index) => _statuses[index].IsBad() && _statuses[index] != StatusCode.BadNodeIdUnknown)], cancellation);
 
     /// <summary>Delivers until cancelled, or throws when the link fails or falls silent. Call it again on a resumed session.</summary>
     public async Task RunAsync(Action<Publication> deliver, CancellationToken cancellation)
     {
         var (link, waiting) = (_client.Current, new Queue<Task<PublishResponse>>());
+        _repeated.Clear();
         try
         {
             while (true)
@@ -108,6 +113,18 @@ public sealed class Subscription
     /// <summary>Numbers start at 1, and go back to it after the largest.</summary>
     private static uint After(uint number) => number == uint.MaxValue ? 1 : number + 1;
 
+    private async Task MonitorAsync(MonitoredItemCreateRequest[] items, CancellationToken cancellation)
+    {
+        var link = _client.Current;
+        foreach (var (item, status) in items.Zip(await _client.Monitors.RunAsync(items, link.Channel, CallAsync, refusal => refusal)))
+        {
+            _statuses[item.Parameters.ClientHandle] = status;
+        }
+
+        async Task<StatusCode[]> CallAsync(MonitoredItemCreateRequest[] batch) => Array.ConvertAll(
+            (await link.CallAsync(new CreateMonitoredItemsRequest(_id, TimestampsToReturn.Source, batch), cancellation)).Results, result => result.Status);
+    }
+
     private async Task<PublishResponse?> NextAsync(Task<PublishResponse> call)
     {
         try
@@ -131,6 +148,7 @@ public sealed class Subscription
                 throw new UaException(StatusCode.BadMessageNotAvailable, "The server cannot repeat the changes that were missed");
             }
 
+            _repeated.Add(missed.SequenceNumber);
             Deliver(missed, isLatest: false, link, deliver);
         }
     }
@@ -140,6 +158,11 @@ public sealed class Subscription
         var changes = new List<DataChange>();
         if (message.Data.Length > 0)
         {
+            if (message.SequenceNumber != _nextNumber && !_repeated.Remove(message.SequenceNumber))
+            {
+                throw new UaException(StatusCode.BadSequenceNumberInvalid, "The server's messages are numbered out of order");
+            }
+
             _toAcknowledge.Add(new SubscriptionAcknowledgement(_id, message.SequenceNumber));
         }
 

@@ -23,6 +23,9 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     /// <summary>The policy and mode in use, for people to read.</summary>
     public string Security => Current.Channel.Security is { Mode: not SecurityMode.None } used ? $"{used.Policy}, {used.Mode}" : "none";
 
+    /// <summary>How often to call <see cref="CheckHealthAsync"/>, which is often enough to keep the session alive.</summary>
+    public TimeSpan HealthInterval => new[] { Options.Timeout, (_session?.Timeout ?? Options.SessionTimeout) / 3 }.Min();
+
     internal BatchSize Monitors { get; } = new();
 
     internal Link Current => _link ?? throw new UaException(StatusCode.BadNotConnected, "There is no connection");
@@ -54,6 +57,19 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
         _link = new Link(channel, _session.Token, Options.Timeout);
         await LearnServerAsync(cancellation);
         return isResumed;
+    }
+
+    /// <summary>Throws where the server says that it is not running, and so may be serving old values. One that does not say passes.</summary>
+    /// <param name="heedsServiceLevel">For one of a redundant pair (OPC 10000-4, 6.6.2.4.2). Small servers leave the level at 0.</param>
+    /// <param name="cancellation">Gives up.</param>
+    public async Task CheckHealthAsync(bool heedsServiceLevel, CancellationToken cancellation)
+    {
+        var values = await ReadAsync([new ExpandedNodeId(StandardNodes.ServerState), new ExpandedNodeId(StandardNodes.ServiceLevel)], cancellation);
+        var (state, level) = (values[0].Status.IsGood() ? values[0].Value.AsNumber() : null, values[1].Status.IsGood() ? values[1].Value.AsNumber() : null);
+        if (state is not (null or 0) || (heedsServiceLevel && level <= 1))
+        {
+            throw new UaException(StatusCode.BadServerHalted, Invariant($"The server is out of service: its state is {state}, its service level {level}"));
+        }
     }
 
     /// <summary>Ends the connection and leaves the session on the server, for the next connection to take up.</summary>

@@ -84,4 +84,4 @@ public readonly record struct Variant(BuiltInType Type, object? Value)
 }
 
 /// <summary>A value with its status, and the time at which its source says it arose.</summary>
-public sealed record DataValue(Variant Value, StatusCode Status = StatusCode.Good, DateTimeOffset? SourceTime = null);
+public readonly record struct DataValue(Variant Value, StatusCode Status = StatusCode.Good, DateTimeOffset? SourceTime = null);

@@ -12,7 +12,7 @@ namespace GridOps.Scada;
 /// <summary>The one owner of the connection to a server: it connects, listens, fails over, and connects again.</summary>
 internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clock)
 {
-    /// <summary>A link that fails sooner than this does not reset the backoff.</summary>
+    /// <summary>A link that was heard from for less than this does not reset the backoff.</summary>
     private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
 
     private static readonly ResiliencePipeline<bool> Backoff = new ResiliencePipelineBuilder<bool>().AddRetry(new RetryStrategyOptions<bool>
@@ -69,6 +69,7 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
             try
             {
                 await ListenAsync(client, intake, events, () => upAt = TimeProvider.System.GetTimestamp(), cancellation);
+                return true;
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested)
             {
@@ -78,7 +79,7 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
                 await client.DropChannelAsync();
             }
 
-            if (upAt is { } since && TimeProvider.System.GetElapsedTime(since) > Settled)
+            if (upAt is { } since && _subscription is { } last && TimeProvider.System.GetElapsedTime(since, last.HeardAt) > Settled)
             {
                 return true;
             }
@@ -92,7 +93,9 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     private async Task ListenAsync(UaClient client, TagIntake intake, EventLog events, Action onUp, CancellationToken cancellation)
     {
         var kept = _subscription is { CanResume: true } && _subscription.Client == client ? _subscription : null;
-        if (!await client.ConnectAsync(resume: kept is not null, cancellation) || kept is null)
+        var isResumed = await client.ConnectAsync(resume: kept is not null, cancellation);
+        await client.CheckHealthAsync(heedsServiceLevel: server.Backup is not null, cancellation);
+        if (!isResumed || kept is null)
         {
             _subscription = null;
             kept = _subscription = await TagSubscription.CreateAsync(client, site, server, intake, events, cancellation);

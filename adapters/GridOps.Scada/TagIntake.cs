@@ -50,7 +50,9 @@ internal sealed class TagIntake
         return new Sample(tag.Signal, quality == Quality.Bad ? 0 : number, quality, value.SourceTime);
     }
 
-    public void Take(List<DataChange> changes)
+    /// <param name="changes">In their order.</param>
+    /// <param name="areLive">False for what may have happened at any time before, which shows no watchdog to be moving now.</param>
+    public void Take(List<DataChange> changes, bool areLive)
     {
         var samples = _samples;
         samples.Clear();
@@ -62,7 +64,7 @@ internal sealed class TagIntake
             }
             else if (index - _tags.Count < _watchdogs.Count)
             {
-                _watchdogs[index - _tags.Count].Observe(value);
+                _watchdogs[index - _tags.Count].Observe(value, areLive);
             }
         }
 
@@ -135,12 +137,14 @@ internal sealed class TagIntake
 
         public bool IsAlive => _hasMoved && !IsOverdue;
 
-        public void Observe(DataValue value)
+        public void Observe(DataValue value, bool isLive)
         {
-            if (value.Status.IsGood() && value.Value != _value)
+            if (isLive && value.Status.IsGood() && _value is { } before && value.Value != before)
             {
-                (_hasMoved, _movedAt, _value) = (_value is not null, _value is null ? _movedAt : clock.GetTimestamp(), value.Value);
+                (_hasMoved, _movedAt) = (true, clock.GetTimestamp());
             }
+
+            _value = value.Status.IsGood() ? value.Value : _value;
         }
     }
 }

@@ -17,6 +17,7 @@ internal sealed class TagSubscription
     private readonly Dictionary<Tag, VariableInfo> _setpoints;
     private readonly List<ExpandedNodeId> _absent;
     private readonly List<DataChange> _backlog = [];
+    private bool _hasBackup;
     private bool _isOutdated;
 
     private TagSubscription(
@@ -24,6 +25,8 @@ internal sealed class TagSubscription
         (Client, _subscription, _intake, _setpoints, _absent) = (client, subscription, intake, setpoints, absent);
 
     public UaClient Client { get; }
+
+    public long HeardAt { get; private set; }
 
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
@@ -42,11 +45,11 @@ internal sealed class TagSubscription
         var values = await client.ReadAsync(intake.Nodes, cancellation);
         var subscription = await Subscription.CreateAsync(client, intake.Nodes, server.PublishInterval, cancellation);
         intake.Take([.. values.Zip(subscription.Statuses)
-            .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First))]);
+            .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First))], areLive: false);
 
         var absent = intake.Nodes.Zip(subscription.Statuses).Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
             .Where(each => each.Second == StatusCode.BadNodeIdUnknown && each.First.Node != StandardNodes.CurrentTime);
-        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)]);
+        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)]) { _hasBackup = server.Backup is not null };
     }
 
     /// <summary>Throws when the link fails. Returns when a tag that was absent has appeared, as on a server that was still loading.</summary>
@@ -54,7 +57,7 @@ internal sealed class TagSubscription
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var isCaughtUp = false;
-        Task[] tasks = [_subscription.RunAsync(Deliver, ending.Token), WaitForAbsentAsync(ending.Token)];
+        Task[] tasks = [_subscription.RunAsync(Deliver, ending.Token), SuperviseAsync(ending.Token)];
         var first = await Task.WhenAny(tasks);
         await ending.CancelAsync();
         await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -67,15 +70,17 @@ internal sealed class TagSubscription
             _backlog.AddRange(publication.Changes);
             if (!isCaughtUp && !publication.IsLatest)
             {
-                _isOutdated = _backlog.Count <= MaxBacklog ? _isOutdated : throw Abandon();
+                _isOutdated |= _backlog.Count > MaxBacklog;
+                _ = _isOutdated ? throw new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send") : 0;
                 return;
             }
 
-            _intake.Take(_backlog);
+            _intake.Take(_backlog, areLive: isCaughtUp);
             _backlog.Clear();
             if (publication.IsLatest)
             {
                 _intake.Confirm(publication.ServerTime);
+                HeardAt = TimeProvider.System.GetTimestamp();
             }
 
             if (!isCaughtUp)
@@ -101,19 +106,23 @@ internal sealed class TagSubscription
             false, TagSurvey.FaultOf(tag, _setpoints[tag]) ?? Invariant($"{tag.ToRaw(value):0.###} does not fit the type {_setpoints[tag].Type}"));
     }
 
-    private UaException Abandon()
+    /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>
+    private async Task SuperviseAsync(CancellationToken cancellation)
     {
-        _isOutdated = true;
-        return new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send");
-    }
-
-    private async Task WaitForAbsentAsync(CancellationToken cancellation)
-    {
-        do
+        while (true)
         {
-            await Task.Delay(_absent.Count == 0 ? Timeout.InfiniteTimeSpan : Client.Options.Timeout, cancellation);
-            await Client.LearnServerAsync(cancellation);
+            await Task.Delay(Client.HealthInterval, cancellation);
+            await Client.CheckHealthAsync(_hasBackup, cancellation);
+            if (_absent.Count > 0)
+            {
+                await Client.LearnServerAsync(cancellation);
+                if ((await Client.ReadAsync(_absent, cancellation)).Any(value => value.Status != StatusCode.BadNodeIdUnknown))
+                {
+                    return;
+                }
+            }
+
+            await _subscription.RetryRefusedAsync(cancellation);
         }
-        while ((await Client.ReadAsync(_absent, cancellation)).All(value => value.Status == StatusCode.BadNodeIdUnknown));
     }
 }

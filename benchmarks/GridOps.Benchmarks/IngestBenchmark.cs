@@ -34,7 +34,7 @@ internal static class IngestBenchmark
         command.SetAction(async args =>
         {
             var folder = Directory.CreateTempSubdirectory("gridops-benchmark-");
-            await using var server = await NodeServer.StartAsync(new ServerSettings([.. Ids.Select(id => new Variable(id, "Double", 0))]));
+            await using var server = await NodeServer.StartAsync(new ServerSettings([.. Ids.Select(id => new ServerVariable(id, "Double", 0))]));
             new PkiStore(folder.FullName).Trust(server.Certificate);
             var theirs = await TheirsAsync(server, Path.Combine(folder.FullName, "node"));
             var ours = await OursAsync(server, folder.FullName);

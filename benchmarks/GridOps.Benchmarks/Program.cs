@@ -7,5 +7,10 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
 {
     LoopBenchmark.Create(),
     IngestBenchmark.Create(),
+    PglibBenchmark.Create(),
+    CommitmentBenchmarks.Kazarlis(),
+    CommitmentBenchmarks.Network(),
+    CommitmentBenchmarks.Scaling(),
+    ReplanBenchmark.Create(),
 };
 return await root.Parse(args).InvokeAsync();

@@ -4,6 +4,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
 using GridOps.Operations;
 using GridOps.Operations.Runs;
+using GridOps.Planning.Commitment;
 using Grpc.Core;
 
 namespace GridOps.Api;
@@ -56,8 +57,14 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
             PowerMw = { store.PowerMw },
             Soc = { store.EnergyMwh.Select(energyMwh => energyMwh / offer.Store.CapacityMwh) },
         });
-        var shortfalls = schedule.Shortfalls.Select(each =>
-            new V1.Shortfall { Kind = each.Kind.To<V1.ShortfallKind>(), Period = each.Period, PowerMw = each.PowerMw });
+        var causes = ShortfallCauses.Explain(problem, schedule).ToLookup(spell => spell.Worst);
+        var shortfalls = schedule.Shortfalls.Select(each => new V1.Shortfall
+        {
+            Kind = each.Kind.To<V1.ShortfallKind>(),
+            Period = each.Period,
+            PowerMw = each.PowerMw,
+            Causes = { causes[each].SelectMany(spell => spell.Causes) },
+        });
         var forecasts = plan.Forecasts.Select(basis =>
             new V1.ForecastBasis { Series = basis.Series, Sources = { basis.Sources.Select(source => source.To<V1.ForecastSource>()) } });
         return new V1.Plan
@@ -71,6 +78,7 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
             Units = { schedule.Units.Select(unit => new V1.UnitPlan { Name = unit.Name, On = { unit.On }, PowerMw = { unit.PowerMw } }) },
             Renewables = { renewables },
             Storage = { storage },
+            FlexibleLoads = { schedule.FlexibleLoads.Select(load => new V1.FlexibleLoadPlan { Name = load.Name, PowerMw = { load.PowerMw } }) },
             Shortfalls = { shortfalls },
             Forecasts = { forecasts },
         };
@@ -84,6 +92,7 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
         LossMw = plan.Problem.LossMw[t],
         ImportMw = plan.Schedule.ExchangeMw[t],
         MarginalPricePerMwh = plan.Schedule.MarginalPricePerMwh[t],
+        BusPricesPerMwh = { plan.Schedule.BusPricesPerMwh.ToDictionary(bus => bus.Key, bus => bus.Value[t]) },
         Network = plan.Network[t] is not { } network ? null : new V1.NetworkPlan
         {
             MinVoltagePu = network.MinVoltagePu,

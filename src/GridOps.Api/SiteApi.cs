@@ -87,6 +87,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             RenewablePlant plant => (plant.Kind.To<V1.AssetKind>(), 0, plant.RatedPowerMw),
             StorageUnit store => (V1.AssetKind.Storage, -store.MaxChargeMw, store.MaxDischargeMw),
             Load load => (V1.AssetKind.Load, 0, load.PeakMw),
+            FlexibleLoad load => (V1.AssetKind.FlexibleLoad, 0, load.MaxPowerMw),
             GridConnection grid => (V1.AssetKind.Grid, -grid.MaxExportMw, grid.MaxImportMw),
             TapChanger => (V1.AssetKind.TapChanger, 0, 0),
             CapacitorBank => (V1.AssetKind.CapacitorBank, 0, 0),

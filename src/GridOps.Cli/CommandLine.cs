@@ -31,6 +31,7 @@ internal static class CommandLine
             CheckCommand.Create(),
             SimulateCommand.Create(),
             ServeCommand.Create(),
+            CommitCommand.Create(),
             new Command("opcua", "Look at an OPC UA server, and manage certificates.")
             {
                 OpcUaCommands.Browse(),

@@ -6,7 +6,8 @@ namespace GridOps.Planning;
 /// <summary>How far a source can move from its output, and stay there for as long as reserve must last.</summary>
 internal readonly record struct Room(double UpMw, double DownMw, bool GridForming)
 {
-    public static Room Of(ThermalUnit unit, double powerMw) => new(unit.MaxPowerMw - powerMw, powerMw - unit.MinPowerMw, unit.GridForming);
+    public static Room Of(ThermalUnit unit, double powerMw, double ceilingMw) => new(
+        Math.Clamp(ceilingMw - powerMw, 0, unit.MaxReserveMw), Math.Min(powerMw - unit.MinPowerMw, unit.MaxReserveMw), unit.GridForming);
 
     public static Room Of(StorageUnit store, double powerMw, double energyMwh, ReserveRule rule)
     {

@@ -50,7 +50,7 @@ internal sealed class Balance(Site site, IReadOnlyList<Source> sources, IReadOnl
     private static double Share(List<Source> online, double demandMw)
     {
         var missingMw = demandMw - online.Sum(source => source.TargetMw);
-        foreach (var source in online.OrderBy(source => source.Asset is RenewablePlant))
+        foreach (var source in online.OrderBy(source => source.Asset is RenewablePlant or FlexibleLoad))
         {
             source.PowerMw = Math.Clamp(source.TargetMw + missingMw, source.MinMw, source.MaxMw);
             missingMw -= source.PowerMw - source.TargetMw;

@@ -111,6 +111,7 @@ public sealed class Plant
         StorageUnit store => new SimulatedStore(store),
         RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
         GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
+        FlexibleLoad load => new SimulatedFlexibleLoad(load, _site.TimeZone),
         _ => null,
     };
 

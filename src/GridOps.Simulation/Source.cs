@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Time;
 
 namespace GridOps.Simulation;
 
@@ -53,6 +54,7 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
     private DateTimeOffset? _onlineAt;
     private DateTimeOffset? _stoppedAt;
     private double? _startCost;
+    private double _stopCost;
 
     public override bool IsOnline => _isRunning;
 
@@ -84,17 +86,19 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
         // It unloads to its minimum before its breaker opens.
         if (_isRunning && !_isToldToRun && TargetMw <= unit.MinPowerMw)
         {
-            (_isRunning, _stoppedAt) = (false, now - step);
+            (_isRunning, _stoppedAt, _stopCost) = (false, now - step, unit.StopCost);
         }
 
-        (TargetMw, MinMw, MaxMw) = _isRunning ? (TargetMw, unit.MinPowerMw, unit.MaxPowerMw) : (0, 0, 0);
+        // A derating is physical. An outage is only a plan, which takes effect when someone stops the unit.
+        var maxMw = new Period(now - step, step) is var period && unit.IsOutIn(period) ? unit.MaxPowerMw : unit.MaxPowerMwIn(period);
+        (TargetMw, MinMw, MaxMw) = _isRunning ? (Math.Min(TargetMw, maxMw), unit.MinPowerMw, maxMw) : (0, 0, 0);
     }
 
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
     {
-        var cost = (_isRunning ? step.TotalHours * unit.Cost.PerHourAt(PowerMw) : 0) + (_startCost ?? 0);
+        var cost = (_isRunning ? step.TotalHours * unit.Cost.PerHourAt(PowerMw) : 0) + (_startCost ?? 0) + _stopCost;
         account = account with { Cost = account.Cost + cost, Starts = account.Starts + (_startCost is null ? 0 : 1) };
-        _startCost = null;
+        (_startCost, _stopCost) = (null, 0);
         return account;
     }
 
@@ -153,4 +157,40 @@ internal sealed class SimulatedGrid(GridConnection grid, TimeZoneInfo zone) : So
         var price = (PowerMw > 0 ? grid.BuyPrice : grid.SellPrice).PerMwhAt(now - (step / 2), zone);
         return account with { Cost = account.Cost + (step.TotalHours * price * PowerMw) };
     }
+}
+
+/// <summary>Its power is negative here, as an injection. It drops off before other demand is shed.</summary>
+internal sealed class SimulatedFlexibleLoad(FlexibleLoad load, TimeZoneInfo zone) : Source(load)
+{
+    private Period? _window;
+    private double _dueMwh;
+    private double _missedMwh;
+
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
+    {
+        var window = load.Need?.WindowsIn(new Period(now - step, TimeSpan.FromTicks(1)), zone).Cast<Period?>().FirstOrDefault();
+        if (window != _window)
+        {
+            // One that was open when the simulation began needs only its share.
+            var shareLeft = step == TimeSpan.Zero && window is { } open ? (open.End - now) / open.Duration : 1;
+            (_window, _missedMwh, _dueMwh) = (window, _dueMwh, window is null ? 0 : shareLeft * (load.Need?.EnergyMwh ?? 0));
+        }
+
+        var mostMw = load.Need is null ? load.MaxPowerMw : Math.Min(load.MaxPowerMw, _dueMwh / Math.Max(step.TotalHours, 1e-9));
+        MinMw = TargetMw = -Math.Clamp(command(Quantity.PowerSetpointMw), 0, mostMw);
+    }
+
+    public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
+    {
+        account = account with
+        {
+            Cost = account.Cost + (step.TotalHours * load.InterruptionCostPerMwh * (load.MaxPowerMw + PowerMw)),
+            ServedMwh = account.ServedMwh - (step.TotalHours * PowerMw),
+            UnservedMwh = account.UnservedMwh + (_missedMwh > 1e-6 ? _missedMwh : 0),
+        };
+        (_dueMwh, _missedMwh) = (Math.Max(0, _dueMwh + (step.TotalHours * PowerMw)), 0);
+        return account;
+    }
+
+    public override double Measure(Quantity quantity) => quantity == Quantity.EnergyDueMwh ? _dueMwh : 0 - PowerMw;
 }

@@ -42,6 +42,7 @@ public static class PlanValidator
             .. schedule.Units.Select(unit => (unit.Name, unit.PowerMw[t])),
             .. schedule.Renewables.Select(plant => (plant.Name, plant.PowerMw[t])),
             .. schedule.Storage.Select(store => (store.Name, store.PowerMw[t])),
+            .. schedule.FlexibleLoads.Select(load => (load.Name, -load.PowerMw[t])),
         ];
         foreach (var (name, powerMw) in sources.Where(source => source.Name != flow.Point.Leader))
         {

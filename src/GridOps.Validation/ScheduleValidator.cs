@@ -21,17 +21,23 @@ public static class ScheduleValidator
             return false;
         }
 
-        var cost = problem.Units.Zip(schedule.Units, (offer, unit) => UnitRules.Check(findings, problem.Periods, offer, unit)).Sum()
+        var units = problem.Units.Zip(schedule.Units, (offer, unit) => new UnitRules(findings, problem, offer, unit).Check()).ToList();
+        var cost = units.Sum(unit => unit.Cost) + FlexibleLoadRules.Check(findings, problem, schedule)
             + problem.Storage.Zip(schedule.Storage, (offer, store) => StorageRules.Check(findings, problem.Periods, offer, store)).Sum();
         foreach (var (t, period) in problem.Periods.Index())
         {
-            foreach (var ((plant, availableMw), planned) in problem.Renewables.Zip(schedule.Renewables))
+            foreach (var (offer, planned) in problem.Renewables.Zip(schedule.Renewables))
             {
-                findings.Within(planned.PowerMw[t], plant.Curtailable ? 0 : availableMw[t], availableMw[t], plant.Name, t, "the output in MW");
+                findings.Within(planned.PowerMw[t], offer.MinMw(t), offer.AvailableMw[t], planned.Name, t, "the output in MW");
             }
 
             cost += period.Hours * CheckExchange(findings, problem.Exchange, schedule.ExchangeMw[t], t);
-            new SystemRules(findings, problem, schedule, t).Check();
+            new SystemRules(findings, problem, schedule, units, t).Check();
+        }
+
+        if (problem.Transmission is { } transmission)
+        {
+            new LineRules(transmission).Check(findings, problem, schedule);
         }
 
         findings.Equal(schedule.Cost, cost, "schedule", null, "the cost", Findings.Tolerance + (1e-9 * Math.Abs(cost)));
@@ -45,11 +51,13 @@ public static class ScheduleValidator
             .. schedule.Units.SelectMany(unit => new[] { unit.On.Count, unit.PowerMw.Count }),
             .. schedule.Renewables.Select(plant => plant.PowerMw.Count),
             .. schedule.Storage.SelectMany(store => new[] { store.PowerMw.Count, store.EnergyMwh.Count }),
+            .. schedule.FlexibleLoads.Select(load => load.PowerMw.Count),
             schedule.ExchangeMw.Count,
         ];
         return lengths.All(length => length == problem.Periods.Count)
             && schedule.Units.Select(unit => unit.Name).SequenceEqual(problem.Units.Select(offer => offer.Unit.Name))
             && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(problem.Renewables.Select(offer => offer.Plant.Name))
+            && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(problem.FlexibleLoads.Select(offer => offer.Load.Name))
             && schedule.Storage.Select(store => store.Name).SequenceEqual(problem.Storage.Select(offer => offer.Store.Name));
     }
 

@@ -3,6 +3,7 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 
 namespace GridOps.Validation;
 
@@ -46,6 +47,12 @@ public sealed class SetpointValidator
 
         _site.Storage.ToList().ForEach(store => outputsMw[store.Name] = CheckStorage(store));
         _site.Renewables.ToList().ForEach(plant => outputsMw[plant.Name] = CheckRenewable(plant));
+        foreach (var load in _site.FlexibleLoads)
+        {
+            outputsMw[load.Name] = -Value(load, Quantity.PowerSetpointMw) ?? double.NaN;
+            _findings.Within(-outputsMw[load.Name], 0, load.MaxPowerMw, load.Name, null, "the setpoint in MW");
+        }
+
         foreach (var device in _site.SteppedDevices.Where(device => Value(device, Quantity.PositionSetpoint) is not null))
         {
             var position = Value(device, Quantity.PositionSetpoint).GetValueOrDefault();
@@ -79,7 +86,8 @@ public sealed class SetpointValidator
 
         if (run is not 1)
         {
-            var mayStop = !state.Running || !state.Available || state.TimeInState >= unit.MinUpTime;
+            var mayStop = !state.Running || !state.Available || state.TimeInState >= unit.MinUpTime
+                || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
             _findings.Require(mayStop, unit.Name, null, "it is told to stop before its minimum up time is over");
             return null;
         }
@@ -97,6 +105,12 @@ public sealed class SetpointValidator
         var minutes = _site.Cadences.RealTime.TotalMinutes;
         var stepMw = powerMw - Math.Clamp(state.PowerMw, unit.MinPowerMw, unit.MaxPowerMw);
         _findings.Within(stepMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, unit.Name, null, "the ramp in MW");
+        if (UnitRules.LimitMw(unit, new Period(_state.Time, _site.Cadences.RealTime)) is { } limitMw)
+        {
+            var reachableMw = Math.Max(limitMw, powerMw - stepMw - (unit.RampDownMwPerMin * minutes));
+            _findings.Within(powerMw, 0, reachableMw, unit.Name, null, "the setpoint under its derating, in MW,");
+        }
+
         return powerMw;
     }
 

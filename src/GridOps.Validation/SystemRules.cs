@@ -3,14 +3,14 @@ using GridOps.Domain.Plans;
 namespace GridOps.Validation;
 
 /// <summary>Balance, reserve and grid forming in one period. A schedule may fall short of them only by what it declares.</summary>
-internal sealed class SystemRules(Findings findings, CommitmentProblem problem, Schedule schedule, int t)
+internal sealed class SystemRules(Findings findings, CommitmentProblem problem, Schedule schedule, IReadOnlyList<UnitRules> unitRules, int t)
 {
     private const string Subject = "system";
 
     public void Check()
     {
         var supplyMw = schedule.Units.Sum(unit => unit.PowerMw[t]) + schedule.Renewables.Sum(plant => plant.PowerMw[t])
-            + schedule.Storage.Sum(store => store.PowerMw[t]) + schedule.ExchangeMw[t];
+            + schedule.Storage.Sum(store => store.PowerMw[t]) + schedule.ExchangeMw[t] - schedule.FlexibleLoads.Sum(load => load.PowerMw[t]);
         RequireDeclared(ShortfallKind.Supply, problem.DemandMw[t] + problem.LossMw[t] - supplyMw);
         RequireDeclared(ShortfallKind.Surplus, supplyMw - problem.DemandMw[t] - problem.LossMw[t]);
 
@@ -18,9 +18,13 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         var survivingMw = (1 - rule.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]);
         var atRiskMw = Math.Max(0, schedule.Renewables.Sum(plant => plant.PowerMw[t]) - survivingMw);
         var reserveMw = Margins().Sum(source => source.UpMw) + (problem.Exchange?.MaxImportMw ?? 0) - schedule.ExchangeMw[t];
-        RequireDeclared(ShortfallKind.Reserve, rule.FixedMw + (rule.LoadShare * problem.DemandMw[t]) + atRiskMw - reserveMw);
+        var neededMw = rule.FixedMw + (rule.LoadShare * problem.DemandMw[t]) + atRiskMw + (problem.ExtraReserveMw.Count > 0 ? problem.ExtraReserveMw[t] : 0);
+        var afterTripsMw = schedule.Units.Zip(unitRules, (unit, rules) => unit.PowerMw[t] - (reserveMw - rules.ReserveMw[t]));
+        RequireDeclared(ShortfallKind.Reserve, afterTripsMw.Where(_ => rule.CoversLargestUnit).Append(neededMw - reserveMw).Max());
+        var downMw = Margins().Sum(source => source.DownMw) + (problem.Exchange?.MaxExportMw ?? 0) + schedule.ExchangeMw[t];
+        RequireDeclared(ShortfallKind.ReserveDown, (rule.DownLoadShare * problem.DemandMw[t]) - downMw);
 
-        if (problem.Exchange is null)
+        if (problem.IsIsland)
         {
             CheckIsland();
         }
@@ -35,6 +39,7 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         findings.Require(forming.Count > 0 || isDark, Subject, t, "demand is served with no grid-forming source online");
 
         var units = problem.Units.Zip(schedule.Units).Where(unit => unit.First.Unit.GridForming && unit.First.Initial.Available)
+            .Where(unit => UnitRules.LimitMw(unit.First.Unit, problem.Periods[t]) is not null)
             .Select(unit => (Before: t == 0 ? unit.First.Initial.Running : unit.Second.On[t - 1], Now: unit.Second.On[t]))
             .ToList();
         var isCarried = units.Any(unit => unit.Before && unit.Now) || problem.Storage.Any(each => each.Store.GridForming && each.Initial.Available);
@@ -44,13 +49,13 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
     /// <summary>What a schedule cannot take away even in a blackout: units inside their minimum times, plants with no limit.</summary>
     private double UnstoppableMw() =>
         schedule.Units.Sum(unit => unit.PowerMw[t])
-        + problem.Renewables.Where(offer => !offer.Plant.Curtailable).Sum(offer => offer.AvailableMw[t]);
+        + problem.Renewables.Sum(offer => offer.MinMw(t));
 
     private IEnumerable<(double UpMw, double DownMw, bool GridForming)> Margins()
     {
-        foreach (var (offer, unit) in problem.Units.Zip(schedule.Units).Where(each => each.Second.On[t]))
+        foreach (var ((unit, _), planned, rules) in problem.Units.Zip(schedule.Units, unitRules).Where(each => each.Second.On[t]))
         {
-            yield return (offer.Unit.MaxPowerMw - unit.PowerMw[t], unit.PowerMw[t] - offer.Unit.MinPowerMw, offer.Unit.GridForming);
+            yield return (rules.ReserveMw[t], Math.Min(unit.MaxReserveMw, planned.PowerMw[t] - unit.MinPowerMw), unit.GridForming);
         }
 
         var hours = problem.Reserve.StorageDuration.TotalHours;

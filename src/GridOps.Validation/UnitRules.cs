@@ -5,44 +5,88 @@ using GridOps.Domain.Time;
 namespace GridOps.Validation;
 
 /// <summary>Steps a thermal unit through its schedule.</summary>
-internal static class UnitRules
+internal sealed class UnitRules(Findings findings, CommitmentProblem problem, UnitOffer offer, UnitSchedule schedule)
 {
-    /// <summary>Returns what the unit costs.</summary>
-    public static double Check(Findings findings, IReadOnlyList<Period> periods, UnitOffer offer, UnitSchedule schedule)
+    private readonly ThermalUnit _unit = offer.Unit;
+
+    public double Cost { get; private set; }
+
+    /// <summary>The reserve that it can hold in each period.</summary>
+    public double[] ReserveMw { get; } = new double[problem.Periods.Count];
+
+    /// <summary>The most that it may put out in a period; null where it is out.</summary>
+    public static double? LimitMw(ThermalUnit unit, Period period)
     {
-        var (unit, name) = (offer.Unit, offer.Unit.Name);
-        var (wasOn, timeInState, cost) = (offer.Initial.Running, offer.Initial.TimeInState, 0.0);
-        var lastMw = wasOn ? Math.Clamp(offer.Initial.PowerMw, unit.MinPowerMw, unit.MaxPowerMw) : unit.MinPowerMw;
-        foreach (var (t, period) in periods.Index())
+        var limitMw = unit.Outages.Where(outage => outage.To > period.Start && outage.From < period.End)
+            .Aggregate(unit.MaxPowerMw, (lowest, outage) => Math.Min(lowest, outage.MaxPowerMw));
+        return limitMw >= unit.MinPowerMw && (limitMw > 0 || unit.MaxPowerMw == 0) ? limitMw : null;
+    }
+
+    public UnitRules Check()
+    {
+        var (wasOn, timeInState, switchings) = (offer.Initial.Running, offer.Initial.TimeInState, 0);
+        var lastMw = wasOn ? Math.Clamp(offer.Initial.PowerMw, _unit.MinPowerMw, _unit.MaxPowerMw) : 0;
+        foreach (var (t, period) in problem.Periods.Index())
         {
-            var (on, powerMw) = (schedule.On[t], schedule.PowerMw[t]);
-            findings.Within(powerMw, on ? unit.MinPowerMw : 0, on ? unit.MaxPowerMw : 0, name, t, "the output in MW");
-            if (!offer.Initial.Available)
+            var (on, limitMw) = (schedule.On[t], LimitMwIn(t));
+            findings.Require(!on || limitMw is not null, _unit.Name, t, "it is on while unavailable");
+            findings.Within(schedule.PowerMw[t], on ? _unit.MinPowerMw : 0, on ? limitMw ?? 0 : 0, _unit.Name, t, "the output in MW");
+            if (limitMw is not null)
             {
-                findings.Require(!on, name, t, "it is on while unavailable");
-                continue;
+                CheckStatus(t, wasOn, timeInState);
+                CheckRamps(t, wasOn, lastMw, limitMw.Value);
+                switchings += on == wasOn ? 0 : 1;
             }
 
-            var isPromised = offer.PromisedStarts.Any(start => start <= period.Start && (t == 0 || start > periods[t - 1].Start));
-            findings.Require(on || !isPromised, name, t, "it is off although a start was promised");
-            if (on && !wasOn)
-            {
-                findings.Require(timeInState >= unit.MinDownTime, name, t, "it starts before its minimum down time is over");
-                findings.Require(isPromised || period.Start >= offer.EarliestStart, name, t, "it starts sooner than its delay or notice allows");
-                cost += StartCost(unit, timeInState);
-            }
-
-            findings.Require(on || !wasOn || timeInState >= unit.MinUpTime, name, t, "it stops before its minimum up time is over");
-
-            // A unit that is off counts as at its minimum, where it connects and disconnects.
-            var (levelMw, minutes) = (on ? powerMw : unit.MinPowerMw, period.Duration.TotalMinutes);
-            findings.Within(levelMw - lastMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, name, t, "the ramp in MW");
-
-            cost += on ? period.Hours * CostPerHour(unit.Cost, powerMw) : 0;
-            (timeInState, wasOn, lastMw) = (period.Duration + (on == wasOn ? timeInState : TimeSpan.Zero), on, levelMw);
+            Cost += on ? (period.Hours * CostPerHour(_unit.Cost, schedule.PowerMw[t])) + (wasOn ? 0 : StartCost(_unit, timeInState))
+                : wasOn && offer.Initial.Available ? _unit.StopCost
+                : 0;
+            (timeInState, wasOn, lastMw) = (period.Duration + (on == wasOn ? timeInState : TimeSpan.Zero), on, schedule.PowerMw[t]);
         }
 
-        return cost;
+        findings.Require(!(switchings > offer.MaxSwitchings), _unit.Name, null, "it starts and stops more often than it may");
+        return this;
+    }
+
+    private double? LimitMwIn(int t) => offer.Initial.Available ? LimitMw(_unit, problem.Periods[t]) : null;
+
+    /// <summary>Whether an outage or a new derating overrides the ramp down into a period.</summary>
+    private bool IsPushedDown(int t, double lastMw) => LimitMwIn(t) is not { } limitMw || limitMw < (t == 0 ? lastMw : LimitMwIn(t - 1));
+
+    private void CheckStatus(int t, bool wasOn, TimeSpan timeInState)
+    {
+        var (on, start, name) = (schedule.On[t], problem.Periods[t].Start, _unit.Name);
+        var isPromised = offer.PromisedStarts.Any(promised => promised <= start && (t == 0 || promised > problem.Periods[t - 1].Start));
+        var (isRested, isReady) = (timeInState >= _unit.MinDownTime, isPromised || start >= offer.EarliestStart);
+        findings.Require(on || !isPromised || !(wasOn || isRested), name, t, "it is off although a start was promised");
+        findings.Require(on || !_unit.MustRun || !(wasOn || (isRested && isReady)), name, t, "it is off although it must run");
+        findings.Require(!on || wasOn || isRested, name, t, "it starts before its minimum down time is over");
+        findings.Require(!on || wasOn || isReady, name, t, "it starts sooner than its delay or notice allows");
+        findings.Require(on || !wasOn || timeInState >= _unit.MinUpTime, name, t, "it stops before its minimum up time is over");
+    }
+
+    /// <summary>With no limits of its own for them, a unit starts at its minimum and returns to it before it stops.</summary>
+    private void CheckRamps(int t, bool wasOn, double lastMw, double limitMw)
+    {
+        var (powerMw, minutes) = (schedule.PowerMw[t], problem.Periods[t].Duration.TotalMinutes);
+        var downMw = IsPushedDown(t, lastMw) ? double.PositiveInfinity : _unit.RampDownMwPerMin * minutes;
+        if (!schedule.On[t])
+        {
+            var stopMw = double.IsFinite(downMw) || !IsPushedDown(t, lastMw) ? _unit.ShutdownLimitMw ?? (_unit.MinPowerMw + downMw) : downMw;
+            findings.Within(lastMw, 0, stopMw, _unit.Name, t, "the ramp: the output before the stop, in MW,");
+            return;
+        }
+
+        var upMw = _unit.RampUpMwPerMin * minutes;
+        var reachMw = wasOn ? lastMw + upMw : _unit.StartupLimitMw ?? (_unit.MinPowerMw + upMw);
+        findings.Within(powerMw, wasOn ? lastMw - downMw : 0, reachMw, _unit.Name, t, "the ramp: the output in MW");
+        if (problem.Reserve.SharesRamp)
+        {
+            var stopsNext = t + 1 < ReserveMw.Length && !schedule.On[t + 1] && !IsPushedDown(t + 1, powerMw);
+            limitMw = Math.Min(Math.Min(limitMw, reachMw), stopsNext ? _unit.ShutdownCeilingMw ?? limitMw : limitMw);
+        }
+
+        ReserveMw[t] = Math.Clamp(limitMw - powerMw, 0, _unit.MaxReserveMw);
     }
 
     private static double StartCost(ThermalUnit unit, TimeSpan timeOff) =>

@@ -4,9 +4,9 @@ using System.Text.Json;
 namespace GridOps.Interop;
 
 /// <summary>See the type of the same name in tests/node/opcua-server.js.</summary>
-internal sealed record Variable(string Id, string Type, object Value, bool Writable = false, string? Drives = null, bool Derived = false);
+internal sealed record ServerVariable(string Id, string Type, object Value, bool Writable = false, string? Drives = null, bool Derived = false);
 
-internal sealed record ServerSettings(params IReadOnlyList<Variable> Variables)
+internal sealed record ServerSettings(params IReadOnlyList<ServerVariable> Variables)
 {
     public IReadOnlyList<string> Policies { get; init; } = ["None", "Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"];
 

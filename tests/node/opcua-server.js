@@ -3,7 +3,7 @@ import * as ua from "node-opcua";
 import { answer } from "./requests.js";
 
 /**
- * @typedef {object} Variable
+ * @typedef {object} ServerVariable
  * @property {string} id Such as s=Name or i=7.
  * @property {keyof typeof ua.DataType} type
  * @property {unknown} value
@@ -23,7 +23,7 @@ import { answer } from "./requests.js";
  * @property {boolean} hidesLimits
  * @property {number} maxMessageSize
  * @property {number} referencesPerBrowse
- * @property {Variable[]} variables
+ * @property {ServerVariable[]} variables
  */
 
 const NAMESPACE = "urn:test:plant";
@@ -48,7 +48,7 @@ function set({ id, value, status, sourceTime }) {
   node.setValueFromSource({ dataType: type, value: isNumber ? Number(value) : value }, code, sourceTime ? new Date(sourceTime) : new Date());
 }
 
-/** @param {Variable} variable */
+/** @param {ServerVariable} variable */
 function add({ id, type, value, writable, drives, derived }) {
   const access = writable ? "CurrentRead | CurrentWrite" : "CurrentRead";
   const dataType = derived ? namespace.createDataType({ browseName: `Own${id}`, isAbstract: false, subtypeOf: type }) : type;
@@ -134,7 +134,7 @@ async function start(settings) {
   await server.start();
 }
 
-/** Makes the server break one rule of the session handshake. @param {{fault: "signature" | "nonce" | "clear password" | "none"}} args */
+/** Makes the server break one rule of the session handshake. @param {{fault: "signature" | "nonce" | "clear password" | "old password" | "suspended" | "none"}} args */
 function misbehave({ fault }) {
   const inner = /** @type {any} */ (server);
   delete inner.computeServerSignatureAsync;
@@ -144,9 +144,11 @@ function misbehave({ fault }) {
       inner.computeServerSignature(channel, certificate, Buffer.alloc(32, 1));
   } else if (fault === "nonce") {
     inner.makeServerNonce = () => Buffer.alloc(32);
-  } else if (fault === "clear password") {
+  } else if (fault === "suspended") {
+    server.engine.setServerState(ua.ServerState.Suspended);
+  } else if (fault !== "none") {
     const tokens = server.endpoints.flatMap((each) => each.endpointDescriptions()).flatMap((each) => each.userIdentityTokens ?? []);
-    tokens.forEach((token) => (token.securityPolicyUri = ua.SecurityPolicy.None));
+    tokens.forEach((token) => (token.securityPolicyUri = fault === "clear password" ? ua.SecurityPolicy.None : ua.SecurityPolicy.Basic256));
   }
 }
 
@@ -168,6 +170,7 @@ await answer({
   set,
   misbehave,
   countUp,
+  limitItems: (/** @type {number} */ count) => (server.engine.serverCapabilities.maxMonitoredItemsPerSubscription = count),
   writes: () => writes,
   sessions: () => ({ open: server.currentSessionCount, created: sessionsCreated }),
   trustUser: async (/** @type {string} */ base64) => void (await server.userCertificateManager.trustCertificate(Buffer.from(base64, "base64"))),

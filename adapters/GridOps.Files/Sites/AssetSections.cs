@@ -60,6 +60,23 @@ internal sealed class AssetSections(Section root, Network network)
         PeakMvar = section.OptionalNumber("peak_mvar", Bounds.Any) ?? 0,
     });
 
+    public List<FlexibleLoad> FlexibleLoads() => Read("flexible_loads", (name, section) =>
+    {
+        var (maxMw, energyMwh) = (section.Number("max_mw", Bounds.Positive), section.OptionalNumber("daily_energy_mwh", Bounds.Positive));
+        var (from, by) = (section.TimeOfDay("from") ?? TimeOnly.MinValue, section.TimeOfDay("by") ?? TimeOnly.MinValue);
+        var costPerMwh = section.OptionalNumber("interruption_cost_per_mwh", Bounds.NotNegative);
+        section.Refuse(section.IsPresent && energyMwh is null == costPerMwh is null, null, "needs either daily_energy_mwh or interruption_cost_per_mwh");
+        section.Refuse(energyMwh is null && (section.Has("from") || section.Has("by")), null, "from and by go with daily_energy_mwh");
+        section.Refuse(energyMwh > maxMw * (from == by ? 24 : (by - from).TotalHours), "daily_energy_mwh", "is more than max_mw can take between from and by");
+        return new FlexibleLoad
+        {
+            Name = name,
+            MaxPowerMw = maxMw,
+            InterruptionCostPerMwh = costPerMwh ?? 0,
+            Need = energyMwh is { } needed ? new DailyNeed(needed, from, by) : null,
+        };
+    });
+
     public List<CapacitorBank> Capacitors() => Read("capacitors", (name, section) => new CapacitorBank
     {
         Name = name,
@@ -69,7 +86,9 @@ internal sealed class AssetSections(Section root, Network network)
 
     public List<TapChanger> TapChangers() => Read("tap_changers", TapChanger, busKey: "from");
 
-    public GridConnection? Grid(TimeZoneInfo zone)
+    /// <param name="zone">Of the tariffs.</param>
+    /// <param name="periods">Where they are known, a price may also be a list with one for each.</param>
+    public GridConnection? Grid(TimeZoneInfo zone, IReadOnlyList<Period>? periods = null)
     {
         var section = root.Child("grid");
         string[] columns = ["buy_price_per_mwh", "sell_price_per_mwh"];
@@ -79,8 +98,8 @@ internal sealed class AssetSections(Section root, Network network)
             Name = "grid",
             MaxImportMw = section.Number("max_import_mw", Bounds.NotNegative),
             MaxExportMw = section.OptionalNumber("max_export_mw", Bounds.NotNegative) ?? 0,
-            BuyPrice = TariffOf(section, columns[0], dated?.GetValueOrDefault(columns[0])),
-            SellPrice = TariffOf(section, columns[1], dated?.GetValueOrDefault(columns[1])),
+            BuyPrice = TariffOf(section, columns[0], dated?.GetValueOrDefault(columns[0]), periods),
+            SellPrice = TariffOf(section, columns[1], dated?.GetValueOrDefault(columns[1]), periods),
             DeviationPricePerMwh = section.OptionalNumber("deviation_price_per_mwh", Bounds.NotNegative) ?? 0,
         };
         section.Refuse(section.IsPresent && !section.Has(columns[0]), columns[0], "is required, also with a prices_file, which may run out");
@@ -103,8 +122,14 @@ internal sealed class AssetSections(Section root, Network network)
     }
 
     /// <summary>One price, or prices by the local time from which each holds.</summary>
-    private static Tariff TariffOf(Section grid, string key, TimeSeries? dated)
+    private static Tariff TariffOf(Section grid, string key, TimeSeries? dated, IReadOnlyList<Period>? periods)
     {
+        if (periods is not null && grid.HasList(key))
+        {
+            var listed = periods.Zip(grid.RequiredNumbers(key, Bounds.Any, periods.Count), (period, price) => new TimePoint(period.Start, price)).ToList();
+            return Tariff.Flat(listed.LastOrDefault().Value) with { Dated = new TimeSeries(listed) };
+        }
+
         if (!grid.HasSection(key))
         {
             return Tariff.Flat(grid.OptionalNumber(key, Bounds.Any) ?? 0) with { Dated = dated };

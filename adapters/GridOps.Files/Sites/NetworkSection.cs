@@ -40,7 +40,10 @@ internal static class NetworkSection
         line.Refuse(double.Hypot(resistanceOhm, reactanceOhm) < 1e-8 * baseOhm, null, "a line needs an impedance. Give both of its ends one bus number");
         return new Branch(
             line.Whole("from", 0, int.MaxValue), line.Whole("to", 0, int.MaxValue), resistanceOhm / baseOhm, reactanceOhm / baseOhm,
-            line.Flag("in_service") ?? true);
+            line.Flag("in_service") ?? true)
+        {
+            RatingMva = line.OptionalNumber("rating_mva", Bounds.Positive),
+        };
     }
 
     private static void RequireTree(Section network, int[] buses, List<(Section Section, Branch Branch)> lines)

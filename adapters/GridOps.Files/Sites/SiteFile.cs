@@ -13,17 +13,12 @@ public sealed record ProtocolRules(Func<string, string?> NodeFault, IReadOnlyLis
 /// <summary>Reads <c>site.yaml</c>. The keys and their defaults are listed in docs/site-file.md.</summary>
 public static class SiteFile
 {
-    private const int Version = 1;
-
     /// <exception cref="BadInputException">With all that is wrong.</exception>
     public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(path, root =>
     {
-        if (root.Whole("version", 1, int.MaxValue) is var version and > Version)
-        {
-            throw new BadInputException(path, null, Invariant($"it is of version {version}, and this GridOps reads version {Version}"));
-        }
-
-        var (zone, network) = (TimeZoneOf(root), NetworkSection.Read(root.Child("network")));
+        CommonSections.RequireVersion(root, path);
+        root.Require("time_zone");
+        var (zone, network) = (CommonSections.TimeZoneOf(root), NetworkSection.Read(root.Child("network")));
         var assets = new AssetSections(root, network);
         var site = new Site
         {
@@ -31,10 +26,11 @@ public static class SiteFile
             TimeZone = zone,
             Mode = root.Choice("mode", ["advisory", "automatic"]) == "automatic" ? ControlMode.Automatic : ControlMode.Advisory,
             Network = network,
-            Units = assets.Read("units", UnitSection.Read),
+            Units = assets.Read("units", (name, section) => UnitSection.Read(name, section, zone)),
             Renewables = assets.Renewables(),
             Storage = assets.Storage(),
             Loads = assets.Loads(),
+            FlexibleLoads = assets.FlexibleLoads(),
             Grid = assets.Grid(zone),
             TapChangers = assets.TapChangers(),
             Capacitors = assets.Capacitors(),
@@ -47,8 +43,8 @@ public static class SiteFile
         root.Refuse(!site.LeadOrder.Any(), null, "an island needs a unit or a store with grid_forming: true. Or describe its grid connection");
         site = site with
         {
-            Reserve = ReserveOf(root.Child("reserve"), site),
-            ShortfallPrices = PricesOf(root.Child("shortfall_prices"), site),
+            Reserve = CommonSections.ReserveOf(root.Child("reserve"), UsualReserve(site)),
+            ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Units, site.Storage, site.Grid),
             Cadences = CadencesOf(root.Child("schedule"), site),
             SolveLimits = LimitsOf(root.Child("solver")),
             Servers = ServerSections.Read(root, protocol, out var patterns),
@@ -56,43 +52,8 @@ public static class SiteFile
         return new TagSections(site, patterns, protocol).Read(assets.Sections);
     });
 
-    private static TimeZoneInfo TimeZoneOf(Section root)
-    {
-        var name = root.Text("time_zone");
-        if (name == "" || TimeZoneInfo.TryFindSystemTimeZoneById(name, out _))
-        {
-            return name == "" ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(name);
-        }
-
-        var advice = Spelling.Advice(name, TimeZoneInfo.GetSystemTimeZones().Select(zone => zone.Id));
-        root.Refuse(true, "time_zone", $"{Spelling.Quote(name)} is not a time zone of this machine, such as Europe/Lisbon. {advice}");
-        return TimeZoneInfo.Utc;
-    }
-
-    private static ReserveRule ReserveOf(Section section, Site site) => new()
-    {
-        FixedMw = section.OptionalNumber("fixed_mw", Bounds.NotNegative) ?? 0,
-        LoadShare = section.OptionalNumber("load_share", Bounds.Share) ?? 0.1,
-        RenewableShare = section.OptionalNumber("renewable_share", Bounds.Share) ?? 0.3,
-        HeadroomUpMw = section.OptionalNumber("headroom_up_mw", Bounds.NotNegative) ?? 0.03 * site.PeakLoadMw,
-        HeadroomDownMw = section.OptionalNumber("headroom_down_mw", Bounds.NotNegative) ?? 0.03 * site.PeakLoadMw,
-        StorageDuration = section.Duration("storage_duration", "1min", "1d") ?? new ReserveRule().StorageDuration,
-    };
-
-    /// <summary>The defaults follow the site's own costs, so that they hold in any currency.</summary>
-    private static ShortfallPrices PricesOf(Section section, Site site)
-    {
-        var gridPrices = site.Grid is { } grid ? new[] { grid.BuyPrice, grid.SellPrice } : [];
-        var dearestPerMwh = site.Units.Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
-            .Concat(site.Storage.Select(store => store.WearCostPerMwh))
-            .Concat(gridPrices.SelectMany(tariff => tariff.Steps.Select(step => Math.Abs(step.PricePerMwh))))
-            .Concat(gridPrices.SelectMany(tariff => tariff.Dated?.Points ?? []).Select(point => Math.Abs(point.Value)))
-            .Append(1).Max();
-        var energyPerMwh = section.OptionalNumber("energy_per_mwh", Bounds.Positive) ?? 200 * dearestPerMwh;
-        var reservePerMwh = section.OptionalNumber("reserve_per_mwh", Bounds.Positive) ?? energyPerMwh / 5;
-        section.Refuse(reservePerMwh >= energyPerMwh / 2, "reserve_per_mwh", "must be below half of energy_per_mwh, or plans shed load to keep reserve");
-        return new ShortfallPrices(energyPerMwh, reservePerMwh);
-    }
+    private static ReserveRule UsualReserve(Site site) =>
+        new() { LoadShare = 0.1, RenewableShare = 0.3, HeadroomUpMw = 0.03 * site.PeakLoadMw, HeadroomDownMw = 0.03 * site.PeakLoadMw };
 
     private static Cadences CadencesOf(Section section, Site site)
     {

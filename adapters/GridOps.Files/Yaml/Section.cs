@@ -1,4 +1,5 @@
 using System.Globalization;
+using GridOps.Domain.Time;
 
 namespace GridOps.Files.Yaml;
 
@@ -46,9 +47,60 @@ internal sealed class Section
         }
 
         var number = Parsed(key, ParseNumber, "a number, with a point for decimals and no unit");
-        Refuse(number is { } value && !bounds.Holds(value), key, Invariant($"must be {bounds.Wording}, not {number}"));
-        return number is { } valid && bounds.Holds(valid) ? valid : double.NaN;
+        if (number is { } value && !bounds.Holds(value))
+        {
+            Refuse(true, key, Invariant($"must be {bounds.Wording}, not {value}"));
+            return double.NaN;
+        }
+
+        return number ?? double.NaN;
     }
+
+    public bool HasList(string key) => Find(key) is YamlList;
+
+    /// <summary>A list of numbers. Where the count is known, one number stands for that many of it.</summary>
+    public double[]? Numbers(string key, Bounds bounds, int? count)
+    {
+        if (Find(key) is not YamlList list)
+        {
+            Refuse(Has(key) && count is null, key, "must be a list of numbers");
+            return count is { } known && OptionalNumber(key, bounds) is { } number ? [.. Enumerable.Repeat(number, known)] : null;
+        }
+
+        Refuse(count is not null && list.Items.Count != count, key, Invariant($"has {list.Items.Count} values, for {count} periods"));
+        var numbers = list.Items.Select((item, index) =>
+        {
+            var number = item is YamlText text ? ParseNumber(text.Text) : null;
+            if (number is not { } valid || !bounds.Holds(valid))
+            {
+                _file.Errors.Add(new InputError(_file.Path, item.Line, Invariant($"{PathOf(key)}[{index + 1}]"), $"must be a number {bounds.Wording}"));
+            }
+
+            return number ?? double.NaN;
+        });
+        return [.. numbers.Concat(Enumerable.Repeat(double.NaN, count ?? 0)).ToList().Take(count ?? int.MaxValue)];
+    }
+
+    public double[] RequiredNumbers(string key, Bounds bounds, int? count) =>
+        Numbers(key, bounds, count) ?? Missing<double[]>(key, [.. Enumerable.Repeat(double.NaN, count ?? 0)]);
+
+    /// <summary>In ISO 8601. Without an offset it is local time.</summary>
+    public DateTimeOffset? Instant(string key, TimeZoneInfo zone) => Parsed<DateTimeOffset?>(
+        key,
+        text => text is not [_, _, _, _, '-', ..] || !DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
+            || time.Year is < 1900 or > 2200 ? null
+            : time.Kind == DateTimeKind.Utc ? time : zone.FirstInstantOf(time),
+        "a date and time, such as 2026-03-01 14:00");
+
+    public TimeOnly? TimeOfDay(string key) => Parsed<TimeOnly?>(
+        key,
+        text => text == "24:00" ? TimeOnly.MinValue : TimeOnly.TryParseExact(text, "H:mm", CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) ? time : null,
+        "a time of day, such as 07:00");
+
+    public void Require(params string[] keys) => Array.ForEach(keys, key => Missing(key, 0));
+
+    /// <summary>For a format of someone else's, which may have keys that mean nothing here. Slips for the given ones still count.</summary>
+    public void AllowOtherKeys(string[] known) => _asked.AddRange(Keys.Where(key => !known.Except(Keys).Any(other => Spelling.IsSlipFor(key, other))));
 
     public int Whole(string key, int min, int max) => OptionalWhole(key, min, max) ?? Missing(key, min);
 
@@ -56,7 +108,7 @@ internal sealed class Section
         OptionalNumber(key, Bounds.Whole(min, max)) is { } number ? (double.IsNaN(number) ? min : (int)number) : null;
 
     public bool? Flag(string key) => Parsed<bool?>(
-        key, text => text.ToUpperInvariant() switch { "TRUE" or "YES" or "ON" => true, "FALSE" or "NO" or "OFF" => false, _ => null }, "true or false");
+        key, text => text.ToUpperInvariant() switch { "TRUE" or "YES" or "ON" or "1" => true, "FALSE" or "NO" or "OFF" or "0" => false, _ => null }, "true or false");
 
     public TimeSpan? Duration(string key, string least = "0", string most = "366d")
     {
@@ -155,7 +207,11 @@ internal sealed class Section
     {
         var value = Find(key);
         var parsed = value is YamlText text ? parse(text.Text) : default;
-        Refuse(value is not null && parsed is null, key, $"must be {expected}{(value is YamlText bad ? $", not {Spelling.Quote(bad.Text)}" : "")}");
+        if (value is not null && parsed is null)
+        {
+            Refuse(true, key, $"must be {expected}{(value is YamlText bad ? $", not {Spelling.Quote(bad.Text)}" : "")}");
+        }
+
         return parsed;
     }
 

@@ -12,10 +12,13 @@ internal sealed class YamlFile(string path)
     public List<Section> Sections { get; } = [];
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static T Read<T>(string path, Func<Section, T> read)
+    public static T Read<T>(string path, Func<Section, T> read) => Read(path, YamlTree.Parse(path, TextOf(path)), read);
+
+    public static string TextOf(string path) => TextFile.Read(path, MaxBytes, holdsNames: true);
+
+    public static T Read<T>(string path, YamlValue root, Func<Section, T> read)
     {
         var file = new YamlFile(path);
-        var root = YamlTree.Parse(path, TextFile.Read(path, MaxBytes, holdsNames: true));
         var result = root is YamlMap map
             ? read(new Section(file, "", root.Line, map))
             : throw new BadInputException(path, root.Line, root is YamlNothing ? "it is empty" : "it must consist of 'key: value' lines");

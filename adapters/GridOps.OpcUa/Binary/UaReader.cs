@@ -113,6 +113,11 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
             return mask == 0 ? default : throw Malformed("it has an array of no type");
         }
 
+        if (mask == (int)BuiltInType.Double)
+        {
+            return new Variant(type, ReadNumber<double>());
+        }
+
         Enter();
         var value = Has(mask, 0x80) ? ReadElements(Codec.For(type)) : Codec.For(type).Read(this);
         _ = Has(mask, 0x40) ? Take(4 * ReadCount()) : default;

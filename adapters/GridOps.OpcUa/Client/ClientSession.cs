@@ -14,6 +14,9 @@ internal sealed class ClientSession(NodeId token, byte[]? serverNonce)
 
     public NodeId Token { get; } = token;
 
+    /// <summary>How long the server keeps it without a request.</summary>
+    public TimeSpan Timeout { get; private init; }
+
     public static async Task<ClientSession> CreateAsync(
         ClientChannel channel, EndpointChoice choice, ConnectionOptions options, CancellationToken cancellation)
     {
@@ -24,7 +27,11 @@ internal sealed class ClientSession(NodeId token, byte[]? serverNonce)
             null, options.Url.OriginalString, "GridOps", nonce, own?.Der, options.SessionTimeout.TotalMilliseconds,
             TransportLimits.Own.MaxMessageSize);
         var response = await channel.CallAsync(request, NodeId.Null, options.Timeout, cancellation);
-        var session = new ClientSession(response.AuthenticationToken, response.ServerNonce) { _usedNonce = nonce };
+        var session = new ClientSession(response.AuthenticationToken, response.ServerNonce)
+        {
+            _usedNonce = nonce,
+            Timeout = TimeSpan.FromMilliseconds(Math.Max(1000, double.MinNumber(response.RevisedSessionTimeout, request.RequestedSessionTimeout))),
+        };
         try
         {
             if (own is not null && choice.Server is { } server && !(server.Leads(response.ServerCertificate)

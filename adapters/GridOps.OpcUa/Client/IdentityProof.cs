@@ -51,7 +51,7 @@ internal sealed record IdentityProof(ExtensionObject Token, SignatureData Signat
         }
 
         SecurityPolicy? PolicyOf(UserTokenPolicy offer) =>
-            string.IsNullOrEmpty(offer.SecurityPolicyUri) ? choice.Security.Policy : SecurityPolicy.WithUri(offer.SecurityPolicyUri);
+            string.IsNullOrEmpty(offer.SecurityPolicyUri) ? choice.Security.Policy : SecurityPolicy.ForUserToken(offer.SecurityPolicyUri, type);
     }
 
     private static IdentityProof Unsigned(object token) => new(ExtensionObject.Of(token), SignatureData.None);

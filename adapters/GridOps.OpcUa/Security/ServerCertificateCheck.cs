@@ -92,16 +92,20 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
             certificate.IsValidAt(_now),
             isServer ? StatusCode.BadCertificateTimeInvalid : StatusCode.BadCertificateIssuerTimeInvalid,
             $"{name} is {certificate.Validity()} only");
-        if (issuer is null)
+        if (issuer is null && !isServer)
         {
             return;
         }
 
-        using var issuerKey = issuer.GetRSAPublicKey();
+        using var issuerKey = (issuer ?? certificate).GetRSAPublicKey();
         Require(
             !WeakSignatures.Contains(certificate.SignatureAlgorithm.Value) && issuerKey?.KeySize >= SecurityPolicy.MinKeyBits,
             StatusCode.BadCertificatePolicyCheckFailed,
             $"{name} must be signed with SHA-256 or better, by an RSA key of at least 2048 bits");
+        if (issuer is null)
+        {
+            return;
+        }
 
         var lists = options.Pki.RevocationLists().Where(list => list.IsSignedBy(issuer)).ToList();
         Require(
@@ -123,9 +127,9 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
 
         var host = options.CertificateHost ?? options.Url.IdnHost;
         Require(
-            server.Hosts().Contains(host, StringComparer.OrdinalIgnoreCase),
+            options.CertificateHost == "*" || server.Hosts().Contains(host, StringComparer.OrdinalIgnoreCase),
             StatusCode.BadCertificateHostNameInvalid,
             $"The server's certificate is for [{string.Join(", ", server.Hosts())}], not {host}. If this is the right server, name one "
-            + "of those with certificate_host in the site file, or with --certificate-host");
+            + "of those, or *, with certificate_host in the site file, or with --certificate-host");
     }
 }

@@ -64,7 +64,7 @@ internal sealed class AddressSpace
         parent?.Children.Add(node);
     }
 
-    /// <summary>An equal value stays the same object, which is how subscriptions tell that nothing changed.</summary>
+    /// <summary>An equal value keeps its time, which is how subscriptions tell that nothing changed.</summary>
     public void Set(NodeId id, Variant value) => _nodes[id].Value = _nodes[id].Value?.Value == value ? _nodes[id].Value : Stamped(value);
 
     public DataValue Read(ReadValueId read)

@@ -72,8 +72,8 @@ internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeP
 
         public Node Node => node;
 
-        public bool HasChanged => !ReferenceEquals(_sent, node.Value);
+        public bool HasChanged => _sent != node.Value;
 
-        public MonitoredItemNotification Take() => new(clientHandle, _sent = node.Value!);
+        public MonitoredItemNotification Take() => new(clientHandle, (_sent = node.Value).GetValueOrDefault());
     }
 }

@@ -98,6 +98,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
                 StorageUnit store => (
                     Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"), Quantity.PowerSetpointMw,
                     plan?.Schedule.Storage.First(each => each.Name == asset.Name).PowerMw, store.CapacityMwh),
+                FlexibleLoad load => (
+                    "demand", Quantity.PowerSetpointMw, plan?.Schedule.FlexibleLoads.First(each => each.Name == asset.Name).PowerMw, load.MaxPowerMw),
                 GridConnection grid => ("import", Quantity.PowerSetpointMw, plan?.Schedule.ExchangeMw, grid.MaxImportMw),
                 _ => ("position", Quantity.PositionSetpoint, plan?.Network.Select(each => (double)(each?.Positions[asset.Name] ?? 0)).ToList(), 0),
             };

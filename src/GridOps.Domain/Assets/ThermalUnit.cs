@@ -1,3 +1,5 @@
+using GridOps.Domain.Time;
+
 namespace GridOps.Domain.Assets;
 
 public sealed record ThermalUnit : Asset
@@ -16,12 +18,31 @@ public sealed record ThermalUnit : Asset
 
     public double RampDownMwPerMin { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The most in the period of a start. Null for the minimum and one period's ramp.</summary>
+    public double? StartupLimitMw { get; init; }
+
+    /// <summary>The most in the period before a stop. Null for the minimum and one period's ramp.</summary>
+    public double? ShutdownLimitMw { get; init; }
+
+    /// <summary>The same for output and reserve together, where reserve shares the ramp. Null for no limit of its own.</summary>
+    public double? ShutdownCeilingMw { get; init; }
+
+    /// <summary>The most reserve, up or down, that it can deliver in time.</summary>
+    public double MaxReserveMw { get; init; } = double.PositiveInfinity;
+
+    /// <summary>On whenever its outages, minimum down time and start delay allow.</summary>
+    public bool MustRun { get; init; }
+
+    public IReadOnlyList<Outage> Outages { get; init; } = [];
+
     public TimeSpan MinUpTime { get; init; }
 
     public TimeSpan MinDownTime { get; init; }
 
     /// <summary>From hot to cold, with costs that do not fall. The first also covers any shorter stop.</summary>
     public IReadOnlyList<StartCost> StartCosts { get; init; } = [];
+
+    public double StopCost { get; init; }
 
     /// <summary>From the start command to the closed breaker.</summary>
     public TimeSpan StartDelay { get; init; }
@@ -31,9 +52,22 @@ public sealed record ThermalUnit : Asset
 
     public bool GridForming { get; init; } = true;
 
+    /// <summary>The lowest limit that holds in any part of a period. Below its minimum output, the unit is out.</summary>
+    public double MaxPowerMwIn(Period period) => Outages.Count == 0
+        ? MaxPowerMw
+        : Outages.Where(outage => outage.From < period.End && period.Start < outage.To).Select(outage => outage.MaxPowerMw).Append(MaxPowerMw).Min();
+
+    public bool IsOutIn(Period period) => MaxPowerMwIn(period) is var maxMw && (maxMw < MinPowerMw || (maxMw == 0 && MaxPowerMw > 0));
+
     public double StartCostAfter(TimeSpan timeOff) =>
         StartCosts.Count == 0 ? 0 : StartCosts.LastOrDefault(start => start.After <= timeOff, StartCosts[0]).Cost;
 }
 
 /// <summary>What a start costs once the unit has been off for at least <paramref name="After"/>.</summary>
 public readonly record struct StartCost(TimeSpan After, double Cost);
+
+/// <summary>
+/// A time in which a unit is out or, with a limit at or above its minimum, derated. It overrides the unit's minimum up time and
+/// its ramp down.
+/// </summary>
+public sealed record Outage(DateTimeOffset From, DateTimeOffset To, double MaxPowerMw = 0);

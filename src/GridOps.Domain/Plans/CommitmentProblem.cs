@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 
@@ -21,12 +22,28 @@ public sealed record CommitmentProblem
 
     public IReadOnlyList<StorageOffer> Storage { get; init; } = [];
 
-    /// <summary>Null on an island, which must form its own grid.</summary>
+    public IReadOnlyList<FlexibleOffer> FlexibleLoads { get; init; } = [];
+
+    /// <summary>Null where there is no grid to trade with.</summary>
     public ExchangeOffer? Exchange { get; init; }
+
+    /// <summary>A fleet within a large system, which need not keep a grid-forming source online although it has no exchange.</summary>
+    public bool IsFleet { get; init; }
 
     public ReserveRule Reserve { get; init; } = new();
 
+    /// <summary>Reserve on top of the rule's; empty for none.</summary>
+    public IReadOnlyList<double> ExtraReserveMw { get; init; } = [];
+
+    /// <summary>Null where no line has a limit.</summary>
+    public Transmission? Transmission { get; init; }
+
     public required ShortfallPrices ShortfallPrices { get; init; }
+
+    /// <summary>A shortfall is allowed only where no schedule does without one, however little it would cost.</summary>
+    public bool IsStrict { get; init; }
+
+    public bool IsIsland => Exchange is null && !IsFleet;
 }
 
 public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial)
@@ -36,14 +53,41 @@ public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial)
 
     /// <summary>Starts under way or announced. The unit is on in the first period that begins at or after each.</summary>
     public IReadOnlyList<DateTimeOffset> PromisedStarts { get; init; } = [];
+
+    /// <summary>The most starts and stops together within the horizon.</summary>
+    public int? MaxSwitchings { get; init; }
 }
 
-public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> AvailableMw);
+public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> AvailableMw)
+{
+    /// <summary>Output that cannot be curtailed; empty for none.</summary>
+    public IReadOnlyList<double> MustTakeMw { get; init; } = [];
+
+    public double MinMw(int t) => !Plant.Curtailable ? AvailableMw[t] : MustTakeMw.Count > 0 ? MustTakeMw[t] : 0;
+}
+
+/// <summary>A flexible load, with the needs that fall in the horizon. An interruptible one has none.</summary>
+public sealed record FlexibleOffer(FlexibleLoad Load, IReadOnlyList<EnergyNeed> Needs);
+
+/// <summary>
+/// Within the horizon's part of a window a load takes at least <paramref name="LeastMwh"/> and at most <paramref name="MostMwh"/>.
+/// They differ where the window reaches beyond the horizon.
+/// </summary>
+public sealed record EnergyNeed(Period Window, double LeastMwh, double MostMwh);
+
+/// <summary>Line limits by DC power flow. Demand and losses are spread over the buses in fixed shares that add up to 1.</summary>
+public sealed record Transmission(Network Network, IReadOnlyDictionary<int, double> DemandShares)
+{
+    /// <summary>Flows must also keep to the emergency ratings after the loss of any one line that leaves the network whole.</summary>
+    public bool SurvivesLineOutage { get; init; }
+}
 
 public sealed record StorageOffer(StorageUnit Store, StorageState Initial);
 
 public sealed record ExchangeOffer
 {
+    public int Bus { get; init; } = 1;
+
     public required double MaxImportMw { get; init; }
 
     public required double MaxExportMw { get; init; }

@@ -39,7 +39,7 @@ public sealed record Plan
     }
 }
 
-/// <summary>The linear commitment model's best objective, shortfall prices included, and the bound proved for it.</summary>
+/// <summary>The commitment model's best objective, shortfall prices included, and the bound proved for it. AC power flow is not in it.</summary>
 public sealed record ModelGap(double Objective, double LowerBound)
 {
     public double Relative => Math.Max(0, Objective - LowerBound) / Math.Max(Math.Abs(Objective), 1);

@@ -22,6 +22,10 @@ public sealed record PlantState
 
     public required IReadOnlyDictionary<string, int> Positions { get; init; }
 
+    /// <summary>What each shiftable load still needs in the window that is open now.</summary>
+    public IReadOnlyDictionary<string, double> EnergyDueMwh { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
 }
 

@@ -9,21 +9,35 @@ public sealed record Schedule
 
     public required IReadOnlyList<StorageSchedule> Storage { get; init; }
 
+    public IReadOnlyList<FlexibleSchedule> FlexibleLoads { get; init; } = [];
+
     /// <summary>Import from the grid; zero on an island.</summary>
     public required IReadOnlyList<double> ExchangeMw { get; init; }
 
     /// <summary>What one more MWh of demand would cost with this commitment.</summary>
     public required IReadOnlyList<double> MarginalPricePerMwh { get; init; }
 
+    /// <summary>The same at each bus, by its id; empty where no line has a limit.</summary>
+    public IReadOnlyDictionary<int, IReadOnlyList<double>> BusPricesPerMwh { get; init; } = new Dictionary<int, IReadOnlyList<double>>();
+
+    /// <summary>The line limits that are reached or exceeded.</summary>
+    public IReadOnlyList<LineLimit> BindingLines { get; init; } = [];
+
     public IReadOnlyList<Shortfall> Shortfalls { get; init; } = [];
 
-    /// <summary>Fuel on the true curves, starts, wear and exchange. Shortfall prices are not in it.</summary>
+    /// <summary>Fuel on the true curves, starts, stops, wear, interruptions and exchange. Shortfall prices are not in it.</summary>
     public double Cost { get; init; }
 }
 
 public sealed record UnitSchedule(string Name, IReadOnlyList<bool> On, IReadOnlyList<double> PowerMw);
 
 public sealed record RenewableSchedule(string Name, IReadOnlyList<double> PowerMw);
+
+/// <summary>Demand is positive.</summary>
+public sealed record FlexibleSchedule(string Name, IReadOnlyList<double> PowerMw);
+
+/// <summary>A branch's rating in one period, with all branches in or with one out. Branches go by their index in the network.</summary>
+public readonly record struct LineLimit(int Period, int Branch, int? Outage);
 
 /// <summary>Discharge is positive. Energy is at the end of each period, and its value is that of one more MWh in store.</summary>
 public sealed record StorageSchedule(
@@ -42,6 +56,13 @@ public enum ShortfallKind
     Reserve,
     HeadroomUp,
     HeadroomDown,
+    ReserveDown,
+
+    /// <summary>Energy that a flexible load does not get in time, as a power over the last period of its window.</summary>
+    EnergyDue,
+
+    /// <summary>The most by which any line exceeds a rating.</summary>
+    LineOverload,
 }
 
 /// <summary>Something that a schedule could not cover in the period with index <paramref name="Period"/>.</summary>

@@ -13,6 +13,8 @@ public static class AssetSignals
             ThermalUnit => [Quantity.Running, Quantity.Available, Quantity.PowerMw, Quantity.RunCommand, Quantity.PowerSetpointMw],
             RenewablePlant { Curtailable: true } => [Quantity.PowerMw, Quantity.AvailableMw, Quantity.PowerLimitMw],
             StorageUnit => [Quantity.Available, Quantity.Soc, Quantity.PowerMw, Quantity.PowerSetpointMw],
+            FlexibleLoad { Need: null } => [Quantity.PowerMw, Quantity.PowerSetpointMw],
+            FlexibleLoad => [Quantity.PowerMw, Quantity.EnergyDueMwh, Quantity.PowerSetpointMw],
             SteppedDevice => [Quantity.Position, Quantity.PositionSetpoint],
             VoltageMeter => [Quantity.VoltagePu],
             Load when network.Branches.Count > 0 => [Quantity.PowerMw, Quantity.ReactiveMvar],

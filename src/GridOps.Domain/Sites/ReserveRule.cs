@@ -12,6 +12,15 @@ public sealed record ReserveRule
 
     public double RenewableShare { get; init; }
 
+    /// <summary>Reserve must also make up for the loss of any one unit, with the reserve that it held itself.</summary>
+    public bool CoversLargestUnit { get; init; }
+
+    /// <summary>Room to come down, as a share of the demand.</summary>
+    public double DownLoadShare { get; init; }
+
+    /// <summary>A unit's reserve counts against its ramp and its start-up and shut-down limits, as in PGLib-UC.</summary>
+    public bool SharesRamp { get; init; }
+
     /// <summary>The room that an island's grid-forming sources together keep above their output.</summary>
     public double HeadroomUpMw { get; init; }
 

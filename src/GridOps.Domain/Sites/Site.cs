@@ -30,6 +30,8 @@ public sealed record Site
 
     public IReadOnlyList<Load> Loads { get; init; } = [];
 
+    public IReadOnlyList<FlexibleLoad> FlexibleLoads { get; init; } = [];
+
     /// <summary>Null on an island.</summary>
     public GridConnection? Grid { get; init; }
 
@@ -60,7 +62,10 @@ public sealed record Site
     public string? ForecastFile { get; init; }
 
     public IEnumerable<Asset> Assets =>
-        [.. Units, .. Renewables, .. Storage, .. Grid is null ? [] : new[] { Grid }, .. SteppedDevices, .. VoltageMeters, .. Loads];
+    [
+        .. Units, .. Renewables, .. Storage, .. Grid is null ? [] : new[] { Grid }, .. FlexibleLoads, .. SteppedDevices,
+        .. VoltageMeters, .. Loads,
+    ];
 
     public IEnumerable<SteppedDevice> SteppedDevices => [.. TapChangers, .. Capacitors];
 

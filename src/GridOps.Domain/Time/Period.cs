@@ -14,6 +14,9 @@ public readonly record struct Period(DateTimeOffset Start, TimeSpan Duration)
 
     public bool Contains(DateTimeOffset instant) => Start <= instant && instant < End;
 
+    public double HoursSharedWith(Period other) =>
+        Math.Max(0, ((End < other.End ? End : other.End) - (Start > other.Start ? Start : other.Start)).TotalHours);
+
     /// <summary>The middles of equal slices of at most five minutes, for averaging over the period.</summary>
     public IEnumerable<DateTimeOffset> Samples()
     {

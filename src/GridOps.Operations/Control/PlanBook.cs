@@ -43,6 +43,7 @@ public sealed class PlanBook
         && schedule.Units.Select(unit => unit.Name).SequenceEqual(_site.Units.Select(unit => unit.Name))
         && schedule.Storage.Select(store => store.Name).SequenceEqual(_site.Storage.Select(store => store.Name))
         && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(_site.Renewables.Select(plant => plant.Name))
+        && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(_site.FlexibleLoads.Select(load => load.Name))
         && plan.Network.All(period => period is null || _site.SteppedDevices.All(device => period.Positions.ContainsKey(device.Name)))
         && plan.Problem.Exchange is null == _site.Grid is null
             ? plan

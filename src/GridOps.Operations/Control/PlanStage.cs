@@ -25,7 +25,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
         // On a thread of its own, since a solve may take longer than the pool can spare one.
         var (solved, flows) = await Task.Factory.StartNew(
-            () => Planner.Solve(site, request, TimeProvider.System, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Planner.Solve(site, request, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         if (PlanValidator.Check(site, solved, flows) is [var first, ..] violations)
         {
             throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"));
@@ -42,16 +42,15 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
         events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
 
-        var notable = plan.Schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply || each.PowerMw > Notable * site.PeakLoadMw);
-        foreach (var shortfalls in notable.GroupBy(shortfall => shortfall.Kind))
+        var spells = ShortfallCauses.Explain(plan.Problem, plan.Schedule)
+            .Where(spell => spell.Kind == ShortfallKind.Supply || spell.Worst.PowerMw > Notable * site.PeakLoadMw);
+        foreach (var spell in spells.GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw)!))
         {
-            var worst = shortfalls.MaxBy(shortfall => shortfall.PowerMw)!;
-            var others = shortfalls.Count() > 1 ? Invariant($", the worst of {shortfalls.Count()} periods") : "";
             events.Raise(
-                worst.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
+                spell.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
                 EventKind.Shortfall,
                 kind.Name(),
-                Invariant($"{Describe(worst.Kind)} by {worst.PowerMw:0.000} MW at {When(plan, worst.Period)}{others}"));
+                Invariant($"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"));
         }
 
         var (t, violated) = plan.Network.Index().FirstOrDefault(period => period.Item?.ViolatedBuses.Count > 0);
@@ -66,15 +65,6 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             : $"no supplied forecast covers the plan: {string.Join(", ", guessed)}");
         return summary;
     }
-
-    private static string Describe(ShortfallKind kind) => kind switch
-    {
-        ShortfallKind.Supply => "supply is short",
-        ShortfallKind.Surplus => "output exceeds what can be absorbed",
-        ShortfallKind.Reserve => "reserve is short",
-        ShortfallKind.HeadroomUp => "upward headroom is short",
-        _ => "downward headroom is short",
-    };
 
     private static string Describe(ForecastSource source) =>
         source == ForecastSource.SameTimeYesterday ? "the same time yesterday" : "its latest measurement";

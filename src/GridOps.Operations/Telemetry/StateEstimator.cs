@@ -39,6 +39,8 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             Storage = site.Storage.ToDictionary(store => store.Name, StateOf),
             AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, AvailableMw),
             Demand = Demand(units),
+            EnergyDueMwh = site.FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
+                .ToDictionary(load => load.Name, load => Math.Max(0, Required(load, Quantity.EnergyDueMwh))),
             ReactiveMvar = site.Assets.Where(asset => asset is not Load && Value(asset, Quantity.ReactiveMvar) is not null)
                 .ToDictionary(source => source.Name, source => Required(source, Quantity.ReactiveMvar)),
             Positions = site.SteppedDevices.ToDictionary(
@@ -76,5 +78,6 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     }
 
     private double SuppliedMw(IReadOnlyDictionary<string, UnitState> units) => units.Values.Sum(unit => unit.PowerMw)
-        + site.Assets.Where(asset => asset is RenewablePlant or StorageUnit or GridConnection).Sum(source => Required(source, Quantity.PowerMw));
+        + site.Assets.Where(asset => asset is RenewablePlant or StorageUnit or GridConnection).Sum(source => Required(source, Quantity.PowerMw))
+        - site.FlexibleLoads.Sum(load => Required(load, Quantity.PowerMw));
 }

@@ -52,6 +52,11 @@ internal static class PlanFlows
             Inject(offer.Store, store.PowerMw[t]);
         }
 
+        foreach (var (offer, load) in problem.FlexibleLoads.Zip(schedule.FlexibleLoads))
+        {
+            Inject(offer.Load, -load.PowerMw[t]);
+        }
+
         if (site.Grid is not null)
         {
             Inject(site.Grid, schedule.ExchangeMw[t]);

@@ -76,6 +76,11 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             Units = units,
             Renewables = [.. site.Renewables.Zip(available, (plant, forecast) => new RenewableOffer(plant, forecast.PowerMw))],
             Storage = [.. site.Storage.Select(store => new StorageOffer(store, start.Storage[store.Name]))],
+            FlexibleLoads = [.. site.FlexibleLoads.Select(load =>
+                Offers.Of(load, periods, site.TimeZone, start.EnergyDueMwh.TryGetValue(load.Name, out var dueMwh) ? dueMwh : null))],
+            Transmission = site.Network.Branches.Any(line => line.RatingMva is not null)
+                ? Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw)))
+                : null,
             Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
             Reserve = site.Reserve,
             ShortfallPrices = site.ShortfallPrices,
@@ -86,15 +91,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
 
     private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)
     {
-        return new ExchangeOffer
-        {
-            MaxImportMw = grid.MaxImportMw,
-            MaxExportMw = grid.MaxExportMw,
-            BuyPricePerMwh = [.. periods.Select(period => grid.BuyPrice.MeanPerMwh(period, site.TimeZone))],
-            SellPricePerMwh = [.. periods.Select(period => grid.SellPrice.MeanPerMwh(period, site.TimeZone))],
-            DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))],
-            DeviationPricePerMwh = grid.DeviationPricePerMwh,
-        };
+        return Offers.Of(grid, periods, site.TimeZone) with { DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))] };
 
         double? DeclaredAt(DateTimeOffset instant) => declaring
             .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)

@@ -1,6 +1,8 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment.Model;
+using GridOps.Planning.Commitment.Search;
 
 namespace GridOps.Planning.Commitment;
 
@@ -19,14 +21,16 @@ public static class Planner
     private const int MaxRounds = 40;
     private const int MaxCommitments = 3;
 
-    public static PlanResult Solve(Site site, PlanRequest request, TimeProvider solveClock, CancellationToken cancellation)
+    public static PlanResult Solve(Site site, PlanRequest request, CancellationToken cancellation)
     {
+        var solveClock = TimeProvider.System;
         var (problem, guess, began) = (request.Problem, request.Guess, solveClock.GetTimestamp());
         var toleranceMw = LossTolerance * site.PeakLoadMw;
         for (var commitments = 1; ; commitments++)
         {
             var limits = site.SolveLimits with { TimeLimit = site.SolveLimits.TimeLimit - solveClock.GetElapsedTime(began) };
-            var (committed, gap) = CommitmentSolver.Solve(problem, limits, solveClock, guess, cancellation);
+            var (committed, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(limits) { Guess = guess }, cancellation);
+            cancellation.ThrowIfCancellationRequested();
             (problem, var schedule, var flows) = CoverLosses(site, problem, committed, request.Start, toleranceMw, cancellation);
 
             // Losses above the estimate can leave this commitment short where another would not be.
@@ -64,7 +68,7 @@ public static class Planner
             }
 
             problem = problem with { LossMw = lossMw };
-            schedule = CommitmentSolver.Redispatch(problem, schedule);
+            schedule = Redispatch.Of(new Refinements(problem, site.SolveLimits.Gap), schedule, costTolerance: 1).Schedule;
             flows = PlanFlows.Update(site, problem, schedule, flows);
         }
 

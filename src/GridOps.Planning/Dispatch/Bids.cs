@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -15,16 +16,37 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
 
     private double PlannedPricePerMwh => plan.Schedule.MarginalPricePerMwh[t];
 
+    /// <summary>A derating holds. A unit that is due out but cannot stop yet is needed, so it keeps its whole range.</summary>
+    public static double CeilingMw(ThermalUnit unit, Site site, PlantState state) =>
+        new Period(state.Time, site.Cadences.RealTime) is var next && unit.IsOutIn(next) ? unit.MaxPowerMw : unit.MaxPowerMwIn(next);
+
+    /// <summary>As an injection. A shiftable load follows the plan, and gives way only before other demand must.</summary>
+    public Bid Of(FlexibleLoad load)
+    {
+        if (load.Need is null)
+        {
+            return Bid.Between(load.Name, -load.MaxPowerMw, 0, [], _ => load.InterruptionCostPerMwh);
+        }
+
+        var (period, (offer, schedule)) = (plan.Problem.Periods[t], plan.Problem.FlexibleLoads.Zip(plan.Schedule.FlexibleLoads).First(each => each.Second.Name == load.Name));
+        var plannedMw = offer.Needs.FirstOrDefault(need => need.Window.Contains(state.Time)) is { } open
+            ? schedule.PowerMw[t] * period.Hours / period.HoursSharedWith(open.Window)
+            : 0;
+        var mostMw = Math.Min(load.MaxPowerMw, state.EnergyDueMwh.GetValueOrDefault(load.Name, double.PositiveInfinity) / site.Cadences.RealTime.TotalHours);
+        return Bid.Between(load.Name, -Math.Min(plannedMw, mostMw), 0, [], _ => site.ShortfallPrices.EnergyPerMwh / 2);
+    }
+
     public Bid Of(ThermalUnit unit)
     {
         var minutes = site.Cadences.RealTime.TotalMinutes;
         var powerMw = Math.Clamp(state.Units[unit.Name].PowerMw, unit.MinPowerMw, unit.MaxPowerMw);
         var (segments, cornerMw) = (CostSegments.Of(unit).Segments, unit.MinPowerMw);
         double[] cornersMw = [.. segments.Select(segment => cornerMw += segment.WidthMw)];
+        var leastMw = Math.Max(unit.MinPowerMw, powerMw - (unit.RampDownMwPerMin * minutes));
         var bid = Bid.Between(
             unit.Name,
-            Math.Max(unit.MinPowerMw, powerMw - (unit.RampDownMwPerMin * minutes)),
-            Math.Min(unit.MaxPowerMw, powerMw + (unit.RampUpMwPerMin * minutes)),
+            leastMw,
+            Math.Max(leastMw, Math.Min(CeilingMw(unit, site, state), powerMw + (unit.RampUpMwPerMin * minutes))),
             cornersMw,
             mw => segments.Count == 0 ? 0 : segments[Math.Min(cornersMw.Count(corner => corner < mw), segments.Count - 1)].PricePerMwh);
         return bid with { GridForming = unit.GridForming };

@@ -36,6 +36,7 @@ public sealed class RealTimeDispatcher
         _stores = [.. site.Storage.Where(store => state.Storage[store.Name].Available)];
         var bids = new Bids(site, state, plan, _period);
         _bids = [.. _switching.Online.Select(bids.Of), .. site.Renewables.Select(bids.Of), .. _stores.Select(bids.Of)];
+        _bids.AddRange(site.FlexibleLoads.Select(bids.Of));
         if (site.Grid is not null && plan.Problem.Exchange is not null)
         {
             _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
@@ -59,14 +60,17 @@ public sealed class RealTimeDispatcher
 
         var renewableMw = _site.Renewables.Sum(plant => outputsMw[plant.Name]);
         var plannedMw = _plan.Schedule.Units.Sum(unit => unit.PowerMw[_period]) + _plan.Schedule.Storage.Sum(store => store.PowerMw[_period])
-            + _plan.Schedule.ExchangeMw[_period];
+            + _plan.Schedule.ExchangeMw[_period] - _plan.Schedule.FlexibleLoads.Sum(load => load.PowerMw[_period]);
+        var largestMw = _switching.Online.Select(unit => outputsMw[unit.Name] + RoomOf(unit, outputsMw).UpMw).DefaultIfEmpty().Max();
         return new DispatchDecision
         {
             Setpoints = [.. Setpoints(outputsMw, flow)],
             Expected = flow,
             ImbalanceMw = _state.DemandMw + lossMw - outputsMw.Values.Sum(),
             ReserveMw = ReserveMw(outputsMw),
-            RequiredReserveMw = Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum()),
+            RequiredReserveMw = Math.Max(
+                Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum()),
+                _site.Reserve.CoversLargestUnit ? largestMw : 0),
             DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,
             HeldUnits = [.. _switching.Held.Select(unit => unit.Name)],
         };
@@ -111,8 +115,10 @@ public sealed class RealTimeDispatcher
         return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
     }
 
+    private Room RoomOf(ThermalUnit unit, Dictionary<string, double> outputsMw) => Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state));
+
     private double ReserveMw(Dictionary<string, double> outputsMw) =>
-        _switching.Online.Sum(unit => Room.Of(unit, outputsMw[unit.Name]).UpMw)
+        _switching.Online.Sum(unit => RoomOf(unit, outputsMw).UpMw)
         + _stores.Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
         + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
 
@@ -125,6 +131,7 @@ public sealed class RealTimeDispatcher
             .. running.Select(unit => To(unit, Quantity.RunCommand, 1)),
             .. running.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit.Name, unit.MinPowerMw))),
             .. _site.Storage.Select(store => To(store, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(store.Name))),
+            .. _site.FlexibleLoads.Select(load => To(load, Quantity.PowerSetpointMw, 0 - outputsMw[load.Name])),
             .. _site.Renewables.Where(plant => plant.Curtailable).Select(plant => To(plant, Quantity.PowerLimitMw, limitsMw[plant.Name])),
             .. flow is null ? [] : VoltageControls(flow.Point, outputsMw),
             .. _site.Units.Except(running).Select(unit => To(unit, Quantity.RunCommand, 0)),

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -54,7 +55,8 @@ internal sealed class UnitSwitching
     {
         var state = _state.Units[unit.Name];
         var replacementIsMissing = _site.Units.Any(other => !_state.Units[other.Name].Running && IsPlannedOnBefore(other, _state.Time.AddTicks(1)));
-        if (replacementIsMissing || (state.Available && state.TimeInState < unit.MinUpTime))
+        var isDueOut = unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
+        if (replacementIsMissing || (state.Available && !isDueOut && state.TimeInState < unit.MinUpTime))
         {
             return false;
         }
@@ -62,7 +64,7 @@ internal sealed class UnitSwitching
         var staying = Online.Where(other => other != unit).ToList();
         var stores = _site.Storage.Where(store => _state.Storage[store.Name].Available).ToList();
         var isFormed = _site.Grid is not null || staying.Any(other => other.GridForming) || stores.Any(store => store.GridForming);
-        var capacityMw = staying.Sum(other => other.MaxPowerMw) + _state.AvailableMw.Values.Sum() + (_site.Grid?.MaxImportMw ?? 0)
+        var capacityMw = staying.Sum(other => Bids.CeilingMw(other, _site, _state)) + _state.AvailableMw.Values.Sum() + (_site.Grid?.MaxImportMw ?? 0)
             + stores.Sum(store => Room.Of(store, 0, _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw);
         return (isFormed || !unit.GridForming) && capacityMw >= _state.DemandMw + _plan.Problem.LossMw[_plan.PeriodAt(_state.Time) ?? 0];
     }

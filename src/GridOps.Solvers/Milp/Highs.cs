@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.InteropServices;
 using static System.Runtime.InteropServices.CollectionsMarshal;
 
@@ -7,36 +6,42 @@ namespace GridOps.Solvers.Milp;
 /// <summary>Solves a <see cref="LinearModel"/> with HiGHS, on the calling thread.</summary>
 public static class Highs
 {
-    /// <summary>
-    /// A site's commitment has a few hundred binaries and a good start from the last plan. On such a model sub-MIP heuristics,
-    /// restarts, strong branching and a large cut pool cost several times what they save.
-    /// </summary>
-    private static readonly (string Option, string Value)[] SmallModelOptions =
-    [
-        ("mip_heuristic_effort", "0"),
-        ("mip_heuristic_run_rins", "false"),
-        ("mip_heuristic_run_rens", "false"),
-        ("mip_heuristic_run_feasibility_jump", "false"),
-        ("mip_heuristic_run_root_reduced_cost", "false"),
-        ("mip_allow_restart", "false"),
-        ("mip_pscost_minreliable", "0"),
-        ("mip_pool_soft_limit", "1"),
-        ("mip_lp_age_limit", "2"),
-    ];
+    /// <summary>Feasibility jump seldom finds anything in a commitment, and takes long to say so.</summary>
+    private static readonly string[] Usual = ["threads=1", "mip_heuristic_run_feasibility_jump=false"];
 
-    /// <summary>Returns the best solution found by the time limit or cancellation, or null where there is none.</summary>
-    public static unsafe MilpSolution? Solve(LinearModel model, MilpOptions options, CancellationToken cancellation = default)
+    private static readonly Dictionary<MilpEffort, string[]> Settings = new()
     {
+        [MilpEffort.Light] =
+        [
+            .. Usual, "mip_heuristic_effort=0", "mip_heuristic_run_rins=false", "mip_heuristic_run_rens=false",
+            "mip_heuristic_run_root_reduced_cost=false", "mip_allow_restart=false", "mip_pscost_minreliable=0",
+            "mip_pool_soft_limit=1", "mip_lp_age_limit=2",
+        ],
+        [MilpEffort.Full] = Usual,
+        [MilpEffort.Untuned] = [],
+    };
+
+    /// <summary>Returns what it has by the time limit or cancellation.</summary>
+    public static unsafe MilpResult Solve(LinearModel model, MilpOptions options, CancellationToken cancellation = default)
+    {
+        if (model.IsInfeasible)
+        {
+            return new MilpResult(null, double.PositiveInfinity);
+        }
+
+        // HiGHS calls a model with no columns empty, and does not look at its rows.
+        _ = model.ColumnCount == 0 ? model.AddVariable(0, 0) : null;
+        var isMip = !options.IsRelaxed && model.Integrality.Contains(1);
         using var highs = HighsNative.Create();
         Configure(highs, options);
-        Load(highs, model, options);
+        Load(highs, model, isMip, options.Start);
 
-        var state = GCHandle.Alloc(cancellation);
+        var state = GCHandle.Alloc(new Watch(options.IsEnough, cancellation));
         try
         {
-            Check(HighsNative.SetCallback(highs, &InterruptIfCancelled, GCHandle.ToIntPtr(state)), "take a callback");
-            Check(HighsNative.StartCallback(highs, HighsNative.SimplexInterruptCallback), "start a callback");
-            Check(HighsNative.StartCallback(highs, HighsNative.MipInterruptCallback), "start a callback");
+            Check(HighsNative.SetCallback(highs, &Interrupt, GCHandle.ToIntPtr(state)), "take a callback");
+            int[] callbacks = [HighsNative.SimplexInterruptCallback, HighsNative.IpmInterruptCallback, HighsNative.MipInterruptCallback];
+            Array.ForEach(callbacks, callback => Check(HighsNative.StartCallback(highs, callback), "start a callback"));
             Check(HighsNative.Run(highs), "solve the model");
         }
         finally
@@ -44,66 +49,69 @@ public static class Highs
             state.Free();
         }
 
-        return Read(highs, model);
+        return Read(highs, model, isMip);
     }
 
     private static void Configure(HighsHandle highs, MilpOptions options)
     {
-        Set("output_flag", "false");
-        Set("threads", "1");
-        Set("mip_rel_gap", options.RelativeGap.ToString(CultureInfo.InvariantCulture));
-        Set("time_limit", Math.Max(0, options.TimeLimit.TotalSeconds).ToString(CultureInfo.InvariantCulture));
-        foreach (var (option, value) in SmallModelOptions)
+        string[] settings =
+        [
+            "output_flag=false",
+            Invariant($"mip_rel_gap={options.RelativeGap}"),
+            Invariant($"mip_max_nodes={options.MaxNodes}"),
+            Invariant($"time_limit={Math.Max(0, options.TimeLimit.TotalSeconds)}"),
+            .. Settings[options.Effort],
+        ];
+        foreach (var setting in settings)
         {
-            Set(option, value);
+            Check(HighsNative.SetOption(highs, setting.Split('=')[0], setting.Split('=')[1]), $"set {setting}");
         }
-
-        void Set(string option, string value) => Check(HighsNative.SetOption(highs, option, value), $"set {option} to {value}");
     }
 
-    private static void Load(HighsHandle highs, LinearModel model, MilpOptions options)
+    private static void Load(HighsHandle highs, LinearModel model, bool isMip, IReadOnlyList<(Variable Variable, double Value)> start)
     {
         var status = HighsNative.PassMip(
             highs, model.Costs.Count, model.RowStarts.Count, model.EntryColumns.Count, HighsNative.RowWise, HighsNative.Minimise,
             model.CostOffset, AsSpan(model.Costs), AsSpan(model.ColumnLower), AsSpan(model.ColumnUpper),
-            AsSpan(model.RowLower), AsSpan(model.RowUpper),
-            AsSpan(model.RowStarts), AsSpan(model.EntryColumns), AsSpan(model.EntryWeights), AsSpan(model.Integrality));
+            AsSpan(model.RowLower), AsSpan(model.RowUpper), AsSpan(model.RowStarts), AsSpan(model.EntryColumns),
+            AsSpan(model.EntryWeights), isMip ? AsSpan(model.Integrality) : new int[model.Costs.Count]);
         Check(status, "take the model");
 
         // HiGHS rejects a whole start for one value outside its bounds.
-        var start = options.Start.Where(each => model.Integrality[each.Variable.Column] == 1).ToArray();
-        if (start.Length > 0)
+        var usable = start.Select(each => (each.Variable.Column, each.Value))
+            .Where(each => isMip && each.Value >= model.ColumnLower[each.Column] && each.Value <= model.ColumnUpper[each.Column]).ToList();
+        if (usable.Count > 0)
         {
-            int[] columns = [.. start.Select(each => each.Variable.Column)];
-            Check(HighsNative.SetSparseSolution(highs, start.Length, columns, [.. start.Select(each => each.Value)]), "take a start");
+            int[] columns = [.. usable.Select(each => each.Column)];
+            Check(HighsNative.SetSparseSolution(highs, columns.Length, columns, [.. usable.Select(each => each.Value)]), "take a start");
         }
     }
 
-    private static MilpSolution? Read(HighsHandle highs, LinearModel model)
+    private static MilpResult Read(HighsHandle highs, LinearModel model, bool isMip)
     {
+        var outcome = HighsNative.GetModelStatus(highs);
+        Check(HighsNative.GetInfo(highs, "objective_function_value", out double objective), "give its objective");
+        var bound = outcome == HighsNative.ModelInfeasible ? double.PositiveInfinity
+            : isMip && HighsNative.GetInfo(highs, "mip_dual_bound", out double proved) == 0 ? proved
+            : outcome == HighsNative.ModelOptimal ? objective
+            : double.NegativeInfinity;
         if (HighsNative.GetInfo(highs, "primal_solution_status", out int status) != 0 || status != HighsNative.SolutionFeasible)
         {
-            return null;
+            return new MilpResult(null, bound);
         }
 
         var (values, duals) = (new double[model.Costs.Count], new double[model.RowStarts.Count]);
         Check(HighsNative.GetSolution(highs, values, new double[values.Length], new double[duals.Length], duals), "give its solution");
-        Check(HighsNative.GetInfo(highs, "objective_function_value", out double objective), "give its objective");
-
-        var bound = HighsNative.GetModelStatus(highs) == HighsNative.ModelOptimal ? objective : double.NegativeInfinity;
-        if (model.Integrality.Contains(1))
-        {
-            Check(HighsNative.GetInfo(highs, "mip_dual_bound", out bound), "give its bound");
-        }
-
-        return new MilpSolution(values, duals, objective, bound);
+        return new MilpResult(new MilpSolution(values, duals, objective), bound);
     }
 
     /// <summary>The first field of <c>HighsCallbackDataIn</c> is <c>user_interrupt</c>.</summary>
     [UnmanagedCallersOnly]
-    private static unsafe void InterruptIfCancelled(int type, nint message, nint dataOut, int* dataIn, nint state)
+    private static unsafe void Interrupt(int type, nint message, nint dataOut, int* dataIn, nint state)
     {
-        if (dataIn is not null && GCHandle.FromIntPtr(state).Target is CancellationToken { IsCancellationRequested: true })
+        var (isEnough, cancellation) = (Watch)GCHandle.FromIntPtr(state).Target!;
+        if (dataIn is not null && (cancellation.IsCancellationRequested || (type == HighsNative.MipInterruptCallback && isEnough is not null
+            && isEnough(*HighsNative.GetCallbackItem(dataOut, "mip_primal_bound"), *HighsNative.GetCallbackItem(dataOut, "mip_dual_bound")))))
         {
             *dataIn = 1;
         }
@@ -116,4 +124,6 @@ public static class Highs
             throw new InvalidOperationException($"HiGHS could not {action}.");
         }
     }
+
+    private sealed record Watch(Func<double, double, bool>? IsEnough, CancellationToken Cancellation);
 }

@@ -20,8 +20,10 @@ internal static unsafe partial class HighsNative
     public const int RowWise = 2;
     public const int Minimise = 1;
     public const int ModelOptimal = 7;
+    public const int ModelInfeasible = 8;
     public const int SolutionFeasible = 2;
     public const int SimplexInterruptCallback = 1;
+    public const int IpmInterruptCallback = 2;
     public const int MipInterruptCallback = 6;
 
     private const string Library = "highs";
@@ -53,6 +55,9 @@ internal static unsafe partial class HighsNative
 
     [LibraryImport(Library, EntryPoint = "Highs_startCallback")]
     public static partial int StartCallback(HighsHandle highs, int type);
+
+    [LibraryImport(Library, EntryPoint = "Highs_getCallbackDataOutItem", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial double* GetCallbackItem(nint dataOut, string name);
 
     [LibraryImport(Library, EntryPoint = "Highs_run")]
     public static partial int Run(HighsHandle highs);

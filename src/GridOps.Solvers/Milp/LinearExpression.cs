@@ -15,6 +15,9 @@ public class LinearExpression
 
     internal double Constant { get; }
 
+    /// <summary>Null where it has a variable.</summary>
+    public double? AsConstant => Terms.Length == 0 ? Constant : null;
+
     public static implicit operator LinearExpression(double constant) => new([], constant);
 
     public static LinearExpression operator +(LinearExpression left, LinearExpression right) =>
@@ -23,7 +26,8 @@ public class LinearExpression
     public static LinearExpression operator -(LinearExpression left, LinearExpression right) => left + (-1 * right);
 
     public static LinearExpression operator *(double factor, LinearExpression expression) =>
-        new(Array.ConvertAll(expression.Terms, term => term with { Weight = factor * term.Weight }), factor * expression.Constant);
+        factor == 0 ? Zero
+        : new(Array.ConvertAll(expression.Terms, term => term with { Weight = factor * term.Weight }), factor * expression.Constant);
 
     public static Relation operator <=(LinearExpression left, LinearExpression right) => new(left - right, double.NegativeInfinity, 0);
 

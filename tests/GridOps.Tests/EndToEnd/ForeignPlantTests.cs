@@ -60,7 +60,7 @@ public sealed class ForeignPlantTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private static Variable[] Genset(string name, bool running) =>
+    private static ServerVariable[] Genset(string name, bool running) =>
     [
         new($"s={name}.running", "Boolean", running),
         new($"s={name}.available", "Boolean", true),

@@ -62,6 +62,25 @@ public sealed class LoopTests
         Assert.Equal([V1.RunTrigger.Deviation, V1.RunTrigger.NoPlan], runs.Select(run => run.Trigger));
     }
 
+    [Fact]
+    public async Task The_loop_charges_vehicles_in_time_and_takes_a_unit_out_for_its_outage()
+    {
+        var site = Harbour() with
+        {
+            Cadences = Harbour().Cadences with { RealTime = Minutes(1) },
+            Units = [Harbour().Units[0] with { Outages = [new(Noon + Minutes(50), Noon + Hours(9))] }, Harbour().Units[1]],
+            FlexibleLoads = [new() { Name = "buses", MaxPowerMw = 0.2, Need = new DailyNeed(0.15, new TimeOnly(12, 20), new TimeOnly(13, 40)) }],
+        };
+        await using var service = await Service.StartAsync(site, Steady(0.3));
+
+        await service.PassAsync(Minutes(50));
+        Assert.Equal((0, 1), (service.AtPlant("genset-1", Quantity.Running), service.AtPlant("genset-2", Quantity.Running)));
+        await service.PassAsync(Minutes(70));
+
+        Assert.Equal(0, service.Plant.Account.UnservedMwh);
+        Assert.Equal((2 * 0.33) + 0.15, service.Plant.Account.ServedMwh, 1e-5);
+    }
+
     [Theory]
     [InlineData("2026-03-29", "2026-03-28T11:50Z", "2026-03-29T00:00Z", 92, "2026-03-29T17:00Z")]
     [InlineData("2026-10-25", "2026-10-24T10:50Z", "2026-10-24T23:00Z", 100, "2026-10-25T18:00Z")]

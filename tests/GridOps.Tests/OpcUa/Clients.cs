@@ -5,7 +5,7 @@ namespace GridOps.Tests.OpcUa;
 /// <summary>One node-opcua server for all the tests of a class.</summary>
 public sealed class SharedServer : IAsyncLifetime
 {
-    internal static readonly Variable Level = new("s=Level", "Double", 4.25, Writable: true);
+    internal static readonly ServerVariable Level = new("s=Level", "Double", 4.25, Writable: true);
 
     internal NodeServer Server { get; private set; } = null!;
 

@@ -14,7 +14,7 @@ public sealed class NodeTests : IDisposable
         [
             "i=7", "i=70000", "g=72962b91-fa75-4ae6-8d28-b404dc7daf63", "b=AQIDBA==", "s=\"DB 1\".\"Größe;温度\"", "s=a;s=b;i=1", "s= spaced ",
         ];
-        await using var server = await NodeServer.StartAsync(new ServerSettings([.. ids.Select((id, index) => new Variable(id, "Int16", index))]));
+        await using var server = await NodeServer.StartAsync(new ServerSettings([.. ids.Select((id, index) => new ServerVariable(id, "Int16", index))]));
         string[] common = [server.Url.OriginalString, "--security", "none", "--json"];
 
         var read = await Command.RunAsync(["opcua", "read", .. common, .. ids.Select(NodeServer.NodeOf), "ns=2;i=7", "nsu=urn:gone;i=7"]);
@@ -35,7 +35,7 @@ public sealed class NodeTests : IDisposable
     [InlineData(0, true, 20_000)]
     public async Task Limits_that_are_small_hidden_or_in_bytes_are_kept_to(int operationLimit, bool isHidden, int maxMessageSize)
     {
-        Variable[] variables = [.. Enumerable.Range(0, 150).Select(index => new Variable(Invariant($"s={index:D200}"), "Double", -1, Writable: true))];
+        ServerVariable[] variables = [.. Enumerable.Range(0, 150).Select(index => new ServerVariable(Invariant($"s={index:D200}"), "Double", -1, Writable: true))];
         await using var server = await NodeServer.StartAsync(new ServerSettings(variables)
         {
             OperationLimit = operationLimit,

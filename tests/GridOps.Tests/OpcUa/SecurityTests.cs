@@ -97,6 +97,9 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
         var stranger = options with { Policy = SecurityPolicy.None, Pki = new PkiStore(_scratch.PathOf("empty")) };
         await stranger.AssertRefusedAsync(StatusCode.BadCertificateUntrusted);
 
+        await server.AskAsync("misbehave", new { fault = "old password" });
+        await options.AssertReadsAsync();
+
         await server.AskAsync("misbehave", new { fault = "clear password" });
 
         await (options with { Policy = SecurityPolicy.None }).AssertRefusedAsync(StatusCode.BadSecurityModeInsufficient);

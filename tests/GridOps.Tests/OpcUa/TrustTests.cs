@@ -86,6 +86,7 @@ public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer
         Assert.Contains("[plc.invalid], not 127.0.0.1", error.Message);
         await (options with { CertificateHost = "other.invalid" }).AssertRefusedAsync(StatusCode.BadCertificateHostNameInvalid);
         await (options with { CertificateHost = Advertised }).AssertReadsAsync();
+        await (options with { CertificateHost = "*" }).AssertReadsAsync();
     }
 
     [Fact]

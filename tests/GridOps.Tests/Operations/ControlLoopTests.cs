@@ -82,7 +82,7 @@ public sealed class ControlLoopTests : IAsyncDisposable
         await using var loop = await RunAsync(Automatic, Minutes(16));
         var plan = loop.Plans.CurrentAt(_clock.GetUtcNow())!;
 
-        var again = Planner.Solve(loop.Site, (await _journal.FindInputAsync(plan.RunId))!.Request!, TimeProvider.System, Stop).Plan;
+        var again = Planner.Solve(loop.Site, (await _journal.FindInputAsync(plan.RunId))!.Request!, Stop).Plan;
 
         Assert.Equal(plan.Schedule.Cost, again.Schedule.Cost);
         Assert.Equal(plan.Schedule.Storage[0].PowerMw, again.Schedule.Storage[0].PowerMw);

@@ -1,5 +1,6 @@
 using CsCheck;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Commitment.Model;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;
@@ -18,7 +19,7 @@ public sealed class CommitmentPropertyTests
                 Exchange = Tie(10, [.. Enumerable.Repeat(ImportPerMwh, 4)]) with { MaxExportMw = 10 },
             };
 
-            var (schedule, gap) = CommitmentSolver.Solve(problem, new SolveLimits { Gap = 0 }, TimeProvider.System, null, Stop);
+            var (schedule, gap, _) = Plans.Exact(problem);
 
             var optimum = Enumerable.Range(0, 1 << (4 * problem.Units.Count)).Min(bits => CostOf(problem, (unit, t) => (bits >> ((4 * unit) + t)) % 2 == 1));
             Assert.Equal(optimum, schedule.Cost, 1e-4);
@@ -26,9 +27,47 @@ public sealed class CommitmentPropertyTests
         });
 
     [Fact]
+    public void Grouping_identical_units_changes_no_optimum() => Seeded.ForAll(
+        Gen.Select(RandomProblems.PlainUnit.Array[2], Seeded.Between(0.5, 8).Array[8]), 40, drawn =>
+        {
+            var grouped = Hourly(drawn.Item2) with
+            {
+                Units = RandomProblems.Named([.. drawn.Item1, .. drawn.Item1, .. drawn.Item1]),
+                Exchange = Tie(10, [.. Enumerable.Repeat(ImportPerMwh, 8)]) with { MaxExportMw = 10 },
+            };
+
+            // A cap that cannot bind keeps each unit to itself.
+            var single = grouped with { Units = [.. grouped.Units.Select(offer => offer with { MaxSwitchings = 99 })] };
+
+            Assert.Equal((2, 6), (UnitGroups.Of(new Refinements(grouped, 0)).Count, UnitGroups.Of(new Refinements(single, 0)).Count));
+            Assert.Equal(Plans.Exact(single).Schedule.Cost, Plans.Exact(grouped).Schedule.Cost, 1e-4);
+        });
+
+    [Fact]
+    public void No_schedule_in_whole_megawatts_that_the_validator_passes_beats_the_optimum_or_the_bound() => Seeded.ForAll(RandomProblems.Whole, 40, problem =>
+    {
+        var (schedule, gap, _) = Plans.Exact(problem);
+
+        // The first unit takes each of its five levels in each period, and the grid makes up the rest.
+        var costs = Enumerable.Range(0, 5 * 5 * 5 * 5 * 5).Select(code =>
+        {
+            int[] levels = [.. Enumerable.Range(0, 5).Select(t => code / (int)Math.Pow(5, t) % 5)];
+            double[] powerMw = [.. levels.Select(level => level == 0 ? 0 : level + 1.0)];
+            var tried = schedule with
+            {
+                Units = [new("unit", [.. levels.Select(level => level > 0)], powerMw)],
+                ExchangeMw = [.. powerMw.Select((mw, t) => problem.DemandMw[t] - mw)],
+            };
+            return tried with { Cost = ScheduleCost.Of(problem, tried) };
+        }).Where(tried => ScheduleValidator.Check(problem, tried).Count == 0).Select(tried => tried.Cost);
+        Assert.Equal(costs.Min(), schedule.Cost, 1e-4);
+        Assert.InRange(gap.LowerBound, schedule.Cost - 1e-3, schedule.Cost + 1e-6);
+    });
+
+    [Fact]
     public void Any_problem_gets_a_schedule_that_the_validator_passes() => Seeded.ForAll(RandomProblems.Any, 400, problem =>
     {
-        var (schedule, gap) = CommitmentSolver.Solve(problem, new SolveLimits(), TimeProvider.System, null, Stop);
+        var (schedule, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits()), Stop);
 
         Assert.Empty(ScheduleValidator.Check(problem, schedule));
         Assert.InRange(gap.Relative, 0, 0.005 + 1e-6);

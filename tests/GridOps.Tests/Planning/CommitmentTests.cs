@@ -124,15 +124,83 @@ public sealed class CommitmentTests
     }
 
     [Fact]
-    public void A_cancelled_solve_throws() => Assert.Throws<OperationCanceledException>(() => CommitmentSolver.Solve(
-        Hourly(1) with { Units = [new(Diesel, On(1))] }, new SolveLimits(), TimeProvider.System, null, new CancellationToken(canceled: true)));
-
-    private static Schedule Solve(CommitmentProblem problem)
+    public void A_solve_cancelled_at_once_still_has_a_valid_schedule_and_a_bound()
     {
-        var (schedule, _) = CommitmentSolver.Solve(problem, new SolveLimits { Gap = 0 }, TimeProvider.System, null, Stop);
+        var problem = Hourly(1, 1) with { Units = [new(Diesel, On(1)), new(Genset("cheap", 0.2, 2, 100), Off)] };
+
+        var (schedule, gap, status) = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits()), new CancellationToken(canceled: true));
+
         Assert.Empty(ScheduleValidator.Check(problem, schedule));
-        return schedule;
+        Assert.Equal((CommitmentStatus.Cancelled, 0), (status, schedule.Shortfalls.Count));
+        Assert.InRange(gap.LowerBound, 0, Solve(problem).Cost);
     }
+
+    [Fact]
+    public void Reserve_for_the_largest_unit_does_not_count_that_units_own()
+    {
+        var problem = Hourly(1) with { Units = [new(Diesel, On(1)), new(Genset("spare", 0.1, 0.9, 300), Off)], Storage = [new(Battery(2, 0.1), new(0.5))] };
+
+        var schedule = Solve(problem with { Reserve = new ReserveRule { CoversLargestUnit = true } });
+
+        Assert.Equal((false, true), (Solve(problem).Units[1].On[0], schedule.Units[1].On[0]));
+        Assert.Empty(schedule.Shortfalls);
+    }
+
+    [Fact]
+    public void An_interruptible_load_goes_without_only_while_power_costs_more_than_it_is_worth()
+    {
+        var pump = new FlexibleLoad { Name = "pump", MaxPowerMw = 1, InterruptionCostPerMwh = 150 };
+
+        var schedule = Solve(Hourly(1, 1) with { FlexibleLoads = [new(pump, [])], Exchange = Tie(5, 100, 200) });
+
+        AssertMw([1, 0], schedule.FlexibleLoads[0].PowerMw);
+        Assert.Equal(200 + 200 + 150, schedule.Cost, 1e-4);
+    }
+
+    [Fact]
+    public void Vehicles_charge_in_the_cheapest_hours_before_they_are_due_and_no_more_at_a_negative_price()
+    {
+        var buses = new FlexibleLoad { Name = "buses", MaxPowerMw = 1, Need = new DailyNeed(1.5, new TimeOnly(13, 0), new TimeOnly(16, 0)) };
+        var problem = Hourly(1, 1, 1, 1, 1) with { Exchange = Tie(5, -90, -10, 70, -20, -90) };
+
+        var schedule = Solve(problem with { FlexibleLoads = [Offers.Of(buses, problem.Periods, TimeZoneInfo.Utc, null)] });
+
+        AssertMw([0, 0.5, 0, 1, 0], schedule.FlexibleLoads[0].PowerMw);
+        AssertMw([-90, -10, 70, -20, -90], schedule.MarginalPricePerMwh);
+    }
+
+    [Fact]
+    public void A_strict_problem_takes_no_shortfall_that_it_can_avoid_however_small()
+    {
+        var problem = Hourly(2.0001) with { Units = [new(Diesel, On(2)), new(Genset("dear", 0.1, 1, 300, 900), Off)] };
+
+        Assert.Equal((1, 0), (Solve(problem).Shortfalls.Count, Solve(problem with { IsStrict = true }).Shortfalls.Count));
+    }
+
+    [Fact]
+    public void A_shortfall_is_explained_by_the_limits_that_bind()
+    {
+        var problem = Hourly(1, 6, 6, 1) with
+        {
+            Units =
+            [
+                new(Diesel, On(1)),
+                new(Genset("resting", 0, 1, 100) with { MinDownTime = Hours(5) }, new UnitState(false, Hours(1), 0)),
+                new(Genset("serviced", 0.5, 1, 100) with { Outages = [new(Noon + Hours(1), Noon + Hours(3))] }, Off),
+                new(Genset("hot", 0, 1, 100) with { Outages = [new(Noon + Hours(2), Noon + Hours(3), 0.6)] }, On(1)),
+            ],
+            Exchange = Tie(1, 1, 1, 1, 1),
+        };
+
+        var spell = Assert.Single(ShortfallCauses.Explain(problem, Solve(problem)));
+
+        Assert.Equal((1, 2, 2, 2.4), (spell.FirstPeriod, spell.LastPeriod, spell.Worst.Period, Math.Round(spell.Worst.PowerMw, 6)));
+        Assert.Equal(
+            ["at full output: diesel", "within the minimum down time: resting", "out of service: serviced", "derated: hot", "at its import limit: grid"],
+            spell.Causes);
+    }
+
+    private static Schedule Solve(CommitmentProblem problem) => Plans.Exact(problem).Schedule;
 
     private static void AssertMw(double[] expected, IReadOnlyList<double> actual) =>
         Assert.Equal(expected, actual, (first, second) => Math.Abs(first - second) < 1e-5);

@@ -1,4 +1,5 @@
 using CsCheck;
+using GridOps.Planning.Commitment;
 using static GridOps.Tests.Support.Seeded;
 
 namespace GridOps.Tests.Planning;
@@ -33,15 +34,54 @@ internal static class RandomProblems
         from windMw in Between(0, 3).Array[Periods]
         from curtailable in Gen.Bool
         from tie in AnyTie.Null(0.6)
-        from shares in Between(0, 0.3).Array[4]
+        from shares in Between(0, 0.3).Array[5]
+        from flags in Gen.Bool.Array[3]
+        from loads in AnyFlexibleLoad.Array[0, 1]
+        let periods = minutes.Select((length, t) => new Period(Noon + Minutes(minutes.Take(t).Sum()), Minutes(length))).ToList()
         select Hourly(demandMw) with
         {
-            Periods = [.. minutes.Select((length, t) => new Period(Noon + Minutes(minutes.Take(t).Sum()), Minutes(length)))],
+            Periods = periods,
+            FlexibleLoads = [.. loads.Select(load => Offers.Of(load, periods, TimeZoneInfo.Utc, null))],
+            IsStrict = flags[2],
             Units = Named(units),
             Storage = [.. stores.Select((offer, index) => offer with { Store = offer.Store with { Name = Invariant($"store-{index}") } })],
             Renewables = [new RenewableOffer(Wind() with { Curtailable = curtailable }, windMw)],
             Exchange = tie,
-            Reserve = new ReserveRule { LoadShare = shares[0], RenewableShare = shares[1], HeadroomUpMw = shares[2], HeadroomDownMw = shares[3] },
+            Reserve = new ReserveRule
+            {
+                LoadShare = shares[0],
+                RenewableShare = shares[1],
+                HeadroomUpMw = shares[2],
+                HeadroomDownMw = shares[3],
+                DownLoadShare = shares[4],
+                CoversLargestUnit = flags[0],
+                SharesRamp = flags[1],
+            },
+        };
+
+    /// <summary>One unit from 2 to 5 MW beside the grid, with every limit of its own in whole megawatts.</summary>
+    public static Gen<CommitmentProblem> Whole =>
+        from offer in PlainUnit
+        from mw in Gen.Int[1, 3].Array[2]
+        from limitsMw in Gen.Int[2, 5].Nullable(0.4).Array[2]
+        from dice in Gen.Int[0, 5].Array[5]
+        from prices in Between(-100, 400).Array[5]
+        let unit = offer.Unit with
+        {
+            MinPowerMw = 2,
+            MaxPowerMw = 5,
+            RampUpMwPerMin = mw[0] / 60.0,
+            RampDownMwPerMin = mw[1] / 60.0,
+            StartupLimitMw = limitsMw[0],
+            ShutdownLimitMw = limitsMw[1],
+            StopCost = 20 * dice[0],
+            MustRun = dice[4] == 5,
+            Outages = dice[0] > 2 ? [new(Noon + Hours(dice[1]), Noon + Hours(dice[1] + 1.5), dice[2])] : [],
+        }
+        select Hourly(6, 6, 6, 6, 6) with
+        {
+            Units = [new(unit, offer.Initial with { PowerMw = 2 + (dice[3] % 4) }) { MaxSwitchings = dice[4] < 3 ? dice[4] : null }],
+            Exchange = Tie(10, prices) with { SellPricePerMwh = [.. prices] },
         };
 
     private static Gen<UnitOffer> AnyUnit =>
@@ -58,6 +98,8 @@ internal static class RandomProblems
                 RampUpMwPerMin = ramp,
                 RampDownMwPerMin = ramp,
                 GridForming = dice[0] > 0,
+                MaxReserveMw = dice[0] == 1 ? 0.2 : double.PositiveInfinity,
+                Outages = dice[1] > 3 ? [new(Noon + Minutes(10 * dice[2]), Noon + Minutes(70), measuredMw / 2)] : [],
             },
             Initial = offer.Initial with { PowerMw = offer.Initial.Running ? measuredMw : 0, Available = dice[1] > 0 },
             EarliestStart = Noon + Minutes(10 * dice[2]),
@@ -79,6 +121,18 @@ internal static class RandomProblems
                 GridForming = dice[0] > 2,
             },
             new StorageState(soc, Available: dice[1] > 0));
+
+    private static Gen<FlexibleLoad> AnyFlexibleLoad =>
+        from size in Between(0.1, 1).Array[2]
+        from minutes in Gen.Int[-60, 120].Array[2]
+        from isShiftable in Gen.Bool
+        select new FlexibleLoad
+        {
+            Name = "flexible",
+            MaxPowerMw = size[0],
+            InterruptionCostPerMwh = isShiftable ? 0 : 300 * size[1],
+            Need = isShiftable ? new DailyNeed(size[1], new TimeOnly(12, 0).AddMinutes(minutes[0]), new TimeOnly(12, 0).AddMinutes(minutes[1])) : null,
+        };
 
     private static Gen<ExchangeOffer> AnyTie =>
         from limitsMw in Between(0, 2).Array[2]

@@ -79,6 +79,30 @@ public sealed class ReconnectionTests
         await field.UntilAsync("Count", 0);
     }
 
+    [Theory]
+    [InlineData("suspended")]
+    [InlineData("stalling")]
+    public async Task An_endpoint_that_connects_but_is_of_no_use_gives_way_to_the_backup(string fault)
+    {
+        await using var main = await NodeServer.StartAsync(Plant);
+        await using var backup = await NodeServer.StartAsync(Plant with { Variables = [Plant.Variables[0] with { Value = 2 }] });
+        await using var proxy = new FaultProxy(main.Port);
+        await using var field = new Field(SiteOf(Server(proxy.Url) with { Backup = new FieldEndpoint(backup.Url) }, Measured("Count")), [main, backup]);
+        await field.UntilAsync("Count", 0);
+
+        if (fault == "suspended")
+        {
+            await main.AskAsync("misbehave", new { fault });
+        }
+        else
+        {
+            proxy.Mute();
+        }
+
+        await field.UntilAsync("Count", 2);
+        Assert.Contains(backup.Url.OriginalString, field.Telemetry.Links()[0].Detail);
+    }
+
     [Fact]
     public async Task The_backup_endpoint_takes_over_and_another_server_is_not_disturbed()
     {

@@ -49,7 +49,7 @@ public sealed class TagTests
             await field.UntilAsync("Level", 2);
         }
 
-        await server.AskAsync("add", new Variable("s=Late", "Double", 9));
+        await server.AskAsync("add", new ServerVariable("s=Late", "Double", 9));
         await field.UntilAsync("Late", 9);
         Assert.Equal(1, (await server.SessionsAsync()).Open);
     }
@@ -78,5 +78,25 @@ public sealed class TagTests
         await Eventually(() => field.Events.Any(each => each.Kind == EventKind.ClockSkew && each.Message.Contains("ahead")), "the skew is reported");
         Assert.InRange(field.Telemetry.Links()[0].ClockSkew, Minutes(119), Minutes(125));
         Assert.Contains(field.Events, each => each is { Kind: EventKind.TagFault, Subject: "Behind" });
+
+        // A beat that differs after a break may be from any time during it.
+        clock.MoveTo(clock.GetUtcNow() + Seconds(11));
+        await server.RestartAsync(new ServerSettings(new("s=Behind", "Double", 1), new("s=Beside", "Double", 3), new("s=Beat", "UInt16", 9)));
+        await field.UntilAsync("Beside", 3);
+        Assert.Equal(Quality.Stale, field.Latest("Behind")?.Quality);
+    }
+
+    [Fact]
+    public async Task A_tag_that_the_server_had_no_room_for_is_asked_for_again()
+    {
+        await using var server = await NodeServer.StartAsync(new ServerSettings(new("s=First", "Double", 1), new("s=Second", "Double", 2)));
+        await server.AskAsync("limitItems", 1);
+        await using var field = new Field(SiteOf(Server(server.Url), Measured("First"), Measured("Second")), [server]);
+        await field.UntilAsync("First", 1);
+        Assert.Equal(Quality.Bad, field.Latest("Second")?.Quality);
+
+        await server.AskAsync("limitItems", 100);
+
+        await field.UntilAsync("Second", 2);
     }
 }

@@ -14,12 +14,12 @@ public sealed class HighsTests
         model.Require(Sum(items.Zip(isTaken, (item, taken) => item.Item1 * taken)) <= 50);
         model.AddCost(Sum(items.Zip(isTaken, (item, taken) => -item.Item2 * taken)));
 
-        var solution = Highs.Solve(model, new MilpOptions());
+        var (solution, bound) = Highs.Solve(model, new MilpOptions());
 
         var best = Enumerable.Range(0, 1 << items.Length).Select(set => items.Where((_, bit) => (set >> bit) % 2 == 1).ToList())
             .Where(taken => taken.Sum(item => item.Item1) <= 50).Max(taken => taken.Sum(item => item.Item2));
         Assert.Equal(-best, solution!.Objective, 1e-6);
-        Assert.Equal(-best, solution.LowerBound, 1e-5);
+        Assert.Equal(-best, bound, 1e-5);
     });
 
     [Fact]
@@ -28,9 +28,9 @@ public sealed class HighsTests
         var model = new LinearModel();
         var (cheap, dear) = (model.AddVariable(0, 2), model.AddVariable(0, 5));
         model.AddCost((10 * cheap) + (30 * dear));
-        var balance = model.Require((cheap + dear).EqualTo(3));
+        var balance = model.RequireWithDual((cheap + dear).EqualTo(3));
 
-        Assert.Equal(30, Highs.Solve(model, new MilpOptions(), Stop)!.Dual(balance), 1e-9);
+        Assert.Equal(30, Highs.Solve(model, new MilpOptions(), Stop).Solution!.Dual(balance), 1e-9);
     }
 
     [Fact]
@@ -39,6 +39,6 @@ public sealed class HighsTests
         var model = new LinearModel();
         model.Require(model.AddBinary() >= 2);
 
-        Assert.Null(Highs.Solve(model, new MilpOptions(), Stop));
+        Assert.Equal(new MilpResult(null, double.PositiveInfinity), Highs.Solve(model, new MilpOptions(), Stop));
     }
 }

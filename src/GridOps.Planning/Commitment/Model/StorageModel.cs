@@ -1,7 +1,7 @@
 using GridOps.Domain.Plans;
 using GridOps.Solvers.Milp;
 
-namespace GridOps.Planning.Commitment;
+namespace GridOps.Planning.Commitment.Model;
 
 /// <summary>A store: its energy over time, its window, and the power that it can keep in reserve.</summary>
 internal sealed class StorageModel
@@ -19,7 +19,7 @@ internal sealed class StorageModel
 
         // A store found outside its window may stay there, at a price, but never goes further out.
         EnergyMwh = [.. periods.Select(_ => model.AddVariable(Math.Min(MinMwh, InitialMwh), Math.Max(MaxMwh, InitialMwh)))];
-        _energyBalance = [.. periods.Select((period, t) => model.Require(EnergyMwh[t].EqualTo(
+        _energyBalance = [.. periods.Select((period, t) => model.RequireWithDual(EnergyMwh[t].EqualTo(
             (t > 0 ? EnergyMwh[t - 1] : (LinearExpression)InitialMwh)
             + (period.Hours * store.ChargeEfficiency * ChargeMw[t])
             - (period.Hours / store.DischargeEfficiency * DischargeMw[t]))))];

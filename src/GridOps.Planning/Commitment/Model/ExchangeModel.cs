@@ -2,7 +2,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
 using GridOps.Solvers.Milp;
 
-namespace GridOps.Planning.Commitment;
+namespace GridOps.Planning.Commitment.Model;
 
 /// <summary>Buying from and selling to the grid, and the price of leaving the declared schedule.</summary>
 internal sealed class ExchangeModel
@@ -22,6 +22,8 @@ internal sealed class ExchangeModel
     public List<(int Period, Variable IsBuying)> Directions { get; } = [];
 
     public LinearExpression RoomUpMw(int t) => _offer.MaxImportMw - ImportMw[t];
+
+    public LinearExpression RoomDownMw(int t) => _offer.MaxExportMw + ImportMw[t];
 
     private LinearExpression AddPeriod(LinearModel model, Period period, int t)
     {

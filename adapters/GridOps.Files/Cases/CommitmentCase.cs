@@ -1,0 +1,129 @@
+using System.Globalization;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Time;
+using GridOps.Files.Matpower;
+using GridOps.Files.Sites;
+using GridOps.Files.Yaml;
+using GridOps.Planning.Commitment;
+
+namespace GridOps.Files.Cases;
+
+/// <summary>A commitment problem in a file: GridOps's own YAML, or the JSON of PGLib-UC. The keys are listed in docs/commitment.md.</summary>
+public static class CommitmentCase
+{
+    internal const int MaxPeriods = 2000;
+
+    /// <summary>For a case that gives no date.</summary>
+    internal static readonly DateTime UsualStart = new(2001, 1, 1);
+
+    /// <exception cref="BadInputException">With all that is wrong.</exception>
+    public static CommitmentProblem Read(string path)
+    {
+        var text = YamlFile.TextOf(path);
+        var isJson = text.AsSpan().TrimStart().StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
+        return YamlFile.Read(path, isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
+            isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path));
+    }
+
+    /// <summary>Puts a case that names no buses on a MATPOWER network. Each asset's name must begin with the number of its bus.</summary>
+    /// <exception cref="BadInputException">The network cannot be used, or a name has no bus in it.</exception>
+    public static CommitmentProblem OnNetwork(CommitmentProblem problem, string networkPath)
+    {
+        var (transmission, errors) = (TransmissionOf(networkPath), new List<InputError>());
+        var buses = transmission.Network.Buses.Select(bus => bus.Id).ToHashSet();
+        errors.AddRange(problem.Exchange is null ? [] : [new InputError(networkPath, null, null, "a case with a grid must name its network and buses itself")]);
+        problem = problem with
+        {
+            Transmission = transmission,
+            Units = [.. problem.Units.Select(offer => offer with { Unit = Placed(offer.Unit) })],
+            Renewables = [.. problem.Renewables.Select(offer => offer with { Plant = Placed(offer.Plant) })],
+            Storage = [.. problem.Storage.Select(offer => offer with { Store = Placed(offer.Store) })],
+            FlexibleLoads = [.. problem.FlexibleLoads.Select(offer => offer with { Load = Placed(offer.Load) })],
+        };
+        BadInputException.ThrowIfAny(errors);
+        return problem;
+
+        T Placed<T>(T asset)
+            where T : Asset
+        {
+            var isKnown = int.TryParse(string.Concat(asset.Name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus) && buses.Contains(bus);
+            errors.AddRange(isKnown ? [] : [new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(asset.Name)}")]);
+            return (T)((Asset)asset with { Bus = bus });
+        }
+    }
+
+    private static Transmission TransmissionOf(string path)
+    {
+        var (network, conditions, _) = MatpowerFile.Read(path);
+        var used = network.Buses.Zip(conditions).Where(bus => bus.Second.Kind != BusKind.Isolated).ToList();
+        var ids = used.Select(bus => bus.First.Id).ToHashSet();
+        network = network with
+        {
+            Buses = [.. used.Select(bus => bus.First)],
+            Branches = [.. network.Branches.Where(branch => branch.InService && ids.Contains(branch.FromBus) && ids.Contains(branch.ToBus))],
+        };
+        var fault = network.Islands() is [_, var apart, ..] ? Invariant($"bus {apart[0]} is not connected to bus {network.Buses[0].Id}")
+            : network.Branches.FirstOrDefault(branch => branch.ReactancePu == 0) is { } shorted ? $"branch {shorted} has no reactance, which a DC flow needs"
+            : !(used.Sum(bus => bus.Second.Demand.Mw) > 0) ? "it has no load, by which to spread the demand over its buses"
+            : null;
+        return fault is null ? Offers.Of(network, used.Select(bus => (bus.First.Id, bus.Second.Demand.Mw))) : throw new BadInputException(path, null, fault);
+    }
+
+    private static CommitmentProblem ReadOwn(Section root, string path)
+    {
+        CommonSections.RequireVersion(root, path);
+        _ = root.OptionalText("name");
+        var (zone, demandMw) = (CommonSections.TimeZoneOf(root), root.RequiredNumbers("demand_mw", Bounds.NotNegative, null));
+        var (start, length) = (root.Instant("start", zone) ?? zone.FirstInstantOf(UsualStart), root.Duration("period", "1min", "1d") ?? TimeSpan.FromHours(1));
+        root.Refuse(root.HasList("demand_mw") && demandMw.Length is 0 or > MaxPeriods, "demand_mw", Invariant($"must have 1 to {MaxPeriods} values"));
+        Period[] periods = [.. Enumerable.Range(0, Math.Clamp(demandMw.Length, 1, MaxPeriods)).Select(t => new Period(start + (t * length), length))];
+
+        var (network, reserve) = (root.Child("network"), root.Child("reserve"));
+        network.Require("file");
+        var (transmission, survivesOutage) = (network.NamedFile("file", TransmissionOf), network.Flag("line_outages") ?? false);
+        var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus);
+        var units = assets.Read("units", (name, section) => UnitSection.Read(name, section, zone));
+        var (renewables, storage, loads, grid) = (assets.Renewables(), assets.Storage(), assets.FlexibleLoads(), assets.Grid(zone, periods));
+        var sections = assets.Sections.DistinctBy(each => each.Asset.Name).ToDictionary(each => each.Asset.Name, each => each.Section);
+        var problem = new CommitmentProblem
+        {
+            Periods = periods,
+            DemandMw = demandMw,
+            LossMw = new double[periods.Length],
+            Units = [.. units.SelectMany(unit => OffersOf(unit, sections[unit.Name], start))],
+            Renewables = [.. renewables.Select(plant => new RenewableOffer(
+                plant, sections[plant.Name].RequiredNumbers("available_mw", new(mw => mw >= 0 && !(mw > plant.RatedPowerMw), "between 0 and rated_mw"), periods.Length)))],
+            Storage = [.. storage.Select(store => new StorageOffer(store, new(sections[store.Name].OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc)))],
+            FlexibleLoads = [.. loads.Select(load => Offers.Of(load, periods, zone, null))],
+            Exchange = grid is null || root.FileHasErrors ? null : Offers.Of(grid, periods, zone),
+            Reserve = CommonSections.ReserveOf(reserve, new()) with { SharesRamp = reserve.Flag("shares_ramp") ?? false },
+            ExtraReserveMw = reserve.Numbers("extra_mw", Bounds.NotNegative, periods.Length) ?? [],
+            Transmission = transmission is null ? null : transmission with { SurvivesLineOutage = survivesOutage },
+            ShortfallPrices = CommonSections.UsualPrices(units, storage, grid),
+            IsFleet = !(root.Flag("island") ?? false),
+            IsStrict = true,
+        };
+        var twice = problem.Units.CountBy(offer => offer.Unit.Name).FirstOrDefault(name => name.Value > 1).Key;
+        root.Refuse(twice is not null && !root.FileHasErrors, "units", $"count gives a unit the name {twice}, which another has");
+        return problem;
+    }
+
+    private static IEnumerable<UnitOffer> OffersOf(ThermalUnit unit, Section section, DateTimeOffset start)
+    {
+        var initial = section.Child("initial");
+        var (onFor, offFor, powerMw) = (initial.Duration("on_for"), initial.Duration("off_for"), initial.OptionalNumber("power_mw", Bounds.NotNegative));
+        initial.Refuse(initial.IsPresent && initial.Has("on_for") == initial.Has("off_for"), null, "needs either on_for or off_for");
+        var state = new UnitState(onFor is not null, onFor ?? offFor ?? TimeSpan.FromDays(366), onFor is null ? 0 : powerMw ?? unit.MinPowerMw);
+        var offer = new UnitOffer(unit, state)
+        {
+            EarliestStart = start + (unit.StartDelay > unit.StartNotice ? unit.StartDelay : unit.StartNotice),
+            MaxSwitchings = section.OptionalWhole("max_switchings", 0, int.MaxValue),
+        };
+        section.Refuse(unit.MustRun && offer.MaxSwitchings is not null, "max_switchings", "cannot be combined with must_run");
+        return section.OptionalWhole("count", 1, 1000) is { } count and > 1
+            ? Enumerable.Range(1, count).Select(copy => offer with { Unit = unit with { Name = Invariant($"{unit.Name}-{copy}") } })
+            : [offer];
+    }
+}

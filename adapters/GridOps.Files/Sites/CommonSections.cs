@@ -1,0 +1,69 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Sites;
+using GridOps.Files.Yaml;
+
+namespace GridOps.Files.Sites;
+
+/// <summary>The keys that site files and case files share.</summary>
+internal static class CommonSections
+{
+    private const int Version = 1;
+
+    /// <summary>A newer file is refused at once, since its other keys would only give misleading errors.</summary>
+    public static void RequireVersion(Section root, string path)
+    {
+        if (root.Whole("version", 1, int.MaxValue) is var version and > Version)
+        {
+            throw new BadInputException(path, null, Invariant($"it is of version {version}, and this GridOps reads version {Version}"));
+        }
+    }
+
+    public static TimeZoneInfo TimeZoneOf(Section root)
+    {
+        if (root.OptionalText("time_zone") is not { } name)
+        {
+            return TimeZoneInfo.Utc;
+        }
+
+        if (TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone))
+        {
+            return zone;
+        }
+
+        var advice = Spelling.Advice(name, TimeZoneInfo.GetSystemTimeZones().Select(each => each.Id));
+        root.Refuse(true, "time_zone", $"{Spelling.Quote(name)} is not a time zone of this machine, such as Europe/Lisbon. {advice}");
+        return TimeZoneInfo.Utc;
+    }
+
+    public static ReserveRule ReserveOf(Section section, ReserveRule usual) => new()
+    {
+        FixedMw = section.OptionalNumber("fixed_mw", Bounds.NotNegative) ?? usual.FixedMw,
+        LoadShare = section.OptionalNumber("load_share", Bounds.Share) ?? usual.LoadShare,
+        RenewableShare = section.OptionalNumber("renewable_share", Bounds.Share) ?? usual.RenewableShare,
+        CoversLargestUnit = section.Flag("largest_unit") ?? usual.CoversLargestUnit,
+        DownLoadShare = section.OptionalNumber("down_load_share", Bounds.Share) ?? usual.DownLoadShare,
+        HeadroomUpMw = section.OptionalNumber("headroom_up_mw", Bounds.NotNegative) ?? usual.HeadroomUpMw,
+        HeadroomDownMw = section.OptionalNumber("headroom_down_mw", Bounds.NotNegative) ?? usual.HeadroomDownMw,
+        StorageDuration = section.Duration("storage_duration", "1min", "1d") ?? usual.StorageDuration,
+    };
+
+    public static ShortfallPrices PricesOf(Section section, IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> storage, GridConnection? grid)
+    {
+        var energyPerMwh = section.OptionalNumber("energy_per_mwh", Bounds.Positive) ?? UsualPrices(units, storage, grid).EnergyPerMwh;
+        var reservePerMwh = section.OptionalNumber("reserve_per_mwh", Bounds.Positive) ?? energyPerMwh / 5;
+        section.Refuse(reservePerMwh >= energyPerMwh / 2, "reserve_per_mwh", "must be below half of energy_per_mwh, or plans shed load to keep reserve");
+        return new ShortfallPrices(energyPerMwh, reservePerMwh);
+    }
+
+    /// <summary>They follow the assets' own costs, so that they hold in any currency.</summary>
+    public static ShortfallPrices UsualPrices(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> storage, GridConnection? grid)
+    {
+        Tariff[] tariffs = grid is null ? [] : [grid.BuyPrice, grid.SellPrice];
+        var dearestPerMwh = units.Where(unit => unit.MaxPowerMw > 0).Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
+            .Concat(storage.Select(store => store.WearCostPerMwh))
+            .Concat(tariffs.SelectMany(tariff => tariff.Steps.Select(step => Math.Abs(step.PricePerMwh))))
+            .Concat(tariffs.SelectMany(tariff => tariff.Dated?.Points ?? []).Select(point => Math.Abs(point.Value)))
+            .Append(1).Max();
+        return new ShortfallPrices(200 * dearestPerMwh, 40 * dearestPerMwh);
+    }
+}

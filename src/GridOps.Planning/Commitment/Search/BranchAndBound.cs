@@ -1,0 +1,93 @@
+using GridOps.Planning.Commitment.Model;
+using GridOps.Solvers.Milp;
+
+namespace GridOps.Planning.Commitment.Search;
+
+/// <summary>The whole model on HiGHS, solved again for as long as its answers show that it lacked something.</summary>
+internal static class BranchAndBound
+{
+    /// <summary>Up to this many unit-periods, plain branching is quickest.</summary>
+    private const int SmallModel = 1000;
+
+    public static void Run(SearchState search, IReadOnlyList<IReadOnlyList<bool>>? guess)
+    {
+        var refinements = search.Refinements;
+        LearnFromRelaxation(search);
+        for (var share = 0.8; !search.IsOver;)
+        {
+            var (version, plant) = (refinements.Version, new CommitmentModel(refinements, search.AllowsShortfalls));
+            foreach (var store in refinements.ChoosesDirections ? plant.Storage : [])
+            {
+                store.RequireOneDirection();
+            }
+
+            var isSmall = plant.Units.Count * plant.Problem.Periods.Count <= SmallModel;
+            var options = new MilpOptions
+            {
+                Effort = isSmall ? MilpEffort.Light : MilpEffort.Full,
+                RelativeGap = share * search.Gap,
+                TimeLimit = search.TimeLeft,
+                Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToList() ?? guess),
+                IsEnough = (objective, bound) =>
+                {
+                    search.Prove(bound);
+                    return !isSmall && objective < search.Best?.Objective && search.WouldDo(objective + ((1 - share) * search.Gap * Math.Abs(objective) / 8));
+                },
+            };
+            search.Prove(plant.Model.LeastConceivableCost);
+            var (solution, bound) = Highs.Solve(plant.Model, options, search.Ending);
+            search.Prove(bound);
+            if (solution is not null && !search.IsProved)
+            {
+                Learn(search, plant, solution);
+            }
+
+            if (double.IsPositiveInfinity(bound))
+            {
+                if (search.AllowsShortfalls)
+                {
+                    throw new InvalidOperationException("No schedule keeps to the units' own limits: see their must-run and switching rules.");
+                }
+
+                search.AllowShortfalls();
+            }
+            else if (refinements.Version == version)
+            {
+                // With nothing learnt, only a closer search can help, and after an exact one nothing can.
+                if (share == 0)
+                {
+                    return;
+                }
+
+                share = share > 0.25 ? share / 2 : 0;
+            }
+        }
+    }
+
+    private static void Learn(SearchState search, CommitmentModel plant, MilpSolution solution)
+    {
+        if (plant.Storage.Any(store => store.PeriodsInBothDirections(solution).Any()))
+        {
+            search.Refinements.ChooseDirections();
+        }
+
+        if (search.Refinements.Factors is not null)
+        {
+            search.Refinements.LearnLineLimits(plant.Read(solution));
+        }
+
+        search.Offer(plant, solution);
+    }
+
+    /// <summary>Most of the line limits that matter already show in the LP relaxation, where they are cheap to find.</summary>
+    private static void LearnFromRelaxation(SearchState search)
+    {
+        for (var isLearning = search.Refinements.Factors is not null; isLearning && !search.IsOver;)
+        {
+            var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true);
+            var (solution, bound) = Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending);
+            search.Prove(bound);
+            isLearning = solution is not null && search.Refinements.LearnLineLimits(t => plant.Injections(t).Select(each => (each.Bus, solution[each.PowerMw])));
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using GridOps.Domain.Plans;
+using GridOps.Planning.Commitment.Model;
+using GridOps.Solvers.Milp;
+
+namespace GridOps.Planning.Commitment.Search;
+
+/// <summary>A schedule that keeps every rule of its problem, and its cost with the prices of what it leaves uncovered.</summary>
+internal sealed record Candidate(Schedule Schedule, double Objective);
+
+/// <summary>The cheapest outputs for a given commitment. Being an LP, it also gives prices.</summary>
+internal static class Redispatch
+{
+    /// <summary>
+    /// Far below any real price. Among equally cheap dispatches it picks the one that stores energy early and curtails plants
+    /// from the end of the list, so that a small change in the losses moves the dispatch only a little.
+    /// </summary>
+    private const double TieBreakPerMwh = 1e-3;
+
+    private const int MaxTangentRounds = 30;
+
+    /// <summary>Solves again until the true costs, all line limits and the direction of each store are in the model.</summary>
+    /// <param name="refinements">The problem, which learns from this.</param>
+    /// <param name="committed">Gives the statuses, and the direction of stores and exchange where that is a choice.</param>
+    /// <param name="costTolerance">The share of the cost by which tangents may miss it.</param>
+    /// <param name="within">Narrows the outputs.</param>
+    public static Candidate Of(Refinements refinements, Schedule committed, double costTolerance, Neighbourhood? within = null)
+    {
+        var held = Neighbourhood.Around(committed);
+        held = within is null ? held : new([.. held.Units.Zip(within.Units, (unit, narrowed) => unit with { OutputMw = narrowed.OutputMw })]);
+        for (var round = 1; ; round++)
+        {
+            var plant = new CommitmentModel(refinements, allowsShortfalls: true, held);
+            var tieBreaks = plant.Problem.IsStrict ? LinearExpression.Zero : TieBreaks(plant);
+            plant.Model.AddCost(tieBreaks);
+            var solution = Solve(plant, committed);
+            var schedule = plant.Read(solution);
+            var isRefined = round < MaxTangentRounds && refinements.LearnTangents(schedule, costTolerance * Math.Abs(schedule.Cost));
+            if (!refinements.LearnLineLimits(schedule) && !isRefined)
+            {
+                return new Candidate(schedule, solution.Objective - solution[tieBreaks] + TangentShortfall(refinements, schedule));
+            }
+        }
+    }
+
+    private static MilpSolution Solve(CommitmentModel plant, Schedule committed)
+    {
+        foreach (var (t, isBuying) in plant.Exchange?.Directions ?? [])
+        {
+            plant.Model.Fix(isBuying, committed.ExchangeMw[t] >= 0 ? 1 : 0);
+        }
+
+        while (true)
+        {
+            var solution = Highs.Solve(plant.Model, new MilpOptions()).Solution ?? throw new InvalidOperationException("A commitment has no dispatch.");
+            var undecided = plant.Storage.Zip(committed.Storage)
+                .SelectMany(store => store.First.PeriodsInBothDirections(solution).Select(t => (store.First, t, IsCharging: store.Second.PowerMw[t] < 0)))
+                .ToList();
+            if (undecided.Count == 0)
+            {
+                return solution;
+            }
+
+            undecided.ForEach(each => each.First.FixDirection(each.t, each.IsCharging));
+        }
+    }
+
+    /// <summary>By how much the model's fuel cost is below the true one.</summary>
+    private static double TangentShortfall(Refinements refinements, Schedule schedule) => (
+        from unit in refinements.Problem.Units.Index()
+        let asset = unit.Item.Unit
+        where asset.Cost is Domain.Assets.QuadraticCost
+        from period in refinements.Problem.Periods.Index()
+        where schedule.Units[unit.Index].On[period.Index]
+        let mw = schedule.Units[unit.Index].PowerMw[period.Index]
+        select period.Item.Hours * (asset.Cost.PerHourAt(mw) - refinements.SegmentsOf(unit.Index, period.Index).PerHourAt(mw - asset.MinPowerMw))).Sum();
+
+    private static LinearExpression TieBreaks(CommitmentModel plant) => LinearExpression.Sum(plant.Problem.Periods.Select((period, t) =>
+        TieBreakPerMwh * period.Hours * (
+            LinearExpression.Sum(plant.Renewables.Select((renewable, rank) => rank / (10.0 * plant.Renewables.Count) * renewable.PowerMw[t]))
+            - LinearExpression.Sum(plant.Storage.Select(store => store.EnergyMwh[t])))));
+}
