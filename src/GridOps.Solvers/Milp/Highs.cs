@@ -15,9 +15,10 @@ public static class Highs
         [
             .. Usual, "mip_heuristic_effort=0", "mip_heuristic_run_rins=false", "mip_heuristic_run_rens=false",
             "mip_heuristic_run_root_reduced_cost=false", "mip_allow_restart=false", "mip_pscost_minreliable=0",
-            "mip_pool_soft_limit=1", "mip_lp_age_limit=2",
+            "mip_pool_soft_limit=1", "mip_lp_age_limit=2", "mip_pool_age_limit=2", "mip_detect_symmetry=false",
         ],
         [MilpEffort.Full] = Usual,
+        [MilpEffort.AsStated] = [.. Usual, "presolve=off"],
         [MilpEffort.Untuned] = [],
     };
 

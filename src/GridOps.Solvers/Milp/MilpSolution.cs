@@ -9,6 +9,9 @@ public enum MilpEffort
     /// <summary>For a large model.</summary>
     Full,
 
+    /// <summary>The same with no presolve, which would remove integers that are there only to be branched on.</summary>
+    AsStated,
+
     /// <summary>HiGHS as it comes, for comparisons.</summary>
     Untuned,
 }

@@ -21,6 +21,7 @@ internal sealed class CommitmentModel
         Units = neighbourhood is null
             ? [.. UnitGroups.Of(refinements).Select(members => new UnitModel(Model, refinements, members, null))]
             : [.. neighbourhood.Units.Select((restriction, unit) => new UnitModel(Model, refinements, [unit], restriction))];
+        HasGroups = Units.Count < Problem.Units.Count;
         Renewables = [.. Problem.Renewables.Select(offer => new RenewableModel(Model, offer))];
         Storage = [.. Problem.Storage.Select(offer => new StorageModel(Model, Problem, offer))];
         FlexibleLoads = [.. Problem.FlexibleLoads.Select(offer => new FlexibleLoadModel(this, offer))];
@@ -39,6 +40,8 @@ internal sealed class CommitmentModel
     public CommitmentProblem Problem => _refinements.Problem;
 
     public IReadOnlyList<UnitModel> Units { get; }
+
+    public bool HasGroups { get; }
 
     public IReadOnlyList<RenewableModel> Renewables { get; }
 

@@ -24,7 +24,7 @@ internal sealed class Refinements
     /// <param name="gap">The gap that is wanted, of which tangents may take a small part.</param>
     public Refinements(CommitmentProblem problem, double gap)
     {
-        (Problem, _tangentError) = (problem, Math.Clamp(gap / 8, 2e-4, 1e-3));
+        (Problem, _tangentError) = (problem, Math.Clamp(gap / 8, 1e-5, 1e-3));
         Limits = [.. problem.Units.Select(offer => new UnitLimits(offer, problem.Periods))];
         _firstSegments = [.. problem.Units.Select(offer => CostSegments.Of(offer.Unit, _tangentError))];
         Factors = problem.Transmission is { } transmission ? new ShiftFactors(transmission) : null;

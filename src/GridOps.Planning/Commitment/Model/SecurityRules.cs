@@ -40,7 +40,13 @@ internal static class SecurityRules
     private static void RequireReserve(CommitmentModel plant, int t, LinearExpression roomMw)
     {
         var (problem, rule) = (plant.Problem, plant.Problem.Reserve);
-        var (reserveMw, neededMw) = (roomMw + AddShortfall(plant, t), ScheduleFigures.FixedReserveMw(problem, t));
+        var (shortfallMw, neededMw) = (AddShortfall(plant, t), ScheduleFigures.FixedReserveMw(problem, t));
+        var reserveMw = roomMw + shortfallMw;
+        if (plant.HasGroups)
+        {
+            RequireCapacity(plant, t, neededMw - shortfallMw);
+        }
+
         if (neededMw > 0)
         {
             plant.Model.Require(reserveMw >= neededMw);
@@ -60,6 +66,30 @@ internal static class SecurityRules
             plant.Model.Require(reserveMw >= largestMw);
             plant.Units.ToList().ForEach(unit => plant.Model.Require(largestMw >= unit.PowerMw(t) + unit.RoomUpMw(t)));
         }
+    }
+
+    /// <summary>
+    /// Balance and reserve imply this row. With many like units it gives the solver far better cuts than they do, and a count of
+    /// the units of each size to branch on.
+    /// </summary>
+    private static void RequireCapacity(CommitmentModel plant, int t, LinearExpression reserveMw)
+    {
+        var problem = plant.Problem;
+        var otherMw = problem.Renewables.Sum(offer => offer.AvailableMw[t]) + plant.Storage.Sum(store => store.MaxDischargeMw)
+            + (problem.Exchange?.MaxImportMw ?? 0);
+        var capacityMw = Sum(plant.Units.GroupBy(unit => unit.Offer.Unit.MaxPowerMwIn(problem.Periods[t])).Select(size =>
+        {
+            var count = Sum(size.Select(unit => unit.Status.IsOn[t]));
+            if (size.Count() == 1 || count.AsConstant is not null)
+            {
+                return size.Key * count;
+            }
+
+            var running = plant.Model.AddInteger(size.Sum(unit => unit.Members.Length));
+            plant.Model.Require(running <= count);
+            return size.Key * running;
+        }));
+        plant.Model.Require(capacityMw + otherMw + plant.UnservedMw[t] >= problem.DemandMw[t] + problem.LossMw[t] + reserveMw);
     }
 
     private static void RequireGridForming(CommitmentModel plant, int t)

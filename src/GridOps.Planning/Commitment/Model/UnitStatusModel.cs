@@ -60,7 +60,7 @@ internal sealed class UnitStatusModel
         }
         else
         {
-            (Starts[t], Stops[t]) = _count > 1 ? (_model.AddInteger(_count), _model.AddInteger(_count)) : (_model.AddVariable(0, 1), _model.AddVariable(0, 1));
+            (Starts[t], Stops[t]) = _count > 1 ? (_model.AddInteger(_count), _model.AddInteger(_count)) : (_model.AddVariable(0, _count), _model.AddVariable(0, _count));
             _model.Require((now - before).EqualTo(Starts[t] - Stops[t]));
         }
 

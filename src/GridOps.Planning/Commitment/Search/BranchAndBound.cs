@@ -13,7 +13,7 @@ internal static class BranchAndBound
     {
         var refinements = search.Refinements;
         LearnFromRelaxation(search);
-        for (var share = 0.8; !search.IsOver;)
+        for (var share = 0.88; !search.IsOver;)
         {
             var (version, plant) = (refinements.Version, new CommitmentModel(refinements, search.AllowsShortfalls));
             foreach (var store in refinements.ChoosesDirections ? plant.Storage : [])
@@ -24,14 +24,14 @@ internal static class BranchAndBound
             var isSmall = plant.Units.Count * plant.Problem.Periods.Count <= SmallModel;
             var options = new MilpOptions
             {
-                Effort = isSmall ? MilpEffort.Light : MilpEffort.Full,
+                Effort = !isSmall ? MilpEffort.Full : plant.HasGroups ? MilpEffort.AsStated : MilpEffort.Light,
                 RelativeGap = share * search.Gap,
                 TimeLimit = search.TimeLeft,
                 Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToList() ?? guess),
                 IsEnough = (objective, bound) =>
                 {
                     search.Prove(bound);
-                    return !isSmall && objective < search.Best?.Objective && search.WouldDo(objective + ((1 - share) * search.Gap * Math.Abs(objective) / 8));
+                    return !isSmall && objective < search.Best?.Objective && search.WouldDo(objective + (search.Gap * Math.Abs(objective) / 50));
                 },
             };
             search.Prove(plant.Model.LeastConceivableCost);
