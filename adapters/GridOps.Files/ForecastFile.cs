@@ -34,7 +34,7 @@ public sealed class ForecastFile(Site site, string path) : IForecastFeed
             known[$"{name}_mw"] = new(mw => ProfilesFile.PerUnit.Holds(mw / ratingMw), Invariant($"in MW, between 0 and {2 * ratingMw:0.###}"));
         }
 
-        var columns = SeriesFile.Read(path, site.TimeZone, known, [.. known.Keys]);
+        var columns = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. known.Keys]);
         var scaled = ProfilesFile.ProfilesOf(columns, ProfilesFile.ForecastColumns).InMw(site);
         return
         [

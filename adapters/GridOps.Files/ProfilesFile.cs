@@ -21,7 +21,7 @@ public static class ProfilesFile
     {
         string[] needed = ["load", .. site.Renewables.Select(plant => plant.Kind == RenewableKind.Pv ? "pv" : "wind").Distinct()];
         var known = ActualColumns.Concat(ForecastColumns).ToDictionary(column => column, _ => PerUnit);
-        var series = SeriesFile.Read(path, site.TimeZone, known, [.. needed.Select(column => new[] { column })]);
+        var series = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. needed.Select(column => new[] { column })]);
         return needed.FirstOrDefault(column => series[column].Points.Count == 0) is { } empty
             ? throw new BadInputException(path, null, $"the column {empty} has no values")
             : new ProfileSet(ProfilesOf(series, ActualColumns), ProfilesOf(series, ForecastColumns));

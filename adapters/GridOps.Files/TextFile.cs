@@ -29,7 +29,7 @@ internal static partial class TextFile
                 }
             }
 
-            return Decode(path, bytes.ToArray(), holdsNames).Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+            return Decode(path, bytes.ToArray(), holdsNames);
         }
         catch (Exception error) when (error is (IOException and not BadInputException) or UnauthorizedAccessException or ArgumentException)
         {
@@ -39,7 +39,7 @@ internal static partial class TextFile
     }
 
     /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII in every code page.</summary>
-    private static string Decode(string path, byte[] bytes, bool holdsNames)
+    public static string Decode(string path, byte[] bytes, bool holdsNames)
     {
         var encoding = bytes switch
         {
@@ -57,7 +57,7 @@ internal static partial class TextFile
 
         return holdsNames && encoding.IsSingleByte && NotWestern().Match(Encoding.Latin1.GetString(bytes)) is { Success: true } odd
             ? throw new BadInputException(path, 1 + text.AsSpan(0, odd.Index).Count('\n'), "its code page is not clear. Save the file as UTF-8")
-            : text;
+            : text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
     }
 
     /// <summary>Western text has its accents one or two at a time. More is another script, and the second form is stray UTF-8.</summary>

@@ -102,6 +102,13 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
     public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() =>
         (await QueryAsync<string>("SELECT json FROM units", null)).ConvertAll(json => FromJson<UnitRecord>(json));
 
+    public Task SaveDeviceAsync(DeviceRecord device) => ExecuteAsync(
+        "INSERT INTO devices (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
+        new { device.Name, json = Json(device) });
+
+    public async Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() =>
+        (await QueryAsync<string>("SELECT json FROM devices", null)).ConvertAll(json => FromJson<DeviceRecord>(json));
+
     public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts) => ExecuteAsync(
         "INSERT INTO forecasts (ends_at, json) VALUES (@ends, @json)",
         forecasts.Select(forecast => new { ends = Text(forecast.PowerMw.End), json = Json(forecast) }));

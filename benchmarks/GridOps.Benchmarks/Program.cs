@@ -12,5 +12,7 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     CommitmentBenchmarks.Network(),
     CommitmentBenchmarks.Scaling(),
     ReplanBenchmark.Create(),
+    NetworkBenchmarks.PowerFlow(),
+    NetworkBenchmarks.VoltVar(),
 };
 return await root.Parse(args).InvokeAsync();

@@ -102,50 +102,60 @@ storage:
     grid_forming: true
 
 tap_changers:
-  regulator: {from: 1, to: 2, min_position: -4, max_position: 4, step_pu: 0.0125}
+  regulator: {from: 1, to: 2, min_position: -4, max_position: 4, step_pu: 0.0125, max_operations_per_day: 24}
 
 capacitors:
-  bank-14: {bus: 14, steps: 4, step_mvar: 0.1}
-  bank-30: {bus: 30, steps: 4, step_mvar: 0.25}
+  bank-14: {bus: 14, steps: 4, step_mvar: 0.1, max_operations_per_day: 12}
+  bank-30: {bus: 30, steps: 4, step_mvar: 0.25, max_operations_per_day: 12}
 
 voltage_meters:
   meter-18: {bus: 18}
   meter-25: {bus: 25}
   meter-33: {bus: 33}
 
+# The ties are normally open, since their lines are not in service.
+switches:
+  breaker-19: {from: 2, to: 19}
+  breaker-26: {from: 6, to: 26}
+  tie-21-8: {from: 21, to: 8}
+  tie-25-29: {from: 25, to: 29}
+
+simulation: {meter_noise: 0.002}
+
+# Three loads have meters. The others share what is left of the sources' output.
 loads:
-  load-2: {bus: 2, peak_mw: 0.1, peak_mvar: 0.06}
-  load-3: {bus: 3, peak_mw: 0.09, peak_mvar: 0.04}
-  load-4: {bus: 4, peak_mw: 0.12, peak_mvar: 0.08}
-  load-5: {bus: 5, peak_mw: 0.06, peak_mvar: 0.03}
-  load-6: {bus: 6, peak_mw: 0.06, peak_mvar: 0.02}
-  load-7: {bus: 7, peak_mw: 0.2, peak_mvar: 0.1}
-  load-8: {bus: 8, peak_mw: 0.2, peak_mvar: 0.1}
-  load-9: {bus: 9, peak_mw: 0.06, peak_mvar: 0.02}
-  load-10: {bus: 10, peak_mw: 0.06, peak_mvar: 0.02}
-  load-11: {bus: 11, peak_mw: 0.045, peak_mvar: 0.03}
-  load-12: {bus: 12, peak_mw: 0.06, peak_mvar: 0.035}
-  load-13: {bus: 13, peak_mw: 0.06, peak_mvar: 0.035}
-  load-14: {bus: 14, peak_mw: 0.12, peak_mvar: 0.08}
-  load-15: {bus: 15, peak_mw: 0.06, peak_mvar: 0.01}
-  load-16: {bus: 16, peak_mw: 0.06, peak_mvar: 0.02}
-  load-17: {bus: 17, peak_mw: 0.06, peak_mvar: 0.02}
-  load-18: {bus: 18, peak_mw: 0.09, peak_mvar: 0.04}
-  load-19: {bus: 19, peak_mw: 0.09, peak_mvar: 0.04}
-  load-20: {bus: 20, peak_mw: 0.09, peak_mvar: 0.04}
-  load-21: {bus: 21, peak_mw: 0.09, peak_mvar: 0.04}
-  load-22: {bus: 22, peak_mw: 0.09, peak_mvar: 0.04}
-  load-23: {bus: 23, peak_mw: 0.09, peak_mvar: 0.05}
+  load-2: {bus: 2, peak_mw: 0.1, peak_mvar: 0.06, tags: none}
+  load-3: {bus: 3, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-4: {bus: 4, peak_mw: 0.12, peak_mvar: 0.08, tags: none}
+  load-5: {bus: 5, peak_mw: 0.06, peak_mvar: 0.03, tags: none}
+  load-6: {bus: 6, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-7: {bus: 7, peak_mw: 0.2, peak_mvar: 0.1, tags: none}
+  load-8: {bus: 8, peak_mw: 0.2, peak_mvar: 0.1, tags: none}
+  load-9: {bus: 9, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-10: {bus: 10, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-11: {bus: 11, peak_mw: 0.045, peak_mvar: 0.03, tags: none}
+  load-12: {bus: 12, peak_mw: 0.06, peak_mvar: 0.035, tags: none}
+  load-13: {bus: 13, peak_mw: 0.06, peak_mvar: 0.035, tags: none}
+  load-14: {bus: 14, peak_mw: 0.12, peak_mvar: 0.08, tags: none}
+  load-15: {bus: 15, peak_mw: 0.06, peak_mvar: 0.01, tags: none}
+  load-16: {bus: 16, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-17: {bus: 17, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-18: {bus: 18, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-19: {bus: 19, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-20: {bus: 20, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-21: {bus: 21, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-22: {bus: 22, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
+  load-23: {bus: 23, peak_mw: 0.09, peak_mvar: 0.05, tags: none}
   load-24: {bus: 24, peak_mw: 0.42, peak_mvar: 0.2}
   load-25: {bus: 25, peak_mw: 0.42, peak_mvar: 0.2}
-  load-26: {bus: 26, peak_mw: 0.06, peak_mvar: 0.025}
-  load-27: {bus: 27, peak_mw: 0.06, peak_mvar: 0.025}
-  load-28: {bus: 28, peak_mw: 0.06, peak_mvar: 0.02}
-  load-29: {bus: 29, peak_mw: 0.12, peak_mvar: 0.07}
+  load-26: {bus: 26, peak_mw: 0.06, peak_mvar: 0.025, tags: none}
+  load-27: {bus: 27, peak_mw: 0.06, peak_mvar: 0.025, tags: none}
+  load-28: {bus: 28, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
+  load-29: {bus: 29, peak_mw: 0.12, peak_mvar: 0.07, tags: none}
   load-30: {bus: 30, peak_mw: 0.2, peak_mvar: 0.6}
-  load-31: {bus: 31, peak_mw: 0.15, peak_mvar: 0.07}
-  load-32: {bus: 32, peak_mw: 0.21, peak_mvar: 0.1}
-  load-33: {bus: 33, peak_mw: 0.06, peak_mvar: 0.04}
+  load-31: {bus: 31, peak_mw: 0.15, peak_mvar: 0.07, tags: none}
+  load-32: {bus: 32, peak_mw: 0.21, peak_mvar: 0.1, tags: none}
+  load-33: {bus: 33, peak_mw: 0.06, peak_mvar: 0.04, tags: none}
 
 network:
   base_kv: 12.66

@@ -1,5 +1,6 @@
 using System.Net;
 using GridOps.Operations;
+using GridOps.Operations.Ports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -23,10 +24,11 @@ public sealed class ApiHost : IAsyncDisposable
     public Uri Url => new(_app.Urls.Single());
 
     /// <param name="loop">What to serve.</param>
+    /// <param name="cases">For the studies that callers send.</param>
     /// <param name="endpoint">On loopback, since anyone who can connect can command the plant. Port 0 takes any free one.</param>
     /// <param name="logs">For faults of the server itself.</param>
     /// <exception cref="IOException">The port is taken.</exception>
-    public static async Task<ApiHost> StartAsync(ControlLoop loop, IPEndPoint endpoint, ILoggerFactory logs)
+    public static async Task<ApiHost> StartAsync(ControlLoop loop, ICaseReader cases, IPEndPoint endpoint, ILoggerFactory logs)
     {
         if (!IPAddress.IsLoopback(endpoint.Address))
         {
@@ -37,6 +39,7 @@ public sealed class ApiHost : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2));
         builder.Services.AddSingleton(loop).AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton<Streams>();
+        builder.Services.AddSingleton(cases).AddSingleton<StudyDesk>();
         builder.Services.AddRouting().AddGrpcReflection().AddGrpc();
         builder.Services
             .AddGrpcHealthChecks(health =>
@@ -57,6 +60,7 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<ForecastApi>();
         app.MapGrpcService<RunApi>();
         app.MapGrpcService<PlanApi>();
+        app.MapGrpcService<NetworkApi>();
         app.MapGrpcHealthChecksService();
         app.MapGrpcReflectionService();
         try

@@ -81,6 +81,7 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
             FlexibleLoads = { schedule.FlexibleLoads.Select(load => new V1.FlexibleLoadPlan { Name = load.Name, PowerMw = { load.PowerMw } }) },
             Shortfalls = { shortfalls },
             Forecasts = { forecasts },
+            Open = { plan.Open },
         };
     }
 

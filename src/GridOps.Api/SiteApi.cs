@@ -54,6 +54,8 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
             Units = { units ?? [] },
             PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
+            Open = { loop.State?.Open ?? [] },
+            DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
         });
     }
 
@@ -91,6 +93,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             GridConnection grid => (V1.AssetKind.Grid, -grid.MaxExportMw, grid.MaxImportMw),
             TapChanger => (V1.AssetKind.TapChanger, 0, 0),
             CapacitorBank => (V1.AssetKind.CapacitorBank, 0, 0),
+            Switch => (V1.AssetKind.Switch, 0, 0),
             _ => (V1.AssetKind.VoltageMeter, 0.0, 0.0),
         };
         var signals = asset.Signals(loop.Site.Network).Select(signal => new V1.Signal
@@ -104,6 +107,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             Name = asset.Name,
             Kind = kind,
             Bus = asset.Bus,
+            ToBus = (asset as Switch)?.ToBus ?? (asset as TapChanger)?.ToBus ?? asset.Bus,
             MinPowerMw = minMw,
             MaxPowerMw = maxMw,
             CapacityMwh = (asset as StorageUnit)?.CapacityMwh ?? 0,

@@ -32,6 +32,8 @@ internal static class CommandLine
             SimulateCommand.Create(),
             ServeCommand.Create(),
             CommitCommand.Create(),
+            NetworkCommands.PowerFlow(),
+            NetworkCommands.VoltVar(),
             new Command("opcua", "Look at an OPC UA server, and manage certificates.")
             {
                 OpcUaCommands.Browse(),

@@ -52,8 +52,10 @@ public sealed class ControlLoop : IAsyncDisposable
 
     public RunLanes Runs { get; }
 
-    /// <summary>The last complete state that a run saw.</summary>
-    public PlantState? State => _observer.Latest;
+    /// <summary>The last complete one that a run made.</summary>
+    public Observation? Observed => _observer.Latest;
+
+    public PlantState? State => Observed?.State;
 
     /// <summary>Takes up where the journal ends. It comes before any run is requested.</summary>
     public async Task RestoreAsync()
@@ -86,29 +88,29 @@ public sealed class ControlLoop : IAsyncDisposable
             return await DispatchAsync(run, cancellation);
         }
 
-        var state = await _observer.ObserveAsync();
+        var observed = await _observer.ObserveAsync();
         if (run.Kind == RunKind.Intraday)
         {
-            _replan.Planning(state);
+            _replan.Planning(observed.State);
         }
 
-        var summary = await _planStage.RunAsync(run, state, cancellation);
+        var summary = await _planStage.RunAsync(run, observed, cancellation);
         Ask(RunKind.RealTime, run.Kind == RunKind.Intraday ? RunTrigger.NewPlan : null);
         return summary;
     }
 
     private async Task<string> DispatchAsync(Run run, CancellationToken cancellation)
     {
-        var state = await _observer.ObserveAsync();
-        var plan = Plans.CurrentAt(state.Time);
+        var observed = await _observer.ObserveAsync();
+        var (state, plan) = (observed.State, Plans.CurrentFor(observed.State));
         Ask(RunKind.Intraday, _replan.BeforeDispatch(state, plan));
-        await _forecasts.RecordAsync(state);
+        await _forecasts.RecordAsync(state, Site.ShareOfPeak(observed.Site.PeakLoadMw));
         if (plan is null)
         {
             return "no setpoints: there is no plan yet";
         }
 
-        var (decision, summary) = await _dispatchStage.RunAsync(run, state, plan, cancellation);
+        var (decision, summary) = await _dispatchStage.RunAsync(run, observed, plan, cancellation);
         Ask(RunKind.Intraday, _replan.AfterDispatch(state, decision));
         return summary;
     }

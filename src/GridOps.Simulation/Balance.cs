@@ -28,7 +28,7 @@ internal sealed class Balance(Site site, IReadOnlyList<Source> sources, IReadOnl
         for (var round = 0; round < MaxRounds && order.Count > 0; round++)
         {
             var missingMw = Share([.. order.Union(sources.Where(source => source.IsOnline))], (loadPu * site.PeakLoadMw) + lossMw);
-            servedPu = Math.Max(0, loadPu - (missingMw / site.PeakLoadMw));
+            servedPu = Math.Max(0, loadPu - site.ShareOfPeak(missingMw));
             flow = Feeder.Solve(site, new OperatingPoint(order[0].Asset.Name, Injections(servedPu), positions));
             if (flow is null || Math.Abs(flow.LossMw - lossMw) < LossToleranceMw)
             {

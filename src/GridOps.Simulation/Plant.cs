@@ -18,12 +18,15 @@ public sealed class Plant
     private readonly List<Source> _sources;
     private readonly Dictionary<Signal, double> _commands;
     private readonly Dictionary<string, int> _positions;
+    private readonly Switchgear _switchgear;
+    private readonly Random _random = new(1);
+    private readonly Dictionary<Signal, double> _meterErrors = [];
     private DateTimeOffset _time;
     private AcSolution? _flow;
 
     public Plant(Site site, Profiles truth, DateTimeOffset start)
     {
-        (_site, _truth, _time) = (site, truth, start);
+        (_site, _truth, _time, _switchgear) = (site, truth, start, new Switchgear(site));
         _positions = site.SteppedDevices.ToDictionary(device => device.Name, device => Math.Clamp(0, device.MinPosition, device.MaxPosition));
         _commands = site.Signals.Where(signal => signal.Quantity.IsSetpoint()).ToDictionary(signal => signal, _ => 0.0);
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
@@ -51,7 +54,9 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            return _site.Assets.SelectMany(asset => asset.Signals(_site.Network).Select(signal => (signal, Measure(asset, signal)))).ToDictionary();
+            return _site.Assets
+                .SelectMany(asset => asset.Signals(_site.Network), (asset, signal) => (signal, Measure(asset, signal) * (1 + _meterErrors.GetValueOrDefault(signal))))
+                .ToDictionary();
         }
     }
 
@@ -64,12 +69,19 @@ public sealed class Plant
         }
     }
 
-    /// <summary>Disconnects a unit, store, PV or wind plant at once.</summary>
+    /// <summary>Disconnects a source or the grid, or throws a switch. It is put right after two hours.</summary>
     public void Trip(string asset)
     {
         lock (_lock)
         {
-            _sources.Single(source => source.Asset.Name == asset).Trip(_time);
+            if (_switchgear.Has(asset))
+            {
+                _switchgear.Throw(asset, _time + Source.RepairTime);
+            }
+            else
+            {
+                _sources.Single(source => source.Asset.Name == asset).Trip(_time);
+            }
         }
     }
 
@@ -88,18 +100,32 @@ public sealed class Plant
     private void Step(DateTimeOffset now, TimeSpan step)
     {
         _time = now;
+        _switchgear.RestoreWhatIsDue(now);
+        var (fed, connected) = (_switchgear.Energised, _switchgear.Energised.Assets.Select(asset => asset.Name).ToHashSet());
+        _sources.FindAll(source => !connected.Contains(source.Asset.Name)).ForEach(source => source.CutOff(now));
         _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
         var tapOperations = _site.SteppedDevices.Sum(Move);
-        (_flow, var servedPu) = new Balance(_site, _sources, _commands).Settle(LoadPu(now), _positions);
+        (_flow, var servedPu) = new Balance(fed, _sources, _commands).Settle(LoadPu(now), _positions);
         var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
         Account = account with
         {
-            ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * _site.PeakLoadMw),
-            UnservedMwh = account.UnservedMwh + (step.TotalHours * (LoadPu(now) - servedPu) * _site.PeakLoadMw),
+            ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * fed.PeakLoadMw),
+            UnservedMwh = account.UnservedMwh + (step.TotalHours * ((LoadPu(now) * _site.PeakLoadMw) - (servedPu * fed.PeakLoadMw))),
             LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
             VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
             TapOperations = account.TapOperations + tapOperations,
         };
+        DrawMeterErrors();
+    }
+
+    /// <summary>Three uniform draws add up to nearly a normal one, with no far tails.</summary>
+    private void DrawMeterErrors()
+    {
+        var meters = _site.SimulatedNoise > 0 ? _site.Signals : [];
+        foreach (var signal in meters.Where(signal => signal.Quantity is Quantity.PowerMw or Quantity.ReactiveMvar or Quantity.VoltagePu))
+        {
+            _meterErrors[signal] = _site.SimulatedNoise * 2 * (_random.NextDouble() + _random.NextDouble() + _random.NextDouble() - 1.5);
+        }
     }
 
     private double LoadPu(DateTimeOffset instant) =>
@@ -129,9 +155,10 @@ public sealed class Plant
         return asset switch
         {
             _ when signal.Quantity.IsSetpoint() => _commands[signal],
+            _ when signal.Quantity == Quantity.Closed => _switchgear.IsClosed(asset.Name) ? 1 : 0,
             Load => 0 - (signal.Quantity == Quantity.PowerMw ? injection.Mw : injection.Mvar),
             SteppedDevice => _positions[asset.Name],
-            VoltageMeter => _flow?.Voltages.First(voltage => voltage.Bus == asset.Bus).VmPu ?? 0,
+            VoltageMeter => _flow?.Voltages.FirstOrDefault(voltage => voltage.Bus == asset.Bus).VmPu ?? 0,
             _ => _sources.First(source => source.Asset.Name == asset.Name).Measure(signal.Quantity),
         };
     }

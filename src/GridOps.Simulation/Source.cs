@@ -8,7 +8,7 @@ namespace GridOps.Simulation;
 internal abstract class Source(Asset asset)
 {
     /// <summary>A tripped source is available again after this.</summary>
-    private static readonly TimeSpan RepairTime = TimeSpan.FromHours(2);
+    public static readonly TimeSpan RepairTime = TimeSpan.FromHours(2);
 
     private DateTimeOffset _repairedAt;
 
@@ -32,6 +32,14 @@ internal abstract class Source(Asset asset)
     protected bool IsAvailable { get; private set; } = true;
 
     public virtual void Trip(DateTimeOffset now) => (IsAvailable, _repairedAt) = (false, now + RepairTime);
+
+    /// <summary>Its protection keeps it off while its section is dead.</summary>
+    public void CutOff(DateTimeOffset now)
+    {
+        var repairedAt = _repairedAt;
+        Trip(now);
+        _repairedAt = repairedAt > now ? repairedAt : now.AddTicks(1);
+    }
 
     /// <summary>Sets the target and the range for a step that ends at <paramref name="now"/>.</summary>
     public virtual void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step) => IsAvailable |= now >= _repairedAt;
@@ -149,8 +157,11 @@ internal sealed class SimulatedRenewable(RenewablePlant plant, Func<DateTimeOffs
 
 internal sealed class SimulatedGrid(GridConnection grid, TimeZoneInfo zone) : Source(grid)
 {
-    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step) =>
+    public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
+    {
+        base.Prepare(command, now, step);
         (MinMw, MaxMw) = (-grid.MaxExportMw, grid.MaxImportMw);
+    }
 
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
     {
@@ -168,6 +179,7 @@ internal sealed class SimulatedFlexibleLoad(FlexibleLoad load, TimeZoneInfo zone
 
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
     {
+        base.Prepare(command, now, step);
         var window = load.Need?.WindowsIn(new Period(now - step, TimeSpan.FromTicks(1)), zone).Cast<Period?>().FirstOrDefault();
         if (window != _window)
         {

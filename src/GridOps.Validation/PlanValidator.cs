@@ -1,6 +1,7 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 
 namespace GridOps.Validation;
 
@@ -28,13 +29,21 @@ public static class PlanValidator
             }
         }
 
+        foreach (var device in site.SteppedDevices)
+        {
+            var positions = plan.Problem.Periods.Zip(plan.Network).Where(each => each.Second is not null)
+                .Select(each => (Day: site.TimeZone.DateOf(each.First.Start), Position: each.Second!.Positions[device.Name])).ToList();
+            var operations = positions.Zip(positions.Skip(1)).GroupBy(pair => pair.Second.Day, pair => Math.Abs(pair.Second.Position - pair.First.Position));
+            findings.Require(!operations.Any(day => day.Sum() > device.MaxOperationsPerDay), device.Name, null, "it takes more steps in a day than it may");
+        }
+
         return findings.Violations;
     }
 
     private static void CheckPeriod(Findings findings, Site site, Plan plan, AcSolution flow, int t)
     {
         AcRules.Check(findings, site, flow, t);
-        findings.Within(flow.LossMw, 0, plan.Problem.LossMw[t] + (LossTolerance * site.PeakLoadMw), "network", t, "the AC loss in MW");
+        findings.Within(flow.LossMw, 0, plan.Problem.LossMw[t] + (LossTolerance * site.ScaleMw), "network", t, "the AC loss in MW");
 
         var schedule = plan.Schedule;
         (string Name, double PowerMw)[] sources =

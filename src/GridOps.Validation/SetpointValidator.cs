@@ -58,6 +58,8 @@ public sealed class SetpointValidator
             var position = Value(device, Quantity.PositionSetpoint).GetValueOrDefault();
             _findings.Require(double.IsInteger(position), device.Name, null, "the position is not a whole number");
             _findings.Within(position, device.MinPosition, device.MaxPosition, device.Name, null, "the position");
+            var operationsLeft = Math.Max(0, (device.MaxOperationsPerDay - _state.OperationsToday.GetValueOrDefault(device.Name)) ?? int.MaxValue);
+            _findings.Within(Math.Abs(position - _state.Positions[device.Name]), 0, operationsLeft, device.Name, null, "the number of steps");
         }
 
         var isFormed = _site.Grid is not null
@@ -162,7 +164,7 @@ public sealed class SetpointValidator
             }
         }
 
-        var toleranceMw = BalanceTolerance * _site.PeakLoadMw;
+        var toleranceMw = BalanceTolerance * _site.ScaleMw;
         var servedMw = -_site.Loads.Sum(load => flow.Point.Injections.GetValueOrDefault(load.Name).Mw);
         _findings.Equal(servedMw, Math.Max(0, _state.DemandMw - Math.Max(0, imbalanceMw)), "network", null, "the demand served in MW", toleranceMw);
 

@@ -21,9 +21,9 @@ public static class CommitmentCase
     /// <exception cref="BadInputException">With all that is wrong.</exception>
     public static CommitmentProblem Read(string path)
     {
-        var text = YamlFile.TextOf(path);
+        var text = YamlFile.TextOf(new Document(path));
         var isJson = text.AsSpan().TrimStart().StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
-        return YamlFile.Read(path, isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
+        return YamlFile.Read(new Document(path), isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
             isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path));
     }
 
@@ -31,7 +31,7 @@ public static class CommitmentCase
     /// <exception cref="BadInputException">The network cannot be used, or a name has no bus in it.</exception>
     public static CommitmentProblem OnNetwork(CommitmentProblem problem, string networkPath)
     {
-        var (transmission, errors) = (TransmissionOf(networkPath), new List<InputError>());
+        var (transmission, errors) = (TransmissionOf(new Document(networkPath)), new List<InputError>());
         var buses = transmission.Network.Buses.Select(bus => bus.Id).ToHashSet();
         errors.AddRange(problem.Exchange is null ? [] : [new InputError(networkPath, null, null, "a case with a grid must name its network and buses itself")]);
         problem = problem with
@@ -54,9 +54,9 @@ public static class CommitmentCase
         }
     }
 
-    private static Transmission TransmissionOf(string path)
+    private static Transmission TransmissionOf(Document document)
     {
-        var (network, conditions, _) = MatpowerFile.Read(path);
+        var (network, conditions, _) = MatpowerFile.Read(document);
         var used = network.Buses.Zip(conditions).Where(bus => bus.Second.Kind != BusKind.Isolated).ToList();
         var ids = used.Select(bus => bus.First.Id).ToHashSet();
         network = network with
@@ -68,7 +68,7 @@ public static class CommitmentCase
             : network.Branches.FirstOrDefault(branch => branch.ReactancePu == 0) is { } shorted ? $"branch {shorted} has no reactance, which a DC flow needs"
             : !(used.Sum(bus => bus.Second.Demand.Mw) > 0) ? "it has no load, by which to spread the demand over its buses"
             : null;
-        return fault is null ? Offers.Of(network, used.Select(bus => (bus.First.Id, bus.Second.Demand.Mw))) : throw new BadInputException(path, null, fault);
+        return fault is null ? Offers.Of(network, used.Select(bus => (bus.First.Id, bus.Second.Demand.Mw))) : throw new BadInputException(document.Path, null, fault);
     }
 
     private static CommitmentProblem ReadOwn(Section root, string path)

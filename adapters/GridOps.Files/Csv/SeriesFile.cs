@@ -8,18 +8,18 @@ internal static class SeriesFile
     private static readonly string[] TimeColumns = ["time", "timestamp", "datetime", "date_time"];
 
     /// <summary>Returns those of the known columns that the file has. Others are ignored, unless they look like a slip for one it lacks.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="document">The file.</param>
     /// <param name="zone">For times with no offset.</param>
     /// <param name="known">Each column that means something, with its valid values.</param>
     /// <param name="needs">Groups of columns, from each of which the file must have at least one.</param>
     public static Dictionary<string, TimeSeries> Read(
-        string path, TimeZoneInfo zone, IReadOnlyDictionary<string, Bounds> known, params IReadOnlyList<string>[] needs)
+        Document document, TimeZoneInfo zone, IReadOnlyDictionary<string, Bounds> known, params IReadOnlyList<string>[] needs)
     {
-        var table = CsvTable.Read(path, TimeColumns);
+        var table = CsvTable.Read(document, TimeColumns);
         var timeColumn = TimeColumns.Select(table.IndexOf).Max();
         if (timeColumn < 0)
         {
-            throw new BadInputException(path, table.HeaderLine, "the header has no column named time");
+            throw new BadInputException(document.Path, table.HeaderLine, "the header has no column named time");
         }
 
         var columns = known.Keys.ToDictionary(name => name, table.IndexOf).Where(column => column.Value >= 0).ToDictionary();

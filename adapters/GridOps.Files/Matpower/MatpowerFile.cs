@@ -12,15 +12,15 @@ public sealed class MatpowerFile
     private MatpowerFile(string path, Dictionary<string, object> fields) => (_path, _fields) = (path, fields);
 
     /// <exception cref="BadInputException">With all that is wrong, or with the first statement that cannot be evaluated.</exception>
-    public static PowerFlowCase Read(string path)
+    public static PowerFlowCase Read(Document document)
     {
         try
         {
-            return new MatpowerFile(path, CaseScript.Run(TextFile.Read(path))).ToCase();
+            return new MatpowerFile(document.Path, CaseScript.Run(document.Text())).ToCase();
         }
         catch (ScriptException error)
         {
-            throw new BadInputException(path, error.Line, error.Message);
+            throw new BadInputException(document.Path, error.Line, error.Message);
         }
     }
 

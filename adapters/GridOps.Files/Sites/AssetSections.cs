@@ -12,7 +12,6 @@ namespace GridOps.Files.Sites;
 internal sealed class AssetSections(Section root, Network network)
 {
     private const int MaxNameLength = 100;
-    private const int MaxPosition = 100;
 
     private readonly HashSet<int> _buses = [.. network.Buses.Select(bus => bus.Id)];
     private readonly HashSet<string> _names = [];
@@ -77,22 +76,13 @@ internal sealed class AssetSections(Section root, Network network)
         };
     });
 
-    public List<CapacitorBank> Capacitors() => Read("capacitors", (name, section) => new CapacitorBank
-    {
-        Name = name,
-        MaxPosition = section.Whole("steps", 1, MaxPosition),
-        StepMvar = section.Number("step_mvar", Bounds.Positive),
-    });
-
-    public List<TapChanger> TapChangers() => Read("tap_changers", TapChanger, busKey: "from");
-
     /// <param name="zone">Of the tariffs.</param>
     /// <param name="periods">Where they are known, a price may also be a list with one for each.</param>
     public GridConnection? Grid(TimeZoneInfo zone, IReadOnlyList<Period>? periods = null)
     {
         var section = root.Child("grid");
         string[] columns = ["buy_price_per_mwh", "sell_price_per_mwh"];
-        var dated = section.NamedFile("prices_file", path => SeriesFile.Read(path, zone, columns.ToDictionary(each => each, _ => Bounds.Any), columns));
+        var dated = section.NamedFile("prices_file", file => SeriesFile.Read(file, zone, columns.ToDictionary(each => each, _ => Bounds.Any), columns));
         var grid = new GridConnection
         {
             Name = "grid",
@@ -147,29 +137,12 @@ internal sealed class AssetSections(Section root, Network network)
         return new Tariff([.. steps.OrderBy(step => step.From)], dated);
     }
 
-    private TapChanger TapChanger(string name, Section section)
-    {
-        var (from, to) = (section.Whole("from", 0, int.MaxValue), section.Whole("to", 0, int.MaxValue));
-        var tap = new TapChanger
-        {
-            Name = name,
-            ToBus = to,
-            MinPosition = section.Whole("min_position", -MaxPosition, 0),
-            MaxPosition = section.Whole("max_position", 0, MaxPosition),
-            StepPu = section.Number("step_pu", Bounds.Between(0.0001, 0.1)),
-        };
-        var hasLine = network.Branches.Any(line => line.InService && ((line.FromBus, line.ToBus) == (from, to) || (line.ToBus, line.FromBus) == (from, to)));
-        section.Refuse(!hasLine, "to", Invariant($"no line in service joins buses {from} and {to}"));
-        section.Refuse(Sections.Any(each => each.Asset is TapChanger other && (other.Bus, other.ToBus) == (from, to)), "to", "that line has a tap changer");
-        section.Refuse(Math.Max(-tap.MinPosition, tap.MaxPosition) * tap.StepPu > 0.5, "step_pu", "moves the voltage by more than half at the last position");
-        return tap;
-    }
-
     private T Place<T>(T asset, Section section, string busKey)
         where T : Asset
     {
+        busKey = asset is TapChanger && !section.Has(busKey) && section.Has("bus") ? "bus" : busKey;
         var bus = ReferenceEquals(network, Network.SingleBus) ? section.OptionalWhole(busKey, 0, int.MaxValue) ?? 1 : section.Whole(busKey, 0, int.MaxValue);
-        section.Refuse(section.Has(busKey) && !_buses.Contains(bus), busKey, Invariant($"the network has no bus {bus}"));
+        section.Refuse(section.Has(busKey) && _buses.Count > 0 && !_buses.Contains(bus), busKey, Invariant($"the network has no bus {bus}"));
         section.Refuse(!_names.Add(asset.Name), null, "another asset has this name");
         section.Refuse(
             asset.Name.Length > MaxNameLength || string.IsNullOrWhiteSpace(asset.Name) || asset.Name.Any(char.IsControl),

@@ -14,12 +14,14 @@ public sealed record ProtocolRules(Func<string, string?> NodeFault, IReadOnlyLis
 public static class SiteFile
 {
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(path, root =>
+    public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(new Document(path), root =>
     {
         CommonSections.RequireVersion(root, path);
         root.Require("time_zone");
-        var (zone, network) = (CommonSections.TimeZoneOf(root), NetworkSection.Read(root.Child("network")));
+        var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
+        var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
         var assets = new AssetSections(root, network);
+        var switchgear = new SwitchgearSections(assets, network, isStudy: false);
         var site = new Site
         {
             Name = root.Text("name"),
@@ -32,14 +34,24 @@ public static class SiteFile
             Loads = assets.Loads(),
             FlexibleLoads = assets.FlexibleLoads(),
             Grid = assets.Grid(zone),
-            TapChangers = assets.TapChangers(),
-            Capacitors = assets.Capacitors(),
+            TapChangers = switchgear.TapChangers(),
+            Capacitors = switchgear.Capacitors(),
+            Switches = switchgear.Switches(),
+            SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
             VoltageMeters = assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
             ShortfallPrices = new ShortfallPrices(0, 0),
             ForecastFile = root.FilePath("forecasts_file"),
             PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
         };
-        root.Refuse(site.PeakLoadMw == 0, "loads", "the site needs a load with a peak_mw above 0");
+        NetworkSection.RequireConnected(networkSection, network, site.Switches);
+        caseLoads.RemoveAll(load => site.Loads.Any(own => own.Bus == load.Bus));
+        foreach (var (asset, section) in assets.Sections.Where(each => caseLoads.Exists(load => load.Name == each.Asset.Name)))
+        {
+            section.Refuse(true, null, $"the network's file gives the name {asset.Name} to the load of another bus");
+        }
+
+        site = site with { Loads = [.. site.Loads, .. caseLoads] };
+        root.Refuse(site.PeakLoadMw <= 0 && network.Buses.Count > 0, "loads", "the site needs a load with a peak_mw above 0");
         root.Refuse(!site.LeadOrder.Any(), null, "an island needs a unit or a store with grid_forming: true. Or describe its grid connection");
         site = site with
         {

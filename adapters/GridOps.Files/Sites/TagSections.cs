@@ -18,10 +18,11 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
         var (tags, watchdogs, hadErrors) = (new List<Tag>(), new List<Watchdog>(), assets.Any(each => each.Section.FileHasErrors));
         foreach (var (asset, section) in assets)
         {
-            var (server, own) = (ServerOf(section, site.Servers.Count > 0 ? site.Servers[0].Name : null), section.Child("tags"));
+            var server = ServerOf(section, site.Servers.Count > 0 ? site.Servers[0].Name : null);
+            var own = section.HasText("tags", NoTag) ? null : section.Child("tags");
             foreach (var signal in asset.Signals(site.Network))
             {
-                var tag = TagOf(signal, own, server);
+                var tag = own is null ? null : TagOf(signal, own, server);
                 tags.AddRange(tag is null ? [] : [tag]);
                 section.Refuse(
                     tag is null && signal.Quantity.IsSetpoint() && site.Mode == ControlMode.Automatic && !hadErrors,

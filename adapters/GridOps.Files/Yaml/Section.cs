@@ -33,6 +33,8 @@ internal sealed class Section
 
     public bool HasSection(string key) => Find(key) is YamlMap;
 
+    public bool HasText(string key, string text) => Find(key) is YamlText value && value.Text == text;
+
     public string Text(string key) => OptionalText(key) ?? Missing(key, "");
 
     public string? OptionalText(string key) => Parsed(key, text => text, "text");
@@ -128,17 +130,15 @@ internal sealed class Section
     }
 
     /// <summary>A full path. A relative one begins at the folder of this file.</summary>
-    public string? FilePath(string key, string? fallback = null) => (OptionalText(key) ?? fallback) is { } path && !path.Contains('\0')
-        ? Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(_file.Path)) ?? "")
-        : null;
+    public string? FilePath(string key, string? fallback = null) => DocumentOf(key, fallback)?.Path;
 
     /// <summary>Reads the file that a key names, and counts its faults among those of this one.</summary>
-    public T? NamedFile<T>(string key, Func<string, T> read)
+    public T? NamedFile<T>(string key, Func<Document, T> read)
         where T : class
     {
         try
         {
-            return FilePath(key) is { } path ? read(path) : null;
+            return DocumentOf(key, null) is { } document ? read(document) : null;
         }
         catch (BadInputException error)
         {
@@ -185,6 +185,9 @@ internal sealed class Section
 
     private static double? ParseNumber(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+
+    private Document? DocumentOf(string key, string? fallback) =>
+        (OptionalText(key) ?? fallback) is { } name && !name.Contains('\0') ? _file.Document.Named(name) : null;
 
     private string PathOf(string key) => _path == "" ? Spelling.Quote(key)[1..^1] : $"{_path}.{Spelling.Quote(key)[1..^1]}";
 

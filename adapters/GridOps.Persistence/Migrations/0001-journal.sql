@@ -54,6 +54,11 @@ CREATE TABLE units (
   json TEXT NOT NULL
 ) STRICT;
 
+CREATE TABLE devices (
+  name TEXT PRIMARY KEY,
+  json TEXT NOT NULL
+) STRICT;
+
 CREATE TABLE forecasts (
   id      INTEGER PRIMARY KEY,
   ends_at TEXT NOT NULL,

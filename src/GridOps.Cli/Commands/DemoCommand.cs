@@ -2,6 +2,7 @@ using System.CommandLine;
 using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
+using GridOps.Files.Cases;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
 using Spectre.Console;
@@ -32,7 +33,7 @@ internal static class DemoCommand
                 var clock = new SimulationClock(scenario.Start);
                 using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
                 await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
-                await using var api = await ApiHost.StartAsync(run.Loop, endpoint, logs);
+                await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), endpoint, logs);
                 using var view = new LiveView(run, api.Url);
                 await PlayAsync(run, view, terminal, pace, cancellation);
                 var code = AccountReport.Show(terminal, run.Servers, view.Plans);

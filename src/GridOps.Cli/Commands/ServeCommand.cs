@@ -4,6 +4,7 @@ using GridOps.Api;
 using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Files;
+using GridOps.Files.Cases;
 using GridOps.Operations;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
@@ -30,7 +31,7 @@ internal static class ServeCommand
 
             // The port is taken before the link opens, so that a service that cannot start has written nothing.
             await loop.RestoreAsync();
-            await using var api = await ApiHost.StartAsync(loop, endpoint, logs);
+            await using var api = await ApiHost.StartAsync(loop, new CaseReader(), endpoint, logs);
             loop.Start();
             await using var scheduler = await Scheduler.StartAsync(loop);
 

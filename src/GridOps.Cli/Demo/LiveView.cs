@@ -60,7 +60,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         var (site, account, plan) = (run.Loop.Site, run.Servers.Plant.Account, run.Loop.Plans.CurrentAt(Now));
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
         var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
-        var assets = site.Assets.Where(asset => asset is not (Load or VoltageMeter)).Select(board.Row).Append(board.LoadRow(site.Loads)).ToList();
+        var assets = site.Assets.Where(asset => asset is not (Load or VoltageMeter or Switch)).Select(board.Row)
+            .Append(board.LoadRow(run.Loop.State?.DemandMw, site.PeakLoadMw)).ToList();
         var voltages = site.VoltageMeters.Select(meter => Invariant($"bus {meter.Bus} {measured.GetValueOrDefault(new(meter.Name, Quantity.VoltagePu)):0.000}"));
         var progress = Invariant($"hour {(Now - run.Scenario.Start).TotalHours:0} of {(run.Scenario.End - run.Scenario.Start).TotalHours:0}");
         var planned = plan is null ? "No plan" : Invariant($"Plan {plan.RunId}: cost {plan.Schedule.Cost:N0}, model gap {100 * plan.Gap.Relative:0.00}%");
@@ -91,32 +92,29 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         {
             var (state, setpoint, planned, scale) = asset switch
             {
-                ThermalUnit unit => (UnitState(unit), Quantity.PowerSetpointMw, plan?.Schedule.Units.First(Named).PowerMw, unit.MaxPowerMw),
+                ThermalUnit unit => (UnitState(unit), Quantity.PowerSetpointMw, plan?.Schedule.Units.FirstOrDefault(Named)?.PowerMw, unit.MaxPowerMw),
                 RenewablePlant source => (
                     Invariant($"of {Measured(source, Quantity.AvailableMw):0.00}"), Quantity.PowerLimitMw,
-                    plan?.Schedule.Renewables.First(each => each.Name == asset.Name).PowerMw, source.RatedPowerMw),
+                    plan?.Schedule.Renewables.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, source.RatedPowerMw),
                 StorageUnit store => (
                     Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"), Quantity.PowerSetpointMw,
-                    plan?.Schedule.Storage.First(each => each.Name == asset.Name).PowerMw, store.CapacityMwh),
+                    plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, store.CapacityMwh),
                 FlexibleLoad load => (
-                    "demand", Quantity.PowerSetpointMw, plan?.Schedule.FlexibleLoads.First(each => each.Name == asset.Name).PowerMw, load.MaxPowerMw),
-                GridConnection grid => ("import", Quantity.PowerSetpointMw, plan?.Schedule.ExchangeMw, grid.MaxImportMw),
-                _ => ("position", Quantity.PositionSetpoint, plan?.Network.Select(each => (double)(each?.Positions[asset.Name] ?? 0)).ToList(), 0),
+                    "demand", Quantity.PowerSetpointMw, plan?.Schedule.FlexibleLoads.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, load.MaxPowerMw),
+                GridConnection grid => (Measured(grid, Quantity.Closed) != 0 ? "import" : "OPEN", Quantity.PowerSetpointMw, plan?.Schedule.ExchangeMw, grid.MaxImportMw),
+                _ => ("position", Quantity.PositionSetpoint, plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList(), 0),
             };
             var (format, value) = asset is SteppedDevice ? ("0", Quantity.Position) : ("0.00", Quantity.PowerMw);
             var isOff = asset is ThermalUnit && plant[new Signal(asset.Name, Quantity.RunCommand)] == 0;
             var written = isOff ? "stop" : plant.TryGetValue(new Signal(asset.Name, setpoint), out var command) ? Show(command, format) : "";
-            var strip = asset is StorageUnit ? plan?.Schedule.Storage.First(each => each.Name == asset.Name).EnergyMwh : planned;
+            var strip = asset is StorageUnit ? plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.EnergyMwh : planned;
             return [asset.Name, state, Show(Measured(asset, value), format), Show(At(planned, now), format), written, scale > 0 ? Strip(strip, scale) : ""];
 
             bool Named(UnitSchedule schedule) => schedule.Name == asset.Name;
         }
 
-        public string[] LoadRow(IReadOnlyList<Load> loads) =>
-        [
-            "load", "", Show(loads.Sum(load => Measured(load, Quantity.PowerMw)), "0.00"), Show(At(plan?.Problem.DemandMw, now), "0.00"), "",
-            Strip(plan?.Problem.DemandMw, loads.Sum(load => load.PeakMw)),
-        ];
+        public string[] LoadRow(double? demandMw, double peakMw) =>
+            ["load", "", Show(demandMw, "0.00"), Show(At(plan?.Problem.DemandMw, now), "0.00"), "", Strip(plan?.Problem.DemandMw, peakMw)];
 
         private static string Show(double? value, string format) =>
             (Math.Round(value ?? 0, 2) + 0.0).ToString(value is null ? "-" : format, System.Globalization.CultureInfo.InvariantCulture);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -28,7 +29,7 @@ internal sealed class ScenarioOptions
 
     private readonly Option<string[]> _trips = new("--trip")
     {
-        Description = "Trip a source this long after the start, such as diesel-a@6h. May be repeated.",
+        Description = "Trip a source or the grid, or throw a switch, this long after the start, such as diesel-a@6h. May be repeated.",
         HelpName = "NAME@AFTER",
     };
 
@@ -88,9 +89,9 @@ internal sealed class ScenarioOptions
             throw new UsageException($"--trip: '{text}' must be a name, an @ and a duration, {Durations.Examples}.");
         }
 
-        string[] sources = [.. site.Units.Select(each => each.Name), .. site.Storage.Select(each => each.Name), .. site.Renewables.Select(each => each.Name)];
+        string[] sources = [.. site.Assets.Where(each => each is ThermalUnit or StorageUnit or RenewablePlant or GridConnection or Switch).Select(each => each.Name)];
         return sources.Contains(text[..at])
             ? (text[..at], after)
-            : throw new UsageException($"--trip: the site has no source named '{text[..at]}'. {Spelling.Advice(text[..at], sources)}");
+            : throw new UsageException($"--trip: the site has no source or switch named '{text[..at]}'. {Spelling.Advice(text[..at], sources)}");
     }
 }

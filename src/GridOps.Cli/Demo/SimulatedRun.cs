@@ -63,11 +63,11 @@ internal sealed class SimulatedRun : IAsyncDisposable
         _journal.Dispose();
     }
 
-    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server.</summary>
+    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. Loads stay unmetered.</summary>
     private static Site Wired(Site site)
     {
         var server = new FieldServer(site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra", new(new Uri("opc.tcp://127.0.0.1")));
-        Tag[] added = [.. site.Signals.Except(site.Tags.Select(tag => tag.Signal)).Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}"))];
+        Tag[] added = [.. (site with { Loads = [] }).Signals.Except(site.Tags.Select(tag => tag.Signal)).Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}"))];
         return added.Length == 0 ? site : site with { Servers = [.. site.Servers, server], Tags = [.. site.Tags, .. added] };
     }
 

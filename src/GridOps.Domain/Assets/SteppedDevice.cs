@@ -6,6 +6,9 @@ public abstract record SteppedDevice : Asset
     public int MinPosition { get; init; }
 
     public required int MaxPosition { get; init; }
+
+    /// <summary>Steps in a local day. Null for no limit.</summary>
+    public int? MaxOperationsPerDay { get; init; }
 }
 
 /// <summary>An ideal transformer where the branch to <see cref="ToBus"/> leaves <see cref="Asset.Bus"/>.</summary>
@@ -22,4 +25,7 @@ public sealed record CapacitorBank : SteppedDevice
 {
     /// <summary>At 1 p.u. voltage.</summary>
     public required double StepMvar { get; init; }
+
+    /// <summary>Gives that at any voltage, as some papers assume.</summary>
+    public bool IsConstantPower { get; init; }
 }

@@ -18,6 +18,9 @@ public sealed record Network
     /// <summary>How far inside the limits voltages are steered, so that they stay there between two dispatches.</summary>
     public double VoltageMarginPu { get; init; } = 0.01;
 
+    /// <summary>A measured voltage this far from the computed one shows that the model or a meter is wrong.</summary>
+    public double VoltageMismatchPu { get; init; } = 0.015;
+
     /// <summary>The ids of the buses of each part that branches in service hold together, in the order of their first buses.</summary>
     public IReadOnlyList<IReadOnlyList<int>> Islands()
     {
@@ -72,6 +75,8 @@ public sealed record Branch(int FromBus, int ToBus, double ResistancePu, double 
 
     /// <summary>After the loss of another branch. Null for the usual rating.</summary>
     public double? EmergencyRatingMva { get; init; }
+
+    public bool Joins(int first, int second) => (FromBus, ToBus) == (first, second) || (FromBus, ToBus) == (second, first);
 
     public override string ToString() => Invariant($"{FromBus}-{ToBus}");
 }

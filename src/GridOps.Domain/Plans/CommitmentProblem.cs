@@ -38,6 +38,9 @@ public sealed record CommitmentProblem
     /// <summary>Null where no line has a limit.</summary>
     public Transmission? Transmission { get; init; }
 
+    /// <summary>What the AC power flow has shown that voltages and currents need. They are priced, and may be broken.</summary>
+    public IReadOnlyList<InjectionLimit> InjectionLimits { get; init; } = [];
+
     public required ShortfallPrices ShortfallPrices { get; init; }
 
     /// <summary>A shortfall is allowed only where no schedule does without one, however little it would cost.</summary>
@@ -74,6 +77,9 @@ public sealed record FlexibleOffer(FlexibleLoad Load, IReadOnlyList<EnergyNeed> 
 /// They differ where the window reaches beyond the horizon.
 /// </summary>
 public sealed record EnergyNeed(Period Window, double LeastMwh, double MostMwh);
+
+/// <summary>In one period, the injections of the buses, each times its weight, add up to no more than this.</summary>
+public sealed record InjectionLimit(int Period, IReadOnlyDictionary<int, double> Weights, double MaxMw);
 
 /// <summary>Line limits by DC power flow. Demand and losses are spread over the buses in fixed shares that add up to 1.</summary>
 public sealed record Transmission(Network Network, IReadOnlyDictionary<int, double> DemandShares)

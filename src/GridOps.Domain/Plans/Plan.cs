@@ -23,6 +23,9 @@ public sealed record Plan
 
     public IReadOnlyList<ForecastBasis> Forecasts { get; init; } = [];
 
+    /// <summary>The switches that were open. It holds for that topology alone.</summary>
+    public IReadOnlyList<string> Open { get; init; } = [];
+
     public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
 
     public int? PeriodAt(DateTimeOffset instant)

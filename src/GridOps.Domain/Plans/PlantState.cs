@@ -25,6 +25,12 @@ public sealed record PlantState
     /// <summary>What each shiftable load still needs in the window that is open now.</summary>
     public IReadOnlyDictionary<string, double> EnergyDueMwh { get; init; } = new Dictionary<string, double>();
 
+    /// <summary>The steps that each tap changer and capacitor bank has taken on this local day.</summary>
+    public IReadOnlyDictionary<string, int> OperationsToday { get; init; } = new Dictionary<string, int>();
+
+    /// <summary>The switches that are open, and the grid if its breaker is. The rest of the state is of the part that this leaves fed.</summary>
+    public IReadOnlyList<string> Open { get; init; } = [];
+
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
 }

@@ -12,6 +12,7 @@ public enum Quantity
     Position,
     VoltagePu,
     EnergyDueMwh,
+    Closed,
     RunCommand,
     PowerSetpointMw,
     PowerLimitMw,
@@ -41,6 +42,7 @@ public static class Quantities
         Quantity.Position => "position",
         Quantity.VoltagePu => "voltage_pu",
         Quantity.EnergyDueMwh => "energy_due_mwh",
+        Quantity.Closed => "closed",
         Quantity.RunCommand => "run_command",
         Quantity.PowerSetpointMw => "power_setpoint_mw",
         Quantity.PowerLimitMw => "power_limit_mw",
@@ -53,7 +55,8 @@ public static class Quantities
 
     public static bool IsSetpoint(this Quantity quantity) => quantity >= Quantity.RunCommand;
 
-    public static bool IsFlag(this Quantity quantity) => quantity is Quantity.Running or Quantity.Available or Quantity.RunCommand;
+    public static bool IsFlag(this Quantity quantity) =>
+        quantity is Quantity.Running or Quantity.Available or Quantity.Closed or Quantity.RunCommand;
 
     public static bool IsPosition(this Quantity quantity) => quantity is Quantity.Position or Quantity.PositionSetpoint;
 }

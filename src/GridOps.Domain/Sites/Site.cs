@@ -41,6 +41,11 @@ public sealed record Site
 
     public IReadOnlyList<VoltageMeter> VoltageMeters { get; init; } = [];
 
+    public IReadOnlyList<Switch> Switches { get; init; } = [];
+
+    /// <summary>The standard deviation of a simulated meter, as a share of its reading.</summary>
+    public double SimulatedNoise { get; init; }
+
     public ReserveRule Reserve { get; init; } = new();
 
     public required ShortfallPrices ShortfallPrices { get; init; }
@@ -64,7 +69,7 @@ public sealed record Site
     public IEnumerable<Asset> Assets =>
     [
         .. Units, .. Renewables, .. Storage, .. Grid is null ? [] : new[] { Grid }, .. FlexibleLoads, .. SteppedDevices,
-        .. VoltageMeters, .. Loads,
+        .. VoltageMeters, .. Switches, .. Loads,
     ];
 
     public IEnumerable<SteppedDevice> SteppedDevices => [.. TapChangers, .. Capacitors];
@@ -73,7 +78,12 @@ public sealed record Site
 
     public double PeakLoadMw => Loads.Sum(load => load.PeakMw);
 
+    /// <summary>What tolerances are shares of: the peak load, unless switching has left next to none.</summary>
+    public double ScaleMw => Math.Max(PeakLoadMw, 1e-3 + (0.01 * Units.Sum(unit => unit.MaxPowerMw)));
+
     /// <summary>The sources that can hold the voltage. The first of them that is online leads.</summary>
     public IEnumerable<Asset> LeadOrder =>
         Grid is null ? [.. Units.Where(unit => unit.GridForming), .. Storage.Where(store => store.GridForming)] : [Grid];
+
+    public double ShareOfPeak(double demandMw) => PeakLoadMw > 0 ? demandMw / PeakLoadMw : 0;
 }

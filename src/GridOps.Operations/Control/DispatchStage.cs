@@ -20,11 +20,14 @@ internal sealed class DispatchStage(
     private readonly Dictionary<Signal, double> _standing = [];
     private (long PlanId, int Connections) _standingSince;
 
-    public async Task<(DispatchDecision Decision, string Summary)> RunAsync(Run run, PlantState state, Plan plan, CancellationToken cancellation)
+    public async Task<(DispatchDecision Decision, string Summary)> RunAsync(Run run, Observation observed, Plan plan, CancellationToken cancellation)
     {
+        // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
+        var standingMvar = _standing.Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar).Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
+        var state = observed.State with { ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary() };
         await journal.SaveInputAsync(run.Id, new RunInput(State: state, PlanId: plan.RunId));
-        var decision = RealTimeDispatcher.Decide(site, state, plan);
-        if (SetpointValidator.Check(site, state, decision) is [var first, ..] violations)
+        var decision = RealTimeDispatcher.Decide(observed.Site, state, plan);
+        if (SetpointValidator.Check(observed.Site, state, decision) is [var first, ..] violations)
         {
             throw new RunFailedException(Invariant($"the setpoints failed {violations.Count} checks and were not used. {first}"));
         }

@@ -13,28 +13,31 @@ internal sealed class ForecastBook(IForecastFeed? feed, IJournal journal, EventL
     private static readonly TimeSpan HistoryNeeded = TimeSpan.FromDays(3) + TimeSpan.FromHours(2);
 
     private readonly Lock _feedLock = new();
-    private readonly List<PlantState> _quarter = [];
+    private readonly List<(DateTimeOffset Time, Dictionary<string, double> PowerMw)> _quarter = [];
     private IReadOnlyList<SuppliedForecast> _fetched = [];
 
     public async Task<ForecastData> KnownAtAsync(DateTimeOffset now) => new(
         [.. Fetch(now), .. await journal.ListForecastsAsync(now - TimeSpan.FromHours(1))], await journal.ListHistoryAsync(now - HistoryNeeded));
 
-    /// <summary>For the real-time lane alone.</summary>
-    public async Task RecordAsync(PlantState state)
+    /// <summary>For the real-time lane alone. Demand goes on record as that of the whole site, of which a share is fed.</summary>
+    public async Task RecordAsync(PlantState state, double fedShare)
     {
         if (_quarter.Count > 0 && Period.QuarterHourAround(_quarter[0].Time) is var quarter && !quarter.Contains(state.Time))
         {
-            var middle = quarter.Start + (quarter.Duration / 2);
-            var means = state.AvailableMw.Keys.ToDictionary(plant => plant, plant => Mean(each => each.AvailableMw[plant]));
-            means[SuppliedForecast.LoadSeries] = Mean(each => each.DemandMw);
+            var means = _quarter.SelectMany(each => each.PowerMw).GroupBy(each => each.Key, each => each.Value).ToDictionary(
+                series => series.Key, series => new TimeSeries([new TimePoint(quarter.Start + (quarter.Duration / 2), series.Average())]));
             _quarter.Clear();
             await journal.SaveHistoryAsync(means);
+        }
 
-            TimeSeries Mean(Func<PlantState, double> powerMw) => new([new TimePoint(middle, _quarter.Average(powerMw))]);
+        var powerMw = state.AvailableMw.ToDictionary();
+        if (fedShare > 0)
+        {
+            powerMw[SuppliedForecast.LoadSeries] = state.DemandMw / fedShare;
         }
 
         _quarter.RemoveAll(earlier => earlier.Time == state.Time);
-        _quarter.Add(state);
+        _quarter.Add((state.Time, powerMw));
     }
 
     /// <summary>A feed that cannot be read, such as a file half written, leaves its last good forecasts standing.</summary>

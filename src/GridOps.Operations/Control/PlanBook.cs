@@ -18,6 +18,9 @@ public sealed class PlanBook
     /// <summary>The intraday plan that real time follows; null where none covers the instant.</summary>
     public Plan? CurrentAt(DateTimeOffset instant) => _current is { } plan && plan.Horizon.Contains(instant) ? plan : null;
 
+    /// <summary>The same, unless it was made for another topology.</summary>
+    internal Plan? CurrentFor(PlantState state) => CurrentAt(state.Time) is { } plan && plan.Open.SequenceEqual(state.Open) ? plan : null;
+
     internal async Task RestoreAsync(DateTimeOffset now) => _current = Fitting(await _journal.FindPlanAtAsync(RunKind.Intraday, now));
 
     /// <summary>Those for today and tomorrow, as far as they exist.</summary>
@@ -39,13 +42,13 @@ public sealed class PlanBook
 
     /// <summary>A plan made for other assets, before the site file was edited, binds nothing.</summary>
     private Plan? Fitting(Plan? plan) =>
-        plan is { Schedule: var schedule }
-        && schedule.Units.Select(unit => unit.Name).SequenceEqual(_site.Units.Select(unit => unit.Name))
-        && schedule.Storage.Select(store => store.Name).SequenceEqual(_site.Storage.Select(store => store.Name))
-        && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(_site.Renewables.Select(plant => plant.Name))
-        && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(_site.FlexibleLoads.Select(load => load.Name))
-        && plan.Network.All(period => period is null || _site.SteppedDevices.All(device => period.Positions.ContainsKey(device.Name)))
-        && plan.Problem.Exchange is null == _site.Grid is null
+        plan is { Schedule: var schedule } && _site.Energised(plan.Open) is var site
+        && schedule.Units.Select(unit => unit.Name).SequenceEqual(site.Units.Select(unit => unit.Name))
+        && schedule.Storage.Select(store => store.Name).SequenceEqual(site.Storage.Select(store => store.Name))
+        && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(site.Renewables.Select(plant => plant.Name))
+        && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(site.FlexibleLoads.Select(load => load.Name))
+        && plan.Network.All(period => period is null || site.SteppedDevices.All(device => period.Positions.ContainsKey(device.Name)))
+        && plan.Problem.Exchange is null == site.Grid is null
             ? plan
             : null;
 }

@@ -5,6 +5,7 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
+using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
 using GridOps.Validation;
 
@@ -16,17 +17,18 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
     /// <summary>A margin that is short by less than this share of the peak load is in the plan, and not worth an event.</summary>
     private const double Notable = 0.005;
 
-    public async Task<string> RunAsync(Run run, PlantState state, CancellationToken cancellation)
+    public async Task<string> RunAsync(Run run, Observation observed, CancellationToken cancellation)
     {
-        var requests = new PlanRequests(
-            site, state, await forecasts.KnownAtAsync(state.Time), plans.CurrentAt(state.Time), await plans.DayAheadAsync(state.Time));
+        var (fed, state, _) = observed;
+        var known = (await forecasts.KnownAtAsync(state.Time)).WithLoadScaled(site.ShareOfPeak(fed.PeakLoadMw));
+        var requests = new PlanRequests(fed, state, known, plans.CurrentFor(state), await plans.DayAheadAsync(state.Time));
         var request = run.Kind == RunKind.DayAhead ? requests.DayAhead() : requests.Intraday();
         await journal.SaveInputAsync(run.Id, new RunInput(request));
 
         // On a thread of its own, since a solve may take longer than the pool can spare one.
         var (solved, flows) = await Task.Factory.StartNew(
-            () => Planner.Solve(site, request, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        if (PlanValidator.Check(site, solved, flows) is [var first, ..] violations)
+            () => Planner.Solve(fed, request, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        if (PlanValidator.Check(fed, solved, flows) is [var first, ..] violations)
         {
             throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"));
         }
@@ -43,7 +45,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
 
         var spells = ShortfallCauses.Explain(plan.Problem, plan.Schedule)
-            .Where(spell => spell.Kind == ShortfallKind.Supply || spell.Worst.PowerMw > Notable * site.PeakLoadMw);
+            .Where(spell => spell.Kind == ShortfallKind.Supply || spell.Worst.PowerMw > Notable * site.ScaleMw);
         foreach (var spell in spells.GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw)!))
         {
             events.Raise(

@@ -10,7 +10,7 @@ internal sealed class ReplanRule(Site site)
     /// <summary>Reserve may sink to this share of what the rule asks before that counts as a deviation.</summary>
     private const double LeastReserve = 0.75;
 
-    /// <summary>Nothing but a change of availability re-plans sooner than this after the last attempt.</summary>
+    /// <summary>Nothing but a change of availability or topology re-plans sooner than this after the last attempt.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(3);
 
     private volatile PlantState? _planned;
@@ -25,6 +25,11 @@ internal sealed class ReplanRule(Site site)
             return Because(RunTrigger.NoPlan, state);
         }
 
+        if (!state.Open.SequenceEqual(planned.Open))
+        {
+            return Because(RunTrigger.Switching, state);
+        }
+
         var changes = Availability(state).Zip(Availability(planned)).Where(each => each.First != each.Second).ToList();
         return changes.Any(each => each.Second) ? Because(RunTrigger.Trip, state)
             : changes.Count > 0 ? Because(RunTrigger.StatusChange, state)
@@ -36,7 +41,7 @@ internal sealed class ReplanRule(Site site)
     {
         var isAstray = Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
             || decision.ReserveMw < LeastReserve * decision.RequiredReserveMw
-            || decision.ImbalanceMw > 1e-3 * site.PeakLoadMw
+            || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;
         return isAstray && HasPaused(state) ? Because(RunTrigger.Deviation, state) : null;
     }
@@ -44,8 +49,8 @@ internal sealed class ReplanRule(Site site)
     /// <summary>A clock that was set back counts as a pause too.</summary>
     private bool HasPaused(PlantState state) => _planned is not { } planned || (state.Time - planned.Time).Duration() >= Pause;
 
-    private IEnumerable<bool> Availability(PlantState state) =>
-        site.Units.Select(unit => state.Units[unit.Name].Available).Concat(site.Storage.Select(store => state.Storage[store.Name].Available));
+    private static IEnumerable<bool> Availability(PlantState state) =>
+        state.Units.Values.Select(unit => unit.Available).Concat(state.Storage.Values.Select(store => store.Available));
 
     private RunTrigger Because(RunTrigger trigger, PlantState state)
     {

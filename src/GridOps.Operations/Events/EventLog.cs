@@ -27,6 +27,8 @@ public enum EventKind
     RunFailed,
     WriteFailed,
     ClockSkew,
+    Switched,
+    VoltageMismatch,
 }
 
 /// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>

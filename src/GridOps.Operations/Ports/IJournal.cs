@@ -43,6 +43,10 @@ public interface IJournal
 
     Task<IReadOnlyList<UnitRecord>> ListUnitsAsync();
 
+    Task SaveDeviceAsync(DeviceRecord device);
+
+    Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync();
+
     Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts);
 
     /// <summary>Those that reach an instant or beyond it, in the order of saving.</summary>

@@ -23,6 +23,7 @@ public enum RunTrigger
     StatusChange,
     Deviation,
     NewPlan,
+    Switching,
 }
 
 public enum RunStatus

@@ -36,9 +36,9 @@ public sealed partial class RunLanes
             }
 
             var lane = _lanes[kind];
-            if (trigger == RunTrigger.Trip)
+            if (trigger is RunTrigger.Trip or RunTrigger.Switching)
             {
-                lane.Active?.Cancel("overtaken by a trip");
+                lane.Active?.Cancel(trigger == RunTrigger.Trip ? "overtaken by a trip" : "overtaken by switching");
             }
 
             var ticket = lane.Waiting ??= new Ticket(Task.Run(() => AddAsync(new Run(0, kind, trigger, _clock.GetUtcNow()))));

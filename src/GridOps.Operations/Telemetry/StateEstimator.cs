@@ -30,7 +30,7 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     }
 
     /// <summary>Null where <see cref="Missing"/> is not empty.</summary>
-    public PlantState? Estimate(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units)
+    public Observation? Estimate(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units)
     {
         var state = new PlantState
         {
@@ -38,7 +38,7 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             Units = units,
             Storage = site.Storage.ToDictionary(store => store.Name, StateOf),
             AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, AvailableMw),
-            Demand = Demand(units),
+            Demand = new Dictionary<string, Power>(),
             EnergyDueMwh = site.FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
                 .ToDictionary(load => load.Name, load => Math.Max(0, Required(load, Quantity.EnergyDueMwh))),
             ReactiveMvar = site.Assets.Where(asset => asset is not Load && Value(asset, Quantity.ReactiveMvar) is not null)
@@ -47,10 +47,11 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
                 device => device.Name,
                 device => (int)Math.Clamp(Math.Round(Required(device, Quantity.Position)), device.MinPosition, device.MaxPosition)),
         };
-        return Missing.Count == 0 ? state : null;
+        var (demand, flow) = Demand(state);
+        return Missing.Count == 0 ? new Observation(site, state with { Demand = demand }, flow) : null;
     }
 
-    private double? Value(Asset asset, Quantity quantity) =>
+    public double? Value(Asset asset, Quantity quantity) =>
         readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.Sample.Quality == Quality.Good
             ? reading.Sample.Value
             : null;
@@ -63,21 +64,24 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     private double AvailableMw(RenewablePlant plant) =>
         Math.Clamp(Value(plant, Quantity.AvailableMw) ?? Value(plant, Quantity.PowerMw) ?? 0, 0, plant.RatedPowerMw);
 
-    /// <summary>Loads with no usable meter move with those that have one. With none at all, demand is what the sources supply.</summary>
-    private Dictionary<string, Power> Demand(IReadOnlyDictionary<string, UnitState> units)
+    /// <summary>The feeder head is all the sources together. Where one of them is not measured, the loads' own meters must do.</summary>
+    private (Dictionary<string, Power>, AcSolution?) Demand(PlantState state)
     {
-        var metered = site.Loads.Where(load => load.PeakMw > 0 && Value(load, Quantity.PowerMw) is not null).ToList();
-        var share = metered.Count > 0
-            ? metered.Sum(load => Required(load, Quantity.PowerMw)) / metered.Sum(load => load.PeakMw)
-            : SuppliedMw(units) / site.PeakLoadMw;
-        return site.Loads.ToDictionary(load => load.Name, load =>
+        var spread = new LoadSpread(site, load =>
+            (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar)));
+        var sources = site.Assets.Where(asset => asset is RenewablePlant or StorageUnit or GridConnection or FlexibleLoad
+            || state.Units.GetValueOrDefault(asset.Name) is { Running: true }).ToList();
+        if (spread.HasMeter && sources.Exists(source => source is not ThermalUnit && Value(source, Quantity.PowerMw) is null))
         {
-            var mw = Math.Max(0, Value(load, Quantity.PowerMw) ?? (share * load.PeakMw));
-            return new Power(mw, Value(load, Quantity.ReactiveMvar) ?? (load.PeakMvar * (load.PeakMw > 0 ? mw / load.PeakMw : share)));
-        });
-    }
+            return (spread.WithTheMeteredLoads(), null);
+        }
 
-    private double SuppliedMw(IReadOnlyDictionary<string, UnitState> units) => units.Values.Sum(unit => unit.PowerMw)
-        + site.Assets.Where(asset => asset is RenewablePlant or StorageUnit or GridConnection).Sum(source => Required(source, Quantity.PowerMw))
-        - site.FlexibleLoads.Sum(load => Required(load, Quantity.PowerMw));
+        var injections = sources.ToDictionary(source => source.Name, source => new Power(
+            source is ThermalUnit ? state.Units[source.Name].PowerMw : (source is FlexibleLoad ? -1 : 1) * Required(source, Quantity.PowerMw),
+            state.ReactiveMvar.GetValueOrDefault(source.Name)));
+        var leader = site.LeadOrder.FirstOrDefault(source => sources.Contains(source) && (source is not StorageUnit || IsAvailable(source, true)));
+        var knowsReactive = sources.Where(source => source == leader || source.HasReactiveControl(site.Network))
+            .All(source => state.ReactiveMvar.ContainsKey(source.Name));
+        return spread.FromFeederHead(new OperatingPoint(leader?.Name ?? "", injections, state.Positions), knowsReactive);
+    }
 }

@@ -6,8 +6,10 @@ namespace GridOps.Planning.Commitment;
 internal static class ExpectedState
 {
     /// <summary>Beyond the plan's horizon, or with no plan, nothing is expected to change.</summary>
+    /// <remarks>The instant is a midnight, so no operations have been used yet.</remarks>
     public static PlantState At(DateTimeOffset instant, PlantState measured, Plan? plan)
     {
+        measured = measured with { OperationsToday = new Dictionary<string, int>() };
         var last = (plan?.Problem.Periods.Count(period => period.Start < instant) ?? 0) - 1;
         if (plan is null || last < 0)
         {

@@ -43,6 +43,6 @@ public static class Offers
     {
         var byBus = weights.GroupBy(weight => weight.Bus, weight => weight.DemandMw).ToDictionary(bus => bus.Key, bus => bus.Sum());
         var totalMw = byBus.Values.Sum();
-        return new Transmission(network, byBus.ToDictionary(bus => bus.Key, bus => bus.Value / totalMw));
+        return new Transmission(network with { Branches = [.. network.Branches.Where(branch => branch.InService)] }, byBus.ToDictionary(bus => bus.Key, bus => bus.Value / totalMw));
     }
 }

@@ -11,28 +11,21 @@ internal static class PlanFlows
 {
     private static readonly Dictionary<string, double> NoLimits = [];
 
-    /// <summary>Each period's voltage controls are searched from those of the period before, as real time will find them.</summary>
-    public static AcSolution?[] Optimise(Site site, CommitmentProblem problem, Schedule schedule, PlantState start)
+    /// <summary>With taps and capacitors scheduled over the horizon, and the reactive outputs at their best in each period.</summary>
+    /// <returns>The flows, and a limit on the injections for each period in which reactive means are not enough.</returns>
+    public static (AcSolution?[] Flows, List<InjectionLimit> Limits) Optimise(Site site, CommitmentProblem problem, Schedule schedule, PlantState start)
     {
-        var flows = new AcSolution?[problem.Periods.Count];
         var settings = new OperatingPoint("", start.ReactiveMvar.ToDictionary(q => q.Key, q => new Power(0, q.Value)), start.Positions);
-        for (var t = 0; t < flows.Length; t++)
-        {
-            flows[t] = PointOf(site, problem, schedule, t, settings) is { } point ? VoltVarSearch.Optimise(site, point, NoLimits) : null;
-            settings = flows[t]?.Point ?? settings;
-        }
-
-        return flows;
+        var points = problem.Periods.Select((_, t) => PointOf(site, problem, schedule, t, settings) is { } point ? new SiteVoltVar(site, point, NoLimits) : null).ToList();
+        TapSchedule.Optimise(site, problem.Periods, points, start);
+        points.ForEach(point => point?.Trim());
+        var limits = points.Select((point, t) => point is { IsStrained: true } ? point.LimitOnInjections(t) : null);
+        return ([.. points.Select(point => point?.Solution())], [.. limits.OfType<InjectionLimit>()]);
     }
 
-    /// <summary>After a small change of dispatch the controls stay as they were, unless that breaks a voltage limit.</summary>
+    /// <summary>After a small change of dispatch, with the controls as they were.</summary>
     public static AcSolution?[] Update(Site site, CommitmentProblem problem, Schedule schedule, AcSolution?[] flows) =>
-    [
-        .. flows.Select((flow, t) =>
-            flow is null || PointOf(site, problem, schedule, t, flow.Point) is not { } point ? null
-            : Feeder.Solve(site, point) is { ViolatedBuses.Count: 0 } held ? held
-            : VoltVarSearch.Optimise(site, point, NoLimits)),
-    ];
+        [.. flows.Select((flow, t) => flow is not null && PointOf(site, problem, schedule, t, flow.Point) is { } point ? Feeder.Solve(site, point) : null)];
 
     private static OperatingPoint? PointOf(Site site, CommitmentProblem problem, Schedule schedule, int t, OperatingPoint settings)
     {
@@ -63,7 +56,7 @@ internal static class PlanFlows
         }
 
         var unservedMw = schedule.Shortfalls.Where(each => each.Period == t && each.Kind == ShortfallKind.Supply).Sum(each => each.PowerMw);
-        var share = Math.Max(0, problem.DemandMw[t] - unservedMw) / site.PeakLoadMw;
+        var share = site.ShareOfPeak(Math.Max(0, problem.DemandMw[t] - unservedMw));
         foreach (var load in site.Loads)
         {
             injections[load.Name] = new Power(-share * load.PeakMw, -share * load.PeakMvar);

@@ -33,8 +33,9 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
 
     private static IEnumerable<DateTimeOffset> StartsIn(Plan plan, string unit)
     {
-        var (offer, schedule) = plan.Problem.Units.Zip(plan.Schedule.Units).First(each => each.Second.Name == unit);
-        return plan.Problem.Periods.Where((_, t) => schedule.On[t] && !(t > 0 ? schedule.On[t - 1] : offer.Initial.Running))
+        return plan.Problem.Units.Zip(plan.Schedule.Units, (offer, schedule) => (offer.Initial, schedule.Name, schedule.On))
+            .Where(each => each.Name == unit)
+            .SelectMany(each => plan.Problem.Periods.Where((_, t) => each.On[t] && !(t > 0 ? each.On[t - 1] : each.Initial.Running)))
             .Select(period => period.Start);
     }
 
@@ -68,6 +69,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         var demand = forecaster.Demand(periods);
         Forecast[] available = [.. site.Renewables.Select(plant => forecaster.Available(plant, periods))];
         int[] sameInCurrent = current is null ? [] : [.. periods.Select(period => current.PeriodAt(period.Start) ?? current.Problem.Periods.Count - 1)];
+        var lines = site.Network.Branches.Where(line => line.InService).ToList();
         var problem = new CommitmentProblem
         {
             Periods = periods,
@@ -78,7 +80,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             Storage = [.. site.Storage.Select(store => new StorageOffer(store, start.Storage[store.Name]))],
             FlexibleLoads = [.. site.FlexibleLoads.Select(load =>
                 Offers.Of(load, periods, site.TimeZone, start.EnergyDueMwh.TryGetValue(load.Name, out var dueMwh) ? dueMwh : null))],
-            Transmission = site.Network.Branches.Any(line => line.RatingMva is not null)
+            Transmission = site.PeakLoadMw > 0 && lines.Any(line => line.RatingMva is not null) && lines.All(line => line.ReactancePu != 0)
                 ? Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw)))
                 : null,
             Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
@@ -93,7 +95,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
     {
         return Offers.Of(grid, periods, site.TimeZone) with { DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))] };
 
-        double? DeclaredAt(DateTimeOffset instant) => declaring
+        double? DeclaredAt(DateTimeOffset instant) => declaring.Where(plan => plan.Problem.Exchange is not null)
             .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)
             .FirstOrDefault(mw => mw is not null);
     }

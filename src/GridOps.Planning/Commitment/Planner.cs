@@ -9,7 +9,7 @@ namespace GridOps.Planning.Commitment;
 /// <summary>A plan, and the AC power flow of each of its periods for the validator to check.</summary>
 public sealed record PlanResult(Plan Plan, IReadOnlyList<AcSolution?> Flows);
 
-/// <summary>Commits the units, then re-dispatches them until the schedule covers the losses of its own AC power flow.</summary>
+/// <summary>Commits the units until their AC power flow keeps its limits, then dispatches them until they cover its losses.</summary>
 public static class Planner
 {
     /// <summary>Losses are settled to this share of the peak load.</summary>
@@ -19,25 +19,35 @@ public static class Planner
     private const int FreeRounds = 5;
 
     private const int MaxRounds = 40;
-    private const int MaxCommitments = 3;
+    private const int MaxCommitments = 5;
 
     public static PlanResult Solve(Site site, PlanRequest request, CancellationToken cancellation)
     {
         var solveClock = TimeProvider.System;
         var (problem, guess, began) = (request.Problem, request.Guess, solveClock.GetTimestamp());
-        var toleranceMw = LossTolerance * site.PeakLoadMw;
+        var toleranceMw = LossTolerance * site.ScaleMw;
         for (var commitments = 1; ; commitments++)
         {
             var limits = site.SolveLimits with { TimeLimit = site.SolveLimits.TimeLimit - solveClock.GetElapsedTime(began) };
             var (committed, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(limits) { Guess = guess }, cancellation);
             cancellation.ThrowIfCancellationRequested();
-            (problem, var schedule, var flows) = CoverLosses(site, problem, committed, request.Start, toleranceMw, cancellation);
+            var hasTime = commitments < MaxCommitments && solveClock.GetElapsedTime(began) < site.SolveLimits.TimeLimit / 2;
+            var (flows, needed) = PlanFlows.Optimise(site, problem, committed, request.Start);
+
+            // Where a limit was already given and could not be kept, another would not help.
+            needed.RemoveAll(limit => problem.InjectionLimits.Any(given => given.Period == limit.Period && IsBroken(given, problem, committed)));
+            guess = [.. committed.Units.Select(unit => unit.On)];
+            if (needed.Count > 0 && hasTime)
+            {
+                problem = problem with { InjectionLimits = [.. problem.InjectionLimits, .. needed], LossMw = [.. flows.Select(flow => flow?.LossMw ?? 0)] };
+                continue;
+            }
+
+            (problem, var schedule, flows) = CoverLosses(site, problem, committed, flows, toleranceMw, cancellation);
 
             // Losses above the estimate can leave this commitment short where another would not be.
-            var isShort = TotalShortfallMw(schedule) > TotalShortfallMw(committed) + toleranceMw;
-            if (isShort && commitments < MaxCommitments && solveClock.GetElapsedTime(began) < site.SolveLimits.TimeLimit / 2)
+            if (hasTime && TotalShortfallMw(schedule) > TotalShortfallMw(committed) + toleranceMw)
             {
-                guess = [.. schedule.Units.Select(unit => unit.On)];
                 continue;
             }
 
@@ -48,15 +58,15 @@ public static class Planner
                 Gap = gap,
                 Network = [.. flows.Select(Summary)],
                 Forecasts = request.Forecasts,
+                Open = request.Start.Open,
             };
             return new PlanResult(plan, flows);
         }
     }
 
     private static (CommitmentProblem, Schedule, AcSolution?[]) CoverLosses(
-        Site site, CommitmentProblem problem, Schedule schedule, PlantState start, double toleranceMw, CancellationToken cancellation)
+        Site site, CommitmentProblem problem, Schedule schedule, AcSolution?[] flows, double toleranceMw, CancellationToken cancellation)
     {
-        var flows = PlanFlows.Optimise(site, problem, schedule, start);
         for (var round = 1; round <= MaxRounds; round++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -74,6 +84,9 @@ public static class Planner
 
         return (problem, schedule, flows);
     }
+
+    private static bool IsBroken(InjectionLimit limit, CommitmentProblem problem, Schedule schedule) =>
+        ScheduleFigures.Injections(problem, schedule, limit.Period).Sum(each => limit.Weights.GetValueOrDefault(each.Bus) * each.PowerMw) > limit.MaxMw + 1e-6;
 
     private static double TotalShortfallMw(Schedule schedule) => schedule.Shortfalls.Sum(shortfall => shortfall.PowerMw);
 

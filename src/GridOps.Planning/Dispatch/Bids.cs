@@ -29,10 +29,16 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
         }
 
         var (period, (offer, schedule)) = (plan.Problem.Periods[t], plan.Problem.FlexibleLoads.Zip(plan.Schedule.FlexibleLoads).First(each => each.Second.Name == load.Name));
-        var plannedMw = offer.Needs.FirstOrDefault(need => need.Window.Contains(state.Time)) is { } open
-            ? schedule.PowerMw[t] * period.Hours / period.HoursSharedWith(open.Window)
-            : 0;
-        var mostMw = Math.Min(load.MaxPowerMw, state.EnergyDueMwh.GetValueOrDefault(load.Name, double.PositiveInfinity) / site.Cadences.RealTime.TotalHours);
+        var (plannedMw, hours) = (0.0, site.Cadences.RealTime.TotalHours);
+        if (offer.Needs.FirstOrDefault(need => need.Window.Contains(state.Time)) is { } open)
+        {
+            // What full power could no longer make up later is taken now, whatever the plan says.
+            var laterMwh = load.MaxPowerMw * Math.Max(0, (open.Window.End - state.Time).TotalHours - hours);
+            var urgentMw = (state.EnergyDueMwh.GetValueOrDefault(load.Name) - laterMwh) / hours;
+            plannedMw = Math.Max(urgentMw, schedule.PowerMw[t] * period.Hours / period.HoursSharedWith(open.Window));
+        }
+
+        var mostMw = Math.Min(load.MaxPowerMw, state.EnergyDueMwh.GetValueOrDefault(load.Name, double.PositiveInfinity) / hours);
         return Bid.Between(load.Name, -Math.Min(plannedMw, mostMw), 0, [], _ => site.ShortfallPrices.EnergyPerMwh / 2);
     }
 

@@ -17,6 +17,7 @@ public sealed class RealTimeDispatcher
     /// </summary>
     private const double RiseAllowance = 0.05;
 
+    private const double LeaderDeadband = 0.02;
     private const double LossToleranceMw = 1e-6;
     private const int MaxLossRounds = 20;
 
@@ -27,6 +28,7 @@ public sealed class RealTimeDispatcher
     private readonly UnitSwitching _switching;
     private readonly List<StorageUnit> _stores;
     private readonly List<Bid> _bids;
+    private bool _isStrained;
 
     private RealTimeDispatcher(Site site, PlantState state, Plan plan)
     {
@@ -50,7 +52,20 @@ public sealed class RealTimeDispatcher
         var lossMw = _plan.Problem.LossMw[_period];
         var outputsMw = Clear(lossMw);
         var settings = new OperatingPoint("", _state.ReactiveMvar.ToDictionary(q => q.Key, q => new Power(0, q.Value)), _state.Positions);
-        var flow = PointOf(outputsMw, lossMw, settings) is { } start ? VoltVarSearch.Optimise(_site, start, Limits(outputsMw)) : null;
+        var control = new VoltageControl(_site, _state, _plan.Network[_period]?.Positions ?? _state.Positions);
+        var (flow, isStrained) = PointOf(outputsMw, lossMw, settings) is { } start ? control.Adjust(start, Limits(outputsMw)) : default;
+        if (isStrained && flow is not null && control.Redispatch(flow.Point, _bids) is { } relieved)
+        {
+            // The moved outputs are pinned, and the leader alone follows the losses.
+            var leader = relieved.Point.Leader;
+            var pinned = _bids.ConvertAll(bid => bid.Source == leader ? bid : bid with { MinMw = relieved.Point.Injections[bid.Source].Mw, Blocks = [] });
+            _bids.Clear();
+            _bids.AddRange(pinned);
+            (_isStrained, lossMw) = (true, relieved.LossMw);
+            outputsMw = Clear(lossMw);
+            flow = PointOf(outputsMw, lossMw, relieved.Point) is { } point ? Feeder.Solve(_site, point) : null;
+        }
+
         for (var round = 0; round < MaxLossRounds && flow is not null && Math.Abs(flow.LossMw - lossMw) > LossToleranceMw; round++)
         {
             lossMw = flow.LossMw;
@@ -91,7 +106,7 @@ public sealed class RealTimeDispatcher
 
     private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) => _site.Renewables.ToDictionary(
         plant => plant.Name,
-        plant => outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
+        plant => _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
             ? outputsMw[plant.Name]
             : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw)));
 
@@ -138,14 +153,20 @@ public sealed class RealTimeDispatcher
         ];
     }
 
-    /// <summary>The leader gets its expected reactive power too, so that nothing jumps when another source takes the lead.</summary>
+    /// <summary>The leader gets its expected reactive power too, roughly, so that little jumps when another source takes the lead.</summary>
     private IEnumerable<Setpoint> VoltageControls(OperatingPoint point, Dictionary<string, double> outputsMw) =>
         _site.Assets.Where(asset => asset.HasReactiveControl(_site.Network))
             .Select(source => To(
                 source,
                 Quantity.ReactiveSetpointMvar,
-                ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(point.Injections.GetValueOrDefault(source.Name).Mvar)))
+                ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(ReactiveOf(source, point))))
             .Concat(_site.SteppedDevices.Select(device => To(device, Quantity.PositionSetpoint, point.Positions[device.Name])));
+
+    private double ReactiveOf(Asset source, OperatingPoint point)
+    {
+        var (mvar, standingMvar) = (point.Injections.GetValueOrDefault(source.Name).Mvar, _state.ReactiveMvar.GetValueOrDefault(source.Name));
+        return source.Name == point.Leader && Math.Abs(mvar - standingMvar) < LeaderDeadband * _site.ScaleMw ? standingMvar : mvar;
+    }
 
     private static Setpoint To(Asset asset, Quantity quantity, double value) => new(new Signal(asset.Name, quantity), value);
 }

@@ -9,7 +9,13 @@ namespace GridOps.Planning.Forecasting;
 /// <summary>What the forecaster may draw on, besides the latest measurements.</summary>
 /// <param name="Supplied">Forecasts made elsewhere.</param>
 /// <param name="HistoryMw">Measured demand and available power, by series name.</param>
-public sealed record ForecastData(IReadOnlyList<SuppliedForecast> Supplied, IReadOnlyDictionary<string, TimeSeries> HistoryMw);
+public sealed record ForecastData(IReadOnlyList<SuppliedForecast> Supplied, IReadOnlyDictionary<string, TimeSeries> HistoryMw)
+{
+    /// <summary>For a site of whose load only a share is fed.</summary>
+    public ForecastData WithLoadScaled(double share) => share == 1 ? this : new(
+        [.. Supplied.Select(each => each.Series == SuppliedForecast.LoadSeries ? each with { PowerMw = each.PowerMw.Scaled(share) } : each)],
+        HistoryMw.ToDictionary(each => each.Key, each => each.Key == SuppliedForecast.LoadSeries ? each.Value.Scaled(share) : each.Value));
+}
 
 internal sealed record Forecast(IReadOnlyList<double> PowerMw, ForecastBasis Basis);
 

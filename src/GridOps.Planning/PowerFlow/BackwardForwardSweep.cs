@@ -1,84 +1,86 @@
 using System.Numerics;
+using static GridOps.Planning.PowerFlow.Circuit;
 
 namespace GridOps.Planning.PowerFlow;
 
-/// <summary>
-/// AC power flow on a tree by current summation (Shirmohammadi et al. 1988). Set the inputs, by node and per unit, and solve.
-/// A solve allocates nothing and starts from the last one's voltages.
-/// </summary>
-internal sealed class BackwardForwardSweep(RadialTree tree, double rootVoltagePu)
+/// <summary>AC power flow on a tree by current summation (Shirmohammadi et al. 1988). A solve allocates nothing.</summary>
+internal sealed class BackwardForwardSweep(Circuit circuit, RadialTree tree, double tolerancePu = 1e-11)
 {
-    private const double TolerancePu = 1e-9;
-    private const int MaxIterations = 200;
+    public const int MaxIterations = 200;
 
-    /// <summary>The current that each node and all beyond it draw through the impedance that feeds it.</summary>
-    private readonly Complex[] _currents = new Complex[tree.Count];
+    /// <summary>By node: what it draws, and then, for its feed, the current in the line.</summary>
+    private readonly Complex[] _currents = new Complex[circuit.Buses.Length];
+    private readonly Complex[] _admittances = new Complex[circuit.Buses.Length];
 
-    public Complex[] InjectionsPu { get; } = new Complex[tree.Count];
-
-    public double[] SusceptancesPu { get; } = new double[tree.Count];
-
-    /// <summary>An ideal transformer at the parent's end of each node's branch: line voltage over the parent's.</summary>
-    public double[] ParentEndRatios { get; } = [.. Enumerable.Repeat(1.0, tree.Count)];
-
-    /// <summary>The same at the node's own end: line voltage over the node's.</summary>
-    public double[] NodeEndRatios { get; } = [.. Enumerable.Repeat(1.0, tree.Count)];
-
-    public Complex[] VoltagesPu { get; } = [.. Enumerable.Repeat(new Complex(rootVoltagePu, 0), tree.Count)];
-
-    /// <summary>What the root must supply on top of its own injection.</summary>
-    public Complex SlackPu => VoltagesPu[0] * Complex.Conjugate(_currents[0]);
-
-    public double LossPu { get; private set; }
+    /// <summary>By feed: the impedance, the gain from the parent to the line, and that from the line to the node.</summary>
+    private readonly (Complex Impedance, Complex In, Complex Out, bool IsPlain)[] _lines = new (Complex, Complex, Complex, bool)[tree.Feeds.Length];
 
     /// <summary>False where the sweep does not converge, which on a feeder means that it cannot carry the load.</summary>
     public bool Solve()
     {
+        Prepare();
         for (var iteration = 0; iteration < MaxIterations; iteration++)
         {
             SumCurrents();
-            if (DropVoltages() < TolerancePu * TolerancePu)
+            if (DropVoltages() < tolerancePu * tolerancePu)
             {
                 return true;
             }
         }
 
-        Array.Fill(VoltagesPu, new Complex(rootVoltagePu, 0));
         return false;
     }
 
-    private static double NormSquared(Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+    /// <summary>A line's charging, seen through its transformers, is a shunt at each of its buses.</summary>
+    private void Prepare()
+    {
+        circuit.ShuntsPu.CopyTo(_admittances, 0);
+        for (var index = 0; index < _lines.Length; index++)
+        {
+            var ((node, parent, branch, isReversed), line) = (tree.Feeds[index], circuit.Branches[tree.Feeds[index].Branch]);
+            var (near, far) = isReversed ? (circuit.ToGains[branch], circuit.FromGains[branch]) : (circuit.FromGains[branch], circuit.ToGains[branch]);
+            _lines[index] = (new Complex(line.ResistancePu, line.ReactancePu), near, Complex.Conjugate(far) * (1 / NormSquared(far)), near == 1 && far == 1);
+            _admittances[parent] += new Complex(0, line.ChargingPu / 2 * NormSquared(near));
+            _admittances[node] += new Complex(0, line.ChargingPu / 2 * NormSquared(far));
+        }
+
+        foreach (var root in tree.Roots)
+        {
+            circuit.VoltagesPu[root] = circuit.HeldVoltagesPu[root];
+        }
+    }
 
     private void SumCurrents()
     {
+        var (voltages, injections, feeds) = (circuit.VoltagesPu, circuit.InjectionsPu, tree.Feeds);
         for (var node = 0; node < _currents.Length; node++)
         {
-            var voltage = VoltagesPu[node];
-            var admittance = (Complex.Conjugate(InjectionsPu[node]) * (-1 / NormSquared(voltage))) + new Complex(0, SusceptancesPu[node]);
-            _currents[node] = admittance * voltage;
+            _currents[node] = (_admittances[node] - (Complex.Conjugate(injections[node]) * (1 / NormSquared(voltages[node])))) * voltages[node];
         }
 
-        for (var node = _currents.Length - 1; node > 0; node--)
+        for (var index = feeds.Length - 1; index >= 0; index--)
         {
-            _currents[node] *= 1 / NodeEndRatios[node];
-            _currents[tree.Parents[node]] += _currents[node] * ParentEndRatios[node];
+            ref readonly var line = ref _lines[index];
+            ref var current = ref _currents[feeds[index].Node];
+            current = line.IsPlain ? current : current * Complex.Conjugate(line.Out);
+            _currents[feeds[index].Parent] += line.IsPlain ? current : current * Complex.Conjugate(line.In);
         }
     }
 
     /// <summary>Returns the square of the largest change, or NaN.</summary>
     private double DropVoltages()
     {
-        var (largestChange, loss) = (0.0, 0.0);
-        for (var node = 1; node < _currents.Length; node++)
+        var (voltages, feeds, largestChange) = (circuit.VoltagesPu, tree.Feeds, 0.0);
+        for (var index = 0; index < feeds.Length; index++)
         {
-            var drop = tree.ImpedancesPu[node] * _currents[node];
-            var voltage = ((VoltagesPu[tree.Parents[node]] * ParentEndRatios[node]) - drop) * (1 / NodeEndRatios[node]);
-            largestChange = Math.Max(largestChange, NormSquared(voltage - VoltagesPu[node]));
-            loss += tree.ImpedancesPu[node].Real * NormSquared(_currents[node]);
-            VoltagesPu[node] = voltage;
+            ref readonly var line = ref _lines[index];
+            var (node, parent, _, _) = feeds[index];
+            var drop = line.Impedance * _currents[node];
+            var voltage = line.IsPlain ? voltages[parent] - drop : ((voltages[parent] * line.In) - drop) * line.Out;
+            largestChange = Math.Max(largestChange, NormSquared(voltage - voltages[node]));
+            voltages[node] = voltage;
         }
 
-        LossPu = loss;
         return largestChange;
     }
 }

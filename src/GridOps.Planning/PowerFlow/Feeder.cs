@@ -1,98 +1,81 @@
-using System.Numerics;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Planning.VoltVar;
 
 namespace GridOps.Planning.PowerFlow;
 
-/// <summary>A site's network with its assets in place, held at one operating point that can be adjusted and solved again.</summary>
-public sealed class Feeder
+/// <summary>A site at an operating point, as a power flow case. The site is one that is energised throughout.</summary>
+public static class Feeder
 {
-    private readonly Network _network;
-    private readonly RadialTree _tree;
-    private readonly BackwardForwardSweep _sweep;
-    private readonly string _leader;
-    private readonly Dictionary<string, int> _nodeOfAsset;
-    private readonly Dictionary<string, Power> _injections;
-    private readonly Dictionary<string, int> _positions = [];
-    private readonly int[] _nodeOfBus;
-
-    internal Feeder(Site site, OperatingPoint point)
+    /// <summary>Null where the power flow has no solution.</summary>
+    public static AcSolution? Solve(Site site, OperatingPoint point)
     {
-        (_network, _leader) = (site.Network, point.Leader);
-        _tree = new RadialTree(_network, site.LeadOrder.First(source => source.Name == _leader).Bus);
-        _sweep = new BackwardForwardSweep(_tree, _network.ReferenceVoltagePu);
-        _nodeOfAsset = site.Assets.ToDictionary(asset => asset.Name, asset => _tree.NodeOf(asset.Bus));
-        _nodeOfBus = [.. _network.Buses.Select(bus => _tree.NodeOf(bus.Id))];
-        _injections = point.Injections.Where(injection => injection.Key != _leader).ToDictionary();
-        foreach (var (asset, power) in _injections)
+        var circuit = Positioned(site, point, CaseOf(site, point));
+        return circuit.Solve() ? SolutionOf(circuit, site, point) : null;
+    }
+
+    /// <summary>The same with the flow in each branch.</summary>
+    public static PowerFlowResult Report(Site site, OperatingPoint point)
+    {
+        var source = CaseOf(site, point);
+        var circuit = Positioned(site, point, source);
+        return circuit.Solve()
+            ? PowerFlowSolver.Report(circuit, source) with { IsSwept = circuit.Tree is not null }
+            : new PowerFlowResult { Fault = "The power flow of the measured state does not converge." };
+    }
+
+    /// <summary>The study of the point's active powers, with every reactive source but the leader as a control.</summary>
+    public static VoltVarStudy StudyOf(Site site, OperatingPoint point)
+    {
+        var (injections, sources) = (point.Injections.ToDictionary(), new List<ReactiveSource>());
+        foreach (var source in site.Assets.Where(asset => asset.Name != point.Leader && asset.HasReactiveControl(site.Network)))
         {
-            _sweep.InjectionsPu[_nodeOfAsset[asset]] += new Complex(power.Mw, power.Mvar) / _network.BaseMva;
+            if (injections.Remove(source.Name, out var power))
+            {
+                var (minMvar, maxMvar) = ReactiveRange.Of(source, power.Mw);
+                sources.Add(new() { Name = source.Name, Bus = source.Bus, PowerMw = power.Mw, MinMvar = minMvar, MaxMvar = maxMvar });
+            }
         }
 
+        return new VoltVarStudy(CaseOf(site, point with { Injections = injections }), sources, [.. site.SteppedDevices]);
+    }
+
+    /// <summary>With every injection but the leader's as demand of its bus. Taps and capacitors are not in it.</summary>
+    internal static PowerFlowCase CaseOf(Site site, OperatingPoint point)
+    {
+        var (demand, leaderBus) = (site.Network.Buses.ToDictionary(bus => bus.Id, _ => default(Power)), BusOfLeader(site, point));
+        foreach (var asset in site.Assets.Where(asset => asset.Name != point.Leader))
+        {
+            var (injection, before) = (point.Injections.GetValueOrDefault(asset.Name), demand[asset.Bus]);
+            demand[asset.Bus] = new Power(before.Mw - injection.Mw, before.Mvar - injection.Mvar);
+        }
+
+        return new PowerFlowCase(
+            site.Network,
+            [.. site.Network.Buses.Select(bus => new BusCondition(bus.Id == leaderBus ? BusKind.Reference : BusKind.Load, demand[bus.Id]))],
+            [new Generator(leaderBus, default, site.Network.ReferenceVoltagePu)]);
+    }
+
+    internal static int BusOfLeader(Site site, OperatingPoint point) => site.LeadOrder.First(source => source.Name == point.Leader).Bus;
+
+    /// <summary>Of a circuit that is solved at the point.</summary>
+    internal static AcSolution SolutionOf(Circuit circuit, Site site, OperatingPoint point)
+    {
+        var leader = circuit.InMva(circuit.SlackPu(circuit.NodeOf(BusOfLeader(site, point))));
+        BusVoltage[] voltages = [.. circuit.Buses.Zip(circuit.VoltagesPu, (bus, voltage) => new BusVoltage(bus.Id, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase)))];
+        var violated = circuit.Buses.Where((bus, node) => bus.IsViolatedBy(voltages[node].VmPu)).Select(bus => bus.Id);
+        return new AcSolution(point with { Injections = new Dictionary<string, Power>(point.Injections) { [point.Leader] = leader } }, voltages, circuit.LossMw, [.. violated]);
+    }
+
+    private static Circuit Positioned(Site site, OperatingPoint point, PowerFlowCase source)
+    {
+        var circuit = new Circuit(source);
         foreach (var device in site.SteppedDevices)
         {
-            SetPosition(device, point.Positions[device.Name]);
-        }
-    }
-
-    internal double LossMw => _sweep.LossPu * _network.BaseMva;
-
-    internal Power LeaderPower => new(_sweep.SlackPu.Real * _network.BaseMva, _sweep.SlackPu.Imaginary * _network.BaseMva);
-
-    /// <summary>The AC power flow of an operating point; null where it has no solution.</summary>
-    public static AcSolution? Solve(Site site, OperatingPoint point) => new Feeder(site, point).Solution();
-
-    internal bool Solve() => _sweep.Solve();
-
-    /// <summary>By index into the network's buses.</summary>
-    internal double VoltagePu(int busIndex)
-    {
-        var voltage = _sweep.VoltagesPu[_nodeOfBus[busIndex]];
-        return Math.Sqrt((voltage.Real * voltage.Real) + (voltage.Imaginary * voltage.Imaginary));
-    }
-
-    internal double ReactiveMvar(string asset) => _injections[asset].Mvar;
-
-    internal int Position(SteppedDevice device) => _positions[device.Name];
-
-    internal void SetReactive(string asset, double mvar)
-    {
-        var power = _injections[asset];
-        _sweep.InjectionsPu[_nodeOfAsset[asset]] += new Complex(0, (mvar - power.Mvar) / _network.BaseMva);
-        _injections[asset] = power with { Mvar = mvar };
-    }
-
-    internal void SetPosition(SteppedDevice device, int position)
-    {
-        var node = _nodeOfAsset[device.Name];
-        switch (device)
-        {
-            case CapacitorBank bank:
-                _sweep.SusceptancesPu[node] += (position - _positions.GetValueOrDefault(bank.Name)) * bank.StepMvar / _network.BaseMva;
-                break;
-            case TapChanger tap when _tree.Parents[_tree.NodeOf(tap.ToBus)] == node:
-                _sweep.ParentEndRatios[_tree.NodeOf(tap.ToBus)] = 1 + (position * tap.StepPu);
-                break;
-            case TapChanger tap:
-                _sweep.NodeEndRatios[node] = 1 + (position * tap.StepPu);
-                break;
+            Control.Of(device, circuit).Apply(point.Positions[device.Name]);
         }
 
-        _positions[device.Name] = position;
-    }
-
-    internal AcSolution? Solution()
-    {
-        if (!Solve())
-        {
-            return null;
-        }
-
-        BusVoltage[] voltages = [.. _network.Buses.Select((bus, index) =>
-            new BusVoltage(bus.Id, VoltagePu(index), double.RadiansToDegrees(_sweep.VoltagesPu[_nodeOfBus[index]].Phase)))];
-        var point = new OperatingPoint(_leader, new Dictionary<string, Power>(_injections) { [_leader] = LeaderPower }, _positions.ToDictionary());
-        var violated = _network.Buses.Where((bus, index) => bus.IsViolatedBy(voltages[index].VmPu)).Select(bus => bus.Id);
-        return new AcSolution(point, voltages, LossMw, [.. violated]);
+        return circuit;
     }
 }

@@ -1,52 +1,33 @@
-using System.Numerics;
 using GridOps.Domain.Networks;
 
 namespace GridOps.Planning.PowerFlow;
 
-/// <summary>A radial network seen from one root. Nodes are numbered so that each comes after its parent.</summary>
-internal sealed class RadialTree
+/// <summary>The branch that feeds a node from its parent. It is reversed where the node is at its from end.</summary>
+internal readonly record struct Feed(int Node, int Parent, int Branch, bool IsReversed);
+
+/// <summary>A radial circuit seen from its references. Each feed comes after that of its parent.</summary>
+internal sealed record RadialTree(int[] Roots, Feed[] Feeds)
 {
-    private readonly Dictionary<int, int> _nodeOfBus = [];
-
-    public RadialTree(Network network, int rootBus)
+    /// <summary>Null where the circuit has a loop, a regulated bus, or two references in one island.</summary>
+    public static RadialTree? Of(Circuit circuit)
     {
-        var branchesAt = network.Branches.Where(branch => branch.InService)
-            .SelectMany(branch => new (int Near, int Far, Branch Branch)[]
-            {
-                (branch.FromBus, branch.ToBus, branch),
-                (branch.ToBus, branch.FromBus, branch),
-            })
-            .ToLookup(end => end.Near);
-        var nodes = new List<(int Bus, int Parent, Branch? Feed)> { (rootBus, -1, null) };
-        _nodeOfBus[rootBus] = 0;
-        for (var node = 0; node < nodes.Count; node++)
+        // Every island has a reference, so with this few branches each has one reference and no loop.
+        int[] roots = [.. Enumerable.Range(0, circuit.Kinds.Length).Where(node => circuit.Kinds[node] == BusKind.Reference)];
+        if (circuit.Branches.Length != circuit.Kinds.Length - roots.Length || circuit.Kinds.Contains(BusKind.Regulated))
         {
-            foreach (var (_, far, branch) in branchesAt[nodes[node].Bus].Where(end => !ReferenceEquals(end.Branch, nodes[node].Feed)))
-            {
-                if (!_nodeOfBus.TryAdd(far, nodes.Count))
-                {
-                    throw new ArgumentException(Invariant($"The network has a loop through bus {far}."), nameof(network));
-                }
-
-                nodes.Add((far, node, branch));
-            }
+            return null;
         }
 
-        if (nodes.Count != network.Buses.Count)
+        var leaving = Enumerable.Range(0, circuit.Branches.Length)
+            .SelectMany(branch => new[] { new Feed(circuit.To[branch], circuit.From[branch], branch, false), new Feed(circuit.From[branch], circuit.To[branch], branch, true) })
+            .ToLookup(feed => feed.Parent);
+        var feeds = roots.SelectMany(root => leaving[root]).ToList();
+        for (var next = 0; next < feeds.Count && feeds.Count <= circuit.Branches.Length; next++)
         {
-            throw new ArgumentException(Invariant($"Some buses are not connected to bus {rootBus}."), nameof(network));
+            var feed = feeds[next];
+            feeds.AddRange(leaving[feed.Node].Where(onward => onward.Branch != feed.Branch));
         }
 
-        Parents = [.. nodes.Select(node => node.Parent)];
-        ImpedancesPu = [.. nodes.Select(node => new Complex(node.Feed?.ResistancePu ?? 0, node.Feed?.ReactancePu ?? 0))];
+        return feeds.Count == circuit.Branches.Length ? new RadialTree(roots, [.. feeds]) : null;
     }
-
-    public int Count => Parents.Length;
-
-    public int[] Parents { get; }
-
-    /// <summary>Of the branch from each node's parent.</summary>
-    public Complex[] ImpedancesPu { get; }
-
-    public int NodeOf(int bus) => _nodeOfBus[bus];
 }

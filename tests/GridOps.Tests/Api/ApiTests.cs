@@ -145,7 +145,9 @@ public sealed class ApiTests : IAsyncLifetime
         await reflection.RequestStream.WriteAsync(new() { ListServices = "" }, Stop);
         await reflection.RequestStream.CompleteAsync();
         var services = (await reflection.ResponseStream.ReadAllAsync(Stop).SingleAsync(Stop)).ListServicesResponse.Service;
-        Assert.Equal(5, services.Count(service => service.Name.StartsWith("gridops.v1.", StringComparison.Ordinal)));
+        Assert.Equal(
+            Directory.GetFiles(Repository.PathOf("protos/gridops/v1"), "*_service.proto").Length,
+            services.Count(service => service.Name.StartsWith("gridops.v1.", StringComparison.Ordinal)));
         Assert.Equal((true, true), (IsServing(""), IsServing("gridops.field")));
 
         await _service.Run.Servers.DisposeAsync();

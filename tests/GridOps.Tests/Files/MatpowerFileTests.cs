@@ -109,5 +109,5 @@ public sealed class MatpowerFileTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private PowerFlowCase Read(string text) => MatpowerFile.Read(_scratch.Write("case.m", text));
+    private PowerFlowCase Read(string text) => MatpowerFile.Read(new Document(_scratch.Write("case.m", text)));
 }

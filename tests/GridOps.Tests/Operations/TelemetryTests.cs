@@ -44,12 +44,12 @@ public sealed class TelemetryTests
     }
 
     [Fact]
-    public void Loads_without_a_good_meter_move_with_those_that_have_one()
+    public void Without_the_feeder_head_unmetered_loads_move_with_the_metered_ones()
     {
-        var site = Harbour() with { Units = [], Storage = [], Loads = [new() { Name = "village", PeakMw = 2 }, new() { Name = "port", PeakMw = 1 }] };
+        var site = Harbour() with { Units = [], Loads = [new() { Name = "village", PeakMw = 2 }, new() { Name = "port", PeakMw = 1 }] };
         _store.Report("plc", [new Sample(Village, 1), new Sample(new("port", Quantity.PowerMw), 99, Quality.Uncertain)]);
 
-        Assert.Equal(1.5, new StateEstimator(site, _store.Snapshot()).Estimate(Noon, new Dictionary<string, UnitState>())!.DemandMw);
+        Assert.Equal(1.5, new StateEstimator(site, _store.Snapshot()).Estimate(Noon, new Dictionary<string, UnitState>())!.State.DemandMw);
     }
 
     [Fact]
@@ -61,7 +61,7 @@ public sealed class TelemetryTests
         Assert.Equal(["battery.power_mw"], blind.Missing);
 
         _store.Report("plc", [new Sample(new("battery", Quantity.PowerMw), -0.1), new Sample(new("battery", Quantity.Soc), 55)]);
-        var state = new StateEstimator(Harbour(), _store.Snapshot()).Estimate(Noon, units)!;
+        var state = new StateEstimator(Harbour(), _store.Snapshot()).Estimate(Noon, units)!.State;
 
         Assert.Equal(0.4, state.DemandMw, 1e-9);
         Assert.False(state.Storage["battery"].Available);

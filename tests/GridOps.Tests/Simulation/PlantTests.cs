@@ -80,7 +80,7 @@ public sealed class PlantTests
     [Fact]
     public void Left_alone_at_peak_the_island_counts_each_low_bus_at_each_step()
     {
-        var plant = new Plant(Island() with { Units = [Genset("large", 0, 5, 100)] }, Steady(1), Noon);
+        var plant = new Plant(Island() with { Units = [Genset("large", 0, 5, 100)], SimulatedNoise = 0 }, Steady(1), Noon);
 
         plant.AdvanceTo(Noon + Minutes(1));
         var once = plant.Account.VoltageViolations;

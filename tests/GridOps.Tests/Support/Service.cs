@@ -2,6 +2,7 @@ using System.Net;
 using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Domain.Forecasts;
+using GridOps.Files.Cases;
 using GridOps.Simulation;
 using Grpc.Net.Client;
 
@@ -35,11 +36,13 @@ internal sealed class Service : IAsyncDisposable
 
     public V1.PlanService.PlanServiceClient Plans => new(Channel);
 
+    public V1.NetworkService.NetworkServiceClient Network => new(Channel);
+
     public static async Task<Service> StartAsync(Site site, ProfileSet profiles, DateTimeOffset? start = null)
     {
         var service = new Service(site, profiles, start ?? Noon);
         await service.Run.StartAsync(Stop);
-        service._api = await ApiHost.StartAsync(service.Run.Loop, new IPEndPoint(IPAddress.Loopback, 0), service._log);
+        service._api = await ApiHost.StartAsync(service.Run.Loop, new CaseReader(), new IPEndPoint(IPAddress.Loopback, 0), service._log);
         service.Channel = Connect(service._api.Url);
         return service;
     }
@@ -56,6 +59,9 @@ internal sealed class Service : IAsyncDisposable
             await Run.StepAsync(Stop);
         }
     }
+
+    public static V1.File FileOf(string path) =>
+        new() { Name = Path.GetFileName(path), Content = Google.Protobuf.ByteString.CopyFrom(File.ReadAllBytes(path)) };
 
     public double AtPlant(string asset, Quantity quantity) => Plant.Values()[new Signal(asset, quantity)];
 

@@ -33,6 +33,13 @@ internal sealed class CommitmentModel
         {
             SecurityRules.Require(this, t);
         }
+
+        // Worth more than reserve, and less than serving the demand.
+        foreach (var (t, weights, maxMw) in Problem.InjectionLimits)
+        {
+            var price = (Problem.ShortfallPrices.ReservePerMwh + Problem.ShortfallPrices.EnergyPerMwh) / 3;
+            Model.Require(Sum(Injections(t).Select(each => weights.GetValueOrDefault(each.Bus) * each.PowerMw)) <= maxMw + AddShortfall(Problem.Periods[t].Hours * price));
+        }
     }
 
     public LinearModel Model { get; } = new();

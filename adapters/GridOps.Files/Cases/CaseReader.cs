@@ -1,0 +1,15 @@
+using GridOps.Domain.Networks;
+using GridOps.Files.Matpower;
+using GridOps.Operations.Ports;
+
+namespace GridOps.Files.Cases;
+
+/// <summary>The commands' own readers, for files that were sent.</summary>
+public sealed class CaseReader : ICaseReader
+{
+    public PowerFlowCase PowerFlowCase(IReadOnlyList<SuppliedFile> files) => MatpowerFile.Read(First(files));
+
+    public VoltVarStudy VoltVarStudy(IReadOnlyList<SuppliedFile> files) => VoltVarFile.Read(First(files));
+
+    private static Document First(IReadOnlyList<SuppliedFile> files) => new(files[0].Name, files);
+}

@@ -1,0 +1,52 @@
+using GridOps.Operations.Ports;
+using Grpc.Core;
+
+namespace GridOps.Api;
+
+/// <summary>Runs callers' studies one at a time on a thread of their own, so that they cannot starve the loop.</summary>
+internal sealed class StudyDesk : IDisposable
+{
+    /// <summary>The status travels in trailers, which clients limit to a few kilobytes.</summary>
+    private const int MaxMessageLength = 1000;
+
+    private readonly SemaphoreSlim _turn = new(1);
+
+    /// <exception cref="RpcException">INVALID_ARGUMENT, with the places and causes.</exception>
+    public static T Read<T>(IReadOnlyList<V1.File> files, Func<IReadOnlyList<SuppliedFile>, T> read)
+    {
+        RequestFaults.RequireNow(files.Count > 0, "files", "must have at least the case");
+        RequestFaults.RequireNow(files.DistinctBy(file => file.Name).Count() == files.Count, "files", "must have names that differ");
+        try
+        {
+            return read([.. files.Select(file => new SuppliedFile(file.Name, file.Content.Memory))]);
+        }
+        catch (IOException error)
+        {
+            RequestFaults.RequireNow(false, "files", $"cannot be used. {string.Concat(error.Message.Take(MaxMessageLength))}");
+            throw;
+        }
+    }
+
+    public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)
+    {
+        var cancellation = context.CancellationToken;
+        try
+        {
+            await _turn.WaitAsync(cancellation);
+            try
+            {
+                return await Task.Factory.StartNew(() => study(cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            }
+            finally
+            {
+                _turn.Release();
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            throw new RpcException(Status.DefaultCancelled);
+        }
+    }
+
+    public void Dispose() => _turn.Dispose();
+}

@@ -1,0 +1,17 @@
+using GridOps.Domain.Networks;
+
+namespace GridOps.Operations.Ports;
+
+/// <summary>A file that a caller sent.</summary>
+public sealed record SuppliedFile(string Name, ReadOnlyMemory<byte> Content);
+
+/// <summary>
+/// Reads a case from the first of some files. It may name the others, and nothing on this machine. Each method throws an
+/// <see cref="IOException"/> with the places and causes of what is wrong.
+/// </summary>
+public interface ICaseReader
+{
+    PowerFlowCase PowerFlowCase(IReadOnlyList<SuppliedFile> files);
+
+    VoltVarStudy VoltVarStudy(IReadOnlyList<SuppliedFile> files);
+}

@@ -1,0 +1,66 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Events;
+
+namespace GridOps.Operations.Telemetry;
+
+/// <summary>Follows the switches, and compares the measured voltages with those of the model.</summary>
+internal sealed class NetworkWatch(Site site, EventLog events)
+{
+    /// <summary>Tags arrive one by one, so for a moment after any change the picture may not fit together.</summary>
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(30);
+
+    private readonly Dictionary<string, (DateTimeOffset Since, bool IsRaised)> _mismatches = [];
+
+    /// <summary>The switches that are open, and the grid if its breaker is.</summary>
+    public IReadOnlyList<string> Open { get; private set; } = [.. site.NormallyOpen()];
+
+    public Site Energised { get; private set; } = site.Energised([.. site.NormallyOpen()]);
+
+    /// <summary>A switch with no good value stays as it was last seen, or else as the site file has it.</summary>
+    public void ReadSwitches(StateEstimator readings)
+    {
+        var breakers = site.Switches.Append<Asset?>(site.Grid).OfType<Asset>();
+        string[] open = [.. breakers.Where(each => !readings.Flag(each, Quantity.Closed) ?? Open.Contains(each.Name)).Select(each => each.Name)];
+        if (open.SequenceEqual(Open))
+        {
+            return;
+        }
+
+        var before = Open;
+        (Open, Energised) = (open, site.Energised(open));
+        var deadBuses = site.Network.Buses.Count - Energised.Network.Buses.Count;
+        var effect = deadBuses == 0
+            ? "no bus is cut off"
+            : Invariant($"{deadBuses} buses with {site.PeakLoadMw - Energised.PeakLoadMw:0.###} MW of peak load are cut off");
+        foreach (var name in open.Except(before).Concat(before.Except(open)))
+        {
+            var isLoss = open.Contains(name) && (deadBuses > 0 || name == site.Grid?.Name);
+            events.Raise(isLoss ? Severity.Critical : Severity.Info, EventKind.Switched, name, $"{(open.Contains(name) ? "open" : "closed")}; {effect}");
+        }
+    }
+
+    /// <summary>Raises each meter's alarm once, and clears it at half the threshold so that noise does not repeat it.</summary>
+    public void CompareVoltages(StateEstimator readings, Observation observed)
+    {
+        var (now, limitPu) = (observed.State.Time, site.Network.VoltageMismatchPu);
+        foreach (var meter in observed.Site.VoltageMeters)
+        {
+            var (measuredPu, computedPu) = (readings.Value(meter, Quantity.VoltagePu), observed.Flow?.Voltages.First(each => each.Bus == meter.Bus).VmPu);
+            var (since, isRaised) = _mismatches.GetValueOrDefault(meter.Name, (now, false));
+            if (measuredPu - computedPu is not { } differencePu || Math.Abs(differencePu) <= (isRaised ? limitPu / 2 : limitPu))
+            {
+                _mismatches.Remove(meter.Name);
+                continue;
+            }
+
+            _mismatches[meter.Name] = (since, isRaised || now - since >= Settling);
+            if (!isRaised && now - since >= Settling)
+            {
+                events.Raise(Severity.Warning, EventKind.VoltageMismatch, meter.Name, Invariant(
+                    $"bus {meter.Bus} measures {measuredPu:0.000} p.u. and the model gives {computedPu:0.000}. Check the meter, switches and taps"));
+            }
+        }
+    }
+}

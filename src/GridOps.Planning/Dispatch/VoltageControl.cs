@@ -1,0 +1,72 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Planning.VoltVar;
+using GridOps.Solvers.LeastSquares;
+
+namespace GridOps.Planning.Dispatch;
+
+/// <summary>Volt/VAR in real time: taps and capacitors follow the plan, reactive outputs are trimmed, and nothing moves for a trifle.</summary>
+internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDictionary<string, int> planned)
+{
+    /// <summary>The reactive setpoints stay as they are unless moving them saves this share of the peak load.</summary>
+    private const double Deadband = 5e-5;
+
+    /// <summary>Null where the power flow has no solution. It is strained where no reactive means can relieve it.</summary>
+    public (AcSolution? Flow, bool IsStrained) Adjust(OperatingPoint start, IReadOnlyDictionary<string, double> powerLimitsMw)
+    {
+        var point = new SiteVoltVar(site, start, powerLimitsMw);
+        var standing = point.Setting.ToArray();
+        var (standingMw, trimmedMw) = (point.Search.ValueAt(standing), point.Trim());
+        var (trimmed, deadbandMw) = (point.Setting.ToArray(), Deadband * site.ScaleMw);
+        var present = standingMw - trimmedMw < deadbandMw ? standing : trimmed;
+
+        // A planned step is held back while it would strain a limit, so that it does not undo one that relieved it.
+        point.Position(site.SteppedDevices.ToDictionary(device => device.Name, device => Reachable(device.Name, planned[device.Name])));
+        if (point.Setting.SequenceEqual(trimmed) || (point.Trim() > trimmedMw + (10 * deadbandMw) || point.IsStrained))
+        {
+            present.CopyTo(point.Setting, 0);
+        }
+
+        while (point.IsStrained && BestStep(point) is { } better)
+        {
+            better.CopyTo(point.Setting, 0);
+        }
+
+        return (point.Solution(), point.IsStrained);
+    }
+
+    /// <summary>Moves active power too, by as little as it takes.</summary>
+    public AcSolution? Redispatch(OperatingPoint start, IReadOnlyList<Bid> bids)
+    {
+        var limitsMw = bids.ToDictionary(bid => bid.Source, bid => Math.Max(-bid.MinMw, bid.MaxMw));
+        var point = new SiteVoltVar(site, start, limitsMw, bids.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw)));
+        point.Trim();
+        return point.Solution();
+    }
+
+    /// <summary>As near to a position as the operations left for today allow.</summary>
+    private int Reachable(string name, int position)
+    {
+        var (device, now) = (site.SteppedDevices.First(each => each.Name == name), state.Positions[name]);
+        var left = Math.Max(0, (device.MaxOperationsPerDay - state.OperationsToday.GetValueOrDefault(name)) ?? int.MaxValue / 2);
+        return Math.Clamp(position, Math.Max(device.MinPosition, now - left), Math.Min(device.MaxPosition, now + left));
+    }
+
+    /// <summary>The single step that helps most, if any helps.</summary>
+    private double[]? BestStep(SiteVoltVar point)
+    {
+        var (best, bestMw) = ((double[]?)null, point.Trim() - (10 * Deadband * site.ScaleMw));
+        foreach (var (index, device) in site.SteppedDevices.Index())
+        {
+            foreach (var position in new[] { (int)point.Setting[index] - 1, (int)point.Setting[index] + 1 }.Where(each => Reachable(device.Name, each) == each))
+            {
+                double[] trial = [.. point.Setting[..index], position, .. point.Setting[(index + 1)..]];
+                var valueMw = point.Search.Descend(trial, holdsWhole: true);
+                (best, bestMw) = valueMw < bestMw ? (trial, valueMw) : (best, bestMw);
+            }
+        }
+
+        return best;
+    }
+}
