@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using GridOps.Benchmarks;
+using GridOps.Benchmarks.Bats;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
@@ -14,5 +15,6 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     ReplanBenchmark.Create(),
     NetworkBenchmarks.PowerFlow(),
     NetworkBenchmarks.VoltVar(),
+    BatBenchmark.Create(),
 };
 return await root.Parse(args).InvokeAsync();

@@ -61,6 +61,7 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<RunApi>();
         app.MapGrpcService<PlanApi>();
         app.MapGrpcService<NetworkApi>();
+        app.MapGrpcService<DispatchApi>();
         app.MapGrpcHealthChecksService();
         app.MapGrpcReflectionService();
         try

@@ -29,7 +29,8 @@ internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk 
             RequestFaults.RequireNow(System.Enum.IsDefined(request.Objective), "objective", "is not a known objective");
             var live = request.Files.Count == 0 ? Live() : default;
             var study = live.Time is null ? StudyDesk.Read(request.Files, cases.VoltVarStudy) : Feeder.StudyOf(live.Site, live.Point);
-            var result = Studies.VoltVar(study with { Objective = request.Objective.As<VoltVarObjective>() ?? study.Objective }, cancellation);
+            study = study with { Objective = request.Objective.As<VoltVarObjective>() ?? study.Objective };
+            var result = Studies.VoltVar(study, StudyDesk.Bats(request.Bats, Studies.VoltVarEvaluations), cancellation);
             var response = new V1.OptimiseVoltVarResponse
             {
                 Feasible = result.IsFeasible,

@@ -1,4 +1,5 @@
 using GridOps.Operations.Ports;
+using GridOps.Solvers.Bats;
 using Grpc.Core;
 
 namespace GridOps.Api;
@@ -25,6 +26,14 @@ internal sealed class StudyDesk : IDisposable
             RequestFaults.RequireNow(false, "files", $"cannot be used. {string.Concat(error.Message.Take(MaxMessageLength))}");
             throw;
         }
+    }
+
+    public static BatOptions? Bats(V1.BatSearch? search, int usualEvaluations)
+    {
+        var preset = search is null or { Preset: "" } ? BatPreset.Blend : BatPreset.All.FirstOrDefault(each => each.Name == search.Preset);
+        RequestFaults.RequireNow(preset is not null, "bats.preset", $"must be one of {string.Join(", ", BatPreset.All.Select(each => each.Name))}");
+        RequestFaults.RequireNow(search?.Evaluations is null or (>= 0 and <= 10_000_000), "bats.evaluations", "must be from 0 to 10000000");
+        return search is null || preset is null ? null : new BatOptions(preset, search.Evaluations > 0 ? search.Evaluations : usualEvaluations, search.Seed);
     }
 
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)

@@ -32,6 +32,7 @@ internal static class CommandLine
             SimulateCommand.Create(),
             ServeCommand.Create(),
             CommitCommand.Create(),
+            DispatchCommand.Create(),
             NetworkCommands.PowerFlow(),
             NetworkCommands.VoltVar(),
             new Command("opcua", "Look at an OPC UA server, and manage certificates.")

@@ -1,5 +1,8 @@
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Planning.Dispatch;
 using GridOps.Planning.VoltVar;
+using GridOps.Solvers.Bats;
 using GridOps.Validation;
 
 namespace GridOps.Operations;
@@ -7,9 +10,22 @@ namespace GridOps.Operations;
 /// <summary>Studies for the commands and the API alike. Each result has passed its independent check, and none reaches the field.</summary>
 public static class Studies
 {
-    public static VoltVarResult VoltVar(VoltVarStudy study, CancellationToken cancellation)
+    /// <summary>The budgets of the papers: 100 bats for 100 generations, and that of the 40-unit system.</summary>
+    public const int VoltVarEvaluations = 10_000;
+    public const int DispatchEvaluations = 60_000;
+
+    /// <summary>With options, by bats. On cancellation it gives the best so far.</summary>
+    public static DispatchResult Dispatch(DispatchProblem problem, BatOptions? bats, CancellationToken cancellation)
     {
-        var result = VoltVarOptimiser.Solve(study, cancellation);
+        var result = bats is null ? new EconomicDispatch(problem).Exact(cancellation) : new EconomicDispatch(problem).Bat(bats, cancellation);
+        return result.Fault is null ? Checked(result, DispatchValidator.Check(problem, result)) : result;
+    }
+
+    public static VoltVarResult VoltVar(VoltVarStudy study, CancellationToken cancellation) => VoltVar(study, null, cancellation);
+
+    public static VoltVarResult VoltVar(VoltVarStudy study, BatOptions? bats, CancellationToken cancellation)
+    {
+        var result = VoltVarOptimiser.Solve(study, bats, cancellation);
         return result.Flow.Fault is null ? Checked(result, VoltVarValidator.Check(study, result)) : result;
     }
 

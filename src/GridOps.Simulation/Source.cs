@@ -104,7 +104,8 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
 
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
     {
-        var cost = (_isRunning ? step.TotalHours * unit.Cost.PerHourAt(PowerMw) : 0) + (_startCost ?? 0) + _stopCost;
+        var perHour = unit.Cost.PerHourAt(PowerMw) + (unit.Valves?.PerHourAt(PowerMw - unit.MinPowerMw) ?? 0);
+        var cost = (_isRunning ? step.TotalHours * perHour : 0) + (_startCost ?? 0) + _stopCost;
         account = account with { Cost = account.Cost + cost, Starts = account.Starts + (_startCost is null ? 0 : 1) };
         (_startCost, _stopCost) = (null, 0);
         return account;

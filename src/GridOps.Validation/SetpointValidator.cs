@@ -107,6 +107,8 @@ public sealed class SetpointValidator
         var minutes = _site.Cadences.RealTime.TotalMinutes;
         var stepMw = powerMw - Math.Clamp(state.PowerMw, unit.MinPowerMw, unit.MaxPowerMw);
         _findings.Within(stepMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, unit.Name, null, "the ramp in MW");
+        var isPassing = Math.Abs(stepMw) >= ((stepMw > 0 ? unit.RampUpMwPerMin : unit.RampDownMwPerMin) * minutes) - Findings.Tolerance;
+        _findings.Require(isPassing || !DispatchValidator.IsProhibited(unit, powerMw), unit.Name, null, "it is told to stay in a prohibited zone");
         if (UnitRules.LimitMw(unit, new Period(_state.Time, _site.Cadences.RealTime)) is { } limitMw)
         {
             var reachableMw = Math.Max(limitMw, powerMw - stepMw - (unit.RampDownMwPerMin * minutes));

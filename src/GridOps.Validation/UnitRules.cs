@@ -93,7 +93,7 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
         unit.StartCosts.Where((start, index) => index == 0 || timeOff >= start.After).Select(start => start.Cost).LastOrDefault();
 
     /// <summary>A convex piecewise curve is the highest of its lines.</summary>
-    private static double CostPerHour(CostCurve curve, double powerMw) => curve switch
+    public static double CostPerHour(CostCurve curve, double powerMw) => curve switch
     {
         QuadraticCost(var a, var b, var c) => a + (b * powerMw) + (c * powerMw * powerMw),
         PiecewiseCost { Points: [var only] } => only.CostPerHour,

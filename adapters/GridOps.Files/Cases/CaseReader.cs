@@ -1,4 +1,5 @@
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
 using GridOps.Files.Matpower;
 using GridOps.Operations.Ports;
 
@@ -10,6 +11,8 @@ public sealed class CaseReader : ICaseReader
     public PowerFlowCase PowerFlowCase(IReadOnlyList<SuppliedFile> files) => MatpowerFile.Read(First(files));
 
     public VoltVarStudy VoltVarStudy(IReadOnlyList<SuppliedFile> files) => VoltVarFile.Read(First(files));
+
+    public DispatchProblem DispatchProblem(IReadOnlyList<SuppliedFile> files) => DispatchCase.Read(First(files));
 
     private static Document First(IReadOnlyList<SuppliedFile> files) => new(files[0].Name, files);
 }

@@ -29,9 +29,9 @@ internal sealed class CsvTable
     public List<InputError> Errors { get; } = [];
 
     /// <summary>The header is the first line that names one of <paramref name="keyColumns"/> and something else.</summary>
-    public static CsvTable Read(Document document, params string[] keyColumns)
+    public static CsvTable Read(Document document, bool holdsNames, params string[] keyColumns)
     {
-        var (path, lines) = (document.Path, document.Text().Split('\n'));
+        var (path, lines) = (document.Path, document.Text(holdsNames: holdsNames).Split('\n'));
         foreach (var (index, line) in lines.Take(MaxTitleLines).Index())
         {
             foreach (var delimiter in Delimiters.Where(each => IsHeader([.. line.Split(each).Select(KeyOf)])))

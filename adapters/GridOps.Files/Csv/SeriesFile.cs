@@ -15,7 +15,7 @@ internal static class SeriesFile
     public static Dictionary<string, TimeSeries> Read(
         Document document, TimeZoneInfo zone, IReadOnlyDictionary<string, Bounds> known, params IReadOnlyList<string>[] needs)
     {
-        var table = CsvTable.Read(document, TimeColumns);
+        var table = CsvTable.Read(document, holdsNames: false, TimeColumns);
         var timeColumn = TimeColumns.Select(table.IndexOf).Max();
         if (timeColumn < 0)
         {

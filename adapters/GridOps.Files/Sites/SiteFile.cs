@@ -28,7 +28,7 @@ public static class SiteFile
             TimeZone = zone,
             Mode = root.Choice("mode", ["advisory", "automatic"]) == "automatic" ? ControlMode.Automatic : ControlMode.Advisory,
             Network = network,
-            Units = assets.Read("units", (name, section) => UnitSection.Read(name, section, zone)),
+            Units = assets.Read("units", (name, section) => RippleKeys.AddTo(UnitSection.Read(name, section, zone), section)),
             Renewables = assets.Renewables(),
             Storage = assets.Storage(),
             Loads = assets.Loads(),

@@ -70,17 +70,19 @@ internal sealed class Section
         }
 
         Refuse(count is not null && list.Items.Count != count, key, Invariant($"has {list.Items.Count} values, for {count} periods"));
-        var numbers = list.Items.Select((item, index) =>
-        {
-            var number = item is YamlText text ? ParseNumber(text.Text) : null;
-            if (number is not { } valid || !bounds.Holds(valid))
-            {
-                _file.Errors.Add(new InputError(_file.Path, item.Line, Invariant($"{PathOf(key)}[{index + 1}]"), $"must be a number {bounds.Wording}"));
-            }
+        return NumbersIn(list, PathOf(key), bounds, count);
+    }
 
-            return number ?? double.NaN;
-        });
-        return [.. numbers.Concat(Enumerable.Repeat(double.NaN, count ?? 0)).ToList().Take(count ?? int.MaxValue)];
+    /// <summary>A list of lists of numbers, each of one length.</summary>
+    public List<double[]> Rows(string key, Bounds bounds, int width)
+    {
+        Refuse(Find(key) is not (null or YamlList), key, "must be a list of lists, such as [[1, 2], [3, 4]]");
+        return [.. ((Find(key) as YamlList)?.Items ?? []).Select((row, index) =>
+        {
+            var (path, list) = (Invariant($"{PathOf(key)}[{index + 1}]"), row as YamlList ?? new YamlList(row.Line, []));
+            _file.Errors.AddRange(list.Items.Count == width ? [] : [new InputError(_file.Path, row.Line, path, Invariant($"must be a list of {width} numbers"))]);
+            return NumbersIn(list, path, bounds, width);
+        })];
     }
 
     public double[] RequiredNumbers(string key, Bounds bounds, int? count) =>
@@ -185,6 +187,21 @@ internal sealed class Section
 
     private static double? ParseNumber(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+
+    private double[] NumbersIn(YamlList list, string path, Bounds bounds, int? count)
+    {
+        var numbers = list.Items.Select((item, index) =>
+        {
+            var number = item is YamlText text ? ParseNumber(text.Text) : null;
+            if (number is not { } valid || !bounds.Holds(valid))
+            {
+                _file.Errors.Add(new InputError(_file.Path, item.Line, Invariant($"{path}[{index + 1}]"), $"must be a number {bounds.Wording}"));
+            }
+
+            return number ?? double.NaN;
+        });
+        return [.. numbers.Concat(Enumerable.Repeat(double.NaN, count ?? 0)).ToList().Take(count ?? int.MaxValue)];
+    }
 
     private Document? DocumentOf(string key, string? fallback) =>
         (OptionalText(key) ?? fallback) is { } name && !name.Contains('\0') ? _file.Document.Named(name) : null;

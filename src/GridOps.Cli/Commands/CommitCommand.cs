@@ -10,25 +10,22 @@ namespace GridOps.Cli.Commands;
 
 internal static class CommitCommand
 {
+    public const int BatEvaluations = 60_000;
+
     public static Command Create()
     {
         var path = new Argument<string>("CASE") { Description = "A case in YAML, or one of PGLib-UC in JSON." };
         var gap = new Option<double>("--gap") { Description = "Stop at this proved gap: 0.01 is 1%.", HelpName = "G", DefaultValueFactory = _ => 0.001 };
-        var seconds = new Option<double>("--time-limit") { Description = "Or after this many seconds.", HelpName = "S", DefaultValueFactory = _ => 300 };
-        var method = new Option<string>("--method") { Description = "auto decomposes large fleets first.", DefaultValueFactory = _ => "auto" };
-        method.AcceptOnlyFromAmong("auto", "milp");
-        var seed = new Option<int>("--seed") { Description = "For the random choices of the search.", HelpName = "N" };
+        var (seconds, method) = (TimeLimit.Option(300), new MethodOptions(BatEvaluations, "auto", "milp"));
         var network = new Option<string>("--network") { Description = "A MATPOWER case with line limits. Each name begins with its bus.", HelpName = "CASE.m" };
         var outages = new Option<bool>("--line-outages") { Description = "Keep the limits after the loss of any one line." };
-        var command = new Command("commit", "Solve a unit commitment, with a proved lower bound.") { path, gap, seconds, method, seed, network, outages };
-        return command.Doing(async (args, terminal, cancellation) =>
+        var command = new Command("commit", "Solve a unit commitment, with a proved lower bound.") { path, gap, seconds, network, outages };
+        return method.AddTo(command).Doing(async (args, terminal, cancellation) =>
         {
             var limits = new SolveLimits
             {
                 Gap = args.GetValue(gap) is >= 0 and < 1 and var share ? share : throw new UsageException("--gap: must be a fraction from 0 to below 1."),
-                TimeLimit = args.GetValue(seconds) is > 0 and <= 1e6 and var limit
-                    ? TimeSpan.FromSeconds(limit)
-                    : throw new UsageException("--time-limit: must be above 0, and at most 1000000."),
+                TimeLimit = TimeLimit.Of(args, seconds),
             };
             var problem = Read(args.GetRequiredValue(path), args.GetValue(network), args.GetValue(outages));
             var began = TimeProvider.System.GetTimestamp();
@@ -37,8 +34,9 @@ internal static class CommitCommand
             {
                 var options = new CommitmentOptions(limits)
                 {
-                    Method = Enum.Parse<CommitmentMethod>(args.GetRequiredValue(method), ignoreCase: true),
-                    Seed = args.GetValue(seed),
+                    Method = method.Method(args) == "milp" ? CommitmentMethod.Milp : CommitmentMethod.Auto,
+                    Bats = method.Bats(args, progress),
+                    Seed = method.Seed(args),
                     Progress = now => progress.Show(now.Elapsed / limits.TimeLimit, () => Describe(now)),
                 };
                 result = await Task.Run(() => CommitmentSolver.Solve(problem, options, cancellation), CancellationToken.None);

@@ -24,10 +24,13 @@ internal static class NetworkCommands
     public static Command VoltVar()
     {
         var path = new Argument<string>("STUDY") { Description = "A Volt/VAR study in YAML." };
-        return new Command("voltvar", "Set taps, capacitors and reactive power within voltage and current limits.") { path }.Doing((args, terminal, cancellation) =>
+        var command = new Command("voltvar", "Set taps, capacitors and reactive power within voltage and current limits.") { path };
+        var method = new MethodOptions(Studies.VoltVarEvaluations, "exact");
+        return method.AddTo(command).Doing((args, terminal, cancellation) =>
         {
             var study = VoltVarFile.Read(new Document(args.GetRequiredValue(path)));
-            return Task.FromResult(new VoltVarReport(study, Studies.VoltVar(study, cancellation)).Show(terminal));
+            var result = ProgressLine.During(terminal, progress => Studies.VoltVar(study, method.Bats(args, progress), cancellation));
+            return Task.FromResult(new VoltVarReport(study, result).Show(terminal));
         });
     }
 }

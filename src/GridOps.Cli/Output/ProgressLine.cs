@@ -8,6 +8,13 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
     private readonly bool _isScreen = terminal.Screen is not null && !Console.IsErrorRedirected;
     private long _shownAt = TimeProvider.System.GetTimestamp();
 
+    /// <summary>The bar is gone again when the work returns.</summary>
+    public static T During<T>(Terminal terminal, Func<ProgressLine, T> work)
+    {
+        using var progress = new ProgressLine(terminal);
+        return work(progress);
+    }
+
     /// <summary>Shows nothing of work that is over in a moment.</summary>
     public void Show(double share, Func<string> text)
     {

@@ -41,6 +41,7 @@ internal sealed class VoltVarReport(VoltVarStudy study, VoltVarResult result)
         result.NeutralLossMw,
         result.Flow.StabilityIndex,
         result.Satisfaction,
+        result.Evaluations,
         generators = study.Sources.Select(source => new { source.Name, source.Bus, reactiveMvar = result.ReactiveMvar[source.Name] }),
         tapChangers = study.Devices.OfType<TapChanger>().Select(tap => new { tap.Name, position = result.Positions[tap.Name], ratio = RatioOf(tap) }),
         capacitors = study.Devices.OfType<CapacitorBank>().Select(bank => new { bank.Name, bank.Bus, steps = result.Positions[bank.Name], ratedMvar = MvarOf(bank) }),

@@ -14,6 +14,12 @@ public sealed record ThermalUnit : Asset
 
     public required CostCurve Cost { get; init; }
 
+    /// <summary>On top of the cost. Real-time dispatch goes by it, and plans leave it out.</summary>
+    public ValvePoints? Valves { get; init; }
+
+    /// <summary>Outputs that it may pass through, and not stay at. Their edges are allowed.</summary>
+    public IReadOnlyList<PowerRange> ProhibitedZones { get; init; } = [];
+
     public double RampUpMwPerMin { get; init; } = double.PositiveInfinity;
 
     public double RampDownMwPerMin { get; init; } = double.PositiveInfinity;

@@ -50,6 +50,9 @@ public sealed record VoltVarResult
     /// <summary>For the fuzzy objective, the lesser membership, from 0 to 1.</summary>
     public double? Satisfaction { get; init; }
 
+    /// <summary>For a bat search, the settings that it tried.</summary>
+    public int? Evaluations { get; init; }
+
     public bool IsFeasible => Flow.Fault is null && ViolatedBuses.Count == 0 && OverloadedBranches.Count == 0;
 
     public static VoltVarResult Of(

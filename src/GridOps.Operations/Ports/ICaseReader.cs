@@ -1,4 +1,5 @@
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
 
 namespace GridOps.Operations.Ports;
 
@@ -14,4 +15,7 @@ public interface ICaseReader
     PowerFlowCase PowerFlowCase(IReadOnlyList<SuppliedFile> files);
 
     VoltVarStudy VoltVarStudy(IReadOnlyList<SuppliedFile> files);
+
+    /// <summary>Its demand is NaN where the file gives none.</summary>
+    DispatchProblem DispatchProblem(IReadOnlyList<SuppliedFile> files);
 }

@@ -1,8 +1,10 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment.Bats;
 using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
+using GridOps.Solvers.Bats;
 using GridOps.Solvers.Milp;
 
 namespace GridOps.Planning.Commitment;
@@ -20,6 +22,9 @@ public enum CommitmentStatus
     Optimal,
     TimeLimit,
     Cancelled,
+
+    /// <summary>A bat search spent its budget, with a wider gap than was asked for.</summary>
+    BudgetSpent,
 }
 
 /// <summary>The best objective so far, if there is one, and the bound.</summary>
@@ -30,6 +35,9 @@ public sealed record CommitmentOptions(SolveLimits Limits)
     public CommitmentMethod Method { get; init; }
 
     public int Seed { get; init; }
+
+    /// <summary>Searches with bats in place of the method.</summary>
+    public BatOptions? Bats { get; init; }
 
     /// <summary>The status of each unit in each period, to start the search from.</summary>
     public IReadOnlyList<IReadOnlyList<bool>>? Guess { get; init; }
@@ -47,7 +55,11 @@ public static class CommitmentSolver
     public static CommitmentResult Solve(CommitmentProblem problem, CommitmentOptions options, CancellationToken cancellation)
     {
         using var search = new SearchState(problem, options, cancellation);
-        if (options.Method == CommitmentMethod.Auto && Decomposition.Suits(search.Refinements))
+        if (options.Bats is { } bats)
+        {
+            BatCommitment.Run(search, bats);
+        }
+        else if (options.Method == CommitmentMethod.Auto && Decomposition.Suits(search.Refinements))
         {
             Decomposition.Run(search, options.Seed);
         }
@@ -56,7 +68,8 @@ public static class CommitmentSolver
             BranchAndBound.Run(search, options.Guess);
         }
 
-        var status = search.IsProved || search.IsExhausted || !search.IsOver ? CommitmentStatus.Optimal
+        var status = search.IsProved || search.IsExhausted ? CommitmentStatus.Optimal
+            : !search.IsOver ? (options.Bats is null ? CommitmentStatus.Optimal : CommitmentStatus.BudgetSpent)
             : cancellation.IsCancellationRequested ? CommitmentStatus.Cancelled
             : CommitmentStatus.TimeLimit;
         var best = search.Best ?? RunEverything(search);

@@ -1,9 +1,19 @@
+using GridOps.Solvers.Separable;
+
 namespace GridOps.Planning.Dispatch;
 
 /// <summary>A source's least output, and the blocks that it can add above it at rising prices.</summary>
 internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegment> Blocks, bool GridForming = false)
 {
+    /// <summary>Takes the place of the blocks' prices, for a unit with valve points or prohibited zones.</summary>
+    public Curve? Curve { get; init; }
+
     public double MaxMw => MinMw + Blocks.Sum(block => block.WidthMw);
+
+    public Bid PinnedAt(double powerMw) => this with { MinMw = powerMw, Blocks = [], Curve = null };
+
+    /// <summary>The curve must have a piece.</summary>
+    public Bid Following(Curve curve) => this with { MinMw = curve.Low, Blocks = [new CostSegment(curve.High - curve.Low, 0)], Curve = curve };
 
     /// <summary>Cuts a range into blocks at the corners inside it, and prices each at its middle.</summary>
     public static Bid Between(string source, double minMw, double maxMw, IEnumerable<double> cornersMw, Func<double, double> priceAt)
@@ -13,12 +23,22 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
     }
 }
 
-/// <summary>Economic dispatch of convex bids.</summary>
+/// <summary>Economic dispatch of bids.</summary>
 internal static class MeritOrder
 {
+    private const double CurveGap = 1e-6;
+
+    /// <summary>A search among curves gives its best so far after this, so that it never holds up a dispatch.</summary>
+    private static readonly TimeSpan CurveTime = TimeSpan.FromSeconds(1);
+
     /// <summary>The cheapest outputs that come as close to the demand as the bids allow. Blocks at one price share by size.</summary>
     public static Dictionary<string, double> Clear(IReadOnlyList<Bid> bids, double demandMw)
     {
+        if (bids.Any(bid => bid.Curve is not null))
+        {
+            return ClearCurves(bids, demandMw);
+        }
+
         var outputsMw = bids.ToDictionary(bid => bid.Source, bid => bid.MinMw);
         var remainingMw = demandMw - bids.Sum(bid => bid.MinMw);
         var levels = bids.SelectMany(bid => bid.Blocks.Where(block => block.WidthMw > 0).Select(block => (bid.Source, Block: block)))
@@ -55,5 +75,16 @@ internal static class MeritOrder
         var reachableMw = Math.Clamp(wantedMw, forming.Sum(bid => bid.MinMw), forming.Sum(bid => bid.MaxMw));
         outputsMw = Clear(others, demandMw - reachableMw);
         return outputsMw.Concat(Clear(forming, demandMw - outputsMw.Values.Sum())).ToDictionary();
+    }
+
+    /// <summary>By the solver of <see cref="EconomicDispatch"/>.</summary>
+    private static Dictionary<string, double> ClearCurves(IReadOnlyList<Bid> bids, double demandMw)
+    {
+        var curves = bids.Select(bid => bid.Curve ?? UnitCurves.Of(bid)).ToList();
+        var reachableMw = SeparableSolver.Totals(curves).Select(total => Math.Clamp(demandMw, total.Low, total.High)).MinBy(mw => Math.Abs(mw - demandMw));
+        using var patience = new CancellationTokenSource(CurveTime);
+        var point = SeparableSolver.Minimise(curves, new Balance(reachableMw), CurveGap, patience.Token).Point
+            ?? throw new TimeoutException("No dispatch that avoids the prohibited zones was found in time.");
+        return bids.Zip(point, (bid, mw) => (bid.Source, mw)).ToDictionary();
     }
 }

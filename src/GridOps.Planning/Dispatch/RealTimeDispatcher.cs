@@ -27,7 +27,7 @@ public sealed class RealTimeDispatcher
     private readonly int _period;
     private readonly UnitSwitching _switching;
     private readonly List<StorageUnit> _stores;
-    private readonly List<Bid> _bids;
+    private List<Bid> _bids;
     private bool _isStrained;
 
     private RealTimeDispatcher(Site site, PlantState state, Plan plan)
@@ -43,6 +43,9 @@ public sealed class RealTimeDispatcher
         {
             _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
         }
+
+        var online = _switching.Online.Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
+        _bids = RippledBids.Apply(_bids, online, state.DemandMw + plan.Problem.LossMw[_period]);
     }
 
     public static DispatchDecision Decide(Site site, PlantState state, Plan plan) => new RealTimeDispatcher(site, state, plan).Decide();
@@ -58,9 +61,7 @@ public sealed class RealTimeDispatcher
         {
             // The moved outputs are pinned, and the leader alone follows the losses.
             var leader = relieved.Point.Leader;
-            var pinned = _bids.ConvertAll(bid => bid.Source == leader ? bid : bid with { MinMw = relieved.Point.Injections[bid.Source].Mw, Blocks = [] });
-            _bids.Clear();
-            _bids.AddRange(pinned);
+            _bids = _bids.ConvertAll(bid => bid.Source == leader ? bid : bid.PinnedAt(relieved.Point.Injections[bid.Source].Mw));
             (_isStrained, lossMw) = (true, relieved.LossMw);
             outputsMw = Clear(lossMw);
             flow = PointOf(outputsMw, lossMw, relieved.Point) is { } point ? Feeder.Solve(_site, point) : null;
@@ -68,7 +69,7 @@ public sealed class RealTimeDispatcher
 
         for (var round = 0; round < MaxLossRounds && flow is not null && Math.Abs(flow.LossMw - lossMw) > LossToleranceMw; round++)
         {
-            lossMw = flow.LossMw;
+            (_bids, lossMw) = (RippledBids.Near(_bids, outputsMw, 2 * Math.Abs(flow.LossMw - lossMw)), flow.LossMw);
             outputsMw = Clear(lossMw);
             flow = PointOf(outputsMw, lossMw, flow.Point) is { } point ? Feeder.Solve(_site, point) : null;
         }

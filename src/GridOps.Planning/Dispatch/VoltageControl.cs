@@ -36,11 +36,12 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
         return (point.Solution(), point.IsStrained);
     }
 
-    /// <summary>Moves active power too, by as little as it takes.</summary>
+    /// <summary>Moves active power too, by as little as it takes. A unit with prohibited zones is left where it is.</summary>
     public AcSolution? Redispatch(OperatingPoint start, IReadOnlyList<Bid> bids)
     {
         var limitsMw = bids.ToDictionary(bid => bid.Source, bid => Math.Max(-bid.MinMw, bid.MaxMw));
-        var point = new SiteVoltVar(site, start, limitsMw, bids.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw)));
+        var movable = bids.Where(bid => bid.Source == start.Leader || !site.Units.Any(unit => unit.Name == bid.Source && unit.ProhibitedZones.Count > 0));
+        var point = new SiteVoltVar(site, start, limitsMw, movable.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw)));
         point.Trim();
         return point.Solution();
     }

@@ -82,16 +82,17 @@ internal sealed class BatchSweep
         (Lane(ref state.Active, scenario % Width), Lane(ref state.Reactive, scenario % Width)) = (powerPu.Real, powerPu.Imaginary);
     }
 
-    /// <summary>Solves every scenario from a flat start.</summary>
-    public void Solve(bool isThreaded)
+    /// <summary>Solves every scenario, or at least the first so many, from a flat start.</summary>
+    public void Solve(bool isThreaded, int? count = null)
     {
+        var blocks = ((count ?? Count) + Width - 1) / Width;
         if (isThreaded)
         {
-            Parallel.For(0, _losses.Length, SolveBlock);
+            Parallel.For(0, blocks, SolveBlock);
             return;
         }
 
-        for (var block = 0; block < _losses.Length; block++)
+        for (var block = 0; block < blocks; block++)
         {
             SolveBlock(block);
         }
@@ -104,6 +105,16 @@ internal sealed class BatchSweep
     {
         ref readonly var state = ref _states[scenario / Width][_placeOf[node]];
         return Magnitude(state.VoltageReal[scenario % Width], state.VoltageImaginary[scenario % Width]);
+    }
+
+    /// <summary>Gives the circuit a scenario's voltages. They lack any phase shifts, so the circuit must have none.</summary>
+    public void CopyVoltages(int scenario)
+    {
+        for (var node = 0; node < _placeOf.Length; node++)
+        {
+            ref readonly var state = ref _states[scenario / Width][_placeOf[node]];
+            _circuit.VoltagesPu[node] = new Complex(state.VoltageReal[scenario % Width], state.VoltageImaginary[scenario % Width]);
+        }
     }
 
     /// <summary>In the series impedance of the branch that feeds a node.</summary>

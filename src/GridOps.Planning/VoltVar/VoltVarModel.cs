@@ -11,7 +11,7 @@ namespace GridOps.Planning.VoltVar;
 internal sealed class VoltVarModel(Circuit circuit, IReadOnlyList<Control> controls)
 {
     /// <summary>A current this share above its rating weighs as much as a voltage 0.01 p.u. outside its limits.</summary>
-    private const double LoadingPerVoltage = 0.1;
+    public const double LoadingPerVoltage = 0.1;
 
     private readonly (Complex[] Live, Complex[] Without)[] _settings = Array.ConvertAll(
         new[] { circuit.InjectionsPu, circuit.ShuntsPu, circuit.FromGains, circuit.ToGains, circuit.HeldVoltagesPu }, live => (live, live.ToArray()));
@@ -31,14 +31,18 @@ internal sealed class VoltVarModel(Circuit circuit, IReadOnlyList<Control> contr
     /// <summary>Sets the controls and solves. False where the power flow has no solution.</summary>
     public bool Apply(ReadOnlySpan<double> setting)
     {
+        Set(setting);
+        return circuit.Solve();
+    }
+
+    public void Set(ReadOnlySpan<double> setting)
+    {
         setting.CopyTo(_values);
         Array.ForEach(_settings, each => each.Without.CopyTo(each.Live, 0));
         for (var index = 0; index < _values.Length; index++)
         {
             controls[index].Apply(_values[index]);
         }
-
-        return circuit.Solve();
     }
 
     /// <summary>By how much each limit is exceeded, in p.u. of voltage: each bus's lower and upper, then each rated branch's current.</summary>

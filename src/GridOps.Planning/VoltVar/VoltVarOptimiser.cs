@@ -1,6 +1,7 @@
 using System.Numerics;
 using GridOps.Domain.Networks;
 using GridOps.Planning.PowerFlow;
+using GridOps.Solvers.Bats;
 using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Planning.VoltVar;
@@ -43,7 +44,13 @@ public sealed class VoltVarOptimiser
         _model = new VoltVarModel(circuit, _controls);
     }
 
-    public static VoltVarResult Solve(VoltVarStudy study, CancellationToken cancellation)
+    public static VoltVarResult Solve(VoltVarStudy study, CancellationToken cancellation) => Solve(study, null, cancellation);
+
+    /// <summary>With options, by bats. The fuzzy objective gives a third of their budget to each of its three searches.</summary>
+    public static VoltVarResult Solve(VoltVarStudy study, BatOptions? bats, CancellationToken cancellation) =>
+        SolveWith(study, bats is null ? null : (problem, parts) => Swarm.Minimise(problem, bats with { Evaluations = Math.Max(1, bats.Evaluations / parts) }, cancellation), cancellation);
+
+    internal static VoltVarResult SolveWith(VoltVarStudy study, Func<SearchProblem, int, SearchResult>? search, CancellationToken cancellation)
     {
         var circuit = new Circuit(study.Case);
         var dead = study.Sources.Select(source => source.Bus).Concat(study.Devices.Select(device => device.Bus)).Where(bus => !circuit.Has(bus)).ToList();
@@ -58,10 +65,41 @@ public sealed class VoltVarOptimiser
 
         // A network that collapses with everything at neutral may still hold with everything up.
         var start = before.Flow.Fault is null ? neutral : [.. optimiser._controls.Select(control => control.Range.Max)];
-        var least = optimiser.LeastLoss(start, null);
-        var best = study.Objective == VoltVarObjective.Loss ? least : optimiser.MostStable(least);
-        var result = study.Objective == VoltVarObjective.Fuzzy ? optimiser.Compromise(least, best) : optimiser.Judge(best);
+        var result = search is null ? optimiser.Descend(start) : optimiser.Search(search);
         return result with { NeutralLossMw = before.Flow.Fault is null ? before.Flow.LossMw : null };
+    }
+
+    private static double Membership(double value, double best, double worst) =>
+        worst - best > 1e-9 * worst ? Math.Clamp((worst - value) / (worst - best), 0, 1) : 1;
+
+    /// <summary>The max-min of Xu, Xiao and Yang (2015). Each membership runs from the objective's own optimum to its value at the other's.</summary>
+    private static double Satisfaction(double lossMw, double index, PowerFlowResult cheap, PowerFlowResult stable) =>
+        Math.Min(Membership(lossMw, cheap.LossMw, stable.LossMw), Membership(index, stable.StabilityIndex, cheap.StabilityIndex));
+
+    private VoltVarResult Descend(double[] start)
+    {
+        var least = LeastLoss(start, null);
+        var best = _study.Objective == VoltVarObjective.Loss ? least : MostStable(least);
+        return _study.Objective == VoltVarObjective.Fuzzy ? Compromise(least, best) : Judge(best);
+    }
+
+    private VoltVarResult Search(Func<SearchProblem, int, SearchResult> search)
+    {
+        var (parts, evaluations) = (_study.Objective == VoltVarObjective.Fuzzy ? 3 : 1, 0);
+        if (parts == 1)
+        {
+            return Best(_study.Objective == VoltVarObjective.Loss ? (lossMw, _) => lossMw / _scaleMw : (_, index) => index);
+        }
+
+        var (cheap, stable) = (Best((lossMw, _) => lossMw / _scaleMw).Flow, Best((_, index) => index).Flow);
+        var result = Best((lossMw, index) => 1 - Satisfaction(lossMw, index, cheap, stable));
+        return result with { Satisfaction = Satisfaction(result.Flow.LossMw, result.Flow.StabilityIndex, cheap, stable) };
+
+        VoltVarResult Best(Func<double, double, double> objective)
+        {
+            var found = search(new VoltVarPopulation(_model, objective).Problem, parts);
+            return Judge(found.Position) with { Evaluations = evaluations += found.Evaluations };
+        }
     }
 
     private double[] LeastLoss(double[] start, double? indexCap) => Minimise(start, indexCap is { } cap ? new Unknown(cap, cap) : null, lossWeight: 1);
@@ -79,10 +117,7 @@ public sealed class VoltVarOptimiser
         return setting;
     }
 
-    /// <summary>
-    /// The max-min of Xu, Xiao and Yang (2015). Each membership runs from the objective's own optimum to its value at the other's.
-    /// One falls as the cap on the index rises and the other grows, so bisection finds where they meet.
-    /// </summary>
+    /// <summary>One membership falls as the cap on the index rises and the other grows, so bisection finds where they meet.</summary>
     private VoltVarResult Compromise(double[] leastLoss, double[] mostStable)
     {
         var (cheap, stable, setting) = (Judge(leastLoss).Flow, Judge(mostStable).Flow, mostStable);
@@ -100,11 +135,8 @@ public sealed class VoltVarOptimiser
         VoltVarResult Graded(double[] values)
         {
             var result = Judge(values);
-            var ofIndex = Membership(result.Flow.StabilityIndex, stable.StabilityIndex, cheap.StabilityIndex);
-            return result with { Satisfaction = Math.Min(Membership(result.Flow.LossMw, cheap.LossMw, stable.LossMw), ofIndex) };
+            return result with { Satisfaction = Satisfaction(result.Flow.LossMw, result.Flow.StabilityIndex, cheap, stable) };
         }
-
-        static double Membership(double value, double best, double worst) => worst - best > 1e-9 * worst ? Math.Clamp((worst - value) / (worst - best), 0, 1) : 1;
     }
 
     private VoltVarResult Judge(double[] setting)

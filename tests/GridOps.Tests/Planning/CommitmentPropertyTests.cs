@@ -27,6 +27,17 @@ public sealed class CommitmentPropertyTests
         });
 
     [Fact]
+    public void Bats_give_a_valid_schedule_of_any_problem_and_a_bound_that_holds() => Seeded.ForAll(RandomProblems.Any, 60, problem =>
+    {
+        var options = new CommitmentOptions(new SolveLimits()) { Bats = new(GridOps.Solvers.Bats.BatPreset.Blend, 200, 1) };
+
+        var (schedule, gap, _) = CommitmentSolver.Solve(problem with { IsStrict = false }, options, Stop);
+
+        Assert.Empty(ScheduleValidator.Check(problem, schedule));
+        Assert.InRange(Plans.Exact(problem with { IsStrict = false }).Gap.Objective, gap.LowerBound - 1e-3, gap.Objective + 1e-2);
+    });
+
+    [Fact]
     public void Grouping_identical_units_changes_no_optimum() => Seeded.ForAll(
         Gen.Select(RandomProblems.PlainUnit.Array[2], Seeded.Between(0.5, 8).Array[8]), 40, drawn =>
         {

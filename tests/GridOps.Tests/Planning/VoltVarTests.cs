@@ -89,6 +89,19 @@ public sealed class VoltVarTests
         Assert.InRange(result.Flow.LossMw, 0.8 * yardstickMw, yardstickMw * (1 + 1e-6));
     }
 
+    [Theory]
+    [InlineData(VoltVarObjective.Stability)]
+    [InlineData(VoltVarObjective.Fuzzy)]
+    public void Bats_come_near_the_default_method_on_the_other_objectives(VoltVarObjective objective)
+    {
+        var study = Sample with { Objective = objective };
+
+        var (exact, bats) = (Studies.VoltVar(study, Stop), Studies.VoltVar(study, new(GridOps.Solvers.Bats.BatPreset.Blend, 12_000, 1), Stop));
+
+        Assert.Equal((true, 12_000), (bats.IsFeasible, bats.Evaluations));
+        Assert.Equal(exact.Flow.StabilityIndex, bats.Flow.StabilityIndex, 0.01 * exact.Flow.StabilityIndex);
+    }
+
     [Fact]
     public void A_current_limit_is_kept_at_the_price_of_losses()
     {
