@@ -17,13 +17,15 @@ public static class ProfilesFile
     private static readonly string[] ActualColumns = ["load", "pv", "wind"];
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static ProfileSet Read(string path, Site site)
+    public static ProfileSet Read(string path, Site site) => Read(new Document(path), site.TimeZone, site.Renewables);
+
+    internal static ProfileSet Read(Document document, TimeZoneInfo zone, IEnumerable<RenewablePlant> plants)
     {
-        string[] needed = ["load", .. site.Renewables.Select(plant => plant.Kind == RenewableKind.Pv ? "pv" : "wind").Distinct()];
+        string[] needed = ["load", .. plants.Select(plant => plant.Kind == RenewableKind.Pv ? "pv" : "wind").Distinct()];
         var known = ActualColumns.Concat(ForecastColumns).ToDictionary(column => column, _ => PerUnit);
-        var series = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. needed.Select(column => new[] { column })]);
+        var series = SeriesFile.Read(document, zone, known, [.. needed.Select(column => new[] { column })]);
         return needed.FirstOrDefault(column => series[column].Points.Count == 0) is { } empty
-            ? throw new BadInputException(path, null, $"the column {empty} has no values")
+            ? throw new BadInputException(document.Path, null, $"the column {empty} has no values")
             : new ProfileSet(ProfilesOf(series, ActualColumns), ProfilesOf(series, ForecastColumns));
     }
 

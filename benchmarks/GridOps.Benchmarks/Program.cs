@@ -16,5 +16,7 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     NetworkBenchmarks.PowerFlow(),
     NetworkBenchmarks.VoltVar(),
     BatBenchmark.Create(),
+    StudyBenchmarks.Siting(),
+    StudyBenchmarks.VirtualPlant(),
 };
 return await root.Parse(args).InvokeAsync();

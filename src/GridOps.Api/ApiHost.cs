@@ -25,10 +25,11 @@ public sealed class ApiHost : IAsyncDisposable
 
     /// <param name="loop">What to serve.</param>
     /// <param name="cases">For the studies that callers send.</param>
+    /// <param name="reports">For their results.</param>
     /// <param name="endpoint">On loopback, since anyone who can connect can command the plant. Port 0 takes any free one.</param>
     /// <param name="logs">For faults of the server itself.</param>
     /// <exception cref="IOException">The port is taken.</exception>
-    public static async Task<ApiHost> StartAsync(ControlLoop loop, ICaseReader cases, IPEndPoint endpoint, ILoggerFactory logs)
+    public static async Task<ApiHost> StartAsync(ControlLoop loop, ICaseReader cases, IReportWriter reports, IPEndPoint endpoint, ILoggerFactory logs)
     {
         if (!IPAddress.IsLoopback(endpoint.Address))
         {
@@ -39,7 +40,7 @@ public sealed class ApiHost : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2));
         builder.Services.AddSingleton(loop).AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton<Streams>();
-        builder.Services.AddSingleton(cases).AddSingleton<StudyDesk>();
+        builder.Services.AddSingleton(cases).AddSingleton(reports).AddSingleton<StudyDesk>();
         builder.Services.AddRouting().AddGrpcReflection().AddGrpc();
         builder.Services
             .AddGrpcHealthChecks(health =>
@@ -62,6 +63,7 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<PlanApi>();
         app.MapGrpcService<NetworkApi>();
         app.MapGrpcService<DispatchApi>();
+        app.MapGrpcService<StudyApi>();
         app.MapGrpcHealthChecksService();
         app.MapGrpcReflectionService();
         try

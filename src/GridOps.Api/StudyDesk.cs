@@ -1,11 +1,12 @@
 using GridOps.Operations.Ports;
 using GridOps.Solvers.Bats;
 using Grpc.Core;
+using Microsoft.Extensions.Hosting;
 
 namespace GridOps.Api;
 
 /// <summary>Runs callers' studies one at a time on a thread of their own, so that they cannot starve the loop.</summary>
-internal sealed class StudyDesk : IDisposable
+internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
 {
     /// <summary>The status travels in trailers, which clients limit to a few kilobytes.</summary>
     private const int MaxMessageLength = 1000;
@@ -38,7 +39,8 @@ internal sealed class StudyDesk : IDisposable
 
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)
     {
-        var cancellation = context.CancellationToken;
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
+        var cancellation = ending.Token;
         try
         {
             await _turn.WaitAsync(cancellation);
@@ -53,7 +55,8 @@ internal sealed class StudyDesk : IDisposable
         }
         catch (OperationCanceledException)
         {
-            throw new RpcException(Status.DefaultCancelled);
+            throw new RpcException(
+                lifetime.ApplicationStopping.IsCancellationRequested ? new Status(StatusCode.Unavailable, "The service is stopping.") : Status.DefaultCancelled);
         }
     }
 

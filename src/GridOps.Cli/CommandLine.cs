@@ -35,6 +35,8 @@ internal static class CommandLine
             DispatchCommand.Create(),
             NetworkCommands.PowerFlow(),
             NetworkCommands.VoltVar(),
+            SiteStorageCommand.Create(),
+            BuildVppCommand.Create(),
             new Command("opcua", "Look at an OPC UA server, and manage certificates.")
             {
                 OpcUaCommands.Browse(),

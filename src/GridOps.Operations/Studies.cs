@@ -1,6 +1,9 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Studies;
 using GridOps.Planning.Dispatch;
+using GridOps.Planning.Siting;
+using GridOps.Planning.VirtualPlants;
 using GridOps.Planning.VoltVar;
 using GridOps.Solvers.Bats;
 using GridOps.Validation;
@@ -27,6 +30,18 @@ public static class Studies
     {
         var result = VoltVarOptimiser.Solve(study, bats, cancellation);
         return result.Flow.Fault is null ? Checked(result, VoltVarValidator.Check(study, result)) : result;
+    }
+
+    public static StorageResult Storage(StorageStudy study, int seed, Action<double>? progress, CancellationToken cancellation)
+    {
+        var result = new StorageSiting(study).Solve(seed, progress, cancellation);
+        return result.Fault is null ? Checked(result, StorageValidator.Check(study, result)) : result;
+    }
+
+    public static VirtualPlantResult VirtualPlant(VirtualPlantStudy study, int seed, Action<double>? progress, CancellationToken cancellation)
+    {
+        var result = new PlantBuilder(study, seed, progress, cancellation).Solve();
+        return result.Fault is null ? Checked(result, VirtualPlantValidator.Check(study, result)) : result;
     }
 
     private static T Checked<T>(T result, IReadOnlyList<Violation> violations) =>

@@ -1,5 +1,6 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Studies;
 using GridOps.Files.Matpower;
 using GridOps.Operations.Ports;
 
@@ -13,6 +14,10 @@ public sealed class CaseReader : ICaseReader
     public VoltVarStudy VoltVarStudy(IReadOnlyList<SuppliedFile> files) => VoltVarFile.Read(First(files));
 
     public DispatchProblem DispatchProblem(IReadOnlyList<SuppliedFile> files) => DispatchCase.Read(First(files));
+
+    public StorageStudy StorageStudy(IReadOnlyList<SuppliedFile> files) => StorageFile.Read(First(files));
+
+    public VirtualPlantStudy VirtualPlantStudy(IReadOnlyList<SuppliedFile> files) => VirtualPlantFile.Read(First(files));
 
     private static Document First(IReadOnlyList<SuppliedFile> files) => new(files[0].Name, files);
 }

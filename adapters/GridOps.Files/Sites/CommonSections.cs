@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;
@@ -34,6 +35,11 @@ internal static class CommonSections
         root.Refuse(true, "time_zone", $"{Spelling.Quote(name)} is not a time zone of this machine, such as Europe/Lisbon. {advice}");
         return TimeZoneInfo.Utc;
     }
+
+    public static SearchSize SearchOf(Section section, SearchSize usual) => new(
+        section.OptionalWhole("bats", 4, 1000) ?? usual.Bats,
+        section.OptionalWhole("iterations", 1, 100_000) ?? usual.Iterations,
+        section.OptionalWhole("max_front", 10, 4000) ?? usual.MaxFront);
 
     public static ReserveRule ReserveOf(Section section, ReserveRule usual) => new()
     {

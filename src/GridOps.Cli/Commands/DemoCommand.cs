@@ -3,6 +3,7 @@ using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
 using GridOps.Files.Cases;
+using GridOps.Files.Reports;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
 using Spectre.Console;
@@ -33,7 +34,7 @@ internal static class DemoCommand
                 var clock = new SimulationClock(scenario.Start);
                 using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
                 await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
-                await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), endpoint, logs);
+                await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), new ReportWriter(), endpoint, logs);
                 using var view = new LiveView(run, api.Url);
                 await PlayAsync(run, view, terminal, pace, cancellation);
                 var code = AccountReport.Show(terminal, run.Servers, view.Plans);

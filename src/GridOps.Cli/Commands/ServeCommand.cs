@@ -5,6 +5,7 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
+using GridOps.Files.Reports;
 using GridOps.Operations;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
@@ -31,7 +32,7 @@ internal static class ServeCommand
 
             // The port is taken before the link opens, so that a service that cannot start has written nothing.
             await loop.RestoreAsync();
-            await using var api = await ApiHost.StartAsync(loop, new CaseReader(), endpoint, logs);
+            await using var api = await ApiHost.StartAsync(loop, new CaseReader(), new ReportWriter(), endpoint, logs);
             loop.Start();
             await using var scheduler = await Scheduler.StartAsync(loop);
 

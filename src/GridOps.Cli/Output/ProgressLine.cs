@@ -15,6 +15,8 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
         return work(progress);
     }
 
+    public void Show(double share) => Show(share, () => Invariant($"{100 * share:0}% done"));
+
     /// <summary>Shows nothing of work that is over in a moment.</summary>
     public void Show(double share, Func<string> text)
     {

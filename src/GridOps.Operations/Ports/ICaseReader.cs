@@ -1,5 +1,6 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Studies;
 
 namespace GridOps.Operations.Ports;
 
@@ -18,4 +19,8 @@ public interface ICaseReader
 
     /// <summary>Its demand is NaN where the file gives none.</summary>
     DispatchProblem DispatchProblem(IReadOnlyList<SuppliedFile> files);
+
+    StorageStudy StorageStudy(IReadOnlyList<SuppliedFile> files);
+
+    VirtualPlantStudy VirtualPlantStudy(IReadOnlyList<SuppliedFile> files);
 }

@@ -12,8 +12,10 @@ namespace GridOps.Planning.PowerFlow;
 /// </summary>
 internal sealed class BatchSweep
 {
+    /// <summary>The scenarios in a block.</summary>
+    public const int Width = 8;
+
     private const double TolerancePu = 1e-8;
-    private static readonly int Width = Lanes.Count;
 
     private readonly Circuit _circuit;
 
@@ -101,12 +103,6 @@ internal sealed class BatchSweep
     /// <summary>NaN where the scenario has no solution.</summary>
     public double LossMw(int scenario) => _losses[scenario / Width][scenario % Width] * _circuit.Network.BaseMva;
 
-    public double VoltagePu(int scenario, int node)
-    {
-        ref readonly var state = ref _states[scenario / Width][_placeOf[node]];
-        return Magnitude(state.VoltageReal[scenario % Width], state.VoltageImaginary[scenario % Width]);
-    }
-
     /// <summary>Gives the circuit a scenario's voltages. They lack any phase shifts, so the circuit must have none.</summary>
     public void CopyVoltages(int scenario)
     {
@@ -117,14 +113,14 @@ internal sealed class BatchSweep
         }
     }
 
-    /// <summary>In the series impedance of the branch that feeds a node.</summary>
-    public double CurrentPu(int scenario, int node)
+    /// <summary>For the scenarios of one block: a node's voltage, and the current that reaches it from its feed or, at a root, its source.</summary>
+    public (Lanes VoltagePu, Lanes CurrentPu) Magnitudes(int block, int node)
     {
-        ref readonly var state = ref _states[scenario / Width][_placeOf[node]];
-        return Magnitude(state.CurrentReal[scenario % Width], state.CurrentImaginary[scenario % Width]);
+        ref readonly var state = ref _states[block][_placeOf[node]];
+        return (
+            Vector512.Sqrt((state.VoltageReal * state.VoltageReal) + (state.VoltageImaginary * state.VoltageImaginary)),
+            Vector512.Sqrt((state.CurrentReal * state.CurrentReal) + (state.CurrentImaginary * state.CurrentImaginary)));
     }
-
-    private static double Magnitude(double real, double imaginary) => Math.Sqrt((real * real) + (imaginary * imaginary));
 
     private static ref double Lane(ref Lanes lanes, int lane) => ref MemoryMarshal.Cast<Lanes, double>(new Span<Lanes>(ref lanes))[lane];
 
@@ -192,6 +188,11 @@ internal sealed class BatchSweep
     private Lanes DropVoltages(Fixtures[] fixtures, State[] states)
     {
         var largest = Lanes.Zero;
+        for (var root = 0; root < _roots; root++)
+        {
+            Draw(ref states[root], fixtures[root], _hasFixtures[root]);
+        }
+
         for (var place = _roots; place < states.Length; place++)
         {
             var ((parent, resistance, reactance), hasFixtures) = (_lines[place], _hasFixtures[place]);

@@ -62,7 +62,7 @@ public sealed class PowerFlowTests
         batch.Solve(isThreaded: false);
 
         Assert.Equal(newton.VoltagesPu, swept.VoltagesPu, (first, second) => Complex.Abs(first - second) < 1e-8);
-        Assert.All(swept.VoltagesPu.Index(), node => Assert.Equal(node.Item.Magnitude, batch.VoltagePu(0, node.Index), 1e-7));
+        Assert.All(swept.VoltagesPu.Index(), node => Assert.Equal(node.Item.Magnitude, batch.Magnitudes(0, node.Index).VoltagePu[0], 1e-7));
         Assert.Equal(newton.LossMw, batch.LossMw(0), 1e-7);
     });
 

@@ -3,6 +3,7 @@ using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Domain.Forecasts;
 using GridOps.Files.Cases;
+using GridOps.Files.Reports;
 using GridOps.Simulation;
 using Grpc.Net.Client;
 
@@ -42,7 +43,7 @@ internal sealed class Service : IAsyncDisposable
     {
         var service = new Service(site, profiles, start ?? Noon);
         await service.Run.StartAsync(Stop);
-        service._api = await ApiHost.StartAsync(service.Run.Loop, new CaseReader(), new IPEndPoint(IPAddress.Loopback, 0), service._log);
+        service._api = await ApiHost.StartAsync(service.Run.Loop, new CaseReader(), new ReportWriter(), new IPEndPoint(IPAddress.Loopback, 0), service._log);
         service.Channel = Connect(service._api.Url);
         return service;
     }

@@ -1,0 +1,17 @@
+using GridOps.Domain.Studies;
+
+namespace GridOps.Operations.Ports;
+
+/// <summary>A study's result for people: one HTML page that needs nothing else, and its tables as CSV by file name.</summary>
+public sealed record Report(string Html, IReadOnlyDictionary<string, string> Tables);
+
+/// <summary>For results that have no fault.</summary>
+public interface IReportWriter
+{
+    Report Of(StorageStudy study, StorageResult result);
+
+    Report Of(VirtualPlantStudy study, VirtualPlantResult result);
+
+    /// <summary>The chosen plan as the <c>storage</c> section of a site file.</summary>
+    string SiteAssets(StorageStudy study, StorageResult result);
+}
