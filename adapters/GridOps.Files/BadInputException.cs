@@ -12,9 +12,7 @@ public sealed class BadInputException(IReadOnlyList<InputError> errors) : IOExce
     private const int MaxShown = 30;
 
     public BadInputException(string file, int? line, string cause)
-        : this([new InputError(file, line, null, cause)])
-    {
-    }
+        : this([new InputError(file, line, null, cause)]) { }
 
     public IReadOnlyList<InputError> Errors { get; } = errors;
 

@@ -16,7 +16,8 @@ internal sealed record Bounds(Func<double, bool> Holds, string Wording)
 
     public static Bounds Efficiency { get; } = new(value => value is > 0 and <= 1, "a fraction above 0, and at most 1");
 
-    public static Bounds Between(double min, double max) => new(value => value >= min && value <= max, Invariant($"between {min} and {max}"));
+    public static Bounds Between(double min, double max) =>
+        new(value => value >= min && value <= max, Invariant($"between {min} and {max}"));
 
     public static Bounds Whole(int min, int max) =>
         new(value => double.IsInteger(value) && value >= min && value <= max, Invariant($"a whole number between {min} and {max}"));

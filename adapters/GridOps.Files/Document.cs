@@ -15,14 +15,14 @@ public sealed class Document
     public string Path { get; }
 
     /// <summary>On disk, a relative name begins at the folder of this file.</summary>
-    internal Document Named(string name) => _supplied is null
-        ? new Document(System.IO.Path.GetFullPath(name, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path)) ?? ""))
-        : new Document(name, _supplied);
+    internal Document Named(string name) =>
+        _supplied is null
+            ? new Document(System.IO.Path.GetFullPath(name, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path)) ?? ""))
+            : new Document(name, _supplied);
 
     /// <inheritdoc cref="TextFile.Read"/>
-    internal string Text(int maxBytes = TextFile.MaxBytes, bool holdsNames = false) => _supplied is null
-        ? TextFile.Read(Path, maxBytes, holdsNames)
-        : _supplied.FirstOrDefault(file => file.Name == Path) is { } sent
-        ? TextFile.Decode(Path, sent.Content.ToArray(), holdsNames)
+    internal string Text(int maxBytes = TextFile.MaxBytes, bool holdsNames = false) =>
+        _supplied is null ? TextFile.Read(Path, maxBytes, holdsNames)
+        : _supplied.FirstOrDefault(file => file.Name == Path) is { } sent ? TextFile.Decode(Path, sent.Content.ToArray(), holdsNames)
         : throw new BadInputException(Path, null, "no file of this name was sent");
 }

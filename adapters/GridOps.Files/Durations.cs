@@ -14,15 +14,18 @@ public static partial class Durations
     public static TimeSpan? Parse(string text)
     {
         var match = Form().Match(text.Trim());
-        var seconds = match.Groups["amount"].Captures.Zip(match.Groups["unit"].Captures, (amount, unit) =>
-            double.Parse(amount.Value, CultureInfo.InvariantCulture) * unit.Value.ToUpperInvariant() switch
-            {
-                "MS" => 0.001,
-                "S" => 1,
-                "M" or "MIN" => 60,
-                "H" => 3600,
-                _ => 86_400,
-            }).Sum();
+        var seconds = match
+            .Groups["amount"]
+            .Captures.Zip(match.Groups["unit"].Captures, (amount, unit) => double.Parse(amount.Value, CultureInfo.InvariantCulture)
+                * unit.Value.ToUpperInvariant() switch
+                {
+                    "MS" => 0.001,
+                    "S" => 1,
+                    "M" or "MIN" => 60,
+                    "H" => 3600,
+                    _ => 86_400,
+                })
+            .Sum();
         return match.Success && seconds <= Longest.TotalSeconds ? TimeSpan.FromMilliseconds(Math.Round(1000 * seconds)) : null;
     }
 

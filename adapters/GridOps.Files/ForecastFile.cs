@@ -31,16 +31,21 @@ public sealed class ForecastFile(Site site, string path) : IForecastFeed
         var known = ProfilesFile.ForecastColumns.ToDictionary(column => column, _ => ProfilesFile.PerUnit);
         foreach (var (name, ratingMw) in ratingsMw)
         {
-            known[$"{name}_mw"] = new(mw => ProfilesFile.PerUnit.Holds(mw / ratingMw), Invariant($"in MW, between 0 and {2 * ratingMw:0.###}"));
+            known[$"{name}_mw"] = new(
+                mw => ProfilesFile.PerUnit.Holds(mw / ratingMw),
+                Invariant($"in MW, between 0 and {2 * ratingMw:0.###}")
+            );
         }
 
         var columns = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. known.Keys]);
         var scaled = ProfilesFile.ProfilesOf(columns, ProfilesFile.ForecastColumns).InMw(site);
         return
         [
-            .. ratingsMw.Keys.SelectMany(name => (columns.GetValueOrDefault($"{name}_mw") ?? scaled.GetValueOrDefault(name)) is { } powerMw
-                ? new[] { new SuppliedForecast(name, issuedAt, powerMw) }
-                : []),
+            .. ratingsMw.Keys.SelectMany(name =>
+                (columns.GetValueOrDefault($"{name}_mw") ?? scaled.GetValueOrDefault(name)) is { } powerMw
+                    ? new[] { new SuppliedForecast(name, issuedAt, powerMw) }
+                    : []
+            ),
         ];
     }
 }

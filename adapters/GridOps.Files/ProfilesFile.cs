@@ -33,7 +33,11 @@ public static class ProfilesFile
     {
         return new Profiles(Column(0), Column(1), Column(2));
 
-        TimeSeries Column(int index) => new(
-            [.. series.GetValueOrDefault(columns[index], TimeSeries.Empty).Points.Select(point => point with { Value = Math.Max(0, point.Value) })]);
+        TimeSeries Column(int index) =>
+            new([
+                .. series
+                    .GetValueOrDefault(columns[index], TimeSeries.Empty)
+                    .Points.Select(point => point with { Value = Math.Max(0, point.Value) }),
+            ]);
     }
 }

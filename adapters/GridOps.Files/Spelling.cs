@@ -12,13 +12,15 @@ public static class Spelling
         var choices = known.Distinct().ToList();
         var nearest = word.Length > MaxQuoted ? null : choices.MinBy(choice => Distance(word, choice));
         return nearest is not null && Distance(word, nearest) <= Math.Max(2, Math.Max(word.Length, nearest.Length) / 2)
-            ? $"Did you mean {nearest}?"
-            : choices.Count is > 0 and <= MaxListed ? $"Expected one of: {string.Join(", ", choices)}" : "";
+                ? $"Did you mean {nearest}?"
+            : choices.Count is > 0 and <= MaxListed ? $"Expected one of: {string.Join(", ", choices)}"
+            : "";
     }
 
     /// <summary>A letter or two off, or the known word with something added, such as a unit.</summary>
     internal static bool IsSlipFor(string word, string known) =>
-        word.StartsWith(known, StringComparison.Ordinal) || (word.Length <= MaxQuoted && Distance(word, known) <= Math.Min(2, known.Length / 3));
+        word.StartsWith(known, StringComparison.Ordinal)
+        || (word.Length <= MaxQuoted && Distance(word, known) <= Math.Min(2, known.Length / 3));
 
     /// <summary>A piece of the input, short and on one line, for a message.</summary>
     internal static string Quote(string text) =>

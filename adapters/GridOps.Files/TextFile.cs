@@ -33,7 +33,10 @@ internal static partial class TextFile
         }
         catch (Exception error) when (error is (IOException and not BadInputException) or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "it is a folder, not a file" : File.Exists(path) ? error.Message : "there is no such file";
+            var cause =
+                Directory.Exists(path) ? "it is a folder, not a file"
+                : File.Exists(path) ? error.Message
+                : "there is no such file";
             throw new BadInputException(path, null, cause);
         }
     }
@@ -56,7 +59,11 @@ internal static partial class TextFile
         }
 
         return holdsNames && encoding.IsSingleByte && NotWestern().Match(Encoding.Latin1.GetString(bytes)) is { Success: true } odd
-            ? throw new BadInputException(path, 1 + text.AsSpan(0, odd.Index).Count('\n'), "its code page is not clear. Save the file as UTF-8")
+            ? throw new BadInputException(
+                path,
+                1 + text.AsSpan(0, odd.Index).Count('\n'),
+                "its code page is not clear. Save the file as UTF-8"
+            )
             : text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
     }
 

@@ -21,19 +21,36 @@ public static class Browsing
     private const int MaxTypeDepth = 16;
     private const uint EnumerationType = 29;
 
-    public static async Task<IReadOnlyList<ChildNode>> BrowseAsync(this UaClient client, ExpandedNodeId parent, CancellationToken cancellation)
+    public static async Task<IReadOnlyList<ChildNode>> BrowseAsync(
+        this UaClient client,
+        ExpandedNodeId parent,
+        CancellationToken cancellation
+    )
     {
         var references = await client.FollowAsync(
-            client.Resolve(parent), BrowseDirection.Forward, StandardNodes.HierarchicalReferences, cancellation);
+            client.Resolve(parent),
+            BrowseDirection.Forward,
+            StandardNodes.HierarchicalReferences,
+            cancellation
+        );
         return
         [
-            .. references.Where(each => each.NodeId.ServerIndex == 0).DistinctBy(each => each.NodeId).Select(each => new ChildNode(
-                each.NodeId.WithUri(client.Namespaces), each.DisplayName.Text ?? each.BrowseName.ToString(), each.NodeClass == NodeClass.Variable)),
+            .. references
+                .Where(each => each.NodeId.ServerIndex == 0)
+                .DistinctBy(each => each.NodeId)
+                .Select(each => new ChildNode(
+                    each.NodeId.WithUri(client.Namespaces),
+                    each.DisplayName.Text ?? each.BrowseName.ToString(),
+                    each.NodeClass == NodeClass.Variable
+                )),
         ];
     }
 
     public static async Task<IReadOnlyList<VariableInfo>> DescribeAsync(
-        this UaClient client, IReadOnlyList<ExpandedNodeId> nodes, CancellationToken cancellation)
+        this UaClient client,
+        IReadOnlyList<ExpandedNodeId> nodes,
+        CancellationToken cancellation
+    )
     {
         AttributeId[] attributes = [AttributeId.Value, AttributeId.DataType, AttributeId.UserAccessLevel];
         ReadValueId[] reads = [.. nodes.Select(client.Resolve).SelectMany(node => attributes.Select(each => ReadValueId.Of(node, each)))];
@@ -46,7 +63,9 @@ public static class Browsing
                 types[dataType] = type = await client.BuiltInTypeOfAsync(dataType, cancellation);
             }
 
-            variables.Add(new VariableInfo(values[0], type ?? values[0].Value.Type, ((int)(values[2].Value.AsNumber() ?? 0) & CurrentWrite) != 0));
+            variables.Add(
+                new VariableInfo(values[0], type ?? values[0].Value.Type, ((int)(values[2].Value.AsNumber() ?? 0) & CurrentWrite) != 0)
+            );
         }
 
         return variables;
@@ -59,7 +78,9 @@ public static class Browsing
         {
             if (dataType is { NamespaceIndex: 0, Identifier: uint number and <= EnumerationType })
             {
-                return number == EnumerationType ? BuiltInType.Int32 : number is > 0 and < (uint)BuiltInType.Variant ? (BuiltInType)number : null;
+                return number == EnumerationType ? BuiltInType.Int32
+                    : number is > 0 and < (uint)BuiltInType.Variant ? (BuiltInType)number
+                    : null;
             }
 
             try
@@ -77,17 +98,28 @@ public static class Browsing
     }
 
     private static async Task<List<ReferenceDescription>> FollowAsync(
-        this UaClient client, NodeId node, BrowseDirection direction, NodeId referenceType, CancellationToken cancellation)
+        this UaClient client,
+        NodeId node,
+        BrowseDirection direction,
+        NodeId referenceType,
+        CancellationToken cancellation
+    )
     {
         var (link, references) = (client.Current, new List<ReferenceDescription>());
         var request = new BrowseRequest(
-            new ViewDescription(NodeId.Null, UaReader.Epoch, 0), ReferencesPerCall, [new(node, direction, referenceType, true, 0, AllFields)]);
+            new ViewDescription(NodeId.Null, UaReader.Epoch, 0),
+            ReferencesPerCall,
+            [new(node, direction, referenceType, true, 0, AllFields)]
+        );
         var results = (await link.CallAsync(request, cancellation)).Results;
         for (var calls = 1; calls < MaxReferences && references.Count < MaxReferences; calls++)
         {
             if (results is not [var result] || result.Status.IsBad())
             {
-                throw new UaException(results.FirstOrDefault()?.Status ?? StatusCode.BadUnknownResponse, "The server cannot browse that node");
+                throw new UaException(
+                    results.FirstOrDefault()?.Status ?? StatusCode.BadUnknownResponse,
+                    "The server cannot browse that node"
+                );
             }
 
             references.AddRange(result.References);

@@ -20,11 +20,11 @@ public static class CertificateFiles
     }
 
     internal static RSA ReadKey(string path) => Load(path, "an unencrypted RSA private key in PEM form", () =>
-    {
-        var key = RSA.Create();
-        key.ImportFromPem(File.ReadAllText(path));
-        return key;
-    });
+        {
+            var key = RSA.Create();
+            key.ImportFromPem(File.ReadAllText(path));
+            return key;
+        });
 
     /// <summary>The protocol sends a chain as its certificates end to end, the holder's first.</summary>
     internal static List<X509Certificate2> SplitChain(byte[] bytes)
@@ -33,8 +33,7 @@ public static class CertificateFiles
         do
         {
             chain.Add(X509CertificateLoader.LoadCertificate(reader.ReadEncodedValue().Span));
-        }
-        while (reader.HasData && chain.Count < MaxChainLength);
+        } while (reader.HasData && chain.Count < MaxChainLength);
         return chain;
     }
 

@@ -12,13 +12,14 @@ public sealed record NodeId
     /// <summary>A <see cref="uint"/>, <see cref="string"/>, <see cref="Guid"/> or <see cref="OpaqueIdentifier"/>.</summary>
     internal object Identifier { get; }
 
-    internal string IdentifierText => Identifier switch
-    {
-        uint number => Invariant($"i={number}"),
-        Guid guid => $"g={guid}",
-        OpaqueIdentifier opaque => $"b={opaque.Base64}",
-        _ => $"s={Identifier}",
-    };
+    internal string IdentifierText =>
+        Identifier switch
+        {
+            uint number => Invariant($"i={number}"),
+            Guid guid => $"g={guid}",
+            OpaqueIdentifier opaque => $"b={opaque.Base64}",
+            _ => $"s={Identifier}",
+        };
 
     public override string ToString() => NamespaceIndex == 0 ? IdentifierText : Invariant($"ns={NamespaceIndex};{IdentifierText}");
 

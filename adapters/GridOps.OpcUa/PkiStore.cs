@@ -31,10 +31,10 @@ public sealed class PkiStore(string root)
     private string OwnKeyPath => Path.Combine(Root, "own", "private", "gridops.pem");
 
     public IReadOnlyList<StoredCertificate> List(PkiFolder folder) =>
-    [
-        .. FilesIn(CertificatesIn(folder))
-            .SelectMany(path => CertificateFiles.Read(path).Select(certificate => new StoredCertificate(folder, path, certificate))),
-    ];
+        [
+            .. FilesIn(CertificatesIn(folder))
+                .SelectMany(path => CertificateFiles.Read(path).Select(certificate => new StoredCertificate(folder, path, certificate))),
+        ];
 
     /// <summary>Adds a certificate to the trusted folder, and takes it out of the rejected one.</summary>
     public StoredCertificate Trust(X509Certificate2 certificate)
@@ -75,20 +75,29 @@ public sealed class PkiStore(string root)
         }
 
         var isPlain = Root.All(c => char.IsAsciiLetterOrDigit(c) || c is '/' or '.' or '_' or '-');
-        var folder = isPlain ? Root : OperatingSystem.IsWindows() ? $"\"{Root}\"" : $"'{Root.Replace("'", @"'\''")}'";
+        var folder =
+            isPlain ? Root
+            : OperatingSystem.IsWindows() ? $"\"{Root}\""
+            : $"'{Root.Replace("'", @"'\''")}'";
         return $"gridops opcua trust {certificate.Thumbprint} --pki {folder}";
     }
 
-    private static IEnumerable<string> FilesIn(string folder) => Directory.Exists(folder)
-        ? Directory.GetFiles(folder).Where(path => Path.GetExtension(path).ToUpperInvariant() is ".DER" or ".PEM" or ".CRT" or ".CER" or ".CRL")
-            .Order(StringComparer.Ordinal)
-        : [];
+    private static IEnumerable<string> FilesIn(string folder) =>
+        Directory.Exists(folder)
+            ? Directory
+                .GetFiles(folder)
+                .Where(path => Path.GetExtension(path).ToUpperInvariant() is ".DER" or ".PEM" or ".CRT" or ".CER" or ".CRL")
+                .Order(StringComparer.Ordinal)
+            : [];
 
     /// <summary>A reader never sees half a file.</summary>
     private static void WriteWhole(string path, ReadOnlySpan<byte> content, bool isSecret = false)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        var (draft, options) = ($"{path}.{Guid.NewGuid():N}", new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write });
+        var (draft, options) = (
+            $"{path}.{Guid.NewGuid():N}",
+            new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write }
+        );
         if (isSecret && !OperatingSystem.IsWindows())
         {
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;

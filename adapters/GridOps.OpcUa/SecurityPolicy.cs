@@ -25,7 +25,7 @@ public sealed class SecurityPolicy
 
     /// <summary>Strongest first. The policies built on SHA-1 are deprecated by the standard and left out.</summary>
     public static IReadOnlyList<SecurityPolicy> Secure { get; } =
-        [new("Aes256_Sha256_RsaPss", 32, true), new("Basic256Sha256", 32, false), new("Aes128_Sha256_RsaOaep", 16, false)];
+    [new("Aes256_Sha256_RsaPss", 32, true), new("Basic256Sha256", 32, false), new("Aes128_Sha256_RsaOaep", 16, false)];
 
     public string Name { get; }
 
@@ -50,8 +50,8 @@ public sealed class SecurityPolicy
     public override string ToString() => Name;
 
     /// <summary>Servers often name the old Basic256 for passwords, which encrypts them exactly as Basic256Sha256 does.</summary>
-    internal static SecurityPolicy? ForUserToken(string uri, UserTokenType type) => Secure.Append(None)
-        .FirstOrDefault(policy => policy.Uri == uri || (type == UserTokenType.UserName && policy.Uri == $"{uri}Sha256"));
+    internal static SecurityPolicy? ForUserToken(string uri, UserTokenType type) =>
+        Secure.Append(None).FirstOrDefault(policy => policy.Uri == uri || (type == UserTokenType.UserName && policy.Uri == $"{uri}Sha256"));
 
     internal static int BlockSize(RSA key) => (key.KeySize + 7) / 8;
 

@@ -121,7 +121,10 @@ public static class StatusCodes
     public static string Name(this StatusCode status)
     {
         var code = (StatusCode)((uint)status & 0xFFFF_0000);
-        var severity = status.IsBad() ? "Bad" : status.IsGood() ? "Good" : "Uncertain";
+        var severity =
+            status.IsBad() ? "Bad"
+            : status.IsGood() ? "Good"
+            : "Uncertain";
         return Enum.GetName(code) ?? Invariant($"{severity} (0x{(uint)code:X8})");
     }
 }

@@ -53,24 +53,43 @@ public sealed class Subscription
     public bool IsLost { get; private set; }
 
     public static async Task<Subscription> CreateAsync(
-        UaClient client, IReadOnlyList<ExpandedNodeId> nodes, TimeSpan interval, CancellationToken cancellation)
+        UaClient client,
+        IReadOnlyList<ExpandedNodeId> nodes,
+        TimeSpan interval,
+        CancellationToken cancellation
+    )
     {
         var (link, intervalMs) = (client.Current, Math.Max(10, interval.TotalMilliseconds));
         var keepAliveCount = (uint)Math.Max(1, KeepAliveGoal.TotalMilliseconds / intervalMs);
         var lifetimeCount = Math.Max(3 * keepAliveCount, (uint)(client.Options.SessionTimeout.TotalMilliseconds / intervalMs));
         var created = await link.CallAsync(
-            new CreateSubscriptionRequest(intervalMs, lifetimeCount, keepAliveCount, NotificationsPerPublish, true, 0), cancellation);
-        var subscription = new Subscription(client, created, [.. nodes.Select((node, index) => new MonitoredItemCreateRequest(
-            ReadValueId.Of(client.Resolve(node), AttributeId.Value),
-            MonitoringMode.Reporting,
-            new MonitoringParameters((uint)index, intervalMs, ExtensionObject.Null, QueueSize, DiscardOldest: true)))]);
+            new CreateSubscriptionRequest(intervalMs, lifetimeCount, keepAliveCount, NotificationsPerPublish, true, 0),
+            cancellation
+        );
+        var subscription = new Subscription(
+            client,
+            created,
+            [
+                .. nodes.Select(
+                    (node, index) =>
+                        new MonitoredItemCreateRequest(
+                            ReadValueId.Of(client.Resolve(node), AttributeId.Value),
+                            MonitoringMode.Reporting,
+                            new MonitoringParameters((uint)index, intervalMs, ExtensionObject.Null, QueueSize, DiscardOldest: true)
+                        )
+                ),
+            ]
+        );
         await subscription.MonitorAsync(subscription._items, cancellation);
         return subscription;
     }
 
     /// <summary>Asks again for the nodes that the server has and would not monitor, as when its quota was used up.</summary>
     public Task RetryRefusedAsync(CancellationToken cancellation) =>
-        MonitorAsync([.. _items.Where((_, index) => _statuses[index].IsBad() && _statuses[index] != StatusCode.BadNodeIdUnknown)], cancellation);
+        MonitorAsync(
+            [.. _items.Where((_, index) => _statuses[index].IsBad() && _statuses[index] != StatusCode.BadNodeIdUnknown)],
+            cancellation
+        );
 
     /// <summary>Delivers until cancelled, or throws when the link fails or falls silent. Call it again on a resumed session.</summary>
     public async Task RunAsync(Action<Publication> deliver, CancellationToken cancellation)
@@ -121,8 +140,11 @@ public sealed class Subscription
             _statuses[item.Parameters.ClientHandle] = status;
         }
 
-        async Task<StatusCode[]> CallAsync(MonitoredItemCreateRequest[] batch) => Array.ConvertAll(
-            (await link.CallAsync(new CreateMonitoredItemsRequest(_id, TimestampsToReturn.Source, batch), cancellation)).Results, result => result.Status);
+        async Task<StatusCode[]> CallAsync(MonitoredItemCreateRequest[] batch) =>
+            Array.ConvertAll(
+                (await link.CallAsync(new CreateMonitoredItemsRequest(_id, TimestampsToReturn.Source, batch), cancellation)).Results,
+                result => result.Status
+            );
     }
 
     private async Task<PublishResponse?> NextAsync(Task<PublishResponse> call)

@@ -64,11 +64,20 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     /// <param name="cancellation">Gives up.</param>
     public async Task CheckHealthAsync(bool heedsServiceLevel, CancellationToken cancellation)
     {
-        var values = await ReadAsync([new ExpandedNodeId(StandardNodes.ServerState), new ExpandedNodeId(StandardNodes.ServiceLevel)], cancellation);
-        var (state, level) = (values[0].Status.IsGood() ? values[0].Value.AsNumber() : null, values[1].Status.IsGood() ? values[1].Value.AsNumber() : null);
+        var values = await ReadAsync(
+            [new ExpandedNodeId(StandardNodes.ServerState), new ExpandedNodeId(StandardNodes.ServiceLevel)],
+            cancellation
+        );
+        var (state, level) = (
+            values[0].Status.IsGood() ? values[0].Value.AsNumber() : null,
+            values[1].Status.IsGood() ? values[1].Value.AsNumber() : null
+        );
         if (state is not (null or 0) || (heedsServiceLevel && level <= 1))
         {
-            throw new UaException(StatusCode.BadServerHalted, Invariant($"The server is out of service: its state is {state}, its service level {level}"));
+            throw new UaException(
+                StatusCode.BadServerHalted,
+                Invariant($"The server is out of service: its state is {state}, its service level {level}")
+            );
         }
     }
 
@@ -88,14 +97,17 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
 
     /// <summary>Writes the values alone, with no status or time, in the order given.</summary>
     public async Task<IReadOnlyList<StatusCode>> WriteAsync(
-        IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values, CancellationToken cancellation)
+        IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,
+        CancellationToken cancellation
+    )
     {
         var link = Current;
         return await _writes.RunAsync(
             [.. values.Select(each => new WriteValue(Resolve(each.Node), AttributeId.Value, null, new DataValue(each.Value)))],
             link.Channel,
             async batch => (await link.CallAsync(new WriteRequest(batch), cancellation)).Results,
-            status => status);
+            status => status
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -118,7 +130,8 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
             attributes,
             link.Channel,
             async batch => (await link.CallAsync(new ReadRequest(0, TimestampsToReturn.Source, batch), cancellation)).Results,
-            status => new DataValue(default, status));
+            status => new DataValue(default, status)
+        );
     }
 
     private async Task<ClientChannel> OpenAsync(EndpointChoice choice, CancellationToken cancellation)
@@ -127,8 +140,13 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
         {
             return await ClientChannel.OpenAsync(Options, choice.Security, cancellation);
         }
-        catch (UaException error) when (choice.Security.Own is not null && error.Status
-            is StatusCode.BadSecurityChecksFailed or StatusCode.BadCertificateUntrusted or StatusCode.BadConnectionClosed)
+        catch (UaException error)
+            when (choice.Security.Own is not null
+                && error.Status
+                    is StatusCode.BadSecurityChecksFailed
+                        or StatusCode.BadCertificateUntrusted
+                        or StatusCode.BadConnectionClosed
+            )
         {
             var advice = $"See that the server trusts our certificate, {Options.Pki.OwnCertificate(Options.Clock).Path}";
             throw new UaException(error.Status, $"{error.Reason}. {advice}", error);
@@ -140,7 +158,9 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     {
         NodeId[] nodes =
         [
-            StandardNodes.NamespaceArray, StandardNodes.MaxNodesPerRead, StandardNodes.MaxNodesPerWrite,
+            StandardNodes.NamespaceArray,
+            StandardNodes.MaxNodesPerRead,
+            StandardNodes.MaxNodesPerWrite,
             StandardNodes.MaxMonitoredItemsPerCall,
         ];
         var values = await ReadAsync(Array.ConvertAll(nodes, node => ReadValueId.Of(node, AttributeId.Value)), cancellation);

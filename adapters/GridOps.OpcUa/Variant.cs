@@ -39,15 +39,19 @@ public enum BuiltInType
 public readonly record struct Variant(BuiltInType Type, object? Value)
 {
     /// <summary>A scalar number, or a Boolean as 1 or 0. Null for anything else.</summary>
-    public double? AsNumber() => Value switch
-    {
-        double number => number,
+    public double? AsNumber() =>
+        Value switch
+        {
+            double number => number,
 
-        // By way of its shortest decimal, so that a Float that shows as 0.1 does not read as 0.10000000149.
-        float number => Widen(number),
-        bool or sbyte or byte or short or ushort or int or uint or long or ulong => Convert.ToDouble(Value, CultureInfo.InvariantCulture),
-        _ => null,
-    };
+            // By way of its shortest decimal, so that a Float that shows as 0.1 does not read as 0.10000000149.
+            float number => Widen(number),
+            bool or sbyte or byte or short or ushort or int or uint or long or ulong => Convert.ToDouble(
+                Value,
+                CultureInfo.InvariantCulture
+            ),
+            _ => null,
+        };
 
     /// <summary>A number as a value of the given type, rounded to the nearest. Null where the type cannot hold it.</summary>
     public static Variant? FromNumber(double number, BuiltInType type)

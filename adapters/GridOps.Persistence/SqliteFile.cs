@@ -15,7 +15,12 @@ internal sealed class SqliteFile : IDisposable
     /// <exception cref="IOException">With the path and the cause.</exception>
     public SqliteFile(string path, bool survivesPowerLoss)
     {
-        var connectionString = new SqliteConnectionStringBuilder { DataSource = path, ForeignKeys = true, Pooling = false }.ToString();
+        var connectionString = new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            ForeignKeys = true,
+            Pooling = false,
+        }.ToString();
         _connection = new SqliteConnection(connectionString);
         _claim = Claim(path);
         try
@@ -71,7 +76,8 @@ internal sealed class SqliteFile : IDisposable
 
     private static void Migrate(string connectionString)
     {
-        var upgrader = DeployChanges.To.SqliteDatabase(connectionString)
+        var upgrader = DeployChanges
+            .To.SqliteDatabase(connectionString)
             .WithScriptsEmbeddedInAssembly(typeof(SqliteFile).Assembly)
             .WithTransactionPerScript()
             .LogToNowhere()

@@ -20,64 +20,113 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
 
     private readonly SqliteFile _file = new(path, survivesPowerLoss);
 
-    public async Task<Run> AddRunAsync(Run run) => run with
-    {
-        Id = await _file.RunAsync(db => db.ExecuteScalarAsync<long>(
-            "INSERT INTO runs (kind, cause, status, requested_at, message) VALUES (@kind, @cause, @status, @at, @Message) RETURNING id",
-            new { kind = $"{run.Kind}", cause = $"{run.Trigger}", status = $"{run.Status}", at = Text(run.RequestedAt), run.Message })),
-    };
+    public async Task<Run> AddRunAsync(Run run) =>
+        run with
+        {
+            Id = await _file.RunAsync(db =>
+                db.ExecuteScalarAsync<long>(
+                    "INSERT INTO runs (kind, cause, status, requested_at, message) VALUES (@kind, @cause, @status, @at, @Message) RETURNING id",
+                    new
+                    {
+                        kind = $"{run.Kind}",
+                        cause = $"{run.Trigger}",
+                        status = $"{run.Status}",
+                        at = Text(run.RequestedAt),
+                        run.Message,
+                    }
+                )
+            ),
+        };
 
-    public Task UpdateRunAsync(Run run) => ExecuteAsync(
-        "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message WHERE id = @Id",
-        new { status = $"{run.Status}", started = Text(run.StartedAt), finished = Text(run.FinishedAt), run.Message, run.Id });
+    public Task UpdateRunAsync(Run run) =>
+        ExecuteAsync(
+            "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message WHERE id = @Id",
+            new
+            {
+                status = $"{run.Status}",
+                started = Text(run.StartedAt),
+                finished = Text(run.FinishedAt),
+                run.Message,
+                run.Id,
+            }
+        );
 
     public async Task<Run?> FindRunAsync(long id) => (await QueryRunsAsync("WHERE id = @id", new { id })).SingleOrDefault();
 
-    public async Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count) => await QueryRunsAsync(
-        $"WHERE id < @beforeId {(kind is null ? "" : "AND kind = @kind")} ORDER BY id DESC LIMIT @count", new { beforeId, kind = $"{kind}", count });
+    public async Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count) =>
+        await QueryRunsAsync(
+            $"WHERE id < @beforeId {(kind is null ? "" : "AND kind = @kind")} ORDER BY id DESC LIMIT @count",
+            new
+            {
+                beforeId,
+                kind = $"{kind}",
+                count,
+            }
+        );
 
-    public Task CloseInterruptedAsync(DateTimeOffset now) => ExecuteAsync(
-        """
-        UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended' WHERE finished_at IS NULL;
-        UPDATE setpoints SET status = 'Unknown', detail = 'the process ended before the answer' WHERE status = 'Pending'
-        """,
-        new { now = Text(now) });
+    public Task CloseInterruptedAsync(DateTimeOffset now) =>
+        ExecuteAsync(
+            """
+            UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended' WHERE finished_at IS NULL;
+            UPDATE setpoints SET status = 'Unknown', detail = 'the process ended before the answer' WHERE status = 'Pending'
+            """,
+            new { now = Text(now) }
+        );
 
     public Task SaveInputAsync(long runId, RunInput input) =>
         ExecuteAsync("INSERT INTO run_inputs (run_id, json) VALUES (@runId, @json)", new { runId, json = Json(input) });
 
     public async Task<RunInput?> FindInputAsync(long runId) =>
-        FromJson<RunInput>((await QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault());
+        FromJson<RunInput>(
+            (await QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault()
+        );
 
-    public Task SavePlanAsync(RunKind kind, Plan plan) => ExecuteAsync(
-        "INSERT INTO plans (run_id, kind, starts_at, ends_at, json) VALUES (@RunId, @kind, @starts, @ends, @json)",
-        new { plan.RunId, kind = $"{kind}", starts = Text(plan.Horizon.Start), ends = Text(plan.Horizon.End), json = Json(plan) });
+    public Task SavePlanAsync(RunKind kind, Plan plan) =>
+        ExecuteAsync(
+            "INSERT INTO plans (run_id, kind, starts_at, ends_at, json) VALUES (@RunId, @kind, @starts, @ends, @json)",
+            new
+            {
+                plan.RunId,
+                kind = $"{kind}",
+                starts = Text(plan.Horizon.Start),
+                ends = Text(plan.Horizon.End),
+                json = Json(plan),
+            }
+        );
 
     public async Task<(RunKind Kind, Plan Plan)?> FindPlanAsync(long runId) =>
         await QueryAsync<(string Kind, string Json)>("SELECT kind, json FROM plans WHERE run_id = @runId", new { runId }) is [var row]
             ? (Enum.Parse<RunKind>(row.Kind), FromJson<Plan>(row.Json))
             : null;
 
-    public async Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant) => FromJson<Plan>((await QueryAsync<string>(
-        "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at <= @at AND ends_at > @at)",
-        new { kind = $"{kind}", at = Text(instant) })).SingleOrDefault());
+    public async Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant) =>
+        FromJson<Plan>(
+            (
+                await QueryAsync<string>(
+                    "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at <= @at AND ends_at > @at)",
+                    new { kind = $"{kind}", at = Text(instant) }
+                )
+            ).SingleOrDefault()
+        );
 
-    public Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints) => ExecuteAsync(
-        $"""
-        INSERT INTO setpoints ({SetpointColumns}) VALUES (@RunId, @Asset, @quantity, @Value, @status, @time, @Detail)
-        ON CONFLICT (asset, quantity, run_id) DO UPDATE SET status = excluded.status, time = excluded.time, detail = excluded.detail;
-        INSERT INTO setpoint_signals (asset, quantity) VALUES (@Asset, @quantity) ON CONFLICT DO NOTHING
-        """,
-        setpoints.Select(each => new
-        {
-            each.RunId,
-            each.Setpoint.Signal.Asset,
-            quantity = each.Setpoint.Signal.Quantity.Key(),
-            each.Setpoint.Value,
-            status = $"{each.Status}",
-            time = Text(each.Time),
-            each.Detail,
-        }));
+    public Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints) =>
+        ExecuteAsync(
+            $"""
+            INSERT INTO setpoints ({SetpointColumns}) VALUES (@RunId, @Asset, @quantity, @Value, @status, @time, @Detail)
+            ON CONFLICT (asset, quantity, run_id) DO UPDATE SET status = excluded.status, time = excluded.time, detail = excluded.detail;
+            INSERT INTO setpoint_signals (asset, quantity) VALUES (@Asset, @quantity) ON CONFLICT DO NOTHING
+            """,
+            setpoints.Select(each => new
+            {
+                each.RunId,
+                each.Setpoint.Signal.Asset,
+                quantity = each.Setpoint.Signal.Quantity.Key(),
+                each.Setpoint.Value,
+                status = $"{each.Status}",
+                time = Text(each.Time),
+                each.Detail,
+            })
+        );
 
     public async Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId)
     {
@@ -86,45 +135,69 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
                    FROM setpoint_signals k)
             """;
         var rows = await QueryAsync<(long RunId, string Asset, string Quantity, double Value, string Status, string Time, string Detail)>(
-            $"SELECT {SetpointColumns} FROM setpoints WHERE {(runId is null ? IsLatest : "run_id = @runId")} ORDER BY id", new { runId });
+            $"SELECT {SetpointColumns} FROM setpoints WHERE {(runId is null ? IsLatest : "run_id = @runId")} ORDER BY id",
+            new { runId }
+        );
         return rows.ConvertAll(row => new SetpointRecord(
             row.RunId,
-            new Setpoint(new Signal(row.Asset, Quantities.FromKey(row.Quantity) ?? throw new InvalidDataException(row.Quantity)), row.Value),
+            new Setpoint(
+                new Signal(row.Asset, Quantities.FromKey(row.Quantity) ?? throw new InvalidDataException(row.Quantity)),
+                row.Value
+            ),
             Enum.Parse<WriteStatus>(row.Status),
             Instant(row.Time),
-            row.Detail));
+            row.Detail
+        ));
     }
 
-    public Task SaveUnitAsync(UnitRecord unit) => ExecuteAsync(
-        "INSERT INTO units (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
-        new { unit.Name, json = Json(unit) });
+    public Task SaveUnitAsync(UnitRecord unit) =>
+        ExecuteAsync(
+            "INSERT INTO units (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
+            new { unit.Name, json = Json(unit) }
+        );
 
     public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() =>
         (await QueryAsync<string>("SELECT json FROM units", null)).ConvertAll(json => FromJson<UnitRecord>(json));
 
-    public Task SaveDeviceAsync(DeviceRecord device) => ExecuteAsync(
-        "INSERT INTO devices (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
-        new { device.Name, json = Json(device) });
+    public Task SaveDeviceAsync(DeviceRecord device) =>
+        ExecuteAsync(
+            "INSERT INTO devices (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
+            new { device.Name, json = Json(device) }
+        );
 
     public async Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() =>
         (await QueryAsync<string>("SELECT json FROM devices", null)).ConvertAll(json => FromJson<DeviceRecord>(json));
 
-    public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts) => ExecuteAsync(
-        "INSERT INTO forecasts (ends_at, json) VALUES (@ends, @json)",
-        forecasts.Select(forecast => new { ends = Text(forecast.PowerMw.End), json = Json(forecast) }));
+    public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts) =>
+        ExecuteAsync(
+            "INSERT INTO forecasts (ends_at, json) VALUES (@ends, @json)",
+            forecasts.Select(forecast => new { ends = Text(forecast.PowerMw.End), json = Json(forecast) })
+        );
 
     public async Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching) =>
-        (await QueryAsync<string>("SELECT json FROM forecasts WHERE ends_at >= @at ORDER BY id", new { at = Text(reaching) }))
-        .ConvertAll(json => FromJson<SuppliedForecast>(json));
+        (await QueryAsync<string>("SELECT json FROM forecasts WHERE ends_at >= @at ORDER BY id", new { at = Text(reaching) })).ConvertAll(
+            json => FromJson<SuppliedForecast>(json)
+        );
 
-    public Task SaveHistoryAsync(IReadOnlyDictionary<string, TimeSeries> historyMw) => ExecuteAsync(
-        "INSERT INTO history (time, series, power_mw) VALUES (@time, @Key, @Value) ON CONFLICT (time, series) DO UPDATE SET power_mw = @Value",
-        historyMw.SelectMany(series => series.Value.Points.Select(point => new { time = Text(point.Time), series.Key, point.Value })));
+    public Task SaveHistoryAsync(IReadOnlyDictionary<string, TimeSeries> historyMw) =>
+        ExecuteAsync(
+            "INSERT INTO history (time, series, power_mw) VALUES (@time, @Key, @Value) ON CONFLICT (time, series) DO UPDATE SET power_mw = @Value",
+            historyMw.SelectMany(series =>
+                series.Value.Points.Select(point => new
+                {
+                    time = Text(point.Time),
+                    series.Key,
+                    point.Value,
+                })
+            )
+        );
 
     public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(DateTimeOffset from)
     {
         var rows = await QueryAsync<(string Series, string Time, double PowerMw)>(
-            "SELECT series, time, power_mw FROM history WHERE time >= @from ORDER BY time", new { from = Text(from) });
+            "SELECT series, time, power_mw FROM history WHERE time >= @from ORDER BY time",
+            new { from = Text(from) }
+        );
         return rows.GroupBy(row => row.Series, row => new TimePoint(Instant(row.Time), row.PowerMw))
             .ToDictionary(series => series.Key, series => new TimeSeries([.. series]));
     }
@@ -138,8 +211,16 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
 
     private async Task<List<Run>> QueryRunsAsync(string filter, object parameters)
     {
-        var rows = await QueryAsync<(long Id, string Kind, string Cause, string Status, string At, string? Started, string? Finished, string Message)>(
-            $"SELECT {RunColumns} FROM runs {filter}", parameters);
+        var rows = await QueryAsync<(
+            long Id,
+            string Kind,
+            string Cause,
+            string Status,
+            string At,
+            string? Started,
+            string? Finished,
+            string Message
+        )>($"SELECT {RunColumns} FROM runs {filter}", parameters);
         return rows.ConvertAll(row => new Run(row.Id, Enum.Parse<RunKind>(row.Kind), Enum.Parse<RunTrigger>(row.Cause), Instant(row.At))
         {
             Status = Enum.Parse<RunStatus>(row.Status),

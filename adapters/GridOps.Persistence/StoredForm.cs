@@ -20,7 +20,10 @@ internal static class StoredForm
         {
             if (type.Type == typeof(CostCurve))
             {
-                type.PolymorphismOptions = new() { DerivedTypes = { new(typeof(QuadraticCost), "quadratic"), new(typeof(PiecewiseCost), "piecewise") } };
+                type.PolymorphismOptions = new()
+                {
+                    DerivedTypes = { new(typeof(QuadraticCost), "quadratic"), new(typeof(PiecewiseCost), "piecewise") },
+                };
             }
         }),
     };
@@ -29,7 +32,8 @@ internal static class StoredForm
 
     [return: NotNullIfNotNull(nameof(json))]
     public static T? FromJson<T>(string? json)
-        where T : class => json is null ? null : JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("A record is null.");
+        where T : class =>
+        json is null ? null : JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("A record is null.");
 
     [return: NotNullIfNotNull(nameof(instant))]
     public static string? Text(DateTimeOffset? instant) => instant?.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);

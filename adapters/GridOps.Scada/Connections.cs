@@ -13,8 +13,9 @@ public static class Connections
         var user = IdentityOf(server.User);
         return
         [
-            .. new[] { server.Endpoint, server.Backup }.OfType<FieldEndpoint>().Select(endpoint =>
-                new ConnectionOptions(endpoint.Url, new PkiStore(site.PkiFolder))
+            .. new[] { server.Endpoint, server.Backup }
+                .OfType<FieldEndpoint>()
+                .Select(endpoint => new ConnectionOptions(endpoint.Url, new PkiStore(site.PkiFolder))
                 {
                     Policy = server.SecurityPolicy is null ? null : SecurityPolicy.Named(server.SecurityPolicy),
                     Mode = server.SignOnly ? SecurityMode.Sign : SecurityMode.SignAndEncrypt,
@@ -26,12 +27,13 @@ public static class Connections
     }
 
     /// <exception cref="UaException">The secret is not where the user says.</exception>
-    public static UserIdentity? IdentityOf(FieldUser? user) => user switch
-    {
-        PasswordUser named => new UserNameIdentity(named.Name, PasswordOf(named)),
-        CertificateUser holder => new CertificateIdentity(CertificateFiles.ReadWithKey(holder.CertificateFile, holder.KeyFile)),
-        _ => null,
-    };
+    public static UserIdentity? IdentityOf(FieldUser? user) =>
+        user switch
+        {
+            PasswordUser named => new UserNameIdentity(named.Name, PasswordOf(named)),
+            CertificateUser holder => new CertificateIdentity(CertificateFiles.ReadWithKey(holder.CertificateFile, holder.KeyFile)),
+            _ => null,
+        };
 
     private static string PasswordOf(PasswordUser user)
     {
@@ -39,11 +41,16 @@ public static class Connections
         {
             return user.PasswordFile is { } path
                 ? File.ReadAllText(path).TrimEnd('\r', '\n')
-                : Environment.GetEnvironmentVariable(user.PasswordVariable ?? "") ?? throw new IOException($"{user.PasswordVariable} is not set");
+                : Environment.GetEnvironmentVariable(user.PasswordVariable ?? "")
+                    ?? throw new IOException($"{user.PasswordVariable} is not set");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new UaException(StatusCode.BadConfigurationError, $"Cannot read the password of {user.Name}: {error.Message.TrimEnd('.')}", error);
+            throw new UaException(
+                StatusCode.BadConfigurationError,
+                $"Cannot read the password of {user.Name}: {error.Message.TrimEnd('.')}",
+                error
+            );
         }
     }
 }

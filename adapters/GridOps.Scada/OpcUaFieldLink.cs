@@ -29,14 +29,16 @@ public sealed class OpcUaFieldLink : IFieldLink
     {
         var results = Enumerable.Repeat(new WriteResult(false, "the site file gives it no tag"), setpoints.Count).ToArray();
         var byServer = setpoints.Index().Where(each => _tags.ContainsKey(each.Item.Signal)).GroupBy(each => _tags[each.Item.Signal].Server);
-        await Task.WhenAll(byServer.Select(async writes =>
-        {
-            var answers = await _links[writes.Key].WriteAsync([.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))]);
-            foreach (var ((index, _), answer) in writes.Zip(answers))
+        await Task.WhenAll(
+            byServer.Select(async writes =>
             {
-                results[index] = answer;
-            }
-        }));
+                var answers = await _links[writes.Key].WriteAsync([.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))]);
+                foreach (var ((index, _), answer) in writes.Zip(answers))
+                {
+                    results[index] = answer;
+                }
+            })
+        );
         return results;
     }
 }

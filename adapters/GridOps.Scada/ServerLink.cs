@@ -15,15 +15,19 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     /// <summary>A link that was heard from for less than this does not reset the backoff.</summary>
     private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
 
-    private static readonly ResiliencePipeline<bool> Backoff = new ResiliencePipelineBuilder<bool>().AddRetry(new RetryStrategyOptions<bool>
-    {
-        ShouldHandle = new PredicateBuilder<bool>().HandleResult(false),
-        MaxRetryAttempts = int.MaxValue,
-        BackoffType = DelayBackoffType.Exponential,
-        UseJitter = true,
-        Delay = TimeSpan.FromMilliseconds(250),
-        MaxDelay = TimeSpan.FromSeconds(10),
-    }).Build();
+    private static readonly ResiliencePipeline<bool> Backoff = new ResiliencePipelineBuilder<bool>()
+        .AddRetry(
+            new RetryStrategyOptions<bool>
+            {
+                ShouldHandle = new PredicateBuilder<bool>().HandleResult(false),
+                MaxRetryAttempts = int.MaxValue,
+                BackoffType = DelayBackoffType.Exponential,
+                UseJitter = true,
+                Delay = TimeSpan.FromMilliseconds(250),
+                MaxDelay = TimeSpan.FromSeconds(10),
+            }
+        )
+        .Build();
 
     private readonly List<UaClient> _clients = [.. Connections.Of(site, server).Select(options => new UaClient(options))];
     private readonly Dictionary<UaClient, string> _faults = [];
@@ -111,7 +115,8 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
                     onUp();
                     intake.LinkUp($"{client.Options.Url.OriginalString} ({client.Security})");
                 },
-                cancellation);
+                cancellation
+            );
         }
         finally
         {

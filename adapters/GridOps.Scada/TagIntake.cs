@@ -46,7 +46,10 @@ internal sealed class TagIntake
     public static Sample SampleOf(Tag tag, DataValue value)
     {
         var number = value.Value.AsNumber() is { } raw ? tag.FromRaw(raw) : double.NaN;
-        var quality = value.Status.IsBad() || !double.IsFinite(number) ? Quality.Bad : value.Status.IsGood() ? Quality.Good : Quality.Uncertain;
+        var quality =
+            value.Status.IsBad() || !double.IsFinite(number) ? Quality.Bad
+            : value.Status.IsGood() ? Quality.Good
+            : Quality.Uncertain;
         return new Sample(tag.Signal, quality == Quality.Bad ? 0 : number, quality, value.SourceTime);
     }
 
@@ -76,11 +79,27 @@ internal sealed class TagIntake
                 samples.AddRange(_latest.OfType<Sample>().Where(sample => sample.Signal.Asset == asset));
             }
 
-            _events.Track(Severity.Critical, EventKind.TagFault, asset, timer.IsOverdue ? "its watchdog has stopped, so its values are stale" : null);
+            _events.Track(
+                Severity.Critical,
+                EventKind.TagFault,
+                asset,
+                timer.IsOverdue ? "its watchdog has stopped, so its values are stale" : null
+            );
         }
 
-        _telemetry.Report(_server, _frozen.Count == 0 ? samples : samples.ConvertAll(sample =>
-            sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset) ? sample with { Quality = Quality.Stale } : sample));
+        _telemetry.Report(
+            _server,
+            _frozen.Count == 0
+                ? samples
+                : samples.ConvertAll(sample =>
+                    sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset)
+                        ? sample with
+                        {
+                            Quality = Quality.Stale,
+                        }
+                        : sample
+                )
+        );
     }
 
     public void Confirm(DateTimeOffset? serverTime)
@@ -95,7 +114,12 @@ internal sealed class TagIntake
         if (_skewedMessages == SkewedMessages)
         {
             var direction = skew > TimeSpan.Zero ? "ahead of" : "behind";
-            _events.Raise(Severity.Warning, EventKind.ClockSkew, _server, Invariant($"its clock is {skew.Duration().TotalSeconds:0} s {direction} ours"));
+            _events.Raise(
+                Severity.Warning,
+                EventKind.ClockSkew,
+                _server,
+                Invariant($"its clock is {skew.Duration().TotalSeconds:0} s {direction} ours")
+            );
         }
     }
 
@@ -119,7 +143,12 @@ internal sealed class TagIntake
         _latest[index] = sample;
         if (sample.Quality != before)
         {
-            _events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, new VariableInfo(value, default, false)));
+            _events.Track(
+                Severity.Warning,
+                EventKind.TagFault,
+                tag.Signal.ToString(),
+                TagSurvey.FaultOf(tag, new VariableInfo(value, default, false))
+            );
         }
 
         return sample;

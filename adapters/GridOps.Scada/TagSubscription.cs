@@ -21,8 +21,12 @@ internal sealed class TagSubscription
     private bool _isOutdated;
 
     private TagSubscription(
-        UaClient client, Subscription subscription, TagIntake intake, Dictionary<Tag, VariableInfo> setpoints, List<ExpandedNodeId> absent) =>
-        (Client, _subscription, _intake, _setpoints, _absent) = (client, subscription, intake, setpoints, absent);
+        UaClient client,
+        Subscription subscription,
+        TagIntake intake,
+        Dictionary<Tag, VariableInfo> setpoints,
+        List<ExpandedNodeId> absent
+    ) => (Client, _subscription, _intake, _setpoints, _absent) = (client, subscription, intake, setpoints, absent);
 
     public UaClient Client { get; }
 
@@ -31,7 +35,13 @@ internal sealed class TagSubscription
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
     public static async Task<TagSubscription> CreateAsync(
-        UaClient client, Site site, FieldServer server, TagIntake intake, EventLog events, CancellationToken cancellation)
+        UaClient client,
+        Site site,
+        FieldServer server,
+        TagIntake intake,
+        EventLog events,
+        CancellationToken cancellation
+    )
     {
         var tags = site.Tags.Where(tag => tag.Server == server.Name && tag.Signal.Quantity.IsSetpoint()).ToList();
         var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
@@ -44,12 +54,23 @@ internal sealed class TagSubscription
         // Every value is read first, so that the link never vouches for one that is left over from the last session.
         var values = await client.ReadAsync(intake.Nodes, cancellation);
         var subscription = await Subscription.CreateAsync(client, intake.Nodes, server.PublishInterval, cancellation);
-        intake.Take([.. values.Zip(subscription.Statuses)
-            .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First))], areLive: false);
+        intake.Take(
+            [
+                .. values
+                    .Zip(subscription.Statuses)
+                    .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First)),
+            ],
+            areLive: false
+        );
 
-        var absent = intake.Nodes.Zip(subscription.Statuses).Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
+        var absent = intake
+            .Nodes.Zip(subscription.Statuses)
+            .Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
             .Where(each => each.Second == StatusCode.BadNodeIdUnknown && each.First.Node != StandardNodes.CurrentTime);
-        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)]) { _hasBackup = server.Backup is not null };
+        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)])
+        {
+            _hasBackup = server.Backup is not null,
+        };
     }
 
     /// <summary>Throws when the link fails. Returns when a tag that was absent has appeared, as on a server that was still loading.</summary>
@@ -71,7 +92,9 @@ internal sealed class TagSubscription
             if (!isCaughtUp && !publication.IsLatest)
             {
                 _isOutdated |= _backlog.Count > MaxBacklog;
-                _ = _isOutdated ? throw new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send") : 0;
+                _ = _isOutdated
+                    ? throw new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send")
+                    : 0;
                 return;
             }
 
@@ -95,15 +118,24 @@ internal sealed class TagSubscription
     public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints)
     {
         var raw = setpoints.Select(each => Variant.FromNumber(each.Tag.ToRaw(each.Value), _setpoints[each.Tag].Type)).ToList();
-        var writes = setpoints.Zip(raw).Where(each => each.Second is not null)
+        var writes = setpoints
+            .Zip(raw)
+            .Where(each => each.Second is not null)
             .Select(each => (ExpandedNodeId.Parse(each.First.Tag.Node), each.Second.GetValueOrDefault()));
         var statuses = new Queue<StatusCode>(await Client.WriteAsync([.. writes], CancellationToken.None));
-        return [.. setpoints.Zip(raw, (setpoint, value) => value is null ? Unsent(setpoint.Tag, setpoint.Value) : Answered(statuses.Dequeue()))];
+        return
+        [
+            .. setpoints.Zip(raw, (setpoint, value) => value is null ? Unsent(setpoint.Tag, setpoint.Value) : Answered(statuses.Dequeue())),
+        ];
 
         static WriteResult Answered(StatusCode status) => new(status.IsGood(), status.Name());
 
-        WriteResult Unsent(Tag tag, double value) => new(
-            false, TagSurvey.FaultOf(tag, _setpoints[tag]) ?? Invariant($"{tag.ToRaw(value):0.###} does not fit the type {_setpoints[tag].Type}"));
+        WriteResult Unsent(Tag tag, double value) =>
+            new(
+                false,
+                TagSurvey.FaultOf(tag, _setpoints[tag])
+                    ?? Invariant($"{tag.ToRaw(value):0.###} does not fit the type {_setpoints[tag].Type}")
+            );
     }
 
     /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>

@@ -14,14 +14,19 @@ public sealed record EndpointReport(string Server, Uri Url, string? Security, IR
 /// <summary>Looks at every tag of a site on every endpoint, and writes nothing.</summary>
 public static class TagSurvey
 {
-    public static async Task<IReadOnlyList<EndpointReport>> RunAsync(Site site, CancellationToken cancellation) => await Task.WhenAll(
-        site.Servers.SelectMany(server => Connections.Of(site, server).Select(options => SurveyAsync(site, server, options, cancellation))));
+    public static async Task<IReadOnlyList<EndpointReport>> RunAsync(Site site, CancellationToken cancellation) =>
+        await Task.WhenAll(
+            site.Servers.SelectMany(server =>
+                Connections.Of(site, server).Select(options => SurveyAsync(site, server, options, cancellation))
+            )
+        );
 
     /// <summary>Why a tag is of no use as it stands; null where it is fine. A setpoint need not have a readable value.</summary>
     internal static string? FaultOf(Tag tag, VariableInfo variable)
     {
         var (status, isSetpoint) = (variable.Value.Status, tag.Signal.Quantity.IsSetpoint());
-        var fault = !status.IsGood() && (!isSetpoint || status == StatusCode.BadNodeIdUnknown) ? $"is {status.Name()}"
+        var fault =
+            !status.IsGood() && (!isSetpoint || status == StatusCode.BadNodeIdUnknown) ? $"is {status.Name()}"
             : isSetpoint && !variable.IsWritable ? "is not writable"
             : isSetpoint && Variant.FromNumber(0, variable.Type) is null ? $"has the type {variable.Type}, which holds no number"
             : !isSetpoint && TagIntake.SampleOf(tag, variable.Value).Quality != Quality.Good ? "is not a finite number"
@@ -29,7 +34,12 @@ public static class TagSurvey
         return fault is null ? null : $"{tag.Node} {fault}";
     }
 
-    private static async Task<EndpointReport> SurveyAsync(Site site, FieldServer server, ConnectionOptions options, CancellationToken cancellation)
+    private static async Task<EndpointReport> SurveyAsync(
+        Site site,
+        FieldServer server,
+        ConnectionOptions options,
+        CancellationToken cancellation
+    )
     {
         await using var client = new UaClient(options);
         try
@@ -51,10 +61,21 @@ public static class TagSurvey
     private static TagReport Report(Tag tag, VariableInfo variable)
     {
         var sample = TagIntake.SampleOf(tag, variable.Value);
-        return new TagReport(tag.Signal.ToString(), tag.Node, variable, sample.Quality == Quality.Bad ? null : sample.Value, FaultOf(tag, variable));
+        return new TagReport(
+            tag.Signal.ToString(),
+            tag.Node,
+            variable,
+            sample.Quality == Quality.Bad ? null : sample.Value,
+            FaultOf(tag, variable)
+        );
     }
 
-    private static TagReport Report(Watchdog watchdog, VariableInfo variable) => new(
-        $"{watchdog.Asset}.watchdog", watchdog.Node, variable, null,
-        variable.Value.Status.IsGood() ? null : $"{watchdog.Node} is {variable.Value.Status.Name()}");
+    private static TagReport Report(Watchdog watchdog, VariableInfo variable) =>
+        new(
+            $"{watchdog.Asset}.watchdog",
+            watchdog.Node,
+            variable,
+            null,
+            variable.Value.Status.IsGood() ? null : $"{watchdog.Node} is {variable.Value.Status.Name()}"
+        );
 }

@@ -28,13 +28,22 @@ public sealed class PlantServers : IAsyncDisposable
         foreach (var tag in site.Tags)
         {
             var isSetpoint = tag.Signal.Quantity.IsSetpoint();
-            var node = _servers[tag.Server].AddVariable(
-                ExpandedNodeId.Parse(tag.Node), tag.Signal.Asset, tag.Signal.Quantity.Key(), Raw(tag, values), isSetpoint ? raw => Obey(tag, raw) : null);
+            var node = _servers[tag.Server]
+                .AddVariable(
+                    ExpandedNodeId.Parse(tag.Node),
+                    tag.Signal.Asset,
+                    tag.Signal.Quantity.Key(),
+                    Raw(tag, values),
+                    isSetpoint ? raw => Obey(tag, raw) : null
+                );
             _measurements.AddRange(isSetpoint ? [] : [(tag, node)]);
         }
 
-        _watchdogs.AddRange(site.Watchdogs.Select(each =>
-            (each, _servers[each.Server].AddVariable(ExpandedNodeId.Parse(each.Node), each.Asset, "watchdog", Count()))));
+        _watchdogs.AddRange(
+            site.Watchdogs.Select(each =>
+                (each, _servers[each.Server].AddVariable(ExpandedNodeId.Parse(each.Node), each.Asset, "watchdog", Count()))
+            )
+        );
     }
 
     public Plant Plant { get; }
@@ -44,14 +53,18 @@ public sealed class PlantServers : IAsyncDisposable
     public long SetpointsWritten => Interlocked.Read(ref _setpointsWritten);
 
     /// <summary>The site with these servers in place of its own, so that a loop given it cannot reach real plant.</summary>
-    public Site Site => _site with
-    {
-        Servers = [.. _site.Servers.Select(server => new FieldServer(server.Name, new FieldEndpoint(_servers[server.Name].Url))
+    public Site Site =>
+        _site with
         {
-            SecurityPolicy = SecurityPolicy.None.Name,
-            PublishInterval = server.PublishInterval,
-        })],
-    };
+            Servers =
+            [
+                .. _site.Servers.Select(server => new FieldServer(server.Name, new FieldEndpoint(_servers[server.Name].Url))
+                {
+                    SecurityPolicy = SecurityPolicy.None.Name,
+                    PublishInterval = server.PublishInterval,
+                }),
+            ],
+        };
 
     /// <exception cref="System.Net.Sockets.SocketException">A port is taken.</exception>
     public void Start() => _servers.Values.ToList().ForEach(server => server.Start());
@@ -64,8 +77,7 @@ public sealed class PlantServers : IAsyncDisposable
         _steps++;
         foreach (var (name, server) in _servers)
         {
-            server.Update(
-            [
+            server.Update([
                 .. _measurements.Where(each => each.Tag.Server == name).Select(each => (each.Node, Raw(each.Tag, values))),
                 .. _watchdogs.Where(each => each.Watchdog.Server == name).Select(each => (each.Node, Count())),
             ]);
@@ -73,7 +85,8 @@ public sealed class PlantServers : IAsyncDisposable
     }
 
     /// <summary>Completes when every subscriber has the latest values.</summary>
-    public Task FlushAsync(CancellationToken cancellation) => Task.WhenAll(_servers.Values.Select(server => server.FlushAsync(cancellation)));
+    public Task FlushAsync(CancellationToken cancellation) =>
+        Task.WhenAll(_servers.Values.Select(server => server.FlushAsync(cancellation)));
 
     public async ValueTask DisposeAsync()
     {
@@ -88,7 +101,8 @@ public sealed class PlantServers : IAsyncDisposable
     {
         var (quantity, raw) = (tag.Signal.Quantity, tag.ToRaw(values[tag.Signal]));
         return quantity.IsFlag() && tag.ToRaw(0) is 0 or 1 && tag.ToRaw(1) is 0 or 1 ? new Variant(BuiltInType.Boolean, raw != 0)
-            : quantity.IsPosition() && double.IsInteger(tag.ToRaw(0)) && double.IsInteger(tag.ToRaw(1)) ? new Variant(BuiltInType.Int32, (int)raw)
+            : quantity.IsPosition() && double.IsInteger(tag.ToRaw(0)) && double.IsInteger(tag.ToRaw(1))
+                ? new Variant(BuiltInType.Int32, (int)raw)
             : new Variant(BuiltInType.Double, raw);
     }
 

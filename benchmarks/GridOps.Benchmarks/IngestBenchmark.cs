@@ -34,7 +34,9 @@ internal static class IngestBenchmark
         command.SetAction(async args =>
         {
             var folder = Directory.CreateTempSubdirectory("gridops-benchmark-");
-            await using var server = await NodeServer.StartAsync(new ServerSettings([.. Ids.Select(id => new ServerVariable(id, "Double", 0))]));
+            await using var server = await NodeServer.StartAsync(
+                new ServerSettings([.. Ids.Select(id => new ServerVariable(id, "Double", 0))])
+            );
             new PkiStore(folder.FullName).Trust(server.Certificate);
             var theirs = await TheirsAsync(server, Path.Combine(folder.FullName, "node"));
             var ours = await OursAsync(server, folder.FullName);
@@ -62,7 +64,15 @@ internal static class IngestBenchmark
     private static async Task<double> TheirsAsync(NodeServer server, string folder)
     {
         await using var client = new NodePeer("opcua-client.js");
-        await client.AskAsync("connect", new { url = server.Url, folder, policy = Policy });
+        await client.AskAsync(
+            "connect",
+            new
+            {
+                url = server.Url,
+                folder,
+                policy = Policy,
+            }
+        );
         await client.AskAsync("subscribe", new { nodes = Ids.Select(id => $"ns=2;{id}"), intervalMs = PublishMs });
         var cpu = await CpuPerValueAsync(server, async () =>
         {
@@ -77,7 +87,9 @@ internal static class IngestBenchmark
     private static async Task<double> OursAsync(NodeServer server, string pki)
     {
         await using var ingest = await Ingest.StartAsync(server.Url, pki);
-        var cpu = await CpuPerValueAsync(server, () => Task.FromResult(((double)ingest.Received, Environment.CpuUsage.TotalTime.TotalSeconds)));
+        var cpu = await CpuPerValueAsync(server, () =>
+            Task.FromResult(((double)ingest.Received, Environment.CpuUsage.TotalTime.TotalSeconds))
+        );
         Console.WriteLine($"Steady link: {await ingest.TallyAsync(await CountAsync(server, 0))}");
         return cpu;
     }
@@ -96,10 +108,14 @@ internal static class IngestBenchmark
                 await Task.Delay(BetweenCuts);
             }
 
-            Console.WriteLine($"| {minute} | {cuts} | {GC.GetTotalMemory(forceFullCollection: true) / 1e6:0.0} MB | {Environment.WorkingSet / 1e6:0} MB |");
+            Console.WriteLine(
+                $"| {minute} | {cuts} | {GC.GetTotalMemory(forceFullCollection: true) / 1e6:0.0} MB | {Environment.WorkingSet / 1e6:0} MB |"
+            );
         }
 
-        Console.WriteLine($"With cuts: {await ingest.TallyAsync(await CountAsync(server, 0))}. Sessions open: {(await server.SessionsAsync()).Open}");
+        Console.WriteLine(
+            $"With cuts: {await ingest.TallyAsync(await CountAsync(server, 0))}. Sessions open: {(await server.SessionsAsync()).Open}"
+        );
     }
 
     /// <summary>The field link and telemetry of the product, and a listener that sees whether each counter goes up by one.</summary>
@@ -115,22 +131,34 @@ internal static class IngestBenchmark
         {
             _telemetry = new TelemetryStore(site, TimeProvider.System);
             var events = new EventLog(TimeProvider.System, NullLogger.Instance);
-            _running = Task.WhenAll(ListenAsync(), new OpcUaFieldLink(site, TimeProvider.System).RunAsync(_telemetry, events, _stopping.Token));
+            _running = Task.WhenAll(
+                ListenAsync(),
+                new OpcUaFieldLink(site, TimeProvider.System).RunAsync(_telemetry, events, _stopping.Token)
+            );
         }
 
         public long Received { get; private set; }
 
         public static async Task<Ingest> StartAsync(Uri url, string pki)
         {
-            var ingest = new Ingest(new Site
-            {
-                Name = "Counters",
-                TimeZone = TimeZoneInfo.Utc,
-                ShortfallPrices = new ShortfallPrices(1, 1),
-                PkiFolder = pki,
-                Servers = [new FieldServer("plc", new(url)) { SecurityPolicy = Policy, PublishInterval = TimeSpan.FromMilliseconds(PublishMs) }],
-                Tags = [.. Ids.Select(id => new Tag(new Signal(id, Quantity.PowerMw), "plc", NodeServer.NodeOf(id)))],
-            });
+            var ingest = new Ingest(
+                new Site
+                {
+                    Name = "Counters",
+                    TimeZone = TimeZoneInfo.Utc,
+                    ShortfallPrices = new ShortfallPrices(1, 1),
+                    PkiFolder = pki,
+                    Servers =
+                    [
+                        new FieldServer("plc", new(url))
+                        {
+                            SecurityPolicy = Policy,
+                            PublishInterval = TimeSpan.FromMilliseconds(PublishMs),
+                        },
+                    ],
+                    Tags = [.. Ids.Select(id => new Tag(new Signal(id, Quantity.PowerMw), "plc", NodeServer.NodeOf(id)))],
+                }
+            );
             for (var tries = 0; !ingest._telemetry.Links()[0].IsUp; tries++)
             {
                 await Task.Delay(tries < 600 ? 100 : throw new TimeoutException(ingest._telemetry.Links()[0].Detail));

@@ -24,8 +24,9 @@ internal static class LoopBenchmark
                 var run = await TimedCommand.RunAsync(["demo", .. source, "--from", date, "--hours", $"{Hours}"]);
                 Console.WriteLine(
                     $"| {date} | {run.Seconds:0} s | {run.Seconds / BudgetSeconds:0.00} | {run.PeakMegabytes:0} MB | "
-                    + $"{run.PeakMegabytes / BudgetMegabytes:0.00} | {run.Number("plans")} | {run.Number("unservedMwh"):0.####} | "
-                    + $"{run.Number("voltageViolations")} |");
+                        + $"{run.PeakMegabytes / BudgetMegabytes:0.00} | {run.Number("plans")} | {run.Number("unservedMwh"):0.####} | "
+                        + $"{run.Number("voltageViolations")} |"
+                );
             }
         });
         return command;

@@ -16,7 +16,10 @@ internal static class NetworkBenchmarks
     public static Command PowerFlow()
     {
         var folder = new Argument<string>("FOLDER") { Description = "MATPOWER's case33bw.m and case2869pegase.m." };
-        var command = new Command("powerflow", "The batch sweep beside the scalar one, its growth with the buses, and Newton's method.") { folder };
+        var command = new Command("powerflow", "The batch sweep beside the scalar one, its growth with the buses, and Newton's method.")
+        {
+            folder,
+        };
         command.SetAction(args =>
         {
             CompareSweeps(new Circuit(Case(args.GetRequiredValue(folder), "case33bw")));
@@ -25,15 +28,22 @@ internal static class NetworkBenchmarks
             {
                 var tree = new Circuit(RandomNetworks.Radial(size, 1, hasTransformers: false));
                 var (batch, sweep) = (new BatchSweep(tree, 8), new BackwardForwardSweep(tree, tree.Tree!, 1e-8));
-                var (seconds, scalar) = (Warm.Seconds(() => batch.Solve(isThreaded: false)), Warm.Seconds(() => SolveFromStart(tree, sweep.Solve)));
-                Console.WriteLine($"| {size:N0} | {1e3 * seconds:0.000} ms | {1e9 * seconds / size / 8:0.0} ns | {1e9 * scalar / size:0} ns |");
+                var (seconds, scalar) = (
+                    Warm.Seconds(() => batch.Solve(isThreaded: false)),
+                    Warm.Seconds(() => SolveFromStart(tree, sweep.Solve))
+                );
+                Console.WriteLine(
+                    $"| {size:N0} | {1e3 * seconds:0.000} ms | {1e9 * seconds / size / 8:0.0} ns | {1e9 * scalar / size:0} ns |"
+                );
             }
 
             var source = Case(args.GetRequiredValue(folder), "case2869pegase");
             var grid = new Circuit(source);
             var again = Warm.Seconds(() => SolveFromStart(grid, grid.Newton.Solve));
             var whole = Warm.Seconds(() => PowerFlowSolver.Solve(source));
-            Console.WriteLine($"\ncase2869pegase: {1e3 * again:0.0} ms with the ordering reused, {again / 0.025:0.00} of 25 ms; {1e3 * whole:0.0} ms with set-up and report");
+            Console.WriteLine(
+                $"\ncase2869pegase: {1e3 * again:0.0} ms with the ordering reused, {again / 0.025:0.00} of 25 ms; {1e3 * whole:0.0} ms with set-up and report"
+            );
         });
         return command;
     }
@@ -45,15 +55,24 @@ internal static class NetworkBenchmarks
         command.SetAction(args =>
         {
             var sample = VoltVarFile.Read(new Document(Path.Combine(Checkout.Root, "samples", "ieee33", "voltvar.yaml")));
-            var studies = Enumerable.Range(1, 3).Select(seed => ($"case141, seed {seed}", RandomNetworks.Study(Case(args.GetRequiredValue(folder), "case141"), 10, 20, seed)))
+            var studies = Enumerable
+                .Range(1, 3)
+                .Select(seed =>
+                    ($"case141, seed {seed}", RandomNetworks.Study(Case(args.GetRequiredValue(folder), "case141"), 10, 20, seed))
+                )
                 .Prepend(("The sample", sample))
                 .Append(("case30, meshed", RandomNetworks.Study(Case(args.GetRequiredValue(folder), "case30"), 3, 4, 1)));
             Console.WriteLine("| Study | Loss kW | Time | Random restarts, kW | Their time |\n|---|---|---|---|---|");
             foreach (var (name, study) in studies)
             {
                 var (result, yardstickMw) = (Studies.VoltVar(study, default), 0.0);
-                var (ours, theirs) = (Warm.Seconds(() => Studies.VoltVar(study, default)), Warm.Once(() => yardstickMw = RandomRestart.LeastLossMw(study, 20, 20_000)));
-                Console.WriteLine($"| {name} | {(result.IsFeasible ? 1e3 * result.Flow.LossMw : double.NaN):0.0000} | {1e3 * ours:0} ms | {1e3 * yardstickMw:0.0000} | {theirs:0} s |");
+                var (ours, theirs) = (
+                    Warm.Seconds(() => Studies.VoltVar(study, default)),
+                    Warm.Once(() => yardstickMw = RandomRestart.LeastLossMw(study, 20, 20_000))
+                );
+                Console.WriteLine(
+                    $"| {name} | {(result.IsFeasible ? 1e3 * result.Flow.LossMw : double.NaN):0.0000} | {1e3 * ours:0} ms | {1e3 * yardstickMw:0.0000} | {theirs:0} s |"
+                );
             }
         });
         return command;
@@ -70,8 +89,15 @@ internal static class NetworkBenchmarks
     /// <summary>Both from a flat start to 1e-8 p.u., with each load between half and all of its own.</summary>
     private static void CompareSweeps(Circuit circuit)
     {
-        var (random, batch, sweep) = (new Random(1), new BatchSweep(circuit, Scenarios), new BackwardForwardSweep(circuit, circuit.Tree!, 1e-8));
-        var loads = Enumerable.Range(0, Scenarios).Select(_ => Array.ConvertAll(circuit.InjectionsPu, load => load * (0.5 + (random.NextDouble() / 2)))).ToArray();
+        var (random, batch, sweep) = (
+            new Random(1),
+            new BatchSweep(circuit, Scenarios),
+            new BackwardForwardSweep(circuit, circuit.Tree!, 1e-8)
+        );
+        var loads = Enumerable
+            .Range(0, Scenarios)
+            .Select(_ => Array.ConvertAll(circuit.InjectionsPu, load => load * (0.5 + (random.NextDouble() / 2))))
+            .ToArray();
         foreach (var (scenario, injections) in loads.Index())
         {
             injections.CopyTo(circuit.InjectionsPu, 0);
@@ -80,12 +106,16 @@ internal static class NetworkBenchmarks
 
         Func<bool> solve = sweep.Solve;
         var scalar = Warm.Seconds(() => Array.ForEach(loads, injections =>
-        {
-            injections.CopyTo(circuit.InjectionsPu, 0);
-            SolveFromStart(circuit, solve);
-        }));
+            {
+                injections.CopyTo(circuit.InjectionsPu, 0);
+                SolveFromStart(circuit, solve);
+            }));
         (string Name, double Seconds)[] rows =
-            [("Scalar", scalar), ("Batch, one core", Warm.Seconds(() => batch.Solve(false))), ("Batch, threaded", Warm.Seconds(() => batch.Solve(true)))];
+        [
+            ("Scalar", scalar),
+            ("Batch, one core", Warm.Seconds(() => batch.Solve(false))),
+            ("Batch, threaded", Warm.Seconds(() => batch.Solve(true))),
+        ];
         Console.WriteLine("| case33bw | Solutions a second | Ratio |\n|---|---|---|");
         Array.ForEach(rows, row => Console.WriteLine($"| {row.Name} | {Scenarios / row.Seconds:N0} | {scalar / row.Seconds:0.0} |"));
     }

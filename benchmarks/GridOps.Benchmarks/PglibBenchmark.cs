@@ -13,8 +13,14 @@ internal static class PglibBenchmark
 
     public static Command Create()
     {
-        var folder = new Argument<string>("FOLDER") { Description = "PGLib-UC cases, each named for its family: rts_gmlc_*, ca_* or ferc_*." };
-        var command = new Command("pglib", "Time to a proved gap, beside the published model. The baseline may take 300 s a case.") { folder };
+        var folder = new Argument<string>("FOLDER")
+        {
+            Description = "PGLib-UC cases, each named for its family: rts_gmlc_*, ca_* or ferc_*.",
+        };
+        var command = new Command("pglib", "Time to a proved gap, beside the published model. The baseline may take 300 s a case.")
+        {
+            folder,
+        };
         command.SetAction(async args =>
         {
             var cases = new List<(string Family, double Gap, string Path, TimedCommand Ours)>();
@@ -32,7 +38,8 @@ internal static class PglibBenchmark
                 var seconds = BaselineSeconds(each.Path, each.Gap);
                 Console.WriteLine(
                     $"| {Path.GetFileNameWithoutExtension(each.Path)} | {100 * each.Ours.Number("gap"):0.000}% | {each.Ours.Seconds:0.0} s | "
-                    + $"{each.Ours.PeakMegabytes:0} MB | {seconds:0} s | {seconds / each.Ours.Seconds:0.0} |");
+                        + $"{each.Ours.PeakMegabytes:0} MB | {seconds:0} s | {seconds / each.Ours.Seconds:0.0} |"
+                );
                 return (each.Family, Ratio: seconds / each.Ours.Seconds);
             });
             foreach (var family in ratios.GroupBy(each => each.Family))
@@ -47,7 +54,15 @@ internal static class PglibBenchmark
     {
         var model = PublishedModel.Of(PglibData.Read(path));
         var clock = Stopwatch.StartNew();
-        Highs.Solve(model, new MilpOptions { Effort = MilpEffort.Untuned, RelativeGap = gap, TimeLimit = Limit });
+        Highs.Solve(
+            model,
+            new MilpOptions
+            {
+                Effort = MilpEffort.Untuned,
+                RelativeGap = gap,
+                TimeLimit = Limit,
+            }
+        );
         return Math.Min(clock.Elapsed.TotalSeconds, Limit.TotalSeconds);
     }
 }

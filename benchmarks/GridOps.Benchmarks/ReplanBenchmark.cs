@@ -23,7 +23,11 @@ internal static class ReplanBenchmark
     {
         var profiles = new Option<string>("--profiles") { Description = "A profiles CSV.", Required = true };
         var dates = new Option<DateOnly[]>("--from") { AllowMultipleArgumentsPerToken = true, Required = true };
-        var command = new Command("replan", "The island's plans from 08:00 to 20:00 of some dates, against budgets of 0.3 s and 5 s.") { profiles, dates };
+        var command = new Command("replan", "The island's plans from 08:00 to 20:00 of some dates, against budgets of 0.3 s and 5 s.")
+        {
+            profiles,
+            dates,
+        };
         command.SetAction(async args =>
         {
             var site = Sites.Read(Path.Combine(Checkout.Root, "samples", "island"));
@@ -32,16 +36,22 @@ internal static class ReplanBenchmark
             foreach (var date in args.GetRequiredValue(dates))
             {
                 var start = site.TimeZone.Day(date).Start.AddHours(8);
-                var seconds = (await RequestsAsync(site, new Scenario(weather, start, start.AddHours(12)))).ToLookup(each => each.Kind, each =>
-                {
-                    var clock = Stopwatch.StartNew();
-                    var (plan, flows) = Planner.Solve(site, each.Request, CancellationToken.None);
-                    return PlanValidator.Check(site, plan, flows) is [var fault, ..] ? throw new InvalidOperationException($"{fault}") : clock.Elapsed.TotalSeconds;
-                });
+                var seconds = (await RequestsAsync(site, new Scenario(weather, start, start.AddHours(12)))).ToLookup(
+                    each => each.Kind,
+                    each =>
+                    {
+                        var clock = Stopwatch.StartNew();
+                        var (plan, flows) = Planner.Solve(site, each.Request, CancellationToken.None);
+                        return PlanValidator.Check(site, plan, flows) is [var fault, ..]
+                            ? throw new InvalidOperationException($"{fault}")
+                            : clock.Elapsed.TotalSeconds;
+                    }
+                );
                 var (intraday, dayAhead) = (seconds[RunKind.Intraday].Average(), seconds[RunKind.DayAhead].Single());
                 Console.WriteLine(
                     $"| {date:O} | {intraday:0.00} s | {intraday / IntradayBudgetSeconds:0.00} | {seconds[RunKind.Intraday].Max():0.00} s | "
-                    + $"{dayAhead:0.0} s | {dayAhead / DayAheadBudgetSeconds:0.00} |");
+                        + $"{dayAhead:0.0} s | {dayAhead / DayAheadBudgetSeconds:0.00} |"
+                );
             }
         });
         return command;
@@ -59,7 +69,11 @@ internal static class ReplanBenchmark
                 await run.StepAsync(CancellationToken.None);
             }
 
-            foreach (var past in (await run.Loop.Journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Where(past => past.Kind != RunKind.RealTime))
+            foreach (
+                var past in (await run.Loop.Journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Where(past =>
+                    past.Kind != RunKind.RealTime
+                )
+            )
             {
                 requests.AddRange((await run.Loop.Journal.FindInputAsync(past.Id))?.Request is { } request ? [(past.Kind, request)] : []);
             }

@@ -15,7 +15,11 @@ internal sealed record TimedCommand(JsonElement Result, double Seconds, double P
         };
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
-        var (output, error, exit) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), process.WaitForExitAsync());
+        var (output, error, exit) = (
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync(),
+            process.WaitForExitAsync()
+        );
         var peakBytes = 0L;
         while (await Task.WhenAny(exit, Task.Delay(20)) != exit)
         {

@@ -29,7 +29,13 @@ public sealed class ApiHost : IAsyncDisposable
     /// <param name="endpoint">On loopback, since anyone who can connect can command the plant. Port 0 takes any free one.</param>
     /// <param name="logs">For faults of the server itself.</param>
     /// <exception cref="IOException">The port is taken.</exception>
-    public static async Task<ApiHost> StartAsync(ControlLoop loop, ICaseReader cases, IReportWriter reports, IPEndPoint endpoint, ILoggerFactory logs)
+    public static async Task<ApiHost> StartAsync(
+        ControlLoop loop,
+        ICaseReader cases,
+        IReportWriter reports,
+        IPEndPoint endpoint,
+        ILoggerFactory logs
+    )
     {
         if (!IPAddress.IsLoopback(endpoint.Address))
         {
@@ -38,12 +44,14 @@ public sealed class ApiHost : IAsyncDisposable
 
         // The empty builder reads no settings from the environment, so none can add a listener.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2));
         builder.Services.AddSingleton(loop).AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton<Streams>();
         builder.Services.AddSingleton(cases).AddSingleton(reports).AddSingleton<StudyDesk>();
         builder.Services.AddRouting().AddGrpcReflection().AddGrpc();
-        builder.Services
-            .AddGrpcHealthChecks(health =>
+        builder
+            .Services.AddGrpcHealthChecks(health =>
             {
                 health.Services.Map("", check => check.Name != FieldHealth);
                 health.Services.Map(FieldHealth, check => check.Name == FieldHealth);
@@ -53,7 +61,9 @@ public sealed class ApiHost : IAsyncDisposable
                 await loop.Journal.ListRunsAsync(null, long.MaxValue, 1);
                 return HealthCheckResult.Healthy();
             })
-            .AddCheck(FieldHealth, () => loop.Telemetry.Links().All(link => link.IsUp) ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
+            .AddCheck(FieldHealth, () =>
+                loop.Telemetry.Links().All(link => link.IsUp) ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy()
+            );
 
         var app = builder.Build();
         app.MapGrpcService<SiteApi>();

@@ -23,9 +23,10 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
     private SuppliedForecast Read(V1.Forecast forecast, int index, RequestFaults faults)
     {
         var (now, points) = (loop.Clock.GetUtcNow(), new List<TimePoint>());
-        var ratingMw = forecast.Series == SuppliedForecast.LoadSeries
-            ? loop.Site.PeakLoadMw
-            : loop.Site.Renewables.FirstOrDefault(plant => plant.Name == forecast.Series)?.RatedPowerMw;
+        var ratingMw =
+            forecast.Series == SuppliedForecast.LoadSeries
+                ? loop.Site.PeakLoadMw
+                : loop.Site.Renewables.FirstOrDefault(plant => plant.Name == forecast.Series)?.RatedPowerMw;
         var issuedAt = faults.Time(forecast.IssueTime, $"forecasts[{index}].issue_time") ?? now;
         faults.Require(ratingMw is not null, $"forecasts[{index}].series", "is neither load nor a PV or wind plant of the site");
         faults.Require(issuedAt <= now + ClockAllowance, $"forecasts[{index}].issue_time", "is in the future");
@@ -38,7 +39,8 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
             faults.Require(
                 point.PowerMw >= 0 && !(point.PowerMw > 2 * ratingMw),
                 $"forecasts[{index}].points[{at}].power_mw",
-                "must be in MW, between 0 and twice the peak or rating");
+                "must be in MW, between 0 and twice the peak or rating"
+            );
             points.Add(new TimePoint(time ?? default, point.PowerMw));
         }
 

@@ -9,11 +9,15 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
 {
     private const string NoSuchAsset = "is not an asset of the site";
 
-    private readonly ILookup<string, Quantity> _measured =
-        loop.Site.Signals.Where(signal => !signal.Quantity.IsSetpoint()).ToLookup(signal => signal.Asset, signal => signal.Quantity);
+    private readonly ILookup<string, Quantity> _measured = loop
+        .Site.Signals.Where(signal => !signal.Quantity.IsSetpoint())
+        .ToLookup(signal => signal.Asset, signal => signal.Quantity);
 
     public override async Task StreamMeasurements(
-        V1.StreamMeasurementsRequest request, IServerStreamWriter<V1.StreamMeasurementsResponse> responseStream, ServerCallContext context)
+        V1.StreamMeasurementsRequest request,
+        IServerStreamWriter<V1.StreamMeasurementsResponse> responseStream,
+        ServerCallContext context
+    )
     {
         var (faults, assets) = (new RequestFaults(), request.Assets.ToHashSet());
         foreach (var (index, asset) in request.Assets.Index())
@@ -34,10 +38,14 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
             return true;
         });
 
-        V1.StreamMeasurementsResponse Wanted(IEnumerable<Reading> readings) => new()
-        {
-            Measurements = { readings.Where(reading => assets.Count == 0 || assets.Contains(reading.Sample.Signal.Asset)).Select(Wire.ToMessage) },
-        };
+        V1.StreamMeasurementsResponse Wanted(IEnumerable<Reading> readings) =>
+            new()
+            {
+                Measurements =
+                {
+                    readings.Where(reading => assets.Count == 0 || assets.Contains(reading.Sample.Signal.Asset)).Select(Wire.ToMessage),
+                },
+            };
     }
 
     public override Task<V1.PushMeasurementsResponse> PushMeasurements(V1.PushMeasurementsRequest request, ServerCallContext context)

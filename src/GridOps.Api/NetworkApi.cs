@@ -10,67 +10,75 @@ namespace GridOps.Api;
 
 internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk desk) : V1.NetworkService.NetworkServiceBase
 {
-    public override Task<V1.SolvePowerFlowResponse> SolvePowerFlow(V1.SolvePowerFlowRequest request, ServerCallContext context) => desk.RunAsync(
-        _ =>
+    public override Task<V1.SolvePowerFlowResponse> SolvePowerFlow(V1.SolvePowerFlowRequest request, ServerCallContext context) =>
+        desk.RunAsync(
+            _ =>
+            {
+                if (request.Files.Count > 0)
+                {
+                    return new()
+                    {
+                        Flow = ToMessage(PowerFlowSolver.Solve(StudyDesk.Read(request.Files, cases.PowerFlowCase), request.EnforceQLimits)),
+                    };
+                }
+
+                var (site, point, time) = Live();
+                return new V1.SolvePowerFlowResponse { Flow = ToMessage(Feeder.Report(site, point)), StateTime = time };
+            },
+            context
+        );
+
+    public override Task<V1.OptimiseVoltVarResponse> OptimiseVoltVar(V1.OptimiseVoltVarRequest request, ServerCallContext context) =>
+        desk.RunAsync(
+            cancellation =>
+            {
+                RequestFaults.RequireNow(System.Enum.IsDefined(request.Objective), "objective", "is not a known objective");
+                var live = request.Files.Count == 0 ? Live() : default;
+                var study = live.Time is null ? StudyDesk.Read(request.Files, cases.VoltVarStudy) : Feeder.StudyOf(live.Site, live.Point);
+                study = study with { Objective = request.Objective.As<VoltVarObjective>() ?? study.Objective };
+                var result = Studies.VoltVar(study, StudyDesk.Bats(request.Bats, Studies.VoltVarEvaluations), cancellation);
+                var response = new V1.OptimiseVoltVarResponse
+                {
+                    Feasible = result.IsFeasible,
+                    Flow = ToMessage(result.Flow),
+                    ReactiveMvar = { result.ReactiveMvar.ToDictionary() },
+                    Positions = { result.Positions.ToDictionary() },
+                    ViolatedBuses = { result.ViolatedBuses.Select(bus => bus.Id) },
+                    OverloadedBranches = { result.OverloadedBranches.Select(ToMessage) },
+                    StateTime = live.Time,
+                };
+                if (result.Satisfaction is { } satisfaction)
+                {
+                    response.Satisfaction = satisfaction;
+                }
+
+                return response;
+            },
+            context
+        );
+
+    private static V1.PowerFlow ToMessage(PowerFlowResult flow) =>
+        new()
         {
-            if (request.Files.Count > 0)
+            Converged = flow.Fault is null,
+            Fault = flow.Fault ?? "",
+            LossMw = flow.LossMw,
+            StabilityIndex = flow.StabilityIndex,
+            Buses =
             {
-                return new() { Flow = ToMessage(PowerFlowSolver.Solve(StudyDesk.Read(request.Files, cases.PowerFlowCase), request.EnforceQLimits)) };
-            }
-
-            var (site, point, time) = Live();
-            return new V1.SolvePowerFlowResponse { Flow = ToMessage(Feeder.Report(site, point)), StateTime = time };
-        },
-        context);
-
-    public override Task<V1.OptimiseVoltVarResponse> OptimiseVoltVar(V1.OptimiseVoltVarRequest request, ServerCallContext context) => desk.RunAsync(
-        cancellation =>
-        {
-            RequestFaults.RequireNow(System.Enum.IsDefined(request.Objective), "objective", "is not a known objective");
-            var live = request.Files.Count == 0 ? Live() : default;
-            var study = live.Time is null ? StudyDesk.Read(request.Files, cases.VoltVarStudy) : Feeder.StudyOf(live.Site, live.Point);
-            study = study with { Objective = request.Objective.As<VoltVarObjective>() ?? study.Objective };
-            var result = Studies.VoltVar(study, StudyDesk.Bats(request.Bats, Studies.VoltVarEvaluations), cancellation);
-            var response = new V1.OptimiseVoltVarResponse
-            {
-                Feasible = result.IsFeasible,
-                Flow = ToMessage(result.Flow),
-                ReactiveMvar = { result.ReactiveMvar.ToDictionary() },
-                Positions = { result.Positions.ToDictionary() },
-                ViolatedBuses = { result.ViolatedBuses.Select(bus => bus.Id) },
-                OverloadedBranches = { result.OverloadedBranches.Select(ToMessage) },
-                StateTime = live.Time,
-            };
-            if (result.Satisfaction is { } satisfaction)
-            {
-                response.Satisfaction = satisfaction;
-            }
-
-            return response;
-        },
-        context);
-
-    private static V1.PowerFlow ToMessage(PowerFlowResult flow) => new()
-    {
-        Converged = flow.Fault is null,
-        Fault = flow.Fault ?? "",
-        LossMw = flow.LossMw,
-        StabilityIndex = flow.StabilityIndex,
-        Buses =
-        {
-            flow.Buses.Select(bus => new V1.BusFlow
-            {
-                Id = bus.Id,
-                Energised = bus.IsEnergised,
-                VmPu = bus.VmPu,
-                VaDeg = bus.VaDeg,
-                NetMw = bus.Net.Mw,
-                NetMvar = bus.Net.Mvar,
-            }),
-        },
-        Branches = { flow.Branches.Select(ToMessage) },
-        LimitedBuses = { flow.LimitedBuses },
-    };
+                flow.Buses.Select(bus => new V1.BusFlow
+                {
+                    Id = bus.Id,
+                    Energised = bus.IsEnergised,
+                    VmPu = bus.VmPu,
+                    VaDeg = bus.VaDeg,
+                    NetMw = bus.Net.Mw,
+                    NetMvar = bus.Net.Mvar,
+                }),
+            },
+            Branches = { flow.Branches.Select(ToMessage) },
+            LimitedBuses = { flow.LimitedBuses },
+        };
 
     private static V1.BranchFlow ToMessage(BranchFlow branch)
     {
@@ -97,6 +105,10 @@ internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk 
         loop.Observed is { Flow: { } flow } observed
         && loop.Clock.GetUtcNow() - observed.State.Time <= loop.Site.Cadences.RealTime + loop.Site.Cadences.MaxDataAge
             ? (observed.Site, flow.Point, observed.State.Time.ToTimestamp())
-            : throw new RpcException(new Status(
-                StatusCode.FailedPrecondition, "There is no live power flow: a source's measurements are missing, or no source holds the voltage."));
+            : throw new RpcException(
+                new Status(
+                    StatusCode.FailedPrecondition,
+                    "There is no live power flow: a source's measurements are missing, or no source holds the voltage."
+                )
+            );
 }

@@ -49,8 +49,12 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
     private static V1.Plan ToMessage(RunKind kind, Plan plan)
     {
         var (problem, schedule) = (plan.Problem, plan.Schedule);
-        var renewables = problem.Renewables.Zip(schedule.Renewables, (offer, plant) =>
-            new V1.RenewablePlan { Name = plant.Name, AvailableMw = { offer.AvailableMw }, PowerMw = { plant.PowerMw } });
+        var renewables = problem.Renewables.Zip(schedule.Renewables, (offer, plant) => new V1.RenewablePlan
+        {
+            Name = plant.Name,
+            AvailableMw = { offer.AvailableMw },
+            PowerMw = { plant.PowerMw },
+        });
         var storage = problem.Storage.Zip(schedule.Storage, (offer, store) => new V1.StoragePlan
         {
             Name = store.Name,
@@ -65,43 +69,65 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
             PowerMw = each.PowerMw,
             Causes = { causes[each].SelectMany(spell => spell.Causes) },
         });
-        var forecasts = plan.Forecasts.Select(basis =>
-            new V1.ForecastBasis { Series = basis.Series, Sources = { basis.Sources.Select(source => source.To<V1.ForecastSource>()) } });
+        var forecasts = plan.Forecasts.Select(basis => new V1.ForecastBasis
+        {
+            Series = basis.Series,
+            Sources = { basis.Sources.Select(source => source.To<V1.ForecastSource>()) },
+        });
         return new V1.Plan
         {
             Id = plan.RunId,
             Kind = kind.To<V1.RunKind>(),
             CreateTime = plan.CreatedAt.ToTimestamp(),
             Cost = schedule.Cost,
-            ModelGap = new() { Objective = plan.Gap.Objective, LowerBound = plan.Gap.LowerBound, RelativeGap = plan.Gap.Relative },
+            ModelGap = new()
+            {
+                Objective = plan.Gap.Objective,
+                LowerBound = plan.Gap.LowerBound,
+                RelativeGap = plan.Gap.Relative,
+            },
             Periods = { problem.Periods.Select((_, t) => PeriodOf(plan, t)) },
-            Units = { schedule.Units.Select(unit => new V1.UnitPlan { Name = unit.Name, On = { unit.On }, PowerMw = { unit.PowerMw } }) },
+            Units =
+            {
+                schedule.Units.Select(unit => new V1.UnitPlan
+                {
+                    Name = unit.Name,
+                    On = { unit.On },
+                    PowerMw = { unit.PowerMw },
+                }),
+            },
             Renewables = { renewables },
             Storage = { storage },
-            FlexibleLoads = { schedule.FlexibleLoads.Select(load => new V1.FlexibleLoadPlan { Name = load.Name, PowerMw = { load.PowerMw } }) },
+            FlexibleLoads =
+            {
+                schedule.FlexibleLoads.Select(load => new V1.FlexibleLoadPlan { Name = load.Name, PowerMw = { load.PowerMw } }),
+            },
             Shortfalls = { shortfalls },
             Forecasts = { forecasts },
             Open = { plan.Open },
         };
     }
 
-    private static V1.Period PeriodOf(Plan plan, int t) => new()
-    {
-        StartTime = plan.Problem.Periods[t].Start.ToTimestamp(),
-        Duration = plan.Problem.Periods[t].Duration.ToDuration(),
-        DemandMw = plan.Problem.DemandMw[t],
-        LossMw = plan.Problem.LossMw[t],
-        ImportMw = plan.Schedule.ExchangeMw[t],
-        MarginalPricePerMwh = plan.Schedule.MarginalPricePerMwh[t],
-        BusPricesPerMwh = { plan.Schedule.BusPricesPerMwh.ToDictionary(bus => bus.Key, bus => bus.Value[t]) },
-        Network = plan.Network[t] is not { } network ? null : new V1.NetworkPlan
+    private static V1.Period PeriodOf(Plan plan, int t) =>
+        new()
         {
-            MinVoltagePu = network.MinVoltagePu,
-            MaxVoltagePu = network.MaxVoltagePu,
-            ViolatedBuses = { network.ViolatedBuses },
-            Positions = { network.Positions.ToDictionary() },
-        },
-    };
+            StartTime = plan.Problem.Periods[t].Start.ToTimestamp(),
+            Duration = plan.Problem.Periods[t].Duration.ToDuration(),
+            DemandMw = plan.Problem.DemandMw[t],
+            LossMw = plan.Problem.LossMw[t],
+            ImportMw = plan.Schedule.ExchangeMw[t],
+            MarginalPricePerMwh = plan.Schedule.MarginalPricePerMwh[t],
+            BusPricesPerMwh = { plan.Schedule.BusPricesPerMwh.ToDictionary(bus => bus.Key, bus => bus.Value[t]) },
+            Network = plan.Network[t] is not { } network
+                ? null
+                : new V1.NetworkPlan
+                {
+                    MinVoltagePu = network.MinVoltagePu,
+                    MaxVoltagePu = network.MaxVoltagePu,
+                    ViolatedBuses = { network.ViolatedBuses },
+                    Positions = { network.Positions.ToDictionary() },
+                },
+        };
 
     private async Task<(RunKind, Plan)> ByIdAsync(long id)
     {

@@ -20,7 +20,10 @@ internal sealed class RunApi(ControlLoop loop, Streams streams) : V1.RunService.
         new() { Run = (await FindAsync(request.RunId)).ToMessage() };
 
     public override async Task WatchRun(
-        V1.WatchRunRequest request, IServerStreamWriter<V1.WatchRunResponse> responseStream, ServerCallContext context)
+        V1.WatchRunRequest request,
+        IServerStreamWriter<V1.WatchRunResponse> responseStream,
+        ServerCallContext context
+    )
     {
         // Listening begins before the look-up, so that no change falls between the two.
         using var updates = loop.Runs.Updates.Listen();
@@ -57,12 +60,17 @@ internal sealed class RunApi(ControlLoop loop, Streams streams) : V1.RunService.
         faults.Require(
             request.PageToken == "" || long.TryParse(request.PageToken, NumberStyles.None, CultureInfo.InvariantCulture, out beforeId),
             $"page_token",
-            "is not one that this service gave");
+            "is not one that this service gave"
+        );
         faults.ThrowIfAny();
 
         var size = request.PageSize == 0 ? UsualPageSize : Math.Min(request.PageSize, MaxPageSize);
         var runs = await loop.Journal.ListRunsAsync(kind, beforeId, size + 1);
-        return new() { Runs = { runs.Take(size).Select(Wire.ToMessage) }, NextPageToken = runs.Count > size ? Invariant($"{runs[size - 1].Id}") : "" };
+        return new()
+        {
+            Runs = { runs.Take(size).Select(Wire.ToMessage) },
+            NextPageToken = runs.Count > size ? Invariant($"{runs[size - 1].Id}") : "",
+        };
     }
 
     private async Task<Run> FindAsync(long id)

@@ -17,8 +17,24 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             TimeZone = site.TimeZone.Id,
             Mode = site.Mode.To<V1.Mode>(),
             Assets = { site.Assets.Select(asset => ToMessage(asset, tags)) },
-            Buses = { site.Network.Buses.Select(bus => new V1.Bus { Id = bus.Id, MinVoltagePu = bus.MinVoltagePu, MaxVoltagePu = bus.MaxVoltagePu }) },
-            Lines = { site.Network.Branches.Select(line => new V1.Line { FromBus = line.FromBus, ToBus = line.ToBus, InService = line.InService }) },
+            Buses =
+            {
+                site.Network.Buses.Select(bus => new V1.Bus
+                {
+                    Id = bus.Id,
+                    MinVoltagePu = bus.MinVoltagePu,
+                    MaxVoltagePu = bus.MaxVoltagePu,
+                }),
+            },
+            Lines =
+            {
+                site.Network.Branches.Select(line => new V1.Line
+                {
+                    FromBus = line.FromBus,
+                    ToBus = line.ToBus,
+                    InService = line.InService,
+                }),
+            },
             DayAheadCron = site.Cadences.DayAheadCron,
             IntradayInterval = site.Cadences.Intraday.ToDuration(),
             RealTimeInterval = site.Cadences.RealTime.ToDuration(),
@@ -30,14 +46,16 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
     public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
     {
         var now = loop.Clock.GetUtcNow();
-        var links = loop.Telemetry.Links().Select(link => new V1.Link
-        {
-            Server = link.Server,
-            Up = link.IsUp,
-            Detail = link.Detail,
-            ChangeTime = link.Since.ToTimestamp(),
-            ClockSkew = link.ClockSkew.ToDuration(),
-        });
+        var links = loop
+            .Telemetry.Links()
+            .Select(link => new V1.Link
+            {
+                Server = link.Server,
+                Up = link.IsUp,
+                Detail = link.Detail,
+                ChangeTime = link.Since.ToTimestamp(),
+                ClockSkew = link.ClockSkew.ToDuration(),
+            });
         var units = loop.State?.Units.Select(unit => new V1.UnitState
         {
             Name = unit.Key,
@@ -46,21 +64,26 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             TimeInState = unit.Value.TimeInState.ToDuration(),
             OnlineTime = unit.Value.OnlineAt?.ToTimestamp(),
         });
-        return Task.FromResult(new V1.GetStateResponse
-        {
-            Time = now.ToTimestamp(),
-            Mode = loop.Site.Mode.To<V1.Mode>(),
-            Links = { links },
-            Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
-            Units = { units ?? [] },
-            PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
-            Open = { loop.State?.Open ?? [] },
-            DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
-        });
+        return Task.FromResult(
+            new V1.GetStateResponse
+            {
+                Time = now.ToTimestamp(),
+                Mode = loop.Site.Mode.To<V1.Mode>(),
+                Links = { links },
+                Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
+                Units = { units ?? [] },
+                PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
+                Open = { loop.State?.Open ?? [] },
+                DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
+            }
+        );
     }
 
     public override async Task StreamEvents(
-        V1.StreamEventsRequest request, IServerStreamWriter<V1.StreamEventsResponse> responseStream, ServerCallContext context)
+        V1.StreamEventsRequest request,
+        IServerStreamWriter<V1.StreamEventsResponse> responseStream,
+        ServerCallContext context
+    )
     {
         using var events = loop.Events.Stream.Listen();
 
@@ -96,12 +119,14 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             Switch => (V1.AssetKind.Switch, 0, 0),
             _ => (V1.AssetKind.VoltageMeter, 0.0, 0.0),
         };
-        var signals = asset.Signals(loop.Site.Network).Select(signal => new V1.Signal
-        {
-            Quantity = signal.Quantity.To<V1.Quantity>(),
-            Server = tags.GetValueOrDefault(signal)?.Server ?? "",
-            Node = tags.GetValueOrDefault(signal)?.Node ?? "",
-        });
+        var signals = asset
+            .Signals(loop.Site.Network)
+            .Select(signal => new V1.Signal
+            {
+                Quantity = signal.Quantity.To<V1.Quantity>(),
+                Server = tags.GetValueOrDefault(signal)?.Server ?? "",
+                Node = tags.GetValueOrDefault(signal)?.Node ?? "",
+            });
         return new V1.Asset
         {
             Name = asset.Name,

@@ -27,11 +27,14 @@ internal sealed class Streams(IHostApplicationLifetime lifetime)
         {
             throw new RpcException(new Status(StatusCode.ResourceExhausted, error.Message));
         }
-        catch (Exception error) when (ending.IsCancellationRequested && error is OperationCanceledException or InvalidOperationException or IOException)
+        catch (Exception error)
+            when (ending.IsCancellationRequested && error is OperationCanceledException or InvalidOperationException or IOException)
         {
-            throw new RpcException(context.CancellationToken.IsCancellationRequested
-                ? Status.DefaultCancelled
-                : new Status(StatusCode.Unavailable, "The service is stopping."));
+            throw new RpcException(
+                context.CancellationToken.IsCancellationRequested
+                    ? Status.DefaultCancelled
+                    : new Status(StatusCode.Unavailable, "The service is stopping.")
+            );
         }
     }
 }

@@ -10,33 +10,54 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
 {
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(200);
 
-    public override Task SiteStorage(V1.SiteStorageRequest request, IServerStreamWriter<V1.SiteStorageResponse> responseStream, ServerCallContext context) =>
-        StreamAsync(responseStream, context, share => new() { Progress = share }, (progress, cancellation) =>
-        {
-            var study = StudyDesk.Read(request.Files, cases.StorageStudy);
-            var result = Studies.Storage(study, request.Seed, progress, cancellation);
-            var message = ToMessage(study, result);
-            if (request.WithReport && result.Fault is null)
+    public override Task SiteStorage(
+        V1.SiteStorageRequest request,
+        IServerStreamWriter<V1.SiteStorageResponse> responseStream,
+        ServerCallContext context
+    ) =>
+        StreamAsync(
+            responseStream,
+            context,
+            share => new() { Progress = share },
+            (progress, cancellation) =>
             {
-                message.Report.AddRange(Files(reports.Of(study, result)).Append(FileOf("storage.yaml", reports.SiteAssets(study, result))));
+                var study = StudyDesk.Read(request.Files, cases.StorageStudy);
+                var result = Studies.Storage(study, request.Seed, progress, cancellation);
+                var message = ToMessage(study, result);
+                if (request.WithReport && result.Fault is null)
+                {
+                    message.Report.AddRange(
+                        Files(reports.Of(study, result)).Append(FileOf("storage.yaml", reports.SiteAssets(study, result)))
+                    );
+                }
+
+                return new V1.SiteStorageResponse { Result = message };
             }
+        );
 
-            return new V1.SiteStorageResponse { Result = message };
-        });
-
-    public override Task BuildVirtualPlant(V1.BuildVirtualPlantRequest request, IServerStreamWriter<V1.BuildVirtualPlantResponse> responseStream, ServerCallContext context) =>
-        StreamAsync(responseStream, context, share => new() { Progress = share }, (progress, cancellation) =>
-        {
-            var study = StudyDesk.Read(request.Files, cases.VirtualPlantStudy);
-            var result = Studies.VirtualPlant(study, request.Seed, progress, cancellation);
-            var message = ToMessage(result);
-            message.Report.AddRange(request.WithReport && result.Fault is null ? Files(reports.Of(study, result)) : []);
-            return new V1.BuildVirtualPlantResponse { Result = message };
-        });
+    public override Task BuildVirtualPlant(
+        V1.BuildVirtualPlantRequest request,
+        IServerStreamWriter<V1.BuildVirtualPlantResponse> responseStream,
+        ServerCallContext context
+    ) =>
+        StreamAsync(
+            responseStream,
+            context,
+            share => new() { Progress = share },
+            (progress, cancellation) =>
+            {
+                var study = StudyDesk.Read(request.Files, cases.VirtualPlantStudy);
+                var result = Studies.VirtualPlant(study, request.Seed, progress, cancellation);
+                var message = ToMessage(result);
+                message.Report.AddRange(request.WithReport && result.Fault is null ? Files(reports.Of(study, result)) : []);
+                return new V1.BuildVirtualPlantResponse { Result = message };
+            }
+        );
 
     private static V1.File FileOf(string name, string text) => new() { Name = name, Content = ByteString.CopyFromUtf8(text) };
 
-    private static IEnumerable<V1.File> Files(Report report) => report.Tables.Select(table => FileOf(table.Key, table.Value)).Prepend(FileOf("report.html", report.Html));
+    private static IEnumerable<V1.File> Files(Report report) =>
+        report.Tables.Select(table => FileOf(table.Key, table.Value)).Prepend(FileOf("report.html", report.Html));
 
     private static V1.StorageStudyResult ToMessage(StorageStudy study, StorageResult result)
     {
@@ -51,24 +72,53 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
             Earnings = each.Earnings,
             Violations = { each.Violations },
         });
-        var front = result.Front.Select(plan => new V1.SitingPlan { Objectives = { plan.Objectives }, Score = plan.Score, Sites = { Sites(plan) } });
-        return new() { Fault = result.Fault ?? "", Front = { front }, Chosen = result.Chosen, Weights = { result.Weights }, Scenarios = { scenarios } };
+        var front = result.Front.Select(plan => new V1.SitingPlan
+        {
+            Objectives = { plan.Objectives },
+            Score = plan.Score,
+            Sites = { Sites(plan) },
+        });
+        return new()
+        {
+            Fault = result.Fault ?? "",
+            Front = { front },
+            Chosen = result.Chosen,
+            Weights = { result.Weights },
+            Scenarios = { scenarios },
+        };
 
-        IEnumerable<V1.StorageSite> Sites(StoragePlan plan) => study.Candidates.Zip(plan.Modules).Where(site => site.Second > 0).Select(site =>
-            new V1.StorageSite { Bus = site.First.Bus, CapacityMwh = site.Second * study.Module.CapacityMwh, PowerMw = site.Second * study.Module.MaxDischargeMw });
+        IEnumerable<V1.StorageSite> Sites(StoragePlan plan) =>
+            study
+                .Candidates.Zip(plan.Modules)
+                .Where(site => site.Second > 0)
+                .Select(site => new V1.StorageSite
+                {
+                    Bus = site.First.Bus,
+                    CapacityMwh = site.Second * study.Module.CapacityMwh,
+                    PowerMw = site.Second * study.Module.MaxDischargeMw,
+                });
     }
 
-    private static V1.VirtualPlantResult ToMessage(VirtualPlantResult result) => new()
-    {
-        Fault = result.Fault ?? "",
-        Blocking = { result.Blocking.Select(constraint => constraint.To<V1.PlantConstraint>()) },
-        Front = { result.Front.Select(ToMessage) },
-        Chosen = result.Chosen,
-        Weights = { result.Weights },
-        Exact = result.IsExact,
-        Areas = { result.Areas.Select(area => new V1.DecisionArea { Number = area.Number, Zone = area.Zone.Name, Resources = { area.Resources.Select(each => each.Name) } }) },
-        OutputMw = { result.OutputMw },
-    };
+    private static V1.VirtualPlantResult ToMessage(VirtualPlantResult result) =>
+        new()
+        {
+            Fault = result.Fault ?? "",
+            Blocking = { result.Blocking.Select(constraint => constraint.To<V1.PlantConstraint>()) },
+            Front = { result.Front.Select(ToMessage) },
+            Chosen = result.Chosen,
+            Weights = { result.Weights },
+            Exact = result.IsExact,
+            Areas =
+            {
+                result.Areas.Select(area => new V1.DecisionArea
+                {
+                    Number = area.Number,
+                    Zone = area.Zone.Name,
+                    Resources = { area.Resources.Select(each => each.Name) },
+                }),
+            },
+            OutputMw = { result.OutputMw },
+        };
 
     private static V1.PlantSelection ToMessage(Selection member)
     {
@@ -84,7 +134,12 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
     }
 
     /// <summary>The study only notes how far it is, so a slow reader cannot hold it up.</summary>
-    private async Task StreamAsync<T>(IServerStreamWriter<T> stream, ServerCallContext context, Func<double, T> progressOf, Func<Action<double>, CancellationToken, T> study)
+    private async Task StreamAsync<T>(
+        IServerStreamWriter<T> stream,
+        ServerCallContext context,
+        Func<double, T> progressOf,
+        Func<Action<double>, CancellationToken, T> study
+    )
     {
         var done = 0.0;
         var running = desk.RunAsync(cancellation => study(share => Volatile.Write(ref done, share), cancellation), context);
@@ -93,8 +148,7 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
             do
             {
                 await stream.WriteAsync(progressOf(Volatile.Read(ref done)), context.CancellationToken);
-            }
-            while (await Task.WhenAny(running, Task.Delay(ProgressInterval)) != running);
+            } while (await Task.WhenAny(running, Task.Delay(ProgressInterval)) != running);
             await stream.WriteAsync(await running, context.CancellationToken);
         }
         catch (Exception error) when (error is not RpcException && context.CancellationToken.IsCancellationRequested)

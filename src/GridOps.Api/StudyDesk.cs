@@ -32,9 +32,15 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
     public static BatOptions? Bats(V1.BatSearch? search, int usualEvaluations)
     {
         var preset = search is null or { Preset: "" } ? BatPreset.Blend : BatPreset.All.FirstOrDefault(each => each.Name == search.Preset);
-        RequestFaults.RequireNow(preset is not null, "bats.preset", $"must be one of {string.Join(", ", BatPreset.All.Select(each => each.Name))}");
+        RequestFaults.RequireNow(
+            preset is not null,
+            "bats.preset",
+            $"must be one of {string.Join(", ", BatPreset.All.Select(each => each.Name))}"
+        );
         RequestFaults.RequireNow(search?.Evaluations is null or (>= 0 and <= 10_000_000), "bats.evaluations", "must be from 0 to 10000000");
-        return search is null || preset is null ? null : new BatOptions(preset, search.Evaluations > 0 ? search.Evaluations : usualEvaluations, search.Seed);
+        return search is null || preset is null
+            ? null
+            : new BatOptions(preset, search.Evaluations > 0 ? search.Evaluations : usualEvaluations, search.Seed);
     }
 
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)
@@ -46,7 +52,12 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
             await _turn.WaitAsync(cancellation);
             try
             {
-                return await Task.Factory.StartNew(() => study(cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                return await Task.Factory.StartNew(
+                    () => study(cancellation),
+                    cancellation,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                );
             }
             finally
             {
@@ -56,7 +67,10 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
         catch (OperationCanceledException)
         {
             throw new RpcException(
-                lifetime.ApplicationStopping.IsCancellationRequested ? new Status(StatusCode.Unavailable, "The service is stopping.") : Status.DefaultCancelled);
+                lifetime.ApplicationStopping.IsCancellationRequested
+                    ? new Status(StatusCode.Unavailable, "The service is stopping.")
+                    : Status.DefaultCancelled
+            );
         }
     }
 

@@ -16,29 +16,31 @@ internal static class Wire
     public static TTo To<TTo>(this Enum value)
         where TTo : struct, Enum => value.As<TTo>() ?? throw new InvalidOperationException($"The API has no name for {value}.");
 
-    public static V1.Measurement ToMessage(this Reading reading) => new()
-    {
-        Asset = reading.Sample.Signal.Asset,
-        Quantity = reading.Sample.Signal.Quantity.To<V1.Quantity>(),
-        Value = reading.Sample.Value,
-        Quality = reading.Sample.Quality.To<V1.Quality>(),
-        ReceivedTime = reading.ReceivedAt.ToTimestamp(),
-        SourceTime = reading.Sample.SourceTime?.ToTimestamp(),
-        Age = reading.Age.ToDuration(),
-        Server = reading.Server ?? "",
-    };
+    public static V1.Measurement ToMessage(this Reading reading) =>
+        new()
+        {
+            Asset = reading.Sample.Signal.Asset,
+            Quantity = reading.Sample.Signal.Quantity.To<V1.Quantity>(),
+            Value = reading.Sample.Value,
+            Quality = reading.Sample.Quality.To<V1.Quality>(),
+            ReceivedTime = reading.ReceivedAt.ToTimestamp(),
+            SourceTime = reading.Sample.SourceTime?.ToTimestamp(),
+            Age = reading.Age.ToDuration(),
+            Server = reading.Server ?? "",
+        };
 
-    public static V1.Run ToMessage(this Run run) => new()
-    {
-        Id = run.Id,
-        Kind = run.Kind.To<V1.RunKind>(),
-        Trigger = run.Trigger.To<V1.RunTrigger>(),
-        Status = run.Status.To<V1.RunStatus>(),
-        RequestTime = run.RequestedAt.ToTimestamp(),
-        StartTime = run.StartedAt?.ToTimestamp(),
-        FinishTime = run.FinishedAt?.ToTimestamp(),
-        Message = run.Message,
-    };
+    public static V1.Run ToMessage(this Run run) =>
+        new()
+        {
+            Id = run.Id,
+            Kind = run.Kind.To<V1.RunKind>(),
+            Trigger = run.Trigger.To<V1.RunTrigger>(),
+            Status = run.Status.To<V1.RunStatus>(),
+            RequestTime = run.RequestedAt.ToTimestamp(),
+            StartTime = run.StartedAt?.ToTimestamp(),
+            FinishTime = run.FinishedAt?.ToTimestamp(),
+            Message = run.Message,
+        };
 
     private static class Names<T>
         where T : struct, Enum

@@ -56,27 +56,41 @@ internal static class CommandLine
             return (int)new Terminal(output, error, args.Contains(JsonFlag)).Fail(ExitCode.BadInput, message);
         }
 
-        var configuration = new InvocationConfiguration { Output = output, Error = error, ProcessTerminationTimeout = TimeSpan.FromSeconds(30) };
+        var configuration = new InvocationConfiguration
+        {
+            Output = output,
+            Error = error,
+            ProcessTerminationTimeout = TimeSpan.FromSeconds(30),
+        };
         return await parsed.InvokeAsync(configuration, cancellation);
     }
 
     /// <summary>Gives a command its work, inside the contract.</summary>
     public static Command Doing(this Command command, Func<ParseResult, Terminal, CancellationToken, Task<ExitCode>> work)
     {
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            var terminal = new Terminal(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, parsed.GetValue<bool>(JsonFlag));
-            try
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                return (int)await work(parsed, terminal, cancellation);
+                var terminal = new Terminal(
+                    parsed.InvocationConfiguration.Output,
+                    parsed.InvocationConfiguration.Error,
+                    parsed.GetValue<bool>(JsonFlag)
+                );
+                try
+                {
+                    return (int)await work(parsed, terminal, cancellation);
+                }
+                catch (Exception error)
+                {
+                    var isBadInput =
+                        error is BadInputException or UsageException or UaException { Status: StatusCode.BadConfigurationError };
+                    var message =
+                        error is OperationCanceledException && cancellation.IsCancellationRequested ? "Interrupted." : error.Message;
+                    return (int)
+                        terminal.Fail(isBadInput ? ExitCode.BadInput : ExitCode.NoResult, message, (error as BadInputException)?.Errors);
+                }
             }
-            catch (Exception error)
-            {
-                var isBadInput = error is BadInputException or UsageException or UaException { Status: StatusCode.BadConfigurationError };
-                var message = error is OperationCanceledException && cancellation.IsCancellationRequested ? "Interrupted." : error.Message;
-                return (int)terminal.Fail(isBadInput ? ExitCode.BadInput : ExitCode.NoResult, message, (error as BadInputException)?.Errors);
-            }
-        });
+        );
         return command;
     }
 

@@ -22,7 +22,8 @@ internal static class Sites
     public static string WriteSample(string sample, string folder)
     {
         var path = Path.Combine(Directory.CreateDirectory(folder).FullName, FileName);
-        using var source = typeof(Sites).Assembly.GetManifestResourceStream(sample) ?? throw new UsageException($"There is no sample {sample}.");
+        using var source = typeof(Sites).Assembly.GetManifestResourceStream(sample)
+            ?? throw new UsageException($"There is no sample {sample}.");
         using var file = new FileStream(path, FileMode.CreateNew);
         source.CopyTo(file);
         return path;

@@ -20,7 +20,9 @@ public static class Studies
     /// <summary>With options, by bats. On cancellation it gives the best so far.</summary>
     public static DispatchResult Dispatch(DispatchProblem problem, BatOptions? bats, CancellationToken cancellation)
     {
-        var result = bats is null ? new EconomicDispatch(problem).Exact(cancellation) : new EconomicDispatch(problem).Bat(bats, cancellation);
+        var result = bats is null
+            ? new EconomicDispatch(problem).Exact(cancellation)
+            : new EconomicDispatch(problem).Bat(bats, cancellation);
         return result.Fault is null ? Checked(result, DispatchValidator.Check(problem, result)) : result;
     }
 
@@ -38,12 +40,19 @@ public static class Studies
         return result.Fault is null ? Checked(result, StorageValidator.Check(study, result)) : result;
     }
 
-    public static VirtualPlantResult VirtualPlant(VirtualPlantStudy study, int seed, Action<double>? progress, CancellationToken cancellation)
+    public static VirtualPlantResult VirtualPlant(
+        VirtualPlantStudy study,
+        int seed,
+        Action<double>? progress,
+        CancellationToken cancellation
+    )
     {
         var result = new PlantBuilder(study, seed, progress, cancellation).Solve();
         return result.Fault is null ? Checked(result, VirtualPlantValidator.Check(study, result)) : result;
     }
 
     private static T Checked<T>(T result, IReadOnlyList<Violation> violations) =>
-        violations is [var first, ..] ? throw new InvalidOperationException($"The result failed its check, and is not shown. {first}") : result;
+        violations is [var first, ..]
+            ? throw new InvalidOperationException($"The result failed its check, and is not shown. {first}")
+            : result;
 }

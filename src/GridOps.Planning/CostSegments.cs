@@ -12,12 +12,13 @@ internal sealed record CostSegments(double CostAtMinimumPerHour, IReadOnlyList<C
     /// <param name="unit">With a quadratic or a piecewise cost.</param>
     /// <param name="error">The most that tangents may lie below a quadratic curve, as a share of its cost at full output.</param>
     /// <param name="exactAtMw">Further outputs at which to touch such a curve.</param>
-    public static CostSegments Of(ThermalUnit unit, double error = 0.001, IEnumerable<double>? exactAtMw = null) => unit.Cost switch
-    {
-        QuadraticCost curve => Tangents(curve, unit.MinPowerMw, unit.MaxPowerMw, error, exactAtMw ?? []),
-        PiecewiseCost curve => Chords(curve, unit.MinPowerMw, unit.MaxPowerMw),
-        _ => throw new NotSupportedException($"{unit.Name} has a cost curve with no linear form."),
-    };
+    public static CostSegments Of(ThermalUnit unit, double error = 0.001, IEnumerable<double>? exactAtMw = null) =>
+        unit.Cost switch
+        {
+            QuadraticCost curve => Tangents(curve, unit.MinPowerMw, unit.MaxPowerMw, error, exactAtMw ?? []),
+            PiecewiseCost curve => Chords(curve, unit.MinPowerMw, unit.MaxPowerMw),
+            _ => throw new NotSupportedException($"{unit.Name} has a cost curve with no linear form."),
+        };
 
     public double PerHourAt(double aboveMinimumMw)
     {
@@ -34,8 +35,13 @@ internal sealed record CostSegments(double CostAtMinimumPerHour, IReadOnlyList<C
     private static CostSegments Chords(PiecewiseCost curve, double minMw, double maxMw)
     {
         double[] corners = [minMw, .. curve.Points.Select(point => point.PowerMw).Where(mw => minMw < mw && mw < maxMw), maxMw];
-        var segments = corners.Zip(corners.Skip(1), (low, high) => (Low: low, High: high)).Where(ends => ends.High > ends.Low)
-            .Select(ends => new CostSegment(ends.High - ends.Low, (curve.PerHourAt(ends.High) - curve.PerHourAt(ends.Low)) / (ends.High - ends.Low)));
+        var segments = corners
+            .Zip(corners.Skip(1), (low, high) => (Low: low, High: high))
+            .Where(ends => ends.High > ends.Low)
+            .Select(ends => new CostSegment(
+                ends.High - ends.Low,
+                (curve.PerHourAt(ends.High) - curve.PerHourAt(ends.Low)) / (ends.High - ends.Low)
+            ));
         return new CostSegments(curve.PerHourAt(minMw), [.. segments]);
     }
 
@@ -49,10 +55,14 @@ internal sealed record CostSegments(double CostAtMinimumPerHour, IReadOnlyList<C
 
         var allowed = Math.Max(error * Math.Abs(curve.PerHourAt(maxMw)), double.Epsilon);
         var count = (int)Math.Clamp(Math.Ceiling((maxMw - minMw) * Math.Sqrt(curve.QuadraticPerMw2h / (4 * allowed))), 1, MaxTangents);
-        double[] points = [.. Enumerable.Range(0, count).Select(index => double.Lerp(minMw, maxMw, (index + 0.5) / count)).Union(exactAtMw).Order()];
+        double[] points =
+        [
+            .. Enumerable.Range(0, count).Select(index => double.Lerp(minMw, maxMw, (index + 0.5) / count)).Union(exactAtMw).Order(),
+        ];
         double[] corners = [minMw, .. points.Zip(points.Skip(1), (low, high) => (low + high) / 2), maxMw];
-        var segments = points.Select((mw, index) =>
-            new CostSegment(corners[index + 1] - corners[index], curve.LinearPerMwh + (2 * curve.QuadraticPerMw2h * mw)));
+        var segments = points.Select(
+            (mw, index) => new CostSegment(corners[index + 1] - corners[index], curve.LinearPerMwh + (2 * curve.QuadraticPerMw2h * mw))
+        );
         return new CostSegments(curve.PerHourAt(minMw) - (curve.QuadraticPerMw2h * Math.Pow(points[0] - minMw, 2)), [.. segments]);
     }
 }

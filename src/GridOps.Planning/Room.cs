@@ -6,8 +6,12 @@ namespace GridOps.Planning;
 /// <summary>How far a source can move from its output, and stay there for as long as reserve must last.</summary>
 internal readonly record struct Room(double UpMw, double DownMw, bool GridForming)
 {
-    public static Room Of(ThermalUnit unit, double powerMw, double ceilingMw) => new(
-        Math.Clamp(ceilingMw - powerMw, 0, unit.MaxReserveMw), Math.Min(powerMw - unit.MinPowerMw, unit.MaxReserveMw), unit.GridForming);
+    public static Room Of(ThermalUnit unit, double powerMw, double ceilingMw) =>
+        new(
+            Math.Clamp(ceilingMw - powerMw, 0, unit.MaxReserveMw),
+            Math.Min(powerMw - unit.MinPowerMw, unit.MaxReserveMw),
+            unit.GridForming
+        );
 
     public static Room Of(StorageUnit store, double powerMw, double energyMwh, ReserveRule rule)
     {
@@ -17,7 +21,8 @@ internal readonly record struct Room(double UpMw, double DownMw, bool GridFormin
         return new Room(
             Math.Max(0, Math.Min(store.MaxDischargeMw - powerMw, upMw)),
             Math.Max(0, Math.Min(store.MaxChargeMw + powerMw, downMw)),
-            store.GridForming);
+            store.GridForming
+        );
     }
 
     public static double RequiredReserveMw(ReserveRule rule, double demandMw, double renewableMw, double availableMw) =>

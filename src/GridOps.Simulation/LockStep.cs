@@ -12,8 +12,10 @@ public sealed class LockStep(ControlLoop loop, SimulationClock clock, Func<Cance
 {
     private static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(1);
 
-    private readonly Func<DateTimeOffset, IReadOnlyList<(RunKind Kind, DateTimeOffset Due)>> _timetable =
-        CadenceTriggers.Timetable(loop.Site, clock);
+    private readonly Func<DateTimeOffset, IReadOnlyList<(RunKind Kind, DateTimeOffset Due)>> _timetable = CadenceTriggers.Timetable(
+        loop.Site,
+        clock
+    );
 
     /// <summary>Moves to the next instant at which something is due, and no further than <paramref name="limit"/>.</summary>
     public async Task StepAsync(DateTimeOffset limit, CancellationToken cancellation)

@@ -27,7 +27,10 @@ public sealed class Plant
     public Plant(Site site, Profiles truth, DateTimeOffset start)
     {
         (_site, _truth, _time, _switchgear) = (site, truth, start, new Switchgear(site));
-        _positions = site.SteppedDevices.ToDictionary(device => device.Name, device => Math.Clamp(0, device.MinPosition, device.MaxPosition));
+        _positions = site.SteppedDevices.ToDictionary(
+            device => device.Name,
+            device => Math.Clamp(0, device.MinPosition, device.MaxPosition)
+        );
         _commands = site.Signals.Where(signal => signal.Quantity.IsSetpoint()).ToDictionary(signal => signal, _ => 0.0);
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
         foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
@@ -54,8 +57,11 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            return _site.Assets
-                .SelectMany(asset => asset.Signals(_site.Network), (asset, signal) => (signal, Measure(asset, signal) * (1 + _meterErrors.GetValueOrDefault(signal))))
+            return _site
+                .Assets.SelectMany(
+                    asset => asset.Signals(_site.Network),
+                    (asset, signal) => (signal, Measure(asset, signal) * (1 + _meterErrors.GetValueOrDefault(signal)))
+                )
                 .ToDictionary();
         }
     }
@@ -129,17 +135,19 @@ public sealed class Plant
     }
 
     private double LoadPu(DateTimeOffset instant) =>
-        _truth.Load.InterpolatedAt(instant) ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
+        _truth.Load.InterpolatedAt(instant)
+        ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
 
-    private Source? SourceOf(Asset asset) => asset switch
-    {
-        ThermalUnit unit => new SimulatedUnit(unit, _commands[new Signal(unit.Name, Quantity.RunCommand)] != 0),
-        StorageUnit store => new SimulatedStore(store),
-        RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
-        GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
-        FlexibleLoad load => new SimulatedFlexibleLoad(load, _site.TimeZone),
-        _ => null,
-    };
+    private Source? SourceOf(Asset asset) =>
+        asset switch
+        {
+            ThermalUnit unit => new SimulatedUnit(unit, _commands[new Signal(unit.Name, Quantity.RunCommand)] != 0),
+            StorageUnit store => new SimulatedStore(store),
+            RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
+            GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
+            FlexibleLoad load => new SimulatedFlexibleLoad(load, _site.TimeZone),
+            _ => null,
+        };
 
     /// <summary>Returns how many steps it took.</summary>
     private int Move(SteppedDevice device)

@@ -10,8 +10,10 @@ public sealed class ProfileForecasts(Site site, Profiles forecast) : IForecastFe
     public static readonly TimeSpan Lead = TimeSpan.FromHours(48);
 
     public IReadOnlyList<SuppliedForecast> KnownAt(DateTimeOffset now) =>
-    [
-        .. forecast.Between(now - TimeSpan.FromDays(1), now + Lead).InMw(site)
-            .Select(series => new SuppliedForecast(series.Key, now - Lead, series.Value)),
-    ];
+        [
+            .. forecast
+                .Between(now - TimeSpan.FromDays(1), now + Lead)
+                .InMw(site)
+                .Select(series => new SuppliedForecast(series.Key, now - Lead, series.Value)),
+        ];
 }

@@ -47,12 +47,13 @@ internal abstract class Source(Asset asset)
     /// <summary>Takes the consequences of the step's output, and enters them in the account.</summary>
     public abstract Account Settle(Account account, DateTimeOffset now, TimeSpan step);
 
-    public virtual double Measure(Quantity quantity) => quantity switch
-    {
-        Quantity.Available => IsAvailable ? 1 : 0,
-        Quantity.ReactiveMvar => ReactiveMvar,
-        _ => PowerMw,
-    };
+    public virtual double Measure(Quantity quantity) =>
+        quantity switch
+        {
+            Quantity.Available => IsAvailable ? 1 : 0,
+            Quantity.ReactiveMvar => ReactiveMvar,
+            _ => PowerMw,
+        };
 }
 
 internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(unit)
@@ -151,7 +152,10 @@ internal sealed class SimulatedRenewable(RenewablePlant plant, Func<DateTimeOffs
     }
 
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step) =>
-        account with { CurtailedMwh = account.CurtailedMwh + (step.TotalHours * (_availableMw - PowerMw)) };
+        account with
+        {
+            CurtailedMwh = account.CurtailedMwh + (step.TotalHours * (_availableMw - PowerMw)),
+        };
 
     public override double Measure(Quantity quantity) => quantity == Quantity.AvailableMw ? _availableMw : base.Measure(quantity);
 }

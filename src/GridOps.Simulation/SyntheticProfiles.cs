@@ -9,14 +9,20 @@ public static class SyntheticProfiles
     public static ProfileSet Generate(TimeZoneInfo zone, DateTimeOffset from, DateTimeOffset to)
     {
         var first = Period.QuarterHourAround(from).Start;
-        Moment[] moments = [.. Enumerable.Range(0, (int)((to - first) / Period.QuarterHour) + 2)
-            .Select(index => new Moment(first + (index * Period.QuarterHour), zone))];
+        Moment[] moments =
+        [
+            .. Enumerable
+                .Range(0, (int)((to - first) / Period.QuarterHour) + 2)
+                .Select(index => new Moment(first + (index * Period.QuarterHour), zone)),
+        ];
         return new ProfileSet(Of(surprise: 1), Of(surprise: 0));
 
         // The forecast is the same weather without its fast and unforeseen parts.
-        Profiles Of(double surprise) => new(Series(at => Load(at, surprise)), Series(at => Pv(at, surprise)), Series(at => Wind(at, surprise)));
+        Profiles Of(double surprise) =>
+            new(Series(at => Load(at, surprise)), Series(at => Pv(at, surprise)), Series(at => Wind(at, surprise)));
 
-        TimeSeries Series(Func<Moment, double> value) => new([.. moments.Select(at => new TimePoint(at.Time, Math.Clamp(value(at), 0, 1)))]);
+        TimeSeries Series(Func<Moment, double> value) =>
+            new([.. moments.Select(at => new TimePoint(at.Time, Math.Clamp(value(at), 0, 1)))]);
     }
 
     private static double Load(Moment at, double surprise) =>

@@ -27,7 +27,13 @@ internal static class AcRules
             residuals[asset.Bus] -= new Complex(power.Mw, power.Mvar);
             if (asset.Name == flow.Point.Leader)
             {
-                findings.Equal(voltages[asset.Bus].Magnitude, network.ReferenceVoltagePu, asset.Name, t, "the voltage that it holds, in p.u.,");
+                findings.Equal(
+                    voltages[asset.Bus].Magnitude,
+                    network.ReferenceVoltagePu,
+                    asset.Name,
+                    t,
+                    "the voltage that it holds, in p.u.,"
+                );
             }
         }
 
@@ -37,9 +43,16 @@ internal static class AcRules
         }
 
         findings.Equal(flow.LossMw, balance.LossMw, "network", t, "the loss in MW", ResidualMva);
-        var outside = network.Buses.Zip(flow.Voltages)
-            .Where(each => Math.Max(each.First.MinVoltagePu - each.Second.VmPu, each.Second.VmPu - each.First.MaxVoltagePu) > Bus.ViolationTolerancePu);
+        var outside = network
+            .Buses.Zip(flow.Voltages)
+            .Where(each =>
+                Math.Max(each.First.MinVoltagePu - each.Second.VmPu, each.Second.VmPu - each.First.MaxVoltagePu) > Bus.ViolationTolerancePu
+            );
         findings.Require(
-            outside.Select(each => each.First.Id).SequenceEqual(flow.ViolatedBuses), "network", t, "the buses outside their limits are not those declared");
+            outside.Select(each => each.First.Id).SequenceEqual(flow.ViolatedBuses),
+            "network",
+            t,
+            "the buses outside their limits are not those declared"
+        );
     }
 }

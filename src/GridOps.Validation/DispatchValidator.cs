@@ -18,7 +18,14 @@ public static class DispatchValidator
 
         foreach (var ((unit, window), mw) in problem.Units.Zip(powersMw))
         {
-            findings.Within(mw, Math.Max(unit.MinPowerMw, window.LowMw), Math.Min(unit.MaxPowerMw, window.HighMw), unit.Name, null, "the output in MW");
+            findings.Within(
+                mw,
+                Math.Max(unit.MinPowerMw, window.LowMw),
+                Math.Min(unit.MaxPowerMw, window.HighMw),
+                unit.Name,
+                null,
+                "the output in MW"
+            );
             findings.Require(!IsProhibited(unit, mw), unit.Name, null, "its output is in a prohibited zone");
             var (amplitude, frequency) = unit.Valves ?? new(0, 0);
             cost += UnitRules.CostPerHour(unit.Cost, mw) + Math.Abs(amplitude * Math.Sin(frequency * (unit.MinPowerMw - mw)));

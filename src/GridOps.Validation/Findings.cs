@@ -28,7 +28,9 @@ internal sealed class Findings
     {
         if (!(value >= min - Tolerance && value <= max + Tolerance))
         {
-            _violations.Add(new Violation(subject, period, Invariant($"{what} is {value:0.######}, outside {min:0.######} to {max:0.######}")));
+            _violations.Add(
+                new Violation(subject, period, Invariant($"{what} is {value:0.######}, outside {min:0.######} to {max:0.######}"))
+            );
         }
     }
 

@@ -31,7 +31,9 @@ internal static class FlexibleLoadRules
             }
         }
 
-        var declaredMwh = schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.EnergyDue).Sum(each => each.PowerMw * problem.Periods[each.Period].Hours);
+        var declaredMwh = schedule
+            .Shortfalls.Where(each => each.Kind == ShortfallKind.EnergyDue)
+            .Sum(each => each.PowerMw * problem.Periods[each.Period].Hours);
         findings.Equal(declaredMwh, missedMwh, "flexible loads", null, "the energy declared as missed, in MWh,", 10 * Findings.Tolerance);
         return cost;
     }

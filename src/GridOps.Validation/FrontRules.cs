@@ -7,7 +7,9 @@ internal static class FrontRules
     {
         foreach (var (index, (objectives, score)) in front.Index())
         {
-            var isDominated = front.Where((_, other) => other != index).Any(other => other.Objectives.Zip(objectives).All(pair => pair.First <= pair.Second));
+            var isDominated = front
+                .Where((_, other) => other != index)
+                .Any(other => other.Objectives.Zip(objectives).All(pair => pair.First <= pair.Second));
             findings.Require(!isDominated, Invariant($"member {index}"), null, "another is at least as good in every objective");
             findings.Require(score <= front[chosen].Score, Invariant($"member {index}"), null, "it scores more than the chosen one");
         }

@@ -45,7 +45,9 @@ internal sealed class LineRules
     public void Check(Findings findings, CommitmentProblem problem, Schedule schedule)
     {
         // Losing a line is the same as sending, from one of its ends to the other, just what it then carries.
-        var transfers = _lines.Select(line => _transmission.SurvivesLineOutage ? FlowsOf([(line.FromBus, 1), (line.ToBus, -1)], withShifts: false) : null).ToList();
+        var transfers = _lines
+            .Select(line => _transmission.SurvivesLineOutage ? FlowsOf([(line.FromBus, 1), (line.ToBus, -1)], withShifts: false) : null)
+            .ToList();
         for (var t = 0; t < problem.Periods.Count; t++)
         {
             List<(int Bus, double Mw)> injections =
@@ -57,20 +59,31 @@ internal sealed class LineRules
                 .. problem.Exchange is { } grid ? new[] { (grid.Bus, schedule.ExchangeMw[t]) } : [],
             ];
             var servedMw = injections.Sum(each => each.Mw);
-            var flowsMw = FlowsOf([.. injections, .. _transmission.DemandShares.Select(share => (share.Key, -share.Value * servedMw))], withShifts: true);
+            var flowsMw = FlowsOf(
+                [.. injections, .. _transmission.DemandShares.Select(share => (share.Key, -share.Value * servedMw))],
+                withShifts: true
+            );
             var overloadMw = _lines.Select((line, index) => Math.Abs(flowsMw[index]) - line.RatingMva).Max();
             foreach (var (lost, transfer) in transfers.Index())
             {
                 if (transfer is not null && Math.Abs(1 - transfer[lost]) > 1e-6)
                 {
                     var sentMw = flowsMw[lost] / (1 - transfer[lost]);
-                    overloadMw = _lines.Select((line, index) => index == lost || line.RatingMva is null
-                        ? null
-                        : Math.Abs(flowsMw[index] + (sentMw * transfer[index])) - (line.EmergencyRatingMva ?? line.RatingMva)).Append(overloadMw).Max();
+                    overloadMw = _lines
+                        .Select(
+                            (line, index) =>
+                                index == lost || line.RatingMva is null
+                                    ? null
+                                    : Math.Abs(flowsMw[index] + (sentMw * transfer[index])) - (line.EmergencyRatingMva ?? line.RatingMva)
+                        )
+                        .Append(overloadMw)
+                        .Max();
                 }
             }
 
-            var declaredMw = schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.LineOverload && each.Period == t).Sum(each => each.PowerMw);
+            var declaredMw = schedule
+                .Shortfalls.Where(each => each.Kind == ShortfallKind.LineOverload && each.Period == t)
+                .Sum(each => each.PowerMw);
             findings.Equal(declaredMw, Math.Max(0, overloadMw ?? 0), "network", t, "the declared overload in MW", ToleranceMw);
         }
     }
@@ -81,7 +94,11 @@ internal sealed class LineRules
     {
         var angles = new double[_matrix.Length];
         var shiftsMw = _lines.ConvertAll(line => withShifts ? MwPerRadian(line) * line.ShiftDeg * Math.PI / 180 : 0);
-        foreach (var (bus, mw) in injections.Concat(_lines.Zip(shiftsMw).SelectMany(each => new[] { (each.First.FromBus, each.Second), (each.First.ToBus, -each.Second) })))
+        foreach (
+            var (bus, mw) in injections.Concat(
+                _lines.Zip(shiftsMw).SelectMany(each => new[] { (each.First.FromBus, each.Second), (each.First.ToBus, -each.Second) })
+            )
+        )
         {
             angles[_indexOf[bus]] += mw;
         }
@@ -97,7 +114,12 @@ internal sealed class LineRules
             angles[row] = (angles[row] - Dot(_matrix[row], angles, row + 1, angles.Length)) / _matrix[row][row];
         }
 
-        return [.. _lines.Select((line, index) => (MwPerRadian(line) * (angles[_indexOf[line.FromBus]] - angles[_indexOf[line.ToBus]])) - shiftsMw[index])];
+        return
+        [
+            .. _lines.Select(
+                (line, index) => (MwPerRadian(line) * (angles[_indexOf[line.FromBus]] - angles[_indexOf[line.ToBus]])) - shiftsMw[index]
+            ),
+        ];
     }
 
     private static double Dot(double[] first, double[] second, int from, int to)

@@ -21,7 +21,12 @@ public static class PlanValidator
         {
             foreach (var (t, flow) in flows.Index())
             {
-                findings.Require(flow is null == plan.Network[t] is null, "network", t, "the plan's voltages have no power flow behind them");
+                findings.Require(
+                    flow is null == plan.Network[t] is null,
+                    "network",
+                    t,
+                    "the plan's voltages have no power flow behind them"
+                );
                 if (flow is not null)
                 {
                     CheckPeriod(findings, site, plan, flow, t);
@@ -31,10 +36,20 @@ public static class PlanValidator
 
         foreach (var device in site.SteppedDevices)
         {
-            var positions = plan.Problem.Periods.Zip(plan.Network).Where(each => each.Second is not null)
-                .Select(each => (Day: site.TimeZone.DateOf(each.First.Start), Position: each.Second!.Positions[device.Name])).ToList();
-            var operations = positions.Zip(positions.Skip(1)).GroupBy(pair => pair.Second.Day, pair => Math.Abs(pair.Second.Position - pair.First.Position));
-            findings.Require(!operations.Any(day => day.Sum() > device.MaxOperationsPerDay), device.Name, null, "it takes more steps in a day than it may");
+            var positions = plan
+                .Problem.Periods.Zip(plan.Network)
+                .Where(each => each.Second is not null)
+                .Select(each => (Day: site.TimeZone.DateOf(each.First.Start), Position: each.Second!.Positions[device.Name]))
+                .ToList();
+            var operations = positions
+                .Zip(positions.Skip(1))
+                .GroupBy(pair => pair.Second.Day, pair => Math.Abs(pair.Second.Position - pair.First.Position));
+            findings.Require(
+                !operations.Any(day => day.Sum() > device.MaxOperationsPerDay),
+                device.Name,
+                null,
+                "it takes more steps in a day than it may"
+            );
         }
 
         return findings.Violations;

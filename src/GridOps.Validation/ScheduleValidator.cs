@@ -22,7 +22,9 @@ public static class ScheduleValidator
         }
 
         var units = problem.Units.Zip(schedule.Units, (offer, unit) => new UnitRules(findings, problem, offer, unit).Check()).ToList();
-        var cost = units.Sum(unit => unit.Cost) + FlexibleLoadRules.Check(findings, problem, schedule)
+        var cost =
+            units.Sum(unit => unit.Cost)
+            + FlexibleLoadRules.Check(findings, problem, schedule)
             + problem.Storage.Zip(schedule.Storage, (offer, store) => StorageRules.Check(findings, problem.Periods, offer, store)).Sum();
         foreach (var (t, period) in problem.Periods.Index())
         {
@@ -71,7 +73,8 @@ public static class ScheduleValidator
         }
 
         var deviationMw = offer.DeclaredMw[t] is { } declaredMw ? Math.Abs(importMw - declaredMw) : 0;
-        return (Math.Max(0, importMw) * offer.BuyPricePerMwh[t]) - (Math.Max(0, -importMw) * offer.SellPricePerMwh[t])
+        return (Math.Max(0, importMw) * offer.BuyPricePerMwh[t])
+            - (Math.Max(0, -importMw) * offer.SellPricePerMwh[t])
             + (deviationMw * offer.DeviationPricePerMwh);
     }
 }

@@ -32,7 +32,12 @@ public sealed class SetpointValidator
         var known = _site.Signals.Where(signal => signal.Quantity.IsSetpoint()).ToHashSet();
         foreach (var (signal, value) in decision.Setpoints)
         {
-            _findings.Require(known.Contains(signal) && _values.TryAdd(signal, value), signal.ToString(), null, "it is unknown or set twice");
+            _findings.Require(
+                known.Contains(signal) && _values.TryAdd(signal, value),
+                signal.ToString(),
+                null,
+                "it is unknown or set twice"
+            );
             _findings.Require(double.IsFinite(value), signal.ToString(), null, "it is not a number");
         }
 
@@ -58,11 +63,22 @@ public sealed class SetpointValidator
             var position = Value(device, Quantity.PositionSetpoint).GetValueOrDefault();
             _findings.Require(double.IsInteger(position), device.Name, null, "the position is not a whole number");
             _findings.Within(position, device.MinPosition, device.MaxPosition, device.Name, null, "the position");
-            var operationsLeft = Math.Max(0, (device.MaxOperationsPerDay - _state.OperationsToday.GetValueOrDefault(device.Name)) ?? int.MaxValue);
-            _findings.Within(Math.Abs(position - _state.Positions[device.Name]), 0, operationsLeft, device.Name, null, "the number of steps");
+            var operationsLeft = Math.Max(
+                0,
+                (device.MaxOperationsPerDay - _state.OperationsToday.GetValueOrDefault(device.Name)) ?? int.MaxValue
+            );
+            _findings.Within(
+                Math.Abs(position - _state.Positions[device.Name]),
+                0,
+                operationsLeft,
+                device.Name,
+                null,
+                "the number of steps"
+            );
         }
 
-        var isFormed = _site.Grid is not null
+        var isFormed =
+            _site.Grid is not null
             || _site.Units.Any(unit => unit.GridForming && outputsMw.ContainsKey(unit.Name))
             || _site.Storage.Any(store => store.GridForming && _state.Storage[store.Name].Available);
         var wasFormed = _site.Units.Any(unit => unit.GridForming && _state.Units[unit.Name].Running);
@@ -74,7 +90,8 @@ public sealed class SetpointValidator
         }
     }
 
-    private double? Value(Asset asset, Quantity quantity) => _values.TryGetValue(new Signal(asset.Name, quantity), out var value) ? value : null;
+    private double? Value(Asset asset, Quantity quantity) =>
+        _values.TryGetValue(new Signal(asset.Name, quantity), out var value) ? value : null;
 
     /// <summary>Returns the output of a unit that stays online.</summary>
     private double? CheckUnit(ThermalUnit unit)
@@ -88,7 +105,10 @@ public sealed class SetpointValidator
 
         if (run is not 1)
         {
-            var mayStop = !state.Running || !state.Available || state.TimeInState >= unit.MinUpTime
+            var mayStop =
+                !state.Running
+                || !state.Available
+                || state.TimeInState >= unit.MinUpTime
                 || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
             _findings.Require(mayStop, unit.Name, null, "it is told to stop before its minimum up time is over");
             return null;
@@ -108,7 +128,12 @@ public sealed class SetpointValidator
         var stepMw = powerMw - Math.Clamp(state.PowerMw, unit.MinPowerMw, unit.MaxPowerMw);
         _findings.Within(stepMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, unit.Name, null, "the ramp in MW");
         var isPassing = Math.Abs(stepMw) >= ((stepMw > 0 ? unit.RampUpMwPerMin : unit.RampDownMwPerMin) * minutes) - Findings.Tolerance;
-        _findings.Require(isPassing || !DispatchValidator.IsProhibited(unit, powerMw), unit.Name, null, "it is told to stay in a prohibited zone");
+        _findings.Require(
+            isPassing || !DispatchValidator.IsProhibited(unit, powerMw),
+            unit.Name,
+            null,
+            "it is told to stay in a prohibited zone"
+        );
         if (UnitRules.LimitMw(unit, new Period(_state.Time, _site.Cadences.RealTime)) is { } limitMw)
         {
             var reachableMw = Math.Max(limitMw, powerMw - stepMw - (unit.RampDownMwPerMin * minutes));
@@ -122,10 +147,24 @@ public sealed class SetpointValidator
     {
         var (soc, available) = _state.Storage[store.Name];
         var powerMw = Value(store, Quantity.PowerSetpointMw) ?? double.NaN;
-        _findings.Within(powerMw, available ? -store.MaxChargeMw : 0, available ? store.MaxDischargeMw : 0, store.Name, null, "the setpoint in MW");
-        var drawnMwh = _site.Cadences.RealTime.TotalHours * (powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency);
         _findings.Within(
-            soc - (drawnMwh / store.CapacityMwh), Math.Min(soc, store.MinSoc), Math.Max(soc, store.MaxSoc), store.Name, null, "the next state of charge");
+            powerMw,
+            available ? -store.MaxChargeMw : 0,
+            available ? store.MaxDischargeMw : 0,
+            store.Name,
+            null,
+            "the setpoint in MW"
+        );
+        var drawnMwh =
+            _site.Cadences.RealTime.TotalHours * (powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency);
+        _findings.Within(
+            soc - (drawnMwh / store.CapacityMwh),
+            Math.Min(soc, store.MinSoc),
+            Math.Max(soc, store.MaxSoc),
+            store.Name,
+            null,
+            "the next state of charge"
+        );
         CheckConverter(store, powerMw, store.ConverterMva);
         return powerMw;
     }
@@ -156,19 +195,38 @@ public sealed class SetpointValidator
             var injection = flow.Point.Injections.GetValueOrDefault(asset.Name);
             if (asset is SteppedDevice)
             {
-                _findings.Equal(flow.Point.Positions[asset.Name], Value(asset, Quantity.PositionSetpoint) ?? double.NaN, asset.Name, null, "its position in the power flow");
+                _findings.Equal(
+                    flow.Point.Positions[asset.Name],
+                    Value(asset, Quantity.PositionSetpoint) ?? double.NaN,
+                    asset.Name,
+                    null,
+                    "its position in the power flow"
+                );
             }
             else if (asset is not Load)
             {
                 var mvar = flow.Point.Injections.ContainsKey(asset.Name) ? Value(asset, Quantity.ReactiveSetpointMvar) : null;
-                _findings.Equal(injection.Mw, outputsMw.GetValueOrDefault(asset.Name), asset.Name, null, "its power in the power flow, in MW,");
+                _findings.Equal(
+                    injection.Mw,
+                    outputsMw.GetValueOrDefault(asset.Name),
+                    asset.Name,
+                    null,
+                    "its power in the power flow, in MW,"
+                );
                 _findings.Equal(injection.Mvar, mvar ?? injection.Mvar, asset.Name, null, "its reactive power in the power flow, in Mvar,");
             }
         }
 
         var toleranceMw = BalanceTolerance * _site.ScaleMw;
         var servedMw = -_site.Loads.Sum(load => flow.Point.Injections.GetValueOrDefault(load.Name).Mw);
-        _findings.Equal(servedMw, Math.Max(0, _state.DemandMw - Math.Max(0, imbalanceMw)), "network", null, "the demand served in MW", toleranceMw);
+        _findings.Equal(
+            servedMw,
+            Math.Max(0, _state.DemandMw - Math.Max(0, imbalanceMw)),
+            "network",
+            null,
+            "the demand served in MW",
+            toleranceMw
+        );
 
         var leaderMw = flow.Point.Injections[flow.Point.Leader].Mw - Math.Min(0, imbalanceMw) - Math.Max(0, imbalanceMw - _state.DemandMw);
         var toldMw = outputsMw.GetValueOrDefault(flow.Point.Leader, double.NaN);

@@ -16,7 +16,14 @@ internal static class StorageRules
         foreach (var (t, period) in periods.Index())
         {
             var powerMw = schedule.PowerMw[t];
-            findings.Within(powerMw, available ? -store.MaxChargeMw : 0, available ? store.MaxDischargeMw : 0, store.Name, t, "the power in MW");
+            findings.Within(
+                powerMw,
+                available ? -store.MaxChargeMw : 0,
+                available ? store.MaxDischargeMw : 0,
+                store.Name,
+                t,
+                "the power in MW"
+            );
 
             // Energy follows from the net power alone, so charging and discharging at once shows as a mismatch.
             energyMwh -= period.Hours * (powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency);

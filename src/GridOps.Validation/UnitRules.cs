@@ -17,7 +17,8 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
     /// <summary>The most that it may put out in a period; null where it is out.</summary>
     public static double? LimitMw(ThermalUnit unit, Period period)
     {
-        var limitMw = unit.Outages.Where(outage => outage.To > period.Start && outage.From < period.End)
+        var limitMw = unit
+            .Outages.Where(outage => outage.To > period.Start && outage.From < period.End)
             .Aggregate(unit.MaxPowerMw, (lowest, outage) => Math.Min(lowest, outage.MaxPowerMw));
         return limitMw >= unit.MinPowerMw && (limitMw > 0 || unit.MaxPowerMw == 0) ? limitMw : null;
     }
@@ -38,7 +39,8 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
                 switchings += on == wasOn ? 0 : 1;
             }
 
-            Cost += on ? (period.Hours * CostPerHour(_unit.Cost, schedule.PowerMw[t])) + (wasOn ? 0 : StartCost(_unit, timeInState))
+            Cost +=
+                on ? (period.Hours * CostPerHour(_unit.Cost, schedule.PowerMw[t])) + (wasOn ? 0 : StartCost(_unit, timeInState))
                 : wasOn && offer.Initial.Available ? _unit.StopCost
                 : 0;
             (timeInState, wasOn, lastMw) = (period.Duration + (on == wasOn ? timeInState : TimeSpan.Zero), on, schedule.PowerMw[t]);
@@ -72,7 +74,8 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
         var downMw = IsPushedDown(t, lastMw) ? double.PositiveInfinity : _unit.RampDownMwPerMin * minutes;
         if (!schedule.On[t])
         {
-            var stopMw = double.IsFinite(downMw) || !IsPushedDown(t, lastMw) ? _unit.ShutdownLimitMw ?? (_unit.MinPowerMw + downMw) : downMw;
+            var stopMw =
+                double.IsFinite(downMw) || !IsPushedDown(t, lastMw) ? _unit.ShutdownLimitMw ?? (_unit.MinPowerMw + downMw) : downMw;
             findings.Within(lastMw, 0, stopMw, _unit.Name, t, "the ramp: the output before the stop, in MW,");
             return;
         }
@@ -93,12 +96,16 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
         unit.StartCosts.Where((start, index) => index == 0 || timeOff >= start.After).Select(start => start.Cost).LastOrDefault();
 
     /// <summary>A convex piecewise curve is the highest of its lines.</summary>
-    public static double CostPerHour(CostCurve curve, double powerMw) => curve switch
-    {
-        QuadraticCost(var a, var b, var c) => a + (b * powerMw) + (c * powerMw * powerMw),
-        PiecewiseCost { Points: [var only] } => only.CostPerHour,
-        PiecewiseCost(var points) => points.Zip(points.Skip(1), (left, right) =>
-            left.CostPerHour + ((right.CostPerHour - left.CostPerHour) * (powerMw - left.PowerMw) / (right.PowerMw - left.PowerMw))).Max(),
-        _ => double.NaN,
-    };
+    public static double CostPerHour(CostCurve curve, double powerMw) =>
+        curve switch
+        {
+            QuadraticCost(var a, var b, var c) => a + (b * powerMw) + (c * powerMw * powerMw),
+            PiecewiseCost { Points: [var only] } => only.CostPerHour,
+            PiecewiseCost(var points) => points
+                .Zip(points.Skip(1), (left, right) =>
+                    left.CostPerHour + ((right.CostPerHour - left.CostPerHour) * (powerMw - left.PowerMw) / (right.PowerMw - left.PowerMw))
+                )
+                .Max(),
+            _ => double.NaN,
+        };
 }

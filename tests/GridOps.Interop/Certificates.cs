@@ -9,7 +9,12 @@ internal static class Certificates
 {
     public const string ServerUri = "urn:test:server";
 
-    public static X509Certificate2 Application(int bits = 2048, string host = "127.0.0.1", X509Certificate2? issuer = null, bool mayServe = true)
+    public static X509Certificate2 Application(
+        int bits = 2048,
+        string host = "127.0.0.1",
+        X509Certificate2? issuer = null,
+        bool mayServe = true
+    )
     {
         var names = new SubjectAlternativeNameBuilder();
         names.AddUri(new Uri(ServerUri));
@@ -22,17 +27,34 @@ internal static class Certificates
             names.AddDnsName(host);
         }
 
-        var usage = X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.NonRepudiation | X509KeyUsageFlags.KeyEncipherment
-            | X509KeyUsageFlags.DataEncipherment | (issuer is null ? X509KeyUsageFlags.KeyCertSign : 0);
+        var usage =
+            X509KeyUsageFlags.DigitalSignature
+            | X509KeyUsageFlags.NonRepudiation
+            | X509KeyUsageFlags.KeyEncipherment
+            | X509KeyUsageFlags.DataEncipherment
+            | (issuer is null ? X509KeyUsageFlags.KeyCertSign : 0);
         OidCollection purposes = mayServe ? [new Oid("1.3.6.1.5.5.7.3.1"), new Oid("1.3.6.1.5.5.7.3.2")] : [new Oid("1.3.6.1.5.5.7.3.2")];
         return Issue(
-            "Application", bits, days: 30, issuer, names.Build(), X509BasicConstraintsExtension.CreateForEndEntity(),
-            new X509KeyUsageExtension(usage, critical: true), new X509EnhancedKeyUsageExtension(purposes, critical: false));
+            "Application",
+            bits,
+            days: 30,
+            issuer,
+            names.Build(),
+            X509BasicConstraintsExtension.CreateForEndEntity(),
+            new X509KeyUsageExtension(usage, critical: true),
+            new X509EnhancedKeyUsageExtension(purposes, critical: false)
+        );
     }
 
-    public static X509Certificate2 Authority(string name, X509Certificate2? issuer = null) => Issue(
-        name, 2048, days: issuer is null ? 300 : 200, issuer, X509BasicConstraintsExtension.CreateForCertificateAuthority(),
-        new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, critical: true));
+    public static X509Certificate2 Authority(string name, X509Certificate2? issuer = null) =>
+        Issue(
+            name,
+            2048,
+            days: issuer is null ? 300 : 200,
+            issuer,
+            X509BasicConstraintsExtension.CreateForCertificateAuthority(),
+            new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, critical: true)
+        );
 
     /// <summary>It is current for ten days.</summary>
     public static byte[] RevocationList(X509Certificate2 issuer, params X509Certificate2[] revoked)

@@ -85,7 +85,10 @@ internal sealed class FaultProxy : IAsyncDisposable
         {
             client.NoDelay = true;
             await _server.ConnectAsync(IPAddress.Loopback, serverPort);
-            await Task.WhenAny(PumpAsync(_server.GetStream(), client.GetStream(), fromServer), PumpAsync(client.GetStream(), _server.GetStream(), fromClient));
+            await Task.WhenAny(
+                PumpAsync(_server.GetStream(), client.GetStream(), fromServer),
+                PumpAsync(client.GetStream(), _server.GetStream(), fromClient)
+            );
         }
 
         public void Dispose()

@@ -6,7 +6,9 @@ internal static class Hypervolume
     /// <summary>With each objective scaled from 0 to 1 over the reference front, and measured up to 1.1.</summary>
     public static double Share(IEnumerable<IReadOnlyList<double>> front, IReadOnlyList<IReadOnlyList<double>> reference)
     {
-        var ranges = reference[0].Select((_, axis) => (Best: reference.Min(point => point[axis]), Worst: reference.Max(point => point[axis]))).ToList();
+        var ranges = reference[0]
+            .Select((_, axis) => (Best: reference.Min(point => point[axis]), Worst: reference.Max(point => point[axis])))
+            .ToList();
         return Of(Scaled(front), 1.1) / Of(Scaled(reference), 1.1);
 
         List<double[]> Scaled(IEnumerable<IReadOnlyList<double>> points) =>

@@ -8,8 +8,15 @@ internal static class LargeCity
     public static VirtualPlantStudy From(VirtualPlantStudy study, int areas, int seed)
     {
         var (random, across) = (new Random(seed), (int)Math.Ceiling(Math.Sqrt(areas / 25.0)));
-        var zones = Enumerable.Range(0, areas / 10).Select(index => (index, WestKm: 5.0 * (index % across), SouthKm: 2.0 * (index / across)))
-            .Select(each => new Zone(Invariant($"zone-{each.index}"), new(each.WestKm, each.SouthKm, each.WestKm + 5, each.SouthKm + 2), random.Next(20, 60))).ToList();
+        var zones = Enumerable
+            .Range(0, areas / 10)
+            .Select(index => (index, WestKm: 5.0 * (index % across), SouthKm: 2.0 * (index / across)))
+            .Select(each => new Zone(
+                Invariant($"zone-{each.index}"),
+                new(each.WestKm, each.SouthKm, each.WestKm + 5, each.SouthKm + 2),
+                random.Next(20, 60)
+            ))
+            .ToList();
         var resources =
             from zone in zones
             from cell in Enumerable.Range(0, 10)
@@ -18,8 +25,14 @@ internal static class LargeCity
             let model = like.ElementAt(random.Next(like.Count()))
             let size = 0.5 + (random.NextDouble() / 2)
             select new Resource(
-                Invariant($"{zone.Name}-{cell}-{like.Key}"), model.Kind, zone.Bounds.WestKm + (cell % 5) + 0.5, zone.Bounds.SouthKm + (cell / 5) + 0.5,
-                size * model.RatedMw, [.. model.PowerMw.Select(mw => size * mw)], size * model.CostPerDay * (0.8 + (0.4 * random.NextDouble())));
+                Invariant($"{zone.Name}-{cell}-{like.Key}"),
+                model.Kind,
+                zone.Bounds.WestKm + (cell % 5) + 0.5,
+                zone.Bounds.SouthKm + (cell / 5) + 0.5,
+                size * model.RatedMw,
+                [.. model.PowerMw.Select(mw => size * mw)],
+                size * model.CostPerDay * (0.8 + (0.4 * random.NextDouble()))
+            );
         return study with
         {
             Zones = zones,

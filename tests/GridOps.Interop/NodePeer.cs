@@ -20,13 +20,15 @@ internal sealed class NodePeer : IAsyncDisposable
             throw new DirectoryNotFoundException($"Run ./test.sh, or npm ci in {folder}.");
         }
 
-        _process = Process.Start(new ProcessStartInfo("node", [Path.Combine(folder, script)])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            StandardOutputEncoding = Encoding.UTF8,
-        })!;
+        _process = Process.Start(
+            new ProcessStartInfo("node", [Path.Combine(folder, script)])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding = Encoding.UTF8,
+            }
+        )!;
         _errors = _process.StandardError.ReadToEndAsync();
     }
 
@@ -39,7 +41,9 @@ internal sealed class NodePeer : IAsyncDisposable
             if (line.StartsWith('@'))
             {
                 var answer = JsonElement.Parse(line[1..]);
-                return answer.TryGetProperty("error", out var error) ? throw new InvalidOperationException($"{error}") : answer.GetProperty("result");
+                return answer.TryGetProperty("error", out var error)
+                    ? throw new InvalidOperationException($"{error}")
+                    : answer.GetProperty("result");
             }
         }
 

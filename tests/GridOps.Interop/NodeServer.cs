@@ -4,7 +4,14 @@ using System.Text.Json;
 namespace GridOps.Interop;
 
 /// <summary>See the type of the same name in tests/node/opcua-server.js.</summary>
-internal sealed record ServerVariable(string Id, string Type, object Value, bool Writable = false, string? Drives = null, bool Derived = false);
+internal sealed record ServerVariable(
+    string Id,
+    string Type,
+    object Value,
+    bool Writable = false,
+    string? Drives = null,
+    bool Derived = false
+);
 
 internal sealed record ServerSettings(params IReadOnlyList<ServerVariable> Variables)
 {
@@ -46,7 +53,10 @@ internal sealed class NodeServer : IAsyncDisposable
     private NodeServer(X509Certificate2 certificate, X509Certificate2[] issuers)
     {
         Certificate = certificate;
-        File.WriteAllLines(Path.Combine(_folder.FullName, "certificate.pem"), issuers.Prepend(certificate).Select(each => each.ExportCertificatePem()));
+        File.WriteAllLines(
+            Path.Combine(_folder.FullName, "certificate.pem"),
+            issuers.Prepend(certificate).Select(each => each.ExportCertificatePem())
+        );
         File.WriteAllText(Path.Combine(_folder.FullName, "key.pem"), certificate.GetRSAPrivateKey()!.ExportPkcs8PrivateKeyPem());
     }
 
@@ -62,7 +72,11 @@ internal sealed class NodeServer : IAsyncDisposable
     /// <param name="settings">What it serves, and how.</param>
     /// <param name="certificate">With its key. A self-signed one for 127.0.0.1 where it is left out.</param>
     /// <param name="issuers">Sent along with it.</param>
-    public static async Task<NodeServer> StartAsync(ServerSettings settings, X509Certificate2? certificate = null, params X509Certificate2[] issuers)
+    public static async Task<NodeServer> StartAsync(
+        ServerSettings settings,
+        X509Certificate2? certificate = null,
+        params X509Certificate2[] issuers
+    )
     {
         var server = new NodeServer(certificate ?? Certificates.Application(), issuers);
         try
@@ -89,7 +103,16 @@ internal sealed class NodeServer : IAsyncDisposable
 
     public Task<JsonElement> AskAsync(string name, object? args = null) => _peer!.AskAsync(name, args);
 
-    public Task SetAsync(string id, object value, string status = "Good") => AskAsync("set", new { id, value, status });
+    public Task SetAsync(string id, object value, string status = "Good") =>
+        AskAsync(
+            "set",
+            new
+            {
+                id,
+                value,
+                status,
+            }
+        );
 
     public async Task<(int Open, int Created)> SessionsAsync()
     {

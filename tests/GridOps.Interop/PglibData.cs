@@ -8,7 +8,8 @@ internal sealed record PglibData(
     double[] Demand,
     double[] Reserves,
     Dictionary<string, PglibUnit> ThermalGenerators,
-    Dictionary<string, PglibPlant> RenewableGenerators)
+    Dictionary<string, PglibPlant> RenewableGenerators
+)
 {
     private static readonly JsonSerializerOptions Options = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 

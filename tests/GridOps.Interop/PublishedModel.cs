@@ -17,8 +17,11 @@ internal sealed class PublishedModel(int periods)
         var units = data.ThermalGenerators.Values.Select(published.AddUnit).ToList();
         for (var t = 0; t < data.TimePeriods; t++)
         {
-            var renewableMw = Sum(data.RenewableGenerators.Values.Select(plant =>
-                published.Model.AddVariable(plant.PowerOutputMinimum[t], plant.PowerOutputMaximum[t])));
+            var renewableMw = Sum(
+                data.RenewableGenerators.Values.Select(plant =>
+                    published.Model.AddVariable(plant.PowerOutputMinimum[t], plant.PowerOutputMaximum[t])
+                )
+            );
             published.Row((Sum(units.Select(unit => unit.PowerMw[t])) + renewableMw).EqualTo(data.Demand[t]));
             published.Row(Sum(units.Select(unit => unit.ReserveMw[t])) >= data.Reserves[t]);
         }
@@ -30,8 +33,14 @@ internal sealed class PublishedModel(int periods)
     {
         var (isOn, starts, stops) = (Each(Model.AddBinary), Each(Model.AddBinary), Each(Model.AddBinary));
         var (aboveMw, reserveMw) = (Each(() => Model.AddVariable()), Each(() => Model.AddVariable()));
-        var (rangeMw, initialMw) = (unit.PowerOutputMaximum - unit.PowerOutputMinimum, unit.UnitOnT0 * (unit.PowerOutputT0 - unit.PowerOutputMinimum));
-        var (startCutMw, stopCutMw) = (Math.Max(0, unit.PowerOutputMaximum - unit.RampStartupLimit), Math.Max(0, unit.PowerOutputMaximum - unit.RampShutdownLimit));
+        var (rangeMw, initialMw) = (
+            unit.PowerOutputMaximum - unit.PowerOutputMinimum,
+            unit.UnitOnT0 * (unit.PowerOutputT0 - unit.PowerOutputMinimum)
+        );
+        var (startCutMw, stopCutMw) = (
+            Math.Max(0, unit.PowerOutputMaximum - unit.RampStartupLimit),
+            Math.Max(0, unit.PowerOutputMaximum - unit.RampShutdownLimit)
+        );
         Row(stopCutMw * stops[0] <= (rangeMw * unit.UnitOnT0) - initialMw);
         for (var t = 0; t < periods; t++)
         {

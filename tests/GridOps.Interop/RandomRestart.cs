@@ -12,16 +12,22 @@ internal static class RandomRestart
     public static double LeastLossMw(VoltVarStudy study, int restarts, int stepsEach)
     {
         var (circuit, random, bestMw) = (new Circuit(study.Case), new Random(1), double.PositiveInfinity);
-        study.Sources.ToList().ForEach(source => circuit.InjectionsPu[circuit.NodeOf(source.Bus)] += circuit.PerUnit(new(source.PowerMw, 0)));
+        study
+            .Sources.ToList()
+            .ForEach(source => circuit.InjectionsPu[circuit.NodeOf(source.Bus)] += circuit.PerUnit(new(source.PowerMw, 0)));
         Control[] controls =
         [
-            .. study.Sources.Select(each => Control.OfPower(each.Name, circuit, each.Bus, new(each.MinMvar, each.MaxMvar), Complex.ImaginaryOne, 0)),
+            .. study.Sources.Select(each =>
+                Control.OfPower(each.Name, circuit, each.Bus, new(each.MinMvar, each.MaxMvar), Complex.ImaginaryOne, 0)
+            ),
             .. study.Devices.Select(device => Control.Of(device, circuit)),
         ];
         var (model, demandMw) = (new VoltVarModel(circuit, controls), study.Case.Conditions.Sum(bus => bus.Demand.Mw));
         for (var restart = 0; restart < restarts; restart++)
         {
-            var setting = controls.Select(each => Allowed(each, double.Lerp(each.Range.Min, each.Range.Max, random.NextDouble()))).ToArray();
+            var setting = controls
+                .Select(each => Allowed(each, double.Lerp(each.Range.Min, each.Range.Max, random.NextDouble())))
+                .ToArray();
             var value = ValueOf(setting);
             for (var step = 0; step < stepsEach; step++)
             {
@@ -50,8 +56,11 @@ internal static class RandomRestart
                 return double.PositiveInfinity;
             }
 
-            var excessPu = circuit.Buses.Zip(circuit.VoltagesPu, (bus, voltage) =>
-                Math.Max(0, Math.Max(bus.MinVoltagePu - voltage.Magnitude, voltage.Magnitude - bus.MaxVoltagePu) - 1e-9)).Sum();
+            var excessPu = circuit
+                .Buses.Zip(circuit.VoltagesPu, (bus, voltage) =>
+                    Math.Max(0, Math.Max(bus.MinVoltagePu - voltage.Magnitude, voltage.Magnitude - bus.MaxVoltagePu) - 1e-9)
+                )
+                .Sum();
             bestMw = excessPu == 0 ? Math.Min(bestMw, circuit.LossMw) : bestMw;
             return circuit.LossMw + (demandMw * excessPu);
         }

@@ -22,7 +22,10 @@ public sealed class ArchitectureTests
                 "Scada" or "SimulatedPlant" => [.. Layers.Skip(1), "OpcUa"],
                 _ => Layers.Skip(Math.Max(0, Array.IndexOf(Layers, name)) + 1),
             };
-            var references = XDocument.Load(file).Descendants("ProjectReference").Select(each => NameOf((string)each.Attribute("Include")!));
+            var references = XDocument
+                .Load(file)
+                .Descendants("ProjectReference")
+                .Select(each => NameOf((string)each.Attribute("Include")!));
             Assert.All(references, reference => Assert.True(allowed.Contains(reference), $"{name} must not refer to {reference}."));
         }
 

@@ -24,7 +24,8 @@ public static class CommitmentCase
         var text = YamlFile.TextOf(new Document(path));
         var isJson = text.AsSpan().TrimStart().StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
         return YamlFile.Read(new Document(path), isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
-            isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path));
+            isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path)
+        );
     }
 
     /// <summary>Puts a case that names no buses on a MATPOWER network. Each asset's name must begin with the number of its bus.</summary>
@@ -33,7 +34,11 @@ public static class CommitmentCase
     {
         var (transmission, errors) = (TransmissionOf(new Document(networkPath)), new List<InputError>());
         var buses = transmission.Network.Buses.Select(bus => bus.Id).ToHashSet();
-        errors.AddRange(problem.Exchange is null ? [] : [new InputError(networkPath, null, null, "a case with a grid must name its network and buses itself")]);
+        errors.AddRange(
+            problem.Exchange is null
+                ? []
+                : [new InputError(networkPath, null, null, "a case with a grid must name its network and buses itself")]
+        );
         problem = problem with
         {
             Transmission = transmission,
@@ -48,8 +53,14 @@ public static class CommitmentCase
         T Placed<T>(T asset)
             where T : Asset
         {
-            var isKnown = int.TryParse(string.Concat(asset.Name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus) && buses.Contains(bus);
-            errors.AddRange(isKnown ? [] : [new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(asset.Name)}")]);
+            var isKnown =
+                int.TryParse(string.Concat(asset.Name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus)
+                && buses.Contains(bus);
+            errors.AddRange(
+                isKnown
+                    ? []
+                    : [new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(asset.Name)}")]
+            );
             return (T)((Asset)asset with { Bus = bus });
         }
     }
@@ -62,13 +73,20 @@ public static class CommitmentCase
         network = network with
         {
             Buses = [.. used.Select(bus => bus.First)],
-            Branches = [.. network.Branches.Where(branch => branch.InService && ids.Contains(branch.FromBus) && ids.Contains(branch.ToBus))],
+            Branches =
+            [
+                .. network.Branches.Where(branch => branch.InService && ids.Contains(branch.FromBus) && ids.Contains(branch.ToBus)),
+            ],
         };
-        var fault = network.Islands() is [_, var apart, ..] ? Invariant($"bus {apart[0]} is not connected to bus {network.Buses[0].Id}")
-            : network.Branches.FirstOrDefault(branch => branch.ReactancePu == 0) is { } shorted ? $"branch {shorted} has no reactance, which a DC flow needs"
+        var fault =
+            network.Islands() is [_, var apart, ..] ? Invariant($"bus {apart[0]} is not connected to bus {network.Buses[0].Id}")
+            : network.Branches.FirstOrDefault(branch => branch.ReactancePu == 0) is { } shorted
+                ? $"branch {shorted} has no reactance, which a DC flow needs"
             : !(used.Sum(bus => bus.Second.Demand.Mw) > 0) ? "it has no load, by which to spread the demand over its buses"
             : null;
-        return fault is null ? Offers.Of(network, used.Select(bus => (bus.First.Id, bus.Second.Demand.Mw))) : throw new BadInputException(document.Path, null, fault);
+        return fault is null
+            ? Offers.Of(network, used.Select(bus => (bus.First.Id, bus.Second.Demand.Mw)))
+            : throw new BadInputException(document.Path, null, fault);
     }
 
     private static CommitmentProblem ReadOwn(Section root, string path)
@@ -76,16 +94,31 @@ public static class CommitmentCase
         CommonSections.RequireVersion(root, path);
         _ = root.OptionalText("name");
         var (zone, demandMw) = (CommonSections.TimeZoneOf(root), root.RequiredNumbers("demand_mw", Bounds.NotNegative, null));
-        var (start, length) = (root.Instant("start", zone) ?? zone.FirstInstantOf(UsualStart), root.Duration("period", "1min", "1d") ?? TimeSpan.FromHours(1));
-        root.Refuse(root.HasList("demand_mw") && demandMw.Length is 0 or > MaxPeriods, "demand_mw", Invariant($"must have 1 to {MaxPeriods} values"));
-        Period[] periods = [.. Enumerable.Range(0, Math.Clamp(demandMw.Length, 1, MaxPeriods)).Select(t => new Period(start + (t * length), length))];
+        var (start, length) = (
+            root.Instant("start", zone) ?? zone.FirstInstantOf(UsualStart),
+            root.Duration("period", "1min", "1d") ?? TimeSpan.FromHours(1)
+        );
+        root.Refuse(
+            root.HasList("demand_mw") && demandMw.Length is 0 or > MaxPeriods,
+            "demand_mw",
+            Invariant($"must have 1 to {MaxPeriods} values")
+        );
+        Period[] periods =
+        [
+            .. Enumerable.Range(0, Math.Clamp(demandMw.Length, 1, MaxPeriods)).Select(t => new Period(start + (t * length), length)),
+        ];
 
         var (network, reserve) = (root.Child("network"), root.Child("reserve"));
         network.Require("file");
         var (transmission, survivesOutage) = (network.NamedFile("file", TransmissionOf), network.Flag("line_outages") ?? false);
         var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus);
         var units = assets.Read("units", (name, section) => UnitSection.Read(name, section, zone));
-        var (renewables, storage, loads, grid) = (assets.Renewables(), assets.Storage(), assets.FlexibleLoads(), assets.Grid(zone, periods));
+        var (renewables, storage, loads, grid) = (
+            assets.Renewables(),
+            assets.Storage(),
+            assets.FlexibleLoads(),
+            assets.Grid(zone, periods)
+        );
         var sections = assets.Sections.DistinctBy(each => each.Asset.Name).ToDictionary(each => each.Asset.Name, each => each.Section);
         var problem = new CommitmentProblem
         {
@@ -93,9 +126,25 @@ public static class CommitmentCase
             DemandMw = demandMw,
             LossMw = new double[periods.Length],
             Units = [.. units.SelectMany(unit => OffersOf(unit, sections[unit.Name], start))],
-            Renewables = [.. renewables.Select(plant => new RenewableOffer(
-                plant, sections[plant.Name].RequiredNumbers("available_mw", new(mw => mw >= 0 && !(mw > plant.RatedPowerMw), "between 0 and rated_mw"), periods.Length)))],
-            Storage = [.. storage.Select(store => new StorageOffer(store, new(sections[store.Name].OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc)))],
+            Renewables =
+            [
+                .. renewables.Select(plant => new RenewableOffer(
+                    plant,
+                    sections[plant.Name]
+                        .RequiredNumbers(
+                            "available_mw",
+                            new(mw => mw >= 0 && !(mw > plant.RatedPowerMw), "between 0 and rated_mw"),
+                            periods.Length
+                        )
+                )),
+            ],
+            Storage =
+            [
+                .. storage.Select(store => new StorageOffer(
+                    store,
+                    new(sections[store.Name].OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc)
+                )),
+            ],
             FlexibleLoads = [.. loads.Select(load => Offers.Of(load, periods, zone, null))],
             Exchange = grid is null || root.FileHasErrors ? null : Offers.Of(grid, periods, zone),
             Reserve = CommonSections.ReserveOf(reserve, new()) with { SharesRamp = reserve.Flag("shares_ramp") ?? false },
@@ -113,9 +162,17 @@ public static class CommitmentCase
     private static IEnumerable<UnitOffer> OffersOf(ThermalUnit unit, Section section, DateTimeOffset start)
     {
         var initial = section.Child("initial");
-        var (onFor, offFor, powerMw) = (initial.Duration("on_for"), initial.Duration("off_for"), initial.OptionalNumber("power_mw", Bounds.NotNegative));
+        var (onFor, offFor, powerMw) = (
+            initial.Duration("on_for"),
+            initial.Duration("off_for"),
+            initial.OptionalNumber("power_mw", Bounds.NotNegative)
+        );
         initial.Refuse(initial.IsPresent && initial.Has("on_for") == initial.Has("off_for"), null, "needs either on_for or off_for");
-        var state = new UnitState(onFor is not null, onFor ?? offFor ?? TimeSpan.FromDays(366), onFor is null ? 0 : powerMw ?? unit.MinPowerMw);
+        var state = new UnitState(
+            onFor is not null,
+            onFor ?? offFor ?? TimeSpan.FromDays(366),
+            onFor is null ? 0 : powerMw ?? unit.MinPowerMw
+        );
         var offer = new UnitOffer(unit, state)
         {
             EarliestStart = start + (unit.StartDelay > unit.StartNotice ? unit.StartDelay : unit.StartNotice),

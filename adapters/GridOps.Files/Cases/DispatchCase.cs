@@ -25,12 +25,15 @@ public static class DispatchCase
 
     /// <summary>The demand is NaN where the file gives none.</summary>
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static DispatchProblem Read(Document document) => Path.GetExtension(document.Path).ToUpperInvariant() switch
-    {
-        ".YAML" or ".YML" => YamlFile.Read(document, root => FromSections(root, document.Path, isOwn: true)),
-        ".JSON" => YamlFile.Read(document, JsonTree.Parse(document.Path, YamlFile.TextOf(document)), root => FromSections(root, document.Path, root.Has("version"))),
-        _ => FromTable(CsvTable.Read(document, holdsNames: true, "p_max_mw", "p_min_mw")),
-    };
+    public static DispatchProblem Read(Document document) =>
+        Path.GetExtension(document.Path).ToUpperInvariant() switch
+        {
+            ".YAML" or ".YML" => YamlFile.Read(document, root => FromSections(root, document.Path, isOwn: true)),
+            ".JSON" => YamlFile.Read(document, JsonTree.Parse(document.Path, YamlFile.TextOf(document)), root =>
+                FromSections(root, document.Path, root.Has("version"))
+            ),
+            _ => FromTable(CsvTable.Read(document, holdsNames: true, "p_max_mw", "p_min_mw")),
+        };
 
     private static DispatchProblem FromTable(CsvTable table)
     {
@@ -41,23 +44,36 @@ public static class DispatchCase
             table.Refuse(true, table.HeaderLine, other, $"is not a known column. {Spelling.Advice(other, known)}");
         }
 
-        Figures.Keys.Take(3).ToList().ForEach(key => table.Refuse(!columns.ContainsKey(key), table.HeaderLine, key, "the column is missing"));
+        Figures
+            .Keys.Take(3)
+            .ToList()
+            .ForEach(key => table.Refuse(!columns.ContainsKey(key), table.HeaderLine, key, "the column is missing"));
         table.Refuse(table.Rows.Count > MaxUnits, table.HeaderLine, null, Invariant($"it has more than {MaxUnits} units"));
         var (numbers, nameColumn, names) = (new CsvNumbers(table, columns.Values), table.IndexOf("name"), new HashSet<string>());
-        var units = table.Rows.Select((row, index) =>
-        {
-            var name = nameColumn < 0 ? Invariant($"G{index + 1}") : row.Cells[nameColumn];
-            table.Refuse(name == "" || !names.Add(name), row.Line, "name", name == "" ? "is empty" : "another unit has this name");
-            foreach (var key in Figures.Keys.Take(3).Where(columns.ContainsKey))
-            {
-                table.Refuse(row.Cells[columns[key]] == "", row.Line, key, "is empty");
-            }
+        var units = table
+            .Rows.Select(
+                (row, index) =>
+                {
+                    var name = nameColumn < 0 ? Invariant($"G{index + 1}") : row.Cells[nameColumn];
+                    table.Refuse(name == "" || !names.Add(name), row.Line, "name", name == "" ? "is empty" : "another unit has this name");
+                    foreach (var key in Figures.Keys.Take(3).Where(columns.ContainsKey))
+                    {
+                        table.Refuse(row.Cells[columns[key]] == "", row.Line, key, "is empty");
+                    }
 
-            var figures = columns.ToDictionary(
-                column => column.Key, column => numbers.At(row, column.Value, Figures[column.Key]) ?? (row.Cells[column.Value] == "" ? 0 : double.NaN));
-            var unit = UnitOf(name, key => figures.GetValueOrDefault(key), (isWrong, key, cause) => table.Refuse(isWrong, row.Line, key, cause));
-            return new DispatchOffer(unit, new PowerRange(unit.MinPowerMw, unit.MaxPowerMw));
-        }).ToList();
+                    var figures = columns.ToDictionary(
+                        column => column.Key,
+                        column => numbers.At(row, column.Value, Figures[column.Key]) ?? (row.Cells[column.Value] == "" ? 0 : double.NaN)
+                    );
+                    var unit = UnitOf(
+                        name,
+                        key => figures.GetValueOrDefault(key),
+                        (isWrong, key, cause) => table.Refuse(isWrong, row.Line, key, cause)
+                    );
+                    return new DispatchOffer(unit, new PowerRange(unit.MinPowerMw, unit.MaxPowerMw));
+                }
+            )
+            .ToList();
         BadInputException.ThrowIfAny(table.Errors);
         return new DispatchProblem(units, double.NaN);
     }
@@ -98,7 +114,11 @@ public static class DispatchCase
             loss.AllowOtherKeys(["b_per_mw", "b0", "b00_mw"]);
         }
 
-        return new DispatchProblem(units, root.OptionalNumber("demand_mw", Bounds.NotNegative) ?? double.NaN, loss.IsPresent ? LossesOf(loss, units) : null);
+        return new DispatchProblem(
+            units,
+            root.OptionalNumber("demand_mw", Bounds.NotNegative) ?? double.NaN,
+            loss.IsPresent ? LossesOf(loss, units) : null
+        );
     }
 
     private static DispatchOffer OfferOf(Section section, HashSet<string> names)
@@ -107,11 +127,22 @@ public static class DispatchCase
         var unit = UnitOf(section.Text("name"), key => section.OptionalNumber(key, Figures[key]) ?? 0, section.Refuse);
         section.Refuse(unit.Name != "" && !names.Add(unit.Name), "name", "another unit has this name");
         var previousMw = section.OptionalNumber("previous_output_mw", Bounds.NotNegative);
-        var (upMw, downMw) = (section.OptionalNumber("ramp_up_mw", Bounds.NotNegative), section.OptionalNumber("ramp_down_mw", Bounds.NotNegative));
-        section.Refuse(section.IsPresent && previousMw is null && (upMw ?? downMw) is not null, "previous_output_mw", "is required with a ramp");
+        var (upMw, downMw) = (
+            section.OptionalNumber("ramp_up_mw", Bounds.NotNegative),
+            section.OptionalNumber("ramp_down_mw", Bounds.NotNegative)
+        );
+        section.Refuse(
+            section.IsPresent && previousMw is null && (upMw ?? downMw) is not null,
+            "previous_output_mw",
+            "is required with a ramp"
+        );
         return new DispatchOffer(
-            unit with { ProhibitedZones = RippleKeys.ZonesOf(section, unit.MinPowerMw, unit.MaxPowerMw) },
-            new PowerRange((previousMw - downMw) ?? unit.MinPowerMw, (previousMw + upMw) ?? unit.MaxPowerMw));
+            unit with
+            {
+                ProhibitedZones = RippleKeys.ZonesOf(section, unit.MinPowerMw, unit.MaxPowerMw),
+            },
+            new PowerRange((previousMw - downMw) ?? unit.MinPowerMw, (previousMw + upMw) ?? unit.MaxPowerMw)
+        );
     }
 
     private static LossFormula LossesOf(Section loss, List<DispatchOffer> units)
@@ -122,8 +153,16 @@ public static class DispatchCase
         loss.Refuse(b0.Length != units.Count, "b0", Invariant($"has {b0.Length} values, for {units.Count} units"));
         for (var i = 0; i < units.Count && b.Count == units.Count && b0.Length == units.Count; i++)
         {
-            var steepest = b0[i] + units.Select((offer, j) => (b[i][j] + b[j][i]) * (b[i][j] + b[j][i] > 0 ? offer.Unit.MaxPowerMw : offer.Unit.MinPowerMw)).Sum();
-            loss.Refuse(steepest >= 1, "b_per_mw", $"can lose all of a further MW from {units[i].Unit.Name}. If it is per unit, divide it by the base in MVA");
+            var steepest =
+                b0[i]
+                + units
+                    .Select((offer, j) => (b[i][j] + b[j][i]) * (b[i][j] + b[j][i] > 0 ? offer.Unit.MaxPowerMw : offer.Unit.MinPowerMw))
+                    .Sum();
+            loss.Refuse(
+                steepest >= 1,
+                "b_per_mw",
+                $"can lose all of a further MW from {units[i].Unit.Name}. If it is per unit, divide it by the base in MVA"
+            );
         }
 
         return new LossFormula(b, b0, loss.OptionalNumber("b00_mw", Bounds.Any) ?? 0);

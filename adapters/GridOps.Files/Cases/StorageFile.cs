@@ -16,29 +16,33 @@ public static class StorageFile
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
     public static StorageStudy Read(Document document) => YamlFile.Read(document, root =>
-    {
-        CommonSections.RequireVersion(root, document.Path);
-        root.Require("module", "economics");
-        var (source, assets) = StudyNetwork.Read(root);
-        var (plants, module, transformer) = (assets.Renewables(), ModuleOf(root.Child("module")), root.Child("transformer"));
-        var upgrade = transformer.Child("upgrade");
-        var study = new StorageStudy
         {
-            Name = root.OptionalText("name") ?? "Storage siting",
-            Case = source,
-            Plants = plants,
-            Days = DaysOf(root, plants),
-            Candidates = CandidatesOf(root, source.Network, module),
-            Module = module,
-            MaxSites = root.OptionalWhole("max_sites", 1, int.MaxValue) ?? int.MaxValue,
-            Transformer = TransformerOf(transformer, 0),
-            Upgrade = TransformerOf(upgrade, upgrade.Number("cost", Bounds.NotNegative)),
-            Prices = PricesOf(root.Child("economics")),
-            Preferences = PreferencesOf(root.Child("preferences")),
-        };
-        root.Refuse(transformer.IsPresent && source.Conditions.Count(bus => bus.Kind == BusKind.Reference) > 1, "transformer", "needs a network with one reference bus");
-        return study with { Search = CommonSections.SearchOf(root.Child("search"), study.Search) };
-    });
+            CommonSections.RequireVersion(root, document.Path);
+            root.Require("module", "economics");
+            var (source, assets) = StudyNetwork.Read(root);
+            var (plants, module, transformer) = (assets.Renewables(), ModuleOf(root.Child("module")), root.Child("transformer"));
+            var upgrade = transformer.Child("upgrade");
+            var study = new StorageStudy
+            {
+                Name = root.OptionalText("name") ?? "Storage siting",
+                Case = source,
+                Plants = plants,
+                Days = DaysOf(root, plants),
+                Candidates = CandidatesOf(root, source.Network, module),
+                Module = module,
+                MaxSites = root.OptionalWhole("max_sites", 1, int.MaxValue) ?? int.MaxValue,
+                Transformer = TransformerOf(transformer, 0),
+                Upgrade = TransformerOf(upgrade, upgrade.Number("cost", Bounds.NotNegative)),
+                Prices = PricesOf(root.Child("economics")),
+                Preferences = PreferencesOf(root.Child("preferences")),
+            };
+            root.Refuse(
+                transformer.IsPresent && source.Conditions.Count(bus => bus.Kind == BusKind.Reference) > 1,
+                "transformer",
+                "needs a network with one reference bus"
+            );
+            return study with { Search = CommonSections.SearchOf(root.Child("search"), study.Search) };
+        });
 
     private static StorageUnit ModuleOf(Section section)
     {
@@ -61,14 +65,23 @@ public static class StorageFile
     private static List<StorageCandidate> CandidatesOf(Section root, Network network, StorageUnit module)
     {
         var taken = new HashSet<int>();
-        var candidates = root.List("candidates").Select(section =>
-        {
-            var (bus, modules) = (section.Whole("bus", 0, int.MaxValue), Math.Floor((section.Number("max_mwh", Bounds.Positive) / module.CapacityMwh) + 1e-9));
-            section.Refuse(section.Has("bus") && network.Buses.Count > 0 && network.Buses.All(each => each.Id != bus), "bus", Invariant($"the network has no bus {bus}"));
-            section.Refuse(section.Has("bus") && !taken.Add(bus), "bus", "is a candidate already");
-            section.Refuse(modules is < 1 or > MaxModules, "max_mwh", Invariant($"must hold from 1 to {MaxModules} modules"));
-            return new StorageCandidate(bus, (int)modules);
-        }).ToList();
+        var candidates = root.List("candidates")
+            .Select(section =>
+            {
+                var (bus, modules) = (
+                    section.Whole("bus", 0, int.MaxValue),
+                    Math.Floor((section.Number("max_mwh", Bounds.Positive) / module.CapacityMwh) + 1e-9)
+                );
+                section.Refuse(
+                    section.Has("bus") && network.Buses.Count > 0 && network.Buses.All(each => each.Id != bus),
+                    "bus",
+                    Invariant($"the network has no bus {bus}")
+                );
+                section.Refuse(section.Has("bus") && !taken.Add(bus), "bus", "is a candidate already");
+                section.Refuse(modules is < 1 or > MaxModules, "max_mwh", Invariant($"must hold from 1 to {MaxModules} modules"));
+                return new StorageCandidate(bus, (int)modules);
+            })
+            .ToList();
         root.Refuse(candidates.Count == 0, "candidates", "needs at least one, such as {bus: 18, max_mwh: 1}");
         return candidates;
     }
@@ -95,39 +108,64 @@ public static class StorageFile
     private static TypicalDay DayOf(string name, Section section, List<RenewablePlant> plants, bool isOnly)
     {
         var (share, load) = (Bounds.Between(0, 2), section.RequiredNumbers("load", Bounds.Between(0, 2), null));
-        section.Refuse(section.HasList("load") && load.Length is not (24 or 48 or 96), "load", Invariant($"must have 24, 48 or 96 values, not {load.Length}"));
+        section.Refuse(
+            section.HasList("load") && load.Length is not (24 or 48 or 96),
+            "load",
+            Invariant($"must have 24, 48 or 96 values, not {load.Length}")
+        );
         section.Require([.. plants.Select(plant => plant.Kind == RenewableKind.Pv ? "pv" : "wind").Distinct()]);
         section.Require(isOnly ? [] : ["days_per_year"]);
-        return new TypicalDay(name, section.OptionalNumber("days_per_year", Bounds.Positive) ?? (isOnly ? 365 : double.NaN), load, Curve("pv"), Curve("wind"));
+        return new TypicalDay(
+            name,
+            section.OptionalNumber("days_per_year", Bounds.Positive) ?? (isOnly ? 365 : double.NaN),
+            load,
+            Curve("pv"),
+            Curve("wind")
+        );
 
         double[] Curve(string key) => section.Numbers(key, share, load.Length) ?? new double[load.Length];
     }
 
-    private static Transformer? TransformerOf(Section section, double cost) => !section.IsPresent ? null : new(
-        section.Number("rating_mva", Bounds.Positive),
-        section.OptionalNumber("no_load_loss_mw", Bounds.NotNegative) ?? 0,
-        section.OptionalNumber("load_loss_mw", Bounds.NotNegative) ?? 0,
-        cost);
+    private static Transformer? TransformerOf(Section section, double cost) =>
+        !section.IsPresent
+            ? null
+            : new(
+                section.Number("rating_mva", Bounds.Positive),
+                section.OptionalNumber("no_load_loss_mw", Bounds.NotNegative) ?? 0,
+                section.OptionalNumber("load_loss_mw", Bounds.NotNegative) ?? 0,
+                cost
+            );
 
-    private static StoragePrices PricesOf(Section section) => new()
-    {
-        LifeYears = section.OptionalWhole("life_years", 1, 100) ?? 10,
-        DiscountRate = section.OptionalNumber("discount_rate", Bounds.Share) ?? 0.1,
-        InvestmentPerMwh = section.Number("investment_per_mwh", Bounds.NotNegative),
-        InvestmentPerMw = section.OptionalNumber("investment_per_mw", Bounds.NotNegative) ?? 0,
-        UpkeepPerMwhYear = section.OptionalNumber("upkeep_per_mwh_year", Bounds.NotNegative) ?? 0,
-        LossPerMwh = section.Number("loss_price_per_mwh", Bounds.NotNegative),
-        SpreadPerMwh = section.OptionalNumber("price_spread_per_mwh", Bounds.NotNegative) ?? 0,
-        DeviationMw = section.OptionalNumber("deviation_weight_mw", Bounds.NotNegative) ?? 0,
-    };
+    private static StoragePrices PricesOf(Section section) =>
+        new()
+        {
+            LifeYears = section.OptionalWhole("life_years", 1, 100) ?? 10,
+            DiscountRate = section.OptionalNumber("discount_rate", Bounds.Share) ?? 0.1,
+            InvestmentPerMwh = section.Number("investment_per_mwh", Bounds.NotNegative),
+            InvestmentPerMw = section.OptionalNumber("investment_per_mw", Bounds.NotNegative) ?? 0,
+            UpkeepPerMwhYear = section.OptionalNumber("upkeep_per_mwh_year", Bounds.NotNegative) ?? 0,
+            LossPerMwh = section.Number("loss_price_per_mwh", Bounds.NotNegative),
+            SpreadPerMwh = section.OptionalNumber("price_spread_per_mwh", Bounds.NotNegative) ?? 0,
+            DeviationMw = section.OptionalNumber("deviation_weight_mw", Bounds.NotNegative) ?? 0,
+        };
 
     private static double[][] PreferencesOf(Section section)
     {
         var (a, b, c) = (Judgement("loss_over_deviation"), Judgement("loss_over_cost"), Judgement("deviation_over_cost"));
-        double[][] pairwise = [[1, a, b], [1 / a, 1, c], [1 / b, 1 / c, 1]];
+        double[][] pairwise =
+        [
+            [1, a, b],
+            [1 / a, 1, c],
+            [1 / b, 1 / c, 1],
+        ];
         var ratio = Compromise.Ahp(pairwise).ConsistencyRatio;
-        section.Refuse(ratio > 0.1, null, Invariant(
-            $"they contradict each other: the consistency ratio is {ratio:0.00}, and may be 0.1. The other two put loss_over_cost near {a * c:0.##}"));
+        section.Refuse(
+            ratio > 0.1,
+            null,
+            Invariant(
+                $"they contradict each other: the consistency ratio is {ratio:0.00}, and may be 0.1. The other two put loss_over_cost near {a * c:0.##}"
+            )
+        );
         return pairwise;
 
         double Judgement(string key) => section.OptionalNumber(key, Bounds.Between(0.11, 9)) ?? 1;

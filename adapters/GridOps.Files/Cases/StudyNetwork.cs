@@ -14,12 +14,15 @@ internal static class StudyNetwork
         var source = NetworkSection.Read(root.Child("network"));
         var assets = new AssetSections(root, source.Network);
         var (loads, scale) = (assets.Loads().ToLookup(load => load.Bus), root.OptionalNumber("load_scale", Bounds.NotNegative) ?? 1);
-        var conditions = source.Network.Buses.Zip(source.Conditions, (bus, condition) => condition with
-        {
-            Demand = new Power(
-                scale * (condition.Demand.Mw + loads[bus.Id].Sum(load => load.PeakMw)),
-                scale * (condition.Demand.Mvar + loads[bus.Id].Sum(load => load.PeakMvar))),
-        });
+        var conditions = source.Network.Buses.Zip(source.Conditions, (bus, condition) =>
+            condition with
+            {
+                Demand = new Power(
+                    scale * (condition.Demand.Mw + loads[bus.Id].Sum(load => load.PeakMw)),
+                    scale * (condition.Demand.Mvar + loads[bus.Id].Sum(load => load.PeakMvar))
+                ),
+            }
+        );
         return (source with { Conditions = [.. conditions] }, assets);
     }
 }

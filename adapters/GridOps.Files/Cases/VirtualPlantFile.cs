@@ -16,19 +16,23 @@ public sealed class VirtualPlantFile
     private readonly double _maxPowerMw;
 
     private VirtualPlantFile(Section root, Section areas) =>
-        (_root, _day, _maxPowerMw) = (root, root.Child("day"), areas.OptionalNumber("max_power_mw", Bounds.Positive) ?? double.PositiveInfinity);
+        (_root, _day, _maxPowerMw) = (
+            root,
+            root.Child("day"),
+            areas.OptionalNumber("max_power_mw", Bounds.Positive) ?? double.PositiveInfinity
+        );
 
     /// <summary>What a section says of a resource, apart from where it is.</summary>
     private delegate (double RatedMw, double[] PowerMw, double CostPerDay) Model(Section section);
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
     public static VirtualPlantStudy Read(Document document) => YamlFile.Read(document, root =>
-    {
-        CommonSections.RequireVersion(root, document.Path);
-        root.Require("day");
-        var areas = root.Child("areas");
-        return new VirtualPlantFile(root, areas).Read(areas);
-    });
+        {
+            CommonSections.RequireVersion(root, document.Path);
+            root.Require("day");
+            var areas = root.Child("areas");
+            return new VirtualPlantFile(root, areas).Read(areas);
+        });
 
     private static PlantLimits LimitsOf(Section section)
     {
@@ -63,7 +67,8 @@ public sealed class VirtualPlantFile
             section.OptionalNumber("range_km", Bounds.Positive) ?? 250,
             section.Number("daily_km", Bounds.Positive),
             section.TimeOfDay("arrive_from") ?? default,
-            section.TimeOfDay("arrive_by") ?? default);
+            section.TimeOfDay("arrive_by") ?? default
+        );
         section.Refuse(fleet.DailyKm > fleet.RangeKm, "daily_km", "must not be above range_km");
         var demandMw = section.FileHasErrors ? new double[Hours] : fleet.HourlyDemandMw();
         return (demandMw.Max(), demandMw, fleet.Vehicles * (section.OptionalNumber("cost_per_charge", Bounds.Any) ?? 0));
@@ -73,7 +78,11 @@ public sealed class VirtualPlantFile
     {
         _root.Named("zones").ToList().ForEach(each => AddZone(each.Name, each.Section));
         _root.Refuse(_zones.Count == 0, "zones", "needs at least one");
-        var (sun, wind, prices) = (Hourly("irradiance_w_per_m2", 2000, "pv"), Hourly("wind_m_per_s", 100, "wind"), Hourly("price_per_mwh", 1e9, "demand_response"));
+        var (sun, wind, prices) = (
+            Hourly("irradiance_w_per_m2", 2000, "pv"),
+            Hourly("wind_m_per_s", 100, "wind"),
+            Hourly("price_per_mwh", 1e9, "demand_response")
+        );
         var search = _root.Child("search");
         var study = new VirtualPlantStudy
         {
@@ -106,8 +115,13 @@ public sealed class VirtualPlantFile
             var curve = new WindCurve(
                 section.OptionalNumber("cut_in_m_per_s", speed) ?? usual.CutInMPerS,
                 section.OptionalNumber("rated_m_per_s", speed) ?? usual.RatedMPerS,
-                section.OptionalNumber("cut_out_m_per_s", speed) ?? usual.CutOutMPerS);
-            section.Refuse(curve.CutInMPerS >= curve.RatedMPerS || curve.RatedMPerS > curve.CutOutMPerS, "rated_m_per_s", "must be between the cut-in and cut-out speeds");
+                section.OptionalNumber("cut_out_m_per_s", speed) ?? usual.CutOutMPerS
+            );
+            section.Refuse(
+                curve.CutInMPerS >= curve.RatedMPerS || curve.RatedMPerS > curve.CutOutMPerS,
+                "rated_m_per_s",
+                "must be between the cut-in and cut-out speeds"
+            );
             return curve;
         }
     }
@@ -121,30 +135,54 @@ public sealed class VirtualPlantFile
     private void AddZone(string name, Section section)
     {
         var bounds = new Rectangle(
-            section.Number("west_km", Bounds.Any), section.Number("south_km", Bounds.Any), section.Number("east_km", Bounds.Any), section.Number("north_km", Bounds.Any));
+            section.Number("west_km", Bounds.Any),
+            section.Number("south_km", Bounds.Any),
+            section.Number("east_km", Bounds.Any),
+            section.Number("north_km", Bounds.Any)
+        );
         section.Refuse(bounds.EastKm <= bounds.WestKm, "east_km", "must be above west_km");
         section.Refuse(bounds.NorthKm <= bounds.SouthKm, "north_km", "must be above south_km");
         var other = _zones.Find(zone =>
-            zone.Bounds.WestKm < bounds.EastKm && bounds.WestKm < zone.Bounds.EastKm && zone.Bounds.SouthKm < bounds.NorthKm && bounds.SouthKm < zone.Bounds.NorthKm);
+            zone.Bounds.WestKm < bounds.EastKm
+            && bounds.WestKm < zone.Bounds.EastKm
+            && zone.Bounds.SouthKm < bounds.NorthKm
+            && bounds.SouthKm < zone.Bounds.NorthKm
+        );
         section.Refuse(other is not null, null, $"it overlaps the zone {other?.Name}");
         _zones.Add(new Zone(name, bounds, section.Number("load_mw", Bounds.NotNegative)));
     }
 
-    private List<Resource> Resources(string key, ResourceKind kind, Model model) => [.. _root.Named(key).Select(each =>
-    {
-        var (name, section) = each;
-        var (xKm, yKm, (ratedMw, powerMw, costPerDay)) = (section.Number("x_km", Bounds.Any), section.Number("y_km", Bounds.Any), model(section));
-        var isKnown = double.IsFinite(xKm + yKm) && _zones.Count > 0 && _zones.TrueForAll(zone => zone.Bounds.AreaKm2 > 0);
-        section.Refuse(isKnown && !_zones.Exists(zone => zone.Bounds.Contains(xKm, yKm)), null, "it lies in no zone");
-        section.Refuse(ratedMw > _maxPowerMw, null, Invariant($"its {ratedMw:0.###} MW are more than areas.max_power_mw allows in one area"));
-        section.Refuse(!_names.Add(name), null, "another resource has this name");
-        return new Resource(name, kind, xKm, yKm, ratedMw, powerMw, costPerDay);
-    })];
+    private List<Resource> Resources(string key, ResourceKind kind, Model model) =>
+        [
+            .. _root
+                .Named(key)
+                .Select(each =>
+                {
+                    var (name, section) = each;
+                    var (xKm, yKm, (ratedMw, powerMw, costPerDay)) = (
+                        section.Number("x_km", Bounds.Any),
+                        section.Number("y_km", Bounds.Any),
+                        model(section)
+                    );
+                    var isKnown = double.IsFinite(xKm + yKm) && _zones.Count > 0 && _zones.TrueForAll(zone => zone.Bounds.AreaKm2 > 0);
+                    section.Refuse(isKnown && !_zones.Exists(zone => zone.Bounds.Contains(xKm, yKm)), null, "it lies in no zone");
+                    section.Refuse(
+                        ratedMw > _maxPowerMw,
+                        null,
+                        Invariant($"its {ratedMw:0.###} MW are more than areas.max_power_mw allows in one area")
+                    );
+                    section.Refuse(!_names.Add(name), null, "another resource has this name");
+                    return new Resource(name, kind, xKm, yKm, ratedMw, powerMw, costPerDay);
+                }),
+        ];
 
     private static (double, double[], double) Response(Section section, double[] prices)
     {
         section.Require("kind");
-        var kind = Enum.Parse<ResponseKind>(section.Choice("kind", ["transferable", "interruptible", "shiftable"]) ?? "transferable", ignoreCase: true);
+        var kind = Enum.Parse<ResponseKind>(
+            section.Choice("kind", ["transferable", "interruptible", "shiftable"]) ?? "transferable",
+            ignoreCase: true
+        );
         var peakMw = section.Number("peak_mw", Bounds.Positive);
         var load = new ResponsiveLoad(kind, [.. section.RequiredNumbers("profile", Bounds.Share, Hours).Select(share => share * peakMw)])
         {
@@ -153,6 +191,10 @@ public sealed class VirtualPlantFile
             MaxChangeMwPerHour = section.OptionalNumber("max_change_mw_per_h", Bounds.Positive) ?? double.PositiveInfinity,
         };
         var reliefMw = load.ReliefMw(prices);
-        return (reliefMw.Max(Math.Abs), reliefMw, reliefMw.Sum(mw => Math.Max(0, mw)) * (section.OptionalNumber("cost_per_mwh", Bounds.Any) ?? 0));
+        return (
+            reliefMw.Max(Math.Abs),
+            reliefMw,
+            reliefMw.Sum(mw => Math.Max(0, mw)) * (section.OptionalNumber("cost_per_mwh", Bounds.Any) ?? 0)
+        );
     }
 }

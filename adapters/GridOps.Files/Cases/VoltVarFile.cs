@@ -10,29 +10,55 @@ public static class VoltVarFile
 {
     /// <exception cref="BadInputException">With all that is wrong.</exception>
     public static VoltVarStudy Read(Document document) => YamlFile.Read(document, root =>
-    {
-        CommonSections.RequireVersion(root, document.Path);
-        _ = root.OptionalText("name");
-        var (source, assets) = StudyNetwork.Read(root);
-        var switchgear = new SwitchgearSections(assets, source.Network, isStudy: true);
-        var study = new VoltVarStudy(source, assets.Read("generators", SourceOf), [.. switchgear.TapChangers(), .. switchgear.Capacitors()])
         {
-            Objective = Enum.Parse<VoltVarObjective>(root.Choice("objective", ["loss", "stability", "fuzzy"]) ?? "loss", ignoreCase: true),
-        };
-        var held = source.Network.Buses.Zip(source.Conditions).Where(bus => bus.Second.Kind is BusKind.Reference or BusKind.Regulated)
-            .Select(bus => bus.First.Id).Intersect(source.Generators.Where(each => each.InService).Select(each => each.Bus)).ToHashSet();
-        foreach (var (tap, section) in assets.Sections.Where(each => each.Asset is TapChanger tap && tap.ToBus == tap.Bus && each.Section.Has("bus")))
-        {
-            section.Refuse(!held.Contains(tap.Bus) && held.Count > 0, "bus", "must be a bus whose voltage a source holds. For a tap changer in a line, give from and to");
-        }
+            CommonSections.RequireVersion(root, document.Path);
+            _ = root.OptionalText("name");
+            var (source, assets) = StudyNetwork.Read(root);
+            var switchgear = new SwitchgearSections(assets, source.Network, isStudy: true);
+            var study = new VoltVarStudy(
+                source,
+                assets.Read("generators", SourceOf),
+                [.. switchgear.TapChangers(), .. switchgear.Capacitors()]
+            )
+            {
+                Objective = Enum.Parse<VoltVarObjective>(
+                    root.Choice("objective", ["loss", "stability", "fuzzy"]) ?? "loss",
+                    ignoreCase: true
+                ),
+            };
+            var held = source
+                .Network.Buses.Zip(source.Conditions)
+                .Where(bus => bus.Second.Kind is BusKind.Reference or BusKind.Regulated)
+                .Select(bus => bus.First.Id)
+                .Intersect(source.Generators.Where(each => each.InService).Select(each => each.Bus))
+                .ToHashSet();
+            foreach (
+                var (tap, section) in assets.Sections.Where(each =>
+                    each.Asset is TapChanger tap && tap.ToBus == tap.Bus && each.Section.Has("bus")
+                )
+            )
+            {
+                section.Refuse(
+                    !held.Contains(tap.Bus) && held.Count > 0,
+                    "bus",
+                    "must be a bus whose voltage a source holds. For a tap changer in a line, give from and to"
+                );
+            }
 
-        root.Refuse(study.Sources.Count + study.Devices.Count == 0, null, "it has nothing to set: give generators, tap_changers or capacitors");
-        return study;
-    });
+            root.Refuse(
+                study.Sources.Count + study.Devices.Count == 0,
+                null,
+                "it has nothing to set: give generators, tap_changers or capacitors"
+            );
+            return study;
+        });
 
     private static ReactiveSource SourceOf(string name, Section section)
     {
-        var (powerMw, mva) = (section.OptionalNumber("power_mw", Bounds.Any) ?? 0, section.OptionalNumber("converter_mva", Bounds.Positive));
+        var (powerMw, mva) = (
+            section.OptionalNumber("power_mw", Bounds.Any) ?? 0,
+            section.OptionalNumber("converter_mva", Bounds.Positive)
+        );
         var (minMvar, maxMvar) = (section.OptionalNumber("min_mvar", Bounds.Any), section.OptionalNumber("max_mvar", Bounds.Any));
         var roomMvar = mva is null ? (double?)null : Math.Sqrt((mva.Value * mva.Value) - (powerMw * powerMw));
         var source = new ReactiveSource

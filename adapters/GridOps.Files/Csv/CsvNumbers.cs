@@ -12,7 +12,10 @@ internal sealed partial class CsvNumbers
     public CsvNumbers(CsvTable table, IReadOnlyCollection<int> columns)
     {
         _table = table;
-        var shown = table.Rows.SelectMany(row => columns.Select(column => MarkShownBy(Tidy(row.Cells[column])))).OfType<char>().CountBy(mark => mark);
+        var shown = table
+            .Rows.SelectMany(row => columns.Select(column => MarkShownBy(Tidy(row.Cells[column]))))
+            .OfType<char>()
+            .CountBy(mark => mark);
         _mark = shown.OrderByDescending(count => count.Value).Select(count => (char?)count.Key).FirstOrDefault();
     }
 
@@ -34,9 +37,15 @@ internal sealed partial class CsvNumbers
         }
 
         var quoted = Spelling.Quote(row.Cells[column]);
-        _table.Refuse(true, row.Line, name, number is not null ? $"must be {bounds.Wording}, not {quoted}"
-            : mark is null && Grouped().IsMatch(cell) ? $"{quoted} may have decimals or thousands. Write it with no separator, or a fourth decimal"
-            : $"{quoted} is not a number{(MarkShownBy(cell) is { } own && own != mark ? $" with the decimal mark '{mark}' of the other cells" : "")}");
+        _table.Refuse(
+            true,
+            row.Line,
+            name,
+            number is not null ? $"must be {bounds.Wording}, not {quoted}"
+                : mark is null && Grouped().IsMatch(cell)
+                    ? $"{quoted} may have decimals or thousands. Write it with no separator, or a fourth decimal"
+                : $"{quoted} is not a number{(MarkShownBy(cell) is { } own && own != mark ? $" with the decimal mark '{mark}' of the other cells" : "")}"
+        );
         return null;
     }
 
@@ -57,8 +66,12 @@ internal sealed partial class CsvNumbers
     {
         var (separator, whole) = (mark == '.' ? ',' : '.', cell.Split(mark)[0]);
         var plain = (Grouped().IsMatch(whole) ? whole.Replace($"{separator}", "") : whole) + cell[whole.Length..];
-        return !plain.Contains(separator) && double.TryParse(plain.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number) ? number : null;
+        return
+            !plain.Contains(separator)
+            && double.TryParse(plain.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
+            ? number
+            : null;
     }
 
     [GeneratedRegex(@"\A[-+]?[1-9][0-9]{0,2}(?<separator>[.,])[0-9]{3}(\k<separator>[0-9]{3})*\z")]

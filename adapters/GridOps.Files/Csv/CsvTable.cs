@@ -41,14 +41,17 @@ internal sealed class CsvTable
         }
 
         throw new BadInputException(
-            path, null, $"it has no header with the column {keyColumns[0]} and at least one other, separated by commas, semicolons or tabs");
+            path,
+            null,
+            $"it has no header with the column {keyColumns[0]} and at least one other, separated by commas, semicolons or tabs"
+        );
 
         bool IsHeader(string[] names) => names.Count(name => name != "") > 1 && names.Any(keyColumns.Contains);
     }
 
     /// <summary>How a column's name is compared: in lower case, with underscores between its words.</summary>
-    public static string KeyOf(string name) => string.Join(
-        '_', name.ToLowerInvariant().Split([' ', '\u00A0', '\t', '-', '_', '"', '#'], StringSplitOptions.RemoveEmptyEntries));
+    public static string KeyOf(string name) =>
+        string.Join('_', name.ToLowerInvariant().Split([' ', '\u00A0', '\t', '-', '_', '"', '#'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>-1 where there is no such column.</summary>
     public int IndexOf(string column)
@@ -64,7 +67,8 @@ internal sealed class CsvTable
     private static CsvTable Of(string path, char delimiter, List<CsvRow> all)
     {
         var width = Array.FindLastIndex(all[0].Cells, cell => cell != "") + 1;
-        var rows = all.Skip(1).Where(row => row.Cells.Any(cell => cell != "") && !row.Cells[0].StartsWith('#') && !row.Cells.SequenceEqual(all[0].Cells))
+        var rows = all.Skip(1)
+            .Where(row => row.Cells.Any(cell => cell != "") && !row.Cells[0].StartsWith('#') && !row.Cells.SequenceEqual(all[0].Cells))
             .ToLookup(row => row.Cells.Length >= width && row.Cells.Skip(width).All(cell => cell == ""));
         var table = new CsvTable(path, delimiter, all[0] with { Cells = all[0].Cells[..width] }, [.. rows[true]]);
         foreach (var row in rows[false])
@@ -80,14 +84,17 @@ internal sealed class CsvTable
     private static List<CsvRow> Parse(string path, string text, char delimiter, int linesBefore)
     {
         var rows = new List<CsvRow>();
-        using var reader = CsvReader.FromText(text, new CsvReaderOptions
-        {
-            Separator = delimiter,
-            HasHeader = false,
-            TrimWhitespace = true,
-            TrackLineNumbers = true,
-            MalformedData = CsvMalformedDataHandling.Throw,
-        });
+        using var reader = CsvReader.FromText(
+            text,
+            new CsvReaderOptions
+            {
+                Separator = delimiter,
+                HasHeader = false,
+                TrimWhitespace = true,
+                TrackLineNumbers = true,
+                MalformedData = CsvMalformedDataHandling.Throw,
+            }
+        );
         try
         {
             while (reader.Read())

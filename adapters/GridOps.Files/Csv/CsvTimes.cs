@@ -33,9 +33,14 @@ internal static partial class CsvTimes
                 var (wallClock, _) => zone.InstantsOf(wallClock),
             };
             var quoted = Spelling.Quote(table.Rows[index].Cells[column]);
-            table.Refuse(choices.Count == 0, table.Rows[index].Line, table.Columns[column], readings[index] is null
-                ? $"{quoted} is not a date and time, such as {Example}"
-                : $"{quoted} does not exist in {zone.Id}, where the clocks skip it. Give the times their offset, as in {Example}");
+            table.Refuse(
+                choices.Count == 0,
+                table.Rows[index].Line,
+                table.Columns[column],
+                readings[index] is null
+                    ? $"{quoted} is not a date and time, such as {Example}"
+                    : $"{quoted} does not exist in {zone.Id}, where the clocks skip it. Give the times their offset, as in {Example}"
+            );
 
             // In the hour that repeats, a reading is the first of its instants that comes after the row before.
             instants[index] = choices.Count == 0 ? null : previous = choices.FirstOrDefault(instant => instant > previous, choices[^1]);
@@ -44,7 +49,8 @@ internal static partial class CsvTimes
         return instants;
     }
 
-    private static Reading?[] Readings(CsvTable table, int column, bool dayFirst) => [.. table.Rows.Select(row => Parse(row.Cells[column], dayFirst))];
+    private static Reading?[] Readings(CsvTable table, int column, bool dayFirst) =>
+        [.. table.Rows.Select(row => Parse(row.Cells[column], dayFirst))];
 
     /// <summary>The wrong order of day and month fails on the 13th, or else leaps a month at each midnight.</summary>
     private static (int Faults, TimeSpan LongestStep) Oddness(Reading?[] readings)
@@ -67,8 +73,11 @@ internal static partial class CsvTimes
         text = EndOfDay().Replace(text, "00:00");
 
         // The parser would take a missing date from today, and a missing year from this one.
-        if (!WholeDate().IsMatch(text) || !DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var parsed)
-            || parsed.Year is < 1900 or > 2200)
+        if (
+            !WholeDate().IsMatch(text)
+            || !DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var parsed)
+            || parsed.Year is < 1900 or > 2200
+        )
         {
             return null;
         }
@@ -79,7 +88,9 @@ internal static partial class CsvTimes
     [GeneratedRegex(@"\A(?<first>[0-9]{1,2})(?<mark>[./-])(?<second>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})\b")]
     private static partial Regex YearLast();
 
-    [GeneratedRegex(@"\A[0-9]{4}[./-][0-9]{1,2}[./-][0-9]|[0-9]{1,2}[ -][A-Za-z]{3,9}[ -][0-9]{2,4}\b(?!:)|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}")]
+    [GeneratedRegex(
+        @"\A[0-9]{4}[./-][0-9]{1,2}[./-][0-9]|[0-9]{1,2}[ -][A-Za-z]{3,9}[ -][0-9]{2,4}\b(?!:)|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}"
+    )]
     private static partial Regex WholeDate();
 
     [GeneratedRegex(@"(?<=[T ])24:00(?=(:00)?(\z|[Z +-]))")]

@@ -13,7 +13,11 @@ internal static class SeriesFile
     /// <param name="known">Each column that means something, with its valid values.</param>
     /// <param name="needs">Groups of columns, from each of which the file must have at least one.</param>
     public static Dictionary<string, TimeSeries> Read(
-        Document document, TimeZoneInfo zone, IReadOnlyDictionary<string, Bounds> known, params IReadOnlyList<string>[] needs)
+        Document document,
+        TimeZoneInfo zone,
+        IReadOnlyDictionary<string, Bounds> known,
+        params IReadOnlyList<string>[] needs
+    )
     {
         var table = CsvTable.Read(document, holdsNames: false, TimeColumns);
         var timeColumn = TimeColumns.Select(table.IndexOf).Max();
@@ -30,16 +34,26 @@ internal static class SeriesFile
         }
 
         var times = CsvTimes.Read(table, timeColumn, zone);
-        var rows = table.Rows.Zip(times).Where(each => each.Second is not null).Select(each => (Row: each.First, Time: each.Second!.Value))
-            .OrderBy(each => each.Time).ToList();
+        var rows = table
+            .Rows.Zip(times)
+            .Where(each => each.Second is not null)
+            .Select(each => (Row: each.First, Time: each.Second!.Value))
+            .OrderBy(each => each.Time)
+            .ToList();
         foreach (var (first, second) in rows.Zip(rows.Skip(1)).Where(pair => pair.First.Time == pair.Second.Time))
         {
             table.Refuse(true, second.Row.Line, table.Columns[timeColumn], Invariant($"the same instant is on line {first.Row.Line}"));
         }
 
         var numbers = new CsvNumbers(table, columns.Values);
-        var series = columns.ToDictionary(column => column.Key, column => new TimeSeries([.. rows.SelectMany(each =>
-            numbers.At(each.Row, column.Value, known[column.Key]) is { } value ? new[] { new TimePoint(each.Time, value) } : [])]));
+        var series = columns.ToDictionary(
+            column => column.Key,
+            column => new TimeSeries([
+                .. rows.SelectMany(each =>
+                    numbers.At(each.Row, column.Value, known[column.Key]) is { } value ? new[] { new TimePoint(each.Time, value) } : []
+                ),
+            ])
+        );
         foreach (var group in needs.Where(group => !group.Any(columns.ContainsKey)))
         {
             table.Refuse(true, table.HeaderLine, null, $"it needs a column named {string.Join(" or ", group)}");

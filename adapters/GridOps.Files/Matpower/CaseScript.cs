@@ -11,14 +11,17 @@ internal sealed class CaseScript
     {
         ["idx_bus"] = (
             "PQ PV REF NONE BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN",
-            [1, 2, 3, 4, .. Enumerable.Range(1, 17)]),
+            [1, 2, 3, 4, .. Enumerable.Range(1, 17)]
+        ),
         ["idx_brch"] = (
             "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS PF QF PT QT MU_SF MU_ST ANGMIN ANGMAX MU_ANGMIN MU_ANGMAX",
-            [.. Enumerable.Range(1, 11), .. Enumerable.Range(14, 6), 12, 13, 20, 21]),
+            [.. Enumerable.Range(1, 11), .. Enumerable.Range(14, 6), 12, 13, 20, 21]
+        ),
         ["idx_gen"] = (
             "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN MU_PMAX MU_PMIN MU_QMAX MU_QMIN PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX "
-            + "RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
-            [.. Enumerable.Range(1, 10), .. Enumerable.Range(22, 4), .. Enumerable.Range(11, 11)]),
+                + "RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
+            [.. Enumerable.Range(1, 10), .. Enumerable.Range(22, 4), .. Enumerable.Range(11, 11)]
+        ),
         ["idx_cost"] = ("PW_LINEAR POLYNOMIAL MODEL STARTUP SHUTDOWN NCOST COST", [1, 2, 1, 2, 3, 4, 5]),
     };
 
@@ -42,7 +45,9 @@ internal sealed class CaseScript
         var script = new CaseScript(text);
         script.RunAll();
         var prefix = $"{script._result}.";
-        return script._variables.Where(each => each.Key.StartsWith(prefix, StringComparison.Ordinal)).ToDictionary(each => each.Key[prefix.Length..], each => each.Value);
+        return script
+            ._variables.Where(each => each.Key.StartsWith(prefix, StringComparison.Ordinal))
+            .ToDictionary(each => each.Key[prefix.Length..], each => each.Value);
     }
 
     private void RunAll()
@@ -50,7 +55,9 @@ internal sealed class CaseScript
         SkipSeparators();
         if (_tokens.TryTake("function"))
         {
-            _result = _tokens.Is("[") ? throw _tokens.Fault("this is format version 1. Save it as version 2 with MATPOWER's savecase") : _tokens.TakeName();
+            _result = _tokens.Is("[")
+                ? throw _tokens.Fault("this is format version 1. Save it as version 2 with MATPOWER's savecase")
+                : _tokens.TakeName();
             _tokens.Expect("=");
             _tokens.TakeName();
             _ = _tokens.TryTake("(") && _tokens.TryTake(")");
@@ -78,7 +85,8 @@ internal sealed class CaseScript
         return true;
     }
 
-    private bool IsCloser() => _tokens.Is("end") || _tokens.Is("else") || _tokens.Is("elseif") || _tokens.Is("endif") || _tokens.Is("endfunction");
+    private bool IsCloser() =>
+        _tokens.Is("end") || _tokens.Is("else") || _tokens.Is("elseif") || _tokens.Is("endif") || _tokens.Is("endfunction");
 
     private bool RunIf(int depth)
     {
@@ -103,8 +111,15 @@ internal sealed class CaseScript
     {
         for (var (blocks, brackets) = (0, 0); _tokens.Current.Kind != TokenKind.End && !(blocks == 0 && brackets == 0 && IsCloser());)
         {
-            brackets += _tokens.Is("(") || _tokens.Is("[") || _tokens.Is("{") ? 1 : _tokens.Is(")") || _tokens.Is("]") || _tokens.Is("}") ? -1 : 0;
-            blocks += brackets > 0 ? 0 : Openers.Any(_tokens.Is) ? 1 : _tokens.Is("end") || _tokens.Is("endif") ? -1 : 0;
+            brackets +=
+                _tokens.Is("(") || _tokens.Is("[") || _tokens.Is("{") ? 1
+                : _tokens.Is(")") || _tokens.Is("]") || _tokens.Is("}") ? -1
+                : 0;
+            blocks +=
+                brackets > 0 ? 0
+                : Openers.Any(_tokens.Is) ? 1
+                : _tokens.Is("end") || _tokens.Is("endif") ? -1
+                : 0;
             _tokens.Take();
         }
 
@@ -126,7 +141,9 @@ internal sealed class CaseScript
             Assign();
         }
 
-        return _tokens.Current.Kind is TokenKind.LineEnd or TokenKind.End || _tokens.Is(";") || _tokens.Is(",") ? true : throw Unsupported();
+        return _tokens.Current.Kind is TokenKind.LineEnd or TokenKind.End || _tokens.Is(";") || _tokens.Is(",")
+            ? true
+            : throw Unsupported();
     }
 
     private void BindColumns()
@@ -170,7 +187,13 @@ internal sealed class CaseScript
         var (rows, columns) = _expressions.Subscripts(target);
         _tokens.Expect("=");
         var value = _expressions.Number();
-        if (!value.IsScalar && (value.Cells.Length != rows.Length * columns.Length || (value.Rows != rows.Length && Math.Min(rows.Length, columns.Length) > 1)))
+        if (
+            !value.IsScalar
+            && (
+                value.Cells.Length != rows.Length * columns.Length
+                || (value.Rows != rows.Length && Math.Min(rows.Length, columns.Length) > 1)
+            )
+        )
         {
             throw _tokens.Fault("the two sides of '=' differ in size");
         }
@@ -193,7 +216,9 @@ internal sealed class CaseScript
         }
     }
 
-    private ScriptException Unsupported(Token? at = null) => new(
-        (at ?? _tokens.Current).Line,
-        $"the statement with {Spelling.Quote((at ?? _tokens.Current).Text)} is not supported. Load the case in MATPOWER and write it out with savecase");
+    private ScriptException Unsupported(Token? at = null) =>
+        new(
+            (at ?? _tokens.Current).Line,
+            $"the statement with {Spelling.Quote((at ?? _tokens.Current).Text)} is not supported. Load the case in MATPOWER and write it out with savecase"
+        );
 }

@@ -17,31 +17,58 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         new() { ["&"] = (a, b) => Truth(a != 0 && b != 0), ["&&"] = (a, b) => Truth(a != 0 && b != 0) },
         new()
         {
-            ["=="] = (a, b) => Truth(a == b), ["~="] = (a, b) => Truth(a != b), ["<"] = (a, b) => Truth(a < b),
-            [">"] = (a, b) => Truth(a > b), ["<="] = (a, b) => Truth(a <= b), [">="] = (a, b) => Truth(a >= b),
+            ["=="] = (a, b) => Truth(a == b),
+            ["~="] = (a, b) => Truth(a != b),
+            ["<"] = (a, b) => Truth(a < b),
+            [">"] = (a, b) => Truth(a > b),
+            ["<="] = (a, b) => Truth(a <= b),
+            [">="] = (a, b) => Truth(a >= b),
         },
         new() { ["+"] = (a, b) => a + b, ["-"] = (a, b) => a - b },
-        new() { ["*"] = (a, b) => a * b, ["/"] = (a, b) => a / b, [".*"] = (a, b) => a * b, ["./"] = (a, b) => a / b },
+        new()
+        {
+            ["*"] = (a, b) => a * b,
+            ["/"] = (a, b) => a / b,
+            [".*"] = (a, b) => a * b,
+            ["./"] = (a, b) => a / b,
+        },
     ];
 
     private static readonly Dictionary<string, Func<double, double>> Functions = new()
     {
-        ["sqrt"] = Math.Sqrt, ["abs"] = Math.Abs, ["exp"] = Math.Exp, ["log"] = Math.Log, ["sin"] = Math.Sin, ["cos"] = Math.Cos,
-        ["tan"] = Math.Tan, ["asin"] = Math.Asin, ["acos"] = Math.Acos, ["atan"] = Math.Atan,
-        ["isinf"] = x => Truth(double.IsInfinity(x)), ["isnan"] = x => Truth(double.IsNaN(x)),
+        ["sqrt"] = Math.Sqrt,
+        ["abs"] = Math.Abs,
+        ["exp"] = Math.Exp,
+        ["log"] = Math.Log,
+        ["sin"] = Math.Sin,
+        ["cos"] = Math.Cos,
+        ["tan"] = Math.Tan,
+        ["asin"] = Math.Asin,
+        ["acos"] = Math.Acos,
+        ["atan"] = Math.Atan,
+        ["isinf"] = x => Truth(double.IsInfinity(x)),
+        ["isnan"] = x => Truth(double.IsNaN(x)),
     };
 
     private static readonly Dictionary<string, double> Constants = new()
     {
-        ["pi"] = Math.PI, ["Inf"] = double.PositiveInfinity, ["inf"] = double.PositiveInfinity, ["NaN"] = double.NaN, ["nan"] = double.NaN,
-        ["true"] = 1, ["false"] = 0,
+        ["pi"] = Math.PI,
+        ["Inf"] = double.PositiveInfinity,
+        ["inf"] = double.PositiveInfinity,
+        ["NaN"] = double.NaN,
+        ["nan"] = double.NaN,
+        ["true"] = 1,
+        ["false"] = 0,
     };
 
     private int _nesting;
     private long _cells;
 
     /// <summary>A <see cref="Matrix"/>, a string, or an empty object for a cell array, whose names nothing here needs.</summary>
-    public object Value() => tokens.Current.Kind == TokenKind.Text ? tokens.Take().Text : tokens.TryTake("{") ? SkipCells() : Number();
+    public object Value() =>
+        tokens.Current.Kind == TokenKind.Text ? tokens.Take().Text
+        : tokens.TryTake("{") ? SkipCells()
+        : Number();
 
     public Matrix Number(bool isInMatrix = false) => Binary(0, isInMatrix);
 
@@ -68,7 +95,8 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         return (rows, columns);
     }
 
-    public void Spend(long cells) => _cells += _cells + cells <= MaxCells ? cells : throw tokens.Fault(Invariant($"the file computes more than {MaxCells} numbers"));
+    public void Spend(long cells) =>
+        _cells += _cells + cells <= MaxCells ? cells : throw tokens.Fault(Invariant($"the file computes more than {MaxCells} numbers"));
 
     private static double Truth(bool holds) => holds ? 1 : 0;
 
@@ -80,8 +108,11 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         }
 
         var left = Binary(level + 1, isInMatrix);
-        while (tokens.Current is { Kind: TokenKind.Symbol } sign && Levels[level].TryGetValue(sign.Text, out var operation)
-            && !(isInMatrix && sign is { Text: "+" or "-", FollowsSpace: true } && !tokens.Following.FollowsSpace))
+        while (
+            tokens.Current is { Kind: TokenKind.Symbol } sign
+            && Levels[level].TryGetValue(sign.Text, out var operation)
+            && !(isInMatrix && sign is { Text: "+" or "-", FollowsSpace: true } && !tokens.Following.FollowsSpace)
+        )
         {
             tokens.Take();
             var right = Binary(level + 1, isInMatrix);
@@ -94,15 +125,23 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
     private Matrix Apply(Matrix left, string sign, Matrix right, Func<double, double, double> operation)
     {
         Spend(Math.Max(left.Cells.Length, right.Cells.Length));
-        var isAlgebra = sign switch { "*" => !left.IsScalar && !right.IsScalar, "/" => !right.IsScalar, "^" => !left.IsScalar || !right.IsScalar, _ => false };
-        return isAlgebra ? throw tokens.Fault($"'{sign}' between matrices is not supported")
+        var isAlgebra = sign switch
+        {
+            "*" => !left.IsScalar && !right.IsScalar,
+            "/" => !right.IsScalar,
+            "^" => !left.IsScalar || !right.IsScalar,
+            _ => false,
+        };
+        return isAlgebra
+            ? throw tokens.Fault($"'{sign}' between matrices is not supported")
             : left.Combine(right, operation) ?? throw tokens.Fault($"the two sides of '{sign}' differ in size");
     }
 
     /// <summary>A power binds tighter than a sign, so -2^2 is -4.</summary>
     private Matrix Unary(bool isInMatrix, bool takesPowers = true)
     {
-        var result = ++_nesting > MaxNesting ? throw tokens.Fault(Invariant($"an expression is nested deeper than {MaxNesting} levels"))
+        var result =
+            ++_nesting > MaxNesting ? throw tokens.Fault(Invariant($"an expression is nested deeper than {MaxNesting} levels"))
             : tokens.TryTake("-") ? Unary(isInMatrix, takesPowers).Map(cell => -cell)
             : tokens.TryTake("+") ? Unary(isInMatrix, takesPowers)
             : tokens.TryTake("~") ? Unary(isInMatrix, takesPowers).Map(cell => Truth(cell == 0)) with { IsLogical = true }
@@ -125,7 +164,9 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
 
         if (tokens.Current.Kind != TokenKind.Name)
         {
-            return tokens.TryTake("[") ? Literal() : tokens.TryTake("(") ? Closed() : throw tokens.Fault($"expected a number, and found {Spelling.Quote(tokens.Current.Text)}");
+            return tokens.TryTake("[") ? Literal()
+                : tokens.TryTake("(") ? Closed()
+                : throw tokens.Fault($"expected a number, and found {Spelling.Quote(tokens.Current.Text)}");
         }
 
         var name = Path();
@@ -139,7 +180,11 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         }
 
         return !hasBracket && Constants.TryGetValue(name, out var constant) ? Matrix.Of(constant)
-            : hasBracket && Functions.TryGetValue(name, out var function) ? Closed().Map(function) with { IsLogical = name.StartsWith("is", StringComparison.Ordinal) }
+            : hasBracket && Functions.TryGetValue(name, out var function)
+                ? Closed().Map(function) with
+                {
+                    IsLogical = name.StartsWith("is", StringComparison.Ordinal),
+                }
             : hasBracket && name == "find" ? Find(Closed())
             : throw tokens.Fault($"{Spelling.Quote(name)} is neither a number that was set above nor a supported function");
     }
@@ -151,9 +196,10 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         return inner;
     }
 
-    private Matrix Find(Matrix flags) => flags.Rows > 1 && flags.Columns > 1
-        ? throw tokens.Fault("find is supported on one row or column only")
-        : Matrix.Column([.. flags.Cells.Index().Where(cell => cell.Item != 0).Select(cell => cell.Index + 1.0)]);
+    private Matrix Find(Matrix flags) =>
+        flags.Rows > 1 && flags.Columns > 1
+            ? throw tokens.Fault("find is supported on one row or column only")
+            : Matrix.Column([.. flags.Cells.Index().Where(cell => cell.Item != 0).Select(cell => cell.Index + 1.0)]);
 
     private int[] Subscript(int size)
     {
@@ -174,7 +220,9 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
         Matrix Bound() => tokens.TryTake("end") ? Matrix.Of(size) : Number();
 
         int Checked(double place) =>
-            double.IsInteger(place) && place >= 1 && place <= size ? (int)place - 1 : throw tokens.Fault(Invariant($"the index {place} is not between 1 and {size}"));
+            double.IsInteger(place) && place >= 1 && place <= size
+                ? (int)place - 1
+                : throw tokens.Fault(Invariant($"the index {place} is not between 1 and {size}"));
     }
 
     private Matrix Literal()
@@ -196,8 +244,10 @@ internal sealed class Expressions(Tokens tokens, Dictionary<string, object> vari
             }
 
             var length = cells.Count - rowStart;
-            width = width == 0 || length == 0 || length == width ? Math.Max(width, length)
-                : throw new ScriptException(lines[^1], Invariant($"this row has {length} cells, and the rows above have {width}"));
+            width =
+                width == 0 || length == 0 || length == width
+                    ? Math.Max(width, length)
+                    : throw new ScriptException(lines[^1], Invariant($"this row has {length} cells, and the rows above have {width}"));
             rowStart = cells.Count;
             if (tokens.Take().Text == "]")
             {

@@ -37,26 +37,38 @@ public sealed class MatpowerFile
             bus.Refuse(!ids.Add(bus.Whole(1, "the bus number", 0, int.MaxValue)), "another bus has this number");
         }
 
-        var network = new Network { BaseMva = baseMva, Buses = buses.ConvertAll(BusOf), Branches = branches.ConvertAll(row => BranchOf(row, ids)) };
+        var network = new Network
+        {
+            BaseMva = baseMva,
+            Buses = buses.ConvertAll(BusOf),
+            Branches = branches.ConvertAll(row => BranchOf(row, ids)),
+        };
         var result = new PowerFlowCase(network, buses.ConvertAll(ConditionOf), generators.ConvertAll(row => GeneratorOf(row, ids)));
         BadInputException.ThrowIfAny(_errors);
         return result;
     }
 
-    private static Bus BusOf(Row row) => new((int)row[1], row.Finite(13, "Vmin"), row.Finite(12, "Vmax"))
-    {
-        ShuntMw = row.Finite(5, "Gs"),
-        ShuntMvar = row.Finite(6, "Bs"),
-    };
+    private static Bus BusOf(Row row) =>
+        new((int)row[1], row.Finite(13, "Vmin"), row.Finite(12, "Vmax")) { ShuntMw = row.Finite(5, "Gs"), ShuntMvar = row.Finite(6, "Bs") };
 
-    private static BusCondition ConditionOf(Row row) => new(
-        (BusKind)row.Whole(2, "the bus type", 1, 4), new Power(row.Finite(3, "Pd"), row.Finite(4, "Qd")), row.Finite(8, "Vm"), row.Finite(9, "Va"));
+    private static BusCondition ConditionOf(Row row) =>
+        new(
+            (BusKind)row.Whole(2, "the bus type", 1, 4),
+            new Power(row.Finite(3, "Pd"), row.Finite(4, "Qd")),
+            row.Finite(8, "Vm"),
+            row.Finite(9, "Va")
+        );
 
     private static Generator GeneratorOf(Row row, HashSet<int> ids)
     {
         row.Refuse(double.IsNaN(row[4]) || double.IsNaN(row[5]), "Qmax or Qmin is not a number");
         row.Refuse(row[8] > 0 && row[6] <= 0, "Vg must be above 0");
-        return new Generator(row.Bus(1, ids), new Power(row.Finite(2, "Pg"), row.Finite(3, "Qg")), row.Finite(6, "Vg"), row.Finite(8, "the status") > 0)
+        return new Generator(
+            row.Bus(1, ids),
+            new Power(row.Finite(2, "Pg"), row.Finite(3, "Qg")),
+            row.Finite(6, "Vg"),
+            row.Finite(8, "the status") > 0
+        )
         {
             MaxReactiveMvar = row[4],
             MinReactiveMvar = row[5],
@@ -86,7 +98,8 @@ public sealed class MatpowerFile
         return matrix is null || isNarrow ? [] : [.. Enumerable.Range(0, matrix.Rows).Select(index => new Row(this, name, matrix, index))];
     }
 
-    private void Refuse(bool isWrong, int? line, string field, string cause) => _errors.AddRange(isWrong ? [new InputError(_path, line, field, cause)] : []);
+    private void Refuse(bool isWrong, int? line, string field, string cause) =>
+        _errors.AddRange(isWrong ? [new InputError(_path, line, field, cause)] : []);
 
     /// <summary>Its columns count from 1, as in MATPOWER's manual.</summary>
     private sealed class Row(MatpowerFile file, string name, Matrix matrix, int index)
@@ -97,7 +110,12 @@ public sealed class MatpowerFile
         {
             if (isWrong)
             {
-                file.Refuse(true, index < matrix.Lines.Length ? matrix.Lines[index] : null, Invariant($"mpc.{name}, row {index + 1}"), cause);
+                file.Refuse(
+                    true,
+                    index < matrix.Lines.Length ? matrix.Lines[index] : null,
+                    Invariant($"mpc.{name}, row {index + 1}"),
+                    cause
+                );
             }
         }
 
@@ -109,7 +127,10 @@ public sealed class MatpowerFile
 
         public int Whole(int column, string what, int min, int max)
         {
-            Refuse(!double.IsInteger(this[column]) || this[column] < min || this[column] > max, Invariant($"{what} must be a whole number from {min} to {max}"));
+            Refuse(
+                !double.IsInteger(this[column]) || this[column] < min || this[column] > max,
+                Invariant($"{what} must be a whole number from {min} to {max}")
+            );
             return (int)this[column];
         }
 

@@ -59,7 +59,8 @@ internal sealed partial class Tokens
 
     public void Expect(string text) => _ = TryTake(text) ? 0 : throw Fault($"expected '{text}', and found {Spelling.Quote(Current.Text)}");
 
-    public string TakeName() => Current.Kind == TokenKind.Name ? Take().Text : throw Fault($"expected a name, and found {Spelling.Quote(Current.Text)}");
+    public string TakeName() =>
+        Current.Kind == TokenKind.Name ? Take().Text : throw Fault($"expected a name, and found {Spelling.Quote(Current.Text)}");
 
     public ScriptException Fault(string cause) => new(Current.Line, cause);
 
@@ -72,7 +73,8 @@ internal sealed partial class Tokens
     [GeneratedRegex(@"\A('([^']|'')*'|""[^""]*"")")]
     private static partial Regex Quoted();
 
-    private static int LengthOf(Regex form, ReadOnlySpan<char> text) => form.EnumerateMatches(text) is var matches && matches.MoveNext() ? matches.Current.Length : 0;
+    private static int LengthOf(Regex form, ReadOnlySpan<char> text) =>
+        form.EnumerateMatches(text) is var matches && matches.MoveNext() ? matches.Current.Length : 0;
 
     /// <summary>False where the line is continued.</summary>
     private bool Split(ReadOnlySpan<char> line, int number)
@@ -85,12 +87,16 @@ internal sealed partial class Tokens
             }
 
             var followsSpace = isFirst || rest.Length < line.Length;
-            var isTranspose = rest[0] == '\'' && !followsSpace && _tokens[^1] is { Kind: not TokenKind.Symbol } or { Text: ")" or "]" or "}" };
-            var (kind, length) = LengthOf(Number(), rest) is var digits and > 0 ? (TokenKind.Number, digits)
+            var isTranspose =
+                rest[0] == '\'' && !followsSpace && _tokens[^1] is { Kind: not TokenKind.Symbol } or { Text: ")" or "]" or "}" };
+            var (kind, length) =
+                LengthOf(Number(), rest) is var digits and > 0 ? (TokenKind.Number, digits)
                 : LengthOf(Name(), rest) is var letters and > 0 ? (TokenKind.Name, letters)
                 : !isTranspose && LengthOf(Quoted(), rest) is var quoted and > 0 ? (TokenKind.Text, quoted)
                 : (TokenKind.Symbol, rest.Length > 1 && Pairs.Contains(rest[..2].ToString()) ? 2 : 1);
-            _tokens.Add(new Token(kind, (kind == TokenKind.Text ? rest[1..(length - 1)] : rest[..length]).ToString(), number, followsSpace));
+            _tokens.Add(
+                new Token(kind, (kind == TokenKind.Text ? rest[1..(length - 1)] : rest[..length]).ToString(), number, followsSpace)
+            );
             line = rest[length..];
         }
 

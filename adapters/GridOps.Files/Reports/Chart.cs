@@ -6,7 +6,11 @@ namespace GridOps.Files.Reports;
 /// <summary>Lines and dots on two linear axes, as SVG.</summary>
 internal sealed class Chart(string caption, string xTitle, double width = 330)
 {
-    private const double Height = 230, Left = 52, Right = 16, Top = 10, Bottom = 38;
+    private const double Height = 230,
+        Left = 52,
+        Right = 16,
+        Top = 10,
+        Bottom = 38;
 
     private readonly List<(string Name, string Colour, double Radius, bool IsDashed, List<(double X, double Y)> Points)> _series = [];
     private bool _isDaily;
@@ -19,7 +23,8 @@ internal sealed class Chart(string caption, string xTitle, double width = 330)
         return Add(name, colour, 0, isDashed, all.Select((value, step) => ((step + 0.5) * hours, value)));
     }
 
-    public Chart Dots(string name, string colour, double radius, IEnumerable<(double X, double Y)> points) => Add(name, colour, radius, false, points);
+    public Chart Dots(string name, string colour, double radius, IEnumerable<(double X, double Y)> points) =>
+        Add(name, colour, radius, false, points);
 
     public XElement Draw()
     {
@@ -31,16 +36,46 @@ internal sealed class Chart(string caption, string xTitle, double width = 330)
             .. ys.Select(y => Text(Left - 6, Y(y) + 4, Label(y), "end")),
             .. xs.Select(x => Text(X(x), Height - Bottom + 16, Label(x))),
             Text((Left + width - Right) / 2, Height - 4, xTitle),
-            .. _series.SelectMany(series => series.Radius > 0
-                ? series.Points.Select(point => Shape("circle", ("cx", X(point.X)), ("cy", Y(point.Y)), ("r", series.Radius), ("fill", series.Colour), ("fill-opacity", 0.8)))
-                :
-                [
-                    Shape(
-                        "polyline", ("points", string.Join(' ', series.Points.Select(point => Invariant($"{X(point.X):0.#},{Y(point.Y):0.#}")))), ("fill", "none"),
-                        ("stroke", series.Colour), ("stroke-width", 2), ("stroke-dasharray", series.IsDashed ? "5 4" : "none")),
-                ]),
+            .. _series.SelectMany(series =>
+                series.Radius > 0
+                    ? series.Points.Select(point =>
+                        Shape(
+                            "circle",
+                            ("cx", X(point.X)),
+                            ("cy", Y(point.Y)),
+                            ("r", series.Radius),
+                            ("fill", series.Colour),
+                            ("fill-opacity", 0.8)
+                        )
+                    )
+                    :
+                    [
+                        Shape(
+                            "polyline",
+                            ("points", string.Join(' ', series.Points.Select(point => Invariant($"{X(point.X):0.#},{Y(point.Y):0.#}")))),
+                            ("fill", "none"),
+                            ("stroke", series.Colour),
+                            ("stroke-width", 2),
+                            ("stroke-dasharray", series.IsDashed ? "5 4" : "none")
+                        ),
+                    ]
+            ),
         ];
-        return Figure(caption, width, Height, shapes, _series.Select(series => (series.Radius > 0 ? "●" : series.IsDashed ? "- -" : "━", series.Colour, series.Name)));
+        return Figure(
+            caption,
+            width,
+            Height,
+            shapes,
+            _series.Select(series =>
+                (
+                    series.Radius > 0 ? "●"
+                    : series.IsDashed ? "- -"
+                    : "━",
+                    series.Colour,
+                    series.Name
+                )
+            )
+        );
 
         double X(double x) => double.Lerp(Left, width - Right, (x - xs[0]) / (xs[^1] - xs[0]));
 
@@ -48,7 +83,9 @@ internal sealed class Chart(string caption, string xTitle, double width = 330)
     }
 
     private static string Label(double value) =>
-        Math.Abs(value) >= 1e6 ? Invariant($"{value / 1e6:0.###}M") : Math.Abs(value) >= 1e4 ? Invariant($"{value / 1e3:0.##}k") : Invariant($"{Math.Round(value, 6) + 0.0:0.####}");
+        Math.Abs(value) >= 1e6 ? Invariant($"{value / 1e6:0.###}M")
+        : Math.Abs(value) >= 1e4 ? Invariant($"{value / 1e3:0.##}k")
+        : Invariant($"{Math.Round(value, 6) + 0.0:0.####}");
 
     /// <summary>Round values that enclose the data.</summary>
     private static double[] Ticks(IEnumerable<double> values)
@@ -58,7 +95,12 @@ internal sealed class Chart(string caption, string xTitle, double width = 330)
         var decade = Math.Pow(10, Math.Floor(Math.Log10(rough)));
         var step = decade * ((int[])[1, 2, 5, 10]).First(multiple => multiple * decade >= rough * (1 - 1e-9));
         var first = Math.Floor((least / step) + 1e-9);
-        return [.. Enumerable.Range(0, 1 + Math.Max(1, (int)(Math.Ceiling((most / step) - 1e-9) - first))).Select(index => (first + index) * step)];
+        return
+        [
+            .. Enumerable
+                .Range(0, 1 + Math.Max(1, (int)(Math.Ceiling((most / step) - 1e-9) - first)))
+                .Select(index => (first + index) * step),
+        ];
     }
 
     private Chart Add(string name, string colour, double radius, bool isDashed, IEnumerable<(double X, double Y)> points)

@@ -9,20 +9,25 @@ public sealed class ReportWriter : IReportWriter
 
     public Report Of(VirtualPlantStudy study, VirtualPlantResult result) => new VirtualPlantReport(study, result).Write();
 
-    public string SiteAssets(StorageStudy study, StorageResult result) => "storage:\n" + string.Concat(
-        from site in study.Candidates.Zip(result.Front[result.Chosen].Modules, (candidate, count) => (candidate.Bus, Count: count))
-        where site.Count > 0
-        let module = study.Module
-        select Invariant($"""
-              storage-{site.Bus}:
-                bus: {site.Bus}
-                capacity_mwh: {site.Count * module.CapacityMwh:0.#########}
-                max_charge_mw: {site.Count * module.MaxChargeMw:0.#########}
-                max_discharge_mw: {site.Count * module.MaxDischargeMw:0.#########}
-                charge_efficiency: {module.ChargeEfficiency}
-                discharge_efficiency: {module.DischargeEfficiency}
-                min_soc: {module.MinSoc}
-                max_soc: {module.MaxSoc}
+    public string SiteAssets(StorageStudy study, StorageResult result) =>
+        "storage:\n"
+        + string.Concat(
+            from site in study.Candidates.Zip(result.Front[result.Chosen].Modules, (candidate, count) => (candidate.Bus, Count: count))
+            where site.Count > 0
+            let module = study.Module
+            select Invariant(
+                $"""
+                  storage-{site.Bus}:
+                    bus: {site.Bus}
+                    capacity_mwh: {site.Count * module.CapacityMwh:0.#########}
+                    max_charge_mw: {site.Count * module.MaxChargeMw:0.#########}
+                    max_discharge_mw: {site.Count * module.MaxDischargeMw:0.#########}
+                    charge_efficiency: {module.ChargeEfficiency}
+                    discharge_efficiency: {module.DischargeEfficiency}
+                    min_soc: {module.MinSoc}
+                    max_soc: {module.MaxSoc}
 
-            """));
+                """
+            )
+        );
 }

@@ -36,28 +36,40 @@ internal static class CommonSections
         return TimeZoneInfo.Utc;
     }
 
-    public static SearchSize SearchOf(Section section, SearchSize usual) => new(
-        section.OptionalWhole("bats", 4, 1000) ?? usual.Bats,
-        section.OptionalWhole("iterations", 1, 100_000) ?? usual.Iterations,
-        section.OptionalWhole("max_front", 10, 4000) ?? usual.MaxFront);
+    public static SearchSize SearchOf(Section section, SearchSize usual) =>
+        new(
+            section.OptionalWhole("bats", 4, 1000) ?? usual.Bats,
+            section.OptionalWhole("iterations", 1, 100_000) ?? usual.Iterations,
+            section.OptionalWhole("max_front", 10, 4000) ?? usual.MaxFront
+        );
 
-    public static ReserveRule ReserveOf(Section section, ReserveRule usual) => new()
-    {
-        FixedMw = section.OptionalNumber("fixed_mw", Bounds.NotNegative) ?? usual.FixedMw,
-        LoadShare = section.OptionalNumber("load_share", Bounds.Share) ?? usual.LoadShare,
-        RenewableShare = section.OptionalNumber("renewable_share", Bounds.Share) ?? usual.RenewableShare,
-        CoversLargestUnit = section.Flag("largest_unit") ?? usual.CoversLargestUnit,
-        DownLoadShare = section.OptionalNumber("down_load_share", Bounds.Share) ?? usual.DownLoadShare,
-        HeadroomUpMw = section.OptionalNumber("headroom_up_mw", Bounds.NotNegative) ?? usual.HeadroomUpMw,
-        HeadroomDownMw = section.OptionalNumber("headroom_down_mw", Bounds.NotNegative) ?? usual.HeadroomDownMw,
-        StorageDuration = section.Duration("storage_duration", "1min", "1d") ?? usual.StorageDuration,
-    };
+    public static ReserveRule ReserveOf(Section section, ReserveRule usual) =>
+        new()
+        {
+            FixedMw = section.OptionalNumber("fixed_mw", Bounds.NotNegative) ?? usual.FixedMw,
+            LoadShare = section.OptionalNumber("load_share", Bounds.Share) ?? usual.LoadShare,
+            RenewableShare = section.OptionalNumber("renewable_share", Bounds.Share) ?? usual.RenewableShare,
+            CoversLargestUnit = section.Flag("largest_unit") ?? usual.CoversLargestUnit,
+            DownLoadShare = section.OptionalNumber("down_load_share", Bounds.Share) ?? usual.DownLoadShare,
+            HeadroomUpMw = section.OptionalNumber("headroom_up_mw", Bounds.NotNegative) ?? usual.HeadroomUpMw,
+            HeadroomDownMw = section.OptionalNumber("headroom_down_mw", Bounds.NotNegative) ?? usual.HeadroomDownMw,
+            StorageDuration = section.Duration("storage_duration", "1min", "1d") ?? usual.StorageDuration,
+        };
 
-    public static ShortfallPrices PricesOf(Section section, IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> storage, GridConnection? grid)
+    public static ShortfallPrices PricesOf(
+        Section section,
+        IEnumerable<ThermalUnit> units,
+        IEnumerable<StorageUnit> storage,
+        GridConnection? grid
+    )
     {
         var energyPerMwh = section.OptionalNumber("energy_per_mwh", Bounds.Positive) ?? UsualPrices(units, storage, grid).EnergyPerMwh;
         var reservePerMwh = section.OptionalNumber("reserve_per_mwh", Bounds.Positive) ?? energyPerMwh / 5;
-        section.Refuse(reservePerMwh >= energyPerMwh / 2, "reserve_per_mwh", "must be below half of energy_per_mwh, or plans shed load to keep reserve");
+        section.Refuse(
+            reservePerMwh >= energyPerMwh / 2,
+            "reserve_per_mwh",
+            "must be below half of energy_per_mwh, or plans shed load to keep reserve"
+        );
         return new ShortfallPrices(energyPerMwh, reservePerMwh);
     }
 
@@ -65,11 +77,14 @@ internal static class CommonSections
     public static ShortfallPrices UsualPrices(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> storage, GridConnection? grid)
     {
         Tariff[] tariffs = grid is null ? [] : [grid.BuyPrice, grid.SellPrice];
-        var dearestPerMwh = units.Where(unit => unit.MaxPowerMw > 0).Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
+        var dearestPerMwh = units
+            .Where(unit => unit.MaxPowerMw > 0)
+            .Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
             .Concat(storage.Select(store => store.WearCostPerMwh))
             .Concat(tariffs.SelectMany(tariff => tariff.Steps.Select(step => Math.Abs(step.PricePerMwh))))
             .Concat(tariffs.SelectMany(tariff => tariff.Dated?.Points ?? []).Select(point => Math.Abs(point.Value)))
-            .Append(1).Max();
+            .Append(1)
+            .Max();
         return new ShortfallPrices(200 * dearestPerMwh, 40 * dearestPerMwh);
     }
 }

@@ -8,20 +8,26 @@ internal static class RippleKeys
 {
     private const int MaxValves = 100;
 
-    public static ThermalUnit AddTo(ThermalUnit unit, Section section) => unit with
-    {
-        ProhibitedZones = ZonesOf(section, unit.MinPowerMw, unit.MaxPowerMw),
-        Valves = ValvesOf(
-            section.OptionalNumber("valve_amplitude", Bounds.NotNegative) ?? 0,
-            section.OptionalNumber("valve_frequency", Bounds.NotNegative) ?? 0,
-            unit.MaxPowerMw - unit.MinPowerMw,
-            section.Refuse),
-    };
+    public static ThermalUnit AddTo(ThermalUnit unit, Section section) =>
+        unit with
+        {
+            ProhibitedZones = ZonesOf(section, unit.MinPowerMw, unit.MaxPowerMw),
+            Valves = ValvesOf(
+                section.OptionalNumber("valve_amplitude", Bounds.NotNegative) ?? 0,
+                section.OptionalNumber("valve_frequency", Bounds.NotNegative) ?? 0,
+                unit.MaxPowerMw - unit.MinPowerMw,
+                section.Refuse
+            ),
+        };
 
     public static ValvePoints? ValvesOf(double amplitude, double frequency, double rangeMw, Action<bool, string, string> refuse)
     {
         refuse(amplitude > 0 && frequency == 0, "valve_frequency", "must be above 0, since there is a valve_amplitude");
-        refuse(amplitude > 0 && frequency * rangeMw > MaxValves * Math.PI, "valve_frequency", Invariant($"gives more than {MaxValves} valve points. It is in radians per MW"));
+        refuse(
+            amplitude > 0 && frequency * rangeMw > MaxValves * Math.PI,
+            "valve_frequency",
+            Invariant($"gives more than {MaxValves} valve points. It is in radians per MW")
+        );
         return amplitude > 0 ? new ValvePoints(amplitude, frequency) : null;
     }
 

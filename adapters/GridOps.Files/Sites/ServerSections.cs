@@ -38,8 +38,15 @@ internal static class ServerSections
     private static FieldEndpoint? EndpointOf(Section section, string urlKey, string hostKey)
     {
         var (text, certificateHost) = (section.OptionalText(urlKey), section.OptionalText(hostKey));
-        var url = Uri.TryCreate(text, UriKind.Absolute, out var parsed) && parsed is { Scheme: "opc.tcp", Host: not "", UserInfo: "" } ? parsed : null;
-        section.Refuse(text is not null && url is null, urlKey, "must be an address such as opc.tcp://plc.local:4840, with no user or password in it");
+        var url =
+            Uri.TryCreate(text, UriKind.Absolute, out var parsed) && parsed is { Scheme: "opc.tcp", Host: not "", UserInfo: "" }
+                ? parsed
+                : null;
+        section.Refuse(
+            text is not null && url is null,
+            urlKey,
+            "must be an address such as opc.tcp://plc.local:4840, with no user or password in it"
+        );
         return url is null ? null : new FieldEndpoint(url, certificateHost);
     }
 
@@ -53,14 +60,19 @@ internal static class ServerSections
         }
 
         var named = new PasswordUser(user.Text("name"), user.OptionalText("password_env"), user.FilePath("password_file"));
-        user.Refuse(user.IsPresent && named.PasswordVariable is null == named.PasswordFile is null, null, "needs either password_env or password_file");
+        user.Refuse(
+            user.IsPresent && named.PasswordVariable is null == named.PasswordFile is null,
+            null,
+            "needs either password_env or password_file"
+        );
         return user.IsPresent ? named : null;
     }
 
     private static string? PatternOf(Section section, ProtocolRules protocol)
     {
         var pattern = section.OptionalText("tag_pattern");
-        var fault = pattern is null ? null
+        var fault =
+            pattern is null ? null
             : pattern.Contains("{asset}") && pattern.Contains("{signal}") ? protocol.NodeFault(pattern)
             : "must contain {asset} and {signal}";
         section.Refuse(fault is not null, "tag_pattern", fault ?? "");

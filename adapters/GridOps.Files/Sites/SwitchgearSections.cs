@@ -25,11 +25,13 @@ internal sealed class SwitchgearSections(AssetSections assets, Network network, 
 
     public List<TapChanger> TapChangers() => assets.Read("tap_changers", TapChanger, busKey: "from");
 
-    public List<Switch> Switches() => assets.Read("switches", (name, section) => new Switch { Name = name, ToBus = LineOf(section).To }, busKey: "from");
+    public List<Switch> Switches() =>
+        assets.Read("switches", (name, section) => new Switch { Name = name, ToBus = LineOf(section).To }, busKey: "from");
 
     private TapChanger TapChanger(string name, Section section)
     {
-        var (from, to) = isStudy && !section.Has("from") && section.OptionalWhole("bus", 0, int.MaxValue) is { } bus ? (bus, bus) : LineOf(section);
+        var (from, to) =
+            isStudy && !section.Has("from") && section.OptionalWhole("bus", 0, int.MaxValue) is { } bus ? (bus, bus) : LineOf(section);
         var tap = new TapChanger
         {
             Name = name,
@@ -40,7 +42,11 @@ internal sealed class SwitchgearSections(AssetSections assets, Network network, 
             MaxOperationsPerDay = OperationsOf(section),
         };
         section.Refuse(!_tapped.Add((from, to)), from == to ? "bus" : "to", "there is a tap changer there already");
-        section.Refuse(Math.Max(-tap.MinPosition, tap.MaxPosition) * tap.StepPu > 0.5, "step_pu", "moves the voltage by more than half at the last position");
+        section.Refuse(
+            Math.Max(-tap.MinPosition, tap.MaxPosition) * tap.StepPu > 0.5,
+            "step_pu",
+            "moves the voltage by more than half at the last position"
+        );
         return tap;
     }
 
@@ -49,7 +55,8 @@ internal sealed class SwitchgearSections(AssetSections assets, Network network, 
     private (int From, int To) LineOf(Section section)
     {
         var (from, to) = (section.Whole("from", 0, int.MaxValue), section.Whole("to", 0, int.MaxValue));
-        var isMissing = section.Has("from") && section.Has("to") && network.Buses.Count > 0 && !network.Branches.Any(line => line.Joins(from, to));
+        var isMissing =
+            section.Has("from") && section.Has("to") && network.Buses.Count > 0 && !network.Branches.Any(line => line.Joins(from, to));
         section.Refuse(isMissing, "to", Invariant($"no line joins buses {from} and {to}"));
         return (from, to);
     }

@@ -27,16 +27,26 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
                 section.Refuse(
                     tag is null && signal.Quantity.IsSetpoint() && site.Mode == ControlMode.Automatic && !hadErrors,
                     "tags",
-                    $"automatic mode needs a tag for {signal.Quantity.Key()}");
+                    $"automatic mode needs a tag for {signal.Quantity.Key()}"
+                );
             }
 
-            if (section.Child("watchdog") is { IsPresent: true } watchdog && NodeOf(watchdog, "node", watchdog.Text("node"), server) is { } node)
+            if (
+                section.Child("watchdog") is { IsPresent: true } watchdog
+                && NodeOf(watchdog, "node", watchdog.Text("node"), server) is { } node
+            )
             {
-                watchdogs.Add(new Watchdog(asset.Name, server ?? "", node, watchdog.Duration("timeout", "1s", "1h") ?? site.Cadences.MaxDataAge));
+                watchdogs.Add(
+                    new Watchdog(asset.Name, server ?? "", node, watchdog.Duration("timeout", "1s", "1h") ?? site.Cadences.MaxDataAge)
+                );
             }
         }
 
-        return site with { Tags = tags, Watchdogs = watchdogs };
+        return site with
+        {
+            Tags = tags,
+            Watchdogs = watchdogs,
+        };
     }
 
     private string? ServerOf(Section section, string? fallback) => section.Choice("server", patterns.Keys) ?? fallback;
@@ -57,14 +67,18 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
             return null;
         }
 
-        var isShared = !_taken.TryAdd((server, node), signal) && (signal.Quantity.IsSetpoint() || _taken[(server, node)].Quantity.IsSetpoint());
+        var isShared =
+            !_taken.TryAdd((server, node), signal) && (signal.Quantity.IsSetpoint() || _taken[(server, node)].Quantity.IsSetpoint());
         tags.Refuse(isShared, key, $"{_taken[(server, node)]} has this node too, and a setpoint needs one of its own");
         return new Tag(signal, server, node, scale, offset, sign < 0 ? -1 : 1);
     }
 
     private string? NodeOf(Section section, string key, string text, string? server)
     {
-        var fault = server is null ? "needs a server, and the site has none" : text == "" ? null : protocol.NodeFault(text);
+        var fault =
+            server is null ? "needs a server, and the site has none"
+            : text == "" ? null
+            : protocol.NodeFault(text);
         section.Refuse(fault is not null, key, fault ?? "");
         return fault is null ? text : null;
     }

@@ -44,17 +44,21 @@ internal static class UnitSection
     public static PiecewiseCost Piecewise(CostPoint[] points, double minMw, double maxMw, Section section, string key)
     {
         var pairs = points.Zip(points.Skip(1)).ToList();
-        var slopes = pairs.ConvertAll(pair => (pair.Second.CostPerHour - pair.First.CostPerHour) / (pair.Second.PowerMw - pair.First.PowerMw));
+        var slopes = pairs.ConvertAll(pair =>
+            (pair.Second.CostPerHour - pair.First.CostPerHour) / (pair.Second.PowerMw - pair.First.PowerMw)
+        );
         var isUnsorted = pairs.Any(pair => pair.Second.PowerMw <= pair.First.PowerMw);
         section.Refuse(isUnsorted, key, "must be in rising order of mw");
         section.Refuse(
             !isUnsorted && (points.Length == 0 || points[0].PowerMw > minMw + 1e-6 || points[^1].PowerMw < maxMw - 1e-6),
             key,
-            "must reach from the minimum output to the maximum");
+            "must reach from the minimum output to the maximum"
+        );
         section.Refuse(
             !isUnsorted && slopes.Zip(slopes.Skip(1)).Any(pair => pair.Second < pair.First - (1e-7 * Math.Abs(pair.First))),
             key,
-            "must be convex: each further MW may not cost less than the one before");
+            "must be convex: each further MW may not cost less than the one before"
+        );
         return new PiecewiseCost(points);
     }
 
@@ -71,17 +75,28 @@ internal static class UnitSection
         var quadratic = new QuadraticCost(
             cost.OptionalNumber("fixed_per_h", Bounds.Any) ?? 0,
             cost.OptionalNumber("linear_per_mwh", Bounds.Any) ?? 0,
-            cost.OptionalNumber("quadratic_per_mw2h", Bounds.NotNegative) ?? 0);
-        CostPoint[] points = [.. cost.List("points").Select(point =>
-            new CostPoint(point.Number("mw", Bounds.NotNegative), point.Number("cost_per_h", Bounds.Any)))];
-        cost.Refuse(points.Length > 0 && quadratic != new QuadraticCost(0, 0, 0), "points", "cannot be combined with the terms of a quadratic cost");
+            cost.OptionalNumber("quadratic_per_mw2h", Bounds.NotNegative) ?? 0
+        );
+        CostPoint[] points =
+        [
+            .. cost.List("points")
+                .Select(point => new CostPoint(point.Number("mw", Bounds.NotNegative), point.Number("cost_per_h", Bounds.Any))),
+        ];
+        cost.Refuse(
+            points.Length > 0 && quadratic != new QuadraticCost(0, 0, 0),
+            "points",
+            "cannot be combined with the terms of a quadratic cost"
+        );
         return points.Length == 0 ? quadratic : Piecewise(points, minMw, maxMw, cost, "points");
     }
 
     private static StartCost[] StartCostsOf(Section section)
     {
         var hot = new StartCost(TimeSpan.Zero, section.OptionalNumber("start_cost", Bounds.NotNegative) ?? 0);
-        var (coldCost, coldAfter) = (section.OptionalNumber("cold_start_cost", Bounds.NotNegative), section.Duration("cold_after", least: "1s"));
+        var (coldCost, coldAfter) = (
+            section.OptionalNumber("cold_start_cost", Bounds.NotNegative),
+            section.Duration("cold_after", least: "1s")
+        );
         section.Refuse(section.Has("cold_start_cost") != section.Has("cold_after"), null, "cold_start_cost and cold_after go together");
         section.Refuse(coldCost < hot.Cost, "cold_start_cost", "must not be below start_cost");
         return coldCost is null || coldAfter is null ? [hot] : [hot, new StartCost(coldAfter.Value, coldCost.Value)];

@@ -12,7 +12,12 @@ internal sealed class JsonTree(string path, byte[] bytes)
     public static YamlValue Parse(string path, string text)
     {
         var bytes = Encoding.UTF8.GetBytes(text);
-        var options = new JsonReaderOptions { MaxDepth = YamlTree.MaxDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        var options = new JsonReaderOptions
+        {
+            MaxDepth = YamlTree.MaxDepth,
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+        };
         var reader = new Utf8JsonReader(bytes, options);
         try
         {
@@ -23,7 +28,11 @@ internal sealed class JsonTree(string path, byte[] bytes)
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw new BadInputException(path, (int?)(error as JsonException)?.LineNumber + 1, $"it is not valid JSON: {error.Message.Split(" LineNumber")[0]}");
+            throw new BadInputException(
+                path,
+                (int?)(error as JsonException)?.LineNumber + 1,
+                $"it is not valid JSON: {error.Message.Split(" LineNumber")[0]}"
+            );
         }
     }
 
@@ -49,7 +58,11 @@ internal sealed class JsonTree(string path, byte[] bytes)
                 {
                     var key = (YamlText)Value(ref reader);
                     reader.Read();
-                    entries.Add(keys.Add(key.Text) ? (key, Value(ref reader)) : throw new BadInputException(path, key.Line, $"{Spelling.Quote(key.Text)} is given twice"));
+                    entries.Add(
+                        keys.Add(key.Text)
+                            ? (key, Value(ref reader))
+                            : throw new BadInputException(path, key.Line, $"{Spelling.Quote(key.Text)} is given twice")
+                    );
                 }
 
                 return new YamlMap(line, entries);

@@ -77,42 +77,73 @@ internal sealed class Section
     public List<double[]> Rows(string key, Bounds bounds, int width)
     {
         Refuse(Find(key) is not (null or YamlList), key, "must be a list of lists, such as [[1, 2], [3, 4]]");
-        return [.. ((Find(key) as YamlList)?.Items ?? []).Select((row, index) =>
-        {
-            var (path, list) = (Invariant($"{PathOf(key)}[{index + 1}]"), row as YamlList ?? new YamlList(row.Line, []));
-            _file.Errors.AddRange(list.Items.Count == width ? [] : [new InputError(_file.Path, row.Line, path, Invariant($"must be a list of {width} numbers"))]);
-            return NumbersIn(list, path, bounds, width);
-        })];
+        return
+        [
+            .. ((Find(key) as YamlList)?.Items ?? []).Select(
+                (row, index) =>
+                {
+                    var (path, list) = (Invariant($"{PathOf(key)}[{index + 1}]"), row as YamlList ?? new YamlList(row.Line, []));
+                    _file.Errors.AddRange(
+                        list.Items.Count == width
+                            ? []
+                            : [new InputError(_file.Path, row.Line, path, Invariant($"must be a list of {width} numbers"))]
+                    );
+                    return NumbersIn(list, path, bounds, width);
+                }
+            ),
+        ];
     }
 
     public double[] RequiredNumbers(string key, Bounds bounds, int? count) =>
         Numbers(key, bounds, count) ?? Missing<double[]>(key, [.. Enumerable.Repeat(double.NaN, count ?? 0)]);
 
     /// <summary>In ISO 8601. Without an offset it is local time.</summary>
-    public DateTimeOffset? Instant(string key, TimeZoneInfo zone) => Parsed<DateTimeOffset?>(
-        key,
-        text => text is not [_, _, _, _, '-', ..] || !DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
-            || time.Year is < 1900 or > 2200 ? null
-            : time.Kind == DateTimeKind.Utc ? time : zone.FirstInstantOf(time),
-        "a date and time, such as 2026-03-01 14:00");
+    public DateTimeOffset? Instant(string key, TimeZoneInfo zone) =>
+        Parsed<DateTimeOffset?>(
+            key,
+            text =>
+                text is not [_, _, _, _, '-', ..]
+                || !DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
+                || time.Year is < 1900 or > 2200
+                    ? null
+                : time.Kind == DateTimeKind.Utc ? time
+                : zone.FirstInstantOf(time),
+            "a date and time, such as 2026-03-01 14:00"
+        );
 
-    public TimeOnly? TimeOfDay(string key) => Parsed<TimeOnly?>(
-        key,
-        text => text == "24:00" ? TimeOnly.MinValue : TimeOnly.TryParseExact(text, "H:mm", CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) ? time : null,
-        "a time of day, such as 07:00");
+    public TimeOnly? TimeOfDay(string key) =>
+        Parsed<TimeOnly?>(
+            key,
+            text =>
+                text == "24:00" ? TimeOnly.MinValue
+                : TimeOnly.TryParseExact(text, "H:mm", CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) ? time
+                : null,
+            "a time of day, such as 07:00"
+        );
 
     public void Require(params string[] keys) => Array.ForEach(keys, key => Missing(key, 0));
 
     /// <summary>For a format of someone else's, which may have keys that mean nothing here. Slips for the given ones still count.</summary>
-    public void AllowOtherKeys(string[] known) => _asked.AddRange(Keys.Where(key => !known.Except(Keys).Any(other => Spelling.IsSlipFor(key, other))));
+    public void AllowOtherKeys(string[] known) =>
+        _asked.AddRange(Keys.Where(key => !known.Except(Keys).Any(other => Spelling.IsSlipFor(key, other))));
 
     public int Whole(string key, int min, int max) => OptionalWhole(key, min, max) ?? Missing(key, min);
 
     public int? OptionalWhole(string key, int min, int max) =>
         OptionalNumber(key, Bounds.Whole(min, max)) is { } number ? (double.IsNaN(number) ? min : (int)number) : null;
 
-    public bool? Flag(string key) => Parsed<bool?>(
-        key, text => text.ToUpperInvariant() switch { "TRUE" or "YES" or "ON" or "1" => true, "FALSE" or "NO" or "OFF" or "0" => false, _ => null }, "true or false");
+    public bool? Flag(string key) =>
+        Parsed<bool?>(
+            key,
+            text =>
+                text.ToUpperInvariant() switch
+                {
+                    "TRUE" or "YES" or "ON" or "1" => true,
+                    "FALSE" or "NO" or "OFF" or "0" => false,
+                    _ => null,
+                },
+            "true or false"
+        );
 
     public TimeSpan? Duration(string key, string least = "0", string most = "366d")
     {
@@ -126,7 +157,8 @@ internal sealed class Section
     public string? Choice(string key, IReadOnlyCollection<string> words)
     {
         var text = OptionalText(key);
-        var word = words.FirstOrDefault(each => each == text) ?? words.FirstOrDefault(each => each.Equals(text, StringComparison.OrdinalIgnoreCase));
+        var word = words.FirstOrDefault(each => each == text)
+            ?? words.FirstOrDefault(each => each.Equals(text, StringComparison.OrdinalIgnoreCase));
         Refuse(text is not null && word is null, key, $"{Spelling.Quote(text ?? "")} is not known. {Spelling.Advice(text ?? "", words)}");
         return word;
     }
@@ -155,14 +187,24 @@ internal sealed class Section
     public IReadOnlyList<Section> List(string key)
     {
         Refuse(Find(key) is not (null or YamlList), key, "must be a list, each item beginning with '- '");
-        return [.. ((Find(key) as YamlList)?.Items ?? []).Select((item, index) => Open(Invariant($"{PathOf(key)}[{index + 1}]"), item.Line, item))];
+        return
+        [
+            .. ((Find(key) as YamlList)?.Items ?? []).Select(
+                (item, index) => Open(Invariant($"{PathOf(key)}[{index + 1}]"), item.Line, item)
+            ),
+        ];
     }
 
     /// <summary>The sections under a key whose own keys are names that the user chose.</summary>
     public IReadOnlyList<(string Name, Section Section)> Named(string key)
     {
         var names = Child(key);
-        return [.. names.Keys.Select(name => (name, names.Open(names.PathOf(name), names.LineOf(name), names.Find(name) ?? new YamlMap(0, []))))];
+        return
+        [
+            .. names.Keys.Select(name =>
+                (name, names.Open(names.PathOf(name), names.LineOf(name), names.Find(name) ?? new YamlMap(0, [])))
+            ),
+        ];
     }
 
     /// <summary>Notes a fault of one key or, for null, of the whole section.</summary>
@@ -180,7 +222,9 @@ internal sealed class Section
         foreach (var key in Keys.Except(_asked))
         {
             // Inside braces, YAML reads 0,5 as the value 0 and a key named 5.
-            var advice = key.All(char.IsAsciiDigit) ? "Write decimals with a point, and no thousands separator" : Spelling.Advice(key, _asked);
+            var advice = key.All(char.IsAsciiDigit)
+                ? "Write decimals with a point, and no thousands separator"
+                : Spelling.Advice(key, _asked);
             Refuse(true, key, $"is not a known key. {advice}");
         }
     }
@@ -190,16 +234,20 @@ internal sealed class Section
 
     private double[] NumbersIn(YamlList list, string path, Bounds bounds, int? count)
     {
-        var numbers = list.Items.Select((item, index) =>
-        {
-            var number = item is YamlText text ? ParseNumber(text.Text) : null;
-            if (number is not { } valid || !bounds.Holds(valid))
+        var numbers = list.Items.Select(
+            (item, index) =>
             {
-                _file.Errors.Add(new InputError(_file.Path, item.Line, Invariant($"{path}[{index + 1}]"), $"must be a number {bounds.Wording}"));
-            }
+                var number = item is YamlText text ? ParseNumber(text.Text) : null;
+                if (number is not { } valid || !bounds.Holds(valid))
+                {
+                    _file.Errors.Add(
+                        new InputError(_file.Path, item.Line, Invariant($"{path}[{index + 1}]"), $"must be a number {bounds.Wording}")
+                    );
+                }
 
-            return number ?? double.NaN;
-        });
+                return number ?? double.NaN;
+            }
+        );
         return [.. numbers.Concat(Enumerable.Repeat(double.NaN, count ?? 0)).ToList().Take(count ?? int.MaxValue)];
     }
 

@@ -14,7 +14,8 @@ internal sealed class YamlFile(Document document)
     public List<Section> Sections { get; } = [];
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static T Read<T>(Document document, Func<Section, T> read) => Read(document, YamlTree.Parse(document.Path, TextOf(document)), read);
+    public static T Read<T>(Document document, Func<Section, T> read) =>
+        Read(document, YamlTree.Parse(document.Path, TextOf(document)), read);
 
     public static string TextOf(Document document) => document.Text(MaxBytes, holdsNames: true);
 
@@ -23,7 +24,11 @@ internal sealed class YamlFile(Document document)
         var file = new YamlFile(document);
         var result = root is YamlMap map
             ? read(new Section(file, "", root.Line, map))
-            : throw new BadInputException(file.Path, root.Line, root is YamlNothing ? "it is empty" : "it must consist of 'key: value' lines");
+            : throw new BadInputException(
+                file.Path,
+                root.Line,
+                root is YamlNothing ? "it is empty" : "it must consist of 'key: value' lines"
+            );
         file.Sections.ForEach(section => section.RefuseUnknownKeys());
         BadInputException.ThrowIfAny(file.Errors);
         return result;

@@ -39,7 +39,11 @@ internal sealed class YamlTree
             var tabbed = Array.FindIndex(text.Split('\n'), each => each.TrimStart(' ').StartsWith('\t'));
             throw tabbed >= 0 && error.Message.Contains(" tab ")
                 ? new BadInputException(path, tabbed + 1, "it is indented with a tab, and YAML needs spaces")
-                : new BadInputException(path, line, $"it is not valid YAML: {(error is YamlException ? error.Message : "see its brackets.")}");
+                : new BadInputException(
+                    path,
+                    line,
+                    $"it is not valid YAML: {(error is YamlException ? error.Message : "see its brackets.")}"
+                );
         }
     }
 
@@ -52,7 +56,10 @@ internal sealed class YamlTree
         while (_parser.TryConsume<DocumentStart>(out var start))
         {
             var document = Value(0);
-            root = root is YamlNothing ? document : document is YamlNothing ? root : throw Fault(start, "a second document begins here.");
+            root =
+                root is YamlNothing ? document
+                : document is YamlNothing ? root
+                : throw Fault(start, "a second document begins here.");
             _parser.Consume<DocumentEnd>();
         }
 
@@ -101,7 +108,8 @@ internal sealed class YamlTree
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
             var at = _parser.Current!;
-            var key = Value(depth + 1) as YamlText ?? throw Fault(at, "a key must be plain text. Put quotes around a value that begins with {.");
+            var key =
+                Value(depth + 1) as YamlText ?? throw Fault(at, "a key must be plain text. Put quotes around a value that begins with {.");
             if (!lines.TryAdd(key.Text, key.Line))
             {
                 throw Fault(at, Invariant($"{Spelling.Quote(key.Text)} is already given on line {lines[key.Text]}."));

@@ -41,12 +41,14 @@ internal sealed record Codec(Func<UaReader, object?> Read, Action<UaWriter, obje
     ];
 
     private static readonly ConcurrentDictionary<Type, Codec> Known = new(
-        BuiltIns.DistinctBy(each => each.Type).Select(each => KeyValuePair.Create(each.Type, each.Codec)));
+        BuiltIns.DistinctBy(each => each.Type).Select(each => KeyValuePair.Create(each.Type, each.Codec))
+    );
 
     public static Codec For(BuiltInType type) => BuiltIns[(int)type - 1].Codec;
 
-    public static Codec For(Type type) =>
-        Known.GetOrAdd(type, each => each.IsEnum ? OfEnum(each) : each.GetElementType() is { } element ? OfArray(element) : OfRecord(each));
+    public static Codec For(Type type) => Known.GetOrAdd(type, each => each.IsEnum ? OfEnum(each)
+            : each.GetElementType() is { } element ? OfArray(element)
+            : OfRecord(each));
 
     private static (Type, Codec) Of<T>(Func<UaReader, T> read, Action<UaWriter, T> write) =>
         (typeof(T), new Codec(reader => read(reader), (writer, value) => write(writer, (T)value!)));
@@ -54,9 +56,11 @@ internal sealed record Codec(Func<UaReader, object?> Read, Action<UaWriter, obje
     private static (Type, Codec) Number<T>()
         where T : unmanaged => Of(reader => reader.ReadNumber<T>(), (writer, value) => writer.WriteNumber(value));
 
-    private static Codec OfEnum(Type type) => new(
-        reader => Enum.ToObject(type, reader.ReadNumber<int>()),
-        (writer, value) => writer.WriteNumber(Convert.ToInt32(value, CultureInfo.InvariantCulture)));
+    private static Codec OfEnum(Type type) =>
+        new(
+            reader => Enum.ToObject(type, reader.ReadNumber<int>()),
+            (writer, value) => writer.WriteNumber(Convert.ToInt32(value, CultureInfo.InvariantCulture))
+        );
 
     /// <summary>A null array reads as an empty one.</summary>
     private static Codec OfArray(Type elementType)
@@ -73,7 +77,8 @@ internal sealed record Codec(Func<UaReader, object?> Read, Action<UaWriter, obje
 
                 return array;
             },
-            (writer, value) => writer.WriteArray((Array)value!, element));
+            (writer, value) => writer.WriteArray((Array)value!, element)
+        );
     }
 
     private static Codec OfRecord(Type type)
@@ -100,6 +105,7 @@ internal sealed record Codec(Func<UaReader, object?> Read, Action<UaWriter, obje
                     field.Write(writer, property.GetValue(value));
                 }
             },
-            type.GetCustomAttribute<EncodingIdAttribute>() is { } attribute ? NodeId.Standard(attribute.Id) : null);
+            type.GetCustomAttribute<EncodingIdAttribute>() is { } attribute ? NodeId.Standard(attribute.Id) : null
+        );
     }
 }

@@ -77,12 +77,16 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
         return new LocalizedText(Has(mask, 0x02) ? ReadString() : null);
     }
 
-    public ExtensionObject ReadExtensionObject() => new(ReadNodeId(), ReadNumber<byte>() switch
-    {
-        0 => null,
-        1 or 2 => ReadBytes(),
-        var form => throw Malformed(Invariant($"a structure has the unknown encoding {form}")),
-    });
+    public ExtensionObject ReadExtensionObject() =>
+        new(
+            ReadNodeId(),
+            ReadNumber<byte>() switch
+            {
+                0 => null,
+                1 or 2 => ReadBytes(),
+                var form => throw Malformed(Invariant($"a structure has the unknown encoding {form}")),
+            }
+        );
 
     public DataValue ReadDataValue()
     {
@@ -90,7 +94,8 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
         var value = new DataValue(
             Has(mask, 0x01) ? ReadVariant() : default,
             Has(mask, 0x02) ? (StatusCode)ReadNumber<uint>() : StatusCode.Good,
-            Has(mask, 0x04) ? Stated(ReadTime()) : null);
+            Has(mask, 0x04) ? Stated(ReadTime()) : null
+        );
 
         // The picoseconds of both times, and the server's own time.
         Take((Has(mask, 0x10) ? 2 : 0) + (Has(mask, 0x08) ? 8 : 0) + (Has(mask, 0x20) ? 2 : 0));
@@ -162,14 +167,15 @@ internal sealed class UaReader(ReadOnlyMemory<byte> bytes)
         return values;
     }
 
-    private NodeId ReadNodeId(int form) => form switch
-    {
-        0 => new NodeId(0, (uint)ReadNumber<byte>()),
-        1 => new NodeId(ReadNumber<byte>(), (uint)ReadNumber<ushort>()),
-        2 => new NodeId(ReadNumber<ushort>(), ReadNumber<uint>()),
-        3 => new NodeId(ReadNumber<ushort>(), ReadString() ?? ""),
-        4 => new NodeId(ReadNumber<ushort>(), new Guid(Take(16))),
-        5 => new NodeId(ReadNumber<ushort>(), new OpaqueIdentifier(Convert.ToBase64String(ReadBytes() ?? []))),
-        _ => throw Malformed(Invariant($"a node id has the unknown form {form}")),
-    };
+    private NodeId ReadNodeId(int form) =>
+        form switch
+        {
+            0 => new NodeId(0, (uint)ReadNumber<byte>()),
+            1 => new NodeId(ReadNumber<byte>(), (uint)ReadNumber<ushort>()),
+            2 => new NodeId(ReadNumber<ushort>(), ReadNumber<uint>()),
+            3 => new NodeId(ReadNumber<ushort>(), ReadString() ?? ""),
+            4 => new NodeId(ReadNumber<ushort>(), new Guid(Take(16))),
+            5 => new NodeId(ReadNumber<ushort>(), new OpaqueIdentifier(Convert.ToBase64String(ReadBytes() ?? []))),
+            _ => throw Malformed(Invariant($"a node id has the unknown form {form}")),
+        };
 }

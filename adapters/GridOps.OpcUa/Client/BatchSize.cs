@@ -13,7 +13,11 @@ internal sealed class BatchSize
 
     /// <summary>One result for each item, in order. An item that is too much even alone gets the result of <paramref name="refused"/>.</summary>
     public async Task<List<TResult>> RunAsync<TItem, TResult>(
-        IReadOnlyList<TItem> items, ClientChannel channel, Func<TItem[], Task<TResult[]>> call, Func<StatusCode, TResult> refused)
+        IReadOnlyList<TItem> items,
+        ClientChannel channel,
+        Func<TItem[], Task<TResult[]>> call,
+        Func<StatusCode, TResult> refused
+    )
     {
         var results = new List<TResult>(items.Count);
         while (results.Count < items.Count)
@@ -22,9 +26,16 @@ internal sealed class BatchSize
             try
             {
                 var answers = await call(batch);
-                results.AddRange(channel.Decoded(() => answers.Length == batch.Length
-                    ? answers
-                    : throw new UaException(StatusCode.BadUnknownResponse, Invariant($"{batch.Length} operations got {answers.Length} results"))));
+                results.AddRange(
+                    channel.Decoded(() =>
+                        answers.Length == batch.Length
+                            ? answers
+                            : throw new UaException(
+                                StatusCode.BadUnknownResponse,
+                                Invariant($"{batch.Length} operations got {answers.Length} results")
+                            )
+                    )
+                );
             }
             catch (UaException error) when (IsTooMuch(error.Status))
             {
@@ -41,6 +52,11 @@ internal sealed class BatchSize
         return results;
     }
 
-    private static bool IsTooMuch(StatusCode status) => status is StatusCode.BadTooManyOperations or StatusCode.BadRequestTooLarge
-        or StatusCode.BadResponseTooLarge or StatusCode.BadEncodingLimitsExceeded or StatusCode.BadTcpMessageTooLarge;
+    private static bool IsTooMuch(StatusCode status) =>
+        status
+            is StatusCode.BadTooManyOperations
+                or StatusCode.BadRequestTooLarge
+                or StatusCode.BadResponseTooLarge
+                or StatusCode.BadEncodingLimitsExceeded
+                or StatusCode.BadTcpMessageTooLarge;
 }

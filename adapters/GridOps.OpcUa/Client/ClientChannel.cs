@@ -57,7 +57,11 @@ internal sealed class ClientChannel : IAsyncDisposable
     }
 
     public async Task<TResponse> CallAsync<TResponse>(
-        IRequest<TResponse> request, NodeId session, TimeSpan timeout, CancellationToken cancellation)
+        IRequest<TResponse> request,
+        NodeId session,
+        TimeSpan timeout,
+        CancellationToken cancellation
+    )
         where TResponse : class
     {
         var (requestId, service) = (Interlocked.Increment(ref _lastRequestId), request.GetType().Name.Replace("Request", ""));
@@ -84,7 +88,9 @@ internal sealed class ClientChannel : IAsyncDisposable
         }
         catch (TimeoutException)
         {
-            throw Fail(new UaException(StatusCode.BadTimeout, Invariant($"The server did not answer {service} in {timeout.TotalSeconds:0.#} s")));
+            throw Fail(
+                new UaException(StatusCode.BadTimeout, Invariant($"The server did not answer {service} in {timeout.TotalSeconds:0.#} s"))
+            );
         }
         finally
         {
@@ -128,7 +134,11 @@ internal sealed class ClientChannel : IAsyncDisposable
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await socket.ConnectAsync(options.Url.IdnHost, options.Url.Port < 0 ? ConnectionOptions.DefaultPort : options.Url.Port, either.Token);
+            await socket.ConnectAsync(
+                options.Url.IdnHost,
+                options.Url.Port < 0 ? ConnectionOptions.DefaultPort : options.Url.Port,
+                either.Token
+            );
             var frames = new FrameStream(new NetworkStream(socket, ownsSocket: true));
             await frames.SayHelloAsync(options.Url, either.Token);
             return frames;
@@ -141,19 +151,28 @@ internal sealed class ClientChannel : IAsyncDisposable
         }
     }
 
-    private static UaException Explain(Exception error) => error switch
-    {
-        UaException known => known,
-        SocketException refused => new(StatusCode.BadConnectionRejected, $"Cannot connect: {refused.Message.TrimEnd('.')}", error),
-        OperationCanceledException => new(StatusCode.BadTimeout, "The server did not answer in time", error),
-        IOException or ObjectDisposedException => new(StatusCode.BadConnectionClosed, "The connection was lost", error),
-        _ => new(StatusCode.BadUnexpectedError, error.Message.TrimEnd('.'), error),
-    };
+    private static UaException Explain(Exception error) =>
+        error switch
+        {
+            UaException known => known,
+            SocketException refused => new(StatusCode.BadConnectionRejected, $"Cannot connect: {refused.Message.TrimEnd('.')}", error),
+            OperationCanceledException => new(StatusCode.BadTimeout, "The server did not answer in time", error),
+            IOException or ObjectDisposedException => new(StatusCode.BadConnectionClosed, "The connection was lost", error),
+            _ => new(StatusCode.BadUnexpectedError, error.Message.TrimEnd('.'), error),
+        };
 
     /// <summary>A caller cannot cancel a send, because half a chunk would ruin the stream for all the others.</summary>
     private async Task<bool> TrySendAsync(FrameType type, uint requestId, object request, NodeId session, TimeSpan timeout)
     {
-        var header = new RequestHeader(session, _options.Clock.GetUtcNow(), requestId, 0, null, (uint)timeout.TotalMilliseconds, ExtensionObject.Null);
+        var header = new RequestHeader(
+            session,
+            _options.Clock.GetUtcNow(),
+            requestId,
+            0,
+            null,
+            (uint)timeout.TotalMilliseconds,
+            ExtensionObject.Null
+        );
         using var deadline = new CancellationTokenSource(timeout, _options.Clock);
         try
         {
@@ -169,7 +188,13 @@ internal sealed class ClientChannel : IAsyncDisposable
 
     private async Task<TimeSpan> RequestTokenAsync(TokenRequestType type, CancellationToken cancellation)
     {
-        var request = new OpenSecureChannelRequest(0, type, Security.Mode, Security.NewNonce(), (uint)_options.TokenLifetime.TotalMilliseconds);
+        var request = new OpenSecureChannelRequest(
+            0,
+            type,
+            Security.Mode,
+            Security.NewNonce(),
+            (uint)_options.TokenLifetime.TotalMilliseconds
+        );
         var response = await CallAsync(request, NodeId.Null, _options.Timeout, cancellation);
         return TimeSpan.FromMilliseconds(Math.Min(response.SecurityToken.RevisedLifetime, request.RequestedLifetime));
     }
@@ -180,7 +205,11 @@ internal sealed class ClientChannel : IAsyncDisposable
         {
             while (true)
             {
-                await Task.Delay(lifetime * RenewAfter > ShortestRenewal ? lifetime * RenewAfter : ShortestRenewal, _options.Clock, _ended.Token);
+                await Task.Delay(
+                    lifetime * RenewAfter > ShortestRenewal ? lifetime * RenewAfter : ShortestRenewal,
+                    _options.Clock,
+                    _ended.Token
+                );
                 lifetime = await RequestTokenAsync(TokenRequestType.Renew, _ended.Token);
             }
         }

@@ -18,26 +18,47 @@ internal sealed class ClientSession(NodeId token, byte[]? serverNonce)
     public TimeSpan Timeout { get; private init; }
 
     public static async Task<ClientSession> CreateAsync(
-        ClientChannel channel, EndpointChoice choice, ConnectionOptions options, CancellationToken cancellation)
+        ClientChannel channel,
+        EndpointChoice choice,
+        ConnectionOptions options,
+        CancellationToken cancellation
+    )
     {
         var (own, nonce) = (channel.Security.Own, RandomNumberGenerator.GetBytes(SecurityPolicy.NonceSize));
         var uri = own?.Certificate.ApplicationUris().FirstOrDefault() ?? ApplicationCertificate.DefaultUri;
         var request = new CreateSessionRequest(
             new ApplicationDescription(uri, "urn:GridOps", new LocalizedText("GridOps"), ApplicationType.Client, null, null, []),
-            null, options.Url.OriginalString, "GridOps", nonce, own?.Der, options.SessionTimeout.TotalMilliseconds,
-            TransportLimits.Own.MaxMessageSize);
+            null,
+            options.Url.OriginalString,
+            "GridOps",
+            nonce,
+            own?.Der,
+            options.SessionTimeout.TotalMilliseconds,
+            TransportLimits.Own.MaxMessageSize
+        );
         var response = await channel.CallAsync(request, NodeId.Null, options.Timeout, cancellation);
         var session = new ClientSession(response.AuthenticationToken, response.ServerNonce)
         {
             _usedNonce = nonce,
-            Timeout = TimeSpan.FromMilliseconds(Math.Max(1000, double.MinNumber(response.RevisedSessionTimeout, request.RequestedSessionTimeout))),
+            Timeout = TimeSpan.FromMilliseconds(
+                Math.Max(1000, double.MinNumber(response.RevisedSessionTimeout, request.RequestedSessionTimeout))
+            ),
         };
         try
         {
-            if (own is not null && choice.Server is { } server && !(server.Leads(response.ServerCertificate)
-                && channel.Security.Policy.Verify(server.Key, [.. own.Der, .. nonce], response.ServerSignature.Signature)))
+            if (
+                own is not null
+                && choice.Server is { } server
+                && !(
+                    server.Leads(response.ServerCertificate)
+                    && channel.Security.Policy.Verify(server.Key, [.. own.Der, .. nonce], response.ServerSignature.Signature)
+                )
+            )
             {
-                throw new UaException(StatusCode.BadApplicationSignatureInvalid, "The server did not sign the session with its certificate");
+                throw new UaException(
+                    StatusCode.BadApplicationSignatureInvalid,
+                    "The server did not sign the session with its certificate"
+                );
             }
 
             choice.Confirm(response.ServerEndpoints);
@@ -60,9 +81,10 @@ internal sealed class ClientSession(NodeId token, byte[]? serverNonce)
         }
 
         var nonce = _serverNonce ?? [];
-        var signature = channel.Security.Own is { } own && choice.Server is { } server
-            ? channel.Security.Policy.Prove(own.Key, [.. server.Der, .. nonce])
-            : SignatureData.None;
+        var signature =
+            channel.Security.Own is { } own && choice.Server is { } server
+                ? channel.Security.Policy.Prove(own.Key, [.. server.Der, .. nonce])
+                : SignatureData.None;
         var user = IdentityProof.Of(options.User, choice, nonce);
         var request = new ActivateSessionRequest(signature, [], [], user.Token, user.Signature);
         (_usedNonce, _serverNonce) = (nonce, (await channel.CallAsync(request, Token, options.Timeout, cancellation)).ServerNonce);

@@ -8,7 +8,12 @@ namespace GridOps.OpcUa.Client;
 /// <param name="Offered">All that discovery listed, over a channel that anyone could have altered.</param>
 /// <param name="Security">For the channel.</param>
 /// <param name="Server">The checked certificate; null where nothing depends on it.</param>
-internal sealed record EndpointChoice(EndpointDescription Endpoint, EndpointDescription[] Offered, ChannelSecurity Security, KeyPair? Server)
+internal sealed record EndpointChoice(
+    EndpointDescription Endpoint,
+    EndpointDescription[] Offered,
+    ChannelSecurity Security,
+    KeyPair? Server
+)
 {
     public static async Task<EndpointChoice> DiscoverAsync(ConnectionOptions options, CancellationToken cancellation)
     {
@@ -23,9 +28,10 @@ internal sealed record EndpointChoice(EndpointDescription Endpoint, EndpointDesc
         try
         {
             var server = policy == SecurityPolicy.None && options.User is null ? null : new ServerCertificateCheck(options, endpoint).Run();
-            var security = server is null || policy == SecurityPolicy.None
-                ? ChannelSecurity.None
-                : new ChannelSecurity(policy, endpoint.SecurityMode, OwnKeys(options), server);
+            var security =
+                server is null || policy == SecurityPolicy.None
+                    ? ChannelSecurity.None
+                    : new ChannelSecurity(policy, endpoint.SecurityMode, OwnKeys(options), server);
             return new EndpointChoice(endpoint, offered, security, server);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -47,10 +53,13 @@ internal sealed record EndpointChoice(EndpointDescription Endpoint, EndpointDesc
         Array.FindAll(endpoints, endpoint => endpoint.TransportProfileUri is null or "" or EndpointDescription.BinaryTransport);
 
     private static HashSet<(SecurityMode, string?, UserTokenType?, string?)> Terms(EndpointDescription[] endpoints) =>
-    [
-        .. endpoints.SelectMany(endpoint => endpoint.UserIdentityTokens.DefaultIfEmpty()
-            .Select(token => (endpoint.SecurityMode, endpoint.SecurityPolicyUri, token?.TokenType, token?.SecurityPolicyUri))),
-    ];
+        [
+            .. endpoints.SelectMany(endpoint =>
+                endpoint
+                    .UserIdentityTokens.DefaultIfEmpty()
+                    .Select(token => (endpoint.SecurityMode, endpoint.SecurityPolicyUri, token?.TokenType, token?.SecurityPolicyUri))
+            ),
+        ];
 
     private static (SecurityPolicy, EndpointDescription) Choose(ConnectionOptions options, EndpointDescription[] offered)
     {
@@ -67,7 +76,8 @@ internal sealed record EndpointChoice(EndpointDescription Endpoint, EndpointDesc
         throw new UaException(
             StatusCode.BadSecurityPolicyRejected,
             $"The server has no endpoint with {Describe(options.Policy?.Name ?? "a current policy", mode)}. It offers "
-            + $"{string.Join(", ", offers.DefaultIfEmpty("nothing"))}. Weaker security must be asked for by name");
+                + $"{string.Join(", ", offers.DefaultIfEmpty("nothing"))}. Weaker security must be asked for by name"
+        );
     }
 
     private static string Describe(string? policy, SecurityMode mode) => mode == SecurityMode.None ? "none" : $"{policy} in {mode}";
@@ -78,6 +88,8 @@ internal sealed record EndpointChoice(EndpointDescription Endpoint, EndpointDesc
         return own.Certificate.IsValidAt(options.Clock.GetUtcNow())
             ? new KeyPair(own.Certificate)
             : throw new UaException(
-                StatusCode.BadCertificateTimeInvalid, $"Our own certificate is {own.Certificate.Validity()} only. Delete {own.Path} to renew it");
+                StatusCode.BadCertificateTimeInvalid,
+                $"Our own certificate is {own.Certificate.Validity()} only. Delete {own.Path} to renew it"
+            );
     }
 }

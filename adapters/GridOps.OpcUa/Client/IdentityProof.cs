@@ -23,7 +23,8 @@ internal sealed record IdentityProof(ExtensionObject Token, SignatureData Signat
             throw new UaException(StatusCode.BadIdentityTokenRejected, $"The server takes no {type} identity, only: {accepted}");
         }
 
-        var (policyId, policy) = SecurityPolicy.Secure.Append(SecurityPolicy.None)
+        var (policyId, policy) = SecurityPolicy
+            .Secure.Append(SecurityPolicy.None)
             .SelectMany(each => offers.Where(offer => PolicyOf(offer) == each).Select(offer => (offer.PolicyId, (SecurityPolicy?)each)))
             .FirstOrDefault();
         var isProtected = policy is not null && policy != SecurityPolicy.None;
@@ -42,16 +43,22 @@ internal sealed record IdentityProof(ExtensionObject Token, SignatureData Signat
 
             case CertificateIdentity holder when policy is not null && isProtected && choice.Server is { } server:
                 var keys = new KeyPair(holder.Certificate);
-                return new(ExtensionObject.Of(new X509IdentityToken(policyId, keys.Der)), policy.Prove(keys.Key, [.. server.Der, .. serverNonce]));
+                return new(
+                    ExtensionObject.Of(new X509IdentityToken(policyId, keys.Der)),
+                    policy.Prove(keys.Key, [.. server.Der, .. serverNonce])
+                );
 
             default:
                 throw new UaException(
                     StatusCode.BadSecurityModeInsufficient,
-                    $"The server would take the {type} identity only in clear or under an outdated policy, so it was not sent");
+                    $"The server would take the {type} identity only in clear or under an outdated policy, so it was not sent"
+                );
         }
 
         SecurityPolicy? PolicyOf(UserTokenPolicy offer) =>
-            string.IsNullOrEmpty(offer.SecurityPolicyUri) ? choice.Security.Policy : SecurityPolicy.ForUserToken(offer.SecurityPolicyUri, type);
+            string.IsNullOrEmpty(offer.SecurityPolicyUri)
+                ? choice.Security.Policy
+                : SecurityPolicy.ForUserToken(offer.SecurityPolicyUri, type);
     }
 
     private static IdentityProof Unsigned(object token) => new(ExtensionObject.Of(token), SignatureData.None);

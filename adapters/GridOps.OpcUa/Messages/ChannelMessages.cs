@@ -25,7 +25,8 @@ internal sealed record EndpointDescription(
     string? SecurityPolicyUri,
     UserTokenPolicy[] UserIdentityTokens,
     string? TransportProfileUri,
-    byte SecurityLevel)
+    byte SecurityLevel
+)
 {
     public const string BinaryTransport = "http://opcfoundation.org/UA-Profile/Transport/uatcp-uasc-uabinary";
 }
@@ -43,7 +44,8 @@ internal sealed record ApplicationDescription(
     ApplicationType ApplicationType,
     string? GatewayServerUri,
     string? DiscoveryProfileUri,
-    string?[] DiscoveryUrls);
+    string?[] DiscoveryUrls
+);
 
 internal enum UserTokenType
 {
@@ -53,7 +55,12 @@ internal enum UserTokenType
 }
 
 internal sealed record UserTokenPolicy(
-    string? PolicyId, UserTokenType TokenType, string? IssuedTokenType, string? IssuerEndpointUrl, string? SecurityPolicyUri);
+    string? PolicyId,
+    UserTokenType TokenType,
+    string? IssuedTokenType,
+    string? IssuerEndpointUrl,
+    string? SecurityPolicyUri
+);
 
 internal enum TokenRequestType
 {
@@ -63,8 +70,12 @@ internal enum TokenRequestType
 
 [EncodingId(446)]
 internal sealed record OpenSecureChannelRequest(
-    uint ClientProtocolVersion, TokenRequestType RequestType, SecurityMode SecurityMode, byte[]? ClientNonce, uint RequestedLifetime)
-    : IRequest<OpenSecureChannelResponse>;
+    uint ClientProtocolVersion,
+    TokenRequestType RequestType,
+    SecurityMode SecurityMode,
+    byte[]? ClientNonce,
+    uint RequestedLifetime
+) : IRequest<OpenSecureChannelResponse>;
 
 [EncodingId(449)]
 internal sealed record OpenSecureChannelResponse(uint ServerProtocolVersion, ChannelSecurityToken SecurityToken, byte[]? ServerNonce);

@@ -48,7 +48,13 @@ internal sealed record BrowseRequest(ViewDescription View, uint RequestedMaxRefe
 internal sealed record ViewDescription(NodeId ViewId, DateTimeOffset Timestamp, uint ViewVersion);
 
 internal sealed record BrowseDescription(
-    NodeId NodeId, BrowseDirection Direction, NodeId ReferenceTypeId, bool IncludeSubtypes, uint NodeClassMask, uint ResultMask);
+    NodeId NodeId,
+    BrowseDirection Direction,
+    NodeId ReferenceTypeId,
+    bool IncludeSubtypes,
+    uint NodeClassMask,
+    uint ResultMask
+);
 
 [EncodingId(530)]
 internal sealed record BrowseResponse(BrowseResult[] Results, DiagnosticInfo[] DiagnosticInfos);
@@ -62,7 +68,8 @@ internal sealed record ReferenceDescription(
     QualifiedName BrowseName,
     LocalizedText DisplayName,
     NodeClass NodeClass,
-    ExpandedNodeId TypeDefinition);
+    ExpandedNodeId TypeDefinition
+);
 
 [EncodingId(533)]
 internal sealed record BrowseNextRequest(bool ReleaseContinuationPoints, byte[]?[] ContinuationPoints) : IRequest<BrowseNextResponse>;

@@ -12,7 +12,8 @@ internal sealed record RequestHeader(
     uint ReturnDiagnostics,
     string? AuditEntryId,
     uint TimeoutHint,
-    ExtensionObject AdditionalHeader);
+    ExtensionObject AdditionalHeader
+);
 
 internal sealed record ResponseHeader(
     DateTimeOffset Timestamp,
@@ -20,7 +21,8 @@ internal sealed record ResponseHeader(
     StatusCode ServiceResult,
     DiagnosticInfo ServiceDiagnostics,
     string?[] StringTable,
-    ExtensionObject AdditionalHeader);
+    ExtensionObject AdditionalHeader
+);
 
 [EncodingId(397)]
 internal sealed record ServiceFault;

@@ -13,7 +13,8 @@ internal sealed record CreateSessionRequest(
     byte[]? ClientNonce,
     byte[]? ClientCertificate,
     double RequestedSessionTimeout,
-    uint MaxResponseMessageSize) : IRequest<CreateSessionResponse>;
+    uint MaxResponseMessageSize
+) : IRequest<CreateSessionResponse>;
 
 [EncodingId(464)]
 internal sealed record CreateSessionResponse(
@@ -25,7 +26,8 @@ internal sealed record CreateSessionResponse(
     EndpointDescription[] ServerEndpoints,
     SignedSoftwareCertificate[] ServerSoftwareCertificates,
     SignatureData ServerSignature,
-    uint MaxRequestMessageSize);
+    uint MaxRequestMessageSize
+);
 
 internal sealed record SignatureData(string? Algorithm, byte[]? Signature)
 {
@@ -40,7 +42,8 @@ internal sealed record ActivateSessionRequest(
     SignedSoftwareCertificate[] ClientSoftwareCertificates,
     string?[] LocaleIds,
     ExtensionObject UserIdentityToken,
-    SignatureData UserTokenSignature) : IRequest<ActivateSessionResponse>;
+    SignatureData UserTokenSignature
+) : IRequest<ActivateSessionResponse>;
 
 [EncodingId(470)]
 internal sealed record ActivateSessionResponse(byte[]? ServerNonce, StatusCode[] Results, DiagnosticInfo[] DiagnosticInfos);

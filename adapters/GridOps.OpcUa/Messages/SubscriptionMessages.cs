@@ -6,12 +6,21 @@ namespace GridOps.OpcUa.Messages;
 
 [EncodingId(787)]
 internal sealed record CreateSubscriptionRequest(
-    double PublishingInterval, uint LifetimeCount, uint MaxKeepAliveCount, uint MaxNotificationsPerPublish, bool Enabled, byte Priority)
-    : IRequest<CreateSubscriptionResponse>;
+    double PublishingInterval,
+    uint LifetimeCount,
+    uint MaxKeepAliveCount,
+    uint MaxNotificationsPerPublish,
+    bool Enabled,
+    byte Priority
+) : IRequest<CreateSubscriptionResponse>;
 
 [EncodingId(790)]
 internal sealed record CreateSubscriptionResponse(
-    uint SubscriptionId, double PublishingInterval, uint LifetimeCount, uint MaxKeepAliveCount);
+    uint SubscriptionId,
+    double PublishingInterval,
+    uint LifetimeCount,
+    uint MaxKeepAliveCount
+);
 
 [EncodingId(847)]
 internal sealed record DeleteSubscriptionsRequest(uint[] SubscriptionIds) : IRequest<DeleteSubscriptionsResponse>;
@@ -31,13 +40,23 @@ internal enum MonitoringMode
 internal sealed record MonitoredItemCreateRequest(ReadValueId Item, MonitoringMode Mode, MonitoringParameters Parameters);
 
 internal sealed record MonitoringParameters(
-    uint ClientHandle, double SamplingInterval, ExtensionObject Filter, uint QueueSize, bool DiscardOldest);
+    uint ClientHandle,
+    double SamplingInterval,
+    ExtensionObject Filter,
+    uint QueueSize,
+    bool DiscardOldest
+);
 
 [EncodingId(754)]
 internal sealed record CreateMonitoredItemsResponse(MonitoredItemCreateResult[] Results, DiagnosticInfo[] DiagnosticInfos);
 
 internal sealed record MonitoredItemCreateResult(
-    StatusCode Status, uint MonitoredItemId, double SamplingInterval, uint QueueSize, ExtensionObject FilterResult);
+    StatusCode Status,
+    uint MonitoredItemId,
+    double SamplingInterval,
+    uint QueueSize,
+    ExtensionObject FilterResult
+);
 
 [EncodingId(781)]
 internal sealed record DeleteMonitoredItemsRequest(uint SubscriptionId, uint[] MonitoredItemIds) : IRequest<DeleteMonitoredItemsResponse>;
@@ -57,7 +76,8 @@ internal sealed record PublishResponse(
     bool MoreNotifications,
     NotificationMessage Message,
     StatusCode[] Results,
-    DiagnosticInfo[] DiagnosticInfos);
+    DiagnosticInfo[] DiagnosticInfos
+);
 
 /// <summary>One with no data is a keep-alive, and has the number that the next one with data will have.</summary>
 internal sealed record NotificationMessage(uint SequenceNumber, DateTimeOffset PublishTime, ExtensionObject[] Data);

@@ -30,8 +30,12 @@ internal static class ApplicationCertificate
 
         var request = new CertificateRequest(subject.Build(), key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         var keyId = new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false);
-        const X509KeyUsageFlags Usage = X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.NonRepudiation
-            | X509KeyUsageFlags.KeyEncipherment | X509KeyUsageFlags.DataEncipherment | X509KeyUsageFlags.KeyCertSign;
+        const X509KeyUsageFlags Usage =
+            X509KeyUsageFlags.DigitalSignature
+            | X509KeyUsageFlags.NonRepudiation
+            | X509KeyUsageFlags.KeyEncipherment
+            | X509KeyUsageFlags.DataEncipherment
+            | X509KeyUsageFlags.KeyCertSign;
         X509Extension[] extensions =
         [
             names.Build(),
@@ -69,9 +73,10 @@ internal static class ApplicationCertificate
         return uris;
     }
 
-    public static IEnumerable<string> Hosts(this X509Certificate2 certificate) => certificate.Extensions
-        .OfType<X509SubjectAlternativeNameExtension>()
-        .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())));
+    public static IEnumerable<string> Hosts(this X509Certificate2 certificate) =>
+        certificate
+            .Extensions.OfType<X509SubjectAlternativeNameExtension>()
+            .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())));
 
     public static bool IsSameAs(this X509Certificate2 certificate, X509Certificate2 other) =>
         certificate.RawDataMemory.Span.SequenceEqual(other.RawDataMemory.Span);

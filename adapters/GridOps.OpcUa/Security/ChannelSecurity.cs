@@ -66,7 +66,8 @@ internal sealed class ChannelSecurity
             issued.TokenId,
             lifetime,
             new SymmetricProtection(Policy, Mode, ownNonce, peerNonce),
-            new SymmetricProtection(Policy, Mode, peerNonce, ownNonce));
+            new SymmetricProtection(Policy, Mode, peerNonce, ownNonce)
+        );
     }
 }
 
@@ -74,5 +75,7 @@ internal static class Nonces
 {
     /// <summary>Long enough, not one byte repeated, and not the one before.</summary>
     public static bool IsFresh(byte[]? nonce, byte[]? previous) =>
-        nonce is { Length: >= SecurityPolicy.NonceSize } && nonce.AsSpan().ContainsAnyExcept(nonce[0]) && !nonce.AsSpan().SequenceEqual(previous);
+        nonce is { Length: >= SecurityPolicy.NonceSize }
+        && nonce.AsSpan().ContainsAnyExcept(nonce[0])
+        && !nonce.AsSpan().SequenceEqual(previous);
 }

@@ -9,11 +9,13 @@ internal sealed class KeyPair
     public KeyPair(X509Certificate2 certificate)
     {
         (Certificate, Der, Thumbprint) = (certificate, certificate.RawData, certificate.GetCertHash());
-        Key = (certificate.HasPrivateKey ? certificate.GetRSAPrivateKey() : certificate.GetRSAPublicKey()) is
-        { KeySize: >= SecurityPolicy.MinKeyBits and <= SecurityPolicy.MaxKeyBits } key
+        Key = (certificate.HasPrivateKey ? certificate.GetRSAPrivateKey() : certificate.GetRSAPublicKey())
+            is { KeySize: >= SecurityPolicy.MinKeyBits and <= SecurityPolicy.MaxKeyBits } key
             ? key
             : throw new UaException(
-                StatusCode.BadCertificatePolicyCheckFailed, $"The certificate {certificate.Subject} needs an RSA key of 2048 to 4096 bits");
+                StatusCode.BadCertificatePolicyCheckFailed,
+                $"The certificate {certificate.Subject} needs an RSA key of 2048 to 4096 bits"
+            );
     }
 
     public X509Certificate2 Certificate { get; }

@@ -49,7 +49,8 @@ internal sealed class RevocationList
     public bool IsSignedBy(X509Certificate2 issuer)
     {
         using var key = issuer.GetRSAPublicKey();
-        return key is not null && RsaSignatures.TryGetValue(_algorithm, out var hash)
+        return key is not null
+            && RsaSignatures.TryGetValue(_algorithm, out var hash)
             && key.VerifyData(_signed.Span, _signature, hash, RSASignaturePadding.Pkcs1);
     }
 

@@ -46,10 +46,17 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
 
     private static void CheckUsage(X509Certificate2 server)
     {
-        var maySign = server.Extensions.OfType<X509KeyUsageExtension>().All(use => use.KeyUsages.HasFlag(X509KeyUsageFlags.DigitalSignature));
-        var mayServe = server.Extensions.OfType<X509EnhancedKeyUsageExtension>()
+        var maySign = server
+            .Extensions.OfType<X509KeyUsageExtension>()
+            .All(use => use.KeyUsages.HasFlag(X509KeyUsageFlags.DigitalSignature));
+        var mayServe = server
+            .Extensions.OfType<X509EnhancedKeyUsageExtension>()
             .All(use => use.EnhancedKeyUsages[ApplicationCertificate.ServerAuthentication] is not null);
-        Require(maySign && mayServe, StatusCode.BadCertificateUseNotAllowed, "The server's certificate is not one for a server to sign with");
+        Require(
+            maySign && mayServe,
+            StatusCode.BadCertificateUseNotAllowed,
+            "The server's certificate is not one for a server to sign with"
+        );
     }
 
     /// <summary>Issuers that the server sends, or that lie in the issuers folder, complete a chain. Only the trusted folder gives trust.</summary>
@@ -72,15 +79,18 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
             throw new UaException(
                 StatusCode.BadCertificateUntrusted,
                 $"The server's certificate is not trusted, and was put in the rejected folder. If its thumbprint is the one that the "
-                + $"server's owner gives you, run: {options.Pki.Reject(presented[0])} ");
+                    + $"server's owner gives you, run: {options.Pki.Reject(presented[0])} "
+            );
         }
 
-        var faults = builder.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, each) => all | each.Status)
+        var faults =
+            builder.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, each) => all | each.Status)
             & ~X509ChainStatusFlags.NotTimeValid;
         Require(
             !faults.HasFlag(X509ChainStatusFlags.PartialChain),
             StatusCode.BadCertificateChainIncomplete,
-            $"The server's chain lacks the certificate of {chain[^1].Issuer}. Put it in {Path.Combine(options.Pki.Root, "issuers", "certs")}");
+            $"The server's chain lacks the certificate of {chain[^1].Issuer}. Put it in {Path.Combine(options.Pki.Root, "issuers", "certs")}"
+        );
         Require(faults == X509ChainStatusFlags.NoError, StatusCode.BadCertificateInvalid, $"The server's chain is not sound: {faults}");
         return chain;
     }
@@ -91,7 +101,8 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
         Require(
             certificate.IsValidAt(_now),
             isServer ? StatusCode.BadCertificateTimeInvalid : StatusCode.BadCertificateIssuerTimeInvalid,
-            $"{name} is {certificate.Validity()} only");
+            $"{name} is {certificate.Validity()} only"
+        );
         if (issuer is null && !isServer)
         {
             return;
@@ -101,7 +112,8 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
         Require(
             !WeakSignatures.Contains(certificate.SignatureAlgorithm.Value) && issuerKey?.KeySize >= SecurityPolicy.MinKeyBits,
             StatusCode.BadCertificatePolicyCheckFailed,
-            $"{name} must be signed with SHA-256 or better, by an RSA key of at least 2048 bits");
+            $"{name} must be signed with SHA-256 or better, by an RSA key of at least 2048 bits"
+        );
         if (issuer is null)
         {
             return;
@@ -111,11 +123,13 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
         Require(
             !lists.Any(list => list.Revokes(certificate)),
             isServer ? StatusCode.BadCertificateRevoked : StatusCode.BadCertificateIssuerRevoked,
-            $"{name} has been revoked");
+            $"{name} has been revoked"
+        );
         Require(
             lists.Any(list => _now <= list.NextUpdate),
             isServer ? StatusCode.BadCertificateRevocationUnknown : StatusCode.BadCertificateIssuerRevocationUnknown,
-            $"There is no current revocation list of {issuer.Subject}. Put one in {Path.Combine(options.Pki.Root, "issuers", "crl")}");
+            $"There is no current revocation list of {issuer.Subject}. Put one in {Path.Combine(options.Pki.Root, "issuers", "crl")}"
+        );
     }
 
     private void CheckNames(X509Certificate2 server)
@@ -123,13 +137,15 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
         Require(
             server.ApplicationUris().Contains(endpoint.Server.ApplicationUri ?? ""),
             StatusCode.BadCertificateUriInvalid,
-            $"The server calls itself {endpoint.Server.ApplicationUri}, but its certificate is for {string.Join(", ", server.ApplicationUris())}");
+            $"The server calls itself {endpoint.Server.ApplicationUri}, but its certificate is for {string.Join(", ", server.ApplicationUris())}"
+        );
 
         var host = options.CertificateHost ?? options.Url.IdnHost;
         Require(
             options.CertificateHost == "*" || server.Hosts().Contains(host, StringComparer.OrdinalIgnoreCase),
             StatusCode.BadCertificateHostNameInvalid,
             $"The server's certificate is for [{string.Join(", ", server.Hosts())}], not {host}. If this is the right server, name one "
-            + "of those, or *, with certificate_host in the site file, or with --certificate-host");
+                + "of those, or *, with certificate_host in the site file, or with --certificate-host"
+        );
     }
 }

@@ -83,7 +83,10 @@ internal sealed class AddressSpace
             (AttributeId.Value, { } value) => value,
             (AttributeId.DataType, { } value) => Of(BuiltInType.NodeId, NodeId.Standard((uint)value.Value.Type)),
             (AttributeId.ValueRank, { } value) => Of(BuiltInType.Int32, value.Value.Value is object?[]? 1 : -1),
-            (AttributeId.AccessLevel or AttributeId.UserAccessLevel, not null) => Of(BuiltInType.Byte, (byte)(node.OnWrite is null ? 1 : 3)),
+            (AttributeId.AccessLevel or AttributeId.UserAccessLevel, not null) => Of(
+                BuiltInType.Byte,
+                (byte)(node.OnWrite is null ? 1 : 3)
+            ),
             _ => new DataValue(default, StatusCode.BadAttributeIdInvalid),
         };
 
@@ -93,7 +96,8 @@ internal sealed class AddressSpace
     public StatusCode Write(WriteValue write)
     {
         var (node, value) = (Find(write.NodeId), write.Value.Value);
-        var status = node is null ? StatusCode.BadNodeIdUnknown
+        var status =
+            node is null ? StatusCode.BadNodeIdUnknown
             : node.OnWrite is null || write.AttributeId != AttributeId.Value ? StatusCode.BadNotWritable
             : value.Type != node.Value?.Value.Type || value.AsNumber() is null ? StatusCode.BadTypeMismatch
             : !double.IsFinite(value.AsNumber().GetValueOrDefault()) ? StatusCode.BadOutOfRange
@@ -115,14 +119,16 @@ internal sealed class AddressSpace
             return new BrowseResult(StatusCode.BadNodeIdUnknown, null, []);
         }
 
-        var isAsked = browse.ReferenceTypeId is { NamespaceIndex: 0, Identifier: uint type }
+        var isAsked =
+            browse.ReferenceTypeId is { NamespaceIndex: 0, Identifier: uint type }
             && (type is 0 or 35 || (browse.IncludeSubtypes && type is 31 or 33));
         IEnumerable<Node> targets =
         [
             .. browse.Direction == BrowseDirection.Inverse ? [] : node.Children,
             .. browse.Direction == BrowseDirection.Forward || node.Parent is null ? [] : new[] { node.Parent },
         ];
-        var references = targets.Where(target => isAsked && (browse.NodeClassMask == 0 || (browse.NodeClassMask & (uint)target.Class) != 0))
+        var references = targets
+            .Where(target => isAsked && (browse.NodeClassMask == 0 || (browse.NodeClassMask & (uint)target.Class) != 0))
             .Select(target => new ReferenceDescription(
                 StandardNodes.Organizes,
                 target != node.Parent,
@@ -130,7 +136,8 @@ internal sealed class AddressSpace
                 new QualifiedName(target.Id.NamespaceIndex, target.Name),
                 new LocalizedText(target.Name),
                 target.Class,
-                new ExpandedNodeId(target.Value is null ? StandardNodes.FolderType : StandardNodes.BaseDataVariableType)));
+                new ExpandedNodeId(target.Value is null ? StandardNodes.FolderType : StandardNodes.BaseDataVariableType)
+            ));
         return new BrowseResult(StatusCode.Good, null, [.. references]);
     }
 

@@ -68,10 +68,17 @@ internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvid
         }
     }
 
-    private byte[] Encode(Call call, object response, StatusCode status) => ServiceMessage.Encode(
-        new ResponseHeader(clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null), response);
+    private byte[] Encode(Call call, object response, StatusCode status) =>
+        ServiceMessage.Encode(
+            new ResponseHeader(clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null),
+            response
+        );
 
-    private async Task ReceiveAllAsync(SecureConversation conversation, Action<Call, NodeId, UaReader> serve, CancellationToken cancellation)
+    private async Task ReceiveAllAsync(
+        SecureConversation conversation,
+        Action<Call, NodeId, UaReader> serve,
+        CancellationToken cancellation
+    )
     {
         while (await conversation.ReceiveAsync(cancellation) is { Type: not FrameType.Close } message)
         {
@@ -101,7 +108,12 @@ internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvid
         {
             if (!await conversation.TrySendAsync(type, call.RequestId, body, cancellation))
             {
-                await conversation.TrySendAsync(type, call.RequestId, Encode(call, new ServiceFault(), StatusCode.BadResponseTooLarge), cancellation);
+                await conversation.TrySendAsync(
+                    type,
+                    call.RequestId,
+                    Encode(call, new ServiceFault(), StatusCode.BadResponseTooLarge),
+                    cancellation
+                );
             }
         }
     }

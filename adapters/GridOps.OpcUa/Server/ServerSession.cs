@@ -41,7 +41,8 @@ internal sealed class ServerSession(TimeSpan timeout, TimeProvider timer)
     public void Wait(Call call, PublishRequest request)
     {
         var results = Array.ConvertAll(request.Acknowledgements, each =>
-            Subscriptions.GetValueOrDefault(each.SubscriptionId)?.Acknowledge(each.SequenceNumber) ?? StatusCode.BadSubscriptionIdInvalid);
+            Subscriptions.GetValueOrDefault(each.SubscriptionId)?.Acknowledge(each.SequenceNumber) ?? StatusCode.BadSubscriptionIdInvalid
+        );
         _waiting.Enqueue((call, results));
         if (_waiting.Count > MaxWaiting)
         {

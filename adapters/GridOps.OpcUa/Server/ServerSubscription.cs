@@ -39,7 +39,8 @@ internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeP
     public StatusCode Acknowledge(uint number) =>
         _unacknowledged.RemoveAll(message => message.SequenceNumber == number) > 0 ? StatusCode.Good : StatusCode.BadSequenceNumberUnknown;
 
-    public NotificationMessage Repeat(uint number) => _unacknowledged.Find(message => message.SequenceNumber == number)
+    public NotificationMessage Repeat(uint number) =>
+        _unacknowledged.Find(message => message.SequenceNumber == number)
         ?? throw new UaException(StatusCode.BadMessageNotAvailable, "That message is not kept");
 
     /// <summary>Null while neither changes nor a keep-alive are due.</summary>
@@ -55,7 +56,10 @@ internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeP
         var message = new NotificationMessage(_nextNumber, now, []);
         if (changed.Count > 0)
         {
-            message = message with { Data = [ExtensionObject.Of(new DataChangeNotification([.. changed.Select(item => item.Take())], []))] };
+            message = message with
+            {
+                Data = [ExtensionObject.Of(new DataChangeNotification([.. changed.Select(item => item.Take())], []))],
+            };
             changed.ForEach(item => sent(item.Node));
             _unacknowledged.RemoveRange(0, Math.Max(0, _unacknowledged.Count + 1 - MaxUnacknowledged));
             _unacknowledged.Add(message);

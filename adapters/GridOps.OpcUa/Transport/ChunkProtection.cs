@@ -19,7 +19,10 @@ internal class ChunkProtection
     protected virtual int CipherBlockSize => 1;
 
     /// <summary>Under a key of more than 2048 bits, the size of the padding takes a second byte.</summary>
-    private int PaddingSizeBytes => !Encrypts ? 0 : CipherBlockSize > 256 ? 2 : 1;
+    private int PaddingSizeBytes =>
+        !Encrypts ? 0
+        : CipherBlockSize > 256 ? 2
+        : 1;
 
     /// <summary>The most that fits between the headers and the padding of a chunk.</summary>
     public int MaxPayload(int chunkSize, int headerSize) =>

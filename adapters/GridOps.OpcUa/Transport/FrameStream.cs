@@ -16,7 +16,12 @@ internal enum FrameType
 
 /// <summary>What each side announces in its Hello or Acknowledge. Zero means no limit.</summary>
 internal sealed record TransportLimits(
-    uint ProtocolVersion, uint ReceiveBufferSize, uint SendBufferSize, uint MaxMessageSize, uint MaxChunkCount)
+    uint ProtocolVersion,
+    uint ReceiveBufferSize,
+    uint SendBufferSize,
+    uint MaxMessageSize,
+    uint MaxChunkCount
+)
 {
     public static TransportLimits Own { get; } = new(0, 65_535, 65_535, 4 << 20, 4096);
 }
@@ -26,8 +31,11 @@ internal sealed record Hello(TransportLimits Limits, string? EndpointUrl);
 internal sealed record Error(StatusCode Status, string? Reason)
 {
     /// <summary>The reason is the peer's text, so it is cut short and kept to one line.</summary>
-    public UaException ToException(string action) => new(
-        Status, string.IsNullOrWhiteSpace(Reason) ? action : $"{action}: {string.Concat(Reason.Take(200).Where(c => !char.IsControl(c)))}");
+    public UaException ToException(string action) =>
+        new(
+            Status,
+            string.IsNullOrWhiteSpace(Reason) ? action : $"{action}: {string.Concat(Reason.Take(200).Where(c => !char.IsControl(c)))}"
+        );
 }
 
 /// <summary>The frames of the OPC UA Connection Protocol (OPC 10000-6, 7.1) on a stream.</summary>
@@ -115,7 +123,12 @@ internal sealed class FrameStream(Stream stream) : IDisposable
             : throw new UaException(StatusCode.BadTcpMessageTypeInvalid, $"The connection began with {TypeOf(frame)}, not {expected}");
     }
 
-    private void Agree(TransportLimits peer) => Peer = peer.ReceiveBufferSize >= MinBufferSize
-        ? peer
-        : throw new UaException(StatusCode.BadTcpNotEnoughResources, Invariant($"The other side's buffer is under {MinBufferSize} bytes"));
+    private void Agree(TransportLimits peer) =>
+        Peer =
+            peer.ReceiveBufferSize >= MinBufferSize
+                ? peer
+                : throw new UaException(
+                    StatusCode.BadTcpNotEnoughResources,
+                    Invariant($"The other side's buffer is under {MinBufferSize} bytes")
+                );
 }

@@ -102,7 +102,11 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
             }
         }
 
-        return first with { Body = default, Abort = new UaReader(chunk.Body).Read<Error>() };
+        return first with
+        {
+            Body = default,
+            Abort = new UaReader(chunk.Body).Read<Error>(),
+        };
     }
 
     public void Dispose() => frames.Dispose();

@@ -12,7 +12,10 @@ internal static class ParticleSwarm
     {
         var search = new Evaluator(problem, evaluations, seed, CancellationToken.None);
         double[][] positions = [.. Enumerable.Range(0, 40).Select(_ => search.Anywhere())];
-        var (velocities, own) = (Array.ConvertAll(positions, each => new double[each.Length]), Array.ConvertAll(positions, each => each.ToArray()));
+        var (velocities, own) = (
+            Array.ConvertAll(positions, each => new double[each.Length]),
+            Array.ConvertAll(positions, each => each.ToArray())
+        );
         var (values, ownValues) = (new double[positions.Length], Array.ConvertAll(positions, _ => double.PositiveInfinity));
         while (!search.IsOver)
         {
@@ -35,7 +38,8 @@ internal static class ParticleSwarm
     {
         for (var axis = 0; axis < position.Length; axis++)
         {
-            position[axis] += velocity[axis] = (Inertia * velocity[axis])
+            position[axis] += velocity[axis] =
+                (Inertia * velocity[axis])
                 + (Pull * ((random.NextDouble() * (own[axis] - position[axis])) + (random.NextDouble() * (leader[axis] - position[axis]))));
         }
     }

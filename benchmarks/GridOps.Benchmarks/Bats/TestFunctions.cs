@@ -14,8 +14,15 @@ internal static class TestFunctions
         ("Rosenbrock", 30, x => Pairs(x, (value, next) => (100 * Square(next - (value * value))) + Square(value - 1))),
         ("Step", 100, x => Sum(x, value => Square(Math.Floor(value + 0.5)))),
         ("Rastrigin", 5.12, x => Sum(x, value => (value * value) + 10 - (10 * Math.Cos(Math.Tau * value)))),
-        ("Ackley", 32, x => 20 + Math.E - (20 * Math.Exp(-0.2 * Math.Sqrt(Sum(x, Square) / x.Length))) - Math.Exp(Sum(x, value => Math.Cos(Math.Tau * value)) / x.Length)),
-        ("Griewank", 600, x => 1 + (Sum(x, Square) / 4000) - x.Select((value, axis) => Math.Cos(value / Math.Sqrt(axis + 1))).Aggregate((a, b) => a * b)),
+        ("Ackley", 32, x =>
+            20
+            + Math.E
+            - (20 * Math.Exp(-0.2 * Math.Sqrt(Sum(x, Square) / x.Length)))
+            - Math.Exp(Sum(x, value => Math.Cos(Math.Tau * value)) / x.Length)
+        ),
+        ("Griewank", 600, x =>
+            1 + (Sum(x, Square) / 4000) - x.Select((value, axis) => Math.Cos(value / Math.Sqrt(axis + 1))).Aggregate((a, b) => a * b)
+        ),
         ("Penalised 1", 50, Penalised),
     ];
 
@@ -42,12 +49,15 @@ internal static class TestFunctions
 
     private static double Sum(double[] x, Func<double, double> term) => x.Sum(term);
 
-    private static double Pairs(double[] x, Func<double, double, double> term) => Enumerable.Range(1, x.Length - 1).Sum(axis => term(x[axis - 1], x[axis]));
+    private static double Pairs(double[] x, Func<double, double, double> term) =>
+        Enumerable.Range(1, x.Length - 1).Sum(axis => term(x[axis - 1], x[axis]));
 
     private static double Penalised(double[] x)
     {
         var y = Array.ConvertAll(x, value => 1 + ((value + 1) / 4));
-        var waves = (10 * Square(Math.Sin(Math.PI * y[0]))) + Square(y[^1] - 1)
+        var waves =
+            (10 * Square(Math.Sin(Math.PI * y[0])))
+            + Square(y[^1] - 1)
             + Pairs(y, (value, next) => Square(value - 1) * (1 + (10 * Square(Math.Sin(Math.PI * next)))));
         return (Math.PI / x.Length * waves) + Sum(x, value => 100 * Square(Square(Math.Max(0, Math.Abs(value) - 10))));
     }

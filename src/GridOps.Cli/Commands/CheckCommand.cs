@@ -14,49 +14,61 @@ internal static class CheckCommand
     {
         var (path, offline) = (Sites.Argument(), new Option<bool>("--offline") { Description = "Check the files only." });
         var command = new Command("check", "Check a site file, and read each of its tags. Writes nothing to the plant.") { path, offline };
-        return command.Doing(async (args, terminal, cancellation) =>
-        {
-            var site = Sites.Read(args.GetRequiredValue(path));
-            _ = site.ForecastFile is { } file ? new ForecastFile(site, file).KnownAt(TimeProvider.System.GetUtcNow()) : null;
-            var endpoints = args.GetValue(offline) ? [] : await TagSurvey.RunAsync(site, cancellation);
-            List<string> faults =
-            [
-                .. endpoints.Where(each => each.Fault is not null).Select(each => $"{each.Server} at {each.Url.OriginalString}: {each.Fault}"),
-                .. endpoints.SelectMany(each => each.Tags).Where(tag => tag.Fault is not null).Select(tag => $"{tag.Name}: {tag.Fault}"),
-            ];
-            var json = new
+        return command.Doing(
+            async (args, terminal, cancellation) =>
             {
-                ok = faults.Count == 0,
-                site = site.Name,
-                assets = site.Assets.Count(),
-                buses = site.Network.Buses.Count,
-                peakLoadMw = site.PeakLoadMw,
-                servers = endpoints.Select(ToJson),
-            };
-            var code = terminal.Show(json, console => Print(console, site, endpoints), faults.Count == 0 ? ExitCode.Result : ExitCode.NoResult);
-            faults.ForEach(terminal.Note);
-            return code;
-        });
+                var site = Sites.Read(args.GetRequiredValue(path));
+                _ = site.ForecastFile is { } file ? new ForecastFile(site, file).KnownAt(TimeProvider.System.GetUtcNow()) : null;
+                var endpoints = args.GetValue(offline) ? [] : await TagSurvey.RunAsync(site, cancellation);
+                List<string> faults =
+                [
+                    .. endpoints
+                        .Where(each => each.Fault is not null)
+                        .Select(each => $"{each.Server} at {each.Url.OriginalString}: {each.Fault}"),
+                    .. endpoints
+                        .SelectMany(each => each.Tags)
+                        .Where(tag => tag.Fault is not null)
+                        .Select(tag => $"{tag.Name}: {tag.Fault}"),
+                ];
+                var json = new
+                {
+                    ok = faults.Count == 0,
+                    site = site.Name,
+                    assets = site.Assets.Count(),
+                    buses = site.Network.Buses.Count,
+                    peakLoadMw = site.PeakLoadMw,
+                    servers = endpoints.Select(ToJson),
+                };
+                var code = terminal.Show(
+                    json,
+                    console => Print(console, site, endpoints),
+                    faults.Count == 0 ? ExitCode.Result : ExitCode.NoResult
+                );
+                faults.ForEach(terminal.Note);
+                return code;
+            }
+        );
     }
 
-    private static object ToJson(EndpointReport endpoint) => new
-    {
-        name = endpoint.Server,
-        url = endpoint.Url.OriginalString,
-        security = endpoint.Security,
-        fault = endpoint.Fault,
-        tags = endpoint.Tags.Select(tag => new
+    private static object ToJson(EndpointReport endpoint) =>
+        new
         {
-            signal = tag.Name,
-            node = tag.Node,
-            value = UaValues.ToJson(tag.Variable.Value.Value),
-            scaledValue = tag.Scaled,
-            status = tag.Variable.Value.Status.Name(),
-            type = tag.Variable.Type.ToString(),
-            writable = tag.Variable.IsWritable,
-            fault = tag.Fault,
-        }),
-    };
+            name = endpoint.Server,
+            url = endpoint.Url.OriginalString,
+            security = endpoint.Security,
+            fault = endpoint.Fault,
+            tags = endpoint.Tags.Select(tag => new
+            {
+                signal = tag.Name,
+                node = tag.Node,
+                value = UaValues.ToJson(tag.Variable.Value.Value),
+                scaledValue = tag.Scaled,
+                status = tag.Variable.Value.Status.Name(),
+                type = tag.Variable.Type.ToString(),
+                writable = tag.Variable.IsWritable,
+                fault = tag.Fault,
+            }),
+        };
 
     private static void Print(IAnsiConsole console, Site site, IReadOnlyList<EndpointReport> endpoints)
     {
@@ -65,16 +77,18 @@ internal static class CheckCommand
         foreach (var endpoint in endpoints.Where(each => each.Fault is null))
         {
             console.Say($"\n{endpoint.Server} at {endpoint.Url.OriginalString}, security {endpoint.Security}");
-            var rows = endpoint.Tags.Select(tag => new[]
-            {
-                tag.Name,
-                UaValues.ToText(tag.Variable.Value.Value),
-                UaValues.ToText(tag.Scaled),
-                tag.Variable.Value.Status.Name(),
-                tag.Variable.Type.ToString(),
-                tag.Variable.IsWritable ? "yes" : "no",
-                tag.Node,
-            });
+            var rows = endpoint.Tags.Select(tag =>
+                new[]
+                {
+                    tag.Name,
+                    UaValues.ToText(tag.Variable.Value.Value),
+                    UaValues.ToText(tag.Scaled),
+                    tag.Variable.Value.Status.Name(),
+                    tag.Variable.Type.ToString(),
+                    tag.Variable.IsWritable ? "yes" : "no",
+                    tag.Node,
+                }
+            );
             console.Write(Tables.Of(rows, "Signal", ">Value", ">Scaled", "Quality", "Type", "Writable", "Node"));
         }
     }

@@ -16,20 +16,28 @@ internal sealed class ClientOptions
     private readonly Option<bool> _signOnly = new("--sign-only") { Description = "Sign messages without encrypting them." };
     private readonly Option<bool> _trust = new("--trust-server") { Description = "Trust the certificate that the server presents." };
     private readonly Option<string> _security = Text(
-        "--security", "none|POLICY", $"none, or one of {string.Join(", ", SecurityPolicy.Secure)}. Default: the strongest encrypted endpoint.");
+        "--security",
+        "none|POLICY",
+        $"none, or one of {string.Join(", ", SecurityPolicy.Secure)}. Default: the strongest encrypted endpoint."
+    );
 
-    private readonly Option<string> _host = Text("--certificate-host", "NAME", "A name in the server's certificate to accept in place of the URL's.");
+    private readonly Option<string> _host = Text(
+        "--certificate-host",
+        "NAME",
+        "A name in the server's certificate to accept in place of the URL's."
+    );
     private readonly Option<string> _user = Text("--user", "NAME", $"A user name. Its password is taken from {PasswordVariable}.");
     private readonly Option<string> _passwordFile = Text("--password-file", "FILE", "Take the password from this file.");
     private readonly Option<string> _certificate = Text("--user-certificate", "FILE", "A user's certificate, DER or PEM.");
     private readonly Option<string> _key = Text("--user-key", "FILE", "Its private key, PEM.");
 
-    public static Option<string> PkiOption() => new("--pki")
-    {
-        Description = "The folder of certificates.",
-        HelpName = "DIR",
-        DefaultValueFactory = _ => "pki",
-    };
+    public static Option<string> PkiOption() =>
+        new("--pki")
+        {
+            Description = "The folder of certificates.",
+            HelpName = "DIR",
+            DefaultValueFactory = _ => "pki",
+        };
 
     public static PkiStore Store(string folder) =>
         folder == "" || File.Exists(folder) ? throw new UsageException("--pki: must be a folder.") : new PkiStore(folder);
@@ -57,19 +65,25 @@ internal sealed class ClientOptions
         }
     }
 
-    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private ConnectionOptions Read(ParseResult args, Terminal terminal)
     {
-        if (!Uri.TryCreate(args.GetValue(_url), UriKind.Absolute, out var url) || url is not { Scheme: ConnectionOptions.Scheme, Host: not "", UserInfo: "" })
+        if (
+            !Uri.TryCreate(args.GetValue(_url), UriKind.Absolute, out var url)
+            || url is not { Scheme: ConnectionOptions.Scheme, Host: not "", UserInfo: "" }
+        )
         {
             throw new UsageException("URL: must be an address such as opc.tcp://plc.local:4840, with no user or password in it.");
         }
 
         return new ConnectionOptions(url, Store(args.GetRequiredValue(_pki)))
         {
-            Policy = args.GetValue(_security) is not { } name ? null : SecurityPolicy.Named(name)
-                ?? throw new UsageException($"--security: must be none, or one of {string.Join(", ", SecurityPolicy.Secure)}."),
+            Policy = args.GetValue(_security) is not { } name
+                ? null
+                : SecurityPolicy.Named(name)
+                    ?? throw new UsageException($"--security: must be none, or one of {string.Join(", ", SecurityPolicy.Secure)}."),
             Mode = args.GetValue(_signOnly) ? SecurityMode.Sign : SecurityMode.SignAndEncrypt,
             CertificateHost = args.GetValue(_host),
             User = Connections.IdentityOf(UserOf(args)),

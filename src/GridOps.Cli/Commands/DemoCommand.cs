@@ -18,33 +18,54 @@ internal static class DemoCommand
     public static Command Create()
     {
         var (options, listen) = (new ScenarioOptions(), ServeCommand.ListenOption("127.0.0.1:0"));
-        var sitePath = new Option<string>("--site") { Description = "A site file to simulate in place of the island sample.", HelpName = "FILE" };
-        var hours = new Option<double?>("--hours") { Description = "Run this long, as fast as the loop allows.", HelpName = "N" };
-        var speed = new Option<double?>("--speed") { Description = "Simulated seconds per second. Default: 300, or no limit with --hours.", HelpName = "N" };
-        var command = new Command("demo", "Run the whole loop against a simulated plant, on an accelerated clock.") { hours, speed, sitePath, listen };
-        return options.AddTo(command).Doing(async (args, terminal, cancellation) =>
+        var sitePath = new Option<string>("--site")
         {
-            var pace = args.GetValue(speed) ?? (args.GetValue(hours) is null ? UsualSpeed : double.PositiveInfinity);
-            var endpoint = pace >= 0.01 ? ServeCommand.Endpoint(args.GetRequiredValue(listen)) : throw new UsageException("--speed: must be at least 0.01.");
-            var scratch = Directory.CreateTempSubdirectory("gridops-demo-");
-            try
-            {
-                var site = Sites.Read(args.GetValue(sitePath) ?? Sites.WriteSample("island", scratch.FullName));
-                var scenario = options.Read(args, site, args.GetValue(hours));
-                var clock = new SimulationClock(scenario.Start);
-                using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
-                await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
-                await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), new ReportWriter(), endpoint, logs);
-                using var view = new LiveView(run, api.Url);
-                await PlayAsync(run, view, terminal, pace, cancellation);
-                var code = AccountReport.Show(terminal, run.Servers, view.Plans);
-                return view.Plans > 0 && (run.IsOver || args.GetValue(hours) is null) ? code : Unfinished(terminal, view.Plans);
-            }
-            finally
-            {
-                scratch.Delete(recursive: true);
-            }
-        });
+            Description = "A site file to simulate in place of the island sample.",
+            HelpName = "FILE",
+        };
+        var hours = new Option<double?>("--hours") { Description = "Run this long, as fast as the loop allows.", HelpName = "N" };
+        var speed = new Option<double?>("--speed")
+        {
+            Description = "Simulated seconds per second. Default: 300, or no limit with --hours.",
+            HelpName = "N",
+        };
+        var command = new Command("demo", "Run the whole loop against a simulated plant, on an accelerated clock.")
+        {
+            hours,
+            speed,
+            sitePath,
+            listen,
+        };
+        return options
+            .AddTo(command)
+            .Doing(
+                async (args, terminal, cancellation) =>
+                {
+                    var pace = args.GetValue(speed) ?? (args.GetValue(hours) is null ? UsualSpeed : double.PositiveInfinity);
+                    var endpoint =
+                        pace >= 0.01
+                            ? ServeCommand.Endpoint(args.GetRequiredValue(listen))
+                            : throw new UsageException("--speed: must be at least 0.01.");
+                    var scratch = Directory.CreateTempSubdirectory("gridops-demo-");
+                    try
+                    {
+                        var site = Sites.Read(args.GetValue(sitePath) ?? Sites.WriteSample("island", scratch.FullName));
+                        var scenario = options.Read(args, site, args.GetValue(hours));
+                        var clock = new SimulationClock(scenario.Start);
+                        using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
+                        await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
+                        await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), new ReportWriter(), endpoint, logs);
+                        using var view = new LiveView(run, api.Url);
+                        await PlayAsync(run, view, terminal, pace, cancellation);
+                        var code = AccountReport.Show(terminal, run.Servers, view.Plans);
+                        return view.Plans > 0 && (run.IsOver || args.GetValue(hours) is null) ? code : Unfinished(terminal, view.Plans);
+                    }
+                    finally
+                    {
+                        scratch.Delete(recursive: true);
+                    }
+                }
+            );
     }
 
     private static ExitCode Unfinished(Terminal terminal, int plans)
@@ -64,13 +85,22 @@ internal static class DemoCommand
         }
 
         var drawnAt = 0L;
-        await screen.Live(new Text("Starting")).AutoClear(false).StartAsync(live => StepAsync(
-            () => run.IsOver || TimeProvider.System.GetElapsedTime(drawnAt) > RedrawInterval ? view.Draw(screen.Profile.Width, screen.Profile.Height) : null,
-            picture =>
-            {
-                live.UpdateTarget(picture);
-                drawnAt = TimeProvider.System.GetTimestamp();
-            }));
+        await screen
+            .Live(new Text("Starting"))
+            .AutoClear(false)
+            .StartAsync(live =>
+                StepAsync(
+                    () =>
+                        run.IsOver || TimeProvider.System.GetElapsedTime(drawnAt) > RedrawInterval
+                            ? view.Draw(screen.Profile.Width, screen.Profile.Height)
+                            : null,
+                    picture =>
+                    {
+                        live.UpdateTarget(picture);
+                        drawnAt = TimeProvider.System.GetTimestamp();
+                    }
+                )
+            );
 
         async Task StepAsync<T>(Func<T?> next, Action<T> show)
         {

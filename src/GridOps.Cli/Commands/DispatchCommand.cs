@@ -15,21 +15,36 @@ internal static class DispatchCommand
         var path = new Argument<string>("UNITS") { Description = "A CSV of units, or YAML with zones, ramps and losses too." };
         var demand = new Option<double?>("--demand") { Description = "Default: the file's demand_mw.", HelpName = "MW" };
         var (method, seconds) = (new MethodOptions(Studies.DispatchEvaluations, "exact"), TimeLimit.Option(60));
-        var command = new Command("dispatch", "Share a demand among running units at the least cost, with a proved lower bound.") { path, demand, seconds };
-        return method.AddTo(command).Doing((args, terminal, cancellation) =>
+        var command = new Command("dispatch", "Share a demand among running units at the least cost, with a proved lower bound.")
         {
-            var problem = DispatchCase.Read(new Document(args.GetRequiredValue(path)));
-            problem = problem with { DemandMw = args.GetValue(demand) ?? problem.DemandMw };
-            if (!double.IsFinite(problem.DemandMw) || problem.DemandMw < 0)
-            {
-                throw new UsageException(args.GetValue(demand) is null ? "--demand: is required, since the file gives none." : "--demand: must be 0 MW or more.");
-            }
+            path,
+            demand,
+            seconds,
+        };
+        return method
+            .AddTo(command)
+            .Doing(
+                (args, terminal, cancellation) =>
+                {
+                    var problem = DispatchCase.Read(new Document(args.GetRequiredValue(path)));
+                    problem = problem with { DemandMw = args.GetValue(demand) ?? problem.DemandMw };
+                    if (!double.IsFinite(problem.DemandMw) || problem.DemandMw < 0)
+                    {
+                        throw new UsageException(
+                            args.GetValue(demand) is null
+                                ? "--demand: is required, since the file gives none."
+                                : "--demand: must be 0 MW or more."
+                        );
+                    }
 
-            using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            patience.CancelAfter(TimeLimit.Of(args, seconds));
-            var result = ProgressLine.During(terminal, progress => Studies.Dispatch(problem, method.Bats(args, progress), patience.Token));
-            return Task.FromResult(Show(terminal, problem, result));
-        });
+                    using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+                    patience.CancelAfter(TimeLimit.Of(args, seconds));
+                    var result = ProgressLine.During(terminal, progress =>
+                        Studies.Dispatch(problem, method.Bats(args, progress), patience.Token)
+                    );
+                    return Task.FromResult(Show(terminal, problem, result));
+                }
+            );
     }
 
     private static ExitCode Show(Terminal terminal, DispatchProblem problem, DispatchResult result)
@@ -42,16 +57,33 @@ internal static class DispatchCommand
 
         var units = problem.Units.Zip(result.PowerMw, (offer, powerMw) => new { offer.Unit.Name, powerMw }).ToList();
         var convergence = result.Convergence.Select(step => new { step.Evaluations, cost = step.CostPerHour });
-        var json = new { cost = result.CostPerHour, result.LowerBound, result.Gap, result.Evaluations, problem.DemandMw, result.LossMw, units, convergence };
+        var json = new
+        {
+            cost = result.CostPerHour,
+            result.LowerBound,
+            result.Gap,
+            result.Evaluations,
+            problem.DemandMw,
+            result.LossMw,
+            units,
+            convergence,
+        };
         return terminal.Show(json, console =>
         {
-            var rows = problem.Units.Zip(result.PowerMw, (offer, mw) => new[]
-            {
-                offer.Unit.Name, Invariant($"{mw:0.0000}"), Invariant($"{offer.Unit.MinPowerMw:0.###}"), Invariant($"{offer.Unit.MaxPowerMw:0.###}"),
-            });
+            var rows = problem.Units.Zip(result.PowerMw, (offer, mw) =>
+                new[]
+                {
+                    offer.Unit.Name,
+                    Invariant($"{mw:0.0000}"),
+                    Invariant($"{offer.Unit.MinPowerMw:0.###}"),
+                    Invariant($"{offer.Unit.MaxPowerMw:0.###}"),
+                }
+            );
             console.Write(Tables.Of(rows, "Unit", ">MW", ">Min", ">Max"));
-            console.Say(Invariant($"\nDemand {problem.DemandMw:N3} MW, loss {result.LossMw:N3} MW. Cost {result.CostPerHour:N4} an hour, ")
-                + Invariant($"lower bound {result.LowerBound:N4}, gap {100 * result.Gap:0.0000}%. The dispatch passed its check."));
+            console.Say(
+                Invariant($"\nDemand {problem.DemandMw:N3} MW, loss {result.LossMw:N3} MW. Cost {result.CostPerHour:N4} an hour, ")
+                    + Invariant($"lower bound {result.LowerBound:N4}, gap {100 * result.Gap:0.0000}%. The dispatch passed its check.")
+            );
         });
     }
 }

@@ -10,21 +10,25 @@ internal static class InitCommand
         var folder = new Argument<string>("DIR") { Description = "The folder to make the site in." };
         var sample = new Option<string>("--sample") { Description = "What to start from.", DefaultValueFactory = _ => "one-bus" };
         sample.AcceptOnlyFromAmong("one-bus", "island");
-        return new Command("init", "Write a site file to start from.") { folder, sample }.Doing((args, terminal, _) =>
-        {
-            var path = Path.Combine(args.GetRequiredValue(folder), Sites.FileName);
-            if (File.Exists(path) || File.Exists(args.GetRequiredValue(folder)) || args.GetRequiredValue(folder) == "")
+        return new Command("init", "Write a site file to start from.") { folder, sample }.Doing(
+            (args, terminal, _) =>
             {
-                throw new UsageException($"DIR must name a folder with no {Sites.FileName} in it. Nothing was changed.");
-            }
+                var path = Path.Combine(args.GetRequiredValue(folder), Sites.FileName);
+                if (File.Exists(path) || File.Exists(args.GetRequiredValue(folder)) || args.GetRequiredValue(folder) == "")
+                {
+                    throw new UsageException($"DIR must name a folder with no {Sites.FileName} in it. Nothing was changed.");
+                }
 
-            var written = Sites.WriteSample(args.GetRequiredValue(sample), args.GetRequiredValue(folder));
-            return Task.FromResult(terminal.Show(new { site = written }, console => console.Say($"""
-                Wrote {path}. In its folder, run:
-                  gridops simulate {Sites.FileName}   a simulated plant, in a terminal of its own
-                  gridops check {Sites.FileName}      reads every tag, and writes nothing
-                  gridops serve {Sites.FileName}      the service, in advisory mode
-                """)));
-        });
+                var written = Sites.WriteSample(args.GetRequiredValue(sample), args.GetRequiredValue(folder));
+                return Task.FromResult(terminal.Show(new { site = written }, console => console.Say(
+                            $"""
+                            Wrote {path}. In its folder, run:
+                              gridops simulate {Sites.FileName}   a simulated plant, in a terminal of its own
+                              gridops check {Sites.FileName}      reads every tag, and writes nothing
+                              gridops serve {Sites.FileName}      the service, in advisory mode
+                            """
+                        )));
+            }
+        );
     }
 }

@@ -19,9 +19,15 @@ internal sealed class MethodOptions
     /// <param name="own">The command's own methods. The first is the default.</param>
     public MethodOptions(int usualEvaluations, params string[] own)
     {
-        _method = new Option<string>("--method") { Description = "How to search.", DefaultValueFactory = _ => own[0] }.AcceptOnlyFromAmong([.. own, Bat]);
+        _method = new Option<string>("--method") { Description = "How to search.", DefaultValueFactory = _ => own[0] }.AcceptOnlyFromAmong([
+            .. own,
+            Bat,
+        ]);
         _preset.AcceptOnlyFromAmong([.. BatPreset.All.Select(preset => preset.Name)]);
-        (_usualEvaluations, _evaluations.Description) = (usualEvaluations, Invariant($"For bats: the budget. Default: {usualEvaluations}."));
+        (_usualEvaluations, _evaluations.Description) = (
+            usualEvaluations,
+            Invariant($"For bats: the budget. Default: {usualEvaluations}.")
+        );
     }
 
     public static Option<int> SeedOption() => new("--seed") { Description = "For the random choices of the search.", HelpName = "N" };
@@ -42,10 +48,14 @@ internal sealed class MethodOptions
         var (preset, evaluations) = (args.GetValue(_preset), args.GetValue(_evaluations));
         if (Method(args) != Bat)
         {
-            return preset is null && evaluations is null ? null : throw new UsageException("--preset and --evaluations go with --method bat.");
+            return preset is null && evaluations is null
+                ? null
+                : throw new UsageException("--preset and --evaluations go with --method bat.");
         }
 
-        var budget = evaluations is not < 1 ? evaluations ?? _usualEvaluations : throw new UsageException("--evaluations: must be at least 1.");
+        var budget = evaluations is not < 1
+            ? evaluations ?? _usualEvaluations
+            : throw new UsageException("--evaluations: must be at least 1.");
         return new BatOptions(BatPreset.All.FirstOrDefault(each => each.Name == preset) ?? BatPreset.Blend, budget, Seed(args))
         {
             Progress = (share, _) => progress.Show(share, () => Invariant($"{share * budget:N0} of {budget:N0} evaluations")),

@@ -15,40 +15,59 @@ internal static class SimulateCommand
     public static Command Create()
     {
         var (path, options) = (Sites.Argument(), new ScenarioOptions());
-        var command = new Command("simulate", "Serve a simulated plant at a site's server addresses, in real time, until interrupted.") { path };
-        return options.AddTo(command).Doing(async (args, terminal, cancellation) =>
+        var command = new Command("simulate", "Serve a simulated plant at a site's server addresses, in real time, until interrupted.")
         {
-            var (site, clock) = (Sites.Read(args.GetRequiredValue(path)), TimeProvider.System);
-            if (site.Servers.Count == 0)
-            {
-                throw new UsageException("The site file names no servers, so there is nothing to serve.");
-            }
+            path,
+        };
+        return options
+            .AddTo(command)
+            .Doing(
+                async (args, terminal, cancellation) =>
+                {
+                    var (site, clock) = (Sites.Read(args.GetRequiredValue(path)), TimeProvider.System);
+                    if (site.Servers.Count == 0)
+                    {
+                        throw new UsageException("The site file names no servers, so there is nothing to serve.");
+                    }
 
-            var scenario = options.Read(args, site, hours: null).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
-            await using var servers = new PlantServers(site, new Plant(site, scenario.Profiles.Actual, scenario.Start), clock, PortOf);
-            try
-            {
-                servers.Start();
-            }
-            catch (SocketException error)
-            {
-                throw new IOException($"Cannot listen at {string.Join(", ", site.Servers.Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}");
-            }
+                    var scenario = options.Read(args, site, hours: null).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
+                    await using var servers = new PlantServers(
+                        site,
+                        new Plant(site, scenario.Profiles.Actual, scenario.Start),
+                        clock,
+                        PortOf
+                    );
+                    try
+                    {
+                        servers.Start();
+                    }
+                    catch (SocketException error)
+                    {
+                        throw new IOException(
+                            $"Cannot listen at {string.Join(", ", site.Servers.Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
+                        );
+                    }
 
-            terminal.Note($"Simulating {site.Name} at {string.Join(", ", servers.Site.Servers.Select(each => each.Endpoint.Url.OriginalString))}");
-            using var steps = new PeriodicTimer(Step, clock);
-            await using var stop = cancellation.Register(steps.Dispose);
-            while (await steps.WaitForNextTickAsync(CancellationToken.None) && clock.GetUtcNow() + Step < scenario.End)
-            {
-                scenario.TripWhatIsDue(servers.Plant, clock.GetUtcNow());
-                servers.Advance();
-            }
+                    terminal.Note(
+                        $"Simulating {site.Name} at {string.Join(", ", servers.Site.Servers.Select(each => each.Endpoint.Url.OriginalString))}"
+                    );
+                    using var steps = new PeriodicTimer(Step, clock);
+                    await using var stop = cancellation.Register(steps.Dispose);
+                    while (await steps.WaitForNextTickAsync(CancellationToken.None) && clock.GetUtcNow() + Step < scenario.End)
+                    {
+                        scenario.TripWhatIsDue(servers.Plant, clock.GetUtcNow());
+                        servers.Advance();
+                    }
 
-            return AccountReport.Show(terminal, servers, plans: null);
-        });
+                    return AccountReport.Show(terminal, servers, plans: null);
+                }
+            );
     }
 
-    private static int PortOf(FieldServer server) => server.Endpoint.Url is { IsLoopback: true } url
-        ? (url.Port < 0 ? ConnectionOptions.DefaultPort : url.Port)
-        : throw new UsageException($"servers.{server.Name}.url: the simulator listens on loopback only, such as opc.tcp://127.0.0.1:4840.");
+    private static int PortOf(FieldServer server) =>
+        server.Endpoint.Url is { IsLoopback: true } url
+            ? (url.Port < 0 ? ConnectionOptions.DefaultPort : url.Port)
+            : throw new UsageException(
+                $"servers.{server.Name}.url: the simulator listens on loopback only, such as opc.tcp://127.0.0.1:4840."
+            );
 }

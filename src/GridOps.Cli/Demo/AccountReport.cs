@@ -27,8 +27,11 @@ internal static class AccountReport
             ("tapOperations", "Tap and capacitor steps", account.TapOperations, "N0"),
         ];
         var known = figures.Where(figure => figure.Value is not null).ToList();
-        var rows = known.Select(figure => new[] { figure.Label, figure.Value?.ToString(figure.Format, System.Globalization.CultureInfo.InvariantCulture) ?? "" });
-        return terminal.Show(
-            known.ToDictionary(figure => figure.Key, figure => figure.Value), console => console.Write(Tables.Of(rows, "As the plant saw it", ">")));
+        var rows = known.Select(figure =>
+            new[] { figure.Label, figure.Value?.ToString(figure.Format, System.Globalization.CultureInfo.InvariantCulture) ?? "" }
+        );
+        return terminal.Show(known.ToDictionary(figure => figure.Key, figure => figure.Value), console =>
+            console.Write(Tables.Of(rows, "As the plant saw it", ">"))
+        );
     }
 }

@@ -51,8 +51,9 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
 
         _nextLineAt += TimeSpan.FromHours(1);
         var running = state.Units.Where(unit => unit.Value.Running).Select(unit => unit.Key).DefaultIfEmpty("no unit");
-        return Invariant($"{Local(Now):yyyy-MM-dd HH:mm}  load {state.DemandMw:0.00} MW, PV and wind {state.AvailableMw.Values.Sum():0.00} MW, ")
-            + Invariant($"{string.Join(" + ", running)} on. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
+        return Invariant(
+                $"{Local(Now):yyyy-MM-dd HH:mm}  load {state.DemandMw:0.00} MW, PV and wind {state.AvailableMw.Values.Sum():0.00} MW, "
+            ) + Invariant($"{string.Join(" + ", running)} on. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
     }
 
     public IRenderable Draw(int width, int height)
@@ -60,22 +61,55 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         var (site, account, plan) = (run.Loop.Site, run.Servers.Plant.Account, run.Loop.Plans.CurrentAt(Now));
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
         var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
-        var assets = site.Assets.Where(asset => asset is not (Load or VoltageMeter or Switch)).Select(board.Row)
-            .Append(board.LoadRow(run.Loop.State?.DemandMw, site.PeakLoadMw)).ToList();
-        var voltages = site.VoltageMeters.Select(meter => Invariant($"bus {meter.Bus} {measured.GetValueOrDefault(new(meter.Name, Quantity.VoltagePu)):0.000}"));
-        var progress = Invariant($"hour {(Now - run.Scenario.Start).TotalHours:0} of {(run.Scenario.End - run.Scenario.Start).TotalHours:0}");
-        var planned = plan is null ? "No plan" : Invariant($"Plan {plan.RunId}: cost {plan.Schedule.Cost:N0}, model gap {100 * plan.Gap.Relative:0.00}%");
-        return new Rows(
-        [
+        var assets = site
+            .Assets.Where(asset => asset is not (Load or VoltageMeter or Switch))
+            .Select(board.Row)
+            .Append(board.LoadRow(run.Loop.State?.DemandMw, site.PeakLoadMw))
+            .ToList();
+        var voltages = site.VoltageMeters.Select(meter =>
+            Invariant($"bus {meter.Bus} {measured.GetValueOrDefault(new(meter.Name, Quantity.VoltagePu)):0.000}")
+        );
+        var progress = Invariant(
+            $"hour {(Now - run.Scenario.Start).TotalHours:0} of {(run.Scenario.End - run.Scenario.Start).TotalHours:0}"
+        );
+        var planned = plan is null
+            ? "No plan"
+            : Invariant($"Plan {plan.RunId}: cost {plan.Schedule.Cost:N0}, model gap {100 * plan.Gap.Relative:0.00}%");
+        return new Rows([
             Line(Heading, Style.Plain),
             Line(Invariant($"{Local(Now):ddd yyyy-MM-dd HH:mm}, {progress}. {planned}\n"), new Style(decoration: Decoration.Bold)),
             Tables.Of(assets, "Asset", "State", ">Measured", ">Planned", ">Written", "Plan, next 24 h"),
-            Line($"\nPowers in MW.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}", Style.Plain),
-            Line(Invariant($"{Plans} plans, {run.Servers.MeasurementsSent:N0} measurements, {run.Servers.SetpointsWritten:N0} setpoints written"), Style.Plain),
-            Line(Invariant($"Cost {account.Cost:N0}, unserved {account.UnservedMwh:0.000} MWh, {account.VoltageViolations} voltage violations\n"), Style.Plain),
-            .. _events.TakeLast(height - assets.Count - 10).Select(happened => Line(
-                string.Concat(Invariant($"{Local(happened.Time):HH:mm} {happened.Subject}: {happened.Message}").Take(width - 1)),
-                new Style(happened.Severity switch { Severity.Critical => Color.Red, Severity.Warning => Color.Yellow, _ => Color.Grey }))),
+            Line(
+                $"\nPowers in MW.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}",
+                Style.Plain
+            ),
+            Line(
+                Invariant(
+                    $"{Plans} plans, {run.Servers.MeasurementsSent:N0} measurements, {run.Servers.SetpointsWritten:N0} setpoints written"
+                ),
+                Style.Plain
+            ),
+            Line(
+                Invariant(
+                    $"Cost {account.Cost:N0}, unserved {account.UnservedMwh:0.000} MWh, {account.VoltageViolations} voltage violations\n"
+                ),
+                Style.Plain
+            ),
+            .. _events
+                .TakeLast(height - assets.Count - 10)
+                .Select(happened =>
+                    Line(
+                        string.Concat(Invariant($"{Local(happened.Time):HH:mm} {happened.Subject}: {happened.Message}").Take(width - 1)),
+                        new Style(
+                            happened.Severity switch
+                            {
+                                Severity.Critical => Color.Red,
+                                Severity.Warning => Color.Yellow,
+                                _ => Color.Grey,
+                            }
+                        )
+                    )
+                ),
         ]);
     }
 
@@ -86,29 +120,70 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     private DateTime Local(DateTimeOffset instant) => run.Loop.Site.TimeZone.WallClock(instant);
 
     /// <summary>The rows of the table. What is written is read back from the plant's own side.</summary>
-    private sealed class Board(Dictionary<Signal, double> measured, IReadOnlyDictionary<Signal, double> plant, Plan? plan, DateTimeOffset now)
+    private sealed class Board(
+        Dictionary<Signal, double> measured,
+        IReadOnlyDictionary<Signal, double> plant,
+        Plan? plan,
+        DateTimeOffset now
+    )
     {
         public string[] Row(Asset asset)
         {
             var (state, setpoint, planned, scale) = asset switch
             {
-                ThermalUnit unit => (UnitState(unit), Quantity.PowerSetpointMw, plan?.Schedule.Units.FirstOrDefault(Named)?.PowerMw, unit.MaxPowerMw),
+                ThermalUnit unit => (
+                    UnitState(unit),
+                    Quantity.PowerSetpointMw,
+                    plan?.Schedule.Units.FirstOrDefault(Named)?.PowerMw,
+                    unit.MaxPowerMw
+                ),
                 RenewablePlant source => (
-                    Invariant($"of {Measured(source, Quantity.AvailableMw):0.00}"), Quantity.PowerLimitMw,
-                    plan?.Schedule.Renewables.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, source.RatedPowerMw),
+                    Invariant($"of {Measured(source, Quantity.AvailableMw):0.00}"),
+                    Quantity.PowerLimitMw,
+                    plan?.Schedule.Renewables.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
+                    source.RatedPowerMw
+                ),
                 StorageUnit store => (
-                    Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"), Quantity.PowerSetpointMw,
-                    plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, store.CapacityMwh),
+                    Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"),
+                    Quantity.PowerSetpointMw,
+                    plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
+                    store.CapacityMwh
+                ),
                 FlexibleLoad load => (
-                    "demand", Quantity.PowerSetpointMw, plan?.Schedule.FlexibleLoads.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw, load.MaxPowerMw),
-                GridConnection grid => (Measured(grid, Quantity.Closed) != 0 ? "import" : "OPEN", Quantity.PowerSetpointMw, plan?.Schedule.ExchangeMw, grid.MaxImportMw),
-                _ => ("position", Quantity.PositionSetpoint, plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList(), 0),
+                    "demand",
+                    Quantity.PowerSetpointMw,
+                    plan?.Schedule.FlexibleLoads.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
+                    load.MaxPowerMw
+                ),
+                GridConnection grid => (
+                    Measured(grid, Quantity.Closed) != 0 ? "import" : "OPEN",
+                    Quantity.PowerSetpointMw,
+                    plan?.Schedule.ExchangeMw,
+                    grid.MaxImportMw
+                ),
+                _ => (
+                    "position",
+                    Quantity.PositionSetpoint,
+                    plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList(),
+                    0
+                ),
             };
             var (format, value) = asset is SteppedDevice ? ("0", Quantity.Position) : ("0.00", Quantity.PowerMw);
             var isOff = asset is ThermalUnit && plant[new Signal(asset.Name, Quantity.RunCommand)] == 0;
-            var written = isOff ? "stop" : plant.TryGetValue(new Signal(asset.Name, setpoint), out var command) ? Show(command, format) : "";
+            var written =
+                isOff ? "stop"
+                : plant.TryGetValue(new Signal(asset.Name, setpoint), out var command) ? Show(command, format)
+                : "";
             var strip = asset is StorageUnit ? plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.EnergyMwh : planned;
-            return [asset.Name, state, Show(Measured(asset, value), format), Show(At(planned, now), format), written, scale > 0 ? Strip(strip, scale) : ""];
+            return
+            [
+                asset.Name,
+                state,
+                Show(Measured(asset, value), format),
+                Show(At(planned, now), format),
+                written,
+                scale > 0 ? Strip(strip, scale) : "",
+            ];
 
             bool Named(UnitSchedule schedule) => schedule.Name == asset.Name;
         }
@@ -123,11 +198,21 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
 
         private double? At(IReadOnlyList<double>? values, DateTimeOffset instant) => plan?.PeriodAt(instant) is { } t ? values?[t] : null;
 
-        private string UnitState(ThermalUnit unit) => Measured(unit, Quantity.Running) != 0 ? "running"
+        private string UnitState(ThermalUnit unit) =>
+            Measured(unit, Quantity.Running) != 0 ? "running"
             : Measured(unit, Quantity.Available) == 0 ? "TRIPPED"
-            : plant[new Signal(unit.Name, Quantity.RunCommand)] != 0 ? "starting" : "off";
+            : plant[new Signal(unit.Name, Quantity.RunCommand)] != 0 ? "starting"
+            : "off";
 
-        private string Strip(IReadOnlyList<double>? values, double scale) => string.Concat(Enumerable.Range(0, StripHours).Select(hour =>
-            At(values, now.AddHours(hour)) is { } value and > 0.005 ? Bars[Math.Min(Bars.Length - 1, (int)(Bars.Length * value / scale))] : '·'));
+        private string Strip(IReadOnlyList<double>? values, double scale) =>
+            string.Concat(
+                Enumerable
+                    .Range(0, StripHours)
+                    .Select(hour =>
+                        At(values, now.AddHours(hour)) is { } value and > 0.005
+                            ? Bars[Math.Min(Bars.Length - 1, (int)(Bars.Length * value / scale))]
+                            : '·'
+                    )
+            );
     }
 }

@@ -25,7 +25,12 @@ internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateT
         var shift = zone.Day(zone.DateOf(now)).Start - Start;
         var actual = new Profiles(Shifted(Profiles.Actual.Load), Shifted(Profiles.Actual.Pv), Shifted(Profiles.Actual.Wind));
         return End + shift > now
-            ? this with { Profiles = Profiles with { Actual = actual }, Start = now, End = End + shift }
+            ? this with
+            {
+                Profiles = Profiles with { Actual = actual },
+                Start = now,
+                End = End + shift,
+            }
             : throw new UsageException("--profiles: the file ends before the present time of day.");
 
         TimeSeries Shifted(TimeSeries series) => new([.. series.Points.Select(point => point with { Time = point.Time + shift })]);

@@ -42,18 +42,24 @@ internal sealed class ScenarioOptions
     /// <summary>With no hours, it lasts as long as the profiles do.</summary>
     public Scenario Read(ParseResult args, Site site, double? hours)
     {
-        TimeSpan? length = hours is null ? null
+        TimeSpan? length =
+            hours is null ? null
             : hours >= 0.01 && hours <= Longest.TotalHours ? TimeSpan.FromHours(hours.Value)
             : throw new UsageException(Invariant($"--hours: must be between 0.01 and {Longest.TotalHours}."));
         var start = args.GetValue(_from) is { } text ? site.TimeZone.Day(DateOf(text)).Start : (DateTimeOffset?)null;
         var scenario = args.GetValue(_profiles) is { } path
             ? FromFile(path, site, start, length)
-            : Generated(site.TimeZone, start ?? site.TimeZone.Day(site.TimeZone.DateOf(TimeProvider.System.GetUtcNow())).Start, length ?? Longest);
+            : Generated(
+                site.TimeZone,
+                start ?? site.TimeZone.Day(site.TimeZone.DateOf(TimeProvider.System.GetUtcNow())).Start,
+                length ?? Longest
+            );
         return scenario with { Trips = [.. (args.GetValue(_trips) ?? []).Select(trip => TripOf(trip, site))] };
     }
 
     private static DateOnly DateOf(string text) =>
-        DateOnly.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) && date.Year is >= 1900 and <= 2200
+        DateOnly.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
+        && date.Year is >= 1900 and <= 2200
             ? date
             : throw new UsageException($"--from: '{text}' is not a date such as 2020-03-01.");
 
@@ -69,7 +75,11 @@ internal sealed class ScenarioOptions
         var end = (start + length) ?? last;
         if (start < first || end > last || start >= end)
         {
-            throw new BadInputException(path, null, $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}");
+            throw new BadInputException(
+                path,
+                null,
+                $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}"
+            );
         }
 
         // The last row holds for one more step, and the plant is looked at when that step ends.
@@ -78,7 +88,8 @@ internal sealed class ScenarioOptions
 
         string Local(DateTimeOffset instant) => Invariant($"{zone.WallClock(instant):yyyy-MM-dd HH:mm}");
 
-        static TimeSeries Closed(TimeSeries series) => series.Points is [.., var end] ? new([.. series.Points, end with { Time = series.End }]) : series;
+        static TimeSeries Closed(TimeSeries series) =>
+            series.Points is [.., var end] ? new([.. series.Points, end with { Time = series.End }]) : series;
     }
 
     private static (string Asset, TimeSpan After) TripOf(string text, Site site)
@@ -89,9 +100,16 @@ internal sealed class ScenarioOptions
             throw new UsageException($"--trip: '{text}' must be a name, an @ and a duration, {Durations.Examples}.");
         }
 
-        string[] sources = [.. site.Assets.Where(each => each is ThermalUnit or StorageUnit or RenewablePlant or GridConnection or Switch).Select(each => each.Name)];
+        string[] sources =
+        [
+            .. site
+                .Assets.Where(each => each is ThermalUnit or StorageUnit or RenewablePlant or GridConnection or Switch)
+                .Select(each => each.Name),
+        ];
         return sources.Contains(text[..at])
             ? (text[..at], after)
-            : throw new UsageException($"--trip: the site has no source or switch named '{text[..at]}'. {Spelling.Advice(text[..at], sources)}");
+            : throw new UsageException(
+                $"--trip: the site has no source or switch named '{text[..at]}'. {Spelling.Advice(text[..at], sources)}"
+            );
     }
 }

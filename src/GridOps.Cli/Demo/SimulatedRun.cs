@@ -41,12 +41,17 @@ internal sealed class SimulatedRun : IAsyncDisposable
     /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
     public async Task StartAsync(CancellationToken cancellation)
     {
-        await _journal.SaveHistoryAsync(Scenario.Profiles.Actual.Between(Scenario.Start.AddYears(-1), Scenario.Start.AddTicks(-1)).InMw(Loop.Site));
+        await _journal.SaveHistoryAsync(
+            Scenario.Profiles.Actual.Between(Scenario.Start.AddYears(-1), Scenario.Start.AddTicks(-1)).InMw(Loop.Site)
+        );
         await Loop.RestoreAsync();
         Loop.Start();
         for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down;)
         {
-            await Task.Delay(TimeProvider.System.GetElapsedTime(began) < Patience ? 10 : throw new TimeoutException(down.Detail), cancellation);
+            await Task.Delay(
+                TimeProvider.System.GetElapsedTime(began) < Patience ? 10 : throw new TimeoutException(down.Detail),
+                cancellation
+            );
         }
 
         await AdvancePlantAsync(cancellation);
@@ -66,8 +71,16 @@ internal sealed class SimulatedRun : IAsyncDisposable
     /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. Loads stay unmetered.</summary>
     private static Site Wired(Site site)
     {
-        var server = new FieldServer(site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra", new(new Uri("opc.tcp://127.0.0.1")));
-        Tag[] added = [.. (site with { Loads = [] }).Signals.Except(site.Tags.Select(tag => tag.Signal)).Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}"))];
+        var server = new FieldServer(
+            site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra",
+            new(new Uri("opc.tcp://127.0.0.1"))
+        );
+        Tag[] added =
+        [
+            .. (site with { Loads = [] })
+                .Signals.Except(site.Tags.Select(tag => tag.Signal))
+                .Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}")),
+        ];
         return added.Length == 0 ? site : site with { Servers = [.. site.Servers, server], Tags = [.. site.Tags, .. added] };
     }
 

@@ -10,16 +10,18 @@ internal sealed class LineLog(Terminal terminal, TimeProvider clock, LogLevel le
     /// <summary>These repeat what GridOps says itself: a failed start as the command's error, an unhealthy link as an event.</summary>
     private static readonly string[] Muted = ["Microsoft.Extensions.Hosting", "Microsoft.Extensions.Diagnostics.HealthChecks"];
 
-    public ILogger CreateLogger(string categoryName) => new Logger(
-        terminal,
-        clock,
-        categoryName == Category ? level : Muted.Any(muted => categoryName.StartsWith(muted, StringComparison.Ordinal)) ? LogLevel.None : LogLevel.Warning);
+    public ILogger CreateLogger(string categoryName) =>
+        new Logger(
+            terminal,
+            clock,
+            categoryName == Category ? level
+                : Muted.Any(muted => categoryName.StartsWith(muted, StringComparison.Ordinal)) ? LogLevel.None
+                : LogLevel.Warning
+        );
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private sealed class Logger(Terminal terminal, TimeProvider clock, LogLevel level) : ILogger
     {
@@ -28,12 +30,27 @@ internal sealed class LineLog(Terminal terminal, TimeProvider clock, LogLevel le
 
         public bool IsEnabled(LogLevel logLevel) => logLevel >= level;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        )
         {
             if (IsEnabled(logLevel))
             {
-                var severity = logLevel switch { <= LogLevel.Information => "info", LogLevel.Warning => "warn", _ => "fail" };
-                terminal.Note(Invariant($"{clock.GetUtcNow():u} {severity} {formatter(state, exception)} {exception?.Message}").ReplaceLineEndings(" ").TrimEnd());
+                var severity = logLevel switch
+                {
+                    <= LogLevel.Information => "info",
+                    LogLevel.Warning => "warn",
+                    _ => "fail",
+                };
+                terminal.Note(
+                    Invariant($"{clock.GetUtcNow():u} {severity} {formatter(state, exception)} {exception?.Message}")
+                        .ReplaceLineEndings(" ")
+                        .TrimEnd()
+                );
             }
         }
     }

@@ -20,7 +20,11 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
         var code = terminal.Show(ToJson(), Print, _spells.Count == 0 ? ExitCode.Result : ExitCode.NoResult);
         if (_spells.Count > 0)
         {
-            terminal.Note(Status == "infeasible" ? "No schedule meets all that the case asks." : "The search ended before it had a schedule that meets all that the case asks.");
+            terminal.Note(
+                Status == "infeasible"
+                    ? "No schedule meets all that the case asks."
+                    : "The search ended before it had a schedule that meets all that the case asks."
+            );
             _spells.Take(20).ToList().ForEach(spell => terminal.Note(Describe(spell)));
         }
 
@@ -30,51 +34,70 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
     private static string Camel(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
     private static string Describe(ShortfallSpell spell) =>
-        (spell.FirstPeriod == spell.LastPeriod
-            ? Invariant($"Period {spell.FirstPeriod + 1}: {spell.What} by {spell.Worst.PowerMw:0.###} MW.")
-            : Invariant($"Periods {spell.FirstPeriod + 1} to {spell.LastPeriod + 1}: {spell.What} by up to {spell.Worst.PowerMw:0.###} MW, in period {spell.Worst.Period + 1}."))
-        + string.Concat(spell.Causes.Select(cause => $"\n  {cause}"));
+        (
+            spell.FirstPeriod == spell.LastPeriod
+                ? Invariant($"Period {spell.FirstPeriod + 1}: {spell.What} by {spell.Worst.PowerMw:0.###} MW.")
+                : Invariant(
+                    $"Periods {spell.FirstPeriod + 1} to {spell.LastPeriod + 1}: {spell.What} by up to {spell.Worst.PowerMw:0.###} MW, in period {spell.Worst.Period + 1}."
+                )
+        ) + string.Concat(spell.Causes.Select(cause => $"\n  {cause}"));
 
-    private object ToJson() => new
-    {
-        status = Status,
-        cost = _schedule.Cost,
-
-        // With a shortfall, the bound is one on the cost and the shortfall's price together.
-        lowerBound = result.Gap.LowerBound,
-        gap = result.Gap.Relative,
-        objective = result.Gap.Objective,
-        seconds = took.TotalSeconds,
-        units = _schedule.Units,
-        renewables = _schedule.Renewables,
-        storage = _schedule.Storage.Select(store => new { store.Name, store.PowerMw, store.EnergyMwh }),
-        flexibleLoads = _schedule.FlexibleLoads,
-        importMw = _schedule.ExchangeMw,
-        pricesPerMwh = _schedule.MarginalPricePerMwh,
-        buses = _schedule.BusPricesPerMwh.Select(bus => new { id = bus.Key, pricesPerMwh = bus.Value }),
-        bindingLines = _schedule.BindingLines.Select(limit => new { period = limit.Period + 1, line = LineName(limit.Branch), outage = LineName(limit.Outage) }),
-        shortfalls = _schedule.Shortfalls.Select(each => new
+    private object ToJson() =>
+        new
         {
-            kind = Camel(each.Kind),
-            period = each.Period + 1,
-            each.PowerMw,
-            causes = _spells.Where(spell => spell.Worst == each).SelectMany(spell => spell.Causes),
-        }),
-    };
+            status = Status,
+            cost = _schedule.Cost,
+
+            // With a shortfall, the bound is one on the cost and the shortfall's price together.
+            lowerBound = result.Gap.LowerBound,
+            gap = result.Gap.Relative,
+            objective = result.Gap.Objective,
+            seconds = took.TotalSeconds,
+            units = _schedule.Units,
+            renewables = _schedule.Renewables,
+            storage = _schedule.Storage.Select(store => new
+            {
+                store.Name,
+                store.PowerMw,
+                store.EnergyMwh,
+            }),
+            flexibleLoads = _schedule.FlexibleLoads,
+            importMw = _schedule.ExchangeMw,
+            pricesPerMwh = _schedule.MarginalPricePerMwh,
+            buses = _schedule.BusPricesPerMwh.Select(bus => new { id = bus.Key, pricesPerMwh = bus.Value }),
+            bindingLines = _schedule.BindingLines.Select(limit => new
+            {
+                period = limit.Period + 1,
+                line = LineName(limit.Branch),
+                outage = LineName(limit.Outage),
+            }),
+            shortfalls = _schedule.Shortfalls.Select(each => new
+            {
+                kind = Camel(each.Kind),
+                period = each.Period + 1,
+                each.PowerMw,
+                causes = _spells.Where(spell => spell.Worst == each).SelectMany(spell => spell.Causes),
+            }),
+        };
 
     private string? LineName(int? branch) => branch is { } index ? problem.Transmission?.Network.Branches[index].ToString() : null;
 
     private void Print(IAnsiConsole console)
     {
         var used = _schedule.Units.Where(unit => unit.On.Contains(true)).OrderByDescending(unit => unit.PowerMw.Sum()).ToList();
-        var units = used.Take(MaxRows).Select(unit => new[]
-        {
-            unit.Name,
-            Invariant($"{unit.PowerMw.Zip(problem.Periods, (mw, period) => mw * period.Hours).Sum():N1}"),
-            string.Concat(unit.On.Select(on => on ? '█' : '·')),
-        });
+        var units = used.Take(MaxRows)
+            .Select(unit =>
+                new[]
+                {
+                    unit.Name,
+                    Invariant($"{unit.PowerMw.Zip(problem.Periods, (mw, period) => mw * period.Hours).Sum():N1}"),
+                    string.Concat(unit.On.Select(on => on ? '█' : '·')),
+                }
+            );
         console.Write(Tables.Of(units, "Unit", ">MWh", "On, by period"));
-        console.Say(Invariant($"{used.Count} of {_schedule.Units.Count} units run.{(used.Count > MaxRows ? " --json lists them all." : "")}\n"));
+        console.Say(
+            Invariant($"{used.Count} of {_schedule.Units.Count} units run.{(used.Count > MaxRows ? " --json lists them all." : "")}\n")
+        );
 
         (string Heading, bool IsShown, Func<int, double> At)[] columns =
         [
@@ -89,9 +112,13 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
             (">Highest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Max(prices => prices[t])),
         ];
         var shown = Array.FindAll(columns, column => column.IsShown);
-        var periods = problem.Periods.Select(string[] (_, t) => [Invariant($"{t + 1}"), .. shown.Select(column => Invariant($"{Math.Round(column.At(t), 2) + 0.0:N2}"))]);
+        var periods = problem.Periods.Select(
+            string[] (_, t) => [Invariant($"{t + 1}"), .. shown.Select(column => Invariant($"{Math.Round(column.At(t), 2) + 0.0:N2}"))]
+        );
         console.Write(Tables.Of(periods, [">Period", .. shown.Select(column => column.Heading)]));
-        console.Say(Invariant($"\nCost {_schedule.Cost:N2}, lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
-            + Invariant($"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule passed its check."));
+        console.Say(
+            Invariant($"\nCost {_schedule.Cost:N2}, lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
+                + Invariant($"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule passed its check.")
+        );
     }
 }

@@ -53,12 +53,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isJson)
 
     private IAnsiConsole Open()
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new AnsiConsoleOutput(output),
-            Ansi = IsScreen ? AnsiSupport.Detect : AnsiSupport.No,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(output),
+                Ansi = IsScreen ? AnsiSupport.Detect : AnsiSupport.No,
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
         if (!IsScreen)
         {
             console.Profile.Width = PipeWidth;

@@ -24,7 +24,10 @@ public sealed record DailyNeed(double EnergyMwh, TimeOnly From, TimeOnly By)
     {
         for (var date = zone.DateOf(span.Start).AddDays(-1); date <= zone.DateOf(span.End); date = date.AddDays(1))
         {
-            var (start, end) = (zone.FirstInstantOf(date.ToDateTime(From)), zone.FirstInstantOf(date.AddDays(By > From ? 0 : 1).ToDateTime(By)));
+            var (start, end) = (
+                zone.FirstInstantOf(date.ToDateTime(From)),
+                zone.FirstInstantOf(date.AddDays(By > From ? 0 : 1).ToDateTime(By))
+            );
             if (start < span.End && span.Start < end)
             {
                 yield return new Period(start, end - start);

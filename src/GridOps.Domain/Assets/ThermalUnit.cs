@@ -59,9 +59,14 @@ public sealed record ThermalUnit : Asset
     public bool GridForming { get; init; } = true;
 
     /// <summary>The lowest limit that holds in any part of a period. Below its minimum output, the unit is out.</summary>
-    public double MaxPowerMwIn(Period period) => Outages.Count == 0
-        ? MaxPowerMw
-        : Outages.Where(outage => outage.From < period.End && period.Start < outage.To).Select(outage => outage.MaxPowerMw).Append(MaxPowerMw).Min();
+    public double MaxPowerMwIn(Period period) =>
+        Outages.Count == 0
+            ? MaxPowerMw
+            : Outages
+                .Where(outage => outage.From < period.End && period.Start < outage.To)
+                .Select(outage => outage.MaxPowerMw)
+                .Append(MaxPowerMw)
+                .Min();
 
     public bool IsOutIn(Period period) => MaxPowerMwIn(period) is var maxMw && (maxMw < MinPowerMw || (maxMw == 0 && MaxPowerMw > 0));
 

@@ -9,14 +9,16 @@ public sealed record Profiles(TimeSeries Load, TimeSeries Pv, TimeSeries Wind)
 {
     public TimeSeries Of(RenewableKind kind) => kind == RenewableKind.Pv ? Pv : Wind;
 
-    public Profiles Between(DateTimeOffset from, DateTimeOffset to) => new(Load.Between(from, to), Pv.Between(from, to), Wind.Between(from, to));
+    public Profiles Between(DateTimeOffset from, DateTimeOffset to) =>
+        new(Load.Between(from, to), Pv.Between(from, to), Wind.Between(from, to));
 
     /// <summary>The known series in MW, by forecast series name.</summary>
-    public IReadOnlyDictionary<string, TimeSeries> InMw(Site site) => site.Renewables
-        .Select(plant => KeyValuePair.Create(plant.Name, Of(plant.Kind).Scaled(plant.RatedPowerMw)))
-        .Prepend(KeyValuePair.Create(SuppliedForecast.LoadSeries, Load.Scaled(site.PeakLoadMw)))
-        .Where(series => series.Value.Points.Count > 0)
-        .ToDictionary();
+    public IReadOnlyDictionary<string, TimeSeries> InMw(Site site) =>
+        site
+            .Renewables.Select(plant => KeyValuePair.Create(plant.Name, Of(plant.Kind).Scaled(plant.RatedPowerMw)))
+            .Prepend(KeyValuePair.Create(SuppliedForecast.LoadSeries, Load.Scaled(site.PeakLoadMw)))
+            .Where(series => series.Value.Points.Count > 0)
+            .ToDictionary();
 }
 
 /// <summary>What happened, and what had been forecast.</summary>

@@ -24,7 +24,8 @@ public sealed record Network
     /// <summary>The ids of the buses of each part that branches in service hold together, in the order of their first buses.</summary>
     public IReadOnlyList<IReadOnlyList<int>> Islands()
     {
-        var neighbours = Branches.Where(branch => branch.InService)
+        var neighbours = Branches
+            .Where(branch => branch.InService)
             .SelectMany(branch => new[] { (Near: branch.FromBus, Far: branch.ToBus), (Near: branch.ToBus, Far: branch.FromBus) })
             .ToLookup(end => end.Near, end => end.Far);
         var (seen, islands) = (new HashSet<int>(), new List<List<int>>());
@@ -54,8 +55,7 @@ public sealed record Bus(int Id, double MinVoltagePu, double MaxVoltagePu)
     /// <summary>What it gives.</summary>
     public double ShuntMvar { get; init; }
 
-    public bool IsViolatedBy(double vmPu) =>
-        vmPu < MinVoltagePu - ViolationTolerancePu || vmPu > MaxVoltagePu + ViolationTolerancePu;
+    public bool IsViolatedBy(double vmPu) => vmPu < MinVoltagePu - ViolationTolerancePu || vmPu > MaxVoltagePu + ViolationTolerancePu;
 }
 
 /// <summary>A pi section behind an ideal transformer at its from end, as in MATPOWER.</summary>

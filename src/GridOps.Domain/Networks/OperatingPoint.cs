@@ -9,7 +9,8 @@ public readonly record struct Power(double Mw, double Mvar);
 public sealed record OperatingPoint(
     string Leader,
     IReadOnlyDictionary<string, Power> Injections,
-    IReadOnlyDictionary<string, int> Positions);
+    IReadOnlyDictionary<string, int> Positions
+);
 
 public readonly record struct BusVoltage(int Bus, double VmPu, double VaDeg);
 

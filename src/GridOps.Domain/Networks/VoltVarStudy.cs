@@ -56,13 +56,24 @@ public sealed record VoltVarResult
     public bool IsFeasible => Flow.Fault is null && ViolatedBuses.Count == 0 && OverloadedBranches.Count == 0;
 
     public static VoltVarResult Of(
-        Network network, PowerFlowResult flow, IReadOnlyDictionary<string, double> reactiveMvar, IReadOnlyDictionary<string, int> positions) => new()
-    {
-        Flow = flow,
-        ReactiveMvar = reactiveMvar,
-        Positions = positions,
-        ViolatedBuses = [.. flow.Buses.Where((bus, index) => bus.IsEnergised
-            && Math.Max(network.Buses[index].MinVoltagePu - bus.VmPu, bus.VmPu - network.Buses[index].MaxVoltagePu) > Tolerance)],
-        OverloadedBranches = [.. flow.Branches.Where(branch => branch.Loading > 1 + Tolerance)],
-    };
+        Network network,
+        PowerFlowResult flow,
+        IReadOnlyDictionary<string, double> reactiveMvar,
+        IReadOnlyDictionary<string, int> positions
+    ) =>
+        new()
+        {
+            Flow = flow,
+            ReactiveMvar = reactiveMvar,
+            Positions = positions,
+            ViolatedBuses =
+            [
+                .. flow.Buses.Where(
+                    (bus, index) =>
+                        bus.IsEnergised
+                        && Math.Max(network.Buses[index].MinVoltagePu - bus.VmPu, bus.VmPu - network.Buses[index].MaxVoltagePu) > Tolerance
+                ),
+            ],
+            OverloadedBranches = [.. flow.Branches.Where(branch => branch.Loading > 1 + Tolerance)],
+        };
 }

@@ -66,7 +66,10 @@ public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> 
     /// <summary>Output that cannot be curtailed; empty for none.</summary>
     public IReadOnlyList<double> MustTakeMw { get; init; } = [];
 
-    public double MinMw(int t) => !Plant.Curtailable ? AvailableMw[t] : MustTakeMw.Count > 0 ? MustTakeMw[t] : 0;
+    public double MinMw(int t) =>
+        !Plant.Curtailable ? AvailableMw[t]
+        : MustTakeMw.Count > 0 ? MustTakeMw[t]
+        : 0;
 }
 
 /// <summary>A flexible load, with the needs that fall in the horizon. An interruptible one has none.</summary>

@@ -53,4 +53,5 @@ public sealed record NetworkPlan(
     double MinVoltagePu,
     double MaxVoltagePu,
     IReadOnlyList<int> ViolatedBuses,
-    IReadOnlyDictionary<string, int> Positions);
+    IReadOnlyDictionary<string, int> Positions
+);

@@ -44,7 +44,8 @@ public sealed record StorageSchedule(
     string Name,
     IReadOnlyList<double> PowerMw,
     IReadOnlyList<double> EnergyMwh,
-    IReadOnlyList<double> EnergyValuePerMwh);
+    IReadOnlyList<double> EnergyValuePerMwh
+);
 
 public enum ShortfallKind
 {

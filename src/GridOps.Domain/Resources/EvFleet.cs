@@ -6,7 +6,10 @@ public sealed record EvFleet(int Vehicles, double BatteryKwh, double RangeKm, do
     private const int MinutesInDay = 24 * 60;
 
     /// <summary>As the paper prints it. Its last piece rises, where most chargers taper.</summary>
-    public static double ChargerKw(double soc) => soc < 0.2 ? 3.65 + (9.15 * soc) : soc <= 0.8 ? 5.48 : 5.48 + (4.55 * (soc - 0.8));
+    public static double ChargerKw(double soc) =>
+        soc < 0.2 ? 3.65 + (9.15 * soc)
+        : soc <= 0.8 ? 5.48
+        : 5.48 + (4.55 * (soc - 0.8));
 
     /// <summary>By hour of the day. Charging past midnight comes round to the morning.</summary>
     public double[] HourlyDemandMw()

@@ -30,12 +30,18 @@ public sealed record ResponsiveLoad(ResponseKind Kind, IReadOnlyList<double> Dem
         var (count, mean) = (DemandMw.Count, prices.Average());
         double[] cuts = [.. prices.Select(price => mean > 0 ? Math.Clamp(Elasticity * (price - mean) / mean, -1, 1) : 0)];
         var meanCut = DemandMw.Sum() > 0 ? DemandMw.Zip(cuts, (mw, cut) => mw * cut).Sum() / DemandMw.Sum() : 0;
-        double[] reliefMw = [.. DemandMw.Select((mw, hour) => Kind switch
-        {
-            ResponseKind.Interruptible => mw * Math.Max(0, cuts[hour]),
-            ResponseKind.Transferable => mw * (cuts[hour] - meanCut) / Math.Max(1, cuts.Max() - meanCut),
-            _ => mw - DemandMw[(((hour - ShiftHours) % count) + count) % count],
-        })];
+        double[] reliefMw =
+        [
+            .. DemandMw.Select(
+                (mw, hour) =>
+                    Kind switch
+                    {
+                        ResponseKind.Interruptible => mw * Math.Max(0, cuts[hour]),
+                        ResponseKind.Transferable => mw * (cuts[hour] - meanCut) / Math.Max(1, cuts.Max() - meanCut),
+                        _ => mw - DemandMw[(((hour - ShiftHours) % count) + count) % count],
+                    }
+            ),
+        ];
         var steepestMw = reliefMw.Select((mw, hour) => Math.Abs(mw - reliefMw[(hour + 1) % count])).Max();
         return steepestMw > MaxChangeMwPerHour ? Array.ConvertAll(reliefMw, mw => mw * MaxChangeMwPerHour / steepestMw) : reliefMw;
     }

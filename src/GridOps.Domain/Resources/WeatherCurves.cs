@@ -7,8 +7,14 @@ public sealed record WindCurve(double CutInMPerS = 3, double RatedMPerS = 12, do
     {
         var (low, high) = (CutInMPerS, RatedMPerS);
         var (k, d) = (Math.Pow((low + high) / (2 * high), 3), (low - high) * (low - high));
-        var (a, b, c) = (((low * (low + high)) - (4 * low * high * k)) / d, ((4 * (low + high) * k) - ((3 * low) + high)) / d, (2 - (4 * k)) / d);
-        return speedMPerS < low || speedMPerS > CutOutMPerS ? 0 : speedMPerS >= high ? 1 : Math.Clamp(a + (speedMPerS * (b + (c * speedMPerS))), 0, 1);
+        var (a, b, c) = (
+            ((low * (low + high)) - (4 * low * high * k)) / d,
+            ((4 * (low + high) * k) - ((3 * low) + high)) / d,
+            (2 - (4 * k)) / d
+        );
+        return speedMPerS < low || speedMPerS > CutOutMPerS ? 0
+            : speedMPerS >= high ? 1
+            : Math.Clamp(a + (speedMPerS * (b + (c * speedMPerS))), 0, 1);
     }
 }
 

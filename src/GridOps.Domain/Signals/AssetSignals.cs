@@ -32,10 +32,12 @@ public static class AssetSignals
     }
 
     /// <summary>On a single bus reactive power changes nothing that GridOps models, so it is left to the devices.</summary>
-    public static bool HasReactiveControl(this Asset asset, Network network) => network.Branches.Count > 0 && asset switch
-    {
-        ThermalUnit unit => unit.MaxReactiveMvar > unit.MinReactiveMvar,
-        RenewablePlant { ConverterMva: not null } or StorageUnit { ConverterMva: not null } => true,
-        _ => false,
-    };
+    public static bool HasReactiveControl(this Asset asset, Network network) =>
+        network.Branches.Count > 0
+        && asset switch
+        {
+            ThermalUnit unit => unit.MaxReactiveMvar > unit.MinReactiveMvar,
+            RenewablePlant { ConverterMva: not null } or StorageUnit { ConverterMva: not null } => true,
+            _ => false,
+        };
 }

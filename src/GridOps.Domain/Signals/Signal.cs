@@ -31,25 +31,26 @@ public readonly record struct Setpoint(Signal Signal, double Value);
 public static class Quantities
 {
     /// <summary>The name in site files, the journal and the API.</summary>
-    public static string Key(this Quantity quantity) => quantity switch
-    {
-        Quantity.Running => "running",
-        Quantity.Available => "available",
-        Quantity.PowerMw => "power_mw",
-        Quantity.ReactiveMvar => "reactive_mvar",
-        Quantity.AvailableMw => "available_mw",
-        Quantity.Soc => "soc",
-        Quantity.Position => "position",
-        Quantity.VoltagePu => "voltage_pu",
-        Quantity.EnergyDueMwh => "energy_due_mwh",
-        Quantity.Closed => "closed",
-        Quantity.RunCommand => "run_command",
-        Quantity.PowerSetpointMw => "power_setpoint_mw",
-        Quantity.PowerLimitMw => "power_limit_mw",
-        Quantity.ReactiveSetpointMvar => "reactive_setpoint_mvar",
-        Quantity.PositionSetpoint => "position_setpoint",
-        _ => throw new ArgumentOutOfRangeException(nameof(quantity)),
-    };
+    public static string Key(this Quantity quantity) =>
+        quantity switch
+        {
+            Quantity.Running => "running",
+            Quantity.Available => "available",
+            Quantity.PowerMw => "power_mw",
+            Quantity.ReactiveMvar => "reactive_mvar",
+            Quantity.AvailableMw => "available_mw",
+            Quantity.Soc => "soc",
+            Quantity.Position => "position",
+            Quantity.VoltagePu => "voltage_pu",
+            Quantity.EnergyDueMwh => "energy_due_mwh",
+            Quantity.Closed => "closed",
+            Quantity.RunCommand => "run_command",
+            Quantity.PowerSetpointMw => "power_setpoint_mw",
+            Quantity.PowerLimitMw => "power_limit_mw",
+            Quantity.ReactiveSetpointMvar => "reactive_setpoint_mvar",
+            Quantity.PositionSetpoint => "position_setpoint",
+            _ => throw new ArgumentOutOfRangeException(nameof(quantity)),
+        };
 
     public static Quantity? FromKey(string key) => Enum.GetValues<Quantity>().Cast<Quantity?>().FirstOrDefault(each => each?.Key() == key);
 

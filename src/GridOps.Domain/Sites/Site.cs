@@ -67,10 +67,17 @@ public sealed record Site
     public string? ForecastFile { get; init; }
 
     public IEnumerable<Asset> Assets =>
-    [
-        .. Units, .. Renewables, .. Storage, .. Grid is null ? [] : new[] { Grid }, .. FlexibleLoads, .. SteppedDevices,
-        .. VoltageMeters, .. Switches, .. Loads,
-    ];
+        [
+            .. Units,
+            .. Renewables,
+            .. Storage,
+            .. Grid is null ? [] : new[] { Grid },
+            .. FlexibleLoads,
+            .. SteppedDevices,
+            .. VoltageMeters,
+            .. Switches,
+            .. Loads,
+        ];
 
     public IEnumerable<SteppedDevice> SteppedDevices => [.. TapChangers, .. Capacitors];
 

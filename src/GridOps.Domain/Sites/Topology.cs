@@ -7,7 +7,9 @@ public static class Topology
 {
     /// <summary>The switches whose lines the site file has out of service.</summary>
     public static IEnumerable<string> NormallyOpen(this Site site) =>
-        site.Switches.Where(each => !site.Network.Branches.Any(line => line.InService && line.Joins(each.Bus, each.ToBus))).Select(each => each.Name);
+        site
+            .Switches.Where(each => !site.Network.Branches.Any(line => line.InService && line.Joins(each.Bus, each.ToBus)))
+            .Select(each => each.Name);
 
     /// <summary>
     /// The part that is fed: the one with the grid while that is connected, and otherwise the one with the most load among those
@@ -24,13 +26,29 @@ public static class Topology
 
         var network = site.Network with
         {
-            Branches = [.. site.Network.Branches.Select(line => site.Switches.Where(each => line.Joins(each.Bus, each.ToBus)).ToList() is [_, ..] switches
-                ? line with { InService = !switches.Exists(each => open.Contains(each.Name)) }
-                : line)],
+            Branches =
+            [
+                .. site.Network.Branches.Select(line =>
+                    site.Switches.Where(each => line.Joins(each.Bus, each.ToBus)).ToList() is [_, ..] switches
+                        ? line with
+                        {
+                            InService = !switches.Exists(each => open.Contains(each.Name)),
+                        }
+                        : line
+                ),
+            ],
         };
         site = site with { Grid = site.Grid is { } grid && !open.Contains(grid.Name) ? grid : null };
-        var live = network.Islands().Select(island => island.ToHashSet()).MaxBy(island =>
-            (site.LeadOrder.Any(source => island.Contains(source.Bus)), site.Loads.Where(load => island.Contains(load.Bus)).Sum(load => load.PeakMw))) ?? [];
+        var live = network
+            .Islands()
+            .Select(island => island.ToHashSet())
+            .MaxBy(island =>
+                (
+                    site.LeadOrder.Any(source => island.Contains(source.Bus)),
+                    site.Loads.Where(load => island.Contains(load.Bus)).Sum(load => load.PeakMw)
+                )
+            )
+            ?? [];
         return site with
         {
             // Branches to dead buses stay, out of service, so that the site keeps the signals of one with a network.

@@ -37,7 +37,13 @@ public sealed record StorageStudy
 }
 
 /// <summary>A day in equal steps, per unit of the peak load and the plants' ratings.</summary>
-public sealed record TypicalDay(string Name, double DaysPerYear, IReadOnlyList<double> Load, IReadOnlyList<double> Pv, IReadOnlyList<double> Wind)
+public sealed record TypicalDay(
+    string Name,
+    double DaysPerYear,
+    IReadOnlyList<double> Load,
+    IReadOnlyList<double> Pv,
+    IReadOnlyList<double> Wind
+)
 {
     public double StepHours => 24.0 / Load.Count;
 

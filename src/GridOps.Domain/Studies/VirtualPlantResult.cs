@@ -35,7 +35,8 @@ public sealed record VirtualPlantResult
     public int Evaluations { get; init; }
 
     /// <summary>Of the chosen selection, by hour, for each kind that it has.</summary>
-    public IReadOnlyDictionary<ResourceKind, IReadOnlyList<double>> PowerMw { get; init; } = new Dictionary<ResourceKind, IReadOnlyList<double>>();
+    public IReadOnlyDictionary<ResourceKind, IReadOnlyList<double>> PowerMw { get; init; } =
+        new Dictionary<ResourceKind, IReadOnlyList<double>>();
 
     public IReadOnlyList<double> OutputMw { get; init; } = [];
 

@@ -29,14 +29,23 @@ public readonly record struct Rectangle(double WestKm, double SouthKm, double Ea
 public sealed record Zone(string Name, Rectangle Bounds, double LoadMw);
 
 /// <summary>A resource on the map, with its power by hour: output, charging demand, or relief of demand.</summary>
-public sealed record Resource(string Name, ResourceKind Kind, double XKm, double YKm, double RatedMw, IReadOnlyList<double> PowerMw, double CostPerDay)
+public sealed record Resource(
+    string Name,
+    ResourceKind Kind,
+    double XKm,
+    double YKm,
+    double RatedMw,
+    IReadOnlyList<double> PowerMw,
+    double CostPerDay
+)
 {
-    public ResourceGroup Group => Kind switch
-    {
-        ResourceKind.EvCharging => ResourceGroup.Storage,
-        ResourceKind.DemandResponse => ResourceGroup.Response,
-        _ => ResourceGroup.Generation,
-    };
+    public ResourceGroup Group =>
+        Kind switch
+        {
+            ResourceKind.EvCharging => ResourceGroup.Storage,
+            ResourceKind.DemandResponse => ResourceGroup.Response,
+            _ => ResourceGroup.Generation,
+        };
 }
 
 public enum PlantConstraint

@@ -12,7 +12,14 @@ namespace GridOps.Operations.Control;
 
 /// <summary>A real-time run: dispatch, check, journal, write. Only setpoints that changed go out.</summary>
 internal sealed class DispatchStage(
-    Site site, TelemetryStore telemetry, PlantObserver observer, IFieldLink field, IJournal journal, EventLog events, TimeProvider clock)
+    Site site,
+    TelemetryStore telemetry,
+    PlantObserver observer,
+    IFieldLink field,
+    IJournal journal,
+    EventLog events,
+    TimeProvider clock
+)
 {
     /// <summary>A change of less than a watt is not worth a write.</summary>
     private const double SmallestChange = 1e-6;
@@ -20,11 +27,21 @@ internal sealed class DispatchStage(
     private readonly Dictionary<Signal, double> _standing = [];
     private (long PlanId, int Connections) _standingSince;
 
-    public async Task<(DispatchDecision Decision, string Summary)> RunAsync(Run run, Observation observed, Plan plan, CancellationToken cancellation)
+    public async Task<(DispatchDecision Decision, string Summary)> RunAsync(
+        Run run,
+        Observation observed,
+        Plan plan,
+        CancellationToken cancellation
+    )
     {
         // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
-        var standingMvar = _standing.Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar).Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
-        var state = observed.State with { ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary() };
+        var standingMvar = _standing
+            .Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar)
+            .Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
+        var state = observed.State with
+        {
+            ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary(),
+        };
         await journal.SaveInputAsync(run.Id, new RunInput(State: state, PlanId: plan.RunId));
         var decision = RealTimeDispatcher.Decide(observed.Site, state, plan);
         if (SetpointValidator.Check(observed.Site, state, decision) is [var first, ..] violations)
@@ -32,9 +49,14 @@ internal sealed class DispatchStage(
             throw new RunFailedException(Invariant($"the setpoints failed {violations.Count} checks and were not used. {first}"));
         }
 
-        events.Track(Severity.Warning, EventKind.VoltageViolation, run.Kind.Name(), decision.Expected?.ViolatedBuses is [_, ..] buses
-            ? $"no setting brings buses {string.Join(", ", buses)} within their limits"
-            : null);
+        events.Track(
+            Severity.Warning,
+            EventKind.VoltageViolation,
+            run.Kind.Name(),
+            decision.Expected?.ViolatedBuses is [_, ..] buses
+                ? $"no setting brings buses {string.Join(", ", buses)} within their limits"
+                : null
+        );
         cancellation.ThrowIfCancellationRequested();
         return (decision, await SendAsync(run.Id, Changed(decision.Setpoints, plan)));
     }
@@ -48,7 +70,12 @@ internal sealed class DispatchStage(
             _standing.Clear();
         }
 
-        return [.. setpoints.Where(each => !_standing.TryGetValue(each.Signal, out var value) || Math.Abs(value - each.Value) >= SmallestChange)];
+        return
+        [
+            .. setpoints.Where(each =>
+                !_standing.TryGetValue(each.Signal, out var value) || Math.Abs(value - each.Value) >= SmallestChange
+            ),
+        ];
     }
 
     private async Task<string> SendAsync(long runId, List<Setpoint> setpoints)
@@ -66,12 +93,16 @@ internal sealed class DispatchStage(
         await observer.NoteRunCommandsAsync(setpoints.Where(setpoint => setpoint.Value == 0));
         setpoints.ForEach(setpoint => _standing.Remove(setpoint.Signal));
         var results = await field.WriteAsync(setpoints);
-        await journal.SaveSetpointsAsync([.. records.Zip(results, (record, result) => record with
-        {
-            Status = result.IsWritten ? WriteStatus.Written : WriteStatus.Failed,
-            Detail = result.Detail,
-            Time = clock.GetUtcNow(),
-        })]);
+        await journal.SaveSetpointsAsync([
+            .. records.Zip(results, (record, result) =>
+                record with
+                {
+                    Status = result.IsWritten ? WriteStatus.Written : WriteStatus.Failed,
+                    Detail = result.Detail,
+                    Time = clock.GetUtcNow(),
+                }
+            ),
+        ]);
 
         var written = setpoints.Where((_, index) => results[index].IsWritten).ToList();
         await observer.NoteRunCommandsAsync(written);

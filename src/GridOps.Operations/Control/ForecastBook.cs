@@ -16,16 +16,24 @@ internal sealed class ForecastBook(IForecastFeed? feed, IJournal journal, EventL
     private readonly List<(DateTimeOffset Time, Dictionary<string, double> PowerMw)> _quarter = [];
     private IReadOnlyList<SuppliedForecast> _fetched = [];
 
-    public async Task<ForecastData> KnownAtAsync(DateTimeOffset now) => new(
-        [.. Fetch(now), .. await journal.ListForecastsAsync(now - TimeSpan.FromHours(1))], await journal.ListHistoryAsync(now - HistoryNeeded));
+    public async Task<ForecastData> KnownAtAsync(DateTimeOffset now) =>
+        new(
+            [.. Fetch(now), .. await journal.ListForecastsAsync(now - TimeSpan.FromHours(1))],
+            await journal.ListHistoryAsync(now - HistoryNeeded)
+        );
 
     /// <summary>For the real-time lane alone. Demand goes on record as that of the whole site, of which a share is fed.</summary>
     public async Task RecordAsync(PlantState state, double fedShare)
     {
         if (_quarter.Count > 0 && Period.QuarterHourAround(_quarter[0].Time) is var quarter && !quarter.Contains(state.Time))
         {
-            var means = _quarter.SelectMany(each => each.PowerMw).GroupBy(each => each.Key, each => each.Value).ToDictionary(
-                series => series.Key, series => new TimeSeries([new TimePoint(quarter.Start + (quarter.Duration / 2), series.Average())]));
+            var means = _quarter
+                .SelectMany(each => each.PowerMw)
+                .GroupBy(each => each.Key, each => each.Value)
+                .ToDictionary(
+                    series => series.Key,
+                    series => new TimeSeries([new TimePoint(quarter.Start + (quarter.Duration / 2), series.Average())])
+                );
             _quarter.Clear();
             await journal.SaveHistoryAsync(means);
         }

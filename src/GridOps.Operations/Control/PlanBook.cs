@@ -42,7 +42,8 @@ public sealed class PlanBook
 
     /// <summary>A plan made for other assets, before the site file was edited, binds nothing.</summary>
     private Plan? Fitting(Plan? plan) =>
-        plan is { Schedule: var schedule } && _site.Energised(plan.Open) is var site
+        plan is { Schedule: var schedule }
+        && _site.Energised(plan.Open) is var site
         && schedule.Units.Select(unit => unit.Name).SequenceEqual(site.Units.Select(unit => unit.Name))
         && schedule.Storage.Select(store => store.Name).SequenceEqual(site.Storage.Select(store => store.Name))
         && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(site.Renewables.Select(plant => plant.Name))

@@ -27,7 +27,11 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
         // On a thread of its own, since a solve may take longer than the pool can spare one.
         var (solved, flows) = await Task.Factory.StartNew(
-            () => Planner.Solve(fed, request, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Planner.Solve(fed, request, cancellation),
+            cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         if (PlanValidator.Check(fed, solved, flows) is [var first, ..] violations)
         {
             throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"));
@@ -44,7 +48,8 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
         events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
 
-        var spells = ShortfallCauses.Explain(plan.Problem, plan.Schedule)
+        var spells = ShortfallCauses
+            .Explain(plan.Problem, plan.Schedule)
             .Where(spell => spell.Kind == ShortfallKind.Supply || spell.Worst.PowerMw > Notable * site.ScaleMw);
         foreach (var spell in spells.GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw)!))
         {
@@ -52,19 +57,32 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
                 spell.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
                 EventKind.Shortfall,
                 kind.Name(),
-                Invariant($"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"));
+                Invariant(
+                    $"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"
+                )
+            );
         }
 
         var (t, violated) = plan.Network.Index().FirstOrDefault(period => period.Item?.ViolatedBuses.Count > 0);
-        events.Track(Severity.Warning, EventKind.VoltageViolation, kind.Name(), violated is null
-            ? null
-            : $"voltages leave their limits at {When(plan, t)}, at buses {string.Join(", ", violated.ViolatedBuses)}");
+        events.Track(
+            Severity.Warning,
+            EventKind.VoltageViolation,
+            kind.Name(),
+            violated is null
+                ? null
+                : $"voltages leave their limits at {When(plan, t)}, at buses {string.Join(", ", violated.ViolatedBuses)}"
+        );
 
-        var guessed = plan.Forecasts.Where(basis => basis.Sources.Any(source => source != ForecastSource.Supplied))
-            .Select(basis => $"{basis.Series} uses {Describe(basis.Sources.Max())}").ToList();
-        events.Track(Severity.Warning, EventKind.ForecastFault, kind.Name(), guessed.Count == 0
-            ? null
-            : $"no supplied forecast covers the plan: {string.Join(", ", guessed)}");
+        var guessed = plan
+            .Forecasts.Where(basis => basis.Sources.Any(source => source != ForecastSource.Supplied))
+            .Select(basis => $"{basis.Series} uses {Describe(basis.Sources.Max())}")
+            .ToList();
+        events.Track(
+            Severity.Warning,
+            EventKind.ForecastFault,
+            kind.Name(),
+            guessed.Count == 0 ? null : $"no supplied forecast covers the plan: {string.Join(", ", guessed)}"
+        );
         return summary;
     }
 

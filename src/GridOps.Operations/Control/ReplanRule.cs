@@ -39,7 +39,8 @@ internal sealed class ReplanRule(Site site)
 
     public RunTrigger? AfterDispatch(PlantState state, DispatchDecision decision)
     {
-        var isAstray = Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
+        var isAstray =
+            Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
             || decision.ReserveMw < LeastReserve * decision.RequiredReserveMw
             || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;

@@ -78,10 +78,11 @@ internal sealed class RunFailedException(string reason, EventKind kind = EventKi
 
 public static class RunKinds
 {
-    public static string Name(this RunKind kind) => kind switch
-    {
-        RunKind.DayAhead => "day-ahead",
-        RunKind.Intraday => "intraday",
-        _ => "real-time",
-    };
+    public static string Name(this RunKind kind) =>
+        kind switch
+        {
+            RunKind.DayAhead => "day-ahead",
+            RunKind.Intraday => "intraday",
+            _ => "real-time",
+        };
 }

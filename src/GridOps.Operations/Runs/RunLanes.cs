@@ -19,8 +19,13 @@ public sealed partial class RunLanes
     private readonly ILogger _logger;
     private bool _isStopped;
 
-    internal RunLanes(Func<Run, CancellationToken, Task<string>> execute, IJournal journal, EventLog events, TimeProvider clock, ILogger logger) =>
-        (_execute, _journal, _events, _clock, _logger) = (execute, journal, events, clock, logger);
+    internal RunLanes(
+        Func<Run, CancellationToken, Task<string>> execute,
+        IJournal journal,
+        EventLog events,
+        TimeProvider clock,
+        ILogger logger
+    ) => (_execute, _journal, _events, _clock, _logger) = (execute, journal, events, clock, logger);
 
     /// <summary>Every change of every run, after it is in the journal.</summary>
     public Broadcast<Run> Updates { get; } = new(capacity: 1000);
@@ -191,7 +196,11 @@ public sealed partial class RunLanes
         public Task? Worker { get; set; }
     }
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "A source with no timer holds nothing to release.")]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage(
+        "Design",
+        "CA1001",
+        Justification = "A source with no timer holds nothing to release."
+    )]
     private sealed class Ticket(Task<Run> added)
     {
         private readonly CancellationTokenSource _cancellation = new();

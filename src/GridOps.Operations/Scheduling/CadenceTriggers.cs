@@ -36,7 +36,8 @@ public static class CadenceTriggers
     private static ITrigger Every(TimeSpan interval, TimeProvider clock)
     {
         var now = clock.GetUtcNow();
-        return TriggerBuilder.Create(clock)
+        return TriggerBuilder
+            .Create(clock)
             .StartAt(now.AddTicks(interval.Ticks - (now.UtcTicks % interval.Ticks)))
             .WithSchedule(SimpleScheduleBuilder.Create().WithInterval(interval).RepeatForever())
             .Build();

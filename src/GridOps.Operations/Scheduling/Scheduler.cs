@@ -9,11 +9,16 @@ public sealed class Scheduler : IAsyncDisposable
 {
     private readonly StandaloneSchedulerFactory _factory;
 
-    private Scheduler(ControlLoop loop) => _factory = QuartzSchedulerBuilder.Create(quartz => quartz
-        .ConfigureScheduler(options => options.InstanceName = $"gridops-{Guid.NewGuid():N}")
-        .UseTimeProvider(loop.Clock)
-        .UseJobFactory(new RequestRun(loop.Runs))
-        .UseInMemoryStore()).Build();
+    private Scheduler(ControlLoop loop) =>
+        _factory = QuartzSchedulerBuilder
+            .Create(quartz =>
+                quartz
+                    .ConfigureScheduler(options => options.InstanceName = $"gridops-{Guid.NewGuid():N}")
+                    .UseTimeProvider(loop.Clock)
+                    .UseJobFactory(new RequestRun(loop.Runs))
+                    .UseInMemoryStore()
+            )
+            .Build();
 
     public static async Task<Scheduler> StartAsync(ControlLoop loop)
     {

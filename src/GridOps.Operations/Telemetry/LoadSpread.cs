@@ -12,7 +12,10 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
 {
     private const int MaxRounds = 12;
 
-    private readonly List<(Load Load, double? Mw, double? Mvar)> _loads = [.. site.Loads.Select(load => (load, meters(load).Mw, meters(load).Mvar))];
+    private readonly List<(Load Load, double? Mw, double? Mvar)> _loads =
+    [
+        .. site.Loads.Select(load => (load, meters(load).Mw, meters(load).Mvar)),
+    ];
 
     public bool HasMeter => MeteredPeakMw > 0;
 
@@ -30,7 +33,10 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
     {
         var unmetered = _loads.Where(each => each.Mw is null).Select(each => each.Load).ToList();
         var (peakMw, peakMvar) = (unmetered.Sum(load => load.PeakMw), knowsReactive ? unmetered.Sum(load => load.PeakMvar) : 0);
-        var (share, extraShare) = (peakMw > 0 ? Math.Max(0, sources.Injections.Values.Sum(power => power.Mw) - MeteredMw) / peakMw : 0, 0.0);
+        var (share, extraShare) = (
+            peakMw > 0 ? Math.Max(0, sources.Injections.Values.Sum(power => power.Mw) - MeteredMw) / peakMw : 0,
+            0.0
+        );
         for (var round = 1; ; round++)
         {
             var demand = Demand(share, extraShare);
@@ -45,7 +51,10 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
             var step = peakMw > 0 ? Math.Max(-share, (measured.Mw - solved.Mw) / peakMw) : 0;
 
             // The reactive share may differ from the active one, but not by more than a wrong meter is likelier than the load.
-            var extraStep = peakMvar > 0 ? Math.Clamp(extraShare + ((measured.Mvar - solved.Mvar) / peakMvar) - step, -share / 2, share / 2) - extraShare : 0;
+            var extraStep =
+                peakMvar > 0
+                    ? Math.Clamp(extraShare + ((measured.Mvar - solved.Mvar) / peakMvar) - step, -share / 2, share / 2) - extraShare
+                    : 0;
             if (round == MaxRounds || Math.Abs(step) + Math.Abs(extraStep) < 1e-7)
             {
                 return (demand, flow);
@@ -55,10 +64,17 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
         }
     }
 
-    private Dictionary<string, Power> Demand(double share, double extraReactiveShare) => _loads.ToDictionary(each => each.Load.Name, each =>
-    {
-        var (load, mw, mvar) = each;
-        var reactiveShare = mw is null ? share + extraReactiveShare : load.PeakMw > 0 ? mw.Value / load.PeakMw : share;
-        return new Power(mw ?? (share * load.PeakMw), mvar ?? (reactiveShare * load.PeakMvar));
-    });
+    private Dictionary<string, Power> Demand(double share, double extraReactiveShare) =>
+        _loads.ToDictionary(
+            each => each.Load.Name,
+            each =>
+            {
+                var (load, mw, mvar) = each;
+                var reactiveShare =
+                    mw is null ? share + extraReactiveShare
+                    : load.PeakMw > 0 ? mw.Value / load.PeakMw
+                    : share;
+                return new Power(mw ?? (share * load.PeakMw), mvar ?? (reactiveShare * load.PeakMvar));
+            }
+        );
 }

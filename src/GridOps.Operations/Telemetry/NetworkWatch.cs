@@ -22,7 +22,10 @@ internal sealed class NetworkWatch(Site site, EventLog events)
     public void ReadSwitches(StateEstimator readings)
     {
         var breakers = site.Switches.Append<Asset?>(site.Grid).OfType<Asset>();
-        string[] open = [.. breakers.Where(each => !readings.Flag(each, Quantity.Closed) ?? Open.Contains(each.Name)).Select(each => each.Name)];
+        string[] open =
+        [
+            .. breakers.Where(each => !readings.Flag(each, Quantity.Closed) ?? Open.Contains(each.Name)).Select(each => each.Name),
+        ];
         if (open.SequenceEqual(Open))
         {
             return;
@@ -31,13 +34,19 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         var before = Open;
         (Open, Energised) = (open, site.Energised(open));
         var deadBuses = site.Network.Buses.Count - Energised.Network.Buses.Count;
-        var effect = deadBuses == 0
-            ? "no bus is cut off"
-            : Invariant($"{deadBuses} buses with {site.PeakLoadMw - Energised.PeakLoadMw:0.###} MW of peak load are cut off");
+        var effect =
+            deadBuses == 0
+                ? "no bus is cut off"
+                : Invariant($"{deadBuses} buses with {site.PeakLoadMw - Energised.PeakLoadMw:0.###} MW of peak load are cut off");
         foreach (var name in open.Except(before).Concat(before.Except(open)))
         {
             var isLoss = open.Contains(name) && (deadBuses > 0 || name == site.Grid?.Name);
-            events.Raise(isLoss ? Severity.Critical : Severity.Info, EventKind.Switched, name, $"{(open.Contains(name) ? "open" : "closed")}; {effect}");
+            events.Raise(
+                isLoss ? Severity.Critical : Severity.Info,
+                EventKind.Switched,
+                name,
+                $"{(open.Contains(name) ? "open" : "closed")}; {effect}"
+            );
         }
     }
 
@@ -47,7 +56,10 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         var (now, limitPu) = (observed.State.Time, site.Network.VoltageMismatchPu);
         foreach (var meter in observed.Site.VoltageMeters)
         {
-            var (measuredPu, computedPu) = (readings.Value(meter, Quantity.VoltagePu), observed.Flow?.Voltages.First(each => each.Bus == meter.Bus).VmPu);
+            var (measuredPu, computedPu) = (
+                readings.Value(meter, Quantity.VoltagePu),
+                observed.Flow?.Voltages.First(each => each.Bus == meter.Bus).VmPu
+            );
             var (since, isRaised) = _mismatches.GetValueOrDefault(meter.Name, (now, false));
             if (measuredPu - computedPu is not { } differencePu || Math.Abs(differencePu) <= (isRaised ? limitPu / 2 : limitPu))
             {
@@ -58,8 +70,14 @@ internal sealed class NetworkWatch(Site site, EventLog events)
             _mismatches[meter.Name] = (since, isRaised || now - since >= Settling);
             if (!isRaised && now - since >= Settling)
             {
-                events.Raise(Severity.Warning, EventKind.VoltageMismatch, meter.Name, Invariant(
-                    $"bus {meter.Bus} measures {measuredPu:0.000} p.u. and the model gives {computedPu:0.000}. Check the meter, switches and taps"));
+                events.Raise(
+                    Severity.Warning,
+                    EventKind.VoltageMismatch,
+                    meter.Name,
+                    Invariant(
+                        $"bus {meter.Bus} measures {measuredPu:0.000} p.u. and the model gives {computedPu:0.000}. Check the meter, switches and taps"
+                    )
+                );
             }
         }
     }

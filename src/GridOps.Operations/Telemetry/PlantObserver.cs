@@ -9,7 +9,8 @@ using GridOps.Operations.Runs;
 namespace GridOps.Operations.Telemetry;
 
 /// <summary>The plant's state now, from the latest readings and what the journal remembers of each unit.</summary>
-internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJournal journal, EventLog events, TimeProvider clock) : IDisposable
+internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJournal journal, EventLog events, TimeProvider clock)
+    : IDisposable
 {
     private const int MaxNamed = 8;
 
@@ -28,7 +29,8 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
         _devices = (await journal.ListDevicesAsync()).ToDictionary(device => device.Name);
         foreach (var record in await journal.ListUnitsAsync())
         {
-            var isStillStarting = !record.Running && record.ToldToRunAt + site.Units.FirstOrDefault(unit => unit.Name == record.Name)?.StartDelay > now;
+            var isStillStarting =
+                !record.Running && record.ToldToRunAt + site.Units.FirstOrDefault(unit => unit.Name == record.Name)?.StartDelay > now;
             _records[record.Name] = record with { ToldToRunAt = isStillStarting ? record.ToldToRunAt : null };
         }
     }
@@ -73,7 +75,8 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
 
     public void Dispose() => _turn.Dispose();
 
-    private static string Describe(SortedSet<string> missing) => $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
+    private static string Describe(SortedSet<string> missing) =>
+        $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
         + (missing.Count > MaxNamed ? Invariant($" and {missing.Count - MaxNamed} more") : "");
 
     /// <summary>Units that are cut off are followed too, as far as they report, but are not part of the state.</summary>

@@ -39,13 +39,16 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             Storage = site.Storage.ToDictionary(store => store.Name, StateOf),
             AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, AvailableMw),
             Demand = new Dictionary<string, Power>(),
-            EnergyDueMwh = site.FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
+            EnergyDueMwh = site
+                .FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
                 .ToDictionary(load => load.Name, load => Math.Max(0, Required(load, Quantity.EnergyDueMwh))),
-            ReactiveMvar = site.Assets.Where(asset => asset is not Load && Value(asset, Quantity.ReactiveMvar) is not null)
+            ReactiveMvar = site
+                .Assets.Where(asset => asset is not Load && Value(asset, Quantity.ReactiveMvar) is not null)
                 .ToDictionary(source => source.Name, source => Required(source, Quantity.ReactiveMvar)),
             Positions = site.SteppedDevices.ToDictionary(
                 device => device.Name,
-                device => (int)Math.Clamp(Math.Round(Required(device, Quantity.Position)), device.MinPosition, device.MaxPosition)),
+                device => (int)Math.Clamp(Math.Round(Required(device, Quantity.Position)), device.MinPosition, device.MaxPosition)
+            ),
         };
         var (demand, flow) = Demand(state);
         return Missing.Count == 0 ? new Observation(site, state with { Demand = demand }, flow) : null;
@@ -57,9 +60,10 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             : null;
 
     /// <summary>A store whose charge is unknown is not counted on. So is one far outside 0 to 1, which is a scale fault and no charge.</summary>
-    private StorageState StateOf(StorageUnit store) => Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
-        ? new StorageState(Math.Clamp(soc, 0, 1), IsAvailable(store, isRunning: false))
-        : new StorageState(store.EndSoc, Available: false);
+    private StorageState StateOf(StorageUnit store) =>
+        Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
+            ? new StorageState(Math.Clamp(soc, 0, 1), IsAvailable(store, isRunning: false))
+            : new StorageState(store.EndSoc, Available: false);
 
     private double AvailableMw(RenewablePlant plant) =>
         Math.Clamp(Value(plant, Quantity.AvailableMw) ?? Value(plant, Quantity.PowerMw) ?? 0, 0, plant.RatedPowerMw);
@@ -68,19 +72,33 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     private (Dictionary<string, Power>, AcSolution?) Demand(PlantState state)
     {
         var spread = new LoadSpread(site, load =>
-            (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar)));
-        var sources = site.Assets.Where(asset => asset is RenewablePlant or StorageUnit or GridConnection or FlexibleLoad
-            || state.Units.GetValueOrDefault(asset.Name) is { Running: true }).ToList();
+            (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar))
+        );
+        var sources = site
+            .Assets.Where(asset =>
+                asset is RenewablePlant or StorageUnit or GridConnection or FlexibleLoad
+                || state.Units.GetValueOrDefault(asset.Name) is { Running: true }
+            )
+            .ToList();
         if (spread.HasMeter && sources.Exists(source => source is not ThermalUnit && Value(source, Quantity.PowerMw) is null))
         {
             return (spread.WithTheMeteredLoads(), null);
         }
 
-        var injections = sources.ToDictionary(source => source.Name, source => new Power(
-            source is ThermalUnit ? state.Units[source.Name].PowerMw : (source is FlexibleLoad ? -1 : 1) * Required(source, Quantity.PowerMw),
-            state.ReactiveMvar.GetValueOrDefault(source.Name)));
-        var leader = site.LeadOrder.FirstOrDefault(source => sources.Contains(source) && (source is not StorageUnit || IsAvailable(source, true)));
-        var knowsReactive = sources.Where(source => source == leader || source.HasReactiveControl(site.Network))
+        var injections = sources.ToDictionary(
+            source => source.Name,
+            source => new Power(
+                source is ThermalUnit
+                    ? state.Units[source.Name].PowerMw
+                    : (source is FlexibleLoad ? -1 : 1) * Required(source, Quantity.PowerMw),
+                state.ReactiveMvar.GetValueOrDefault(source.Name)
+            )
+        );
+        var leader = site.LeadOrder.FirstOrDefault(source =>
+            sources.Contains(source) && (source is not StorageUnit || IsAvailable(source, true))
+        );
+        var knowsReactive = sources
+            .Where(source => source == leader || source.HasReactiveControl(site.Network))
             .All(source => state.ReactiveMvar.ContainsKey(source.Name));
         return spread.FromFeederHead(new OperatingPoint(leader?.Name ?? "", injections, state.Positions), knowsReactive);
     }

@@ -14,7 +14,9 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     private readonly Dictionary<Signal, (Entry Field, Entry Pushed)> _entries = [];
     private readonly Source _pushes = new(null);
     private readonly Dictionary<string, Source> _servers = site.Servers.ToDictionary(
-        server => server.Name, server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow())));
+        server => server.Name,
+        server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow()))
+    );
 
     /// <summary>A flag changed, a value became usable, or a link came up: worth a dispatch before the next is due.</summary>
     internal event Action? StatusChanged;
@@ -37,14 +39,17 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         lock (_lock)
         {
             var now = clock.GetTimestamp();
-            return _entries.ToDictionary(each => each.Key, each =>
-            {
-                var (field, pushed) = each.Value;
-                var entry = IsUsable(field, now) || (field.Source is not null && !IsUsable(pushed, now)) ? field : pushed;
-                var isStale = entry.Sample.Quality == Quality.Good && !IsUsable(entry, now);
-                var sample = isStale ? entry.Sample with { Quality = Quality.Stale } : entry.Sample;
-                return new Reading(sample, entry.Source?.Link?.Server, entry.ReceivedAt, AgeOf(entry, now));
-            });
+            return _entries.ToDictionary(
+                each => each.Key,
+                each =>
+                {
+                    var (field, pushed) = each.Value;
+                    var entry = IsUsable(field, now) || (field.Source is not null && !IsUsable(pushed, now)) ? field : pushed;
+                    var isStale = entry.Sample.Quality == Quality.Good && !IsUsable(entry, now);
+                    var sample = isStale ? entry.Sample with { Quality = Quality.Stale } : entry.Sample;
+                    return new Reading(sample, entry.Source?.Link?.Server, entry.ReceivedAt, AgeOf(entry, now));
+                }
+            );
         }
     }
 
@@ -112,7 +117,9 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     }
 
     private double? UsableValue(in (Entry Field, Entry Pushed) held, long now) =>
-        IsUsable(held.Field, now) ? held.Field.Sample.Value : IsUsable(held.Pushed, now) ? held.Pushed.Sample.Value : null;
+        IsUsable(held.Field, now) ? held.Field.Sample.Value
+        : IsUsable(held.Pushed, now) ? held.Pushed.Sample.Value
+        : null;
 
     private bool IsUsable(in Entry entry, long now) =>
         entry is { Source: not null, Sample.Quality: Quality.Good } && AgeOf(entry, now) <= site.Cadences.MaxDataAge;

@@ -68,7 +68,8 @@ public static class CommitmentSolver
             BranchAndBound.Run(search, options.Guess);
         }
 
-        var status = search.IsProved || search.IsExhausted ? CommitmentStatus.Optimal
+        var status =
+            search.IsProved || search.IsExhausted ? CommitmentStatus.Optimal
             : !search.IsOver ? (options.Bats is null ? CommitmentStatus.Optimal : CommitmentStatus.BudgetSpent)
             : cancellation.IsCancellationRequested ? CommitmentStatus.Cancelled
             : CommitmentStatus.TimeLimit;
@@ -80,9 +81,14 @@ public static class CommitmentSolver
     private static Candidate RunEverything(SearchState search)
     {
         search.Prove(new CommitmentModel(search.Refinements, allowsShortfalls: true).Model.LeastConceivableCost);
-        var everything = new Neighbourhood([.. search.Refinements.Limits.Select(limits => new UnitRestriction([.. limits.Eager.Cast<bool?>()]))]);
+        var everything = new Neighbourhood([
+            .. search.Refinements.Limits.Select(limits => new UnitRestriction([.. limits.Eager.Cast<bool?>()])),
+        ]);
         var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true, everything);
-        return search.Offer(plant, Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution
-            ?? throw new TimeoutException("The solver found no schedule within its time limit."));
+        return search.Offer(
+            plant,
+            Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution
+                ?? throw new TimeoutException("The solver found no schedule within its time limit.")
+        );
     }
 }

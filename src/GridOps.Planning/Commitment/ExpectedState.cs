@@ -14,24 +14,34 @@ internal static class ExpectedState
         if (plan is null || last < 0)
         {
             var units = measured.Units.ToDictionary(
-                unit => unit.Key, unit => unit.Value with { TimeInState = unit.Value.TimeInState + (instant - measured.Time), OnlineAt = null });
+                unit => unit.Key,
+                unit => unit.Value with { TimeInState = unit.Value.TimeInState + (instant - measured.Time), OnlineAt = null }
+            );
             return measured with { Time = instant, Units = units, EnergyDueMwh = new Dictionary<string, double>() };
         }
 
         return measured with
         {
             Time = instant,
-            Units = plan.Problem.Units.Zip(plan.Schedule.Units).ToDictionary(unit => unit.Second.Name, unit => Unit(unit.First, unit.Second)),
-            Storage = plan.Problem.Storage.Zip(plan.Schedule.Storage).ToDictionary(
-                store => store.Second.Name,
-                store => measured.Storage[store.Second.Name] with { Soc = store.Second.EnergyMwh[last] / store.First.Store.CapacityMwh }),
+            Units = plan
+                .Problem.Units.Zip(plan.Schedule.Units)
+                .ToDictionary(unit => unit.Second.Name, unit => Unit(unit.First, unit.Second)),
+            Storage = plan
+                .Problem.Storage.Zip(plan.Schedule.Storage)
+                .ToDictionary(
+                    store => store.Second.Name,
+                    store => measured.Storage[store.Second.Name] with { Soc = store.Second.EnergyMwh[last] / store.First.Store.CapacityMwh }
+                ),
             EnergyDueMwh = (
                 from load in plan.Problem.FlexibleLoads.Zip(plan.Schedule.FlexibleLoads)
                 from need in load.First.Needs
                 where need.Window.Contains(instant)
-                let takenMwh = plan.Problem.Periods.Take(last + 1)
-                    .Select((period, t) => period.HoursSharedWith(need.Window) > 0 ? period.Hours * load.Second.PowerMw[t] : 0).Sum()
-                select (load.Second.Name, Math.Max(0, need.MostMwh - takenMwh))).ToDictionary(),
+                let takenMwh = plan
+                    .Problem.Periods.Take(last + 1)
+                    .Select((period, t) => period.HoursSharedWith(need.Window) > 0 ? period.Hours * load.Second.PowerMw[t] : 0)
+                    .Sum()
+                select (load.Second.Name, Math.Max(0, need.MostMwh - takenMwh))
+            ).ToDictionary(),
             Positions = plan.Network[last]?.Positions ?? measured.Positions,
         };
 

@@ -13,8 +13,12 @@ internal static class Horizons
     public static IReadOnlyList<Period> DayAhead(TimeZoneInfo zone, DateOnly date)
     {
         var day = zone.Day(date);
-        return [.. Enumerable.Range(0, (int)(day.Duration / Period.QuarterHour))
-            .Select(index => new Period(day.Start + (index * Period.QuarterHour), Period.QuarterHour))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)(day.Duration / Period.QuarterHour))
+                .Select(index => new Period(day.Start + (index * Period.QuarterHour), Period.QuarterHour)),
+        ];
     }
 
     /// <summary>

@@ -15,34 +15,44 @@ public static class Offers
     public static FlexibleOffer Of(FlexibleLoad load, IReadOnlyList<Period> periods, TimeZoneInfo zone, double? dueMwh)
     {
         var (start, end) = (periods[0].Start, periods[^1].End);
-        var needs = load.Need?.WindowsIn(new Period(start, end - start), zone).Select(window =>
-        {
-            var mostMwh = window.Start < start ? dueMwh ?? load.Need.EnergyMwh * ((window.End - start) / window.Duration) : load.Need.EnergyMwh;
+        var needs = load
+            .Need?.WindowsIn(new Period(start, end - start), zone)
+            .Select(window =>
+            {
+                var mostMwh =
+                    window.Start < start ? dueMwh ?? load.Need.EnergyMwh * ((window.End - start) / window.Duration) : load.Need.EnergyMwh;
 
-            // A window that reaches past the horizon gets its share by time, so that no plan leaves all of it to the next.
-            var leftHours = window.HoursSharedWith(new Period(start, window.End - start));
-            return new EnergyNeed(window, mostMwh * window.HoursSharedWith(new Period(start, end - start)) / leftHours, mostMwh);
-        });
+                // A window that reaches past the horizon gets its share by time, so that no plan leaves all of it to the next.
+                var leftHours = window.HoursSharedWith(new Period(start, window.End - start));
+                return new EnergyNeed(window, mostMwh * window.HoursSharedWith(new Period(start, end - start)) / leftHours, mostMwh);
+            });
         return new FlexibleOffer(load, [.. needs ?? []]);
     }
 
     /// <summary>With no declared schedule.</summary>
-    public static ExchangeOffer Of(GridConnection grid, IReadOnlyList<Period> periods, TimeZoneInfo zone) => new()
-    {
-        Bus = grid.Bus,
-        MaxImportMw = grid.MaxImportMw,
-        MaxExportMw = grid.MaxExportMw,
-        BuyPricePerMwh = [.. periods.Select(period => grid.BuyPrice.MeanPerMwh(period, zone))],
-        SellPricePerMwh = [.. periods.Select(period => grid.SellPrice.MeanPerMwh(period, zone))],
-        DeclaredMw = new double?[periods.Count],
-        DeviationPricePerMwh = grid.DeviationPricePerMwh,
-    };
+    public static ExchangeOffer Of(GridConnection grid, IReadOnlyList<Period> periods, TimeZoneInfo zone) =>
+        new()
+        {
+            Bus = grid.Bus,
+            MaxImportMw = grid.MaxImportMw,
+            MaxExportMw = grid.MaxExportMw,
+            BuyPricePerMwh = [.. periods.Select(period => grid.BuyPrice.MeanPerMwh(period, zone))],
+            SellPricePerMwh = [.. periods.Select(period => grid.SellPrice.MeanPerMwh(period, zone))],
+            DeclaredMw = new double?[periods.Count],
+            DeviationPricePerMwh = grid.DeviationPricePerMwh,
+        };
 
     /// <summary>With demand spread over the buses in proportion to some weights.</summary>
     public static Transmission Of(Network network, IEnumerable<(int Bus, double DemandMw)> weights)
     {
         var byBus = weights.GroupBy(weight => weight.Bus, weight => weight.DemandMw).ToDictionary(bus => bus.Key, bus => bus.Sum());
         var totalMw = byBus.Values.Sum();
-        return new Transmission(network with { Branches = [.. network.Branches.Where(branch => branch.InService)] }, byBus.ToDictionary(bus => bus.Key, bus => bus.Value / totalMw));
+        return new Transmission(
+            network with
+            {
+                Branches = [.. network.Branches.Where(branch => branch.InService)],
+            },
+            byBus.ToDictionary(bus => bus.Key, bus => bus.Value / totalMw)
+        );
     }
 }

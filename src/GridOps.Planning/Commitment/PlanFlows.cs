@@ -13,10 +13,19 @@ internal static class PlanFlows
 
     /// <summary>With taps and capacitors scheduled over the horizon, and the reactive outputs at their best in each period.</summary>
     /// <returns>The flows, and a limit on the injections for each period in which reactive means are not enough.</returns>
-    public static (AcSolution?[] Flows, List<InjectionLimit> Limits) Optimise(Site site, CommitmentProblem problem, Schedule schedule, PlantState start)
+    public static (AcSolution?[] Flows, List<InjectionLimit> Limits) Optimise(
+        Site site,
+        CommitmentProblem problem,
+        Schedule schedule,
+        PlantState start
+    )
     {
         var settings = new OperatingPoint("", start.ReactiveMvar.ToDictionary(q => q.Key, q => new Power(0, q.Value)), start.Positions);
-        var points = problem.Periods.Select((_, t) => PointOf(site, problem, schedule, t, settings) is { } point ? new SiteVoltVar(site, point, NoLimits) : null).ToList();
+        var points = problem
+            .Periods.Select(
+                (_, t) => PointOf(site, problem, schedule, t, settings) is { } point ? new SiteVoltVar(site, point, NoLimits) : null
+            )
+            .ToList();
         TapSchedule.Optimise(site, problem.Periods, points, start);
         points.ForEach(point => point?.Trim());
         var limits = points.Select((point, t) => point is { IsStrained: true } ? point.LimitOnInjections(t) : null);
@@ -25,7 +34,12 @@ internal static class PlanFlows
 
     /// <summary>After a small change of dispatch, with the controls as they were.</summary>
     public static AcSolution?[] Update(Site site, CommitmentProblem problem, Schedule schedule, AcSolution?[] flows) =>
-        [.. flows.Select((flow, t) => flow is not null && PointOf(site, problem, schedule, t, flow.Point) is { } point ? Feeder.Solve(site, point) : null)];
+        [
+            .. flows.Select(
+                (flow, t) =>
+                    flow is not null && PointOf(site, problem, schedule, t, flow.Point) is { } point ? Feeder.Solve(site, point) : null
+            ),
+        ];
 
     private static OperatingPoint? PointOf(Site site, CommitmentProblem problem, Schedule schedule, int t, OperatingPoint settings)
     {
@@ -65,7 +79,10 @@ internal static class PlanFlows
         var leader = site.LeadOrder.FirstOrDefault(source => injections.ContainsKey(source.Name));
         return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
 
-        void Inject(Domain.Assets.Asset source, double powerMw) => injections[source.Name] =
-            new Power(powerMw, ReactiveRange.Of(source, powerMw).Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar));
+        void Inject(Domain.Assets.Asset source, double powerMw) =>
+            injections[source.Name] = new Power(
+                powerMw,
+                ReactiveRange.Of(source, powerMw).Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)
+            );
     }
 }

@@ -12,4 +12,5 @@ public sealed record PlanRequest(
     CommitmentProblem Problem,
     PlantState Start,
     IReadOnlyList<IReadOnlyList<bool>>? Guess,
-    IReadOnlyList<ForecastBasis> Forecasts);
+    IReadOnlyList<ForecastBasis> Forecasts
+);

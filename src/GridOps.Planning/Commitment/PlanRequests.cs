@@ -18,7 +18,8 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
     public PlanRequest Intraday()
     {
         UnitOffer[] units = [.. site.Units.Select(unit => Offer(unit, measured, [.. dayAhead]))];
-        var possibleStarts = units.Where(offer => offer.Initial is { Running: false, Available: true })
+        var possibleStarts = units
+            .Where(offer => offer.Initial is { Running: false, Available: true })
             .SelectMany(offer => offer.PromisedStarts.Append(offer.EarliestStart));
         return Pose(Horizons.Intraday(site.TimeZone, measured.Time, possibleStarts), measured, units, dayAhead);
     }
@@ -33,7 +34,8 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
 
     private static IEnumerable<DateTimeOffset> StartsIn(Plan plan, string unit)
     {
-        return plan.Problem.Units.Zip(plan.Schedule.Units, (offer, schedule) => (offer.Initial, schedule.Name, schedule.On))
+        return plan
+            .Problem.Units.Zip(plan.Schedule.Units, (offer, schedule) => (offer.Initial, schedule.Name, schedule.On))
             .Where(each => each.Name == unit)
             .SelectMany(each => plan.Problem.Periods.Where((_, t) => each.On[t] && !(t > 0 ? each.On[t - 1] : each.Initial.Running)))
             .Select(period => period.Start);
@@ -55,7 +57,8 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         if (unit.StartNotice > TimeSpan.Zero)
         {
             // The crew knows of every day-ahead start, and of those that the plan in force has inside the notice.
-            var announced = binding.SelectMany(plan => StartsIn(plan, unit.Name))
+            var announced = binding
+                .SelectMany(plan => StartsIn(plan, unit.Name))
                 .Concat(current is null ? [] : StartsIn(current, unit.Name).Where(time => time < noticeEnds));
             promised.AddRange(announced.Where(time => time >= start.Time).Select(time => state.Running ? time : Later(time, ready)));
         }
@@ -68,7 +71,9 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         var forecaster = new Forecaster(site, forecasts, measured);
         var demand = forecaster.Demand(periods);
         Forecast[] available = [.. site.Renewables.Select(plant => forecaster.Available(plant, periods))];
-        int[] sameInCurrent = current is null ? [] : [.. periods.Select(period => current.PeriodAt(period.Start) ?? current.Problem.Periods.Count - 1)];
+        int[] sameInCurrent = current is null
+            ? []
+            : [.. periods.Select(period => current.PeriodAt(period.Start) ?? current.Problem.Periods.Count - 1)];
         var lines = site.Network.Branches.Where(line => line.InService).ToList();
         var problem = new CommitmentProblem
         {
@@ -78,11 +83,16 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             Units = units,
             Renewables = [.. site.Renewables.Zip(available, (plant, forecast) => new RenewableOffer(plant, forecast.PowerMw))],
             Storage = [.. site.Storage.Select(store => new StorageOffer(store, start.Storage[store.Name]))],
-            FlexibleLoads = [.. site.FlexibleLoads.Select(load =>
-                Offers.Of(load, periods, site.TimeZone, start.EnergyDueMwh.TryGetValue(load.Name, out var dueMwh) ? dueMwh : null))],
-            Transmission = site.PeakLoadMw > 0 && lines.Any(line => line.RatingMva is not null) && lines.All(line => line.ReactancePu != 0)
-                ? Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw)))
-                : null,
+            FlexibleLoads =
+            [
+                .. site.FlexibleLoads.Select(load =>
+                    Offers.Of(load, periods, site.TimeZone, start.EnergyDueMwh.TryGetValue(load.Name, out var dueMwh) ? dueMwh : null)
+                ),
+            ],
+            Transmission =
+                site.PeakLoadMw > 0 && lines.Any(line => line.RatingMva is not null) && lines.All(line => line.ReactancePu != 0)
+                    ? Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw)))
+                    : null,
             Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
             Reserve = site.Reserve,
             ShortfallPrices = site.ShortfallPrices,
@@ -93,10 +103,15 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
 
     private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)
     {
-        return Offers.Of(grid, periods, site.TimeZone) with { DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))] };
+        return Offers.Of(grid, periods, site.TimeZone) with
+        {
+            DeclaredMw = [.. periods.Select(period => period.Samples().Average(DeclaredAt))],
+        };
 
-        double? DeclaredAt(DateTimeOffset instant) => declaring.Where(plan => plan.Problem.Exchange is not null)
-            .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)
-            .FirstOrDefault(mw => mw is not null);
+        double? DeclaredAt(DateTimeOffset instant) =>
+            declaring
+                .Where(plan => plan.Problem.Exchange is not null)
+                .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)
+                .FirstOrDefault(mw => mw is not null);
     }
 }

@@ -35,11 +35,17 @@ public static class Planner
             var (flows, needed) = PlanFlows.Optimise(site, problem, committed, request.Start);
 
             // Where a limit was already given and could not be kept, another would not help.
-            needed.RemoveAll(limit => problem.InjectionLimits.Any(given => given.Period == limit.Period && IsBroken(given, problem, committed)));
+            needed.RemoveAll(limit =>
+                problem.InjectionLimits.Any(given => given.Period == limit.Period && IsBroken(given, problem, committed))
+            );
             guess = [.. committed.Units.Select(unit => unit.On)];
             if (needed.Count > 0 && hasTime)
             {
-                problem = problem with { InjectionLimits = [.. problem.InjectionLimits, .. needed], LossMw = [.. flows.Select(flow => flow?.LossMw ?? 0)] };
+                problem = problem with
+                {
+                    InjectionLimits = [.. problem.InjectionLimits, .. needed],
+                    LossMw = [.. flows.Select(flow => flow?.LossMw ?? 0)],
+                };
                 continue;
             }
 
@@ -65,7 +71,13 @@ public static class Planner
     }
 
     private static (CommitmentProblem, Schedule, AcSolution?[]) CoverLosses(
-        Site site, CommitmentProblem problem, Schedule schedule, AcSolution?[] flows, double toleranceMw, CancellationToken cancellation)
+        Site site,
+        CommitmentProblem problem,
+        Schedule schedule,
+        AcSolution?[] flows,
+        double toleranceMw,
+        CancellationToken cancellation
+    )
     {
         for (var round = 1; round <= MaxRounds; round++)
         {
@@ -86,10 +98,18 @@ public static class Planner
     }
 
     private static bool IsBroken(InjectionLimit limit, CommitmentProblem problem, Schedule schedule) =>
-        ScheduleFigures.Injections(problem, schedule, limit.Period).Sum(each => limit.Weights.GetValueOrDefault(each.Bus) * each.PowerMw) > limit.MaxMw + 1e-6;
+        ScheduleFigures.Injections(problem, schedule, limit.Period).Sum(each => limit.Weights.GetValueOrDefault(each.Bus) * each.PowerMw)
+        > limit.MaxMw + 1e-6;
 
     private static double TotalShortfallMw(Schedule schedule) => schedule.Shortfalls.Sum(shortfall => shortfall.PowerMw);
 
-    private static NetworkPlan? Summary(AcSolution? flow) => flow is null ? null : new NetworkPlan(
-        flow.Voltages.Min(bus => bus.VmPu), flow.Voltages.Max(bus => bus.VmPu), flow.ViolatedBuses, flow.Point.Positions);
+    private static NetworkPlan? Summary(AcSolution? flow) =>
+        flow is null
+            ? null
+            : new NetworkPlan(
+                flow.Voltages.Min(bus => bus.VmPu),
+                flow.Voltages.Max(bus => bus.VmPu),
+                flow.ViolatedBuses,
+                flow.Point.Positions
+            );
 }

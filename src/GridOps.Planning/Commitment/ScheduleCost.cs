@@ -7,8 +7,17 @@ internal static class ScheduleCost
 {
     public static double Of(CommitmentProblem problem, Schedule schedule) =>
         problem.Units.Zip(schedule.Units, (offer, unit) => OfUnit(problem, offer, unit)).Sum()
-        + problem.Periods.Select((period, t) => period.Hours
-            * (WearPerHour(problem, schedule, t) + InterruptionsPerHour(problem, schedule, t) + ExchangePerHour(problem, schedule, t))).Sum();
+        + problem
+            .Periods.Select(
+                (period, t) =>
+                    period.Hours
+                    * (
+                        WearPerHour(problem, schedule, t)
+                        + InterruptionsPerHour(problem, schedule, t)
+                        + ExchangePerHour(problem, schedule, t)
+                    )
+            )
+            .Sum();
 
     private static double OfUnit(CommitmentProblem problem, UnitOffer offer, UnitSchedule schedule)
     {
@@ -35,8 +44,12 @@ internal static class ScheduleCost
     private static double WearPerHour(CommitmentProblem problem, Schedule schedule, int t) =>
         problem.Storage.Zip(schedule.Storage, (offer, store) => offer.Store.WearCostPerMwh * Math.Max(0, store.PowerMw[t])).Sum();
 
-    private static double InterruptionsPerHour(CommitmentProblem problem, Schedule schedule, int t) => problem.FlexibleLoads
-        .Zip(schedule.FlexibleLoads, (offer, load) => offer.Load.InterruptionCostPerMwh * (offer.Load.MaxPowerMw - load.PowerMw[t])).Sum();
+    private static double InterruptionsPerHour(CommitmentProblem problem, Schedule schedule, int t) =>
+        problem
+            .FlexibleLoads.Zip(schedule.FlexibleLoads, (offer, load) =>
+                offer.Load.InterruptionCostPerMwh * (offer.Load.MaxPowerMw - load.PowerMw[t])
+            )
+            .Sum();
 
     private static double ExchangePerHour(CommitmentProblem problem, Schedule schedule, int t)
     {

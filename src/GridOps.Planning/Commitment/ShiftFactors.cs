@@ -31,21 +31,30 @@ internal sealed class ShiftFactors
         var network = transmission.Network;
         (_branches, _indexOf) = (network.Branches, network.Buses.Index().ToDictionary(bus => bus.Item.Id, bus => bus.Index));
         var solver = SparseLU.Create(SusceptanceMatrix(), ColumnOrdering.MinimumDegreeAtPlusA, 1);
-        _factors = [.. _branches.Select(branch =>
-        {
-            var (ends, factors) = (new double[_indexOf.Count], new double[_indexOf.Count]);
-            ends[_indexOf[branch.FromBus]] += SusceptanceOf(branch);
-            ends[_indexOf[branch.ToBus]] -= SusceptanceOf(branch);
-            solver.Solve(ends, factors);
-            var toDemand = transmission.DemandShares.Sum(share => share.Value * factors[_indexOf[share.Key]]);
-            return Array.ConvertAll(factors, factor => factor - toDemand);
-        })];
+        _factors =
+        [
+            .. _branches.Select(branch =>
+            {
+                var (ends, factors) = (new double[_indexOf.Count], new double[_indexOf.Count]);
+                ends[_indexOf[branch.FromBus]] += SusceptanceOf(branch);
+                ends[_indexOf[branch.ToBus]] -= SusceptanceOf(branch);
+                solver.Solve(ends, factors);
+                var toDemand = transmission.DemandShares.Sum(share => share.Value * factors[_indexOf[share.Key]]);
+                return Array.ConvertAll(factors, factor => factor - toDemand);
+            }),
+        ];
 
-        var drivenMw = _branches.Select(branch => -SusceptanceOf(branch) * double.DegreesToRadians(branch.ShiftDeg) * network.BaseMva).ToList();
+        var drivenMw = _branches
+            .Select(branch => -SusceptanceOf(branch) * double.DegreesToRadians(branch.ShiftDeg) * network.BaseMva)
+            .ToList();
         var shifters = Enumerable.Range(0, _branches.Count).Where(branch => drivenMw[branch] != 0).ToList();
         _fixedMw = [.. drivenMw.Select((mw, branch) => mw - shifters.Sum(shifter => drivenMw[shifter] * Transfer(branch, shifter)))];
-        _outages = [.. Enumerable.Range(0, transmission.SurvivesLineOutage ? _branches.Count : 0)
-            .Where(branch => _branches[branch].InService && Math.Abs(1 - Transfer(branch, branch)) > BridgeTolerance)];
+        _outages =
+        [
+            .. Enumerable
+                .Range(0, transmission.SurvivesLineOutage ? _branches.Count : 0)
+                .Where(branch => _branches[branch].InService && Math.Abs(1 - Transfer(branch, branch)) > BridgeTolerance),
+        ];
     }
 
     public IEnumerable<int> Buses => _indexOf.Keys;
@@ -60,10 +69,15 @@ internal sealed class ShiftFactors
     public double FixedFlowMw(LineLimit limit) => After(limit, branch => _fixedMw[branch]);
 
     public double RatingMw(LineLimit limit) =>
-        (limit.Outage is null ? null : _branches[limit.Branch].EmergencyRatingMva) ?? _branches[limit.Branch].RatingMva ?? double.PositiveInfinity;
+        (limit.Outage is null ? null : _branches[limit.Branch].EmergencyRatingMva)
+        ?? _branches[limit.Branch].RatingMva
+        ?? double.PositiveInfinity;
 
     /// <summary>For each period and rated line, the limit that it comes closest to or exceeds by most.</summary>
-    public IEnumerable<(LineLimit Limit, double ExcessMw)> WorstLoadings(int periods, Func<int, IEnumerable<(int Bus, double PowerMw)>> injections)
+    public IEnumerable<(LineLimit Limit, double ExcessMw)> WorstLoadings(
+        int periods,
+        Func<int, IEnumerable<(int Bus, double PowerMw)>> injections
+    )
     {
         for (var t = 0; t < periods; t++)
         {
@@ -73,7 +87,10 @@ internal sealed class ShiftFactors
                 injectionsMw[_indexOf[bus]] += powerMw;
             }
 
-            double[] flowsMw = [.. _factors.Select((factors, branch) => _fixedMw[branch] + Vector.DotProduct(factors.Length, factors, injectionsMw))];
+            double[] flowsMw =
+            [
+                .. _factors.Select((factors, branch) => _fixedMw[branch] + Vector.DotProduct(factors.Length, factors, injectionsMw)),
+            ];
             foreach (var (branch, _) in _branches.Index().Where(each => each.Item is { InService: true, RatingMva: not null }))
             {
                 yield return Worst(new LineLimit(t, branch, null), flowsMw);

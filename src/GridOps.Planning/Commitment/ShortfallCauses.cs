@@ -5,17 +5,18 @@ namespace GridOps.Planning.Commitment;
 /// <summary>Periods in a row with one kind of shortfall, and the limits that bind in the worst of them.</summary>
 public sealed record ShortfallSpell(ShortfallKind Kind, int FirstPeriod, int LastPeriod, Shortfall Worst, IReadOnlyList<string> Causes)
 {
-    public string What => Kind switch
-    {
-        ShortfallKind.Supply => "supply is short",
-        ShortfallKind.Surplus => "output exceeds what can be absorbed",
-        ShortfallKind.Reserve => "reserve is short",
-        ShortfallKind.ReserveDown => "downward reserve is short",
-        ShortfallKind.HeadroomUp => "upward headroom is short",
-        ShortfallKind.HeadroomDown => "downward headroom is short",
-        ShortfallKind.EnergyDue => "a flexible load misses its energy",
-        _ => "a line is overloaded",
-    };
+    public string What =>
+        Kind switch
+        {
+            ShortfallKind.Supply => "supply is short",
+            ShortfallKind.Surplus => "output exceeds what can be absorbed",
+            ShortfallKind.Reserve => "reserve is short",
+            ShortfallKind.ReserveDown => "downward reserve is short",
+            ShortfallKind.HeadroomUp => "upward headroom is short",
+            ShortfallKind.HeadroomDown => "downward headroom is short",
+            ShortfallKind.EnergyDue => "a flexible load misses its energy",
+            _ => "a line is overloaded",
+        };
 }
 
 /// <summary>Says in an operator's words why a schedule falls short.</summary>
@@ -29,7 +30,11 @@ public sealed class ShortfallCauses
     private readonly List<(UnitLimits Limits, UnitSchedule Schedule)> _units;
 
     private ShortfallCauses(CommitmentProblem problem, Schedule schedule) =>
-        (_problem, _schedule, _units) = (problem, schedule, [.. problem.Units.Select(offer => new UnitLimits(offer, problem.Periods)).Zip(schedule.Units)]);
+        (_problem, _schedule, _units) = (
+            problem,
+            schedule,
+            [.. problem.Units.Select(offer => new UnitLimits(offer, problem.Periods)).Zip(schedule.Units)]
+        );
 
     /// <summary>In the order of the kinds, so unserved demand comes first.</summary>
     public static IReadOnlyList<ShortfallSpell> Explain(CommitmentProblem problem, Schedule schedule)
@@ -38,27 +43,48 @@ public sealed class ShortfallCauses
         return
         [
             .. from kind in schedule.Shortfalls.GroupBy(shortfall => shortfall.Kind).OrderBy(kind => kind.Key)
-               from spell in kind.DistinctBy(each => each.Period).OrderBy(each => each.Period).Index().GroupBy(each => each.Item.Period - each.Index, each => each.Item)
-               let worst = spell.MaxBy(shortfall => shortfall.PowerMw)
-               select new ShortfallSpell(kind.Key, spell.First().Period, spell.Last().Period, worst, causes.Value.Of(worst)),
+            from spell in kind.DistinctBy(each => each.Period)
+                .OrderBy(each => each.Period)
+                .Index()
+                .GroupBy(each => each.Item.Period - each.Index, each => each.Item)
+            let worst = spell.MaxBy(shortfall => shortfall.PowerMw)
+            select new ShortfallSpell(kind.Key, spell.First().Period, spell.Last().Period, worst, causes.Value.Of(worst)),
         ];
     }
 
     private List<string> Of(Shortfall shortfall)
     {
-        var (t, isTooMuch) = (shortfall.Period, shortfall.Kind is ShortfallKind.Surplus or ShortfallKind.ReserveDown or ShortfallKind.HeadroomDown);
+        var (t, isTooMuch) = (
+            shortfall.Period,
+            shortfall.Kind is ShortfallKind.Surplus or ShortfallKind.ReserveDown or ShortfallKind.HeadroomDown
+        );
         (string Name, string? Cause)[] limits =
         [
-            .. _units.Select(unit => (unit.Schedule.Name, isTooMuch ? WhyNotLess(unit.Limits, unit.Schedule, t) : WhyNotMore(unit.Limits, unit.Schedule, t))),
+            .. _units.Select(unit =>
+                (unit.Schedule.Name, isTooMuch ? WhyNotLess(unit.Limits, unit.Schedule, t) : WhyNotMore(unit.Limits, unit.Schedule, t))
+            ),
             .. _problem.Storage.Zip(_schedule.Storage, (offer, store) => (store.Name, WhyNot(offer, store, t, isTooMuch))),
-            .. _problem.Renewables.Where(offer => isTooMuch && offer.MinMw(t) > 0).Select(offer => (offer.Plant.Name, (string?)"cannot be curtailed")),
-            ("grid", _problem.Exchange is not { } grid ? null
+            .. _problem
+                .Renewables.Where(offer => isTooMuch && offer.MinMw(t) > 0)
+                .Select(offer => (offer.Plant.Name, (string?)"cannot be curtailed")),
+            (
+                "grid",
+                _problem.Exchange is not { } grid ? null
                 : isTooMuch ? (_schedule.ExchangeMw[t] <= NearMw - grid.MaxExportMw ? "at its export limit" : null)
-                : _schedule.ExchangeMw[t] >= grid.MaxImportMw - NearMw ? "at its import limit" : null),
+                : _schedule.ExchangeMw[t] >= grid.MaxImportMw - NearMw ? "at its import limit"
+                : null
+            ),
             .. _schedule.BindingLines.Where(limit => limit.Period == t).Select(limit => (NameOf(limit), (string?)"lines at their rating")),
         ];
-        return [.. limits.Where(limit => limit.Cause is not null).GroupBy(limit => limit.Cause, limit => limit.Name).Select(names =>
-            $"{names.Key}: {string.Join(", ", names.Take(MaxNamed))}{(names.Count() > MaxNamed ? Invariant($" and {names.Count() - MaxNamed} more") : "")}")];
+        return
+        [
+            .. limits
+                .Where(limit => limit.Cause is not null)
+                .GroupBy(limit => limit.Cause, limit => limit.Name)
+                .Select(names =>
+                    $"{names.Key}: {string.Join(", ", names.Take(MaxNamed))}{(names.Count() > MaxNamed ? Invariant($" and {names.Count() - MaxNamed} more") : "")}"
+                ),
+        ];
     }
 
     private string NameOf(LineLimit limit)
@@ -88,7 +114,8 @@ public sealed class ShortfallCauses
                 : "off, since running would cause a worse shortfall or cost more than it";
         }
 
-        var isRampBound = limits.CeilingMw(schedule, t, sharesRamp: true) < limits.RangeMw[t] - NearMw
+        var isRampBound =
+            limits.CeilingMw(schedule, t, sharesRamp: true) < limits.RangeMw[t] - NearMw
             && (_problem.Reserve.SharesRamp || aboveMw >= limits.CeilingMw(schedule, t, sharesRamp: true) - NearMw);
         return isRampBound ? "held by a ramp or start-up limit"
             : limits.RangeMw[t] < limits.FullRangeMw ? "derated"

@@ -15,7 +15,13 @@ internal sealed class UnitLimits
         InitialMw = initial.Running ? Math.Clamp(initial.PowerMw - unit.MinPowerMw, 0, FullRangeMw) : 0;
         IsOut = [.. periods.Select(period => !initial.Available || unit.IsOutIn(period))];
         RangeMw = [.. periods.Select((period, t) => IsOut[t] ? 0 : unit.MaxPowerMwIn(period) - unit.MinPowerMw)];
-        (UpMw, DownMw, StartMw, StopMw, StopCeilingMw) = (new double[count], new double[count], new double[count], new double[count], new double[count]);
+        (UpMw, DownMw, StartMw, StopMw, StopCeilingMw) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count]
+        );
         foreach (var (t, period) in periods.Index())
         {
             var isPushedDown = IsOut[t] || RangeMw[t] < (t > 0 ? RangeMw[t - 1] : InitialMw);
@@ -23,7 +29,9 @@ internal sealed class UnitLimits
             DownMw[t] = isPushedDown ? FullRangeMw : Math.Min(FullRangeMw, unit.RampDownMwPerMin * period.Duration.TotalMinutes);
             StartMw[t] = Math.Min(RangeMw[t], (unit.StartupLimitMw - unit.MinPowerMw) ?? UpMw[t]);
             StopMw[t] = isPushedDown ? FullRangeMw : Math.Min(FullRangeMw, (unit.ShutdownLimitMw - unit.MinPowerMw) ?? DownMw[t]);
-            StopCeilingMw[t] = isPushedDown ? FullRangeMw : Math.Min(FullRangeMw, (unit.ShutdownCeilingMw - unit.MinPowerMw) ?? FullRangeMw);
+            StopCeilingMw[t] = isPushedDown
+                ? FullRangeMw
+                : Math.Min(FullRangeMw, (unit.ShutdownCeilingMw - unit.MinPowerMw) ?? FullRangeMw);
         }
 
         MayStart = [.. periods.Select((period, t) => !IsOut[t] && (period.Start >= offer.EarliestStart || IsPromised(periods, t)))];
@@ -64,7 +72,8 @@ internal sealed class UnitLimits
     public bool[] Eager { get; }
 
     /// <summary>Whether its output in one period has no bearing on that in the next.</summary>
-    public bool IsMemoryless => new[] { UpMw, DownMw, StartMw, StopMw, StopCeilingMw, RangeMw }.All(limits => limits.All(mw => mw >= FullRangeMw));
+    public bool IsMemoryless =>
+        new[] { UpMw, DownMw, StartMw, StopMw, StopCeilingMw, RangeMw }.All(limits => limits.All(mw => mw >= FullRangeMw));
 
     /// <summary>How high a running unit could go in a period, for its reserve.</summary>
     public double CeilingMw(UnitSchedule schedule, int t, bool sharesRamp)
@@ -93,7 +102,10 @@ internal sealed class UnitLimits
             var isHeld = period.Start - since < (isOn ? unit.MinUpTime : unit.MinDownTime);
             var canRun = Eager[t] = !IsOut[t] && (isOn || (MayStart[t] && !isHeld));
             var mustRun = unit.MustRun || IsPromised(periods, t) || (isOn && isHeld && isFirstState);
-            Forced[t] = canRun ? (mustRun ? true : null) : IsOut[t] || isFirstState || unit.MustRun ? false : null;
+            Forced[t] =
+                canRun ? (mustRun ? true : null)
+                : IsOut[t] || isFirstState || unit.MustRun ? false
+                : null;
             (since, isFirstState, isOn) = (canRun == isOn ? since : period.Start, isFirstState && canRun == isOn, canRun);
         }
     }

@@ -28,7 +28,10 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
             return Bid.Between(load.Name, -load.MaxPowerMw, 0, [], _ => load.InterruptionCostPerMwh);
         }
 
-        var (period, (offer, schedule)) = (plan.Problem.Periods[t], plan.Problem.FlexibleLoads.Zip(plan.Schedule.FlexibleLoads).First(each => each.Second.Name == load.Name));
+        var (period, (offer, schedule)) = (
+            plan.Problem.Periods[t],
+            plan.Problem.FlexibleLoads.Zip(plan.Schedule.FlexibleLoads).First(each => each.Second.Name == load.Name)
+        );
         var (plannedMw, hours) = (0.0, site.Cadences.RealTime.TotalHours);
         if (offer.Needs.FirstOrDefault(need => need.Window.Contains(state.Time)) is { } open)
         {
@@ -54,7 +57,8 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
             leastMw,
             Math.Max(leastMw, Math.Min(CeilingMw(unit, site, state), powerMw + (unit.RampUpMwPerMin * minutes))),
             cornersMw,
-            mw => segments.Count == 0 ? 0 : segments[Math.Min(cornersMw.Count(corner => corner < mw), segments.Count - 1)].PricePerMwh);
+            mw => segments.Count == 0 ? 0 : segments[Math.Min(cornersMw.Count(corner => corner < mw), segments.Count - 1)].PricePerMwh
+        );
         return bid with { GridForming = unit.GridForming };
     }
 
@@ -72,15 +76,21 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
 
         // The energy that an island's downward headroom needs stays empty, unless the plan itself fills it.
         var fullMwh = store.MaxSoc * store.CapacityMwh;
-        var headroomMwh = store.GridForming && site.Grid is null
-            ? site.Reserve.HeadroomDownMw * site.Reserve.StorageDuration.TotalHours * store.ChargeEfficiency
-            : 0;
+        var headroomMwh =
+            store.GridForming && site.Grid is null
+                ? site.Reserve.HeadroomDownMw * site.Reserve.StorageDuration.TotalHours * store.ChargeEfficiency
+                : 0;
         var ceilingMwh = Math.Min(fullMwh, Math.Max(fullMwh - headroomMwh, schedule.EnergyMwh[t]));
         var chargeMw = Math.Clamp((ceilingMwh - energyMwh) / store.ChargeEfficiency / hours, 0, store.MaxChargeMw);
-        var dischargeMw = Math.Clamp((energyMwh - (store.MinSoc * store.CapacityMwh)) * store.DischargeEfficiency / hours, 0, store.MaxDischargeMw);
+        var dischargeMw = Math.Clamp(
+            (energyMwh - (store.MinSoc * store.CapacityMwh)) * store.DischargeEfficiency / hours,
+            0,
+            store.MaxDischargeMw
+        );
         var bid = Bid.Between(store.Name, -chargeMw, dischargeMw, [0, plannedMw], mw =>
         {
-            var ownPerMwh = mw < 0 ? valuePerMwh * store.ChargeEfficiency : (valuePerMwh / store.DischargeEfficiency) + store.WearCostPerMwh;
+            var ownPerMwh =
+                mw < 0 ? valuePerMwh * store.ChargeEfficiency : (valuePerMwh / store.DischargeEfficiency) + store.WearCostPerMwh;
             var price = AroundPlan(mw < plannedMw, ownPerMwh);
             return PlannedPricePerMwh >= 0 && mw < 0 ? Math.Max(price, AlmostFreePerMwh) : price;
         });
@@ -92,7 +102,8 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
         var (plannedMw, declaredMw) = (plan.Schedule.ExchangeMw[t], offer.DeclaredMw[t]);
         return Bid.Between(grid.Name, -grid.MaxExportMw, grid.MaxImportMw, [0, plannedMw, declaredMw ?? 0], mw =>
         {
-            var ownPerMwh = (mw < 0 ? offer.SellPricePerMwh[t] : offer.BuyPricePerMwh[t])
+            var ownPerMwh =
+                (mw < 0 ? offer.SellPricePerMwh[t] : offer.BuyPricePerMwh[t])
                 + (offer.DeviationPricePerMwh * Math.Sign(mw - (declaredMw ?? mw)));
             return AroundPlan(mw < plannedMw, ownPerMwh);
         });

@@ -18,10 +18,22 @@ public sealed class EconomicDispatch
     public EconomicDispatch(DispatchProblem problem)
     {
         var alike = new Dictionary<string, Curve>();
-        _curves = [.. problem.Units.Select(offer => UnitCurves.Of(offer.Unit).Within(offer.Window.LowMw, offer.Window.HighMw)).Select(curve =>
-            alike.TryAdd(string.Join(' ', curve.Pieces), curve) ? curve : alike[string.Join(' ', curve.Pieces)])];
-        (_problem, _balance) = (problem, problem.Losses is not var (b, b0, b00Mw) ? new Balance(problem.DemandMw)
-            : new Balance(problem.DemandMw + b00Mw, [.. b.Select((row, i) => row.Select((entry, j) => (entry + b[j][i]) / 2).ToArray())], [.. b0]));
+        _curves =
+        [
+            .. problem
+                .Units.Select(offer => UnitCurves.Of(offer.Unit).Within(offer.Window.LowMw, offer.Window.HighMw))
+                .Select(curve => alike.TryAdd(string.Join(' ', curve.Pieces), curve) ? curve : alike[string.Join(' ', curve.Pieces)]),
+        ];
+        (_problem, _balance) = (
+            problem,
+            problem.Losses is not var (b, b0, b00Mw)
+                ? new Balance(problem.DemandMw)
+                : new Balance(
+                    problem.DemandMw + b00Mw,
+                    [.. b.Select((row, i) => row.Select((entry, j) => (entry + b[j][i]) / 2).ToArray())],
+                    [.. b0]
+                )
+        );
     }
 
     /// <summary>The global optimum with its proof or, on cancellation, the best so far with the bound so far.</summary>
@@ -34,8 +46,13 @@ public sealed class EconomicDispatch
 
         var (point, cost, bound, evaluations) = SeparableSolver.Minimise(_curves, _balance, Gap, cancellation);
         return point is not null
-            ? ResultOf(point, cost, bound) with { Evaluations = evaluations }
-            : Failure(double.IsPositiveInfinity(bound) ? "falls in a gap that the prohibited zones leave" : "was not met before the search ended");
+            ? ResultOf(point, cost, bound) with
+            {
+                Evaluations = evaluations,
+            }
+            : Failure(
+                double.IsPositiveInfinity(bound) ? "falls in a gap that the prohibited zones leave" : "was not met before the search ended"
+            );
     }
 
     /// <summary>Its bound is that of the costs' convex hulls, which takes no search.</summary>
@@ -67,41 +84,55 @@ public sealed class EconomicDispatch
                 var (powersMw, cost) = (positions[index], 0.0);
                 for (var unit = 0; unit < units.Length; unit++)
                 {
-                    cost += units[unit].Cost.PerHourAt(powersMw[unit]) + (units[unit].Valves?.PerHourAt(powersMw[unit] - units[unit].MinPowerMw) ?? 0);
+                    cost +=
+                        units[unit].Cost.PerHourAt(powersMw[unit])
+                        + (units[unit].Valves?.PerHourAt(powersMw[unit] - units[unit].MinPowerMw) ?? 0);
                 }
 
                 values[index] = Math.Abs(_balance.Excess(powersMw)) <= 1e-7 ? cost : double.PositiveInfinity;
             }
         })
-        {
-            Repair = new ValvePointRepair(_curves, _balance).Apply,
-        };
+        { Repair = new ValvePointRepair(_curves, _balance).Apply };
     }
 
     private DispatchResult ResultOf(double[] point, double cost, double bound) =>
-        new() { PowerMw = point, CostPerHour = cost, LowerBound = bound, LossMw = _problem.Losses is null ? 0 : point.Sum() - NetMw(point) };
+        new()
+        {
+            PowerMw = point,
+            CostPerHour = cost,
+            LowerBound = bound,
+            LossMw = _problem.Losses is null ? 0 : point.Sum() - NetMw(point),
+        };
 
     private double NetMw(IEnumerable<double> powersMw) => _balance.Excess([.. powersMw]) + _problem.DemandMw;
 
-    private List<PowerRange> FeasibleDemand() => _problem.Losses is null
-        ? [.. SeparableSolver.Totals(_curves).Select(total => new PowerRange(total.Low, total.High))]
-        : [new PowerRange(NetMw(_curves.Select(curve => curve.Low)), NetMw(_curves.Select(curve => curve.High)))];
+    private List<PowerRange> FeasibleDemand() =>
+        _problem.Losses is null
+            ? [.. SeparableSolver.Totals(_curves).Select(total => new PowerRange(total.Low, total.High))]
+            : [new PowerRange(NetMw(_curves.Select(curve => curve.Low)), NetMw(_curves.Select(curve => curve.High)))];
 
     private DispatchResult? Refusal() =>
         Array.FindIndex(_curves, curve => curve.Pieces.Count == 0) is var stuck and >= 0
-            ? new DispatchResult { Fault = $"{_problem.Units[stuck].Unit.Name} can reach no allowed output: its ramps give {_problem.Units[stuck].Window}." }
-            : FeasibleDemand().Exists(range => range.LowMw - 1e-8 <= _problem.DemandMw && _problem.DemandMw <= range.HighMw + 1e-8) ? null
-            : Failure("cannot be met");
+            ? new DispatchResult
+            {
+                Fault = $"{_problem.Units[stuck].Unit.Name} can reach no allowed output: its ramps give {_problem.Units[stuck].Window}.",
+            }
+        : FeasibleDemand().Exists(range => range.LowMw - 1e-8 <= _problem.DemandMw && _problem.DemandMw <= range.HighMw + 1e-8) ? null
+        : Failure("cannot be met");
 
     private DispatchResult Failure(string what)
     {
         var ranges = FeasibleDemand();
-        var nearest = ranges.OrderBy(range => Math.Abs(Math.Clamp(_problem.DemandMw, range.LowMw, range.HighMw) - _problem.DemandMw)).Take(4);
+        var nearest = ranges
+            .OrderBy(range => Math.Abs(Math.Clamp(_problem.DemandMw, range.LowMw, range.HighMw) - _problem.DemandMw))
+            .Take(4);
         return new DispatchResult
         {
             FeasibleDemand = ranges,
-            Fault = Invariant($"A demand of {_problem.DemandMw:0.######} MW {what}. The units can meet ")
-                + string.Join(", or ", nearest.OrderBy(range => range.LowMw)) + (_problem.Losses is null ? "." : " after losses."),
+            Fault =
+                Invariant($"A demand of {_problem.DemandMw:0.######} MW {what}. The units can meet ")
+                + string.Join(", or ", nearest.OrderBy(range => range.LowMw))
+                + (_problem.Losses is null ? "." : " after losses."),
         };
     }
 }

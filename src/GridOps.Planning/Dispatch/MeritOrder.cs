@@ -13,7 +13,13 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
     public Bid PinnedAt(double powerMw) => this with { MinMw = powerMw, Blocks = [], Curve = null };
 
     /// <summary>The curve must have a piece.</summary>
-    public Bid Following(Curve curve) => this with { MinMw = curve.Low, Blocks = [new CostSegment(curve.High - curve.Low, 0)], Curve = curve };
+    public Bid Following(Curve curve) =>
+        this with
+        {
+            MinMw = curve.Low,
+            Blocks = [new CostSegment(curve.High - curve.Low, 0)],
+            Curve = curve,
+        };
 
     /// <summary>Cuts a range into blocks at the corners inside it, and prices each at its middle.</summary>
     public static Bid Between(string source, double minMw, double maxMw, IEnumerable<double> cornersMw, Func<double, double> priceAt)
@@ -81,7 +87,10 @@ internal static class MeritOrder
     private static Dictionary<string, double> ClearCurves(IReadOnlyList<Bid> bids, double demandMw)
     {
         var curves = bids.Select(bid => bid.Curve ?? UnitCurves.Of(bid)).ToList();
-        var reachableMw = SeparableSolver.Totals(curves).Select(total => Math.Clamp(demandMw, total.Low, total.High)).MinBy(mw => Math.Abs(mw - demandMw));
+        var reachableMw = SeparableSolver
+            .Totals(curves)
+            .Select(total => Math.Clamp(demandMw, total.Low, total.High))
+            .MinBy(mw => Math.Abs(mw - demandMw));
         using var patience = new CancellationTokenSource(CurveTime);
         var point = SeparableSolver.Minimise(curves, new Balance(reachableMw), CurveGap, patience.Token).Point
             ?? throw new TimeoutException("No dispatch that avoids the prohibited zones was found in time.");

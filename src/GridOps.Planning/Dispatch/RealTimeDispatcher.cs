@@ -75,8 +75,11 @@ public sealed class RealTimeDispatcher
         }
 
         var renewableMw = _site.Renewables.Sum(plant => outputsMw[plant.Name]);
-        var plannedMw = _plan.Schedule.Units.Sum(unit => unit.PowerMw[_period]) + _plan.Schedule.Storage.Sum(store => store.PowerMw[_period])
-            + _plan.Schedule.ExchangeMw[_period] - _plan.Schedule.FlexibleLoads.Sum(load => load.PowerMw[_period]);
+        var plannedMw =
+            _plan.Schedule.Units.Sum(unit => unit.PowerMw[_period])
+            + _plan.Schedule.Storage.Sum(store => store.PowerMw[_period])
+            + _plan.Schedule.ExchangeMw[_period]
+            - _plan.Schedule.FlexibleLoads.Sum(load => load.PowerMw[_period]);
         var largestMw = _switching.Online.Select(unit => outputsMw[unit.Name] + RoomOf(unit, outputsMw).UpMw).DefaultIfEmpty().Max();
         return new DispatchDecision
         {
@@ -86,7 +89,8 @@ public sealed class RealTimeDispatcher
             ReserveMw = ReserveMw(outputsMw),
             RequiredReserveMw = Math.Max(
                 Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum()),
-                _site.Reserve.CoversLargestUnit ? largestMw : 0),
+                _site.Reserve.CoversLargestUnit ? largestMw : 0
+            ),
             DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,
             HeldUnits = [.. _switching.Held.Select(unit => unit.Name)],
         };
@@ -105,22 +109,30 @@ public sealed class RealTimeDispatcher
         return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, minMw, maxMw);
     }
 
-    private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) => _site.Renewables.ToDictionary(
-        plant => plant.Name,
-        plant => _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
-            ? outputsMw[plant.Name]
-            : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw)));
+    private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) =>
+        _site.Renewables.ToDictionary(
+            plant => plant.Name,
+            plant =>
+                _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
+                    ? outputsMw[plant.Name]
+                    : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw))
+        );
 
     /// <summary>Null where no source holds the voltage. Demand that cannot be served is taken off all loads alike.</summary>
     private OperatingPoint? PointOf(Dictionary<string, double> outputsMw, double lossMw, OperatingPoint settings)
     {
         var limitsMw = Limits(outputsMw);
-        var injections = _site.Assets.Where(asset => outputsMw.ContainsKey(asset.Name)).ToDictionary(
-            source => source.Name,
-            source => new Power(
-                outputsMw[source.Name],
-                ReactiveRange.Of(source, limitsMw.GetValueOrDefault(source.Name, outputsMw[source.Name]))
-                    .Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)));
+        var injections = _site
+            .Assets.Where(asset => outputsMw.ContainsKey(asset.Name))
+            .ToDictionary(
+                source => source.Name,
+                source => new Power(
+                    outputsMw[source.Name],
+                    ReactiveRange
+                        .Of(source, limitsMw.GetValueOrDefault(source.Name, outputsMw[source.Name]))
+                        .Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)
+                )
+            );
         var served = _state.DemandMw > 0 ? Math.Clamp((outputsMw.Values.Sum() - lossMw) / _state.DemandMw, 0, 1) : 1;
         foreach (var (load, demand) in _state.Demand)
         {
@@ -131,11 +143,14 @@ public sealed class RealTimeDispatcher
         return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
     }
 
-    private Room RoomOf(ThermalUnit unit, Dictionary<string, double> outputsMw) => Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state));
+    private Room RoomOf(ThermalUnit unit, Dictionary<string, double> outputsMw) =>
+        Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state));
 
     private double ReserveMw(Dictionary<string, double> outputsMw) =>
         _switching.Online.Sum(unit => RoomOf(unit, outputsMw).UpMw)
-        + _stores.Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
+        + _stores.Sum(store =>
+            Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw
+        )
         + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
 
     private IEnumerable<Setpoint> Setpoints(Dictionary<string, double> outputsMw, AcSolution? flow)
@@ -156,16 +171,23 @@ public sealed class RealTimeDispatcher
 
     /// <summary>The leader gets its expected reactive power too, roughly, so that little jumps when another source takes the lead.</summary>
     private IEnumerable<Setpoint> VoltageControls(OperatingPoint point, Dictionary<string, double> outputsMw) =>
-        _site.Assets.Where(asset => asset.HasReactiveControl(_site.Network))
-            .Select(source => To(
-                source,
-                Quantity.ReactiveSetpointMvar,
-                ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(ReactiveOf(source, point))))
+        _site
+            .Assets.Where(asset => asset.HasReactiveControl(_site.Network))
+            .Select(source =>
+                To(
+                    source,
+                    Quantity.ReactiveSetpointMvar,
+                    ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(ReactiveOf(source, point))
+                )
+            )
             .Concat(_site.SteppedDevices.Select(device => To(device, Quantity.PositionSetpoint, point.Positions[device.Name])));
 
     private double ReactiveOf(Asset source, OperatingPoint point)
     {
-        var (mvar, standingMvar) = (point.Injections.GetValueOrDefault(source.Name).Mvar, _state.ReactiveMvar.GetValueOrDefault(source.Name));
+        var (mvar, standingMvar) = (
+            point.Injections.GetValueOrDefault(source.Name).Mvar,
+            _state.ReactiveMvar.GetValueOrDefault(source.Name)
+        );
         return source.Name == point.Leader && Math.Abs(mvar - standingMvar) < LeaderDeadband * _site.ScaleMw ? standingMvar : mvar;
     }
 

@@ -11,10 +11,15 @@ internal static class RippledBids
     /// </summary>
     public static List<Bid> Apply(List<Bid> bids, IEnumerable<(ThermalUnit Unit, double CeilingMw)> online, double demandMw)
     {
-        var curves = online.Where(each => each.Unit.Valves is not null || each.Unit.ProhibitedZones.Count > 0)
-            .Select(each => (each.Unit, Curve: UnitCurves.Of(each.Unit).Within(0, each.CeilingMw))).ToDictionary(each => each.Unit.Name);
+        var curves = online
+            .Where(each => each.Unit.Valves is not null || each.Unit.ProhibitedZones.Count > 0)
+            .Select(each => (each.Unit, Curve: UnitCurves.Of(each.Unit).Within(0, each.CeilingMw)))
+            .ToDictionary(each => each.Unit.Name);
         var aimsMw = curves.Values.Any(each => each.Unit.ProhibitedZones.Count > 0)
-            ? MeritOrder.Clear(bids.ConvertAll(bid => curves.TryGetValue(bid.Source, out var own) ? bid.Following(own.Curve) : bid), demandMw)
+            ? MeritOrder.Clear(
+                bids.ConvertAll(bid => curves.TryGetValue(bid.Source, out var own) ? bid.Following(own.Curve) : bid),
+                demandMw
+            )
             : [];
         return bids.ConvertAll(bid =>
         {
@@ -25,12 +30,16 @@ internal static class RippledBids
 
             var (reachable, aimMw) = (own.Curve.Within(bid.MinMw, bid.MaxMw), aimsMw.GetValueOrDefault(bid.Source, bid.MinMw));
             var nearestMw = Math.Clamp(aimMw, bid.MinMw, bid.MaxMw);
-            var isCrossing = own.Unit.ProhibitedZones.Any(zone => zone.LowMw < Math.Max(aimMw, nearestMw) && Math.Min(aimMw, nearestMw) < zone.HighMw);
+            var isCrossing = own.Unit.ProhibitedZones.Any(zone =>
+                zone.LowMw < Math.Max(aimMw, nearestMw) && Math.Min(aimMw, nearestMw) < zone.HighMw
+            );
             return isCrossing || reachable.Pieces.Count == 0 ? bid.PinnedAt(nearestMw) : bid.Following(reachable);
         });
     }
 
     /// <summary>Holds them near their outputs, so that a small change in the losses cannot flip the dispatch to another optimum and back.</summary>
-    public static List<Bid> Near(List<Bid> bids, Dictionary<string, double> outputsMw, double reachMw) => bids.ConvertAll(bid =>
-        bid.Curve is { } curve ? bid.Following(curve.Within(outputsMw[bid.Source] - reachMw, outputsMw[bid.Source] + reachMw)) : bid);
+    public static List<Bid> Near(List<Bid> bids, Dictionary<string, double> outputsMw, double reachMw) =>
+        bids.ConvertAll(bid =>
+            bid.Curve is { } curve ? bid.Following(curve.Within(outputsMw[bid.Source] - reachMw, outputsMw[bid.Source] + reachMw)) : bid
+        );
 }

@@ -10,15 +10,27 @@ internal static class UnitCurves
     {
         double[] edges =
         [
-            .. unit.ProhibitedZones.SelectMany(zone => new[] { zone.LowMw, zone.HighMw }).Concat(Bends(unit))
+            .. unit
+                .ProhibitedZones.SelectMany(zone => new[] { zone.LowMw, zone.HighMw })
+                .Concat(Bends(unit))
                 .Concat(unit.Cost is PiecewiseCost piecewise ? piecewise.Points.Select(point => point.PowerMw) : [])
-                .Where(mw => unit.MinPowerMw < mw && mw < unit.MaxPowerMw).Union([unit.MinPowerMw, unit.MaxPowerMw]).Order(),
+                .Where(mw => unit.MinPowerMw < mw && mw < unit.MaxPowerMw)
+                .Union([unit.MinPowerMw, unit.MaxPowerMw])
+                .Order(),
         ];
-        var ranges = edges.Zip(edges.Skip(1), (low, high) => new PowerRange(low, high)).Where(range => IsAllowed((range.LowMw + range.HighMw) / 2)).ToList();
+        var ranges = edges
+            .Zip(edges.Skip(1), (low, high) => new PowerRange(low, high))
+            .Where(range => IsAllowed((range.LowMw + range.HighMw) / 2))
+            .ToList();
 
         // Between two zones that touch, or a zone and a limit, a single output is left.
         var points = edges.Where(mw => IsAllowed(mw) && !ranges.Exists(range => range.LowMw == mw || range.HighMw == mw));
-        return new Curve([.. ranges.Concat(points.Select(mw => new PowerRange(mw, mw))).OrderBy(range => range.LowMw).Select(range => PieceOf(unit, range))]);
+        return new Curve([
+            .. ranges
+                .Concat(points.Select(mw => new PowerRange(mw, mw)))
+                .OrderBy(range => range.LowMw)
+                .Select(range => PieceOf(unit, range)),
+        ]);
 
         bool IsAllowed(double mw) => !unit.ProhibitedZones.Any(zone => zone.LowMw < mw && mw < zone.HighMw);
     }
@@ -44,10 +56,14 @@ internal static class UnitCurves
             return [];
         }
 
-        var share = 2 * ((unit.Cost as QuadraticCost)?.QuadraticPerMw2h ?? 0) / (valves.AmplitudePerHour * valves.RadiansPerMw * valves.RadiansPerMw);
+        var share =
+            2
+            * ((unit.Cost as QuadraticCost)?.QuadraticPerMw2h ?? 0)
+            / (valves.AmplitudePerHour * valves.RadiansPerMw * valves.RadiansPerMw);
         var turnMw = Math.Asin(share) / valves.RadiansPerMw;
         double[] offsetsMw = turnMw > 1e-6 ? [0, turnMw, valves.SpacingMw - turnMw] : [0];
-        return Enumerable.Range(0, 1 + (int)((unit.MaxPowerMw - unit.MinPowerMw) / valves.SpacingMw))
+        return Enumerable
+            .Range(0, 1 + (int)((unit.MaxPowerMw - unit.MinPowerMw) / valves.SpacingMw))
             .SelectMany(valve => offsetsMw.Select(offsetMw => unit.MinPowerMw + (valve * valves.SpacingMw) + offsetMw));
     }
 

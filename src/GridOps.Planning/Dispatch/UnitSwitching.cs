@@ -54,7 +54,9 @@ internal sealed class UnitSwitching
     private bool MayStop(ThermalUnit unit)
     {
         var state = _state.Units[unit.Name];
-        var replacementIsMissing = _site.Units.Any(other => !_state.Units[other.Name].Running && IsPlannedOnBefore(other, _state.Time.AddTicks(1)));
+        var replacementIsMissing = _site.Units.Any(other =>
+            !_state.Units[other.Name].Running && IsPlannedOnBefore(other, _state.Time.AddTicks(1))
+        );
         var isDueOut = unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
         if (replacementIsMissing || (state.Available && !isDueOut && state.TimeInState < unit.MinUpTime))
         {
@@ -64,7 +66,10 @@ internal sealed class UnitSwitching
         var staying = Online.Where(other => other != unit).ToList();
         var stores = _site.Storage.Where(store => _state.Storage[store.Name].Available).ToList();
         var isFormed = _site.Grid is not null || staying.Any(other => other.GridForming) || stores.Any(store => store.GridForming);
-        var capacityMw = staying.Sum(other => Bids.CeilingMw(other, _site, _state)) + _state.AvailableMw.Values.Sum() + (_site.Grid?.MaxImportMw ?? 0)
+        var capacityMw =
+            staying.Sum(other => Bids.CeilingMw(other, _site, _state))
+            + _state.AvailableMw.Values.Sum()
+            + (_site.Grid?.MaxImportMw ?? 0)
             + stores.Sum(store => Room.Of(store, 0, _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw);
         return (isFormed || !unit.GridForming) && capacityMw >= _state.DemandMw + _plan.Problem.LossMw[_plan.PeriodAt(_state.Time) ?? 0];
     }

@@ -41,11 +41,20 @@ internal sealed class ValvePointRepair(Curve[] curves, Balance balance)
         }
     }
 
-    private static double[] RestsOf(Curve curve) => curve.Pieces.All(piece => piece.IsConvex) ? [] :
-    [
-        .. curve.Pieces.SelectMany(piece => new[] { piece.Low, piece.High }).Distinct().Where(mw =>
-            curve.Onwards(mw, -1) is not { } below || curve.Onwards(mw, 1) is not { } above || above.Slope(mw) > below.Slope(mw) + 1e-6),
-    ];
+    private static double[] RestsOf(Curve curve) =>
+        curve.Pieces.All(piece => piece.IsConvex)
+            ? []
+            :
+            [
+                .. curve
+                    .Pieces.SelectMany(piece => new[] { piece.Low, piece.High })
+                    .Distinct()
+                    .Where(mw =>
+                        curve.Onwards(mw, -1) is not { } below
+                        || curve.Onwards(mw, 1) is not { } above
+                        || above.Slope(mw) > below.Slope(mw) + 1e-6
+                    ),
+            ];
 
     private static double Nearest(double[] rests, double mw)
     {

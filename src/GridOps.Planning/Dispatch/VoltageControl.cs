@@ -40,8 +40,15 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     public AcSolution? Redispatch(OperatingPoint start, IReadOnlyList<Bid> bids)
     {
         var limitsMw = bids.ToDictionary(bid => bid.Source, bid => Math.Max(-bid.MinMw, bid.MaxMw));
-        var movable = bids.Where(bid => bid.Source == start.Leader || !site.Units.Any(unit => unit.Name == bid.Source && unit.ProhibitedZones.Count > 0));
-        var point = new SiteVoltVar(site, start, limitsMw, movable.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw)));
+        var movable = bids.Where(bid =>
+            bid.Source == start.Leader || !site.Units.Any(unit => unit.Name == bid.Source && unit.ProhibitedZones.Count > 0)
+        );
+        var point = new SiteVoltVar(
+            site,
+            start,
+            limitsMw,
+            movable.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw))
+        );
         point.Trim();
         return point.Solution();
     }
@@ -60,7 +67,11 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
         var (best, bestMw) = ((double[]?)null, point.Trim() - (10 * Deadband * site.ScaleMw));
         foreach (var (index, device) in site.SteppedDevices.Index())
         {
-            foreach (var position in new[] { (int)point.Setting[index] - 1, (int)point.Setting[index] + 1 }.Where(each => Reachable(device.Name, each) == each))
+            foreach (
+                var position in new[] { (int)point.Setting[index] - 1, (int)point.Setting[index] + 1 }.Where(each =>
+                    Reachable(device.Name, each) == each
+                )
+            )
             {
                 double[] trial = [.. point.Setting[..index], position, .. point.Setting[(index + 1)..]];
                 var valueMw = point.Search.Descend(trial, holdsWhole: true);

@@ -12,9 +12,20 @@ namespace GridOps.Planning.Forecasting;
 public sealed record ForecastData(IReadOnlyList<SuppliedForecast> Supplied, IReadOnlyDictionary<string, TimeSeries> HistoryMw)
 {
     /// <summary>For a site of whose load only a share is fed.</summary>
-    public ForecastData WithLoadScaled(double share) => share == 1 ? this : new(
-        [.. Supplied.Select(each => each.Series == SuppliedForecast.LoadSeries ? each with { PowerMw = each.PowerMw.Scaled(share) } : each)],
-        HistoryMw.ToDictionary(each => each.Key, each => each.Key == SuppliedForecast.LoadSeries ? each.Value.Scaled(share) : each.Value));
+    public ForecastData WithLoadScaled(double share) =>
+        share == 1
+            ? this
+            : new(
+                [
+                    .. Supplied.Select(each =>
+                        each.Series == SuppliedForecast.LoadSeries ? each with { PowerMw = each.PowerMw.Scaled(share) } : each
+                    ),
+                ],
+                HistoryMw.ToDictionary(
+                    each => each.Key,
+                    each => each.Key == SuppliedForecast.LoadSeries ? each.Value.Scaled(share) : each.Value
+                )
+            );
 }
 
 internal sealed record Forecast(IReadOnlyList<double> PowerMw, ForecastBasis Basis);
@@ -32,15 +43,27 @@ internal sealed class Forecaster(Site site, ForecastData data, PlantState measur
     public Forecast Demand(IReadOnlyList<Period> periods) =>
         Predict(SuppliedForecast.LoadSeries, measured.DemandMw, measured.DemandMw, SlowFade, periods, (_, mw) => Math.Max(0, mw));
 
-    public Forecast Available(RenewablePlant plant, IReadOnlyList<Period> periods) => Predict(
-        plant.Name, measured.AvailableMw[plant.Name], 0, plant.Kind == RenewableKind.Pv ? FastFade : SlowFade, periods,
-        (baseline, mw) => IsDark(plant, baseline) ? 0 : Math.Clamp(mw, 0, plant.RatedPowerMw));
+    public Forecast Available(RenewablePlant plant, IReadOnlyList<Period> periods) =>
+        Predict(
+            plant.Name,
+            measured.AvailableMw[plant.Name],
+            0,
+            plant.Kind == RenewableKind.Pv ? FastFade : SlowFade,
+            periods,
+            (baseline, mw) => IsDark(plant, baseline) ? 0 : Math.Clamp(mw, 0, plant.RatedPowerMw)
+        );
 
     private static bool IsDark(RenewablePlant plant, Baseline baseline) =>
         plant.Kind == RenewableKind.Pv && baseline is { PowerMw: <= 0, Source: not ForecastSource.LatestMeasurement };
 
     private Forecast Predict(
-        string series, double measuredMw, double fallbackMw, TimeSpan fade, IReadOnlyList<Period> periods, Func<Baseline, double, double> limit)
+        string series,
+        double measuredMw,
+        double fallbackMw,
+        TimeSpan fade,
+        IReadOnlyList<Period> periods,
+        Func<Baseline, double, double> limit
+    )
     {
         var supplied = data.Supplied.Where(forecast => forecast.Series == series).OrderBy(forecast => forecast.IssuedAt).Reverse().ToList();
         var history = data.HistoryMw.GetValueOrDefault(series, TimeSeries.Empty);
@@ -67,7 +90,9 @@ internal sealed class Forecaster(Site site, ForecastData data, PlantState measur
         {
             var mw = source switch
             {
-                ForecastSource.Supplied => supplied.Select(forecast => forecast.PowerMw.InterpolatedAt(instant)).FirstOrDefault(mw => mw is not null),
+                ForecastSource.Supplied => supplied
+                    .Select(forecast => forecast.PowerMw.InterpolatedAt(instant))
+                    .FirstOrDefault(mw => mw is not null),
                 ForecastSource.SameTimeYesterday => OnAnEarlierDay(history, instant),
                 _ => fallbackMw,
             };

@@ -13,7 +13,9 @@ internal sealed class BackwardForwardSweep(Circuit circuit, RadialTree tree, dou
     private readonly Complex[] _admittances = new Complex[circuit.Buses.Length];
 
     /// <summary>By feed: the impedance, the gain from the parent to the line, and that from the line to the node.</summary>
-    private readonly (Complex Impedance, Complex In, Complex Out, bool IsPlain)[] _lines = new (Complex, Complex, Complex, bool)[tree.Feeds.Length];
+    private readonly (Complex Impedance, Complex In, Complex Out, bool IsPlain)[] _lines = new (Complex, Complex, Complex, bool)[
+        tree.Feeds.Length
+    ];
 
     /// <summary>False where the sweep does not converge, which on a feeder means that it cannot carry the load.</summary>
     public bool Solve()
@@ -38,8 +40,15 @@ internal sealed class BackwardForwardSweep(Circuit circuit, RadialTree tree, dou
         for (var index = 0; index < _lines.Length; index++)
         {
             var ((node, parent, branch, isReversed), line) = (tree.Feeds[index], circuit.Branches[tree.Feeds[index].Branch]);
-            var (near, far) = isReversed ? (circuit.ToGains[branch], circuit.FromGains[branch]) : (circuit.FromGains[branch], circuit.ToGains[branch]);
-            _lines[index] = (new Complex(line.ResistancePu, line.ReactancePu), near, Complex.Conjugate(far) * (1 / NormSquared(far)), near == 1 && far == 1);
+            var (near, far) = isReversed
+                ? (circuit.ToGains[branch], circuit.FromGains[branch])
+                : (circuit.FromGains[branch], circuit.ToGains[branch]);
+            _lines[index] = (
+                new Complex(line.ResistancePu, line.ReactancePu),
+                near,
+                Complex.Conjugate(far) * (1 / NormSquared(far)),
+                near == 1 && far == 1
+            );
             _admittances[parent] += new Complex(0, line.ChargingPu / 2 * NormSquared(near));
             _admittances[node] += new Complex(0, line.ChargingPu / 2 * NormSquared(far));
         }
@@ -55,7 +64,8 @@ internal sealed class BackwardForwardSweep(Circuit circuit, RadialTree tree, dou
         var (voltages, injections, feeds) = (circuit.VoltagesPu, circuit.InjectionsPu, tree.Feeds);
         for (var node = 0; node < _currents.Length; node++)
         {
-            _currents[node] = (_admittances[node] - (Complex.Conjugate(injections[node]) * (1 / NormSquared(voltages[node])))) * voltages[node];
+            _currents[node] =
+                (_admittances[node] - (Complex.Conjugate(injections[node]) * (1 / NormSquared(voltages[node])))) * voltages[node];
         }
 
         for (var index = feeds.Length - 1; index >= 0; index--)

@@ -39,8 +39,13 @@ internal sealed class BatchSweep
             _placeOf[node] = place;
         }
 
-        _lines = [.. tree.Roots.Select(_ => (0, 0.0, 0.0)), .. tree.Feeds.Select(feed =>
-            (_placeOf[feed.Parent], circuit.Branches[feed.Branch].ResistancePu, circuit.Branches[feed.Branch].ReactancePu))];
+        _lines =
+        [
+            .. tree.Roots.Select(_ => (0, 0.0, 0.0)),
+            .. tree.Feeds.Select(feed =>
+                (_placeOf[feed.Parent], circuit.Branches[feed.Branch].ResistancePu, circuit.Branches[feed.Branch].ReactancePu)
+            ),
+        ];
         var blocks = Enumerable.Range(0, (count + Width - 1) / Width).ToList();
         (_fixtures, _states) = ([.. blocks.Select(_ => new Fixtures[_lines.Length])], [.. blocks.Select(_ => new State[_lines.Length])]);
         (_hasFixtures, _losses) = (new bool[_lines.Length], new Lanes[blocks.Count]);
@@ -60,14 +65,21 @@ internal sealed class BatchSweep
         {
             ref var own = ref fixtures[_placeOf[node]];
             SetInjection(scenario, node, circuit.InjectionsPu[node]);
-            (Lane(ref own.Conductance, lane), Lane(ref own.Susceptance, lane)) = (circuit.ShuntsPu[node].Real, circuit.ShuntsPu[node].Imaginary);
+            (Lane(ref own.Conductance, lane), Lane(ref own.Susceptance, lane)) = (
+                circuit.ShuntsPu[node].Real,
+                circuit.ShuntsPu[node].Imaginary
+            );
             Lane(ref own.In, lane) = _placeOf[node] < _roots ? circuit.HeldVoltagesPu[node].Magnitude : 1;
             _hasFixtures[_placeOf[node]] |= circuit.ShuntsPu[node] != 0;
         }
 
         foreach (var (node, parent, branch, isReversed) in circuit.Tree?.Feeds ?? [])
         {
-            var (from, to, charging) = (circuit.FromGains[branch].Magnitude, circuit.ToGains[branch].Magnitude, circuit.Branches[branch].ChargingPu / 2);
+            var (from, to, charging) = (
+                circuit.FromGains[branch].Magnitude,
+                circuit.ToGains[branch].Magnitude,
+                circuit.Branches[branch].ChargingPu / 2
+            );
             var (near, far) = isReversed ? (to, from) : (from, to);
             ref var own = ref fixtures[_placeOf[node]];
             (Lane(ref own.In, lane), Lane(ref own.Out, lane)) = (near, 1 / far);
@@ -119,7 +131,8 @@ internal sealed class BatchSweep
         ref readonly var state = ref _states[block][_placeOf[node]];
         return (
             Vector512.Sqrt((state.VoltageReal * state.VoltageReal) + (state.VoltageImaginary * state.VoltageImaginary)),
-            Vector512.Sqrt((state.CurrentReal * state.CurrentReal) + (state.CurrentImaginary * state.CurrentImaginary)));
+            Vector512.Sqrt((state.CurrentReal * state.CurrentReal) + (state.CurrentImaginary * state.CurrentImaginary))
+        );
     }
 
     private static ref double Lane(ref Lanes lanes, int lane) => ref MemoryMarshal.Cast<Lanes, double>(new Span<Lanes>(ref lanes))[lane];
@@ -153,7 +166,11 @@ internal sealed class BatchSweep
         }
 
         var (change, limit) = (Lanes.Zero, Vector512.Create(TolerancePu * TolerancePu));
-        for (var iteration = 0; iteration < BackwardForwardSweep.MaxIterations && (iteration == 0 || Vector512.GreaterThanAny(change, limit)); iteration++)
+        for (
+            var iteration = 0;
+            iteration < BackwardForwardSweep.MaxIterations && (iteration == 0 || Vector512.GreaterThanAny(change, limit));
+            iteration++
+        )
         {
             SumCurrents(fixtures, states);
             change = DropVoltages(fixtures, states);
@@ -174,11 +191,15 @@ internal sealed class BatchSweep
             var (real, imaginary) = (state.CurrentReal, state.CurrentImaginary);
             if (_hasFixtures[place])
             {
-                (real, imaginary) = (fixtures[place].In * (state.CurrentReal *= fixtures[place].Out), fixtures[place].In * (state.CurrentImaginary *= fixtures[place].Out));
+                (real, imaginary) = (
+                    fixtures[place].In * (state.CurrentReal *= fixtures[place].Out),
+                    fixtures[place].In * (state.CurrentImaginary *= fixtures[place].Out)
+                );
             }
 
             (parent.CurrentReal, parent.CurrentImaginary) = (parent.CurrentReal + real, parent.CurrentImaginary + imaginary);
-            loss += _lines[place].Resistance * ((state.CurrentReal * state.CurrentReal) + (state.CurrentImaginary * state.CurrentImaginary));
+            loss +=
+                _lines[place].Resistance * ((state.CurrentReal * state.CurrentReal) + (state.CurrentImaginary * state.CurrentImaginary));
         }
 
         return loss;
@@ -215,11 +236,19 @@ internal sealed class BatchSweep
     /// <summary>A node's shunt, and the gains at both ends of its feed. For a root, In is its voltage.</summary>
     private struct Fixtures
     {
-        public Lanes Conductance, Susceptance, In, Out;
+        public Lanes Conductance,
+            Susceptance,
+            In,
+            Out;
     }
 
     private struct State
     {
-        public Lanes Active, Reactive, VoltageReal, VoltageImaginary, CurrentReal, CurrentImaginary;
+        public Lanes Active,
+            Reactive,
+            VoltageReal,
+            VoltageImaginary,
+            CurrentReal,
+            CurrentImaginary;
     }
 }

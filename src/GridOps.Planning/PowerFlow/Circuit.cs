@@ -21,18 +21,29 @@ internal sealed class Circuit
         (Network, Supply) = (source.Network, new Supply(source));
         Buses = [.. Supply.Energised.Select(index => Network.Buses[index])];
         _nodeOfBus = Buses.Index().ToDictionary(bus => bus.Item.Id, bus => bus.Index);
-        BranchIndexes = [.. Enumerable.Range(0, Network.Branches.Count)
-            .Where(index => Network.Branches[index] is { InService: true } branch && Has(branch.FromBus) && Has(branch.ToBus))];
+        BranchIndexes =
+        [
+            .. Enumerable
+                .Range(0, Network.Branches.Count)
+                .Where(index => Network.Branches[index] is { InService: true } branch && Has(branch.FromBus) && Has(branch.ToBus)),
+        ];
         Branches = Array.ConvertAll(BranchIndexes, index => Network.Branches[index]);
-        (From, To) = (Array.ConvertAll(Branches, branch => NodeOf(branch.FromBus)), Array.ConvertAll(Branches, branch => NodeOf(branch.ToBus)));
-        FromGains = Array.ConvertAll(Branches, branch => Complex.FromPolarCoordinates(1 / branch.Ratio, -double.DegreesToRadians(branch.ShiftDeg)));
+        (From, To) = (
+            Array.ConvertAll(Branches, branch => NodeOf(branch.FromBus)),
+            Array.ConvertAll(Branches, branch => NodeOf(branch.ToBus))
+        );
+        FromGains = Array.ConvertAll(Branches, branch =>
+            Complex.FromPolarCoordinates(1 / branch.Ratio, -double.DegreesToRadians(branch.ShiftDeg))
+        );
         ToGains = Array.ConvertAll(Branches, _ => Complex.One);
 
         var conditions = Array.ConvertAll(Supply.Energised, index => source.Conditions[index]);
         Kinds = Array.ConvertAll(Supply.Energised, index => Supply.Kinds[index]);
         ShuntsPu = Array.ConvertAll(Buses, bus => new Complex(bus.ShuntMw, bus.ShuntMvar) / Network.BaseMva);
         InjectionsPu = Array.ConvertAll(conditions, condition => -PerUnit(condition.Demand));
-        HeldVoltagesPu = Array.ConvertAll(conditions, each => Complex.FromPolarCoordinates(each.VmPu > 0 ? each.VmPu : 1, double.DegreesToRadians(each.VaDeg)));
+        HeldVoltagesPu = Array.ConvertAll(conditions, each =>
+            Complex.FromPolarCoordinates(each.VmPu > 0 ? each.VmPu : 1, double.DegreesToRadians(each.VaDeg))
+        );
         foreach (var generator in source.Generators.Where(generator => generator.InService && Has(generator.Bus)))
         {
             // Where generators on one bus disagree, the last sets the voltage, as in MATPOWER.
@@ -83,7 +94,8 @@ internal sealed class Circuit
 
     public NewtonRaphson Newton => _newton ??= new NewtonRaphson(this);
 
-    public double LossMw => Network.BaseMva * Branches.Select((branch, index) => branch.ResistancePu * NormSquared(SeriesCurrentPu(index))).Sum();
+    public double LossMw =>
+        Network.BaseMva * Branches.Select((branch, index) => branch.ResistancePu * NormSquared(SeriesCurrentPu(index))).Sum();
 
     public static double NormSquared(Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
 
@@ -120,10 +132,17 @@ internal sealed class Circuit
 
     public BranchState StateOf(int branch)
     {
-        var (from, to, series) = (VoltagesPu[From[branch]] * FromGains[branch], VoltagesPu[To[branch]] * ToGains[branch], SeriesCurrentPu(branch));
+        var (from, to, series) = (
+            VoltagesPu[From[branch]] * FromGains[branch],
+            VoltagesPu[To[branch]] * ToGains[branch],
+            SeriesCurrentPu(branch)
+        );
         var (charging, line) = (new Complex(0, Branches[branch].ChargingPu / 2), Branches[branch]);
         var (fromPu, toPu) = (from * Complex.Conjugate(series + (charging * from)), to * Complex.Conjugate((charging * to) - series));
-        var currentSquared = Math.Max(NormSquared(fromPu) / NormSquared(VoltagesPu[From[branch]]), NormSquared(toPu) / NormSquared(VoltagesPu[To[branch]]));
+        var currentSquared = Math.Max(
+            NormSquared(fromPu) / NormSquared(VoltagesPu[From[branch]]),
+            NormSquared(toPu) / NormSquared(VoltagesPu[To[branch]])
+        );
         var index = Math.Max(IndexOf(line, from, to * Complex.Conjugate(series)), IndexOf(line, to, -from * Complex.Conjugate(series)));
         return new BranchState(fromPu, toPu, series, Math.Sqrt(currentSquared), index);
     }

@@ -21,7 +21,10 @@ public static class Feeder
         var source = CaseOf(site, point);
         var circuit = Positioned(site, point, source);
         return circuit.Solve()
-            ? PowerFlowSolver.Report(circuit, source) with { IsSwept = circuit.Tree is not null }
+            ? PowerFlowSolver.Report(circuit, source) with
+            {
+                IsSwept = circuit.Tree is not null,
+            }
             : new PowerFlowResult { Fault = "The power flow of the measured state does not converge." };
     }
 
@@ -34,7 +37,16 @@ public static class Feeder
             if (injections.Remove(source.Name, out var power))
             {
                 var (minMvar, maxMvar) = ReactiveRange.Of(source, power.Mw);
-                sources.Add(new() { Name = source.Name, Bus = source.Bus, PowerMw = power.Mw, MinMvar = minMvar, MaxMvar = maxMvar });
+                sources.Add(
+                    new()
+                    {
+                        Name = source.Name,
+                        Bus = source.Bus,
+                        PowerMw = power.Mw,
+                        MinMvar = minMvar,
+                        MaxMvar = maxMvar,
+                    }
+                );
             }
         }
 
@@ -54,7 +66,8 @@ public static class Feeder
         return new PowerFlowCase(
             site.Network,
             [.. site.Network.Buses.Select(bus => new BusCondition(bus.Id == leaderBus ? BusKind.Reference : BusKind.Load, demand[bus.Id]))],
-            [new Generator(leaderBus, default, site.Network.ReferenceVoltagePu)]);
+            [new Generator(leaderBus, default, site.Network.ReferenceVoltagePu)]
+        );
     }
 
     internal static int BusOfLeader(Site site, OperatingPoint point) => site.LeadOrder.First(source => source.Name == point.Leader).Bus;
@@ -63,9 +76,22 @@ public static class Feeder
     internal static AcSolution SolutionOf(Circuit circuit, Site site, OperatingPoint point)
     {
         var leader = circuit.InMva(circuit.SlackPu(circuit.NodeOf(BusOfLeader(site, point))));
-        BusVoltage[] voltages = [.. circuit.Buses.Zip(circuit.VoltagesPu, (bus, voltage) => new BusVoltage(bus.Id, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase)))];
+        BusVoltage[] voltages =
+        [
+            .. circuit.Buses.Zip(circuit.VoltagesPu, (bus, voltage) =>
+                new BusVoltage(bus.Id, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase))
+            ),
+        ];
         var violated = circuit.Buses.Where((bus, node) => bus.IsViolatedBy(voltages[node].VmPu)).Select(bus => bus.Id);
-        return new AcSolution(point with { Injections = new Dictionary<string, Power>(point.Injections) { [point.Leader] = leader } }, voltages, circuit.LossMw, [.. violated]);
+        return new AcSolution(
+            point with
+            {
+                Injections = new Dictionary<string, Power>(point.Injections) { [point.Leader] = leader },
+            },
+            voltages,
+            circuit.LossMw,
+            [.. violated]
+        );
     }
 
     private static Circuit Positioned(Site site, OperatingPoint point, PowerFlowCase source)

@@ -45,19 +45,35 @@ internal sealed class NewtonRaphson
         (_circuit, _angleOf, _magnitudeOf) = (circuit, new int[kinds.Length], new int[kinds.Length]);
         for (var node = 0; node < kinds.Length; node++)
         {
-            (_angleOf[node], _magnitudeOf[node]) = (kinds[node] == BusKind.Reference ? -1 : count++, kinds[node] == BusKind.Load ? count++ : -1);
+            (_angleOf[node], _magnitudeOf[node]) = (
+                kinds[node] == BusKind.Reference ? -1 : count++,
+                kinds[node] == BusKind.Load ? count++ : -1
+            );
         }
 
-        _entries = [.. kinds.Select((_, node) => (node, node)), .. circuit.From.Zip(circuit.To).SelectMany(ends => new[] { ends, (ends.Second, ends.First) })];
-        (int Row, int Column)[] cells = [.. _entries.SelectMany(entry => new[]
-        {
-            (_angleOf[entry.Row], _angleOf[entry.Column]), (_magnitudeOf[entry.Row], _angleOf[entry.Column]),
-            (_angleOf[entry.Row], _magnitudeOf[entry.Column]), (_magnitudeOf[entry.Row], _magnitudeOf[entry.Column]),
-        })];
+        _entries =
+        [
+            .. kinds.Select((_, node) => (node, node)),
+            .. circuit.From.Zip(circuit.To).SelectMany(ends => new[] { ends, (ends.Second, ends.First) }),
+        ];
+        (int Row, int Column)[] cells =
+        [
+            .. _entries.SelectMany(entry =>
+                new[]
+                {
+                    (_angleOf[entry.Row], _angleOf[entry.Column]),
+                    (_magnitudeOf[entry.Row], _angleOf[entry.Column]),
+                    (_angleOf[entry.Row], _magnitudeOf[entry.Column]),
+                    (_magnitudeOf[entry.Row], _magnitudeOf[entry.Column]),
+                }
+            ),
+        ];
         var pattern = new CoordinateStorage<double>(count, count, cells.Length + 1);
         Array.ForEach(Array.FindAll(cells, cell => cell is ( >= 0, >= 0)), cell => pattern.At(cell.Row, cell.Column, 1));
         _jacobian = SparseMatrix.OfIndexed(pattern);
-        _places = Array.ConvertAll(cells, cell => cell is ( >= 0, >= 0) ? Array.IndexOf(_jacobian.RowIndices, cell.Row, _jacobian.ColumnPointers[cell.Column]) : -1);
+        _places = Array.ConvertAll(cells, cell =>
+            cell is ( >= 0, >= 0) ? Array.IndexOf(_jacobian.RowIndices, cell.Row, _jacobian.ColumnPointers[cell.Column]) : -1
+        );
         _order = count > 0 ? AMD.Generate(_jacobian, ColumnOrdering.MinimumDegreeAtPlusA) : [];
         (_admittances, _powersPu, _magnitudes) = (new Complex[_entries.Length], new Complex[kinds.Length], new double[kinds.Length]);
         (_mismatches, _step) = (new double[count], new double[count]);
@@ -90,7 +106,8 @@ internal sealed class NewtonRaphson
             for (var node = 0; node < voltages.Length; node++)
             {
                 var (sine, cosine) = _angleOf[node] < 0 ? (0, 1) : Math.SinCos(-_step[_angleOf[node]]);
-                voltages[node] *= new Complex(cosine, sine) * (_magnitudeOf[node] < 0 ? 1 : 1 - (_step[_magnitudeOf[node]] / _magnitudes[node]));
+                voltages[node] *=
+                    new Complex(cosine, sine) * (_magnitudeOf[node] < 0 ? 1 : 1 - (_step[_magnitudeOf[node]] / _magnitudes[node]));
             }
         }
 
@@ -114,7 +131,10 @@ internal sealed class NewtonRaphson
         for (var node = 0; node < nodes; node++)
         {
             var (held, now) = (circuit.HeldVoltagesPu[node], circuit.VoltagesPu[node]);
-            circuit.VoltagesPu[node] = _angleOf[node] < 0 ? held : _magnitudeOf[node] < 0 ? now * (held.Magnitude / now.Magnitude) : now;
+            circuit.VoltagesPu[node] =
+                _angleOf[node] < 0 ? held
+                : _magnitudeOf[node] < 0 ? now * (held.Magnitude / now.Magnitude)
+                : now;
         }
     }
 
@@ -136,7 +156,8 @@ internal sealed class NewtonRaphson
             var mismatch = _powersPu[node] - _circuit.InjectionsPu[node];
             var size = Math.Max(
                 _angleOf[node] < 0 ? 0 : Math.Abs(_mismatches[_angleOf[node]] = mismatch.Real),
-                _magnitudeOf[node] < 0 ? 0 : Math.Abs(_mismatches[_magnitudeOf[node]] = mismatch.Imaginary));
+                _magnitudeOf[node] < 0 ? 0 : Math.Abs(_mismatches[_magnitudeOf[node]] = mismatch.Imaginary)
+            );
             worst = size > worst.MismatchPu || double.IsNaN(size) ? (node, size) : worst;
             _magnitudes[node] = Math.Sqrt(Circuit.NormSquared(_circuit.VoltagesPu[node]));
         }

@@ -18,8 +18,15 @@ internal sealed record RadialTree(int[] Roots, Feed[] Feeds)
             return null;
         }
 
-        var leaving = Enumerable.Range(0, circuit.Branches.Length)
-            .SelectMany(branch => new[] { new Feed(circuit.To[branch], circuit.From[branch], branch, false), new Feed(circuit.From[branch], circuit.To[branch], branch, true) })
+        var leaving = Enumerable
+            .Range(0, circuit.Branches.Length)
+            .SelectMany(branch =>
+                new[]
+                {
+                    new Feed(circuit.To[branch], circuit.From[branch], branch, false),
+                    new Feed(circuit.From[branch], circuit.To[branch], branch, true),
+                }
+            )
             .ToLookup(feed => feed.Parent);
         var feeds = roots.SelectMany(root => leaving[root]).ToList();
         for (var next = 0; next < feeds.Count && feeds.Count <= circuit.Branches.Length; next++)

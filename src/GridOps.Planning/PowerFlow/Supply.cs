@@ -10,11 +10,24 @@ internal sealed class Supply
         var (network, conditions, generators) = source;
         var indexOf = network.Buses.Index().ToDictionary(bus => bus.Item.Id, bus => bus.Index);
         var generating = generators.Where(generator => generator.InService).Select(generator => generator.Bus).ToHashSet();
-        Kinds = [.. network.Buses.Zip(conditions, (bus, condition) => condition.Kind == BusKind.Isolated || generating.Contains(bus.Id) ? condition.Kind : BusKind.Load)];
+        Kinds =
+        [
+            .. network.Buses.Zip(conditions, (bus, condition) =>
+                condition.Kind == BusKind.Isolated || generating.Contains(bus.Id) ? condition.Kind : BusKind.Load
+            ),
+        ];
         var connected = Kinds.Contains(BusKind.Isolated)
-            ? network with { Branches = [.. network.Branches.Where(branch => !IsIsolated(branch.FromBus) && !IsIsolated(branch.ToBus))] }
+            ? network with
+            {
+                Branches = [.. network.Branches.Where(branch => !IsIsolated(branch.FromBus) && !IsIsolated(branch.ToBus))],
+            }
             : network;
-        foreach (var island in connected.Islands().Where(island => !IsIsolated(island[0])).Select(island => island.Select(bus => indexOf[bus]).Order().ToList()))
+        foreach (
+            var island in connected
+                .Islands()
+                .Where(island => !IsIsolated(island[0]))
+                .Select(island => island.Select(bus => indexOf[bus]).Order().ToList())
+        )
         {
             if (island.Exists(bus => Kinds[bus] == BusKind.Reference))
             {

@@ -19,7 +19,10 @@ internal static class PeakShaving
         var windowMwh = modules * module.CapacityMwh * (module.MaxSoc - module.MinSoc);
         Fits(Bisect(highest, lowest, Fits));
         var leastMwh = storedMwh.Min();
-        return (powerMw, Array.ConvertAll(storedMwh, mwh => module.MinSoc + (modules > 0 ? (mwh - leastMwh) / (modules * module.CapacityMwh) : 0)));
+        return (
+            powerMw,
+            Array.ConvertAll(storedMwh, mwh => module.MinSoc + (modules > 0 ? (mwh - leastMwh) / (modules * module.CapacityMwh) : 0))
+        );
 
         bool Fits(double ceilingMw)
         {
@@ -29,7 +32,8 @@ internal static class PeakShaving
             for (var (step, mwh) = (0, 0.0); step < netMw.Length; step++)
             {
                 powerMw[step] = Math.Clamp(netMw[step] - ceilingMw, 0, maxMw) - Math.Clamp(floorMw - netMw[step], 0, maxMw);
-                storedMwh[step] = mwh -= stepHours * powerMw[step] * (powerMw[step] > 0 ? 1 / module.DischargeEfficiency : module.ChargeEfficiency);
+                storedMwh[step] = mwh -=
+                    stepHours * powerMw[step] * (powerMw[step] > 0 ? 1 / module.DischargeEfficiency : module.ChargeEfficiency);
             }
 
             return Total(-1, mostMw) >= neededMw && storedMwh.Max() - storedMwh.Min() <= windowMwh;

@@ -35,7 +35,9 @@ internal sealed class PlanEvaluator
         // The batch gives series currents, which are those at a branch's ends only where it is a plain impedance.
         if (_circuit.Tree is { } tree && _circuit.Branches.All(branch => branch is { RatingMva: null } or { ChargingPu: 0, Ratio: 1 }))
         {
-            Array.ForEach(tree.Feeds, feed => _ratingsPu[feed.Node] = _circuit.Branches[feed.Branch].RatingMva / _circuit.Network.BaseMva ?? _ratingsPu[feed.Node]);
+            Array.ForEach(tree.Feeds, feed =>
+                _ratingsPu[feed.Node] = _circuit.Branches[feed.Branch].RatingMva / _circuit.Network.BaseMva ?? _ratingsPu[feed.Node]
+            );
             _batch = new BatchSweep(_circuit, year.Steps.Length);
             foreach (var (index, injections) in _injectionsPu.Index())
             {
@@ -53,7 +55,9 @@ internal sealed class PlanEvaluator
         foreach (var (index, step) in (_batch is null ? StepByStep(InjectionPu) : AllAtOnce(_batch, InjectionPu)).Index())
         {
             var loading = step.SupplyMva / transformer?.RatingMva ?? 0;
-            lossMwh += _year.HoursOf(index) * (step.LossMw + (transformer is null ? 0 : transformer.NoLoadLossMw + (transformer.LoadLossMw * loading * loading)));
+            lossMwh +=
+                _year.HoursOf(index)
+                * (step.LossMw + (transformer is null ? 0 : transformer.NoLoadLossMw + (transformer.LoadLossMw * loading * loading)));
             deviation += _year.HoursOf(index) * step.Deviation;
             violation += step.Excess + Math.Max(0, loading - 1);
         }
@@ -85,15 +89,23 @@ internal sealed class PlanEvaluator
             {
                 var ((voltage, current), bus) = (batch.Magnitudes(first / BatchSweep.Width, node), _circuit.Buses[node]);
                 squares += (voltage - Lanes.One) * (voltage - Lanes.One);
-                excess += Vector512.MaxNative(Lanes.Zero, Vector512.MaxNative(Vector512.Create(bus.MinVoltagePu) - voltage, voltage - Vector512.Create(bus.MaxVoltagePu)))
-                    + Vector512.MaxNative(Lanes.Zero, (current * (1 / _ratingsPu[node])) - Lanes.One);
+                excess +=
+                    Vector512.MaxNative(
+                        Lanes.Zero,
+                        Vector512.MaxNative(Vector512.Create(bus.MinVoltagePu) - voltage, voltage - Vector512.Create(bus.MaxVoltagePu))
+                    ) + Vector512.MaxNative(Lanes.Zero, (current * (1 / _ratingsPu[node])) - Lanes.One);
                 supply += _circuit.Kinds[node] == Domain.Networks.BusKind.Reference ? voltage * current : Lanes.Zero;
             }
 
             for (var lane = 0; lane < Math.Min(BatchSweep.Width, steps.Length - first); lane++)
             {
                 var deviation = squares[lane] / (StorageYear.DeviationPu * StorageYear.DeviationPu);
-                steps[first + lane] = new Step(batch.LossMw(first + lane), deviation, excess[lane], supply[lane] * _circuit.Network.BaseMva);
+                steps[first + lane] = new Step(
+                    batch.LossMw(first + lane),
+                    deviation,
+                    excess[lane],
+                    supply[lane] * _circuit.Network.BaseMva
+                );
             }
         }
 
@@ -103,28 +115,38 @@ internal sealed class PlanEvaluator
     private Step[] StepByStep(Func<int, int, Complex> injectionPu)
     {
         _circuit.HeldVoltagesPu.CopyTo(_circuit.VoltagesPu, 0);
-        return [.. _injectionsPu.Select((injections, index) =>
-        {
-            injections.CopyTo(_circuit.InjectionsPu, 0);
-            foreach (var (site, node) in _sites.Index())
-            {
-                _circuit.InjectionsPu[node] = injectionPu(index, site);
-            }
+        return
+        [
+            .. _injectionsPu.Select(
+                (injections, index) =>
+                {
+                    injections.CopyTo(_circuit.InjectionsPu, 0);
+                    foreach (var (site, node) in _sites.Index())
+                    {
+                        _circuit.InjectionsPu[node] = injectionPu(index, site);
+                    }
 
-            return _circuit.Solve() ? Solved() : new Step(double.NaN, 0, 0, 0);
-        })];
+                    return _circuit.Solve() ? Solved() : new Step(double.NaN, 0, 0, 0);
+                }
+            ),
+        ];
     }
 
     private Step Solved()
     {
         var (circuit, voltages) = (_circuit, Array.ConvertAll(_circuit.VoltagesPu, Complex.Abs));
-        var loadings = circuit.Branches.Select((line, branch) => line.RatingMva is { } mva ? circuit.StateOf(branch).CurrentPu * circuit.Network.BaseMva / mva : 0);
+        var loadings = circuit.Branches.Select(
+            (line, branch) => line.RatingMva is { } mva ? circuit.StateOf(branch).CurrentPu * circuit.Network.BaseMva / mva : 0
+        );
         return new Step(
             circuit.LossMw,
             voltages.Sum(voltage => Math.Pow((voltage - 1) / StorageYear.DeviationPu, 2)),
-            circuit.Buses.Zip(voltages, (bus, voltage) => Math.Max(0, Math.Max(bus.MinVoltagePu - voltage, voltage - bus.MaxVoltagePu))).Sum()
-                + loadings.Sum(loading => Math.Max(0, loading - 1)),
-            circuit.Kinds.Select((kind, node) => kind == Domain.Networks.BusKind.Reference ? circuit.SlackPu(node).Magnitude : 0).Sum() * circuit.Network.BaseMva);
+            circuit
+                .Buses.Zip(voltages, (bus, voltage) => Math.Max(0, Math.Max(bus.MinVoltagePu - voltage, voltage - bus.MaxVoltagePu)))
+                .Sum() + loadings.Sum(loading => Math.Max(0, loading - 1)),
+            circuit.Kinds.Select((kind, node) => kind == Domain.Networks.BusKind.Reference ? circuit.SlackPu(node).Magnitude : 0).Sum()
+                * circuit.Network.BaseMva
+        );
     }
 
     private readonly record struct Step(double LossMw, double Deviation, double Excess, double SupplyMva);

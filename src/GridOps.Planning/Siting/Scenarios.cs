@@ -12,7 +12,10 @@ internal static class Scenarios
         var (year, prices) = (new StorageYear(study), study.Prices);
         var steps = year.Steps.Select((_, index) => StepOf(year, index, modules)).ToList();
         var (lossMwh, deviationHours) = (Yearly(step => step.LossMw), Yearly(step => step.Deviation));
-        return new StorageScenario(name, [.. study.Days.Select(day => steps.Where((_, index) => ReferenceEquals(year.Steps[index].Day, day)).ToList())])
+        return new StorageScenario(
+            name,
+            [.. study.Days.Select(day => steps.Where((_, index) => ReferenceEquals(year.Steps[index].Day, day)).ToList())]
+        )
         {
             Violations = [.. Violations(year, steps)],
             LossMwh = lossMwh,
@@ -31,13 +34,24 @@ internal static class Scenarios
     {
         var (source, (powerMw, soc), transformer) = (year.CaseAt(index, modules), year.Schedule(modules.Sum()), year.Study.Transformer);
         var flow = PowerFlowSolver.Solve(source);
-        var supplies = flow.Buses.Zip(source.Conditions, source.Network.Buses)
+        var supplies = flow
+            .Buses.Zip(source.Conditions, source.Network.Buses)
             .Where(each => each.Second.Kind == BusKind.Reference || flow.PromotedBuses.Contains(each.Third.Id))
-            .Select(each => new Power(each.First.Net.Mw + each.Second.Demand.Mw, each.First.Net.Mvar + each.Second.Demand.Mvar)).ToList();
+            .Select(each => new Power(each.First.Net.Mw + each.Second.Demand.Mw, each.First.Net.Mvar + each.Second.Demand.Mvar))
+            .ToList();
         var supply = new Power(supplies.Sum(power => power.Mw), supplies.Sum(power => power.Mvar));
-        var lossMw = flow.LossMw + (transformer is null ? 0 : transformer.NoLoadLossMw + (transformer.LoadLossMw * Math.Pow(Loading(supply, transformer), 2)));
+        var lossMw =
+            flow.LossMw
+            + (transformer is null ? 0 : transformer.NoLoadLossMw + (transformer.LoadLossMw * Math.Pow(Loading(supply, transformer), 2)));
         var deviation = flow.Buses.Where(bus => bus.IsEnergised).Sum(bus => Math.Pow((bus.VmPu - 1) / StorageYear.DeviationPu, 2));
-        return new OperatedStep(flow, powerMw[index], soc[index], supply, flow.Fault is null ? lossMw : double.NaN, flow.Fault is null ? deviation : double.NaN);
+        return new OperatedStep(
+            flow,
+            powerMw[index],
+            soc[index],
+            supply,
+            flow.Fault is null ? lossMw : double.NaN,
+            flow.Fault is null ? deviation : double.NaN
+        );
     }
 
     private static double Loading(Power supply, Transformer transformer) => double.Hypot(supply.Mw, supply.Mvar) / transformer.RatingMva;
@@ -55,7 +69,11 @@ internal static class Scenarios
         yield return ("flow", step.Flow.Fault is null ? 0 : 1, $"no power flow");
         foreach (var (bus, limits) in step.Flow.Buses.Zip(study.Case.Network.Buses).Where(each => each.First.IsEnergised))
         {
-            yield return (bus.VmPu < limits.MinVoltagePu ? "low" : "high", Math.Max(limits.MinVoltagePu - bus.VmPu, bus.VmPu - limits.MaxVoltagePu), $"bus {bus.Id} at {bus.VmPu:0.000} p.u.");
+            yield return (
+                bus.VmPu < limits.MinVoltagePu ? "low" : "high",
+                Math.Max(limits.MinVoltagePu - bus.VmPu, bus.VmPu - limits.MaxVoltagePu),
+                $"bus {bus.Id} at {bus.VmPu:0.000} p.u."
+            );
         }
 
         foreach (var branch in step.Flow.Branches.Where(branch => branch.Loading > 1))

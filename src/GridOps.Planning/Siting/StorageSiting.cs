@@ -21,28 +21,47 @@ public sealed class StorageSiting(StorageStudy study)
     public StorageResult Solve(int seed, Action<double>? progress, CancellationToken cancellation)
     {
         var circuit = new Circuit(study.Case);
-        var dead = study.Candidates.Select(site => site.Bus).Concat(study.Plants.Select(plant => plant.Bus)).Where(bus => !circuit.Has(bus)).ToList();
-        if ((PowerFlowSolver.FaultOf(circuit.Supply) ?? (dead.Count > 0 ? Invariant($"Bus {dead[0]} is not energised.") : null)) is { } fault)
+        var dead = study
+            .Candidates.Select(site => site.Bus)
+            .Concat(study.Plants.Select(plant => plant.Bus))
+            .Where(bus => !circuit.Has(bus))
+            .ToList();
+        if (
+            (PowerFlowSolver.FaultOf(circuit.Supply) ?? (dead.Count > 0 ? Invariant($"Bus {dead[0]} is not energised.") : null)) is
+            { } fault
+        )
         {
             return new StorageResult { Fault = fault };
         }
 
         var (bats, iterations, maxFront) = study.Search;
-        var search = new ParetoSearch<double[]>(Evaluate, seed, cancellation) { Progress = done => progress?.Invoke((double)done / Nsiba.Evaluations(bats, iterations)) };
+        var search = new ParetoSearch<double[]>(Evaluate, seed, cancellation)
+        {
+            Progress = done => progress?.Invoke((double)done / Nsiba.Evaluations(bats, iterations)),
+        };
         new Nsiba(search, new double[Upper.Length], Upper, bats).Run(iterations);
-        var front = search.Thinned(maxFront).OrderBy(member => member.Outcome.Objectives[2]).ThenBy(member => member.Outcome.Objectives[0]).ToList();
+        var front = search
+            .Thinned(maxFront)
+            .OrderBy(member => member.Outcome.Objectives[2])
+            .ThenBy(member => member.Outcome.Objectives[0])
+            .ToList();
         if (front[0].Outcome.Violation > 0)
         {
             var limits = Scenarios.Of("", study, Modules(front[0])).Violations.DefaultIfEmpty("a limit that is only just broken");
             return new StorageResult
             {
                 Evaluations = search.Evaluations,
-                Fault = Invariant($"No plan was found that keeps the limits. The nearest has {front[0].Genes.Sum() * study.Module.CapacityMwh:0.###} MWh, and leaves ")
-                    + $"{string.Join("; ", limits)}.",
+                Fault =
+                    Invariant(
+                        $"No plan was found that keeps the limits. The nearest has {front[0].Genes.Sum() * study.Module.CapacityMwh:0.###} MWh, and leaves "
+                    ) + $"{string.Join("; ", limits)}.",
             };
         }
 
-        return Choose(front) with { Evaluations = search.Evaluations };
+        return Choose(front) with
+        {
+            Evaluations = search.Evaluations,
+        };
     }
 
     /// <summary>Rounds each position to whole modules, at no more sites than are allowed.</summary>
@@ -75,7 +94,11 @@ public sealed class StorageSiting(StorageStudy study)
         var memberships = Compromise.Memberships([.. front.Select(member => member.Outcome.Objectives)]);
         var ((judged, consistency), entropy) = (Compromise.Ahp(study.Preferences), Compromise.EntropyWeights(memberships));
         var weights = Compromise.Normalised(judged.Zip(entropy, (first, second) => first * second));
-        var plans = front.Zip(memberships, (member, grades) => new StoragePlan(Modules(member), member.Outcome.Objectives, Compromise.VagueScore(grades, weights))).ToList();
+        var plans = front
+            .Zip(memberships, (member, grades) =>
+                new StoragePlan(Modules(member), member.Outcome.Objectives, Compromise.VagueScore(grades, weights))
+            )
+            .ToList();
         var (chosen, none) = (plans.Index().MaxBy(plan => plan.Item.Score).Index, new int[study.Candidates.Count]);
         return new StorageResult
         {
@@ -90,7 +113,9 @@ public sealed class StorageSiting(StorageStudy study)
                 Scenarios.Of("No generation", study with { Plants = [] }, none),
                 Scenarios.Of("Generation", study, none),
                 Scenarios.Of("Generation and storage", study, plans[chosen].Modules),
-                .. study.Upgrade is null ? [] : new[] { Scenarios.Of("Generation and a larger transformer", study with { Transformer = study.Upgrade }, none) },
+                .. study.Upgrade is null
+                    ? []
+                    : new[] { Scenarios.Of("Generation and a larger transformer", study with { Transformer = study.Upgrade }, none) },
             ],
         };
     }

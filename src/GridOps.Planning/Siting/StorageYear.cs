@@ -22,12 +22,20 @@ internal sealed class StorageYear(StorageStudy study)
 
     /// <summary>All sites follow the net load of the whole network, each by its share, so only the total matters.</summary>
     public (double[] PowerMw, double[] Soc) Schedule(int modules) => _schedules.GetOrAdd(modules, count =>
-    {
-        var peakMw = study.Case.Conditions.Sum(bus => bus.Demand.Mw);
-        var days = study.Days.Select(day => PeakShaving.Of(
-            study.Module, count, [.. day.Load.Select((share, step) => (share * peakMw) - study.Plants.Sum(plant => day.OutputMw(plant, step)))], day.StepHours)).ToList();
-        return ([.. days.SelectMany(day => day.PowerMw)], [.. days.SelectMany(day => day.Soc)]);
-    });
+        {
+            var peakMw = study.Case.Conditions.Sum(bus => bus.Demand.Mw);
+            var days = study
+                .Days.Select(day =>
+                    PeakShaving.Of(
+                        study.Module,
+                        count,
+                        [.. day.Load.Select((share, step) => (share * peakMw) - study.Plants.Sum(plant => day.OutputMw(plant, step)))],
+                        day.StepHours
+                    )
+                )
+                .ToList();
+            return ([.. days.SelectMany(day => day.PowerMw)], [.. days.SelectMany(day => day.Soc)]);
+        });
 
     public double CostPerYear(int modules)
     {
@@ -40,11 +48,23 @@ internal sealed class StorageYear(StorageStudy study)
     public PowerFlowCase CaseAt(int index, IReadOnlyList<int> modules)
     {
         var ((day, step), total) = (Steps[index], modules.Sum());
-        var injections = study.Plants.Select(plant => (plant.Bus, Mw: day.OutputMw(plant, step)))
-            .Concat(study.Candidates.Zip(modules, (site, count) => (site.Bus, Mw: count > 0 ? Schedule(total).PowerMw[index] * count / total : 0)))
+        var injections = study
+            .Plants.Select(plant => (plant.Bus, Mw: day.OutputMw(plant, step)))
+            .Concat(
+                study.Candidates.Zip(modules, (site, count) =>
+                    (site.Bus, Mw: count > 0 ? Schedule(total).PowerMw[index] * count / total : 0)
+                )
+            )
             .ToLookup(each => each.Bus, each => each.Mw);
         var conditions = study.Case.Network.Buses.Zip(study.Case.Conditions, (bus, condition) =>
-            condition with { Demand = new Power((day.Load[step] * condition.Demand.Mw) - injections[bus.Id].Sum(), day.Load[step] * condition.Demand.Mvar) });
+            condition with
+            {
+                Demand = new Power(
+                    (day.Load[step] * condition.Demand.Mw) - injections[bus.Id].Sum(),
+                    day.Load[step] * condition.Demand.Mvar
+                ),
+            }
+        );
         return study.Case with { Conditions = [.. conditions] };
     }
 }

@@ -12,10 +12,17 @@ public static class TypicalDays
     /// <summary>Their weights add up to a year. Days with a gap, or a change of the clocks, are left out, so there may be none.</summary>
     public static List<TypicalDay> Of(Profiles record, TimeZoneInfo zone, int count)
     {
-        var days = record.Load.Points.Select(point => zone.DateOf(point.Time)).Distinct()
-            .Select(date => DayOf(record, zone.Day(date), Invariant($"{date:O}"))).OfType<TypicalDay>().ToList();
+        var days = record
+            .Load.Points.Select(point => zone.DateOf(point.Time))
+            .Distinct()
+            .Select(date => DayOf(record, zone.Day(date), Invariant($"{date:O}")))
+            .OfType<TypicalDay>()
+            .ToList();
         var shapes = days.ConvertAll(day => (double[])[.. day.Load, .. day.Pv, .. day.Wind]);
-        var (all, medoids) = (Enumerable.Range(0, days.Count).ToList(), days.Index().OrderByDescending(day => day.Item.Load.Max()).Take(1).Select(day => day.Index).ToList());
+        var (all, medoids) = (
+            Enumerable.Range(0, days.Count).ToList(),
+            days.Index().OrderByDescending(day => day.Item.Load.Max()).Take(1).Select(day => day.Index).ToList()
+        );
         while (medoids.Count < Math.Min(count, days.Count))
         {
             medoids.Add(all.Except(medoids).MaxBy(day => medoids.Min(medoid => Distance(day, medoid))));
@@ -25,10 +32,23 @@ public static class TypicalDays
         for (var round = 0; round < MaxRounds; round++)
         {
             var clusters = Clusters();
-            medoids = [.. medoids.Select((medoid, index) => index == 0 ? medoid : clusters[medoid].DefaultIfEmpty(medoid).MinBy(day => clusters[medoid].Sum(other => Distance(day, other))))];
+            medoids =
+            [
+                .. medoids.Select(
+                    (medoid, index) =>
+                        index == 0
+                            ? medoid
+                            : clusters[medoid].DefaultIfEmpty(medoid).MinBy(day => clusters[medoid].Sum(other => Distance(day, other)))
+                ),
+            ];
         }
 
-        return [.. Clusters().OrderBy(cluster => medoids.IndexOf(cluster.Key)).Select(cluster => days[cluster.Key] with { DaysPerYear = 365.0 * cluster.Count() / days.Count })];
+        return
+        [
+            .. Clusters()
+                .OrderBy(cluster => medoids.IndexOf(cluster.Key))
+                .Select(cluster => days[cluster.Key] with { DaysPerYear = 365.0 * cluster.Count() / days.Count }),
+        ];
 
         ILookup<int, int> Clusters() => all.ToLookup(day => medoids.MinBy(medoid => Distance(day, medoid)));
 
@@ -46,12 +66,19 @@ public static class TypicalDays
 
     private static TypicalDay? DayOf(Profiles record, Period day, string name)
     {
-        return day.Hours == 24 && Hourly(record.Load) is { } load && Hourly(record.Pv) is { } pv && Hourly(record.Wind) is { } wind ? new(name, 0, load, pv, wind) : null;
+        return day.Hours == 24 && Hourly(record.Load) is { } load && Hourly(record.Pv) is { } pv && Hourly(record.Wind) is { } wind
+            ? new(name, 0, load, pv, wind)
+            : null;
 
         double[]? Hourly(TimeSeries series)
         {
-            var hours = series.Between(day.Start, day.End.AddTicks(-1)).Points.GroupBy(point => (int)(point.Time - day.Start).TotalHours, point => point.Value).ToList();
-            return series.Points.Count == 0 ? new double[24] : hours.Count == 24 ? [.. hours.Select(hour => hour.Average())] : null;
+            var hours = series
+                .Between(day.Start, day.End.AddTicks(-1))
+                .Points.GroupBy(point => (int)(point.Time - day.Start).TotalHours, point => point.Value)
+                .ToList();
+            return series.Points.Count == 0 ? new double[24]
+                : hours.Count == 24 ? [.. hours.Select(hour => hour.Average())]
+                : null;
         }
     }
 }

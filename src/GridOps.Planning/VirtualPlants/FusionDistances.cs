@@ -14,13 +14,32 @@ internal sealed class FusionDistances
     public FusionDistances(VirtualPlantStudy study, IReadOnlyList<DecisionArea> areas)
     {
         var (bounds, densities) = (study.Zones.Select(zone => zone.Bounds).ToList(), study.Zones.Select(DensityOf).ToList());
-        var diagonalKm = double.Hypot(bounds.Max(each => each.EastKm) - bounds.Min(each => each.WestKm), bounds.Max(each => each.NorthKm) - bounds.Min(each => each.SouthKm));
-        var (perKm, perDensity) = (study.PositionWeight / diagonalKm, (1 - study.PositionWeight) / Math.Max(1e-12, densities.Max() - densities.Min()));
+        var diagonalKm = double.Hypot(
+            bounds.Max(each => each.EastKm) - bounds.Min(each => each.WestKm),
+            bounds.Max(each => each.NorthKm) - bounds.Min(each => each.SouthKm)
+        );
+        var (perKm, perDensity) = (
+            study.PositionWeight / diagonalKm,
+            (1 - study.PositionWeight) / Math.Max(1e-12, densities.Max() - densities.Min())
+        );
         Width = (areas.Count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
-        _rows = [.. areas.Select(area => areas.Select(other =>
-                (perKm * double.Hypot(area.Bounds.Centre.XKm - other.Bounds.Centre.XKm, area.Bounds.Centre.YKm - other.Bounds.Centre.YKm))
-                + (perDensity * Math.Abs(DensityOf(area.Zone) - DensityOf(other.Zone))))
-            .Concat(new double[Width - areas.Count]).ToArray())];
+        _rows =
+        [
+            .. areas.Select(area =>
+                areas
+                    .Select(other =>
+                        (
+                            perKm
+                            * double.Hypot(
+                                area.Bounds.Centre.XKm - other.Bounds.Centre.XKm,
+                                area.Bounds.Centre.YKm - other.Bounds.Centre.YKm
+                            )
+                        ) + (perDensity * Math.Abs(DensityOf(area.Zone) - DensityOf(other.Zone)))
+                    )
+                    .Concat(new double[Width - areas.Count])
+                    .ToArray()
+            ),
+        ];
     }
 
     /// <summary>The length of a mask, which has 1 for each area that is taken and 0 elsewhere.</summary>

@@ -19,11 +19,29 @@ internal sealed class PlantModel
     public PlantModel(VirtualPlantStudy study, IReadOnlyList<DecisionArea> areas)
     {
         var used = areas.Where(area => area.Resources.Count > 0).ToList();
-        var groups = used.SelectMany((area, index) => area.Resources.GroupBy(each => each.Group).OrderBy(group => group.Key).Select(group => (index, group))).ToList();
+        var groups = used.SelectMany(
+                (area, index) => area.Resources.GroupBy(each => each.Group).OrderBy(group => group.Key).Select(group => (index, group))
+            )
+            .ToList();
         (_study, _distances, _floorMw, Limits) = (study, new FusionDistances(study, used), study.GapFloorMw, study.Limits);
         Choices = [.. groups.Select(each => new Choice(used[each.index].Number, each.group.Key))];
-        _offers = [.. groups.Select(each => (each.index, each.group.Sum(resource => resource.CostPerDay), each.group.GroupBy(resource => resource.Kind)
-            .Select(kind => ((int)kind.Key, Enumerable.Range(0, Hours).Select(hour => kind.Sum(resource => resource.PowerMw[hour])).ToArray())).ToArray()))];
+        _offers =
+        [
+            .. groups.Select(each =>
+                (
+                    each.index,
+                    each.group.Sum(resource => resource.CostPerDay),
+                    each.group.GroupBy(resource => resource.Kind)
+                        .Select(kind =>
+                            (
+                                (int)kind.Key,
+                                Enumerable.Range(0, Hours).Select(hour => kind.Sum(resource => resource.PowerMw[hour])).ToArray()
+                            )
+                        )
+                        .ToArray()
+                )
+            ),
+        ];
     }
 
     public Choice[] Choices { get; }
@@ -36,7 +54,8 @@ internal sealed class PlantModel
         var (firstScale, secondScale, similarity) = (Scale(first), Scale(second), 0.0);
         for (var hour = 1; hour < first.Length; hour++)
         {
-            similarity += 1 / (1 + Math.Abs(((first[hour] - first[hour - 1]) * firstScale) - ((second[hour] - second[hour - 1]) * secondScale)));
+            similarity +=
+                1 / (1 + Math.Abs(((first[hour] - first[hour - 1]) * firstScale) - ((second[hour] - second[hour - 1]) * secondScale)));
         }
 
         return 1 - (similarity / (first.Length - 1));
@@ -75,7 +94,8 @@ internal sealed class PlantModel
             logs += Math.Log(Math.Max(Math.Abs(gapsMw[hour]), _floorMw));
             usedMwh += outputMw >= planMw ? Math.Min(planMw, generationMw) : generationMw;
             excesses[(int)PlantConstraint.Scale] += Beyond(Limits.MinScaleMw - chargingMw - planMw) / sizeMw / Hours;
-            excesses[(int)PlantConstraint.OutputBand] += Beyond(Math.Max(Limits.MinOutputMw - outputMw, outputMw - Limits.MaxOutputMw)) / sizeMw / Hours;
+            excesses[(int)PlantConstraint.OutputBand] +=
+                Beyond(Math.Max(Limits.MinOutputMw - outputMw, outputMw - Limits.MaxOutputMw)) / sizeMw / Hours;
         }
 
         for (var area = 0; area < mask.Length; area++)

@@ -12,14 +12,19 @@ internal sealed record Control(string Name, Unknown Range, Action<double> Apply)
     public static Control Of(SteppedDevice device, Circuit circuit)
     {
         var (node, baseMva) = (circuit.NodeOf(device.Bus), circuit.Network.BaseMva);
-        return new Control(device.Name, new Unknown(device.MinPosition, device.MaxPosition, IsWhole: true), device switch
-        {
-            CapacitorBank { IsConstantPower: true } bank => steps => circuit.InjectionsPu[node] += new Complex(0, steps * bank.StepMvar / baseMva),
-            CapacitorBank bank => steps => circuit.ShuntsPu[node] += new Complex(0, steps * bank.StepMvar / baseMva),
-            TapChanger tap when tap.ToBus == tap.Bus => position => circuit.HeldVoltagesPu[node] *= 1 + (position * tap.StepPu),
-            TapChanger tap => OnLines(tap, circuit),
-            _ => throw new NotSupportedException($"{device.Name} is not a voltage control."),
-        });
+        return new Control(
+            device.Name,
+            new Unknown(device.MinPosition, device.MaxPosition, IsWhole: true),
+            device switch
+            {
+                CapacitorBank { IsConstantPower: true } bank => steps =>
+                    circuit.InjectionsPu[node] += new Complex(0, steps * bank.StepMvar / baseMva),
+                CapacitorBank bank => steps => circuit.ShuntsPu[node] += new Complex(0, steps * bank.StepMvar / baseMva),
+                TapChanger tap when tap.ToBus == tap.Bus => position => circuit.HeldVoltagesPu[node] *= 1 + (position * tap.StepPu),
+                TapChanger tap => OnLines(tap, circuit),
+                _ => throw new NotSupportedException($"{device.Name} is not a voltage control."),
+            }
+        );
     }
 
     /// <param name="name">The source's.</param>
@@ -37,9 +42,11 @@ internal sealed record Control(string Name, Unknown Range, Action<double> Apply)
     /// <summary>Transformers in parallel move together.</summary>
     private static Action<double> OnLines(TapChanger tap, Circuit circuit)
     {
-        var ends = circuit.Branches.Index()
+        var ends = circuit
+            .Branches.Index()
             .Where(each => each.Item.Joins(tap.Bus, tap.ToBus))
-            .Select(each => (Gains: each.Item.FromBus == tap.Bus ? circuit.FromGains : circuit.ToGains, Branch: each.Index)).ToArray();
+            .Select(each => (Gains: each.Item.FromBus == tap.Bus ? circuit.FromGains : circuit.ToGains, Branch: each.Index))
+            .ToArray();
         return position =>
         {
             foreach (var (gains, branch) in ends)

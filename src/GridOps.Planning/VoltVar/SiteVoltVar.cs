@@ -36,22 +36,55 @@ internal sealed class SiteVoltVar
     /// <param name="start">The active powers, and the settings to start from.</param>
     /// <param name="powerLimitsMw">For converters that may rise above their present power, how far.</param>
     /// <param name="movableMw">The sources whose active power may move too, with their ranges. The leader's holds for what it is left.</param>
-    public SiteVoltVar(Site site, OperatingPoint start, IReadOnlyDictionary<string, double> powerLimitsMw, IReadOnlyDictionary<string, Unknown>? movableMw = null)
+    public SiteVoltVar(
+        Site site,
+        OperatingPoint start,
+        IReadOnlyDictionary<string, double> powerLimitsMw,
+        IReadOnlyDictionary<string, Unknown>? movableMw = null
+    )
     {
         var (circuit, scaleMw) = (new Circuit(Feeder.CaseOf(site, start)), site.ScaleMw);
         var sources = site.Assets.Where(asset => start.Injections.ContainsKey(asset.Name)).ToList();
-        var ranges = sources.Where(source => source.HasReactiveControl(site.Network)).ToDictionary(
-            source => source, source => ReactiveRange.Of(source, powerLimitsMw.GetValueOrDefault(source.Name, start.Injections[source.Name].Mw)));
-        var reactive = ranges.Where(each => each.Key.Name != start.Leader).Select(each => Control.OfPower(
-            each.Key.Name, circuit, each.Key.Bus, new(each.Value.MinMvar, each.Value.MaxMvar), Complex.ImaginaryOne, start.Injections[each.Key.Name].Mvar)).ToList();
-        var active = sources.Where(source => source.Name != start.Leader && movableMw?.ContainsKey(source.Name) == true)
-            .Select(source => Control.OfPower(source.Name, circuit, source.Bus, movableMw![source.Name], Complex.One, start.Injections[source.Name].Mw)).ToList();
+        var ranges = sources
+            .Where(source => source.HasReactiveControl(site.Network))
+            .ToDictionary(
+                source => source,
+                source => ReactiveRange.Of(source, powerLimitsMw.GetValueOrDefault(source.Name, start.Injections[source.Name].Mw))
+            );
+        var reactive = ranges
+            .Where(each => each.Key.Name != start.Leader)
+            .Select(each =>
+                Control.OfPower(
+                    each.Key.Name,
+                    circuit,
+                    each.Key.Bus,
+                    new(each.Value.MinMvar, each.Value.MaxMvar),
+                    Complex.ImaginaryOne,
+                    start.Injections[each.Key.Name].Mvar
+                )
+            )
+            .ToList();
+        var active = sources
+            .Where(source => source.Name != start.Leader && movableMw?.ContainsKey(source.Name) == true)
+            .Select(source =>
+                Control.OfPower(source.Name, circuit, source.Bus, movableMw![source.Name], Complex.One, start.Injections[source.Name].Mw)
+            )
+            .ToList();
         (_site, _start, _devices, _reactive) = (site, start, site.SteppedDevices.Count(), reactive.Count);
         _model = new VoltVarModel(circuit, [.. site.SteppedDevices.Select(device => Control.Of(device, circuit)), .. reactive, .. active]);
-        Setting = [.. _model.Controls.Select((control, index) => Math.Clamp(
-            index < _devices ? start.Positions[control.Name] : index < _devices + _reactive ? start.Injections[control.Name].Mvar : start.Injections[control.Name].Mw,
-            control.Range.Min,
-            control.Range.Max))];
+        Setting =
+        [
+            .. _model.Controls.Select(
+                (control, index) =>
+                    Math.Clamp(
+                        index < _devices ? start.Positions[control.Name]
+                            : index < _devices + _reactive ? start.Injections[control.Name].Mvar
+                            : start.Injections[control.Name].Mw,
+                        control.Range.Min,
+                        control.Range.Max
+                    )
+            ),
+        ];
 
         // The first term finds the leader's power, and the later ones use it.
         var (leader, leaderNode, root) = (default(Power), circuit.NodeOf(Feeder.BusOfLeader(site, start)), Math.Sqrt(1 / scaleMw));
@@ -59,8 +92,11 @@ internal sealed class SiteVoltVar
         [
             () => Math.Sqrt(SourceLoss) * root * (leader = circuit.InMva(circuit.SlackPu(leaderNode))).Mvar,
             .. reactive.Select(Func<double> (_, index) => () => Math.Sqrt(SourceLoss) * root * _model.Values[_devices + index]),
-            .. active.Select(Func<double> (control, index) => () =>
-                Math.Sqrt(RedispatchLoss) * root * (_model.Values[_devices + _reactive + index] - start.Injections[control.Name].Mw)),
+            .. active.Select(
+                Func<double> (control, index) =>
+                    () =>
+                        Math.Sqrt(RedispatchLoss) * root * (_model.Values[_devices + _reactive + index] - start.Injections[control.Name].Mw)
+            ),
         ];
         List<Func<double>> hinges = [];
         foreach (var (minMvar, maxMvar) in ranges.Where(each => each.Key.Name == start.Leader).Select(each => each.Value))
@@ -101,11 +137,14 @@ internal sealed class SiteVoltVar
         for (var index = _devices; index < Setting.Length; index++)
         {
             var power = injections[controls[index].Name];
-            injections[controls[index].Name] = index < _devices + _reactive ? power with { Mvar = Setting[index] } : power with { Mw = Setting[index] };
+            injections[controls[index].Name] =
+                index < _devices + _reactive ? power with { Mvar = Setting[index] } : power with { Mw = Setting[index] };
         }
 
         var positions = controls.Take(_devices).Zip(Setting, (control, position) => (control.Name, (int)position)).ToDictionary();
-        return _model.Apply(Setting) ? Feeder.SolutionOf(_model.Circuit, _site, new OperatingPoint(_start.Leader, injections, positions)) : null;
+        return _model.Apply(Setting)
+            ? Feeder.SolutionOf(_model.Circuit, _site, new OperatingPoint(_start.Leader, injections, positions))
+            : null;
     }
 
     /// <summary>The worst limit as a linear one on the active power of the sources' buses. Null where they can do nothing for it.</summary>
@@ -117,23 +156,37 @@ internal sealed class SiteVoltVar
         }
 
         var (circuit, worst, probeMw) = (_model.Circuit, Array.IndexOf(excesses, excesses.Max()), 1e-3 * _site.ScaleMw);
-        var sources = _site.Assets.Where(asset => asset is not (Domain.Assets.Load or Domain.Assets.SteppedDevice or Domain.Assets.VoltageMeter or Domain.Assets.Switch)).ToList();
-        var slopes = sources.Select(source => source.Bus).Distinct().ToDictionary(bus => bus, bus =>
-        {
-            var probed = new double[excesses.Length];
-            _model.Apply(Setting);
-            circuit.InjectionsPu[circuit.NodeOf(bus)] += probeMw / circuit.Network.BaseMva;
-            circuit.Solve();
-            _model.Excesses(probed);
-            return (probed[worst] - excesses[worst]) / probeMw;
-        });
+        var sources = _site
+            .Assets.Where(asset =>
+                asset is not (Domain.Assets.Load or Domain.Assets.SteppedDevice or Domain.Assets.VoltageMeter or Domain.Assets.Switch)
+            )
+            .ToList();
+        var slopes = sources
+            .Select(source => source.Bus)
+            .Distinct()
+            .ToDictionary(
+                bus => bus,
+                bus =>
+                {
+                    var probed = new double[excesses.Length];
+                    _model.Apply(Setting);
+                    circuit.InjectionsPu[circuit.NodeOf(bus)] += probeMw / circuit.Network.BaseMva;
+                    circuit.Solve();
+                    _model.Excesses(probed);
+                    return (probed[worst] - excesses[worst]) / probeMw;
+                }
+            );
         var steepest = slopes.Values.Max(Math.Abs);
         var now = sources.Sum(source => slopes[source.Bus] * _start.Injections.GetValueOrDefault(source.Name).Mw);
 
         // It aims beyond the point of strain, so that the next round does not stop just short of it.
         return steepest * _site.ScaleMw < 1e-4
             ? null
-            : new InjectionLimit(period, slopes.ToDictionary(bus => bus.Key, bus => bus.Value / steepest), (now - excesses[worst] - (0.7 * _site.Network.VoltageMarginPu) - 1e-4) / steepest);
+            : new InjectionLimit(
+                period,
+                slopes.ToDictionary(bus => bus.Key, bus => bus.Value / steepest),
+                (now - excesses[worst] - (0.7 * _site.Network.VoltageMarginPu) - 1e-4) / steepest
+            );
     }
 
     private double[]? Excesses()

@@ -57,7 +57,13 @@ internal static class TapSchedule
         return costs;
     }
 
-    private static List<int> BestPath(Site site, SteppedDevice device, IReadOnlyList<Period> periods, List<double[]> costs, PlantState start)
+    private static List<int> BestPath(
+        Site site,
+        SteppedDevice device,
+        IReadOnlyList<Period> periods,
+        List<double[]> costs,
+        PlantState start
+    )
     {
         var (count, limit, stepCost) = (costs[0].Length, device.MaxOperationsPerDay, StepCostHours * site.ScaleMw);
         var first = Math.Clamp(start.Positions[device.Name], device.MinPosition, device.MaxPosition) - device.MinPosition;

@@ -14,9 +14,14 @@ internal sealed class VoltVarModel(Circuit circuit, IReadOnlyList<Control> contr
     public const double LoadingPerVoltage = 0.1;
 
     private readonly (Complex[] Live, Complex[] Without)[] _settings = Array.ConvertAll(
-        new[] { circuit.InjectionsPu, circuit.ShuntsPu, circuit.FromGains, circuit.ToGains, circuit.HeldVoltagesPu }, live => (live, live.ToArray()));
+        new[] { circuit.InjectionsPu, circuit.ShuntsPu, circuit.FromGains, circuit.ToGains, circuit.HeldVoltagesPu },
+        live => (live, live.ToArray())
+    );
 
-    private readonly int[] _rated = [.. Enumerable.Range(0, circuit.Branches.Length).Where(branch => circuit.Branches[branch].RatingMva is not null)];
+    private readonly int[] _rated =
+    [
+        .. Enumerable.Range(0, circuit.Branches.Length).Where(branch => circuit.Branches[branch].RatingMva is not null),
+    ];
     private readonly double[] _values = new double[controls.Count];
 
     public Circuit Circuit => circuit;
@@ -69,7 +74,9 @@ internal sealed class VoltVarModel(Circuit circuit, IReadOnlyList<Control> contr
     /// <param name="hinges">Further limits.</param>
     public GaussNewton Search(double lossWeight, double limitWeight, double marginPu, Func<double>[] squares, Func<double>[] hinges)
     {
-        var roots = Array.ConvertAll(circuit.Branches, branch => Math.Sqrt(lossWeight * Math.Max(0, branch.ResistancePu) * circuit.Network.BaseMva));
+        var roots = Array.ConvertAll(circuit.Branches, branch =>
+            Math.Sqrt(lossWeight * Math.Max(0, branch.ResistancePu) * circuit.Network.BaseMva)
+        );
         var (count, limitRoot) = ((2 * roots.Length) + squares.Length, Math.Sqrt(limitWeight));
         return new GaussNewton([.. controls.Select(control => control.Range)], count, hinges.Length + LimitCount, (setting, residuals) =>
         {

@@ -28,7 +28,10 @@ public sealed class VoltVarOptimiser
     private VoltVarOptimiser(VoltVarStudy study, Circuit circuit, CancellationToken cancellation)
     {
         (_study, _circuit, _cancellation) = (study, circuit, cancellation);
-        _scaleMw = Math.Max(1e-6, study.Case.Conditions.Sum(bus => Math.Abs(bus.Demand.Mw)) + study.Sources.Sum(source => Math.Abs(source.PowerMw)));
+        _scaleMw = Math.Max(
+            1e-6,
+            study.Case.Conditions.Sum(bus => Math.Abs(bus.Demand.Mw)) + study.Sources.Sum(source => Math.Abs(source.PowerMw))
+        );
         foreach (var source in study.Sources)
         {
             circuit.InjectionsPu[circuit.NodeOf(source.Bus)] += source.PowerMw / circuit.Network.BaseMva;
@@ -37,7 +40,9 @@ public sealed class VoltVarOptimiser
         // The last control is no device, but the cap on the stability index.
         _controls =
         [
-            .. study.Sources.Select(source => Control.OfPower(source.Name, circuit, source.Bus, new(source.MinMvar, source.MaxMvar), Complex.ImaginaryOne, 0)),
+            .. study.Sources.Select(source =>
+                Control.OfPower(source.Name, circuit, source.Bus, new(source.MinMvar, source.MaxMvar), Complex.ImaginaryOne, 0)
+            ),
             .. study.Devices.Select(device => Control.Of(device, circuit)),
             new Control("", new Unknown(0, 0), _ => { }),
         ];
@@ -48,13 +53,34 @@ public sealed class VoltVarOptimiser
 
     /// <summary>With options, by bats. The fuzzy objective gives a third of their budget to each of its three searches.</summary>
     public static VoltVarResult Solve(VoltVarStudy study, BatOptions? bats, CancellationToken cancellation) =>
-        SolveWith(study, bats is null ? null : (problem, parts) => Swarm.Minimise(problem, bats with { Evaluations = Math.Max(1, bats.Evaluations / parts) }, cancellation), cancellation);
+        SolveWith(
+            study,
+            bats is null
+                ? null
+                : (problem, parts) =>
+                    Swarm.Minimise(problem, bats with { Evaluations = Math.Max(1, bats.Evaluations / parts) }, cancellation),
+            cancellation
+        );
 
-    internal static VoltVarResult SolveWith(VoltVarStudy study, Func<SearchProblem, int, SearchResult>? search, CancellationToken cancellation)
+    internal static VoltVarResult SolveWith(
+        VoltVarStudy study,
+        Func<SearchProblem, int, SearchResult>? search,
+        CancellationToken cancellation
+    )
     {
         var circuit = new Circuit(study.Case);
-        var dead = study.Sources.Select(source => source.Bus).Concat(study.Devices.Select(device => device.Bus)).Where(bus => !circuit.Has(bus)).ToList();
-        if ((PowerFlowSolver.FaultOf(circuit.Supply) ?? (dead.Count > 0 ? Invariant($"Bus {dead[0]} has a control, and is not energised.") : null)) is { } fault)
+        var dead = study
+            .Sources.Select(source => source.Bus)
+            .Concat(study.Devices.Select(device => device.Bus))
+            .Where(bus => !circuit.Has(bus))
+            .ToList();
+        if (
+            (
+                PowerFlowSolver.FaultOf(circuit.Supply)
+                ?? (dead.Count > 0 ? Invariant($"Bus {dead[0]} has a control, and is not energised.") : null)
+            ) is
+            { } fault
+        )
         {
             return new VoltVarResult { Flow = new PowerFlowResult { Fault = fault } };
         }
@@ -102,18 +128,26 @@ public sealed class VoltVarOptimiser
         }
     }
 
-    private double[] LeastLoss(double[] start, double? indexCap) => Minimise(start, indexCap is { } cap ? new Unknown(cap, cap) : null, lossWeight: 1);
+    private double[] LeastLoss(double[] start, double? indexCap) =>
+        Minimise(start, indexCap is { } cap ? new Unknown(cap, cap) : null, lossWeight: 1);
 
     /// <summary>The largest index is least where a cap on all of them is.</summary>
-    private double[] MostStable(double[] start) => Minimise([.. start[..^1], Judge(start).Flow.StabilityIndex], new Unknown(0, 1), TieBreak);
+    private double[] MostStable(double[] start) =>
+        Minimise([.. start[..^1], Judge(start).Flow.StabilityIndex], new Unknown(0, 1), TieBreak);
 
     private double[] Minimise(double[] start, Unknown? cap, double lossWeight)
     {
         _controls[^1] = _controls[^1] with { Range = cap ?? new Unknown(0, 0) };
-        var (setting, root) = (_controls.Zip(start, (control, value) => Math.Clamp(value, control.Range.Min, control.Range.Max)).ToArray(), Math.Sqrt(_scaleMw));
-        var caps = Enumerable.Range(0, cap is null ? 0 : _circuit.Branches.Length)
+        var (setting, root) = (
+            _controls.Zip(start, (control, value) => Math.Clamp(value, control.Range.Min, control.Range.Max)).ToArray(),
+            Math.Sqrt(_scaleMw)
+        );
+        var caps = Enumerable
+            .Range(0, cap is null ? 0 : _circuit.Branches.Length)
             .Select(Func<double> (branch) => () => 100 * root * (_circuit.StateOf(branch).StabilityIndex - _model.Values[^1]));
-        _model.Search(lossWeight, LimitWeight * _scaleMw, MarginPu, [() => lossWeight < 1 ? root * _model.Values[^1] : 0], [.. caps]).Minimise(setting, _cancellation);
+        _model
+            .Search(lossWeight, LimitWeight * _scaleMw, MarginPu, [() => lossWeight < 1 ? root * _model.Values[^1] : 0], [.. caps])
+            .Minimise(setting, _cancellation);
         return setting;
     }
 
@@ -121,12 +155,18 @@ public sealed class VoltVarOptimiser
     private VoltVarResult Compromise(double[] leastLoss, double[] mostStable)
     {
         var (cheap, stable, setting) = (Judge(leastLoss).Flow, Judge(mostStable).Flow, mostStable);
-        var (low, high, tried) = (stable.StabilityIndex, cheap.StabilityIndex, new List<VoltVarResult> { Graded(leastLoss), Graded(mostStable) });
+        var (low, high, tried) = (
+            stable.StabilityIndex,
+            cheap.StabilityIndex,
+            new List<VoltVarResult> { Graded(leastLoss), Graded(mostStable) }
+        );
         for (var step = 0; step < FuzzySteps && high > low; step++)
         {
             var cap = (low + high) / 2;
             tried.Add(Graded(setting = LeastLoss(setting, cap)));
-            var isLossWorse = Membership(tried[^1].Flow.LossMw, cheap.LossMw, stable.LossMw) < Membership(cap, stable.StabilityIndex, cheap.StabilityIndex);
+            var isLossWorse =
+                Membership(tried[^1].Flow.LossMw, cheap.LossMw, stable.LossMw)
+                < Membership(cap, stable.StabilityIndex, cheap.StabilityIndex);
             (low, high) = isLossWorse ? (cap, high) : (low, cap);
         }
 
@@ -143,7 +183,13 @@ public sealed class VoltVarOptimiser
     {
         if (!_model.Apply(setting))
         {
-            return new VoltVarResult { Flow = new PowerFlowResult { Fault = "The power flow does not converge, with the controls at neutral or at their highest." } };
+            return new VoltVarResult
+            {
+                Flow = new PowerFlowResult
+                {
+                    Fault = "The power flow does not converge, with the controls at neutral or at their highest.",
+                },
+            };
         }
 
         var flow = PowerFlowSolver.Report(_circuit, _study.Case) with { IsSwept = _circuit.Tree is not null };
@@ -151,6 +197,7 @@ public sealed class VoltVarOptimiser
             _study.Case.Network,
             flow,
             _study.Sources.Zip(setting, (source, mvar) => (source.Name, mvar)).ToDictionary(),
-            _study.Devices.Zip(setting.Skip(_study.Sources.Count), (device, position) => (device.Name, (int)position)).ToDictionary());
+            _study.Devices.Zip(setting.Skip(_study.Sources.Count), (device, position) => (device.Name, (int)position)).ToDictionary()
+        );
     }
 }

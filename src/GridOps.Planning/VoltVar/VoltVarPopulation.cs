@@ -16,16 +16,17 @@ internal sealed class VoltVarPopulation(VoltVarModel model, Func<double, double,
     private readonly bool _isBatched = model.Circuit.Tree is not null && model.Circuit.Branches.All(branch => branch.ShiftDeg == 0);
     private BatchSweep? _batch;
 
-    public SearchProblem Problem => new([.. model.Controls.Select(each => each.Range.Min)], [.. model.Controls.Select(each => each.Range.Max)], Evaluate)
-    {
-        Repair = (position, _) =>
+    public SearchProblem Problem =>
+        new([.. model.Controls.Select(each => each.Range.Min)], [.. model.Controls.Select(each => each.Range.Max)], Evaluate)
         {
-            for (var index = 0; index < position.Length; index++)
+            Repair = (position, _) =>
             {
-                position[index] = model.Controls[index].Range.IsWhole ? Math.Round(position[index]) : position[index];
-            }
-        },
-    };
+                for (var index = 0; index < position.Length; index++)
+                {
+                    position[index] = model.Controls[index].Range.IsWhole ? Math.Round(position[index]) : position[index];
+                }
+            },
+        };
 
     private void Evaluate(ReadOnlySpan<double[]> positions, Span<double> values)
     {

@@ -16,35 +16,39 @@ public sealed record BatPreset(string Name)
 
     public static BatPreset Weng { get; } = new("weng") { Walk = new NeighbourWalk() };
 
-    public static BatPreset Xu { get; } = new("xu")
-    {
-        Population = 100,
-        MaxFrequency = 100,
-        Echo = new FadingEcho(new Voice(0.25, 0.75), Alpha: 0.95, Gamma: 0.05),
-        Inertia = (progress, _) => 1 - (0.5 * progress * progress),
-        Refinements = [new ChaoticSearch(MaxSteps: 10)],
-    };
+    public static BatPreset Xu { get; } =
+        new("xu")
+        {
+            Population = 100,
+            MaxFrequency = 100,
+            Echo = new FadingEcho(new Voice(0.25, 0.75), Alpha: 0.95, Gamma: 0.05),
+            Inertia = (progress, _) => 1 - (0.5 * progress * progress),
+            Refinements = [new ChaoticSearch(MaxSteps: 10)],
+        };
 
-    public static BatPreset Yang { get; } = new("yang")
-    {
-        Walk = new BlackHole(Capture: 0.9, FirstRadius: 0.1, LastRadius: 1e-5),
-        Refinements = [new GaussianMutation(Copies: 10, Sigma: 0.1)],
-    };
+    public static BatPreset Yang { get; } =
+        new("yang")
+        {
+            Walk = new BlackHole(Capture: 0.9, FirstRadius: 0.1, LastRadius: 1e-5),
+            Refinements = [new GaussianMutation(Copies: 10, Sigma: 0.1)],
+        };
 
-    public static BatPreset Sun { get; } = new("sun")
-    {
-        Population = 50,
-        Echo = new BalancedEcho(new Voice(0.9, 0.1), new Voice(0.6, 0.7)),
-        Inertia = (_, random) => 0.4 + (0.5 * random.NextDouble()) + (0.2 * random.Normal()),
-        Refinements = [new IteratedLocalSearch()],
-    };
+    public static BatPreset Sun { get; } =
+        new("sun")
+        {
+            Population = 50,
+            Echo = new BalancedEcho(new Voice(0.9, 0.1), new Voice(0.6, 0.7)),
+            Inertia = (_, random) => 0.4 + (0.5 * random.NextDouble()) + (0.2 * random.Normal()),
+            Refinements = [new IteratedLocalSearch()],
+        };
 
-    public static BatPreset Blend { get; } = new("blend")
-    {
-        Population = 40,
-        Echo = new BalancedEcho(new Voice(1, 0.7), new Voice(1, 0.3)),
-        Walk = new SparseWalk(Coordinates: 2.5, Mutation: 0.5),
-    };
+    public static BatPreset Blend { get; } =
+        new("blend")
+        {
+            Population = 40,
+            Echo = new BalancedEcho(new Voice(1, 0.7), new Voice(1, 0.3)),
+            Walk = new SparseWalk(Coordinates: 2.5, Mutation: 0.5),
+        };
 
     public static IReadOnlyList<BatPreset> All { get; } = [Blend, Base, Weng, Xu, Yang, Sun];
 

@@ -17,7 +17,9 @@ public sealed class BinaryBats(ParetoSearch<bool[]> search, int bits, int popula
     public void Run(int generations)
     {
         var random = search.Random;
-        var bats = search.Evaluate([.. _velocities.Select((none, bat) => Array.ConvertAll(none, _ => random.NextDouble() * population < bat + 0.5))]);
+        var bats = search.Evaluate([
+            .. _velocities.Select((none, bat) => Array.ConvertAll(none, _ => random.NextDouble() * population < bat + 0.5)),
+        ]);
         for (var generation = 1; generation <= generations; generation++)
         {
             var loudness = _voices.Average(voice => voice.Loudness);

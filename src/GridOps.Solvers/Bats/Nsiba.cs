@@ -19,14 +19,19 @@ public sealed class Nsiba(ParetoSearch<double[]> search, double[] lower, double[
     public void Run(int generations)
     {
         var random = search.Random;
-        var bats = search.Evaluate([.. _voices.Select((_, bat) => Clamped(axis => lower[axis] + (2.0 * bat / population * Range(axis) * random.NextDouble())))]);
+        var bats = search.Evaluate([
+            .. _voices.Select((_, bat) => Clamped(axis => lower[axis] + (2.0 * bat / population * Range(axis) * random.NextDouble()))),
+        ]);
         for (var generation = 1; generation <= generations; generation++)
         {
             var (progress, shaken) = ((double)generation / generations, search.Leader().ToArray());
             IteratedLocalSearch.Shake(shaken, lower, upper, random);
             var loudness = _voices.Average(voice => voice.Loudness);
-            var offspring = search.Evaluate(
-                [.. bats.Select((bat, index) => Flight(bat.Genes, index, progress, loudness)), .. bats.Select(_ => Child(bats)), Clamped(axis => shaken[axis])]);
+            var offspring = search.Evaluate([
+                .. bats.Select((bat, index) => Flight(bat.Genes, index, progress, loudness)),
+                .. bats.Select(_ => Child(bats)),
+                Clamped(axis => shaken[axis]),
+            ]);
             for (var bat = 0; bat < bats.Count; bat++)
             {
                 var isTaken = random.NextDouble() < _voices[bat].Loudness && IsMostlyBetter(offspring[bat].Outcome, bats[bat].Outcome);
@@ -34,15 +39,17 @@ public sealed class Nsiba(ParetoSearch<double[]> search, double[] lower, double[
             }
 
             // Copies go to the back, or they would soon fill the population.
-            var pool = bats.Concat(offspring).DistinctBy(member => (member.Outcome.Objectives.Sum(), member.Outcome.Objectives[0], member.Outcome.Violation));
+            var pool = bats.Concat(offspring)
+                .DistinctBy(member => (member.Outcome.Objectives.Sum(), member.Outcome.Objectives[0], member.Outcome.Violation));
             bats = [.. Ranking.Best([.. pool], population).Concat(offspring).Take(population)];
         }
     }
 
     /// <summary>The paper's rule, which is not transitive, and so only changes a bat's voice.</summary>
-    private static bool IsMostlyBetter(Outcome outcome, Outcome other) => outcome.Violation != other.Violation
-        ? outcome.Violation < other.Violation
-        : 2 * outcome.Objectives.Zip(other.Objectives).Count(pair => pair.First < pair.Second) > outcome.Objectives.Length;
+    private static bool IsMostlyBetter(Outcome outcome, Outcome other) =>
+        outcome.Violation != other.Violation
+            ? outcome.Violation < other.Violation
+            : 2 * outcome.Objectives.Zip(other.Objectives).Count(pair => pair.First < pair.Second) > outcome.Objectives.Length;
 
     private double Range(int axis) => upper[axis] - lower[axis];
 
@@ -54,7 +61,11 @@ public sealed class Nsiba(ParetoSearch<double[]> search, double[] lower, double[
         var (frequency, inertia) = (Preset.MaxFrequency * random.NextDouble(), Preset.Inertia(progress, random));
         for (var axis = 0; axis < velocity.Length; axis++)
         {
-            velocity[axis] = Math.Clamp((inertia * velocity[axis]) + ((position[axis] - leader[axis]) * frequency), -Range(axis), Range(axis));
+            velocity[axis] = Math.Clamp(
+                (inertia * velocity[axis]) + ((position[axis] - leader[axis]) * frequency),
+                -Range(axis),
+                Range(axis)
+            );
         }
 
         return random.NextDouble() > _voices[bat].PulseRate
@@ -67,6 +78,8 @@ public sealed class Nsiba(ParetoSearch<double[]> search, double[] lower, double[
     {
         var random = search.Random;
         var (mother, father) = (ranked[Math.Min(random.Next(population), random.Next(population))].Genes, search.Leader());
-        return Clamped(axis => (random.Next(2) == 0 ? mother : father)[axis] + (random.Next(lower.Length) == 0 ? 0.2 * Range(axis) * random.Normal() : 0));
+        return Clamped(axis =>
+            (random.Next(2) == 0 ? mother : father)[axis] + (random.Next(lower.Length) == 0 ? 0.2 * Range(axis) * random.Normal() : 0)
+        );
     }
 }

@@ -13,7 +13,12 @@ public sealed record ChaoticSearch(int MaxSteps) : Refinement
     internal override void Apply(Swarm swarm)
     {
         var (search, bat, trial) = (swarm.Search, Array.IndexOf(swarm.Values, swarm.Values.Min()), swarm.Trials[0]);
-        double[] orbit = [.. swarm.Positions[bat].Select((x, axis) => search.Range(axis) > 0 ? (2 * (x - search.Problem.Lower[axis]) / search.Range(axis)) - 1 : 0)];
+        double[] orbit =
+        [
+            .. swarm
+                .Positions[bat]
+                .Select((x, axis) => search.Range(axis) > 0 ? (2 * (x - search.Problem.Lower[axis]) / search.Range(axis)) - 1 : 0),
+        ];
         for (var step = 0; step < MaxSteps && !search.IsOver; step++)
         {
             for (var axis = 0; axis < orbit.Length; axis++)

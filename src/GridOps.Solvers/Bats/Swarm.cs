@@ -11,8 +11,15 @@ public sealed class Swarm
     {
         (Search, _preset) = (search, preset);
         Positions = [.. Enumerable.Range(0, preset.Population).Select(_ => search.Anywhere())];
-        (Trials, _velocities) = (Array.ConvertAll(Positions, each => new double[each.Length]), Array.ConvertAll(Positions, each => new double[each.Length]));
-        (Values, TrialValues, _voices) = (new double[preset.Population], new double[preset.Population], Array.ConvertAll(Positions, _ => preset.Echo.First));
+        (Trials, _velocities) = (
+            Array.ConvertAll(Positions, each => new double[each.Length]),
+            Array.ConvertAll(Positions, each => new double[each.Length])
+        );
+        (Values, TrialValues, _voices) = (
+            new double[preset.Population],
+            new double[preset.Population],
+            Array.ConvertAll(Positions, _ => preset.Echo.First)
+        );
         search.Evaluate(Positions, Values);
     }
 

@@ -64,7 +64,10 @@ public sealed record BlackHole(double Capture, double FirstRadius, double LastRa
         var (search, radius) = (swarm.Search, FirstRadius * Math.Pow(LastRadius / FirstRadius, swarm.Search.Progress));
         for (var axis = 0; axis < trial.Length && isQuiet; axis++)
         {
-            trial[axis] = search.Random.NextDouble() <= Capture ? search.Best[axis] + (radius * search.Range(axis) * search.Random.Signed()) : trial[axis];
+            trial[axis] =
+                search.Random.NextDouble() <= Capture
+                    ? search.Best[axis] + (radius * search.Range(axis) * search.Random.Signed())
+                    : trial[axis];
         }
     }
 }
@@ -87,10 +90,10 @@ public sealed record SparseWalk(double Coordinates, double Mutation) : Walk
         {
             var axis = random.Next(trial.Length);
             var difference = swarm.Positions[better][axis] - swarm.Positions[worse][axis];
-            trial[axis] = isQuiet && trial[axis] != swarm.Positions[better][axis] ? swarm.Positions[better][axis]
+            trial[axis] =
+                isQuiet && trial[axis] != swarm.Positions[better][axis] ? swarm.Positions[better][axis]
                 : random.NextDouble() < Mutation ? trial[axis] + (0.2 * swarm.Search.Range(axis) * random.Normal())
                 : trial[axis] + (random.Signed() * difference);
-        }
-        while (random.NextDouble() * Coordinates > 1);
+        } while (random.NextDouble() * Coordinates > 1);
     }
 }

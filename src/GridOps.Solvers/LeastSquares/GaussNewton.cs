@@ -98,7 +98,11 @@ public sealed class GaussNewton(IReadOnlyList<Unknown> unknowns, int squares, in
     {
         var (around, best) = (point.ToArray(), Descend(point, holdsWhole: true));
         Descend(around, holdsWhole: false);
-        for (var round = 0; round < MaxRounds && Linearise(around) is { } model && (Try(model.MinimiseWhole(around)) || round == 0); round++)
+        for (
+            var round = 0;
+            round < MaxRounds && Linearise(around) is { } model && (Try(model.MinimiseWhole(around)) || round == 0);
+            round++
+        )
         {
             around = point;
         }

@@ -52,7 +52,11 @@ public sealed class LocalModel
             }
 
             var squaresGradient = _gradient.Select((slope, index) => slope + Dot(_hessian[index], step)).ToArray();
-            var (value, gradient, hessian) = (_constant + Dot(_gradient, step) + Dot(squaresGradient, step), squaresGradient.ToArray(), Array.ConvertAll(_hessian, row => row.ToArray()));
+            var (value, gradient, hessian) = (
+                _constant + Dot(_gradient, step) + Dot(squaresGradient, step),
+                squaresGradient.ToArray(),
+                Array.ConvertAll(_hessian, row => row.ToArray())
+            );
             for (var hinge = 0; hinge < levels.Length; hinge++)
             {
                 var slopes = _hinges[hinge].Slopes;
@@ -78,7 +82,11 @@ public sealed class LocalModel
                 rates[hinge] = Dot(_hinges[hinge].Slopes, direction);
             }
 
-            var room = direction.Select((rate, index) => rate == 0 ? double.PositiveInfinity : ((rate > 0 ? upper[index] : lower[index]) - point[index]) / rate).Min();
+            var room = direction
+                .Select(
+                    (rate, index) => rate == 0 ? double.PositiveInfinity : ((rate > 0 ? upper[index] : lower[index]) - point[index]) / rate
+                )
+                .Min();
             var curvature = direction.Select((rate, index) => rate * Dot(_hessian[index], direction)).Sum();
             AddScaled(point, BestLength(Dot(squaresGradient, direction), curvature, levels, rates, room) * (1 + 1e-12), direction);
         }
@@ -87,7 +95,11 @@ public sealed class LocalModel
     /// <summary>The best point with its whole unknowns whole, by depth-first branch and bound.</summary>
     internal double[] MinimiseWhole(double[] start)
     {
-        var (best, bestValue, nodes) = (_unknowns.Zip(start, (unknown, value) => unknown.IsWhole ? Math.Round(value) : value).ToArray(), double.PositiveInfinity, 0);
+        var (best, bestValue, nodes) = (
+            _unknowns.Zip(start, (unknown, value) => unknown.IsWhole ? Math.Round(value) : value).ToArray(),
+            double.PositiveInfinity,
+            0
+        );
         Branch(start.ToArray(), [.. _unknowns.Select(unknown => unknown.Min)], [.. _unknowns.Select(unknown => unknown.Max)]);
         return best;
 
@@ -100,7 +112,10 @@ public sealed class LocalModel
             }
 
             // The unknown whose rounding costs most is settled first.
-            var open = Enumerable.Range(0, _count).Where(index => _unknowns[index].IsWhole && Math.Abs(point[index] - Math.Round(point[index])) > 1e-7).ToList();
+            var open = Enumerable
+                .Range(0, _count)
+                .Where(index => _unknowns[index].IsWhole && Math.Abs(point[index] - Math.Round(point[index])) > 1e-7)
+                .ToList();
             if (open.Count == 0)
             {
                 (best, bestValue) = ([.. point.Select((each, index) => _unknowns[index].IsWhole ? Math.Round(each) + 0.0 : each)], value);
@@ -108,7 +123,10 @@ public sealed class LocalModel
             }
 
             var chosen = open.MaxBy(index => _hessian[index][index] * Math.Pow(point[index] - Math.Round(point[index]), 2));
-            var (below, above) = ((lower, With(upper, chosen, Math.Floor(point[chosen]))), (With(lower, chosen, Math.Ceiling(point[chosen])), upper));
+            var (below, above) = (
+                (lower, With(upper, chosen, Math.Floor(point[chosen]))),
+                (With(lower, chosen, Math.Ceiling(point[chosen])), upper)
+            );
             foreach (var (least, most) in Math.Round(point[chosen]) < point[chosen] ? [below, above] : new[] { above, below })
             {
                 Branch(point.ToArray(), least, most);
@@ -121,17 +139,24 @@ public sealed class LocalModel
     /// <summary>The points with one or two whole unknowns a step away and the others at their best, the most promising first.</summary>
     internal IEnumerable<double[]> Neighbours(double[] point)
     {
-        var steps = _unknowns.Index().Where(each => each.Item.IsWhole).SelectMany(_ => (int[])[-1, 1], (each, step) => (each.Index, To: point[each.Index] + step))
-            .Where(step => step.To >= _unknowns[step.Index].Min && step.To <= _unknowns[step.Index].Max).ToList();
+        var steps = _unknowns
+            .Index()
+            .Where(each => each.Item.IsWhole)
+            .SelectMany(_ => (int[])[-1, 1], (each, step) => (each.Index, To: point[each.Index] + step))
+            .Where(step => step.To >= _unknowns[step.Index].Min && step.To <= _unknowns[step.Index].Max)
+            .ToList();
         var moves = from first in steps from second in steps where first.Index < second.Index || first == second select (first, second);
-        return moves.Select(move =>
-        {
-            var trial = point.ToArray();
-            (trial[move.first.Index], trial[move.second.Index]) = (move.first.To, move.second.To);
-            double[] lower = [.. _unknowns.Zip(trial, (unknown, value) => unknown.IsWhole ? value : unknown.Min)];
-            double[] upper = [.. _unknowns.Zip(trial, (unknown, value) => unknown.IsWhole ? value : unknown.Max)];
-            return (Point: trial, Value: Minimise(trial, lower, upper));
-        }).OrderBy(each => each.Value).Select(each => each.Point);
+        return moves
+            .Select(move =>
+            {
+                var trial = point.ToArray();
+                (trial[move.first.Index], trial[move.second.Index]) = (move.first.To, move.second.To);
+                double[] lower = [.. _unknowns.Zip(trial, (unknown, value) => unknown.IsWhole ? value : unknown.Min)];
+                double[] upper = [.. _unknowns.Zip(trial, (unknown, value) => unknown.IsWhole ? value : unknown.Max)];
+                return (Point: trial, Value: Minimise(trial, lower, upper));
+            })
+            .OrderBy(each => each.Value)
+            .Select(each => each.Point);
     }
 
     /// <summary>The derivative along a line is piecewise linear and rising, so Newton's method with a bracket finds its zero.</summary>
@@ -149,7 +174,10 @@ public sealed class LocalModel
 
             (low, high) = first < 0 ? (length, high) : (low, length);
             var next = length - (first / second);
-            next = next >= low && next <= high ? next : high == room && first < 0 ? room : (low + high) / 2;
+            next =
+                next >= low && next <= high ? next
+                : high == room && first < 0 ? room
+                : (low + high) / 2;
             if (Math.Abs(next - length) <= 1e-12 * length)
             {
                 break;
@@ -164,7 +192,10 @@ public sealed class LocalModel
     /// <summary>In the unknowns that are free to move. One at a bound stays there if the gradient, or the step itself, points out.</summary>
     private static double[] NewtonDirection(double[][] hessian, double[] gradient, double[] point, double[] lower, double[] upper)
     {
-        var free = Enumerable.Range(0, point.Length).Where(index => hessian[index][index] > 0 && !PointsOut(index, -gradient[index])).ToList();
+        var free = Enumerable
+            .Range(0, point.Length)
+            .Where(index => hessian[index][index] > 0 && !PointsOut(index, -gradient[index]))
+            .ToList();
         while (true)
         {
             var (direction, solution) = (new double[point.Length], SolveSymmetric(hessian, gradient, free));
@@ -191,7 +222,8 @@ public sealed class LocalModel
             var entries = factor[row] = new double[row + 1];
             for (var column = 0; column < row; column++)
             {
-                entries[column] = (matrix[chosen[row]][chosen[column]] - Dot(entries.AsSpan(0, column), factor[column])) / factor[column][column];
+                entries[column] =
+                    (matrix[chosen[row]][chosen[column]] - Dot(entries.AsSpan(0, column), factor[column])) / factor[column][column];
             }
 
             var diagonal = matrix[chosen[row]][chosen[row]];

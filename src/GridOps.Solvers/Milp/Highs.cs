@@ -13,9 +13,17 @@ public static class Highs
     {
         [MilpEffort.Light] =
         [
-            .. Usual, "mip_heuristic_effort=0", "mip_heuristic_run_rins=false", "mip_heuristic_run_rens=false",
-            "mip_heuristic_run_root_reduced_cost=false", "mip_allow_restart=false", "mip_pscost_minreliable=0",
-            "mip_pool_soft_limit=1", "mip_lp_age_limit=2", "mip_pool_age_limit=2", "mip_detect_symmetry=false",
+            .. Usual,
+            "mip_heuristic_effort=0",
+            "mip_heuristic_run_rins=false",
+            "mip_heuristic_run_rens=false",
+            "mip_heuristic_run_root_reduced_cost=false",
+            "mip_allow_restart=false",
+            "mip_pscost_minreliable=0",
+            "mip_pool_soft_limit=1",
+            "mip_lp_age_limit=2",
+            "mip_pool_age_limit=2",
+            "mip_detect_symmetry=false",
         ],
         [MilpEffort.Full] = Usual,
         [MilpEffort.AsStated] = [.. Usual, "presolve=off"],
@@ -72,15 +80,30 @@ public static class Highs
     private static void Load(HighsHandle highs, LinearModel model, bool isMip, IReadOnlyList<(Variable Variable, double Value)> start)
     {
         var status = HighsNative.PassMip(
-            highs, model.Costs.Count, model.RowStarts.Count, model.EntryColumns.Count, HighsNative.RowWise, HighsNative.Minimise,
-            model.CostOffset, AsSpan(model.Costs), AsSpan(model.ColumnLower), AsSpan(model.ColumnUpper),
-            AsSpan(model.RowLower), AsSpan(model.RowUpper), AsSpan(model.RowStarts), AsSpan(model.EntryColumns),
-            AsSpan(model.EntryWeights), isMip ? AsSpan(model.Integrality) : new int[model.Costs.Count]);
+            highs,
+            model.Costs.Count,
+            model.RowStarts.Count,
+            model.EntryColumns.Count,
+            HighsNative.RowWise,
+            HighsNative.Minimise,
+            model.CostOffset,
+            AsSpan(model.Costs),
+            AsSpan(model.ColumnLower),
+            AsSpan(model.ColumnUpper),
+            AsSpan(model.RowLower),
+            AsSpan(model.RowUpper),
+            AsSpan(model.RowStarts),
+            AsSpan(model.EntryColumns),
+            AsSpan(model.EntryWeights),
+            isMip ? AsSpan(model.Integrality) : new int[model.Costs.Count]
+        );
         Check(status, "take the model");
 
         // HiGHS rejects a whole start for one value outside its bounds.
-        var usable = start.Select(each => (each.Variable.Column, each.Value))
-            .Where(each => isMip && each.Value >= model.ColumnLower[each.Column] && each.Value <= model.ColumnUpper[each.Column]).ToList();
+        var usable = start
+            .Select(each => (each.Variable.Column, each.Value))
+            .Where(each => isMip && each.Value >= model.ColumnLower[each.Column] && each.Value <= model.ColumnUpper[each.Column])
+            .ToList();
         if (usable.Count > 0)
         {
             int[] columns = [.. usable.Select(each => each.Column)];
@@ -92,7 +115,8 @@ public static class Highs
     {
         var outcome = HighsNative.GetModelStatus(highs);
         Check(HighsNative.GetInfo(highs, "objective_function_value", out double objective), "give its objective");
-        var bound = outcome == HighsNative.ModelInfeasible ? double.PositiveInfinity
+        var bound =
+            outcome == HighsNative.ModelInfeasible ? double.PositiveInfinity
             : isMip && HighsNative.GetInfo(highs, "mip_dual_bound", out double proved) == 0 ? proved
             : outcome == HighsNative.ModelOptimal ? objective
             : double.NegativeInfinity;
@@ -111,8 +135,20 @@ public static class Highs
     private static unsafe void Interrupt(int type, nint message, nint dataOut, int* dataIn, nint state)
     {
         var (isEnough, cancellation) = (Watch)GCHandle.FromIntPtr(state).Target!;
-        if (dataIn is not null && (cancellation.IsCancellationRequested || (type == HighsNative.MipInterruptCallback && isEnough is not null
-            && isEnough(*HighsNative.GetCallbackItem(dataOut, "mip_primal_bound"), *HighsNative.GetCallbackItem(dataOut, "mip_dual_bound")))))
+        if (
+            dataIn is not null
+            && (
+                cancellation.IsCancellationRequested
+                || (
+                    type == HighsNative.MipInterruptCallback
+                    && isEnough is not null
+                    && isEnough(
+                        *HighsNative.GetCallbackItem(dataOut, "mip_primal_bound"),
+                        *HighsNative.GetCallbackItem(dataOut, "mip_dual_bound")
+                    )
+                )
+            )
+        )
         {
             *dataIn = 1;
         }

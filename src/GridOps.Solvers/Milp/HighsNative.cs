@@ -38,10 +38,23 @@ internal static unsafe partial class HighsNative
 
     [LibraryImport(Library, EntryPoint = "Highs_passMip")]
     public static partial int PassMip(
-        HighsHandle highs, int columns, int rows, int entries, int format, int sense, double offset,
-        ReadOnlySpan<double> costs, ReadOnlySpan<double> columnLower, ReadOnlySpan<double> columnUpper,
-        ReadOnlySpan<double> rowLower, ReadOnlySpan<double> rowUpper,
-        ReadOnlySpan<int> starts, ReadOnlySpan<int> indexes, ReadOnlySpan<double> weights, ReadOnlySpan<int> integrality);
+        HighsHandle highs,
+        int columns,
+        int rows,
+        int entries,
+        int format,
+        int sense,
+        double offset,
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<double> columnLower,
+        ReadOnlySpan<double> columnUpper,
+        ReadOnlySpan<double> rowLower,
+        ReadOnlySpan<double> rowUpper,
+        ReadOnlySpan<int> starts,
+        ReadOnlySpan<int> indexes,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<int> integrality
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_setStringOptionValue", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int SetOption(HighsHandle highs, string option, string value);
@@ -73,11 +86,17 @@ internal static unsafe partial class HighsNative
 
     [LibraryImport(Library, EntryPoint = "Highs_getSolution")]
     public static partial int GetSolution(
-        HighsHandle highs, Span<double> columnValues, Span<double> columnDuals, Span<double> rowValues, Span<double> rowDuals);
+        HighsHandle highs,
+        Span<double> columnValues,
+        Span<double> columnDuals,
+        Span<double> rowValues,
+        Span<double> rowDuals
+    );
 
     private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath)
     {
-        var (system, file) = OperatingSystem.IsWindows() ? ("win", "highs.dll")
+        var (system, file) =
+            OperatingSystem.IsWindows() ? ("win", "highs.dll")
             : OperatingSystem.IsMacOS() ? ("osx", "libhighs.1.dylib")
             : ("linux", "libhighs.so.1");
         var platform = $"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}";

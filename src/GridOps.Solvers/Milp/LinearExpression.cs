@@ -26,8 +26,9 @@ public class LinearExpression
     public static LinearExpression operator -(LinearExpression left, LinearExpression right) => left + (-1 * right);
 
     public static LinearExpression operator *(double factor, LinearExpression expression) =>
-        factor == 0 ? Zero
-        : new(Array.ConvertAll(expression.Terms, term => term with { Weight = factor * term.Weight }), factor * expression.Constant);
+        factor == 0
+            ? Zero
+            : new(Array.ConvertAll(expression.Terms, term => term with { Weight = factor * term.Weight }), factor * expression.Constant);
 
     public static Relation operator <=(LinearExpression left, LinearExpression right) => new(left - right, double.NegativeInfinity, 0);
 

@@ -64,8 +64,9 @@ internal sealed class Allocation
         {
             cancellation.ThrowIfCancellationRequested();
             var rest = _rests[index];
-            partials[index] = (index == 0 ? lines[0] : Polyline.Convolve(partials[index - 1], lines[index]))
-                .FindAll(segment => Polyline.LeastWith(segment, rest, _total) <= ceiling);
+            partials[index] = (index == 0 ? lines[0] : Polyline.Convolve(partials[index - 1], lines[index])).FindAll(segment =>
+                Polyline.LeastWith(segment, rest, _total) <= ceiling
+            );
         }
 
         var (sum, shares, left) = (Polyline.At(partials[^1], _total, Tolerance), new double[lines.Length], _total);

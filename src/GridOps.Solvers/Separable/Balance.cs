@@ -34,7 +34,10 @@ public sealed record Balance(double Total, double[][]? Quadratic = null, double[
         {
             for (var column = 0; column <= row; column++)
             {
-                var rest = factor[row][column] + (row == column ? 1e-16 : 0) - factor[row].Zip(factor[column]).Take(column).Sum(each => each.First * each.Second);
+                var rest =
+                    factor[row][column]
+                    + (row == column ? 1e-16 : 0)
+                    - factor[row].Zip(factor[column]).Take(column).Sum(each => each.First * each.Second);
                 factor[row][column] = row == column ? Math.Sqrt(rest) : rest / factor[column][column];
             }
         }

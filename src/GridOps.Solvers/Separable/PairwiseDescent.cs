@@ -46,13 +46,19 @@ internal sealed class PairwiseDescent(IReadOnlyList<Curve> curves, Balance balan
 
     private bool Shift(double[] point)
     {
-        if (Steepest(point, 1, -1) is not var (up, rising, cost) || Steepest(point, -1, up) is not var (down, falling, saving) || saving - cost < Tolerance)
+        if (
+            Steepest(point, 1, -1) is not var (up, rising, cost)
+            || Steepest(point, -1, up) is not var (down, falling, saving)
+            || saving - cost < Tolerance
+        )
         {
             return false;
         }
 
         var (from, other) = (point[up], point[down]);
-        var bend = rising.Curvature(from) + falling.Curvature(other)
+        var bend =
+            rising.Curvature(from)
+            + falling.Curvature(other)
             + (balance.Quadratic is { } q ? 2 * Math.Abs(cost) * (q[up][up] + q[down][down] - (2 * q[up][down])) : 0);
         for (var step = bend > 0 ? (saving - cost) / bend : rising.High - from; step > 1e-12; step = Math.Min(step, rising.High - from) / 4)
         {

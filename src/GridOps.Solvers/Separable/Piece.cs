@@ -10,7 +10,15 @@ namespace GridOps.Solvers.Separable;
 /// <param name="Frequency">Of the sine, in radians for each unit.</param>
 /// <param name="Origin">Where the sine is zero.</param>
 public readonly record struct Piece(
-    double Low, double High, double Constant, double Linear, double Quadratic = 0, double Amplitude = 0, double Frequency = 0, double Origin = 0)
+    double Low,
+    double High,
+    double Constant,
+    double Linear,
+    double Quadratic = 0,
+    double Amplitude = 0,
+    double Frequency = 0,
+    double Origin = 0
+)
 {
     public bool IsConvex => Curvature((Low + High) / 2) >= 0;
 
@@ -29,8 +37,12 @@ public sealed record Curve(IReadOnlyList<Piece> Pieces)
     public double High => Pieces[^1].High;
 
     /// <summary>It may be left with no pieces.</summary>
-    public Curve Within(double low, double high) => new([.. Pieces.Where(piece => piece.Low <= high && piece.High >= low)
-        .Select(piece => piece with { Low = Math.Max(piece.Low, low), High = Math.Min(piece.High, high) })]);
+    public Curve Within(double low, double high) =>
+        new([
+            .. Pieces
+                .Where(piece => piece.Low <= high && piece.High >= low)
+                .Select(piece => piece with { Low = Math.Max(piece.Low, low), High = Math.Min(piece.High, high) }),
+        ]);
 
     /// <summary>The nearest point at which it is defined.</summary>
     public double Nearest(double x) => Math.Clamp(x, PieceAt(x).Low, PieceAt(x).High);
@@ -39,7 +51,9 @@ public sealed record Curve(IReadOnlyList<Piece> Pieces)
 
     /// <summary>The piece that goes on from a point, upwards or downwards; null at the edge of a gap.</summary>
     public Piece? Onwards(double x, int direction) =>
-        Pieces.Cast<Piece?>().FirstOrDefault(piece => direction > 0 ? piece?.Low <= x && x < piece?.High : piece?.Low < x && x <= piece?.High);
+        Pieces
+            .Cast<Piece?>()
+            .FirstOrDefault(piece => direction > 0 ? piece?.Low <= x && x < piece?.High : piece?.Low < x && x <= piece?.High);
 
     private Piece PieceAt(double x)
     {

@@ -136,16 +136,21 @@ internal static class Polyline
         return chains;
     }
 
-    private static List<Segment> Envelope(ReadOnlySpan<List<Segment>> lines) => lines switch
-    {
-        [] => [],
-        [var only] => only,
-        _ => Lower(Envelope(lines[..(lines.Length / 2)]), Envelope(lines[(lines.Length / 2)..])),
-    };
+    private static List<Segment> Envelope(ReadOnlySpan<List<Segment>> lines) =>
+        lines switch
+        {
+            [] => [],
+            [var only] => only,
+            _ => Lower(Envelope(lines[..(lines.Length / 2)]), Envelope(lines[(lines.Length / 2)..])),
+        };
 
     private static List<Segment> Lower(List<Segment> first, List<Segment> second)
     {
-        var (lower, x, beyond) = (new List<Segment>(), double.NegativeInfinity, new Segment(double.PositiveInfinity, double.PositiveInfinity, 0, 0));
+        var (lower, x, beyond) = (
+            new List<Segment>(),
+            double.NegativeInfinity,
+            new Segment(double.PositiveInfinity, double.PositiveInfinity, 0, 0)
+        );
         for (var (i, j) = (0, 0); i < first.Count || j < second.Count;)
         {
             var (a, b) = (i < first.Count ? first[i] : beyond, j < second.Count ? second[j] : beyond);

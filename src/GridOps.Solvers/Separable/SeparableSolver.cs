@@ -42,7 +42,10 @@ public sealed class SeparableSolver
         List<(double Low, double High)> totals = [(0, 0)];
         foreach (var curve in curves)
         {
-            var sums = totals.SelectMany(total => curve.Pieces.Select(piece => (Low: total.Low + piece.Low, High: total.High + piece.High))).Order().ToList();
+            var sums = totals
+                .SelectMany(total => curve.Pieces.Select(piece => (Low: total.Low + piece.Low, High: total.High + piece.High)))
+                .Order()
+                .ToList();
             totals = [sums[0]];
             foreach (var (low, high) in sums)
             {
@@ -56,7 +59,8 @@ public sealed class SeparableSolver
 
     private SeparableResult Run(double gap, CancellationToken cancellation)
     {
-        double[] low = [.. _curves.Select(curve => curve.Low)], high = [.. _curves.Select(curve => curve.High)];
+        double[] low = [.. _curves.Select(curve => curve.Low)],
+            high = [.. _curves.Select(curve => curve.High)];
         var first = Offer(low.Zip(high, (least, most) => (least + most) / 2)) ?? low;
         var (root, closed) = (new Box(low, high, first), double.PositiveInfinity);
         _boxes.Enqueue(root, Relax(root).Allocation.HullBound);
@@ -89,7 +93,11 @@ public sealed class SeparableSolver
         double[] point = [.. weights.Select((weight, index) => Math.Clamp(shares[index] / weight, box.Low[index], box.High[index]))];
         var (hasLearnt, polished) = (Touch(point), Offer(point));
         hasLearnt |= polished is not null && Touch(polished);
-        var next = box with { Centre = [.. (polished ?? point).Select((x, index) => Math.Clamp(x, box.Low[index], box.High[index]))], Rounds = box.Rounds + 1 };
+        var next = box with
+        {
+            Centre = [.. (polished ?? point).Select((x, index) => Math.Clamp(x, box.Low[index], box.High[index]))],
+            Rounds = box.Rounds + 1,
+        };
         var parts = _balance.Quadratic is null || (hasLearnt && next.Rounds < RoundsInBox) ? [] : Split(next, point, box.Centre);
         _boxes.EnqueueRange(parts.Length == 0 && hasLearnt ? [next] : parts, Math.Max(bound, sum));
         return parts.Length > 0 || hasLearnt ? double.PositiveInfinity : Math.Max(bound, sum);
@@ -117,7 +125,10 @@ public sealed class SeparableSolver
             lines.Add([new Segment(-most, _isConvex ? 0 : most, 0, 0)]);
         }
 
-        return (new Allocation([.. lines], weights.Zip(box.Centre, (weight, x) => weight * x).Sum() - _balance.Excess(box.Centre)), weights);
+        return (
+            new Allocation([.. lines], weights.Zip(box.Centre, (weight, x) => weight * x).Sum() - _balance.Excess(box.Centre)),
+            weights
+        );
     }
 
     /// <summary>Where the plane is furthest off at the relaxed point or, if the slack is being misused, where the box is widest.</summary>
@@ -126,7 +137,9 @@ public sealed class SeparableSolver
         var sizes = Array.ConvertAll(_balance.Quadratic ?? [], row => row.Sum(Math.Abs));
         var indexes = Enumerable.Range(0, point.Length).ToList();
         var isShort = _isConvex && _balance.Excess(point) < -1e-7;
-        var chosen = indexes.MaxBy(index => sizes[index] * Math.Pow(isShort ? point[index] - centre[index] : box.High[index] - box.Low[index], 2));
+        var chosen = indexes.MaxBy(index =>
+            sizes[index] * Math.Pow(isShort ? point[index] - centre[index] : box.High[index] - box.Low[index], 2)
+        );
         var cut = isShort ? (point[chosen] + centre[chosen]) / 2 : (box.Low[chosen] + box.High[chosen]) / 2;
         var curves = new[] { _curves[chosen].Within(box.Low[chosen], cut), _curves[chosen].Within(cut, box.High[chosen]) };
         var parts =

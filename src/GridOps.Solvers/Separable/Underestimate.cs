@@ -21,15 +21,26 @@ internal sealed class Underestimate(Curve curve)
         {
             if (piece.High - piece.Low < PointWidth)
             {
-                var isCovered = pieces.Any(other => other.High - other.Low >= PointWidth && other.Low - 1e-8 <= piece.Low && piece.Low <= other.High + 1e-8)
-                    || (segments.Count > 0 && segments[^1].High > piece.Low - PointWidth);
-                segments.AddRange(isCovered ? [] : [new Segment(piece.Low - PointWidth, piece.Low + PointWidth, piece.Value(piece.Low), 0)]);
+                var isCovered =
+                    pieces.Any(other =>
+                        other.High - other.Low >= PointWidth && other.Low - 1e-8 <= piece.Low && piece.Low <= other.High + 1e-8
+                    ) || (segments.Count > 0 && segments[^1].High > piece.Low - PointWidth);
+                segments.AddRange(
+                    isCovered ? [] : [new Segment(piece.Low - PointWidth, piece.Low + PointWidth, piece.Value(piece.Low), 0)]
+                );
                 continue;
             }
 
             var count = piece.IsConvex ? 1 : Chords;
-            double[] knots = [.. Enumerable.Range(0, count).Select(index => double.Lerp(piece.Low, piece.High, (double)index / count))
-                .Union(_knots.GetViewBetween(piece.Low, piece.High)).Append(piece.High).Order()];
+            double[] knots =
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(index => double.Lerp(piece.Low, piece.High, (double)index / count))
+                    .Union(_knots.GetViewBetween(piece.Low, piece.High))
+                    .Append(piece.High)
+                    .Order(),
+            ];
             foreach (var (from, to) in knots.Zip(knots.Skip(1)).Where(ends => ends.Second > ends.First))
             {
                 Cover(segments, piece, from, to);
@@ -52,7 +63,10 @@ internal sealed class Underestimate(Curve curve)
         }
 
         var corner = double.Lerp(from, to, (last - chord) / (last - first));
-        segments.AddRange(new Segment[] { new(from, corner, start, first), new(corner, to, start + (first * (corner - from)), last) }
-            .Where(segment => segment.High > segment.Low));
+        segments.AddRange(
+            new Segment[] { new(from, corner, start, first), new(corner, to, start + (first * (corner - from)), last) }.Where(segment =>
+                segment.High > segment.Low
+            )
+        );
     }
 }

@@ -64,7 +64,10 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal(V1.RunStatus.Succeeded, seen[^1]);
         Assert.Equal(0.9, plan.Periods[^1].DemandMw, 1e-9);
         Assert.InRange(plan.ModelGap.RelativeGap, 0, 0.005);
-        Assert.Equal(V1.RunStatus.Succeeded, (await _service.Runs.CancelRunAsync(new() { RunId = run.Id }, cancellationToken: Stop)).Run.Status);
+        Assert.Equal(
+            V1.RunStatus.Succeeded,
+            (await _service.Runs.CancelRunAsync(new() { RunId = run.Id }, cancellationToken: Stop)).Run.Status
+        );
     }
 
     [Fact]
@@ -77,8 +80,7 @@ public sealed class ApiTests : IAsyncLifetime
             var page = await _service.Runs.ListRunsAsync(new() { PageSize = 3, PageToken = token }, cancellationToken: Stop);
             runs.AddRange(page.Runs);
             token = page.NextPageToken;
-        }
-        while (token != "");
+        } while (token != "");
 
         var intraday = await _service.Runs.ListRunsAsync(new() { Kind = V1.RunKind.Intraday }, cancellationToken: Stop);
         var latest = (await _service.Plans.GetSetpointsAsync(new(), cancellationToken: Stop)).Setpoints;
@@ -147,7 +149,8 @@ public sealed class ApiTests : IAsyncLifetime
         var services = (await reflection.ResponseStream.ReadAllAsync(Stop).SingleAsync(Stop)).ListServicesResponse.Service;
         Assert.Equal(
             Directory.GetFiles(Repository.PathOf("protos/gridops/v1"), "*_service.proto").Length,
-            services.Count(service => service.Name.StartsWith("gridops.v1.", StringComparison.Ordinal)));
+            services.Count(service => service.Name.StartsWith("gridops.v1.", StringComparison.Ordinal))
+        );
         Assert.Equal((true, true), (IsServing(""), IsServing("gridops.field")));
 
         await _service.Run.Servers.DisposeAsync();
@@ -156,7 +159,8 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.True(IsServing(""));
 
         bool IsServing(string name) =>
-            new Health.HealthClient(_service.Channel).Check(new() { Service = name }).Status == HealthCheckResponse.Types.ServingStatus.Serving;
+            new Health.HealthClient(_service.Channel).Check(new() { Service = name }).Status
+            == HealthCheckResponse.Types.ServingStatus.Serving;
     }
 
     [Fact]
@@ -181,11 +185,32 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     private static V1.PushMeasurementsRequest Push(string asset, V1.Quantity quantity, double value) =>
-        new() { Measurements = { new V1.PushedMeasurement { Asset = asset, Quantity = quantity, Value = value } } };
+        new()
+        {
+            Measurements =
+            {
+                new V1.PushedMeasurement
+                {
+                    Asset = asset,
+                    Quantity = quantity,
+                    Value = value,
+                },
+            },
+        };
 
     private static V1.PushForecastsRequest Forecast(string series, params (double Hour, double PowerMw)[] points)
     {
-        var message = points.Select(point => new V1.ForecastPoint { Time = (Noon + Hours(point.Hour)).ToTimestamp(), PowerMw = point.PowerMw });
-        return new() { Forecasts = { new V1.Forecast { Series = series, Points = { message } } } };
+        var message = points.Select(point => new V1.ForecastPoint
+        {
+            Time = (Noon + Hours(point.Hour)).ToTimestamp(),
+            PowerMw = point.PowerMw,
+        });
+        return new()
+        {
+            Forecasts =
+            {
+                new V1.Forecast { Series = series, Points = { message } },
+            },
+        };
     }
 }

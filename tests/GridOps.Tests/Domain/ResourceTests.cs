@@ -12,14 +12,16 @@ public sealed class ResourceTests
     [InlineData(11.999999, 1)]
     [InlineData(25, 1)]
     [InlineData(25.1, 0)]
-    public void The_wind_curve_runs_from_cut_in_to_its_rating(double speed, double expected) => Assert.Equal(expected, new WindCurve().OutputPu(speed), 1e-6);
+    public void The_wind_curve_runs_from_cut_in_to_its_rating(double speed, double expected) =>
+        Assert.Equal(expected, new WindCurve().OutputPu(speed), 1e-6);
 
     [Theory]
     [InlineData(-5, 0)]
     [InlineData(75, 0.0375)]
     [InlineData(500, 0.5)]
     [InlineData(1200, 1)]
-    public void The_PV_curve_is_quadratic_then_linear_then_flat(double irradiance, double expected) => Assert.Equal(expected, PvCurve.OutputPu(irradiance), 1e-12);
+    public void The_PV_curve_is_quadratic_then_linear_then_flat(double irradiance, double expected) =>
+        Assert.Equal(expected, PvCurve.OutputPu(irradiance), 1e-12);
 
     [Fact]
     public void Vehicles_take_what_they_drove_from_their_arrival_on_and_past_midnight()
@@ -31,15 +33,26 @@ public sealed class ResourceTests
     }
 
     [Fact]
-    public void A_response_never_cuts_more_than_the_load_keeps_its_rate_and_only_interruption_loses_energy() => Seeded.ForAll(
-        Gen.Select(Seeded.Between(0, 2).Array[24], Seeded.Between(-20, 200).Array[24], Gen.Int[0, 2], Seeded.Between(0.1, 3)), 100, drawn =>
-        {
-            var load = new ResponsiveLoad((ResponseKind)drawn.Item3, drawn.Item1) { Elasticity = drawn.Item4, ShiftHours = -5, MaxChangeMwPerHour = drawn.Item4 };
+    public void A_response_never_cuts_more_than_the_load_keeps_its_rate_and_only_interruption_loses_energy() =>
+        Seeded.ForAll(
+            Gen.Select(Seeded.Between(0, 2).Array[24], Seeded.Between(-20, 200).Array[24], Gen.Int[0, 2], Seeded.Between(0.1, 3)),
+            100,
+            drawn =>
+            {
+                var load = new ResponsiveLoad((ResponseKind)drawn.Item3, drawn.Item1)
+                {
+                    Elasticity = drawn.Item4,
+                    ShiftHours = -5,
+                    MaxChangeMwPerHour = drawn.Item4,
+                };
 
-            var reliefMw = load.ReliefMw(drawn.Item2);
+                var reliefMw = load.ReliefMw(drawn.Item2);
 
-            Assert.All(reliefMw.Zip(drawn.Item1), hour => Assert.True(hour.First <= hour.Second + 1e-9));
-            Assert.All(reliefMw.Zip(reliefMw.Skip(1)), pair => Assert.InRange(Math.Abs(pair.First - pair.Second), 0, drawn.Item4 + 1e-9));
-            Assert.Equal(load.Kind == ResponseKind.Interruptible, Math.Abs(reliefMw.Sum()) > 1e-9);
-        });
+                Assert.All(reliefMw.Zip(drawn.Item1), hour => Assert.True(hour.First <= hour.Second + 1e-9));
+                Assert.All(reliefMw.Zip(reliefMw.Skip(1)), pair =>
+                    Assert.InRange(Math.Abs(pair.First - pair.Second), 0, drawn.Item4 + 1e-9)
+                );
+                Assert.Equal(load.Kind == ResponseKind.Interruptible, Math.Abs(reliefMw.Sum()) > 1e-9);
+            }
+        );
 }

@@ -26,7 +26,10 @@ public sealed class CommandTests : IDisposable
 
         var demo = await Command.RunAsync("demo", "--profiles", profiles, "--from", "2020-03-01", "--hours", "48", "--json");
 
-        Assert.Equal((0, 0, 0), (demo.ExitCode, demo.Json.GetProperty("unservedMwh").GetDouble(), demo.Json.GetProperty("voltageViolations").GetInt32()));
+        Assert.Equal(
+            (0, 0, 0),
+            (demo.ExitCode, demo.Json.GetProperty("unservedMwh").GetDouble(), demo.Json.GetProperty("voltageViolations").GetInt32())
+        );
         Assert.True(demo.Json.GetProperty("plans").GetInt32() >= (48 * 4) + 2);
         Assert.DoesNotContain("RunFailed", demo.Error);
     }
@@ -59,7 +62,10 @@ public sealed class CommandTests : IDisposable
         var (enough, tooLong) = (await DemoAsync("0.5"), await DemoAsync("0.6"));
 
         Assert.Equal((0, 2), (enough.ExitCode, tooLong.ExitCode));
-        Assert.Contains("it covers 2020-03-01 00:00 to 2020-03-01 00:30, and the run needs 2020-03-01 00:00 to 2020-03-01 00:36", tooLong.Error);
+        Assert.Contains(
+            "it covers 2020-03-01 00:00 to 2020-03-01 00:30, and the run needs 2020-03-01 00:00 to 2020-03-01 00:36",
+            tooLong.Error
+        );
 
         Task<Command> DemoAsync(string hours) => Command.RunAsync("demo", "--profiles", profiles, "--hours", hours);
     }
@@ -79,21 +85,30 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Serve_runs_all_three_cadences_against_simulate_in_another_process_and_carries_on_after_a_restart()
     {
-        var text = (await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop)).Replace("4840", Invariant($"{Loopback.FreePort()}"))
-            + "schedule: {day_ahead: '* * * * *', intraday: 3s, real_time: 500ms}\n";
+        var text =
+            (await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop)).Replace(
+                "4840",
+                Invariant($"{Loopback.FreePort()}")
+            ) + "schedule: {day_ahead: '* * * * *', intraday: 3s, real_time: 500ms}\n";
         var site = _scratch.Write("site.yaml", text);
         await using var plant = Child.GridOps(["simulate", site, "--json"]);
         await plant.LineAsync("Simulating");
 
-        var advised = await ServeUntilAsync(site, (runs, _) => Enum.GetValues<V1.RunKind>().Skip(1).All(kind =>
-            runs.Any(run => run is { Trigger: V1.RunTrigger.Schedule, Status: V1.RunStatus.Succeeded } && run.Kind == kind)));
+        var advised = await ServeUntilAsync(site, (runs, _) =>
+            Enum.GetValues<V1.RunKind>()
+                .Skip(1)
+                .All(kind =>
+                    runs.Any(run => run is { Trigger: V1.RunTrigger.Schedule, Status: V1.RunStatus.Succeeded } && run.Kind == kind)
+                )
+        );
         var untouched = await Command.RunAsync("check", site, "--json");
         _scratch.Write("site.yaml", text.Replace("mode: advisory", "mode: automatic"));
         var written = await ServeUntilAsync(site, (_, setpoints) => setpoints.Any(each => each.Status == V1.WriteStatus.Written));
 
         Assert.Equal(0, untouched.ExitCode);
         Assert.Contains(untouched.Json.GetProperty("servers")[0].GetProperty("tags").EnumerateArray(), tag =>
-            tag.GetProperty("signal").GetString() == "genset-1.power_setpoint_mw" && tag.GetProperty("value").GetDouble() == 0.25);
+            tag.GetProperty("signal").GetString() == "genset-1.power_setpoint_mw" && tag.GetProperty("value").GetDouble() == 0.25
+        );
         Assert.Contains(written, run => run.Id == advised[0].Id && run.RequestTime.Equals(advised[0].RequestTime));
         Assert.Equal(0, await plant.TerminateAsync());
         Assert.True(new Command(0, string.Join('\n', plant.Output), "").Json.GetProperty("setpointsWritten").GetInt32() > 0);
@@ -107,10 +122,13 @@ public sealed class CommandTests : IDisposable
         using var channel = Service.Connect(new Uri((await serve.LineAsync("gRPC at")).Split(' ')[^1]));
         IList<V1.Run> runs = [];
         await Eventually(
-            () => isDone(
-                runs = new V1.RunService.RunServiceClient(channel).ListRuns(new() { PageSize = 1000 }).Runs,
-                new V1.PlanService.PlanServiceClient(channel).GetSetpoints(new()).Setpoints),
-            "the service has done its runs");
+            () =>
+                isDone(
+                    runs = new V1.RunService.RunServiceClient(channel).ListRuns(new() { PageSize = 1000 }).Runs,
+                    new V1.PlanService.PlanServiceClient(channel).GetSetpoints(new()).Setpoints
+                ),
+            "the service has done its runs"
+        );
         Assert.Equal(0, await serve.TerminateAsync());
         return runs;
     }

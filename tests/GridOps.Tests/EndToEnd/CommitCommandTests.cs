@@ -23,14 +23,20 @@ public sealed class CommitCommandTests : IDisposable
     [InlineData("ferc_2015-01-01_lw", "0.005", 84_756_191, double.PositiveInfinity)]
     [InlineData("ferc_2015-07-01_hw", "0.005", 0, double.PositiveInfinity)]
     public async Task A_PGLib_case_is_solved_to_its_gap_within_the_known_figures_and_passes_the_reference_checker(
-        string name, string gap, double knownBound, double knownCost)
+        string name,
+        string gap,
+        double knownBound,
+        double knownCost
+    )
     {
         var path = Repository.Shared($"data/pglib-uc/{name}.json");
 
         var commit = await Command.RunAsync("commit", path, "--gap", gap, "--json");
 
         Assert.Equal((0, "optimal"), (commit.ExitCode, commit.Json.GetProperty("status").GetString()));
-        Assert.True(commit.Json.GetProperty("cost").GetDouble() >= knownBound && commit.Json.GetProperty("lowerBound").GetDouble() <= knownCost);
+        Assert.True(
+            commit.Json.GetProperty("cost").GetDouble() >= knownBound && commit.Json.GetProperty("lowerBound").GetDouble() <= knownCost
+        );
         await AssertCheckedAsync(path, commit);
     }
 
@@ -48,16 +54,22 @@ public sealed class CommitCommandTests : IDisposable
     [Fact]
     public async Task A_case_takes_storage_prices_by_period_outages_and_flexible_loads()
     {
-        var commit = await CommitAsync(Small.Replace("count: 2", "count: 2, outages: [{from: 2026-01-15 13:00, to: 2026-01-15 14:00, max_mw: 1}]") + """
-            start: 2026-01-15 12:00
-            grid: {max_import_mw: 4, buy_price_per_mwh: [-10, 500]}
-            wind: {mill: {rated_mw: 1, available_mw: [1, 0.25]}}
-            storage: {battery: {capacity_mwh: 1, max_charge_mw: 1, max_discharge_mw: 1, charge_efficiency: 1, discharge_efficiency: 1}}
-            flexible_loads: {buses: {max_mw: 1, daily_energy_mwh: 1, from: "12:00", by: "14:00"}}
-            """);
+        var commit = await CommitAsync(
+            Small.Replace("count: 2", "count: 2, outages: [{from: 2026-01-15 13:00, to: 2026-01-15 14:00, max_mw: 1}]")
+                + """
+                start: 2026-01-15 12:00
+                grid: {max_import_mw: 4, buy_price_per_mwh: [-10, 500]}
+                wind: {mill: {rated_mw: 1, available_mw: [1, 0.25]}}
+                storage: {battery: {capacity_mwh: 1, max_charge_mw: 1, max_discharge_mw: 1, charge_efficiency: 1, discharge_efficiency: 1}}
+                flexible_loads: {buses: {max_mw: 1, daily_energy_mwh: 1, from: "12:00", by: "14:00"}}
+                """
+        );
 
         Assert.Equal((-10 * 3.4) + 200 + (500 * 0.35), commit.Json.GetProperty("cost").GetDouble(), 1e-6);
-        Assert.Equal(["diesel-1", "diesel-2"], commit.Json.GetProperty("units").EnumerateArray().Select(unit => unit.GetProperty("name").GetString()));
+        Assert.Equal(
+            ["diesel-1", "diesel-2"],
+            commit.Json.GetProperty("units").EnumerateArray().Select(unit => unit.GetProperty("name").GetString())
+        );
     }
 
     [Fact]
@@ -74,7 +86,10 @@ public sealed class CommitCommandTests : IDisposable
     [InlineData("version: 1\ndemand_mw: [1, lots]", "demand_mw[2]: must be a number")]
     [InlineData(Small + "pv: {roof: {rated_mw: 1, available_mw: [1]}}", "available_mw: has 1 values, for 2 periods")]
     [InlineData("{\"time_periods\": 2,\n\"demand\": [1, 2", ":2: it is not valid JSON")]
-    [InlineData("{\"time_periods\": 1, \"demand\": [1], \"reserves\": [0], \"thermal_generators\": {\"a\": {}}}", "thermal_generators.a.ramp_up_limit: is required")]
+    [InlineData(
+        "{\"time_periods\": 1, \"demand\": [1], \"reserves\": [0], \"thermal_generators\": {\"a\": {}}}",
+        "thermal_generators.a.ramp_up_limit: is required"
+    )]
     public async Task A_faulty_case_exits_with_2_and_names_the_place(string text, string expected)
     {
         var commit = await CommitAsync(text);
@@ -89,7 +104,10 @@ public sealed class CommitCommandTests : IDisposable
 
     private async Task AssertCheckedAsync(string path, Command commit)
     {
-        await using var checker = new Child("python3", [Repository.Shared("tools/uc_check.py"), path, _scratch.Write("schedule.json", commit.Output)]);
+        await using var checker = new Child(
+            "python3",
+            [Repository.Shared("tools/uc_check.py"), path, _scratch.Write("schedule.json", commit.Output)]
+        );
         Assert.True(await checker.ExitAsync() == 0, string.Join('\n', checker.Output));
     }
 }

@@ -22,8 +22,9 @@ public sealed class LoopTests
         var tripped = await events.ResponseStream.ReadAllAsync(Stop).FirstAsync(each => each.Event.Kind == V1.EventKind.UnitTripped, Stop);
         var run = (await service.Runs.ListRunsAsync(new() { Kind = V1.RunKind.Intraday }, cancellationToken: Stop)).Runs[0];
         var after = (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan;
-        var start = (await service.Plans.GetSetpointsAsync(new(), cancellationToken: Stop)).Setpoints
-            .Single(each => each is { Asset: "diesel-c", Quantity: V1.Quantity.RunCommand });
+        var start = (await service.Plans.GetSetpointsAsync(new(), cancellationToken: Stop)).Setpoints.Single(each =>
+            each is { Asset: "diesel-c", Quantity: V1.Quantity.RunCommand }
+        );
         Assert.Equal(("diesel-a", V1.Severity.Critical), (tripped.Event.Subject, tripped.Event.Severity));
         Assert.Equal((V1.RunTrigger.Trip, after.Id), (run.Trigger, run.Id));
         Assert.Contains(true, before.Units[0].On);
@@ -45,7 +46,10 @@ public sealed class LoopTests
         await service.PassAsync(Hours(1));
 
         var plan = (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan;
-        Assert.Equal((3.715, 0, 0), (Math.Round(service.Plant.Account.ServedMwh, 6), service.Plant.Account.UnservedMwh, service.Plant.Account.VoltageViolations));
+        Assert.Equal(
+            (3.715, 0, 0),
+            (Math.Round(service.Plant.Account.ServedMwh, 6), service.Plant.Account.UnservedMwh, service.Plant.Account.VoltageViolations)
+        );
         Assert.Empty(plan.Shortfalls);
         Assert.All(plan.Periods, period => Assert.True(period.Network is { MinVoltagePu: >= 0.95, MaxVoltagePu: <= 1.05 }));
     }
@@ -69,7 +73,15 @@ public sealed class LoopTests
         {
             Cadences = Harbour().Cadences with { RealTime = Minutes(1) },
             Units = [Harbour().Units[0] with { Outages = [new(Noon + Minutes(50), Noon + Hours(9))] }, Harbour().Units[1]],
-            FlexibleLoads = [new() { Name = "buses", MaxPowerMw = 0.2, Need = new DailyNeed(0.15, new TimeOnly(12, 20), new TimeOnly(13, 40)) }],
+            FlexibleLoads =
+            [
+                new()
+                {
+                    Name = "buses",
+                    MaxPowerMw = 0.2,
+                    Need = new DailyNeed(0.15, new TimeOnly(12, 20), new TimeOnly(13, 40)),
+                },
+            ],
         };
         await using var service = await Service.StartAsync(site, Steady(0.3));
 
@@ -85,14 +97,24 @@ public sealed class LoopTests
     [InlineData("2026-03-29", "2026-03-28T11:50Z", "2026-03-29T00:00Z", 92, "2026-03-29T17:00Z")]
     [InlineData("2026-10-25", "2026-10-24T10:50Z", "2026-10-24T23:00Z", 100, "2026-10-25T18:00Z")]
     public async Task On_a_daylight_saving_day_the_day_ahead_plan_covers_the_local_day_at_local_prices(
-        string date, string start, string midnight, int quarterHours, string sixInTheEvening)
+        string date,
+        string start,
+        string midnight,
+        int quarterHours,
+        string sixInTheEvening
+    )
     {
         var tariff = new Tariff([new(new TimeOnly(18, 0), 900), new(new TimeOnly(19, 0), 50)]);
         var site = Harbour() with
         {
             Storage = [],
             Tags = [],
-            Grid = new GridConnection { Name = "grid", MaxImportMw = 2, BuyPrice = tariff },
+            Grid = new GridConnection
+            {
+                Name = "grid",
+                MaxImportMw = 2,
+                BuyPrice = tariff,
+            },
         };
         var profiles = Steady(0.5, around: Instant(start));
         await using var service = await Service.StartAsync(site, new ProfileSet(profiles, profiles), Instant(start));
@@ -105,7 +127,8 @@ public sealed class LoopTests
         Assert.Equal(QuarterHours(sixInTheEvening, 4), selfSupplied);
         Assert.Equal(((quarterHours / 4) - 1) * 0.55 * 50 + 28 + (205 * 0.55) + (15 * 0.55 * 0.55) + 20, plan.Cost, 0.01);
 
-        static IEnumerable<DateTimeOffset> QuarterHours(string from, int count) => Enumerable.Range(0, count).Select(t => Instant(from) + Minutes(15 * t));
+        static IEnumerable<DateTimeOffset> QuarterHours(string from, int count) =>
+            Enumerable.Range(0, count).Select(t => Instant(from) + Minutes(15 * t));
     }
 
     [Theory]

@@ -13,17 +13,21 @@ namespace GridOps.Tests.EndToEnd;
 public sealed class NetworkLoopTests
 {
     /// <summary>The PV plant is at the far end, and has no reactive range.</summary>
-    private static Site Sunny => Island() with
-    {
-        Renewables = [Island().Renewables[0] with { Bus = 18, ConverterMva = null, RatedPowerMw = 2.5 }],
-        TapChangers = [],
-        Tags = [],
-    };
+    private static Site Sunny =>
+        Island() with
+        {
+            Renewables = [Island().Renewables[0] with { Bus = 18, ConverterMva = null, RatedPowerMw = 2.5 }],
+            TapChangers = [],
+            Tags = [],
+        };
 
     [Fact]
     public async Task On_a_sunny_light_load_day_the_plan_curtails_for_the_voltage_and_the_plant_keeps_its_limits()
     {
-        var loose = Sunny with { Network = Sunny.Network with { Buses = [.. Sunny.Network.Buses.Select(bus => bus with { MaxVoltagePu = 1.3 })] } };
+        var loose = Sunny with
+        {
+            Network = Sunny.Network with { Buses = [.. Sunny.Network.Buses.Select(bus => bus with { MaxVoltagePu = 1.3 })] },
+        };
         var (state, weather) = (StateOf(Sunny, 0.35, 0.9, "diesel-c"), Steady(0.35, pv: 0.9));
 
         var (free, held) = (Plans.For(loose, state, weather).Plan, Plans.For(Sunny, state, weather).Plan);
@@ -45,7 +49,10 @@ public sealed class NetworkLoopTests
         var swinging = Steady(0) with { Load = Series(Noon, [.. Enumerable.Range(0, 48).Select(hour => hour / 2 % 2 == 0 ? 0.2 : 0.8)]) };
         var state = StateOf(site, 0.2, 0, "diesel-a") with { OperationsToday = new Dictionary<string, int> { ["bank-30"] = 9 } };
 
-        var (limited, free) = (Steps(site), Steps(site with { Capacitors = [.. site.Capacitors.Select(bank => bank with { MaxOperationsPerDay = null })] }));
+        var (limited, free) = (
+            Steps(site),
+            Steps(site with { Capacitors = [.. site.Capacitors.Select(bank => bank with { MaxOperationsPerDay = null })] })
+        );
 
         Assert.InRange(limited, 1, 3);
         Assert.True(free > 3);
@@ -64,13 +71,21 @@ public sealed class NetworkLoopTests
     {
         await using var service = await Service.StartAsync(Island(), Steady(0.6, wind: 0.2));
         await service.PassAsync(Minutes(31));
-        var (operations, settledRun) = (service.Plant.Account.TapOperations, (await service.Run.Loop.Journal.ListRunsAsync(null, long.MaxValue, 1))[0].Id);
+        var (operations, settledRun) = (
+            service.Plant.Account.TapOperations,
+            (await service.Run.Loop.Journal.ListRunsAsync(null, long.MaxValue, 1))[0].Id
+        );
         using var events = service.Run.Loop.Events.Stream.Listen();
 
         await service.PassAsync(Minutes(13));
 
-        var reactive = (await service.Run.Loop.Journal.ListSetpointsAsync(null)).Where(each => each.Setpoint.Signal.Quantity == Quantity.ReactiveSetpointMvar);
-        Assert.Equal(3, service.Run.Loop.Site.Tags.Count(tag => tag.Signal is { Quantity: Quantity.PowerMw, Asset: ['l', 'o', 'a', 'd', ..] }));
+        var reactive = (await service.Run.Loop.Journal.ListSetpointsAsync(null)).Where(each =>
+            each.Setpoint.Signal.Quantity == Quantity.ReactiveSetpointMvar
+        );
+        Assert.Equal(
+            3,
+            service.Run.Loop.Site.Tags.Count(tag => tag.Signal is { Quantity: Quantity.PowerMw, Asset: ['l', 'o', 'a', 'd', ..] })
+        );
         Assert.Equal(0.6 * 3.715, service.Run.Loop.State!.DemandMw, 0.02);
         Assert.NotEqual(0.6 * 3.715, service.Run.Loop.State.DemandMw, 1e-6);
         Assert.Equal((operations, operations), (service.Plant.Account.TapOperations, service.Run.Loop.State.OperationsToday.Values.Sum()));
@@ -89,7 +104,10 @@ public sealed class NetworkLoopTests
         service.Plant.Trip("breaker-26");
         await service.PassAsync(Minutes(1));
 
-        var (state, plan) = (await service.Site.GetStateAsync(new(), cancellationToken: Stop), (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan);
+        var (state, plan) = (
+            await service.Site.GetStateAsync(new(), cancellationToken: Stop),
+            (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan
+        );
         Assert.Equal(Enumerable.Range(26, 8), state.DeadBuses);
         Assert.Equal(["breaker-26", "tie-21-8", "tie-25-29"], plan.Open);
         Assert.DoesNotContain(plan.Units, unit => unit.Name == "gas-engine");
@@ -111,13 +129,27 @@ public sealed class NetworkLoopTests
     [Fact]
     public async Task When_every_load_is_cut_off_the_loop_goes_on()
     {
-        var site = Island() with { Switches = [new Switch { Name = "head", Bus = 1, ToBus = 2 }], Tags = [] };
+        var site = Island() with
+        {
+            Switches =
+            [
+                new Switch
+                {
+                    Name = "head",
+                    Bus = 1,
+                    ToBus = 2,
+                },
+            ],
+            Tags = [],
+        };
         await using var service = await Service.StartAsync(site, Steady(0.3));
 
         service.Plant.Trip("head");
         await service.PassAsync(Minutes(16));
 
-        Assert.DoesNotContain(await service.Run.Loop.Journal.ListRunsAsync(null, long.MaxValue, 1000), run => run.Status == RunStatus.Failed);
+        Assert.DoesNotContain(await service.Run.Loop.Journal.ListRunsAsync(null, long.MaxValue, 1000), run =>
+            run.Status == RunStatus.Failed
+        );
         Assert.All(service.Run.Loop.Plans.CurrentAt(service.Now)!.Problem.DemandMw, demandMw => Assert.Equal(0, demandMw));
     }
 
@@ -128,7 +160,12 @@ public sealed class NetworkLoopTests
         {
             Tags = [],
             Cadences = Harbour().Cadences with { RealTime = Minutes(1) },
-            Grid = new GridConnection { Name = "grid", MaxImportMw = 2, BuyPrice = Tariff.Flat(50) },
+            Grid = new GridConnection
+            {
+                Name = "grid",
+                MaxImportMw = 2,
+                BuyPrice = Tariff.Flat(50),
+            },
         };
         await using var service = await Service.StartAsync(site, Steady(0.3));
         await service.PassAsync(Minutes(5));
@@ -158,7 +195,9 @@ public sealed class NetworkLoopTests
 
         watch.CompareVoltages(wrong, observed);
         Assert.Empty(Heard(events));
-        Array.ForEach([1, 2], minutes => watch.CompareVoltages(wrong, observed with { State = observed.State with { Time = Noon + Minutes(minutes) } }));
+        Array.ForEach([1, 2], minutes =>
+            watch.CompareVoltages(wrong, observed with { State = observed.State with { Time = Noon + Minutes(minutes) } })
+        );
 
         Assert.StartsWith("bus 18 measures 0.900 p.u.", Assert.Single(Heard(events)).Message);
     }
@@ -167,14 +206,21 @@ public sealed class NetworkLoopTests
     public void The_feeder_head_is_spread_over_the_unmetered_loads_less_the_losses()
     {
         var site = Island();
-        var loads = site.Loads.ToDictionary(load => load.Name, load => new Power(-load.PeakMw * (load.Bus == 24 ? 0.1 : 0.7), -load.PeakMvar * (load.Bus == 24 ? 0.1 : 0.6)));
+        var loads = site.Loads.ToDictionary(
+            load => load.Name,
+            load => new Power(-load.PeakMw * (load.Bus == 24 ? 0.1 : 0.7), -load.PeakMvar * (load.Bus == 24 ? 0.1 : 0.6))
+        );
         var positions = site.SteppedDevices.ToDictionary(device => device.Name, _ => 1);
         var head = Feeder.Solve(site, new OperatingPoint("diesel-a", loads, positions))!.Point.Injections["diesel-a"];
 
-        var (demand, _) = new LoadSpread(site, load => load.Bus == 24 ? (0.042, 0.02) : default((double?, double?)))
-            .FromFeederHead(new OperatingPoint("diesel-a", new Dictionary<string, Power> { ["diesel-a"] = head }, positions), knowsReactive: true);
+        var (demand, _) = new LoadSpread(site, load => load.Bus == 24 ? (0.042, 0.02) : default((double?, double?))).FromFeederHead(
+            new OperatingPoint("diesel-a", new Dictionary<string, Power> { ["diesel-a"] = head }, positions),
+            knowsReactive: true
+        );
 
-        Assert.All(loads, load => Assert.Equal(0, double.Hypot(load.Value.Mw + demand[load.Key].Mw, load.Value.Mvar + demand[load.Key].Mvar), 1e-6));
+        Assert.All(loads, load =>
+            Assert.Equal(0, double.Hypot(load.Value.Mw + demand[load.Key].Mw, load.Value.Mvar + demand[load.Key].Mvar), 1e-6)
+        );
     }
 
     [Fact]
@@ -182,14 +228,19 @@ public sealed class NetworkLoopTests
     {
         using var scratch = new Scratch();
         File.Copy(Repository.Shared("data/networks/case69.m"), scratch.PathOf("case69.m"));
-        var site = Sites.Read(scratch.Write("site.yaml", """
-            version: 1
-            name: Feeder
-            time_zone: UTC
-            network: {file: case69.m}
-            grid: {bus: 1, max_import_mw: 5, buy_price_per_mwh: 80}
-            schedule: {real_time: 1min}
-            """));
+        var site = Sites.Read(
+            scratch.Write(
+                "site.yaml",
+                """
+                version: 1
+                name: Feeder
+                time_zone: UTC
+                network: {file: case69.m}
+                grid: {bus: 1, max_import_mw: 5, buy_price_per_mwh: 80}
+                schedule: {real_time: 1min}
+                """
+            )
+        );
         await using var service = await Service.StartAsync(site, Steady(1));
 
         var flow = (await service.Network.SolvePowerFlowAsync(new(), cancellationToken: Stop)).Flow;
@@ -202,14 +253,24 @@ public sealed class NetworkLoopTests
     public async Task Power_flow_and_volt_var_are_served_for_the_live_state_and_for_files_that_are_sent()
     {
         await using var service = await Service.StartAsync(Island(), Steady(0.7, wind: 0.3));
-        var (feeder, study) = (Service.FileOf(Repository.PathOf("samples/ieee33/feeder.m")), Service.FileOf(Repository.PathOf("samples/ieee33/voltvar.yaml")));
+        var (feeder, study) = (
+            Service.FileOf(Repository.PathOf("samples/ieee33/feeder.m")),
+            Service.FileOf(Repository.PathOf("samples/ieee33/voltvar.yaml"))
+        );
         var prying = study.Clone();
-        prying.Content = Google.Protobuf.ByteString.CopyFromUtf8(study.Content.ToStringUtf8().Replace("feeder.m", Repository.PathOf("samples/ieee33/feeder.m")));
+        prying.Content = Google.Protobuf.ByteString.CopyFromUtf8(
+            study.Content.ToStringUtf8().Replace("feeder.m", Repository.PathOf("samples/ieee33/feeder.m"))
+        );
 
-        var (now, best) = (await service.Network.SolvePowerFlowAsync(new(), cancellationToken: Stop), await service.Network.OptimiseVoltVarAsync(new(), cancellationToken: Stop));
+        var (now, best) = (
+            await service.Network.SolvePowerFlowAsync(new(), cancellationToken: Stop),
+            await service.Network.OptimiseVoltVarAsync(new(), cancellationToken: Stop)
+        );
         var sent = await service.Network.SolvePowerFlowAsync(new() { Files = { feeder } }, cancellationToken: Stop);
         var optimum = await service.Network.OptimiseVoltVarAsync(new() { Files = { study, feeder } }, cancellationToken: Stop);
-        var refused = await Assert.ThrowsAsync<RpcException>(async () => await service.Network.OptimiseVoltVarAsync(new() { Files = { prying } }, cancellationToken: Stop));
+        var refused = await Assert.ThrowsAsync<RpcException>(async () =>
+            await service.Network.OptimiseVoltVarAsync(new() { Files = { prying } }, cancellationToken: Stop)
+        );
 
         Assert.Equal(service.AtPlant("meter-33", Quantity.VoltagePu), now.Flow.Buses[32].VmPu, 0.007);
         Assert.True(best.Feasible && best.Flow.LossMw < now.Flow.LossMw && best.ReactiveMvar.ContainsKey("wind-farm"));

@@ -27,38 +27,60 @@ public sealed class MatpowerFileTests : IDisposable
     [Fact]
     public void The_statements_after_the_matrices_are_run_in_their_order()
     {
-        var (network, conditions, generators) = Read(TwoBuses + """
-            [PQ, PV, REF, NONE, BUS_I, BUS_TYPE, PD, QD, GS, BS, BUS_AREA, VM, ... more
-                VA, BASE_KV] = idx_bus;
-            [F_BUS, T_BUS, BR_R, BR_X] = idx_brch;
-            Vbase = mpc.bus(1, BASE_KV) * 1e3;
-            mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / (Vbase^2 / (mpc.baseMVA * 1e6));
-            mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
-            pf = 0.8;
-            mpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));
-            mpc.bus(:, PD) = mpc.bus(:, PD) * pf;
-            %{
-            mpc.baseMVA = 1;
-            %}
-            """);
+        var (network, conditions, generators) = Read(
+            TwoBuses
+                + """
+                [PQ, PV, REF, NONE, BUS_I, BUS_TYPE, PD, QD, GS, BS, BUS_AREA, VM, ... more
+                    VA, BASE_KV] = idx_bus;
+                [F_BUS, T_BUS, BR_R, BR_X] = idx_brch;
+                Vbase = mpc.bus(1, BASE_KV) * 1e3;
+                mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / (Vbase^2 / (mpc.baseMVA * 1e6));
+                mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
+                pf = 0.8;
+                mpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));
+                mpc.bus(:, PD) = mpc.bus(:, PD) * pf;
+                %{
+                mpc.baseMVA = 1;
+                %}
+                """
+        );
 
-        Assert.Equal([0.1, 0.2, 1.6, 1.2], new[] { network.Branches[0].ResistancePu, network.Branches[0].ReactancePu, conditions[1].Demand.Mw, conditions[1].Demand.Mvar }
-            .Select(value => Math.Round(value, 12)));
+        Assert.Equal(
+            [0.1, 0.2, 1.6, 1.2],
+            new[]
+            {
+                network.Branches[0].ResistancePu,
+                network.Branches[0].ReactancePu,
+                conditions[1].Demand.Mw,
+                conditions[1].Demand.Mvar,
+            }.Select(value => Math.Round(value, 12))
+        );
         Assert.Equal((10, new Generator(1, default, 1.02)), (network.BaseMva, generators[0]));
     }
 
     [Theory]
     [InlineData(0, double.PositiveInfinity)]
     [InlineData(1, 9.0)]
-    public void An_if_block_takes_effect_only_where_its_flag_is_set(int flag, double expected) => Assert.Equal(expected, Read(TwoBuses + Invariant($"""
-        fixed = {flag};
-        if fixed
-            [GEN_BUS, PG, QG, QMAX, QMIN] = idx_gen;
-            k = find(isinf(mpc.gen(:, QMIN)) & isinf(mpc.gen(:, QMAX)));
-            mpc.gen(k, QMAX) = 9;
-            mpc.gen(end, PG) = 1;
-        end
-        """)).Generators[0].MaxReactiveMvar);
+    public void An_if_block_takes_effect_only_where_its_flag_is_set(int flag, double expected) =>
+        Assert.Equal(
+            expected,
+            Read(
+                TwoBuses
+                    + Invariant(
+                        $"""
+                        fixed = {flag};
+                        if fixed
+                            [GEN_BUS, PG, QG, QMAX, QMIN] = idx_gen;
+                            k = find(isinf(mpc.gen(:, QMIN)) & isinf(mpc.gen(:, QMAX)));
+                            mpc.gen(k, QMAX) = 9;
+                            mpc.gen(end, PG) = 1;
+                        end
+                        """
+                    )
+            )
+                .Generators[0]
+                .MaxReactiveMvar
+        );
 
     [Theory]
     [InlineData("[1 -2]", -2)]
@@ -91,7 +113,10 @@ public sealed class MatpowerFileTests : IDisposable
     public void Deep_nesting_and_runaway_growth_are_refused()
     {
         Assert.Contains("nested deeper", Assert.Throws<BadInputException>(() => Read($"x = {new string('(', 9999)}")).Message);
-        Assert.Contains("computes more than", Assert.Throws<BadInputException>(() => Read("x = 1;\n" + string.Concat(Enumerable.Repeat("x = [x x];\n", 60)))).Message);
+        Assert.Contains(
+            "computes more than",
+            Assert.Throws<BadInputException>(() => Read("x = 1;\n" + string.Concat(Enumerable.Repeat("x = [x x];\n", 60)))).Message
+        );
     }
 
     [Fact]

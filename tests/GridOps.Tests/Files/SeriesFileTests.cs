@@ -11,7 +11,8 @@ public sealed class SeriesFileTests : IDisposable
     [InlineData("\uFEFFSite export\r\n\r\nTime;LOAD;Note\r\n15.01.2026 12:00;0,5;a\r\n;;\r\n15.01.2026 13:00;0,625;\r\n")]
     [InlineData("load\ttimestamp\n0.625\t1/15/2026 1:00 PM\n5E-1\t1/15/2026 12:00 PM\n")]
     [InlineData("sep=,\n\"time\",\"load\",\n\"15 Jan 2026 12:00\",\"0,5\",\n\"15 Jan 2026 13:00\",\"0,625\",\n")]
-    public void The_same_figures_are_read_however_they_were_saved(string text) => Assert.Equal(Series(Noon, 0.5, 0.625).Points, Load(text).Points);
+    public void The_same_figures_are_read_however_they_were_saved(string text) =>
+        Assert.Equal(Series(Noon, 0.5, 0.625).Points, Load(text).Points);
 
     [Fact]
     public void Local_times_run_on_through_the_hour_that_repeats()
@@ -54,7 +55,8 @@ public sealed class SeriesFileTests : IDisposable
         _scratch.Write("f.csv", "time,wind_forecast,Wind Farm MW\n2026-01-15T12:00Z,0.25,1.5");
         Assert.Equal([("wind-farm", 1.5)], Firsts());
 
-        IEnumerable<(string, double)> Firsts() => feed.KnownAt(Noon).Select(each => (each.Series, Math.Round(each.PowerMw.Points[0].Value, 9)));
+        IEnumerable<(string, double)> Firsts() =>
+            feed.KnownAt(Noon).Select(each => (each.Series, Math.Round(each.PowerMw.Points[0].Value, 9)));
     }
 
     [Fact]

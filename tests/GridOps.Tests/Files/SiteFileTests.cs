@@ -37,17 +37,21 @@ public sealed class SiteFileTests : IDisposable
     [Fact]
     public void A_tag_of_its_own_replaces_the_pattern_and_scales_both_ways()
     {
-        var site = Read(Least + Plc + """
-            storage:
-              battery:
-                capacity_mwh: 1
-                max_charge_mw: 1
-                max_discharge_mw: 1
-                tags:
-                  available: none
-                  soc: "nsu=urn:bms;i=7"
-                  power_setpoint_mw: {node: "ns=3;s=P", scale: 0.001, offset: -1, sign: -1}
-            """);
+        var site = Read(
+            Least
+                + Plc
+                + """
+                storage:
+                  battery:
+                    capacity_mwh: 1
+                    max_charge_mw: 1
+                    max_discharge_mw: 1
+                    tags:
+                      available: none
+                      soc: "nsu=urn:bms;i=7"
+                      power_setpoint_mw: {node: "ns=3;s=P", scale: 0.001, offset: -1, sign: -1}
+                """
+        );
 
         var tags = site.Tags.Where(tag => tag.Signal.Asset == "battery").ToDictionary(tag => tag.Signal.Quantity);
         Assert.Equal(["ns=2;s=battery.power_mw", "nsu=urn:bms;i=7", "ns=3;s=P"], tags.Values.Select(tag => tag.Node));
@@ -66,8 +70,12 @@ public sealed class SiteFileTests : IDisposable
     }
 
     [Fact]
-    public void Anchors_and_merge_keys_share_settings() => Assert.Equal(
-        [2, 1, 3], Read(Least + "  a: &small {max_mw: 1, cost: {linear_per_mwh: 5}}\n  b: {<<: *small, max_mw: 3}").Units.Select(unit => unit.MaxPowerMw));
+    public void Anchors_and_merge_keys_share_settings() =>
+        Assert.Equal(
+            [2, 1, 3],
+            Read(Least + "  a: &small {max_mw: 1, cost: {linear_per_mwh: 5}}\n  b: {<<: *small, max_mw: 3}")
+                .Units.Select(unit => unit.MaxPowerMw)
+        );
 
     [Theory]
     [InlineData("utf-8")]
@@ -75,7 +83,10 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("utf-16BE")]
     [InlineData("latin1")]
     public void A_file_is_read_in_whatever_encoding_it_was_saved(string encoding) =>
-        Assert.Equal("Café", Sites.Read(_scratch.Write("site.yaml", Least.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding))).Name);
+        Assert.Equal(
+            "Café",
+            Sites.Read(_scratch.Write("site.yaml", Least.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding))).Name
+        );
 
     [Theory]
     [InlineData("  b: {max_kw: 1, max_mw: 1, cost: {}}", ":8: units.b.max_kw: is not a known key. Did you mean max_mw?")]
@@ -87,7 +98,10 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("  b: {max_mw: 1, bus: 4, cost: {}}", "the network has no bus 4")]
     [InlineData("  town: {max_mw: 1, cost: {}}", "another asset has this name")]
     [InlineData("  diesel: {max_mw: 1, cost: {}}", ":8: it is not valid YAML: 'diesel' is already given on line 7")]
-    [InlineData("  b: {max_mw: 2, cost: {points: [{mw: 0, cost_per_h: 0}, {mw: 1, cost_per_h: 9}, {mw: 2, cost_per_h: 10}]}}", "must be convex")]
+    [InlineData(
+        "  b: {max_mw: 2, cost: {points: [{mw: 0, cost_per_h: 0}, {mw: 1, cost_per_h: 9}, {mw: 2, cost_per_h: 10}]}}",
+        "must be convex"
+    )]
     [InlineData("  b: {max_mw: 1", "it is not valid YAML")]
     [InlineData("pv:\n\troof: {rated_mw: 1}", ":9: it is indented with a tab")]
     [InlineData("storage: {b: {capacity_mwh: 1, max_charge_mw: 1, max_discharge_mw: 1, min_soc: 10}}", "min_soc: must be a fraction")]
@@ -100,9 +114,15 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("servers: {plc: {url: 'opc.tcp://plc', user: {name: a, password: b}}}", "does not belong in the site file")]
     [InlineData(Plc + "pv: {roof: {rated_mw: 1, tags: {power_mw: Roof.P}}}", "pv.roof.tags.power_mw: 'Roof.P' is not a node id")]
     [InlineData(Plc + "pv: {roof: {rated_mw: 1, tags: {power_limit_mw: ns=2;s=roof.power_mw}}}", "a setpoint needs one of its own")]
-    [InlineData("network: {base_kv: 11, lines: [{from: 1, to: 2, r_ohm: 1, x_ohm: 1}, {from: 3, to: 4, r_ohm: 1, x_ohm: 1}]}", "leads from bus 1 to 3, 4")]
+    [InlineData(
+        "network: {base_kv: 11, lines: [{from: 1, to: 2, r_ohm: 1, x_ohm: 1}, {from: 3, to: 4, r_ohm: 1, x_ohm: 1}]}",
+        "leads from bus 1 to 3, 4"
+    )]
     [InlineData("switches: {tie: {from: 1, to: 2}}", "switches.tie.to: no line joins buses 1 and 2")]
-    [InlineData("network: {base_kv: 11, lines: [{from: 1, to: 2, r_ohm: 1, x_ohm: 1}, {from: 3, to: 4, r_ohm: 1, x_ohm: 1}]}", "from bus 1 to 3, 4")]
+    [InlineData(
+        "network: {base_kv: 11, lines: [{from: 1, to: 2, r_ohm: 1, x_ohm: 1}, {from: 3, to: 4, r_ohm: 1, x_ohm: 1}]}",
+        "from bus 1 to 3, 4"
+    )]
     [InlineData("grid: {max_import_mw: 1, buy_price_per_mwh: 5, prices_file: gone.csv}", "gone.csv: there is no such file")]
     public void A_fault_is_reported_with_its_place_and_cause(string added, string expected) =>
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Read(Least + added)).Message);
@@ -122,14 +142,19 @@ public sealed class SiteFileTests : IDisposable
 
         var errors = Assert.Throws<BadInputException>(() => Read(text)).Errors;
 
-        Assert.Equal([(3, "time_zone"), (5, "loads.town.peak_mw"), (7, "units.diesel.max_mw")], errors.Select(error => (error.Line ?? 0, error.Field)));
+        Assert.Equal(
+            [(3, "time_zone"), (5, "loads.town.peak_mw"), (7, "units.diesel.max_mw")],
+            errors.Select(error => (error.Line ?? 0, error.Field))
+        );
         Assert.Contains("Did you mean Europe/Lisbon?", errors[0].Cause);
     }
 
     [Fact]
     public void A_newer_version_deep_nesting_and_an_alias_bomb_are_refused()
     {
-        var bomb = string.Concat(Enumerable.Range(1, 30).Select(level => Invariant($"a{level}: &a{level} [*a{level - 1}, *a{level - 1}]\n")));
+        var bomb = string.Concat(
+            Enumerable.Range(1, 30).Select(level => Invariant($"a{level}: &a{level} [*a{level - 1}, *a{level - 1}]\n"))
+        );
 
         Assert.Contains("version 2", Assert.Throws<BadInputException>(() => Read("version: 2")).Message);
         Assert.Contains("deeper", Assert.Throws<BadInputException>(() => Read($"a: {new string('[', 500)}{new string(']', 500)}")).Message);
@@ -141,12 +166,16 @@ public sealed class SiteFileTests : IDisposable
     {
         var sample = File.ReadAllText(Repository.PathOf("samples/island/site.yaml"));
         string[] scraps = ["", "-", "0", "{", "]", ": ", "\n", "*", "&a ", "'", "1e999", "~", "\t", "? ", "!!", "99999999999"];
-        Seeded.ForAll(CsCheck.Gen.Select(CsCheck.Gen.Int[0, sample.Length - 9], CsCheck.Gen.Int[0, 8], CsCheck.Gen.OneOf(scraps)), 400, damage =>
-        {
-            var error = Record.Exception(() => Read(sample.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, damage.Item3)));
+        Seeded.ForAll(
+            CsCheck.Gen.Select(CsCheck.Gen.Int[0, sample.Length - 9], CsCheck.Gen.Int[0, 8], CsCheck.Gen.OneOf(scraps)),
+            400,
+            damage =>
+            {
+                var error = Record.Exception(() => Read(sample.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, damage.Item3)));
 
-            Assert.True(error is null or BadInputException, error?.ToString());
-        });
+                Assert.True(error is null or BadInputException, error?.ToString());
+            }
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

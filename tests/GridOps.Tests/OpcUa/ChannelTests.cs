@@ -21,7 +21,13 @@ public sealed class ChannelTests : IDisposable
             [
                 (frame => [Flipped(frame, 30)], StatusCode.BadSecurityChecksFailed),
                 (frame => [Flipped(frame, frame.Length - 1)], StatusCode.BadSecurityChecksFailed),
-                (frame => [[.. frame[..3], (byte)'A', .. frame[4..]]], StatusCode.BadSecurityChecksFailed),
+                (
+                    frame =>
+                        [
+                            [.. frame[..3], (byte)'A', .. frame[4..]],
+                        ],
+                    StatusCode.BadSecurityChecksFailed
+                ),
                 (frame => [Flipped(frame, 8)], StatusCode.BadTcpSecureChannelUnknown),
                 (frame => [Flipped(frame, 13)], StatusCode.BadSecureChannelTokenUnknown),
                 (frame => [frame, frame], StatusCode.BadSequenceNumberInvalid),
@@ -51,7 +57,10 @@ public sealed class ChannelTests : IDisposable
         await using var client = await (_scratch.Trusting(server, proxy.Url) with { TokenLifetime = Seconds(3) }).ConnectAsync();
         var subscription = await Subscription.CreateAsync(client, [Clients.Node("s=Count")], TimeSpan.FromMilliseconds(50), Stop);
         using var ending = new CancellationTokenSource();
-        var listening = subscription.RunAsync(news => counts.AddRange(news.Changes.Select(change => change.Value.Value.AsNumber())), ending.Token);
+        var listening = subscription.RunAsync(
+            news => counts.AddRange(news.Changes.Select(change => change.Value.Value.AsNumber())),
+            ending.Token
+        );
         await Eventually(() => counts.Count > 0, "the first value is there");
         await server.AskAsync("countUp", new { prefix = "s=Count", intervalMs = 150 });
 
@@ -88,7 +97,8 @@ public sealed class ChannelTests : IDisposable
 
         Assert.Equal(1u, security.Token(token, own, security.NewNonce()).Id);
         Assert.All(new[] { null, own[..16], new byte[32], own }, nonce =>
-            Assert.Equal(StatusCode.BadNonceInvalid, Assert.Throws<UaException>(() => security.Token(token, own, nonce)).Status));
+            Assert.Equal(StatusCode.BadNonceInvalid, Assert.Throws<UaException>(() => security.Token(token, own, nonce)).Status)
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -41,7 +41,8 @@ internal static class Clients
         }
     }
 
-    public static async Task<double?> LevelAsync(this UaClient client) => (await client.ReadAsync([Node("s=Level")], Stop))[0].Value.AsNumber();
+    public static async Task<double?> LevelAsync(this UaClient client) =>
+        (await client.ReadAsync([Node("s=Level")], Stop))[0].Value.AsNumber();
 
     /// <summary>Connects, reads and leaves.</summary>
     public static async Task AssertReadsAsync(this ConnectionOptions options)

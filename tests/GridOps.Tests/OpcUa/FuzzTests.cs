@@ -12,7 +12,10 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
 {
     private const int SymmetricHeaders = 24;
 
-    private static readonly int Factor = int.Parse(Environment.GetEnvironmentVariable("GRIDOPS_FUZZ_FACTOR") ?? "1", CultureInfo.InvariantCulture);
+    private static readonly int Factor = int.Parse(
+        Environment.GetEnvironmentVariable("GRIDOPS_FUZZ_FACTOR") ?? "1",
+        CultureInfo.InvariantCulture
+    );
     private static readonly int[] Lengths = [-1, -2, 0, 1, 255, 65_536, 1 << 24, int.MaxValue, int.MinValue];
 
     private readonly Scratch _scratch = new();
@@ -29,8 +32,14 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
             return [frame];
         };
         await ConverseAsync(proxy, Seconds(30));
-        var types = typeof(UaClient).Assembly.GetTypes().Where(type => type.IsDefined(typeof(EncodingIdAttribute), false)).ToDictionary(EncodingIdAttribute.Of);
-        var corpus = bodies.Where(body => body.Length > 0).Select(body => (Body: body, Type: types[new UaReader(body).ReadNodeId()])).ToList();
+        var types = typeof(UaClient)
+            .Assembly.GetTypes()
+            .Where(type => type.IsDefined(typeof(EncodingIdAttribute), false))
+            .ToDictionary(EncodingIdAttribute.Of);
+        var corpus = bodies
+            .Where(body => body.Length > 0)
+            .Select(body => (Body: body, Type: types[new UaReader(body).ReadNodeId()]))
+            .ToList();
         Assert.True(corpus.DistinctBy(each => each.Type).Count() >= 9);
 
         var refused = 0;
@@ -41,7 +50,9 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
             try
             {
                 _ = (reader.ReadNodeId(), reader.Read<ResponseHeader>());
-                _ = (Codec.For(type).Read(reader) as PublishResponse)?.Message.Data.Select(data => DataChangeNotification.ReadInto([], data)).ToList();
+                _ = (Codec.For(type).Read(reader) as PublishResponse)
+                    ?.Message.Data.Select(data => DataChangeNotification.ReadInto([], data))
+                    .ToList();
             }
             catch (UaException)
             {
@@ -98,13 +109,18 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
     {
         await using var proxy = new FaultProxy(shared.Server.Port);
         await using var client = await (_scratch.Trusting(shared.Server, proxy.Url) with { Policy = SecurityPolicy.None }).ConnectAsync();
-        proxy.FromServer = frame => [.. Enumerable.Range(0, chunks).Select(index =>
-        {
-            byte[] chunk = [.. frame[..SymmetricHeaders], .. new byte[chunkSize - SymmetricHeaders]];
-            FrameStream.WriteHeader(chunk, FrameType.Message, FrameStream.Intermediate, chunkSize);
-            BitConverter.TryWriteBytes(chunk.AsSpan(16), BitConverter.ToInt32(frame, 16) + index);
-            return chunk;
-        })];
+        proxy.FromServer = frame =>
+            [
+                .. Enumerable
+                    .Range(0, chunks)
+                    .Select(index =>
+                    {
+                        byte[] chunk = [.. frame[..SymmetricHeaders], .. new byte[chunkSize - SymmetricHeaders]];
+                        FrameStream.WriteHeader(chunk, FrameType.Message, FrameStream.Intermediate, chunkSize);
+                        BitConverter.TryWriteBytes(chunk.AsSpan(16), BitConverter.ToInt32(frame, 16) + index);
+                        return chunk;
+                    }),
+            ];
 
         Assert.Equal(StatusCode.BadTcpMessageTooLarge, (await Assert.ThrowsAsync<UaException>(client.LevelAsync)).Status);
     }
@@ -119,7 +135,13 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
             Timeout = timeout,
             SessionTimeout = Seconds(1),
         }.ConnectAsync();
-        ExpandedNodeId[] nodes = [Clients.Node("s=Level"), ExpandedNodeId.Parse("i=2256"), ExpandedNodeId.Parse("i=2255"), ExpandedNodeId.Parse("i=2271")];
+        ExpandedNodeId[] nodes =
+        [
+            Clients.Node("s=Level"),
+            ExpandedNodeId.Parse("i=2256"),
+            ExpandedNodeId.Parse("i=2255"),
+            ExpandedNodeId.Parse("i=2271"),
+        ];
         await client.BrowseAsync(new ExpandedNodeId(StandardNodes.Objects), Stop);
         await client.DescribeAsync(nodes[..1], Stop);
         await client.WriteAsync([(nodes[0], new Variant(BuiltInType.Double, 4.25))], Stop);

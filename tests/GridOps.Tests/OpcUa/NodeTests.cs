@@ -12,9 +12,17 @@ public sealed class NodeTests : IDisposable
     {
         string[] ids =
         [
-            "i=7", "i=70000", "g=72962b91-fa75-4ae6-8d28-b404dc7daf63", "b=AQIDBA==", "s=\"DB 1\".\"Größe;温度\"", "s=a;s=b;i=1", "s= spaced ",
+            "i=7",
+            "i=70000",
+            "g=72962b91-fa75-4ae6-8d28-b404dc7daf63",
+            "b=AQIDBA==",
+            "s=\"DB 1\".\"Größe;温度\"",
+            "s=a;s=b;i=1",
+            "s= spaced ",
         ];
-        await using var server = await NodeServer.StartAsync(new ServerSettings([.. ids.Select((id, index) => new ServerVariable(id, "Int16", index))]));
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings([.. ids.Select((id, index) => new ServerVariable(id, "Int16", index))])
+        );
         string[] common = [server.Url.OriginalString, "--security", "none", "--json"];
 
         var read = await Command.RunAsync(["opcua", "read", .. common, .. ids.Select(NodeServer.NodeOf), "ns=2;i=7", "nsu=urn:gone;i=7"]);
@@ -25,8 +33,12 @@ public sealed class NodeTests : IDisposable
         Assert.Equal((0, "BadNodeIdUnknown"), (read.ExitCode, values[^1].GetProperty("status").GetString()));
         Assert.Equal(
             ids.Select(NodeServer.NodeOf),
-            browsed.Json.GetProperty("nodes").EnumerateArray().Where(each => each.GetProperty("type").GetString() == "Int16")
-                .Select(each => each.GetProperty("node").GetString()));
+            browsed
+                .Json.GetProperty("nodes")
+                .EnumerateArray()
+                .Where(each => each.GetProperty("type").GetString() == "Int16")
+                .Select(each => each.GetProperty("node").GetString())
+        );
     }
 
     [Theory]
@@ -35,22 +47,33 @@ public sealed class NodeTests : IDisposable
     [InlineData(0, true, 20_000)]
     public async Task Limits_that_are_small_hidden_or_in_bytes_are_kept_to(int operationLimit, bool isHidden, int maxMessageSize)
     {
-        ServerVariable[] variables = [.. Enumerable.Range(0, 150).Select(index => new ServerVariable(Invariant($"s={index:D200}"), "Double", -1, Writable: true))];
-        await using var server = await NodeServer.StartAsync(new ServerSettings(variables)
-        {
-            OperationLimit = operationLimit,
-            HidesLimits = isHidden,
-            MaxMessageSize = maxMessageSize,
-            ReferencesPerBrowse = 9,
-        });
+        ServerVariable[] variables =
+        [
+            .. Enumerable.Range(0, 150).Select(index => new ServerVariable(Invariant($"s={index:D200}"), "Double", -1, Writable: true)),
+        ];
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings(variables)
+            {
+                OperationLimit = operationLimit,
+                HidesLimits = isHidden,
+                MaxMessageSize = maxMessageSize,
+                ReferencesPerBrowse = 9,
+            }
+        );
         await using var client = await _scratch.Trusting(server).ConnectAsync();
         var nodes = Array.ConvertAll(variables, variable => Clients.Node(variable.Id));
 
-        var written = await client.WriteAsync([.. nodes.Select((node, index) => (node, new Variant(BuiltInType.Double, (double)index)))], Stop);
+        var written = await client.WriteAsync(
+            [.. nodes.Select((node, index) => (node, new Variant(BuiltInType.Double, (double)index)))],
+            Stop
+        );
         var subscription = await Subscription.CreateAsync(client, nodes, Seconds(1), Stop);
 
         Assert.Equal(Enumerable.Repeat(StatusCode.Good, 300), written.Concat(subscription.Statuses));
-        Assert.Equal(Enumerable.Range(0, 150).Select(index => (double?)index), (await client.ReadAsync(nodes, Stop)).Select(each => each.Value.AsNumber()));
+        Assert.Equal(
+            Enumerable.Range(0, 150).Select(index => (double?)index),
+            (await client.ReadAsync(nodes, Stop)).Select(each => each.Value.AsNumber())
+        );
         Assert.Equal(nodes, (await client.BrowseAsync(Clients.Node("s=Plant"), Stop)).Select(child => child.Node));
         Assert.Equal(150, (await server.AskAsync("writes")).GetArrayLength());
     }
@@ -62,7 +85,8 @@ public sealed class NodeTests : IDisposable
     [InlineData("ns=2;s=")]
     [InlineData("g=12")]
     [InlineData("b=%%")]
-    public void Text_that_is_no_node_id_is_refused(string text) => Assert.Contains(text, Assert.Throws<FormatException>(() => ExpandedNodeId.Parse(text)).Message);
+    public void Text_that_is_no_node_id_is_refused(string text) =>
+        Assert.Contains(text, Assert.Throws<FormatException>(() => ExpandedNodeId.Parse(text)).Message);
 
     [Fact]
     public void A_namespace_with_a_semicolon_is_escaped_and_found_again()

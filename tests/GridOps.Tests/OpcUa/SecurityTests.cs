@@ -26,13 +26,21 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
         UserIdentity?[] users = [null, new UserNameIdentity(NodeServer.User, NodeServer.Password), new CertificateIdentity(user)];
         var longNodes = Enumerable.Repeat(Clients.Node($"s={new string('x', 300)}"), 500).Append(Clients.Node("s=Level")).ToList();
 
-        foreach (var (policy, mode, identity) in
-            from policy in SecurityPolicy.Secure
-            from mode in new[] { SecurityMode.Sign, SecurityMode.SignAndEncrypt }
-            from identity in users
-            select (policy, mode, identity))
+        foreach (
+            var (policy, mode, identity) in from policy in SecurityPolicy.Secure
+                                            from mode in new[] { SecurityMode.Sign, SecurityMode.SignAndEncrypt }
+                                            from identity in users
+                                            select (policy, mode, identity)
+        )
         {
-            await using var client = await (_scratch.Trusting(server) with { Policy = policy, Mode = mode, User = identity }).ConnectAsync();
+            await using var client = await (
+                _scratch.Trusting(server) with
+                {
+                    Policy = policy,
+                    Mode = mode,
+                    User = identity,
+                }
+            ).ConnectAsync();
 
             Assert.Equal($"{policy}, {mode}", client.Security);
             Assert.Equal(4.25, (await client.ReadAsync(longNodes, Stop))[^1].Value.AsNumber());
@@ -66,7 +74,8 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
     {
         await using var proxy = new FaultProxy(Server.Port)
         {
-            FromServer = frame => [Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(frame).Replace("#Aes256_Sha256_RsaPss", "#Aes256_Sha256_RsaXXX"))],
+            FromServer = frame =>
+                [Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(frame).Replace("#Aes256_Sha256_RsaPss", "#Aes256_Sha256_RsaXXX"))],
         };
 
         var error = await _scratch.Trusting(Server, proxy.Url).AssertRefusedAsync(StatusCode.BadSecurityChecksFailed);
@@ -111,8 +120,12 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
     {
         var options = _scratch.Trusting(Server);
 
-        var error = await (options with { User = new UserNameIdentity(NodeServer.User, "guess") }).AssertRefusedAsync(StatusCode.BadUserAccessDenied);
-        await (options with { User = new CertificateIdentity(Certificates.Application()) }).AssertRefusedAsync(StatusCode.BadIdentityTokenRejected);
+        var error = await (options with { User = new UserNameIdentity(NodeServer.User, "guess") }).AssertRefusedAsync(
+            StatusCode.BadUserAccessDenied
+        );
+        await (options with { User = new CertificateIdentity(Certificates.Application()) }).AssertRefusedAsync(
+            StatusCode.BadIdentityTokenRejected
+        );
 
         Assert.DoesNotContain("guess", error.Message);
         Assert.Equal(0, (await Server.SessionsAsync()).Open);

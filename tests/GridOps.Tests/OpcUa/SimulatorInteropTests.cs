@@ -10,10 +10,23 @@ public sealed class SimulatorInteropTests
     {
         using var scratch = new Scratch();
         var clock = new SimulationClock(DateTimeOffset.UtcNow);
-        await using var servers = new PlantServers(Harbour(), new Plant(Harbour(), Steady(0.5, around: clock.GetUtcNow()), clock.GetUtcNow()), clock, _ => 0);
+        await using var servers = new PlantServers(
+            Harbour(),
+            new Plant(Harbour(), Steady(0.5, around: clock.GetUtcNow()), clock.GetUtcNow()),
+            clock,
+            _ => 0
+        );
         servers.Start();
         await using var client = new NodePeer("opcua-client.js");
-        await client.AskAsync("connect", new { url = servers.Site.Servers[0].Endpoint.Url, folder = scratch.Folder, policy = "None" });
+        await client.AskAsync(
+            "connect",
+            new
+            {
+                url = servers.Site.Servers[0].Endpoint.Url,
+                folder = scratch.Folder,
+                policy = "None",
+            }
+        );
 
         var battery = await client.AskAsync("browse", (await client.AskAsync("browse", "i=85")).GetProperty("battery").GetString());
         var (power, setpoint) = (battery.GetProperty("power_mw").GetString(), battery.GetProperty("power_setpoint_mw").GetString());
@@ -27,6 +40,17 @@ public sealed class SimulatorInteropTests
         await Eventually(async () => (await client.AskAsync("latest"))[0].GetRawText() == "0.2", "the battery is seen to follow");
         await client.AskAsync("disconnect");
 
-        async Task<string?> WriteAsync(string? node, string type, object value) => (await client.AskAsync("write", new { node, type, value })).GetString();
+        async Task<string?> WriteAsync(string? node, string type, object value) =>
+            (
+                await client.AskAsync(
+                    "write",
+                    new
+                    {
+                        node,
+                        type,
+                        value,
+                    }
+                )
+            ).GetString();
     }
 }

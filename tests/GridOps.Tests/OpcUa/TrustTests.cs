@@ -45,8 +45,10 @@ public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer
         var first = Pki.OwnCertificate(TimeProvider.System).Certificate;
 
         Assert.Equal(first.RawData, Pki.OwnCertificate(TimeProvider.System).Certificate.RawData);
-        Assert.True(OperatingSystem.IsWindows()
-            || File.GetUnixFileMode(_scratch.PathOf("pki/own/private/gridops.pem")) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows()
+                || File.GetUnixFileMode(_scratch.PathOf("pki/own/private/gridops.pem")) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+        );
     }
 
     [Fact]
@@ -61,8 +63,12 @@ public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer
     [InlineData(31)]
     [InlineData(-1)]
     public async Task A_certificate_outside_its_time_is_refused(int days) =>
-        await (_scratch.Trusting(shared.Server) with { Clock = new SimulationClock(DateTimeOffset.UtcNow.AddDays(days)) })
-            .AssertRefusedAsync(StatusCode.BadCertificateTimeInvalid);
+        await (
+            _scratch.Trusting(shared.Server) with
+            {
+                Clock = new SimulationClock(DateTimeOffset.UtcNow.AddDays(days)),
+            }
+        ).AssertRefusedAsync(StatusCode.BadCertificateTimeInvalid);
 
     [Fact]
     public async Task A_certificate_for_another_application_or_purpose_is_refused()
@@ -78,7 +84,13 @@ public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer
     public async Task The_dialled_address_is_kept_and_a_certificate_that_lacks_it_needs_an_exception()
     {
         const string Advertised = "plc.invalid";
-        await using var server = await NodeServer.StartAsync(Plain with { AdvertisedHost = Advertised }, Certificates.Application(host: Advertised));
+        await using var server = await NodeServer.StartAsync(
+            Plain with
+            {
+                AdvertisedHost = Advertised,
+            },
+            Certificates.Application(host: Advertised)
+        );
         var options = _scratch.Trusting(server);
 
         var error = await options.AssertRefusedAsync(StatusCode.BadCertificateHostNameInvalid);
@@ -108,7 +120,9 @@ public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer
         Revoke("trusted", root);
         await options.AssertReadsAsync();
 
-        await (options with { Clock = new SimulationClock(DateTimeOffset.UtcNow.AddDays(11)) }).AssertRefusedAsync(StatusCode.BadCertificateRevocationUnknown);
+        await (options with { Clock = new SimulationClock(DateTimeOffset.UtcNow.AddDays(11)) }).AssertRefusedAsync(
+            StatusCode.BadCertificateRevocationUnknown
+        );
         Revoke("trusted", root, plantAuthority);
         await options.AssertRefusedAsync(StatusCode.BadCertificateIssuerRevoked);
         Revoke("issuers", plantAuthority, server.Certificate);

@@ -92,7 +92,10 @@ public sealed class ControlLoopTests : IAsyncDisposable
     public async Task A_write_that_the_device_refuses_is_recorded_and_the_others_go_through()
     {
         var battery = new Signal("battery", Quantity.PowerSetpointMw);
-        var miswired = Automatic with { Tags = [.. Automatic.Tags.Select(tag => tag.Signal == battery ? tag with { Node = "ns=2;s=battery.soc" } : tag)] };
+        var miswired = Automatic with
+        {
+            Tags = [.. Automatic.Tags.Select(tag => tag.Signal == battery ? tag with { Node = "ns=2;s=battery.soc" } : tag)],
+        };
 
         await using var loop = await RunAsync(miswired, Minutes(1));
 
@@ -121,7 +124,10 @@ public sealed class ControlLoopTests : IAsyncDisposable
         _clock.MoveTo(Noon + Hours(23));
         await new LockStep(loop, _clock, AdvanceAsync).StepAsync(Noon + Hours(24), Stop);
 
-        Assert.Equal([(Noon + Minutes(7.5), 0.33), (Noon + Minutes(22.5), 0.33)], history.Select(point => (point.Time, Math.Round(point.Value, 9))));
+        Assert.Equal(
+            [(Noon + Minutes(7.5), 0.33), (Noon + Minutes(22.5), 0.33)],
+            history.Select(point => (point.Time, Math.Round(point.Value, 9)))
+        );
         await loop.Runs.Request(RunKind.Intraday, RunTrigger.Request);
         await loop.Runs.WhenIdleAsync();
         Assert.Contains(ForecastSource.SameTimeYesterday, loop.Plans.CurrentAt(_clock.GetUtcNow())!.Forecasts[0].Sources);

@@ -15,7 +15,13 @@ public sealed class RunLanesTests : IAsyncDisposable
     public RunLanesTests()
     {
         _journal = new SqliteJournal(_scratch.PathOf("journal.db"));
-        _lanes = new RunLanes(ExecuteAsync, _journal, new EventLog(TimeProvider.System, NullLogger.Instance), TimeProvider.System, NullLogger.Instance);
+        _lanes = new RunLanes(
+            ExecuteAsync,
+            _journal,
+            new EventLog(TimeProvider.System, NullLogger.Instance),
+            TimeProvider.System,
+            NullLogger.Instance
+        );
     }
 
     [Fact]
@@ -78,7 +84,8 @@ public sealed class RunLanesTests : IAsyncDisposable
 
     private async Task<RunStatus> StatusAsync(Run run) => (await _journal.FindRunAsync(run.Id))!.Status;
 
-    private Task ReachesAsync(Run run, RunStatus status) => Eventually(async () => await StatusAsync(run) == status, $"the run is {status}");
+    private Task ReachesAsync(Run run, RunStatus status) =>
+        Eventually(async () => await StatusAsync(run) == status, $"the run is {status}");
 
     private async Task<Run> RunningAsync()
     {

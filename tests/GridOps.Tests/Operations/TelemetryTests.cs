@@ -85,7 +85,13 @@ public sealed class TelemetryTests
     [Fact]
     public void A_start_is_under_way_until_it_is_long_overdue()
     {
-        var tracker = new UnitTracker(Genset("diesel", 0, 1, 100) with { StartDelay = Minutes(5) }, new EventLog(_clock, NullLogger.Instance));
+        var tracker = new UnitTracker(
+            Genset("diesel", 0, 1, 100) with
+            {
+                StartDelay = Minutes(5),
+            },
+            new EventLog(_clock, NullLogger.Instance)
+        );
         var told = new UnitRecord("diesel", false, null) { ToldToRunAt = Noon };
 
         Assert.Equal(Noon + Minutes(5), StateAt(Minutes(1)).OnlineAt);

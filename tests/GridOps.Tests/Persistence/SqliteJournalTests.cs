@@ -40,7 +40,11 @@ public sealed class SqliteJournalTests : IDisposable
         using var journal = new SqliteJournal(File);
         var (first, second) = (await AddRunAsync(journal), await AddRunAsync(journal));
         var (odd, plain) = (new Signal("'); DROP TABLE runs; --", Quantity.RunCommand), new Signal("plain", Quantity.PowerSetpointMw));
-        SetpointRecord[] records = [new(first, new(odd, 1), WriteStatus.Written, Noon), new(second, new(plain, 2), WriteStatus.Failed, Noon, "BadTimeout")];
+        SetpointRecord[] records =
+        [
+            new(first, new(odd, 1), WriteStatus.Written, Noon),
+            new(second, new(plain, 2), WriteStatus.Failed, Noon, "BadTimeout"),
+        ];
 
         await journal.SaveSetpointsAsync([records[0], records[1] with { RunId = first }]);
         await journal.SaveSetpointsAsync([records[1] with { Status = WriteStatus.Pending, Detail = "" }]);
@@ -65,7 +69,10 @@ public sealed class SqliteJournalTests : IDisposable
     {
         using var journal = new SqliteJournal(File);
 
-        await journal.SaveForecastsAsync([new SuppliedForecast("old", Noon, Series(Noon, 1, 2)), new SuppliedForecast("new", Noon, Series(Noon, 1, 2, 3, 4))]);
+        await journal.SaveForecastsAsync([
+            new SuppliedForecast("old", Noon, Series(Noon, 1, 2)),
+            new SuppliedForecast("new", Noon, Series(Noon, 1, 2, 3, 4)),
+        ]);
 
         Assert.Equal(["new"], (await journal.ListForecastsAsync(Noon + Hours(3))).Select(forecast => forecast.Series));
     }
@@ -76,7 +83,10 @@ public sealed class SqliteJournalTests : IDisposable
         new SqliteJournal(File).Dispose();
         using (var connection = new SqliteConnection($"Data Source={File};Pooling=False"))
         {
-            Dapper.SqlMapper.Execute(connection, "INSERT INTO SchemaVersions (ScriptName, Applied) VALUES ('9999-future.sql', '2030-01-01')");
+            Dapper.SqlMapper.Execute(
+                connection,
+                "INSERT INTO SchemaVersions (ScriptName, Applied) VALUES ('9999-future.sql', '2030-01-01')"
+            );
         }
 
         var before = System.IO.File.ReadAllBytes(File);

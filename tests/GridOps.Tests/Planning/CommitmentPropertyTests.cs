@@ -10,8 +10,8 @@ public sealed class CommitmentPropertyTests
     private const double ImportPerMwh = 400;
 
     [Fact]
-    public void The_cost_is_the_optimum_that_brute_force_finds_and_the_bound_is_not_above_it() => Seeded.ForAll(
-        Gen.Select(RandomProblems.PlainUnit.Array[2, 3], Seeded.Between(0.5, 4).Array[4]), 60, drawn =>
+    public void The_cost_is_the_optimum_that_brute_force_finds_and_the_bound_is_not_above_it() =>
+        Seeded.ForAll(Gen.Select(RandomProblems.PlainUnit.Array[2, 3], Seeded.Between(0.5, 4).Array[4]), 60, drawn =>
         {
             var problem = Hourly(drawn.Item2) with
             {
@@ -21,25 +21,27 @@ public sealed class CommitmentPropertyTests
 
             var (schedule, gap, _) = Plans.Exact(problem);
 
-            var optimum = Enumerable.Range(0, 1 << (4 * problem.Units.Count)).Min(bits => CostOf(problem, (unit, t) => (bits >> ((4 * unit) + t)) % 2 == 1));
+            var optimum = Enumerable
+                .Range(0, 1 << (4 * problem.Units.Count))
+                .Min(bits => CostOf(problem, (unit, t) => (bits >> ((4 * unit) + t)) % 2 == 1));
             Assert.Equal(optimum, schedule.Cost, 1e-4);
             Assert.InRange(gap.LowerBound, optimum - 1e-3, optimum + 1e-4);
         });
 
     [Fact]
     public void Bats_give_a_valid_schedule_of_any_problem_and_a_bound_that_holds() => Seeded.ForAll(RandomProblems.Any, 60, problem =>
-    {
-        var options = new CommitmentOptions(new SolveLimits()) { Bats = new(GridOps.Solvers.Bats.BatPreset.Blend, 200, 1) };
+        {
+            var options = new CommitmentOptions(new SolveLimits()) { Bats = new(GridOps.Solvers.Bats.BatPreset.Blend, 200, 1) };
 
-        var (schedule, gap, _) = CommitmentSolver.Solve(problem with { IsStrict = false }, options, Stop);
+            var (schedule, gap, _) = CommitmentSolver.Solve(problem with { IsStrict = false }, options, Stop);
 
-        Assert.Empty(ScheduleValidator.Check(problem, schedule));
-        Assert.InRange(Plans.Exact(problem with { IsStrict = false }).Gap.Objective, gap.LowerBound - 1e-3, gap.Objective + 1e-2);
-    });
+            Assert.Empty(ScheduleValidator.Check(problem, schedule));
+            Assert.InRange(Plans.Exact(problem with { IsStrict = false }).Gap.Objective, gap.LowerBound - 1e-3, gap.Objective + 1e-2);
+        });
 
     [Fact]
-    public void Grouping_identical_units_changes_no_optimum() => Seeded.ForAll(
-        Gen.Select(RandomProblems.PlainUnit.Array[2], Seeded.Between(0.5, 8).Array[8]), 40, drawn =>
+    public void Grouping_identical_units_changes_no_optimum() =>
+        Seeded.ForAll(Gen.Select(RandomProblems.PlainUnit.Array[2], Seeded.Between(0.5, 8).Array[8]), 40, drawn =>
         {
             var grouped = Hourly(drawn.Item2) with
             {
@@ -55,34 +57,39 @@ public sealed class CommitmentPropertyTests
         });
 
     [Fact]
-    public void No_schedule_in_whole_megawatts_that_the_validator_passes_beats_the_optimum_or_the_bound() => Seeded.ForAll(RandomProblems.Whole, 40, problem =>
-    {
-        var (schedule, gap, _) = Plans.Exact(problem);
-
-        // The first unit takes each of its five levels in each period, and the grid makes up the rest.
-        var costs = Enumerable.Range(0, 5 * 5 * 5 * 5 * 5).Select(code =>
+    public void No_schedule_in_whole_megawatts_that_the_validator_passes_beats_the_optimum_or_the_bound() =>
+        Seeded.ForAll(RandomProblems.Whole, 40, problem =>
         {
-            int[] levels = [.. Enumerable.Range(0, 5).Select(t => code / (int)Math.Pow(5, t) % 5)];
-            double[] powerMw = [.. levels.Select(level => level == 0 ? 0 : level + 1.0)];
-            var tried = schedule with
-            {
-                Units = [new("unit", [.. levels.Select(level => level > 0)], powerMw)],
-                ExchangeMw = [.. powerMw.Select((mw, t) => problem.DemandMw[t] - mw)],
-            };
-            return tried with { Cost = ScheduleCost.Of(problem, tried) };
-        }).Where(tried => ScheduleValidator.Check(problem, tried).Count == 0).Select(tried => tried.Cost);
-        Assert.Equal(costs.Min(), schedule.Cost, 1e-4);
-        Assert.InRange(gap.LowerBound, schedule.Cost - 1e-3, schedule.Cost + 1e-6);
-    });
+            var (schedule, gap, _) = Plans.Exact(problem);
+
+            // The first unit takes each of its five levels in each period, and the grid makes up the rest.
+            var costs = Enumerable
+                .Range(0, 5 * 5 * 5 * 5 * 5)
+                .Select(code =>
+                {
+                    int[] levels = [.. Enumerable.Range(0, 5).Select(t => code / (int)Math.Pow(5, t) % 5)];
+                    double[] powerMw = [.. levels.Select(level => level == 0 ? 0 : level + 1.0)];
+                    var tried = schedule with
+                    {
+                        Units = [new("unit", [.. levels.Select(level => level > 0)], powerMw)],
+                        ExchangeMw = [.. powerMw.Select((mw, t) => problem.DemandMw[t] - mw)],
+                    };
+                    return tried with { Cost = ScheduleCost.Of(problem, tried) };
+                })
+                .Where(tried => ScheduleValidator.Check(problem, tried).Count == 0)
+                .Select(tried => tried.Cost);
+            Assert.Equal(costs.Min(), schedule.Cost, 1e-4);
+            Assert.InRange(gap.LowerBound, schedule.Cost - 1e-3, schedule.Cost + 1e-6);
+        });
 
     [Fact]
     public void Any_problem_gets_a_schedule_that_the_validator_passes() => Seeded.ForAll(RandomProblems.Any, 400, problem =>
-    {
-        var (schedule, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits()), Stop);
+        {
+            var (schedule, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits()), Stop);
 
-        Assert.Empty(ScheduleValidator.Check(problem, schedule));
-        Assert.InRange(gap.Relative, 0, 0.005 + 1e-6);
-    });
+            Assert.Empty(ScheduleValidator.Check(problem, schedule));
+            Assert.InRange(gap.Relative, 0, 0.005 + 1e-6);
+        });
 
     /// <summary>Infinite where the minimum times forbid the pattern. Output beyond the demand is exported for nothing.</summary>
     private static double CostOf(CommitmentProblem problem, Func<int, int, bool> isOn)
@@ -95,7 +102,8 @@ public sealed class CommitmentPropertyTests
             {
                 if (isOn(index, t) != wasOn)
                 {
-                    cost += hours < (wasOn ? unit.MinUpTime : unit.MinDownTime).TotalHours ? double.PositiveInfinity
+                    cost +=
+                        hours < (wasOn ? unit.MinUpTime : unit.MinDownTime).TotalHours ? double.PositiveInfinity
                         : wasOn ? 0
                         : unit.StartCosts[hours >= unit.StartCosts[1].After.TotalHours ? 1 : 0].Cost;
                     (wasOn, hours) = (!wasOn, 0);

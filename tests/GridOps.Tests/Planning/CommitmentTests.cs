@@ -10,12 +10,14 @@ public sealed class CommitmentTests
     [Fact]
     public void An_island_keeps_a_grid_forming_unit_online_with_headroom_although_wind_could_do_it_all()
     {
-        var schedule = Solve(Hourly(1, 1) with
-        {
-            Units = [new(Diesel, On(1))],
-            Renewables = [new(Wind(), [3, 3])],
-            Reserve = new ReserveRule { HeadroomDownMw = 0.2 },
-        });
+        var schedule = Solve(
+            Hourly(1, 1) with
+            {
+                Units = [new(Diesel, On(1))],
+                Renewables = [new(Wind(), [3, 3])],
+                Reserve = new ReserveRule { HeadroomDownMw = 0.2 },
+            }
+        );
 
         AssertMw([0.7, 0.7], schedule.Units[0].PowerMw);
         AssertMw([0.3, 0.3], schedule.Renewables[0].PowerMw);
@@ -24,12 +26,14 @@ public sealed class CommitmentTests
     [Fact]
     public void A_grid_forming_battery_lets_the_last_unit_stop()
     {
-        var schedule = Solve(Hourly(1, 1) with
-        {
-            Units = [new(Diesel, On(1))],
-            Renewables = [new(Wind(), [3, 3])],
-            Storage = [new(Battery() with { GridForming = true }, new StorageState(0.5))],
-        });
+        var schedule = Solve(
+            Hourly(1, 1) with
+            {
+                Units = [new(Diesel, On(1))],
+                Renewables = [new(Wind(), [3, 3])],
+                Storage = [new(Battery() with { GridForming = true }, new StorageState(0.5))],
+            }
+        );
 
         Assert.Equal([false, false], schedule.Units[0].On);
     }
@@ -128,7 +132,11 @@ public sealed class CommitmentTests
     {
         var problem = Hourly(1, 1) with { Units = [new(Diesel, On(1)), new(Genset("cheap", 0.2, 2, 100), Off)] };
 
-        var (schedule, gap, status) = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits()), new CancellationToken(canceled: true));
+        var (schedule, gap, status) = CommitmentSolver.Solve(
+            problem,
+            new CommitmentOptions(new SolveLimits()),
+            new CancellationToken(canceled: true)
+        );
 
         Assert.Empty(ScheduleValidator.Check(problem, schedule));
         Assert.Equal((CommitmentStatus.Cancelled, 0), (status, schedule.Shortfalls.Count));
@@ -138,7 +146,11 @@ public sealed class CommitmentTests
     [Fact]
     public void Reserve_for_the_largest_unit_does_not_count_that_units_own()
     {
-        var problem = Hourly(1) with { Units = [new(Diesel, On(1)), new(Genset("spare", 0.1, 0.9, 300), Off)], Storage = [new(Battery(2, 0.1), new(0.5))] };
+        var problem = Hourly(1) with
+        {
+            Units = [new(Diesel, On(1)), new(Genset("spare", 0.1, 0.9, 300), Off)],
+            Storage = [new(Battery(2, 0.1), new(0.5))],
+        };
 
         var schedule = Solve(problem with { Reserve = new ReserveRule { CoversLargestUnit = true } });
 
@@ -149,7 +161,12 @@ public sealed class CommitmentTests
     [Fact]
     public void An_interruptible_load_goes_without_only_while_power_costs_more_than_it_is_worth()
     {
-        var pump = new FlexibleLoad { Name = "pump", MaxPowerMw = 1, InterruptionCostPerMwh = 150 };
+        var pump = new FlexibleLoad
+        {
+            Name = "pump",
+            MaxPowerMw = 1,
+            InterruptionCostPerMwh = 150,
+        };
 
         var schedule = Solve(Hourly(1, 1) with { FlexibleLoads = [new(pump, [])], Exchange = Tie(5, 100, 200) });
 
@@ -160,7 +177,12 @@ public sealed class CommitmentTests
     [Fact]
     public void Vehicles_charge_in_the_cheapest_hours_before_they_are_due_and_no_more_at_a_negative_price()
     {
-        var buses = new FlexibleLoad { Name = "buses", MaxPowerMw = 1, Need = new DailyNeed(1.5, new TimeOnly(13, 0), new TimeOnly(16, 0)) };
+        var buses = new FlexibleLoad
+        {
+            Name = "buses",
+            MaxPowerMw = 1,
+            Need = new DailyNeed(1.5, new TimeOnly(13, 0), new TimeOnly(16, 0)),
+        };
         var problem = Hourly(1, 1, 1, 1, 1) with { Exchange = Tie(5, -90, -10, 70, -20, -90) };
 
         var schedule = Solve(problem with { FlexibleLoads = [Offers.Of(buses, problem.Periods, TimeZoneInfo.Utc, null)] });
@@ -196,8 +218,15 @@ public sealed class CommitmentTests
 
         Assert.Equal((1, 2, 2, 2.4), (spell.FirstPeriod, spell.LastPeriod, spell.Worst.Period, Math.Round(spell.Worst.PowerMw, 6)));
         Assert.Equal(
-            ["at full output: diesel", "within the minimum down time: resting", "out of service: serviced", "derated: hot", "at its import limit: grid"],
-            spell.Causes);
+            [
+                "at full output: diesel",
+                "within the minimum down time: resting",
+                "out of service: serviced",
+                "derated: hot",
+                "at its import limit: grid",
+            ],
+            spell.Causes
+        );
     }
 
     private static Schedule Solve(CommitmentProblem problem) => Plans.Exact(problem).Schedule;

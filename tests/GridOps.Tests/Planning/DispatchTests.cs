@@ -53,11 +53,19 @@ public sealed class DispatchTests
     [InlineData(true)]
     public void Whatever_the_plant_does_the_setpoints_pass_the_validator(bool isTied)
     {
-        var grid = new GridConnection { Name = "grid", MaxImportMw = 1, MaxExportMw = 0.5, BuyPrice = Tariff.Flat(210), SellPrice = Tariff.Flat(40) };
+        var grid = new GridConnection
+        {
+            Name = "grid",
+            MaxImportMw = 1,
+            MaxExportMw = 0.5,
+            BuyPrice = Tariff.Flat(210),
+            SellPrice = Tariff.Flat(40),
+        };
         var site = Island() with { Grid = isTied ? grid : null };
         var plan = Plans.For(site, StateOf(site, 0.6, 0.2, "diesel-a"), Steady(0.6, 0.2, 0.2)).Plan;
         var units = Gen.Select(Gen.Bool, Gen.Int[0, 300], Seeded.Between(0, 2.2), Gen.Int[0, 5], (running, minutes, mw, dice) =>
-            new UnitState(running, Minutes(minutes), running ? mw : 0) { Available = dice > 0 });
+            new UnitState(running, Minutes(minutes), running ? mw : 0) { Available = dice > 0 }
+        );
         Seeded.ForAll(Gen.Select(Seeded.Between(0, 1).Array[4], units.Array[4], Gen.Int[0, 5]), 300, drawn =>
         {
             var (shares, unitStates, dice) = drawn;

@@ -18,14 +18,19 @@ public sealed class FeederTests
     }
 
     [Fact]
-    public void Any_setting_and_any_leader_give_a_flow_that_meets_the_bus_equations() => Seeded.ForAll(
-        Gen.Select(Seeded.Between(0, 0.6), Gen.Int[-4, 4], Gen.Int[0, 4], Gen.Int[1, 33]), 50, drawn =>
+    public void Any_setting_and_any_leader_give_a_flow_that_meets_the_bus_equations() =>
+        Seeded.ForAll(Gen.Select(Seeded.Between(0, 0.6), Gen.Int[-4, 4], Gen.Int[0, 4], Gen.Int[1, 33]), 50, drawn =>
         {
             var (loadPu, tap, steps, leaderBus) = drawn;
             var site = Island() with { Units = [Island().Units[0] with { Bus = leaderBus }] };
             var point = Loaded(site, loadPu / 2) with
             {
-                Positions = new Dictionary<string, int> { ["regulator"] = tap, ["bank-14"] = steps, ["bank-30"] = 4 - steps },
+                Positions = new Dictionary<string, int>
+                {
+                    ["regulator"] = tap,
+                    ["bank-14"] = steps,
+                    ["bank-30"] = 4 - steps,
+                },
             };
             var findings = new Findings();
 
@@ -49,9 +54,12 @@ public sealed class FeederTests
         Assert.True(after.Flow.LossMw < 0.7 * before.LossMw);
     }
 
-    private static OperatingPoint Loaded(Site site, double loadPu) => new(
-        "diesel-a",
-        site.Loads.ToDictionary(load => load.Name, load => new Power(-loadPu * load.PeakMw, -loadPu * load.PeakMvar)).Append(new("diesel-a", default))
-            .ToDictionary(),
-        site.SteppedDevices.ToDictionary(device => device.Name, _ => 0));
+    private static OperatingPoint Loaded(Site site, double loadPu) =>
+        new(
+            "diesel-a",
+            site.Loads.ToDictionary(load => load.Name, load => new Power(-loadPu * load.PeakMw, -loadPu * load.PeakMvar))
+                .Append(new("diesel-a", default))
+                .ToDictionary(),
+            site.SteppedDevices.ToDictionary(device => device.Name, _ => 0)
+        );
 }

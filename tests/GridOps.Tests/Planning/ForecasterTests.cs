@@ -8,7 +8,15 @@ public sealed class ForecasterTests
     private static readonly Site Site = Harbour() with
     {
         Loads = [new Load { Name = "town", PeakMw = 10 }],
-        Renewables = [new RenewablePlant { Name = "roof", Kind = RenewableKind.Pv, RatedPowerMw = 2 }],
+        Renewables =
+        [
+            new RenewablePlant
+            {
+                Name = "roof",
+                Kind = RenewableKind.Pv,
+                RatedPowerMw = 2,
+            },
+        ],
     };
 
     [Fact]
@@ -23,8 +31,8 @@ public sealed class ForecasterTests
     }
 
     [Fact]
-    public void The_later_issue_counts_whatever_the_order_of_arrival() => Assert.Equal(
-        7, With(loadMw: 7, Supplied("load", Noon, 7), Supplied("load", Noon - Hours(1), 3)).Demand([At(20)]).PowerMw[0], 1e-9);
+    public void The_later_issue_counts_whatever_the_order_of_arrival() =>
+        Assert.Equal(7, With(loadMw: 7, Supplied("load", Noon, 7), Supplied("load", Noon - Hours(1), 3)).Demand([At(20)]).PowerMw[0], 1e-9);
 
     [Fact]
     public void A_sunny_surprise_is_not_carried_into_the_night()
@@ -54,8 +62,10 @@ public sealed class ForecasterTests
         var history = Series(start, [.. Enumerable.Range(0, 47).Select(hour => hour == 42 ? 9.0 : 4)]);
         var state = StateOf(Site, 0.4, 0) with { Time = start + Hours(47) };
 
-        var forecast = new Forecaster(Site, new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = history }), state)
-            .Demand([new Period(start + Hours(48 + 17), Seconds(1)), new Period(start + Hours(48 + 18), Seconds(1))]);
+        var forecast = new Forecaster(Site, new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = history }), state).Demand([
+            new Period(start + Hours(48 + 17), Seconds(1)),
+            new Period(start + Hours(48 + 18), Seconds(1)),
+        ]);
 
         Assert.Equal([9, 4], forecast.PowerMw.Select(mw => Math.Round(mw, 1)));
     }
@@ -72,7 +82,8 @@ public sealed class ForecasterTests
 
     private static Period At(double hours) => new(Noon + Hours(hours), Seconds(1));
 
-    private static SuppliedForecast Supplied(string series, DateTimeOffset issuedAt, double powerMw) => new(series, issuedAt, Steady(powerMw).Load);
+    private static SuppliedForecast Supplied(string series, DateTimeOffset issuedAt, double powerMw) =>
+        new(series, issuedAt, Steady(powerMw).Load);
 
     private static Forecaster With(double loadMw, params SuppliedForecast[] supplied) =>
         new(Site, new ForecastData(supplied, new Dictionary<string, TimeSeries>()), StateOf(Site, loadMw / 10, 1));

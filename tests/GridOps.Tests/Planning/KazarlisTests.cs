@@ -14,7 +14,12 @@ public sealed class KazarlisTests
         ["as it is"] = Sample,
         ["no reserve"] = Sample with { Reserve = new() },
         ["5% reserve"] = Sample with { Reserve = new() { LoadShare = 0.05 } },
-        ["cold an hour sooner"] = With(unit => unit with { StartCosts = [unit.StartCosts[0], unit.StartCosts[1] with { After = unit.StartCosts[1].After - Hours(1) }] }),
+        ["cold an hour sooner"] = With(unit =>
+            unit with
+            {
+                StartCosts = [unit.StartCosts[0], unit.StartCosts[1] with { After = unit.StartCosts[1].After - Hours(1) }],
+            }
+        ),
         ["ramps"] = With(Ramped),
         ["ramps, 5% reserve in 10 minutes"] = With(RateLimited) with { Reserve = new() { LoadShare = 0.05 } },
         ["ramps, 10% reserve in 10 minutes"] = With(RateLimited),
@@ -67,23 +72,28 @@ public sealed class KazarlisTests
     }
 
     private static CommitmentProblem With(Func<ThermalUnit, ThermalUnit> change) =>
-        Sample with { Units = [.. Sample.Units.Select(offer => offer with { Unit = change(offer.Unit) })] };
+        Sample with
+        {
+            Units = [.. Sample.Units.Select(offer => offer with { Unit = change(offer.Unit) })],
+        };
 
     /// <summary>Weng et al. ramp only between two hours on.</summary>
-    private static ThermalUnit Ramped(ThermalUnit unit) => unit with
-    {
-        RampUpMwPerMin = unit.MaxPowerMw / 120,
-        RampDownMwPerMin = unit.MaxPowerMw / 120,
-        StartupLimitMw = unit.MaxPowerMw,
-        ShutdownLimitMw = unit.MaxPowerMw,
-    };
+    private static ThermalUnit Ramped(ThermalUnit unit) =>
+        unit with
+        {
+            RampUpMwPerMin = unit.MaxPowerMw / 120,
+            RampDownMwPerMin = unit.MaxPowerMw / 120,
+            StartupLimitMw = unit.MaxPowerMw,
+            ShutdownLimitMw = unit.MaxPowerMw,
+        };
 
     private static ThermalUnit RateLimited(ThermalUnit unit) => Ramped(unit) with { MaxReserveMw = 10 * 0.02 * unit.MaxPowerMw };
 
-    private static ThermalUnit Misprinted(ThermalUnit unit) => unit.Name switch
-    {
-        "G1" => unit with { Cost = (QuadraticCost)unit.Cost with { LinearPerMwh = 19.16 } },
-        "G7" => unit with { Cost = (QuadraticCost)unit.Cost with { LinearPerMwh = 27.4 } },
-        _ => unit,
-    };
+    private static ThermalUnit Misprinted(ThermalUnit unit) =>
+        unit.Name switch
+        {
+            "G1" => unit with { Cost = (QuadraticCost)unit.Cost with { LinearPerMwh = 19.16 } },
+            "G7" => unit with { Cost = (QuadraticCost)unit.Cost with { LinearPerMwh = 27.4 } },
+            _ => unit,
+        };
 }

@@ -20,7 +20,8 @@ public sealed class LineLimitTests
                 Buses = [new(1, 0.9, 1.1), new(2, 0.9, 1.1), new(3, 0.9, 1.1)],
                 Branches = [new(1, 2, 0, 0.1), new(2, 3, 0, 0.1), new(1, 3, 0, 0.1) { RatingMva = 50 }],
             },
-            [(3, 1)]),
+            [(3, 1)]
+        ),
     };
 
     [Fact]
@@ -52,7 +53,9 @@ public sealed class LineLimitTests
 
         Assert.Equal((ShortfallKind.Supply, 20), (spell.Kind, Math.Round(spell.Worst.PowerMw, 6)));
         Assert.Contains(spell.Causes, cause => cause.StartsWith("lines at their rating: 1-3 if", StringComparison.Ordinal));
-        Assert.Contains(ScheduleValidator.Check(problem, Plans.Exact(Triangle).Schedule), each => each.Rule.Contains("overload in MW is 0, not 20"));
+        Assert.Contains(ScheduleValidator.Check(problem, Plans.Exact(Triangle).Schedule), each =>
+            each.Rule.Contains("overload in MW is 0, not 20")
+        );
     }
 
     [Fact]
@@ -60,20 +63,46 @@ public sealed class LineLimitTests
     {
         var data = PglibData.Read(Repository.Shared("data/pglib-uc/rts_gmlc_2020-07-06.json"));
         using var scratch = new Scratch();
-        var day = new PglibData(24, data.Demand[..24], data.Reserves[..24], data.ThermalGenerators, data.RenewableGenerators.ToDictionary(
-            plant => plant.Key, plant => new PglibPlant(plant.Value.PowerOutputMinimum[..24], plant.Value.PowerOutputMaximum[..24])));
-        var problem = CommitmentCase.OnNetwork(CommitmentCase.Read(scratch.Write("day.json", day.ToJson())), Repository.Shared("data/networks/case_RTS_GMLC.m"));
+        var day = new PglibData(
+            24,
+            data.Demand[..24],
+            data.Reserves[..24],
+            data.ThermalGenerators,
+            data.RenewableGenerators.ToDictionary(
+                plant => plant.Key,
+                plant => new PglibPlant(plant.Value.PowerOutputMinimum[..24], plant.Value.PowerOutputMaximum[..24])
+            )
+        );
+        var problem = CommitmentCase.OnNetwork(
+            CommitmentCase.Read(scratch.Write("day.json", day.ToJson())),
+            Repository.Shared("data/networks/case_RTS_GMLC.m")
+        );
         var (intact, network) = (problem.Transmission!, problem.Transmission!.Network);
 
-        var schedule = CommitmentSolver.Solve(
-            problem with { Transmission = intact with { SurvivesLineOutage = true } }, new(new SolveLimits { Gap = 0.02, TimeLimit = Minutes(5) }), Stop).Schedule;
+        var schedule = CommitmentSolver
+            .Solve(
+                problem with
+                {
+                    Transmission = intact with { SurvivesLineOutage = true },
+                },
+                new(new SolveLimits { Gap = 0.02, TimeLimit = Minutes(5) }),
+                Stop
+            )
+            .Schedule;
 
         Assert.Empty(schedule.Shortfalls);
         Assert.Contains(schedule.BindingLines, limit => limit.Outage is not null);
-        var outages = network.Branches.Select(lost => network with
-        {
-            Branches = [.. network.Branches.Where(line => !ReferenceEquals(line, lost)).Select(line => line with { RatingMva = line.EmergencyRatingMva })],
-        });
+        var outages = network.Branches.Select(lost =>
+            network with
+            {
+                Branches =
+                [
+                    .. network
+                        .Branches.Where(line => !ReferenceEquals(line, lost))
+                        .Select(line => line with { RatingMva = line.EmergencyRatingMva }),
+                ],
+            }
+        );
         Assert.All(outages.Where(after => after.Islands().Count == 1).Append(network), each =>
         {
             var findings = new Findings();
@@ -85,6 +114,12 @@ public sealed class LineLimitTests
     private static CommitmentProblem WithDirectLine(Func<Branch, Branch> change)
     {
         var network = Triangle.Transmission!.Network;
-        return Triangle with { Transmission = Triangle.Transmission with { Network = network with { Branches = [.. network.Branches.Take(2), change(network.Branches[2])] } } };
+        return Triangle with
+        {
+            Transmission = Triangle.Transmission with
+            {
+                Network = network with { Branches = [.. network.Branches.Take(2), change(network.Branches[2])] },
+            },
+        };
     }
 }

@@ -22,19 +22,25 @@ public sealed class PlannerTests
     }
 
     [Fact]
-    public void An_intraday_horizon_is_a_day_without_gaps_in_quarter_hours_and_then_hours() => Seeded.ForAll(
-        Gen.Select(Gen.OneOf("Europe/Lisbon", "Asia/Kathmandu", "Australia/Lord_Howe"), Gen.Int[0, 365 * 86_400]), 300, drawn =>
-        {
-            var now = Noon + Seconds(drawn.Item2);
+    public void An_intraday_horizon_is_a_day_without_gaps_in_quarter_hours_and_then_hours() =>
+        Seeded.ForAll(
+            Gen.Select(Gen.OneOf("Europe/Lisbon", "Asia/Kathmandu", "Australia/Lord_Howe"), Gen.Int[0, 365 * 86_400]),
+            300,
+            drawn =>
+            {
+                var now = Noon + Seconds(drawn.Item2);
 
-            var periods = Horizons.Intraday(TimeZoneInfo.FindSystemTimeZoneById(drawn.Item1), now, []);
+                var periods = Horizons.Intraday(TimeZoneInfo.FindSystemTimeZoneById(drawn.Item1), now, []);
 
-            Assert.Equal(now, periods[0].Start);
-            Assert.InRange(periods[^1].End - now, Hours(24), Hours(25.5));
-            Assert.Equal(periods.Skip(1).Select(period => period.Start), periods.SkipLast(1).Select(period => period.End));
-            Assert.All(periods.Skip(1).Where(period => period.Start < now + Hours(4)), period => Assert.Equal(Minutes(15), period.Duration));
-            Assert.InRange(periods.Count, 36, 42);
-        });
+                Assert.Equal(now, periods[0].Start);
+                Assert.InRange(periods[^1].End - now, Hours(24), Hours(25.5));
+                Assert.Equal(periods.Skip(1).Select(period => period.Start), periods.SkipLast(1).Select(period => period.End));
+                Assert.All(periods.Skip(1).Where(period => period.Start < now + Hours(4)), period =>
+                    Assert.Equal(Minutes(15), period.Duration)
+                );
+                Assert.InRange(periods.Count, 36, 42);
+            }
+        );
 
     [Fact]
     public void A_stopped_unit_is_not_counted_on_before_its_start_delay_is_over()
@@ -74,9 +80,17 @@ public sealed class PlannerTests
         {
             Units = [Genset("steam", 0.2, 1, 100, 30) with { StartNotice = Hours(13) }],
             Storage = [],
-            Grid = new GridConnection { Name = "grid", MaxImportMw = 2, BuyPrice = Tariff.Flat(200), DeviationPricePerMwh = 10 },
+            Grid = new GridConnection
+            {
+                Name = "grid",
+                MaxImportMw = 2,
+                BuyPrice = Tariff.Flat(200),
+                DeviationPricePerMwh = 10,
+            },
         };
-        var dayAhead = Plans.Solve(site, new PlanRequests(site, StateOf(site, 0.8, 0), Plans.Known(site, Steady(0.8)), null, []).DayAhead()).Plan;
+        var dayAhead = Plans
+            .Solve(site, new PlanRequests(site, StateOf(site, 0.8, 0), Plans.Known(site, Steady(0.8)), null, []).DayAhead())
+            .Plan;
         var evening = StateOf(site, 0.2, 0) with { Time = Noon + Hours(10) };
 
         // At so light a load the unit does not pay, but its crew has been called.

@@ -8,7 +8,10 @@ namespace GridOps.Tests.Planning;
 internal static class Plans
 {
     public static ForecastData Known(Site site, Profiles forecast) =>
-        new([.. forecast.InMw(site).Select(series => new SuppliedForecast(series.Key, Noon, series.Value))], new Dictionary<string, TimeSeries>());
+        new(
+            [.. forecast.InMw(site).Select(series => new SuppliedForecast(series.Key, Noon, series.Value))],
+            new Dictionary<string, TimeSeries>()
+        );
 
     /// <summary>A checked commitment, to a gap of 0.</summary>
     public static CommitmentResult Exact(CommitmentProblem problem)

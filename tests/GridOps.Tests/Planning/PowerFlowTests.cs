@@ -29,7 +29,9 @@ public sealed class PowerFlowTests
         var expected = JsonElement.Parse(File.ReadAllText(Repository.Shared($"data/networks/expected/{name}.json")));
         string[] options = name.EndsWith(".qlim", StringComparison.Ordinal) ? ["--enforce-q-limits"] : [];
 
-        var found = (await Command.RunAsync(["powerflow", Repository.Shared($"data/networks/{name.Split('.')[0]}.m"), "--json", .. options])).Json;
+        var found = (
+            await Command.RunAsync(["powerflow", Repository.Shared($"data/networks/{name.Split('.')[0]}.m"), "--json", .. options])
+        ).Json;
 
         Assert.Equal((true, method), (found.GetProperty("converged").GetBoolean(), found.GetProperty("method").GetString()));
         Assert.Equal(expected.GetProperty("lossMw").GetDouble(), found.GetProperty("lossMw").GetDouble(), 1e-6);
@@ -37,7 +39,8 @@ public sealed class PowerFlowTests
         Assert.Equal(Column(expected, "vmPu"), Column(found, "vmPu"), (first, second) => Math.Abs(first - second) < 1e-6);
         Assert.Equal(Column(expected, "vaDeg"), Column(found, "vaDeg"), (first, second) => Math.Abs(first - second) < 1e-4);
 
-        static IEnumerable<double> Column(JsonElement flow, string field) => flow.GetProperty("buses").EnumerateArray().Select(bus => bus.GetProperty(field).GetDouble());
+        static IEnumerable<double> Column(JsonElement flow, string field) =>
+            flow.GetProperty("buses").EnumerateArray().Select(bus => bus.GetProperty(field).GetDouble());
     }
 
     [Fact]
@@ -50,44 +53,59 @@ public sealed class PowerFlowTests
     }
 
     [Fact]
-    public void The_sweep_the_batch_and_Newton_agree_on_any_tree() => Seeded.ForAll(Gen.Select(Gen.Int[2, 40], Gen.Int[0, 9999]), 60, drawn =>
-    {
-        var source = RandomNetworks.Radial(drawn.Item1, drawn.Item2, hasTransformers: true);
-        var (swept, newton) = (new Circuit(source), new Circuit(source));
-        var batch = new BatchSweep(swept, 1);
+    public void The_sweep_the_batch_and_Newton_agree_on_any_tree() =>
+        Seeded.ForAll(Gen.Select(Gen.Int[2, 40], Gen.Int[0, 9999]), 60, drawn =>
+        {
+            var source = RandomNetworks.Radial(drawn.Item1, drawn.Item2, hasTransformers: true);
+            var (swept, newton) = (new Circuit(source), new Circuit(source));
+            var batch = new BatchSweep(swept, 1);
 
-        Assert.True(swept.Solve());
-        swept.VoltagesPu.Select(voltage => voltage / voltage.Magnitude).ToArray().CopyTo(newton.VoltagesPu, 0);
-        Assert.True(newton.Newton.Solve());
-        batch.Solve(isThreaded: false);
+            Assert.True(swept.Solve());
+            swept.VoltagesPu.Select(voltage => voltage / voltage.Magnitude).ToArray().CopyTo(newton.VoltagesPu, 0);
+            Assert.True(newton.Newton.Solve());
+            batch.Solve(isThreaded: false);
 
-        Assert.Equal(newton.VoltagesPu, swept.VoltagesPu, (first, second) => Complex.Abs(first - second) < 1e-8);
-        Assert.All(swept.VoltagesPu.Index(), node => Assert.Equal(node.Item.Magnitude, batch.Magnitudes(0, node.Index).VoltagePu[0], 1e-7));
-        Assert.Equal(newton.LossMw, batch.LossMw(0), 1e-7);
-    });
+            Assert.Equal(newton.VoltagesPu, swept.VoltagesPu, (first, second) => Complex.Abs(first - second) < 1e-8);
+            Assert.All(swept.VoltagesPu.Index(), node =>
+                Assert.Equal(node.Item.Magnitude, batch.Magnitudes(0, node.Index).VoltagePu[0], 1e-7)
+            );
+            Assert.Equal(newton.LossMw, batch.LossMw(0), 1e-7);
+        });
 
     [Fact]
-    public void A_meshed_network_with_phase_shifters_meets_its_bus_equations() => Seeded.ForAll(Gen.Select(Gen.Int[4, 30], Gen.Int[0, 9999]), 40, drawn =>
-    {
-        var tree = RandomNetworks.Radial(drawn.Item1, drawn.Item2, hasTransformers: false);
-        var (buses, lines) = (tree.Network.Buses, tree.Network.Branches);
-        var source = tree with
+    public void A_meshed_network_with_phase_shifters_meets_its_bus_equations() =>
+        Seeded.ForAll(Gen.Select(Gen.Int[4, 30], Gen.Int[0, 9999]), 40, drawn =>
         {
-            Network = tree.Network with { Branches = [.. lines, new(buses[1].Id, buses[^1].Id, 0.01, 0.05) { ShiftDeg = 2, Ratio = 1.01 }] },
-            Conditions = [.. tree.Conditions.Select((bus, index) => index is 2 or 3 ? bus with { Kind = BusKind.Regulated } : bus)],
-            Generators =
-            [
-                .. tree.Generators, new(buses[2].Id, new(0.1, 9), 1.015), new(buses[2].Id, new(0.2, 9), 1.015),
-                new(buses[3].Id, new(5, 5), 1.2, InService: false), new(buses[1].Id, new(0.1, 0.05), 0.5),
-            ],
-        };
+            var tree = RandomNetworks.Radial(drawn.Item1, drawn.Item2, hasTransformers: false);
+            var (buses, lines) = (tree.Network.Buses, tree.Network.Branches);
+            var source = tree with
+            {
+                Network = tree.Network with
+                {
+                    Branches = [.. lines, new(buses[1].Id, buses[^1].Id, 0.01, 0.05) { ShiftDeg = 2, Ratio = 1.01 }],
+                },
+                Conditions = [.. tree.Conditions.Select((bus, index) => index is 2 or 3 ? bus with { Kind = BusKind.Regulated } : bus)],
+                Generators =
+                [
+                    .. tree.Generators,
+                    new(buses[2].Id, new(0.1, 9), 1.015),
+                    new(buses[2].Id, new(0.2, 9), 1.015),
+                    new(buses[3].Id, new(5, 5), 1.2, InService: false),
+                    new(buses[1].Id, new(0.1, 0.05), 0.5),
+                ],
+            };
 
-        var flow = PowerFlowSolver.Solve(source);
+            var flow = PowerFlowSolver.Solve(source);
 
-        Assert.False(flow.IsSwept);
-        Assert.Equal(1.015, flow.Buses[2].VmPu, 1e-12);
-        Assert.Empty(VoltVarValidator.Check(new(source, [], []), VoltVarResult.Of(source.Network, flow, new Dictionary<string, double>(), new Dictionary<string, int>())));
-    });
+            Assert.False(flow.IsSwept);
+            Assert.Equal(1.015, flow.Buses[2].VmPu, 1e-12);
+            Assert.Empty(
+                VoltVarValidator.Check(
+                    new(source, [], []),
+                    VoltVarResult.Of(source.Network, flow, new Dictionary<string, double>(), new Dictionary<string, int>())
+                )
+            );
+        });
 
     [Fact]
     public void A_batch_solves_each_scenario_apart_on_any_number_of_threads_and_allocates_nothing()
@@ -118,10 +136,15 @@ public sealed class PowerFlowTests
             first.Network with
             {
                 Buses = [.. first.Network.Buses, .. second.Network.Buses.Select(bus => bus with { Id = bus.Id + 100 })],
-                Branches = [.. first.Network.Branches, .. second.Network.Branches.Select(line => line with { FromBus = line.FromBus + 100, ToBus = line.ToBus + 100 })],
+                Branches =
+                [
+                    .. first.Network.Branches,
+                    .. second.Network.Branches.Select(line => line with { FromBus = line.FromBus + 100, ToBus = line.ToBus + 100 }),
+                ],
             },
             [.. first.Conditions, .. second.Conditions],
-            [first.Generators[0], second.Generators[0] with { Bus = second.Generators[0].Bus + 100 }]);
+            [first.Generators[0], second.Generators[0] with { Bus = second.Generators[0].Bus + 100 }]
+        );
 
         Assert.Equal(PowerFlowSolver.Solve(first).LossMw + PowerFlowSolver.Solve(second).LossMw, PowerFlowSolver.Solve(both).LossMw, 1e-10);
         Assert.Matches("island of buses 10., 10., 10.\\.", PowerFlowSolver.Solve(both with { Generators = first.Generators }).Fault);

@@ -23,7 +23,8 @@ internal static class RandomProblems
                 MinDownTime = Hours(hours[1]),
                 StartCosts = [new(TimeSpan.Zero, costs[2]), new(Hours(hours[2] + 1), costs[2] + costs[3])],
             },
-            new UnitState(running, Hours(hours[3]), running ? minMw : 0));
+            new UnitState(running, Hours(hours[3]), running ? minMw : 0)
+        );
 
     /// <summary>Everything at once, with measured states outside their limits and demand that may be out of reach.</summary>
     public static Gen<CommitmentProblem> Any =>
@@ -120,7 +121,8 @@ internal static class RandomProblems
                 WearCostPerMwh = 5 * dice[0],
                 GridForming = dice[0] > 2,
             },
-            new StorageState(soc, Available: dice[1] > 0));
+            new StorageState(soc, Available: dice[1] > 0)
+        );
 
     private static Gen<FlexibleLoad> AnyFlexibleLoad =>
         from size in Between(0.1, 1).Array[2]
@@ -131,7 +133,9 @@ internal static class RandomProblems
             Name = "flexible",
             MaxPowerMw = size[0],
             InterruptionCostPerMwh = isShiftable ? 0 : 300 * size[1],
-            Need = isShiftable ? new DailyNeed(size[1], new TimeOnly(12, 0).AddMinutes(minutes[0]), new TimeOnly(12, 0).AddMinutes(minutes[1])) : null,
+            Need = isShiftable
+                ? new DailyNeed(size[1], new TimeOnly(12, 0).AddMinutes(minutes[0]), new TimeOnly(12, 0).AddMinutes(minutes[1]))
+                : null,
         };
 
     private static Gen<ExchangeOffer> AnyTie =>
@@ -139,7 +143,13 @@ internal static class RandomProblems
         from buy in Between(-50, 200).Array[Periods]
         from sell in Between(-50, 100).Array[Periods]
         from declaredMw in Between(-1, 1).Nullable(0.5).Array[Periods]
-        select Tie(limitsMw[0], buy) with { MaxExportMw = limitsMw[1], SellPricePerMwh = sell, DeclaredMw = declaredMw, DeviationPricePerMwh = 20 };
+        select Tie(limitsMw[0], buy) with
+        {
+            MaxExportMw = limitsMw[1],
+            SellPricePerMwh = sell,
+            DeclaredMw = declaredMw,
+            DeviationPricePerMwh = 20,
+        };
 
     public static UnitOffer[] Named(UnitOffer[] units) =>
         [.. units.Select((offer, index) => offer with { Unit = offer.Unit with { Name = Invariant($"unit-{index}") } })];

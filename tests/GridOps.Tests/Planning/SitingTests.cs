@@ -25,20 +25,31 @@ public sealed class SitingTests
     [InlineData(2)]
     public void With_a_third_of_the_evaluations_of_an_enumeration_the_front_has_99_percent_of_its_hypervolume(int seed)
     {
-        double[][] plans = [.. Enumerable.Range(0, 3125).Select(plan => Enumerable.Range(0, 5).Select(site => Math.Floor(plan / Math.Pow(5, site)) % 5).ToArray())];
+        double[][] plans =
+        [
+            .. Enumerable
+                .Range(0, 3125)
+                .Select(plan => Enumerable.Range(0, 5).Select(site => Math.Floor(plan / Math.Pow(5, site)) % 5).ToArray()),
+        ];
         var feasible = new StorageSiting(Small).Evaluate(plans).Where(outcome => outcome.Violation == 0).ToList();
-        var truth = feasible.Where(outcome => !feasible.Exists(other => other.Dominates(outcome))).Select(outcome => outcome.Objectives).ToList();
+        var truth = feasible
+            .Where(outcome => !feasible.Exists(other => other.Dominates(outcome)))
+            .Select(outcome => outcome.Objectives)
+            .ToList();
 
         var result = Studies.Storage(Small, seed, null, Stop);
 
         Assert.InRange(feasible.Count, 100, 3124);
         Assert.InRange(Hypervolume.Share(result.Front.Select(plan => plan.Objectives), truth), 0.99, 1 + 1e-9);
-        Assert.Equal(result.Front.Select(plan => plan.Objectives), Studies.Storage(Small, seed, null, Stop).Front.Select(plan => plan.Objectives));
+        Assert.Equal(
+            result.Front.Select(plan => plan.Objectives),
+            Studies.Storage(Small, seed, null, Stop).Front.Select(plan => plan.Objectives)
+        );
     }
 
     [Fact]
-    public void Storage_keeps_its_rating_and_window_ends_as_it_began_and_lowers_the_peak() => Seeded.ForAll(
-        Gen.Select(Seeded.Between(-1, 4).Array[24], Gen.Int[1, 200]), 100, drawn =>
+    public void Storage_keeps_its_rating_and_window_ends_as_it_began_and_lowers_the_peak() =>
+        Seeded.ForAll(Gen.Select(Seeded.Between(-1, 4).Array[24], Gen.Int[1, 200]), 100, drawn =>
         {
             var ((netMw, modules), module) = (drawn, Sample.Module);
 
@@ -68,7 +79,12 @@ public sealed class SitingTests
     public void A_meshed_network_with_a_rated_line_and_a_cap_on_sites_passes_the_same_check()
     {
         var lines = Small.Case.Network.Branches.Append(new(18, 33, 0.003, 0.003) { RatingMva = 0.5 });
-        var meshed = Small with { Case = Small.Case with { Network = Small.Case.Network with { Branches = [.. lines] } }, MaxSites = 2, Search = new(8, 5, 20) };
+        var meshed = Small with
+        {
+            Case = Small.Case with { Network = Small.Case.Network with { Branches = [.. lines] } },
+            MaxSites = 2,
+            Search = new(8, 5, 20),
+        };
 
         var result = Studies.Storage(meshed, 1, null, Stop);
 
@@ -77,18 +93,32 @@ public sealed class SitingTests
     }
 
     [Fact]
-    public void Where_no_plan_keeps_the_limits_the_nearest_is_described() => Assert.Contains(
-        "the transformer at", Studies.Storage(Small with { Transformer = new(2, 0, 0), Search = new(8, 5, 20) }, 1, null, Stop).Fault);
+    public void Where_no_plan_keeps_the_limits_the_nearest_is_described() =>
+        Assert.Contains(
+            "the transformer at",
+            Studies.Storage(Small with { Transformer = new(2, 0, 0), Search = new(8, 5, 20) }, 1, null, Stop).Fault
+        );
 
     [Fact]
     public void The_check_finds_a_plan_that_is_not_the_one_operated_and_a_dominated_member()
     {
         var result = Studies.Storage(Small, 1, null, Stop);
         var chosen = result.Front[result.Chosen];
-        var (moved, worse) = (chosen with { Modules = [.. chosen.Modules.Reverse()] }, chosen with { Objectives = [.. chosen.Objectives.Select(value => value + 1)] });
+        var (moved, worse) = (
+            chosen with
+            {
+                Modules = [.. chosen.Modules.Reverse()],
+            },
+            chosen with
+            {
+                Objectives = [.. chosen.Objectives.Select(value => value + 1)],
+            }
+        );
 
         Assert.Contains(StorageValidator.Check(Small, result with { Front = [moved], Chosen = 0 }), each => each.Rule.Contains("mismatch"));
-        Assert.Contains(StorageValidator.Check(Small, result with { Front = [chosen, worse], Chosen = 0 }), each => each.Rule.Contains("at least as good"));
+        Assert.Contains(StorageValidator.Check(Small, result with { Front = [chosen, worse], Chosen = 0 }), each =>
+            each.Rule.Contains("at least as good")
+        );
     }
 
     [Fact]

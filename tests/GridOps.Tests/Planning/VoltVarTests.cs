@@ -29,7 +29,11 @@ public sealed class VoltVarTests
     public void Every_variant_reaches_its_enumerated_optimum()
     {
         var expected = JsonElement.Parse(File.ReadAllText(Repository.Shared("data/networks/expected/voltvar-ieee33.json")));
-        var optima = expected.GetProperty("optima").EnumerateArray().Concat(expected.GetProperty("halfDgVariant").GetProperty("optima").EnumerateArray()).ToList();
+        var optima = expected
+            .GetProperty("optima")
+            .EnumerateArray()
+            .Concat(expected.GetProperty("halfDgVariant").GetProperty("optima").EnumerateArray())
+            .ToList();
 
         Assert.Equal(8, optima.Count);
         Assert.All(optima, optimum =>
@@ -37,8 +41,14 @@ public sealed class VoltVarTests
             var (limits, isConstant) = (optimum.GetProperty("vLimitsPu"), optimum.GetProperty("capacitorModel").GetString() == "constantQ");
             var study = Limited(Sample, limits[0].GetDouble(), limits[1].GetDouble()) with
             {
-                Sources = [.. Sample.Sources.Select(source => source with { PowerMw = optimum.GetProperty("dgPKw")[0].GetDouble() / 1000 })],
-                Devices = [.. Sample.Devices.Select(device => device is CapacitorBank bank ? bank with { IsConstantPower = isConstant } : device)],
+                Sources =
+                [
+                    .. Sample.Sources.Select(source => source with { PowerMw = optimum.GetProperty("dgPKw")[0].GetDouble() / 1000 }),
+                ],
+                Devices =
+                [
+                    .. Sample.Devices.Select(device => device is CapacitorBank bank ? bank with { IsConstantPower = isConstant } : device),
+                ],
             };
             var result = Studies.VoltVar(study, Stop);
             Assert.True(result.IsFeasible);
@@ -48,25 +58,46 @@ public sealed class VoltVarTests
 
     [Fact]
     public void On_small_networks_each_objective_matches_an_enumeration() => Seeded.ForAll(Gen.Int[0, 9999], 6, seed =>
-    {
-        var random = RandomNetworks.Study(RandomNetworks.Radial(12, seed, hasTransformers: false), banks: 2, inverters: 1, seed);
-        var study = random with { Sources = [], Devices = [random.Devices[0] with { MinPosition = -2, MaxPosition = 4 }, .. random.Devices.Skip(2)] };
-        var settings =
-            from tap in Enumerable.Range(-2, 7)
-            from first in Enumerable.Range(0, 6)
-            from second in Enumerable.Range(0, 6)
-            select study.Devices.Zip([tap, first, second], (device, position) => device with { MinPosition = position, MaxPosition = position });
-        var flows = settings.Select(devices => Studies.VoltVar(study with { Devices = [.. devices] }, Stop))
-            .Where(result => result.IsFeasible).Select(result => result.Flow).ToList();
+        {
+            var random = RandomNetworks.Study(RandomNetworks.Radial(12, seed, hasTransformers: false), banks: 2, inverters: 1, seed);
+            var study = random with
+            {
+                Sources = [],
+                Devices = [random.Devices[0] with { MinPosition = -2, MaxPosition = 4 }, .. random.Devices.Skip(2)],
+            };
+            var settings =
+                from tap in Enumerable.Range(-2, 7)
+                from first in Enumerable.Range(0, 6)
+                from second in Enumerable.Range(0, 6)
+                select study.Devices.Zip([tap, first, second], (device, position) =>
+                    device with
+                    {
+                        MinPosition = position,
+                        MaxPosition = position,
+                    }
+                );
+            var flows = settings
+                .Select(devices => Studies.VoltVar(study with { Devices = [.. devices] }, Stop))
+                .Where(result => result.IsFeasible)
+                .Select(result => result.Flow)
+                .ToList();
 
-        Assert.Equal(flows.Min(flow => flow.LossMw), Studies.VoltVar(study, Stop).Flow.LossMw, 1e-9);
-        Assert.Equal(flows.Min(flow => flow.StabilityIndex), Studies.VoltVar(study with { Objective = VoltVarObjective.Stability }, Stop).Flow.StabilityIndex, 1e-5);
-    });
+            Assert.Equal(flows.Min(flow => flow.LossMw), Studies.VoltVar(study, Stop).Flow.LossMw, 1e-9);
+            Assert.Equal(
+                flows.Min(flow => flow.StabilityIndex),
+                Studies.VoltVar(study with { Objective = VoltVarObjective.Stability }, Stop).Flow.StabilityIndex,
+                1e-5
+            );
+        });
 
     [Fact]
     public void The_fuzzy_compromise_lies_between_the_two_optima_and_satisfies_both_by_more_than_half()
     {
-        var (cheap, stable, fuzzy) = (Solve(VoltVarObjective.Loss).Flow, Solve(VoltVarObjective.Stability).Flow, Solve(VoltVarObjective.Fuzzy));
+        var (cheap, stable, fuzzy) = (
+            Solve(VoltVarObjective.Loss).Flow,
+            Solve(VoltVarObjective.Stability).Flow,
+            Solve(VoltVarObjective.Fuzzy)
+        );
 
         var ofLoss = (stable.LossMw - fuzzy.Flow.LossMw) / (stable.LossMw - cheap.LossMw);
         var ofIndex = (cheap.StabilityIndex - fuzzy.Flow.StabilityIndex) / (cheap.StabilityIndex - stable.StabilityIndex);
@@ -81,7 +112,12 @@ public sealed class VoltVarTests
     [InlineData("case30", 3, 4)]
     public void Beyond_enumeration_and_on_a_meshed_grid_it_is_no_worse_than_random_restarts(string name, int banks, int inverters)
     {
-        var study = RandomNetworks.Study(MatpowerFile.Read(new Document(Repository.Shared($"data/networks/{name}.m"))), banks, inverters, seed: 1);
+        var study = RandomNetworks.Study(
+            MatpowerFile.Read(new Document(Repository.Shared($"data/networks/{name}.m"))),
+            banks,
+            inverters,
+            seed: 1
+        );
 
         var (result, yardstickMw) = (Studies.VoltVar(study, Stop), RandomRestart.LeastLossMw(study, restarts: 3, stepsEach: 3000));
 
@@ -96,7 +132,10 @@ public sealed class VoltVarTests
     {
         var study = Sample with { Objective = objective };
 
-        var (exact, bats) = (Studies.VoltVar(study, Stop), Studies.VoltVar(study, new(GridOps.Solvers.Bats.BatPreset.Blend, 12_000, 1), Stop));
+        var (exact, bats) = (
+            Studies.VoltVar(study, Stop),
+            Studies.VoltVar(study, new(GridOps.Solvers.Bats.BatPreset.Blend, 12_000, 1), Stop)
+        );
 
         Assert.Equal((true, 12_000), (bats.IsFeasible, bats.Evaluations));
         Assert.Equal(exact.Flow.StabilityIndex, bats.Flow.StabilityIndex, 0.01 * exact.Flow.StabilityIndex);
@@ -109,7 +148,13 @@ public sealed class VoltVarTests
         var ratingMva = 0.995 * double.Hypot(free.Branches[11].From.Mw, free.Branches[11].From.Mvar) / free.Buses[11].VmPu;
         var lines = Sample.Case.Network.Branches.Select((line, index) => index == 11 ? line with { RatingMva = ratingMva } : line);
 
-        var rated = Studies.VoltVar(Sample with { Case = Sample.Case with { Network = Sample.Case.Network with { Branches = [.. lines] } } }, Stop);
+        var rated = Studies.VoltVar(
+            Sample with
+            {
+                Case = Sample.Case with { Network = Sample.Case.Network with { Branches = [.. lines] } },
+            },
+            Stop
+        );
 
         Assert.InRange(rated.Flow.Branches[11].Loading!.Value, 0.98, 1 + 1e-6);
         Assert.True(rated.IsFeasible && rated.Flow.LossMw > free.LossMw);
@@ -120,7 +165,10 @@ public sealed class VoltVarTests
     {
         using var scratch = new Scratch();
         File.Copy(Repository.PathOf("samples/ieee33/feeder.m"), scratch.PathOf("feeder.m"));
-        var path = scratch.Write("study.yaml", "version: 1\nnetwork: {file: feeder.m}\ncapacitors:\n  small: {bus: 18, steps: 2, step_mvar: 0.05}\n");
+        var path = scratch.Write(
+            "study.yaml",
+            "version: 1\nnetwork: {file: feeder.m}\ncapacitors:\n  small: {bus: 18, steps: 2, step_mvar: 0.05}\n"
+        );
 
         var printed = await Command.RunAsync("voltvar", path, "--json");
 
@@ -133,7 +181,9 @@ public sealed class VoltVarTests
     {
         var result = Studies.VoltVar(Sample, Stop);
 
-        Assert.NotEmpty(VoltVarValidator.Check(Sample, result with { Positions = new Dictionary<string, int>(result.Positions) { ["bank-6"] = 3 } }));
+        Assert.NotEmpty(
+            VoltVarValidator.Check(Sample, result with { Positions = new Dictionary<string, int>(result.Positions) { ["bank-6"] = 3 } })
+        );
         Assert.NotEmpty(VoltVarValidator.Check(Limited(Sample, 1.02, 1.05), result));
     }
 

@@ -49,9 +49,14 @@ internal sealed class Field : IAsyncDisposable
     public static FieldServer Server(Uri url, string name = "plc") =>
         new(name, new FieldEndpoint(url)) { PublishInterval = TimeSpan.FromMilliseconds(50), Timeout = Seconds(4) };
 
-    public static Tag Measured(string name, string server = "plc") => new(new Signal(name, Quantity.PowerMw), server, NodeServer.NodeOf($"s={name}"));
+    public static Tag Measured(string name, string server = "plc") =>
+        new(new Signal(name, Quantity.PowerMw), server, NodeServer.NodeOf($"s={name}"));
 
-    public static Tag Commanded(string name, string server = "plc") => Measured(name, server) with { Signal = new(name, Quantity.PowerSetpointMw) };
+    public static Tag Commanded(string name, string server = "plc") =>
+        Measured(name, server) with
+        {
+            Signal = new(name, Quantity.PowerSetpointMw),
+        };
 
     public static Site SiteOf(FieldServer server, params Tag[] tags) => Harbour() with { Servers = [server], Tags = tags };
 
@@ -71,7 +76,10 @@ internal sealed class Field : IAsyncDisposable
     }
 
     public Task UntilAsync(string name, double value) =>
-        Eventually(() => IsUp && Latest(name) is { Quality: Quality.Good } sample && sample.Value == value, Invariant($"{name} is {value}"));
+        Eventually(
+            () => IsUp && Latest(name) is { Quality: Quality.Good } sample && sample.Value == value,
+            Invariant($"{name} is {value}")
+        );
 
     public Task TurnsAsync(string name, Quality quality) => Eventually(() => Latest(name)?.Quality == quality, $"{name} is {quality}");
 

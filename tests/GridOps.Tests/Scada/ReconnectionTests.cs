@@ -31,13 +31,18 @@ public sealed class ReconnectionTests
                 proxy.Cut();
             }
 
-            await Eventually(() => field.Events.Count(each => each.Kind == EventKind.LinkUp) > round && field.Latest("Count")?.Value > before, "it is back");
+            await Eventually(
+                () => field.Events.Count(each => each.Kind == EventKind.LinkUp) > round && field.Latest("Count")?.Value > before,
+                "it is back"
+            );
         }
 
         var last = (await server.AskAsync("countUp", new { prefix = "", intervalMs = 0 })).GetInt32();
         await field.UntilAsync("Count", last);
         Assert.Equal(Enumerable.Range(0, last + 1).Select(count => (double)count), field.TakeValues());
-        Assert.Contains(field.Events, each => each.Kind == EventKind.LinkDown && each.Message.Contains(fault == "cut" ? "lost" : "did not answer"));
+        Assert.Contains(field.Events, each =>
+            each.Kind == EventKind.LinkDown && each.Message.Contains(fault == "cut" ? "lost" : "did not answer")
+        );
         Assert.Equal((1, 1), await server.SessionsAsync());
         await field.DisposeAsync();
         Assert.Equal((0, 1), await server.SessionsAsync());
@@ -53,7 +58,9 @@ public sealed class ReconnectionTests
         await server.KillAsync();
         await Eventually(() => !field.IsUp, "the link is down");
         Assert.False((await field.WriteAsync(("Set", 1))).Single().IsWritten);
-        await server.RestartAsync(new ServerSettings(new("s=Count", "Int32", 77), new("s=Set", "Float", 0, Writable: true)) { NamespacesBefore = 3 });
+        await server.RestartAsync(
+            new ServerSettings(new("s=Count", "Int32", 77), new("s=Set", "Float", 0, Writable: true)) { NamespacesBefore = 3 }
+        );
 
         await field.UntilAsync("Count", 77);
         Assert.True((await field.WriteAsync(("Set", 2))).Single().IsWritten);
@@ -69,7 +76,10 @@ public sealed class ReconnectionTests
         await using var field = new Field(site with { Cadences = site.Cadences with { MaxDataAge = Seconds(3) } }, [server]);
         await field.UntilAsync("Count", 0);
         var receivedAt = DateTimeOffset.UtcNow;
-        await Eventually(() => DateTimeOffset.UtcNow > receivedAt + Seconds(4) && field.Latest("Count")?.Quality == Quality.Good, "a constant value is old");
+        await Eventually(
+            () => DateTimeOffset.UtcNow > receivedAt + Seconds(4) && field.Latest("Count")?.Quality == Quality.Good,
+            "a constant value is old"
+        );
 
         proxy.FromServer = _ => [];
 
@@ -87,7 +97,10 @@ public sealed class ReconnectionTests
         await using var main = await NodeServer.StartAsync(Plant);
         await using var backup = await NodeServer.StartAsync(Plant with { Variables = [Plant.Variables[0] with { Value = 2 }] });
         await using var proxy = new FaultProxy(main.Port);
-        await using var field = new Field(SiteOf(Server(proxy.Url) with { Backup = new FieldEndpoint(backup.Url) }, Measured("Count")), [main, backup]);
+        await using var field = new Field(
+            SiteOf(Server(proxy.Url) with { Backup = new FieldEndpoint(backup.Url) }, Measured("Count")),
+            [main, backup]
+        );
         await field.UntilAsync("Count", 0);
 
         if (fault == "suspended")
@@ -109,7 +122,15 @@ public sealed class ReconnectionTests
         await using var main = await NodeServer.StartAsync(Plant);
         await using var backup = await NodeServer.StartAsync(new ServerSettings([.. Plant.Variables, new("s=Other", "Double", 5)]));
         await backup.SetAsync("s=Count", 2);
-        var site = SiteOf(Server(main.Url) with { Backup = new FieldEndpoint(backup.Url) }, Measured("Count"), Commanded("Set"), Measured("Other", "rtu"));
+        var site = SiteOf(
+            Server(main.Url) with
+            {
+                Backup = new FieldEndpoint(backup.Url),
+            },
+            Measured("Count"),
+            Commanded("Set"),
+            Measured("Other", "rtu")
+        );
         await using var field = new Field(site with { Servers = [.. site.Servers, Server(backup.Url, "rtu")] }, [main, backup]);
         await field.UntilAsync("Count", 0);
 

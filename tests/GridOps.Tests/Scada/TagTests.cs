@@ -11,36 +11,73 @@ public sealed class TagTests
     [Fact]
     public async Task A_setpoint_is_written_in_the_type_of_its_tag_or_not_at_all()
     {
-        await using var server = await NodeServer.StartAsync(new ServerSettings(
-            new("s=Real", "Float", 0, Writable: true, Derived: true),
-            new("s=Kilowatts", "Int16", 0, Writable: true),
-            new("s=Switch", "Boolean", false, Writable: true),
-            new("s=Fixed", "Double", 0)));
-        Tag[] tags = [Commanded("Real"), Commanded("Kilowatts") with { Scale = 0.001, Sign = -1 }, Commanded("Switch"), Commanded("Fixed"), Commanded("Gone")];
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings(
+                new("s=Real", "Float", 0, Writable: true, Derived: true),
+                new("s=Kilowatts", "Int16", 0, Writable: true),
+                new("s=Switch", "Boolean", false, Writable: true),
+                new("s=Fixed", "Double", 0)
+            )
+        );
+        Tag[] tags =
+        [
+            Commanded("Real"),
+            Commanded("Kilowatts") with
+            {
+                Scale = 0.001,
+                Sign = -1,
+            },
+            Commanded("Switch"),
+            Commanded("Fixed"),
+            Commanded("Gone"),
+        ];
         await using var field = new Field(SiteOf(Server(server.Url), tags), [server]);
         await Eventually(() => field.IsUp, "the link is up");
 
-        var results = await field.WriteAsync(("Gone", 1), ("Real", 0.5), ("Kilowatts", 40), ("Fixed", 1), ("Kilowatts", 1.2346), ("Switch", 1));
+        var results = await field.WriteAsync(
+            ("Gone", 1),
+            ("Real", 0.5),
+            ("Kilowatts", 40),
+            ("Fixed", 1),
+            ("Kilowatts", 1.2346),
+            ("Switch", 1)
+        );
 
         Assert.Equal([false, true, false, false, true, true], results.Select(result => result.IsWritten));
         Assert.Equal("-40000 does not fit the type Int16", results[2].Detail);
         Assert.Equal(
             ["Float 0.5", "Int16 -1235", "Boolean True"],
-            (await server.AskAsync("writes")).EnumerateArray().Select(write => $"{write.GetProperty("type")} {write.GetProperty("value")}"));
-        Assert.Equal(["Fixed.power_setpoint_mw", "Gone.power_setpoint_mw"], field.Events.Where(each => each.Kind == EventKind.TagFault).Select(each => each.Subject));
+            (await server.AskAsync("writes")).EnumerateArray().Select(write => $"{write.GetProperty("type")} {write.GetProperty("value")}")
+        );
+        Assert.Equal(
+            ["Fixed.power_setpoint_mw", "Gone.power_setpoint_mw"],
+            field.Events.Where(each => each.Kind == EventKind.TagFault).Select(each => each.Subject)
+        );
     }
 
     [Fact]
     public async Task Bad_tags_are_marked_and_stop_no_other_and_one_that_appears_later_is_taken_up()
     {
-        await using var server = await NodeServer.StartAsync(new ServerSettings(
-            new("s=Level", "Float", 0.1), new("s=Text", "String", "12"), new("s=Flag", "Boolean", true)));
-        await using var field = new Field(SiteOf(Server(server.Url), Measured("Late"), Measured("Text"), Measured("Level"), Measured("Flag")), [server]);
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings(new("s=Level", "Float", 0.1), new("s=Text", "String", "12"), new("s=Flag", "Boolean", true))
+        );
+        await using var field = new Field(
+            SiteOf(Server(server.Url), Measured("Late"), Measured("Text"), Measured("Level"), Measured("Flag")),
+            [server]
+        );
         await field.UntilAsync("Level", 0.1);
-        Assert.Equal((Quality.Bad, Quality.Bad, 1), (field.Latest("Late")?.Quality, field.Latest("Text")?.Quality, field.Latest("Flag")?.Value));
+        Assert.Equal(
+            (Quality.Bad, Quality.Bad, 1),
+            (field.Latest("Late")?.Quality, field.Latest("Text")?.Quality, field.Latest("Flag")?.Value)
+        );
 
         (object Value, string Status, Quality Quality)[] faults =
-            [(5, "UncertainLastUsableValue", Quality.Uncertain), (5, "BadSensorFailure", Quality.Bad), ("NaN", "Good", Quality.Bad), ("-Infinity", "Good", Quality.Bad)];
+        [
+            (5, "UncertainLastUsableValue", Quality.Uncertain),
+            (5, "BadSensorFailure", Quality.Bad),
+            ("NaN", "Good", Quality.Bad),
+            ("-Infinity", "Good", Quality.Bad),
+        ];
         foreach (var (value, status, quality) in faults)
         {
             await server.SetAsync("s=Level", value, status);
@@ -57,7 +94,9 @@ public sealed class TagTests
     [Fact]
     public async Task A_device_whose_watchdog_stops_goes_stale_by_our_clock_and_the_skew_is_reported()
     {
-        await using var server = await NodeServer.StartAsync(new ServerSettings(new("s=Behind", "Double", 1), new("s=Beside", "Double", 2), new("s=Beat", "UInt16", 0)));
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings(new("s=Behind", "Double", 1), new("s=Beside", "Double", 2), new("s=Beat", "UInt16", 0))
+        );
         var clock = new SimulationClock(DateTimeOffset.UtcNow - Hours(2));
         var site = SiteOf(Server(server.Url), Measured("Behind"), Measured("Beside")) with
         {
@@ -75,13 +114,18 @@ public sealed class TagTests
         Assert.Equal(Quality.Good, field.Latest("Beside")?.Quality);
         await server.SetAsync("s=Beat", 2);
         await field.UntilAsync("Behind", 1);
-        await Eventually(() => field.Events.Any(each => each.Kind == EventKind.ClockSkew && each.Message.Contains("ahead")), "the skew is reported");
+        await Eventually(
+            () => field.Events.Any(each => each.Kind == EventKind.ClockSkew && each.Message.Contains("ahead")),
+            "the skew is reported"
+        );
         Assert.InRange(field.Telemetry.Links()[0].ClockSkew, Minutes(119), Minutes(125));
         Assert.Contains(field.Events, each => each is { Kind: EventKind.TagFault, Subject: "Behind" });
 
         // A beat that differs after a break may be from any time during it.
         clock.MoveTo(clock.GetUtcNow() + Seconds(11));
-        await server.RestartAsync(new ServerSettings(new("s=Behind", "Double", 1), new("s=Beside", "Double", 3), new("s=Beat", "UInt16", 9)));
+        await server.RestartAsync(
+            new ServerSettings(new("s=Behind", "Double", 1), new("s=Beside", "Double", 3), new("s=Beat", "UInt16", 9))
+        );
         await field.UntilAsync("Beside", 3);
         Assert.Equal(Quality.Stale, field.Latest("Behind")?.Quality);
     }

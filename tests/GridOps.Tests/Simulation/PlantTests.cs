@@ -9,7 +9,12 @@ public sealed class PlantTests
         Units =
         [
             Genset("lead", 0.2, 1, 200, 30),
-            Genset("second", 0.1, 1, 100) with { StartDelay = Minutes(3), RampUpMwPerMin = 0.1, StartCosts = [new(TimeSpan.Zero, 12)] },
+            Genset("second", 0.1, 1, 100) with
+            {
+                StartDelay = Minutes(3),
+                RampUpMwPerMin = 0.1,
+                StartCosts = [new(TimeSpan.Zero, 12)],
+            },
         ],
         Storage = [Battery(1, 0.5) with { ChargeEfficiency = 0.8, DischargeEfficiency = 0.5, WearCostPerMwh = 10 }],
         Loads = [new Load { Name = "town", PeakMw = 1 }],
@@ -94,7 +99,10 @@ public sealed class PlantTests
     [Fact]
     public void Generated_profiles_do_not_depend_on_the_span_asked_for()
     {
-        var (week, day) = (SyntheticProfiles.Generate(Site.TimeZone, Noon - Hours(99), Noon + Hours(70)), SyntheticProfiles.Generate(Site.TimeZone, Noon, Noon + Hours(24)));
+        var (week, day) = (
+            SyntheticProfiles.Generate(Site.TimeZone, Noon - Hours(99), Noon + Hours(70)),
+            SyntheticProfiles.Generate(Site.TimeZone, Noon, Noon + Hours(24))
+        );
 
         Assert.Equal(day.Actual.Wind.Between(Noon, Noon + Hours(24)).Points, week.Actual.Wind.Between(Noon, Noon + Hours(24)).Points);
         Assert.NotEqual(day.Actual.Load.Points, day.Forecast.Load.Points);
@@ -103,7 +111,10 @@ public sealed class PlantTests
 
     [Fact]
     public void A_forecast_value_becomes_known_48_hours_before_its_time() =>
-        Assert.Equal(Noon + Hours(48), new ProfileForecasts(Site, Steady(0.5)).KnownAt(Noon + Minutes(59)).Single().PowerMw.Points[^1].Time);
+        Assert.Equal(
+            Noon + Hours(48),
+            new ProfileForecasts(Site, Steady(0.5)).KnownAt(Noon + Minutes(59)).Single().PowerMw.Points[^1].Time
+        );
 
     private double Value(string asset, Quantity quantity) => _plant.Values()[new Signal(asset, quantity)];
 

@@ -34,9 +34,15 @@ public sealed class BatTests
     public void A_cancelled_search_gives_the_best_so_far()
     {
         using var cancellation = new CancellationTokenSource();
-        var problem = new SearchProblem([0], [1], (positions, values) => positions.ToArray().Select(position => position[0]).ToArray().CopyTo(values));
+        var problem = new SearchProblem([0], [1], (positions, values) =>
+            positions.ToArray().Select(position => position[0]).ToArray().CopyTo(values)
+        );
 
-        var result = Swarm.Minimise(problem, new BatOptions(BatPreset.Base, int.MaxValue, 1) { Progress = (_, _) => cancellation.Cancel() }, cancellation.Token);
+        var result = Swarm.Minimise(
+            problem,
+            new BatOptions(BatPreset.Base, int.MaxValue, 1) { Progress = (_, _) => cancellation.Cancel() },
+            cancellation.Token
+        );
 
         Assert.Equal((2 * BatPreset.Base.Population, result.Value), (result.Evaluations, result.Position[0]));
     }
@@ -44,7 +50,13 @@ public sealed class BatTests
     [Theory]
     [InlineData("commit", "samples/kazarlis/10-units.yaml", "cost", 563_937.68, 0.001)]
     [InlineData("voltvar", "samples/ieee33/voltvar.yaml", "lossMw", 0.0586287, 0.001)]
-    public async Task The_commands_come_near_the_optimum_with_bats(string command, string sample, string field, double optimum, double share)
+    public async Task The_commands_come_near_the_optimum_with_bats(
+        string command,
+        string sample,
+        string field,
+        double optimum,
+        double share
+    )
     {
         var printed = await Command.RunAsync(command, Repository.PathOf(sample), "--method", "bat", "--seed", "3", "--json");
 

@@ -24,7 +24,12 @@ internal sealed class Child : IAsyncDisposable
 
     public Child(string program, IEnumerable<string> args, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, args) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, args)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         _process = Process.Start(start)!;
         _process.OutputDataReceived += (_, line) => Keep(Output, line.Data);

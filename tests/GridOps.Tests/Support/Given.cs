@@ -27,30 +27,50 @@ internal static class Given
     public static UnitState On(double powerMw) => new(true, Hours(100), powerMw);
 
     public static ThermalUnit Genset(string name, double minMw, double maxMw, double perMwh, double perHour = 0) =>
-        new() { Name = name, MinPowerMw = minMw, MaxPowerMw = maxMw, Cost = new QuadraticCost(perHour, perMwh, 0) };
+        new()
+        {
+            Name = name,
+            MinPowerMw = minMw,
+            MaxPowerMw = maxMw,
+            Cost = new QuadraticCost(perHour, perMwh, 0),
+        };
 
     public static StorageUnit Battery(double capacityMwh = 2, double powerMw = 1) =>
-        new() { Name = "battery", CapacityMwh = capacityMwh, MaxChargeMw = powerMw, MaxDischargeMw = powerMw };
+        new()
+        {
+            Name = "battery",
+            CapacityMwh = capacityMwh,
+            MaxChargeMw = powerMw,
+            MaxDischargeMw = powerMw,
+        };
 
-    public static RenewablePlant Wind(double ratedMw = 5) => new() { Name = "wind", Kind = RenewableKind.Wind, RatedPowerMw = ratedMw };
+    public static RenewablePlant Wind(double ratedMw = 5) =>
+        new()
+        {
+            Name = "wind",
+            Kind = RenewableKind.Wind,
+            RatedPowerMw = ratedMw,
+        };
 
     /// <summary>An island with no assets yet, and one hour for each demand.</summary>
-    public static CommitmentProblem Hourly(params double[] demandMw) => new()
-    {
-        Periods = [.. demandMw.Select((_, t) => new Period(Noon + Hours(t), Hours(1)))],
-        DemandMw = demandMw,
-        LossMw = new double[demandMw.Length],
-        ShortfallPrices = Prices,
-    };
+    public static CommitmentProblem Hourly(params double[] demandMw) =>
+        new()
+        {
+            Periods = [.. demandMw.Select((_, t) => new Period(Noon + Hours(t), Hours(1)))],
+            DemandMw = demandMw,
+            LossMw = new double[demandMw.Length],
+            ShortfallPrices = Prices,
+        };
 
-    public static ExchangeOffer Tie(double limitMw, params double[] pricePerMwh) => new()
-    {
-        MaxImportMw = limitMw,
-        MaxExportMw = 0,
-        BuyPricePerMwh = pricePerMwh,
-        SellPricePerMwh = new double[pricePerMwh.Length],
-        DeclaredMw = new double?[pricePerMwh.Length],
-    };
+    public static ExchangeOffer Tie(double limitMw, params double[] pricePerMwh) =>
+        new()
+        {
+            MaxImportMw = limitMw,
+            MaxExportMw = 0,
+            BuyPricePerMwh = pricePerMwh,
+            SellPricePerMwh = new double[pricePerMwh.Length],
+            DeclaredMw = new double?[pricePerMwh.Length],
+        };
 
     /// <summary>Hourly values, the first at <paramref name="start"/>.</summary>
     public static TimeSeries Series(DateTimeOffset start, params double[] values) =>
@@ -65,16 +85,17 @@ internal static class Given
     }
 
     /// <summary>A site at a share of its peak, with the named units running at their minimum and its stores half full.</summary>
-    public static PlantState StateOf(Site site, double loadPu, double renewablePu, params string[] running) => new()
-    {
-        Time = Noon,
-        Units = site.Units.ToDictionary(unit => unit.Name, unit => running.Contains(unit.Name) ? On(unit.MinPowerMw) : Off),
-        Storage = site.Storage.ToDictionary(store => store.Name, _ => new StorageState(0.5)),
-        AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, plant => renewablePu * plant.RatedPowerMw),
-        Demand = site.Loads.ToDictionary(load => load.Name, load => new Power(loadPu * load.PeakMw, loadPu * load.PeakMvar)),
-        ReactiveMvar = new Dictionary<string, double>(),
-        Positions = site.SteppedDevices.ToDictionary(device => device.Name, _ => 0),
-    };
+    public static PlantState StateOf(Site site, double loadPu, double renewablePu, params string[] running) =>
+        new()
+        {
+            Time = Noon,
+            Units = site.Units.ToDictionary(unit => unit.Name, unit => running.Contains(unit.Name) ? On(unit.MinPowerMw) : Off),
+            Storage = site.Storage.ToDictionary(store => store.Name, _ => new StorageState(0.5)),
+            AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, plant => renewablePu * plant.RatedPowerMw),
+            Demand = site.Loads.ToDictionary(load => load.Name, load => new Power(loadPu * load.PeakMw, loadPu * load.PeakMvar)),
+            ReactiveMvar = new Dictionary<string, double>(),
+            Positions = site.SteppedDevices.ToDictionary(device => device.Name, _ => 0),
+        };
 
     /// <summary>Waits for something that another thread or process does. The limit only ends a hang.</summary>
     public static async Task Eventually(Func<Task<bool>> holds, string what)

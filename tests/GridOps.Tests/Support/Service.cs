@@ -16,8 +16,14 @@ internal sealed class Service : IAsyncDisposable
     private readonly RecordedLog _log = new();
     private ApiHost? _api;
 
-    private Service(Site site, ProfileSet profiles, DateTimeOffset start) => Run = new SimulatedRun(
-        site, new Scenario(profiles, start, start + Hours(90)), new SimulationClock(start), _scratch.PathOf("journal.db"), _log);
+    private Service(Site site, ProfileSet profiles, DateTimeOffset start) =>
+        Run = new SimulatedRun(
+            site,
+            new Scenario(profiles, start, start + Hours(90)),
+            new SimulationClock(start),
+            _scratch.PathOf("journal.db"),
+            _log
+        );
 
     public SimulatedRun Run { get; }
 
@@ -43,7 +49,13 @@ internal sealed class Service : IAsyncDisposable
     {
         var service = new Service(site, profiles, start ?? Noon);
         await service.Run.StartAsync(Stop);
-        service._api = await ApiHost.StartAsync(service.Run.Loop, new CaseReader(), new ReportWriter(), new IPEndPoint(IPAddress.Loopback, 0), service._log);
+        service._api = await ApiHost.StartAsync(
+            service.Run.Loop,
+            new CaseReader(),
+            new ReportWriter(),
+            new IPEndPoint(IPAddress.Loopback, 0),
+            service._log
+        );
         service.Channel = Connect(service._api.Url);
         return service;
     }
@@ -51,7 +63,14 @@ internal sealed class Service : IAsyncDisposable
     public static Task<Service> StartAsync(Site site, Profiles truth) => StartAsync(site, new ProfileSet(truth, truth));
 
     public static GrpcChannel Connect(Uri url) =>
-        GrpcChannel.ForAddress(url, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false }, DisposeHttpClient = true });
+        GrpcChannel.ForAddress(
+            url,
+            new GrpcChannelOptions
+            {
+                HttpHandler = new SocketsHttpHandler { UseProxy = false },
+                DisposeHttpClient = true,
+            }
+        );
 
     public async Task PassAsync(TimeSpan time)
     {

@@ -34,22 +34,58 @@ public sealed class ScheduleValidatorTests
         ["kind HeadroomDown"] = (Problem with { Reserve = new() { HeadroomDownMw = 0.6 } }, Sound),
         ["diesel, period 3: the output"] = (WithDiesel(Diesel with { MaxPowerMw = 1.55 }), Sound),
         ["diesel, period 2: the ramp"] = (WithDiesel(Diesel with { RampUpMwPerMin = 0.4 / 60 }), Sound),
-        ["no grid-forming source"] = (WithDiesel(Diesel with { GridForming = false }), Sound with { Units = [Sound.Units[0] with { PowerMw = [0.5, 1.5, 1.6] }, Sound.Units[1]] }),
+        ["no grid-forming source"] = (
+            WithDiesel(Diesel with { GridForming = false }),
+            Sound with
+            {
+                Units = [Sound.Units[0] with { PowerMw = [0.5, 1.5, 1.6] }, Sound.Units[1]],
+            }
+        ),
         ["minimum down time"] = (WithPeaker(offer => offer with { Unit = offer.Unit with { MinDownTime = Hours(102) } }), Sound),
         ["minimum up time"] = (WithPeaker(offer => new(offer.Unit with { MinUpTime = Hours(1) }, new(true, Minutes(5), 0.2))), Sound),
         ["on while unavailable"] = (WithPeaker(offer => offer with { Initial = Off with { Available = false } }), Sound),
         ["sooner than its delay"] = (WithPeaker(offer => offer with { EarliestStart = Noon + Minutes(61) }), Sound),
         ["a start was promised"] = (WithPeaker(offer => offer with { PromisedStarts = [Noon] }), Sound),
-        ["stops before its replacement"] = (Problem, Sound with { Units = [new("diesel", [true, false, false], [1, 0, 0]), Sound.Units[1]] }),
+        ["stops before its replacement"] = (
+            Problem,
+            Sound with
+            {
+                Units = [new("diesel", [true, false, false], [1, 0, 0]), Sound.Units[1]],
+            }
+        ),
         ["kind ReserveDown"] = (Problem with { Reserve = new() { DownLoadShare = 1.1 } }, Sound),
-        ["period 2: the declared shortfall of kind Reserve"] = (Problem with { Reserve = new() { CoversLargestUnit = true, StorageDuration = Hours(2) } }, Sound),
+        ["period 2: the declared shortfall of kind Reserve"] = (
+            Problem with
+            {
+                Reserve = new() { CoversLargestUnit = true, StorageDuration = Hours(2) },
+            },
+            Sound
+        ),
         ["period 2: the output in MW"] = (WithDiesel(Diesel with { Outages = [new(Noon + Minutes(119), Noon + Hours(2), 1.4)] }), Sound),
         ["peaker, period 2: the ramp"] = (WithPeaker(offer => offer with { Unit = offer.Unit with { StartupLimitMw = 0.4 } }), Sound),
         ["must run"] = (WithPeaker(offer => offer with { Unit = offer.Unit with { MustRun = true } }), Sound),
         ["more often than it may"] = (WithPeaker(offer => offer with { MaxSwitchings = 0 }), Sound),
         ["declared as missed"] = (
-            Problem with { FlexibleLoads = [new(new() { Name = "pump", MaxPowerMw = 1, Need = new(1, default, default) }, [new(Problem.Periods[0], 1, 1)])] },
-            Sound with { FlexibleLoads = [new("pump", [0, 0, 0])] }),
+            Problem with
+            {
+                FlexibleLoads =
+                [
+                    new(
+                        new()
+                        {
+                            Name = "pump",
+                            MaxPowerMw = 1,
+                            Need = new(1, default, default),
+                        },
+                        [new(Problem.Periods[0], 1, 1)]
+                    ),
+                ],
+            },
+            Sound with
+            {
+                FlexibleLoads = [new("pump", [0, 0, 0])],
+            }
+        ),
         ["wind, period 1"] = (Problem with { Renewables = [new(Wind(), [0.4, 0, 0])] }, Sound),
         ["the stored energy"] = (Problem, Sound with { Storage = [Sound.Storage[0] with { EnergyMwh = [1.3, 1.3, 0.9] }] }),
         ["battery, period 1: the power"] = (Problem with { Storage = [Problem.Storage[0] with { Initial = new(0.5, false) }] }, Sound),
@@ -66,10 +102,15 @@ public sealed class ScheduleValidatorTests
     [Theory]
     [MemberData(nameof(Rules))]
     public void A_fault_is_named(string rule) =>
-        Assert.Contains(ScheduleValidator.Check(Faults[rule].Problem, Faults[rule].Schedule), violation => violation.ToString().Contains(rule));
+        Assert.Contains(ScheduleValidator.Check(Faults[rule].Problem, Faults[rule].Schedule), violation =>
+            violation.ToString().Contains(rule)
+        );
 
     private static CommitmentProblem WithDiesel(ThermalUnit unit) => Problem with { Units = [new(unit, On(1)), Problem.Units[1]] };
 
     private static CommitmentProblem WithPeaker(Func<UnitOffer, UnitOffer> change) =>
-        Problem with { Units = [Problem.Units[0], change(Problem.Units[1])] };
+        Problem with
+        {
+            Units = [Problem.Units[0], change(Problem.Units[1])],
+        };
 }

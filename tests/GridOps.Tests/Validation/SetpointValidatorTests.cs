@@ -33,8 +33,9 @@ public sealed class SetpointValidatorTests
     {
         var state = State with { Storage = new Dictionary<string, StorageState> { ["battery"] = new(0.5, Available: false) } };
 
-        Assert.Contains(
-            SetpointValidator.Check(Site, state, With("diesel-a", Quantity.RunCommand, 0)), each => each.Rule.Contains("last grid-forming"));
+        Assert.Contains(SetpointValidator.Check(Site, state, With("diesel-a", Quantity.RunCommand, 0)), each =>
+            each.Rule.Contains("last grid-forming")
+        );
     }
 
     [Fact]
@@ -54,11 +55,17 @@ public sealed class SetpointValidatorTests
         var lossless = plan with { Problem = plan.Problem with { LossMw = new double[flows.Count] } };
 
         Assert.Contains(PlanValidator.Check(Site, lossless, flows), each => each.Rule.Contains("the AC loss"));
-        Assert.Contains(PlanValidator.Check(Site, plan with { Gap = new ModelGap(10, 11) }, flows), each => each.Rule.Contains("lower bound"));
+        Assert.Contains(PlanValidator.Check(Site, plan with { Gap = new ModelGap(10, 11) }, flows), each =>
+            each.Rule.Contains("lower bound")
+        );
     }
 
-    private static DispatchDecision With(string asset, Quantity quantity, double value) => Decision with
-    {
-        Setpoints = [.. Decision.Setpoints.Select(each => each.Signal == new Signal(asset, quantity) ? each with { Value = value } : each)],
-    };
+    private static DispatchDecision With(string asset, Quantity quantity, double value) =>
+        Decision with
+        {
+            Setpoints =
+            [
+                .. Decision.Setpoints.Select(each => each.Signal == new Signal(asset, quantity) ? each with { Value = value } : each),
+            ],
+        };
 }

@@ -22,10 +22,23 @@ internal sealed class BatCommitment
     public BatCommitment(Refinements refinements)
     {
         var periods = refinements.Problem.Periods;
-        (_coding, _cost) = (new RunLengths(periods.Count, (int)Math.Ceiling((periods[^1].End - periods[0].Start).TotalDays)), new MeritOrderCost(refinements));
-        (_repair, _on) = (new PriorityRepair(refinements.Problem, refinements.Limits, _cost.NeededMw), [.. refinements.Limits.Select(_ => new bool[periods.Count])]);
+        (_coding, _cost) = (
+            new RunLengths(periods.Count, (int)Math.Ceiling((periods[^1].End - periods[0].Start).TotalDays)),
+            new MeritOrderCost(refinements)
+        );
+        (_repair, _on) = (
+            new PriorityRepair(refinements.Problem, refinements.Limits, _cost.NeededMw),
+            [.. refinements.Limits.Select(_ => new bool[periods.Count])]
+        );
         var size = _on.Length * _coding.PerUnit;
-        Problem = new SearchProblem([.. Enumerable.Repeat<double>(-periods.Count, size)], [.. Enumerable.Repeat<double>(periods.Count, size)], Evaluate) { Repair = Repair };
+        Problem = new SearchProblem(
+            [.. Enumerable.Repeat<double>(-periods.Count, size)],
+            [.. Enumerable.Repeat<double>(periods.Count, size)],
+            Evaluate
+        )
+        {
+            Repair = Repair,
+        };
     }
 
     public SearchProblem Problem { get; }
@@ -34,7 +47,9 @@ internal sealed class BatCommitment
     {
         var (bats, whole) = (new BatCommitment(search.Refinements), new CommitmentModel(search.Refinements, allowsShortfalls: true));
         search.Prove(whole.Model.LeastConceivableCost);
-        search.Prove(Highs.Solve(whole.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft / 2 }, search.Ending).LowerBound);
+        search.Prove(
+            Highs.Solve(whole.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft / 2 }, search.Ending).LowerBound
+        );
         _ = bats._on.Length > 0 ? Swarm.Minimise(bats.Problem, options, search.Ending) : null;
         bats.Finish(search);
     }
@@ -43,12 +58,26 @@ internal sealed class BatCommitment
     public void Finish(SearchState search)
     {
         _best.Values.ToList().ForEach(on => Offer(search, on));
-        for (var round = 0; round < 3 * _on.Length && search.Best is { Schedule: { Shortfalls.Count: > 0 } schedule } && !search.IsOver; round++)
+        for (
+            var round = 0;
+            round < 3 * _on.Length && search.Best is { Schedule: { Shortfalls.Count: > 0 } schedule } && !search.IsOver;
+            round++
+        )
         {
-            foreach (var t in schedule.Shortfalls.Where(each => each.Kind != Domain.Plans.ShortfallKind.Surplus).Select(each => each.Period).Distinct())
+            foreach (
+                var t in schedule
+                    .Shortfalls.Where(each => each.Kind != Domain.Plans.ShortfallKind.Surplus)
+                    .Select(each => each.Period)
+                    .Distinct()
+            )
             {
-                _cost.NeededMw[t] = 1e-3 + schedule.Shortfalls.Where(each => each.Period == t).Max(each => each.PowerMw) + Math.Max(
-                    _cost.NeededMw[t], search.Refinements.Problem.Units.Where((_, unit) => schedule.Units[unit].On[t]).Sum(offer => offer.Unit.MaxPowerMw));
+                _cost.NeededMw[t] =
+                    1e-3
+                    + schedule.Shortfalls.Where(each => each.Period == t).Max(each => each.PowerMw)
+                    + Math.Max(
+                        _cost.NeededMw[t],
+                        search.Refinements.Problem.Units.Where((_, unit) => schedule.Units[unit].On[t]).Sum(offer => offer.Unit.MaxPowerMw)
+                    );
             }
 
             bool[][] on = [.. schedule.Units.Select(unit => unit.On.ToArray())];
@@ -59,7 +88,11 @@ internal sealed class BatCommitment
 
     private static void Offer(SearchState search, bool[][] on)
     {
-        var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true, new([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))]));
+        var plant = new CommitmentModel(
+            search.Refinements,
+            allowsShortfalls: true,
+            new([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))])
+        );
         if (Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is { } solution)
         {
             search.Offer(plant, solution);
@@ -94,7 +127,11 @@ internal sealed class BatCommitment
         {
             Decode(positions[index]);
             var cost = values[index] = Math.Round(_cost.Of(_on), 6);
-            if ((_best.Count < Finalists || cost < _best.Keys[^1]) && _best.TryAdd(cost, Array.ConvertAll(_on, unit => unit.ToArray())) && _best.Count > Finalists)
+            if (
+                (_best.Count < Finalists || cost < _best.Keys[^1])
+                && _best.TryAdd(cost, Array.ConvertAll(_on, unit => unit.ToArray()))
+                && _best.Count > Finalists
+            )
             {
                 _best.RemoveAt(Finalists);
             }

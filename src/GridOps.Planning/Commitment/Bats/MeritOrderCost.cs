@@ -20,13 +20,35 @@ internal sealed class MeritOrderCost
         var problem = (_refinements = refinements).Problem;
         var segments = problem.Units.Select(offer => CostSegments.Of(offer.Unit, 1e-5)).ToList();
         _minimumCosts = [.. segments.Select(each => each.CostAtMinimumPerHour)];
-        _blocks = [.. problem.Periods.Select((_, t) => segments.SelectMany((each, unit) => each.Segments.Select(block => (unit, block.WidthMw, Price: block.PricePerMwh)))
-            .Append((-1, problem.Renewables.Sum(offer => offer.AvailableMw[t]), 0))
-            .Append((-1, problem.Exchange?.MaxImportMw ?? 0, problem.Exchange?.BuyPricePerMwh[t] ?? 0))
-            .OrderBy(block => block.Item3).ToArray())];
-        _reserveMw = [.. problem.DemandMw.Select((mw, t) => Room.RequiredReserveMw(problem.Reserve, mw, 0, 0) + problem.ExtraReserveMw.ElementAtOrDefault(t))];
-        NeededMw = [.. problem.DemandMw.Select((mw, t) => mw + problem.LossMw[t] + _reserveMw[t]
-            - ((1 - problem.Reserve.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t])) - (problem.Exchange?.MaxImportMw ?? 0))];
+        _blocks =
+        [
+            .. problem.Periods.Select(
+                (_, t) =>
+                    segments
+                        .SelectMany((each, unit) => each.Segments.Select(block => (unit, block.WidthMw, Price: block.PricePerMwh)))
+                        .Append((-1, problem.Renewables.Sum(offer => offer.AvailableMw[t]), 0))
+                        .Append((-1, problem.Exchange?.MaxImportMw ?? 0, problem.Exchange?.BuyPricePerMwh[t] ?? 0))
+                        .OrderBy(block => block.Item3)
+                        .ToArray()
+            ),
+        ];
+        _reserveMw =
+        [
+            .. problem.DemandMw.Select(
+                (mw, t) => Room.RequiredReserveMw(problem.Reserve, mw, 0, 0) + problem.ExtraReserveMw.ElementAtOrDefault(t)
+            ),
+        ];
+        NeededMw =
+        [
+            .. problem.DemandMw.Select(
+                (mw, t) =>
+                    mw
+                    + problem.LossMw[t]
+                    + _reserveMw[t]
+                    - ((1 - problem.Reserve.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]))
+                    - (problem.Exchange?.MaxImportMw ?? 0)
+            ),
+        ];
     }
 
     /// <summary>By period, the capacity that the units must have online.</summary>
@@ -46,7 +68,10 @@ internal sealed class MeritOrderCost
             TimeSpan? timeOff = initial.Running ? null : initial.TimeInState;
             for (var t = 0; t < NeededMw.Length; t++)
             {
-                cost += on[unit][t] ? (timeOff is { } off ? asset.StartCostAfter(off) : 0) : timeOff is null ? asset.StopCost : 0;
+                cost +=
+                    on[unit][t] ? (timeOff is { } off ? asset.StartCostAfter(off) : 0)
+                    : timeOff is null ? asset.StopCost
+                    : 0;
                 timeOff = on[unit][t] ? null : (timeOff ?? TimeSpan.Zero) + problem.Periods[t].Duration;
             }
         }

@@ -23,11 +23,17 @@ internal sealed class PriorityRepair
     public PriorityRepair(CommitmentProblem problem, IReadOnlyList<UnitLimits> limits, double[] neededMw)
     {
         (_problem, _limits, _neededMw, _capacityMw) = (problem, [.. limits], neededMw, new double[neededMw.Length]);
-        _cheapestFirst = [.. problem.Units.Index().OrderBy(each => each.Item.Unit.Cost.PerHourAt(each.Item.Unit.MaxPowerMw) / each.Item.Unit.MaxPowerMw)
-            .Select(each => each.Index)];
+        _cheapestFirst =
+        [
+            .. problem
+                .Units.Index()
+                .OrderBy(each => each.Item.Unit.Cost.PerHourAt(each.Item.Unit.MaxPowerMw) / each.Item.Unit.MaxPowerMw)
+                .Select(each => each.Index),
+        ];
         _hours = [0, .. problem.Periods.Select(period => (period.End - problem.Periods[0].Start).TotalHours)];
         _earliestStop = Array.ConvertAll(_limits, unit =>
-            Enumerable.Range(0, neededMw.Length).TakeWhile(t => unit.InitialMw - unit.DownMw.Take(t).Sum() > unit.StopMw[t] + 1e-9).Count());
+            Enumerable.Range(0, neededMw.Length).TakeWhile(t => unit.InitialMw - unit.DownMw.Take(t).Sum() > unit.StopMw[t] + 1e-9).Count()
+        );
     }
 
     public void Apply(bool[][] on)
@@ -38,7 +44,9 @@ internal sealed class PriorityRepair
             for (var unit = 0; unit < on.Length; unit++)
             {
                 var wanted = _limits[unit].Forced[t] ?? (on[unit][t] || t < _earliestStop[unit]);
-                on[unit][t] = WasOn(on, unit, t) ? !_limits[unit].IsOut[t] && (wanted || !MayChange(on, unit, t)) : wanted && TryStart(on, unit, t, _limits[unit].Forced[t] == true);
+                on[unit][t] = WasOn(on, unit, t)
+                    ? !_limits[unit].IsOut[t] && (wanted || !MayChange(on, unit, t))
+                    : wanted && TryStart(on, unit, t, _limits[unit].Forced[t] == true);
                 _capacityMw[t] += on[unit][t] ? MaxMw(unit, t) : 0;
             }
 
@@ -80,7 +88,10 @@ internal sealed class PriorityRepair
         var (offer, wasOn, first) = (_problem.Units[unit], WasOn(on, unit, t), RunStart(on, unit, t));
         var hours = _hours[t] - _hours[first] + (first == 0 && offer.Initial.Running == wasOn ? offer.Initial.TimeInState.TotalHours : 0);
         return hours >= (wasOn ? offer.Unit.MinUpTime : offer.Unit.MinDownTime).TotalHours - 1e-9
-            && (offer.MaxSwitchings is not { } most || Enumerable.Range(0, t).Count(earlier => on[unit][earlier] != WasOn(on, unit, earlier)) < most);
+            && (
+                offer.MaxSwitchings is not { } most
+                || Enumerable.Range(0, t).Count(earlier => on[unit][earlier] != WasOn(on, unit, earlier)) < most
+            );
     }
 
     /// <summary>A unit that is needed before it may start again is not stopped after all.</summary>

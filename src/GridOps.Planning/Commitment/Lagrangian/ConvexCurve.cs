@@ -17,7 +17,8 @@ internal sealed class ConvexCurve(int capacity)
 
     public void SetPoint(double x, double value) => (_corners[0], _pieces, Value) = (x, 0, value);
 
-    public void SetFlat(double to, double value) => (_corners[0], _corners[1], _slopes[0], _pieces, Value) = (0, to, 0, to > Tolerance ? 1 : 0, value);
+    public void SetFlat(double to, double value) =>
+        (_corners[0], _corners[1], _slopes[0], _pieces, Value) = (0, to, 0, to > Tolerance ? 1 : 0, value);
 
     /// <summary>Where it is least, and its value there.</summary>
     public (double X, double Value) Minimum()
@@ -37,7 +38,9 @@ internal sealed class ConvexCurve(int capacity)
         var isSame = _pieces == other._pieces && Math.Abs(First - other.First) <= Tolerance;
         for (var piece = 0; isSame && piece < _pieces; piece++)
         {
-            isSame = Math.Abs(_corners[piece + 1] - other._corners[piece + 1]) <= Tolerance && Math.Abs(_slopes[piece] - other._slopes[piece]) <= Tolerance;
+            isSame =
+                Math.Abs(_corners[piece + 1] - other._corners[piece + 1]) <= Tolerance
+                && Math.Abs(_slopes[piece] - other._slopes[piece]) <= Tolerance;
         }
 
         return isSame;

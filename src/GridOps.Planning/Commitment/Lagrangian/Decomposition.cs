@@ -12,11 +12,15 @@ internal static class Decomposition
 
     /// <summary>Whether balance and reserve are all that ties the units together, and there are enough unlike ones to gain by it.</summary>
     public static bool Suits(Refinements refinements) =>
-        refinements.Problem is { IsStrict: true, IsIsland: false, Exchange: null, Transmission: null, Storage: [], FlexibleLoads: [] } problem
+        refinements.Problem
+            is { IsStrict: true, IsIsland: false, Exchange: null, Transmission: null, Storage: [], FlexibleLoads: [] } problem
         && problem.Reserve is { RenewableShare: 0, DownLoadShare: 0, CoversLargestUnit: false }
         && problem.Periods.All(period => period.Duration == problem.Periods[0].Duration)
-        && problem.Units.All(offer => offer is { MaxSwitchings: null, PromisedStarts: [], Initial.Available: true, Unit.Outages: [] }
-            && offer.EarliestStart <= problem.Periods[0].Start && offer.Unit.MaxReserveMw >= offer.Unit.MaxPowerMw)
+        && problem.Units.All(offer =>
+            offer is { MaxSwitchings: null, PromisedStarts: [], Initial.Available: true, Unit.Outages: [] }
+            && offer.EarliestStart <= problem.Periods[0].Start
+            && offer.Unit.MaxReserveMw >= offer.Unit.MaxPowerMw
+        )
         && UnitGroups.Of(refinements).Count >= FewestUnits;
 
     public static void Run(SearchState search, int seed)
@@ -49,13 +53,20 @@ internal static class Decomposition
                 search.Try(() => NeighbourhoodSearch.Round(search, wide.Value, margin: 1));
                 search.Try(() => NeighbourhoodSearch.Solve(search, wide.Value));
                 NeighbourhoodSearch.Wander(search, seed);
-            });
+            }
+        );
 
         Neighbourhood Widened(double factor)
         {
             lock (dual)
             {
-                return PriceNeighbourhoods.Around(dual, volume, doubt: 0.1 / factor, statusSpread: 0.002 * factor, outputSpread: 0.02 * factor);
+                return PriceNeighbourhoods.Around(
+                    dual,
+                    volume,
+                    doubt: 0.1 / factor,
+                    statusSpread: 0.002 * factor,
+                    outputSpread: 0.02 * factor
+                );
             }
         }
     }

@@ -26,7 +26,10 @@ internal sealed class DualFunction
 
         // Each period adds the corners of the cost curve, of the reward and of the ramp.
         var maxPieces = (periods.Count + 1) * (Units.Max(unit => unit.SegmentCosts.Length) + 3);
-        _workspaces = [.. Enumerable.Range(0, Math.Min(4, Environment.ProcessorCount)).Select(_ => new UnitSubproblem(periods.Count, maxPieces))];
+        _workspaces =
+        [
+            .. Enumerable.Range(0, Math.Min(4, Environment.ProcessorCount)).Select(_ => new UnitSubproblem(periods.Count, maxPieces)),
+        ];
     }
 
     public PricedUnit[] Units { get; }
@@ -41,14 +44,21 @@ internal sealed class DualFunction
     /// <summary>For each period, the average cost at full output of the last unit that a merit order would need.</summary>
     public Prices MeritOrderPrices()
     {
-        var order = Units.Select(unit => (Mw: unit.MinMw + unit.RangeMw, Price: FullCost(unit) / (unit.MinMw + unit.RangeMw)))
-            .Where(unit => unit.Mw > 0).OrderBy(unit => unit.Price).ToList();
+        var order = Units
+            .Select(unit => (Mw: unit.MinMw + unit.RangeMw, Price: FullCost(unit) / (unit.MinMw + unit.RangeMw)))
+            .Where(unit => unit.Mw > 0)
+            .OrderBy(unit => unit.Price)
+            .ToList();
         return new Prices([.. DemandMw.Select((demandMw, t) => PriceOf(demandMw - _mostRenewableMw[t]))], new double[DemandMw.Length]);
 
         double PriceOf(double neededMw) => neededMw <= 0 ? 0 : order.FirstOrDefault(unit => (neededMw -= unit.Mw) <= 0, order[^1]).Price;
 
         static double FullCost(PricedUnit unit) =>
-            unit.CostAtMinimum + unit.SegmentCosts.Select((cost, index) => cost * (unit.SegmentEndsMw[index] - unit.SegmentEndsMw.ElementAtOrDefault(index - 1))).Sum();
+            unit.CostAtMinimum
+            + unit.SegmentCosts.Select(
+                    (cost, index) => cost * (unit.SegmentEndsMw[index] - unit.SegmentEndsMw.ElementAtOrDefault(index - 1))
+                )
+                .Sum();
     }
 
     /// <summary>The bound at some prices. The sums run in one order, so the result does not depend on the threads.</summary>
@@ -86,7 +96,10 @@ internal sealed class DualFunction
         {
             // At a price of zero any renewable output is as good as any other, so take the one that balances.
             var price = prices.Energy[t];
-            var renewableMw = price > 0 ? _mostRenewableMw[t] : price < 0 ? _leastRenewableMw[t] : Math.Clamp(missingMw[t], _leastRenewableMw[t], _mostRenewableMw[t]);
+            var renewableMw =
+                price > 0 ? _mostRenewableMw[t]
+                : price < 0 ? _leastRenewableMw[t]
+                : Math.Clamp(missingMw[t], _leastRenewableMw[t], _mostRenewableMw[t]);
             missingMw[t] -= renewableMw;
             value += (price * (DemandMw[t] - renewableMw)) + (prices.Reserve[t] * ReserveMw[t]);
         }

@@ -14,33 +14,59 @@ internal static class PriceNeighbourhoods
     {
         var best = AnswersTo(dual, volume.Prices, 0);
         var (forStatus, forOutput) = (Either(statusSpread), Either(outputSpread));
-        return new Neighbourhood([.. dual.Units.Select((_, unit) =>
-        {
-            bool?[] status = [.. best[unit].On.Select((on, t) =>
-                Math.Abs(volume.AverageOn[unit][t] - on) >= doubt || forStatus.Any(answers => answers[unit].On[t] != on) ? null : (bool?)(on == 1))];
-            if (status.Contains(null))
-            {
-                return new UnitRestriction(status);
-            }
+        return new Neighbourhood([
+            .. dual.Units.Select(
+                (_, unit) =>
+                {
+                    bool?[] status =
+                    [
+                        .. best[unit]
+                            .On.Select(
+                                (on, t) =>
+                                    Math.Abs(volume.AverageOn[unit][t] - on) >= doubt || forStatus.Any(answers => answers[unit].On[t] != on)
+                                        ? null
+                                        : (bool?)(on == 1)
+                            ),
+                    ];
+                    if (status.Contains(null))
+                    {
+                        return new UnitRestriction(status);
+                    }
 
-            return new UnitRestriction(status, [.. status.Select((_, t) =>
-            {
-                var outputsMw = forOutput.Append(best).Select(answers => answers[unit].OutputMw[t]).ToList();
-                var averageMw = volume.AverageOutputMw[unit][t];
-                outputsMw.AddRange(Math.Abs(averageMw - best[unit].OutputMw[t]) > 0.01 * dual.Units[unit].RangeMw ? [averageMw] : []);
-                return (Math.Max(0, outputsMw.Min()), Math.Max(0, outputsMw.Max()));
-            })]);
-        })]);
+                    return new UnitRestriction(
+                        status,
+                        [
+                            .. status.Select(
+                                (_, t) =>
+                                {
+                                    var outputsMw = forOutput.Append(best).Select(answers => answers[unit].OutputMw[t]).ToList();
+                                    var averageMw = volume.AverageOutputMw[unit][t];
+                                    outputsMw.AddRange(
+                                        Math.Abs(averageMw - best[unit].OutputMw[t]) > 0.01 * dual.Units[unit].RangeMw ? [averageMw] : []
+                                    );
+                                    return (Math.Max(0, outputsMw.Min()), Math.Max(0, outputsMw.Max()));
+                                }
+                            ),
+                        ]
+                    );
+                }
+            ),
+        ]);
 
-        List<(double[] On, double[] OutputMw)[]> Either(double share) => [AnswersTo(dual, volume.Prices, share), AnswersTo(dual, volume.Prices, -share)];
+        List<(double[] On, double[] OutputMw)[]> Either(double share) =>
+            [AnswersTo(dual, volume.Prices, share), AnswersTo(dual, volume.Prices, -share)];
     }
 
     private static (double[] On, double[] OutputMw)[] AnswersTo(DualFunction dual, Prices prices, double share)
     {
         var typical = prices.Energy.Average(Math.Abs);
         dual.Evaluate(
-            new Prices([.. prices.Energy.Select(price => price + (share * Math.Max(Math.Abs(price), typical)))], [.. prices.Reserve.Select(price => price * Math.Max(0, 1 + share))]),
-            new double[2 * prices.Energy.Length]);
+            new Prices(
+                [.. prices.Energy.Select(price => price + (share * Math.Max(Math.Abs(price), typical)))],
+                [.. prices.Reserve.Select(price => price * Math.Max(0, 1 + share))]
+            ),
+            new double[2 * prices.Energy.Length]
+        );
         return [.. dual.Answers.Select(answer => (answer.On.ToArray(), answer.OutputMw.ToArray()))];
     }
 }

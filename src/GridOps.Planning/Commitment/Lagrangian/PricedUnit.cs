@@ -26,14 +26,25 @@ internal sealed class PricedUnit
         var (unit, initial, period, cornerMw) = (limits.Offer.Unit, limits.Offer.Initial, problem.Periods[0], 0.0);
         (MinMw, RangeMw, InitialMw, IsInitiallyOn) = (unit.MinPowerMw, limits.FullRangeMw, limits.InitialMw, initial.Running);
         (UpMw, DownMw, StartMw, StopMw) = (limits.UpMw[0], limits.DownMw[0], limits.StartMw[0], limits.StopMw[0]);
-        (ReachMw, StartCeilingMw, StopCeilingMw) = problem.Reserve.SharesRamp ? (UpMw, StartMw, limits.StopCeilingMw[0]) : (RangeMw, RangeMw, RangeMw);
+        (ReachMw, StartCeilingMw, StopCeilingMw) = problem.Reserve.SharesRamp
+            ? (UpMw, StartMw, limits.StopCeilingMw[0])
+            : (RangeMw, RangeMw, RangeMw);
         (CostAtMinimum, StopCost, MustRun) = (period.Hours * curve.CostAtMinimumPerHour, unit.StopCost, unit.MustRun);
         SegmentEndsMw = [.. curve.Segments.Select(segment => cornerMw += segment.WidthMw)];
         SegmentCosts = [.. curve.Segments.Select(segment => period.Hours * segment.PricePerMwh)];
         (MinUp, MinDown) = (Math.Max(1, Count(unit.MinUpTime)), Math.Max(1, Count(unit.MinDownTime)));
         Held = Math.Min(problem.Periods.Count, Count((initial.Running ? unit.MinUpTime : unit.MinDownTime) - initial.TimeInState));
-        ColdAfter = Math.Clamp(Count(unit.StartCosts.Count > 1 ? unit.StartCosts[^1].After : TimeSpan.Zero), MinDown, Math.Max(MinDown, problem.Periods.Count));
-        StartCosts = [.. Enumerable.Range(0, Math.Min(ColdAfter, problem.Periods.Count) + 1).Select(off => unit.StartCostAfter(off * period.Duration))];
+        ColdAfter = Math.Clamp(
+            Count(unit.StartCosts.Count > 1 ? unit.StartCosts[^1].After : TimeSpan.Zero),
+            MinDown,
+            Math.Max(MinDown, problem.Periods.Count)
+        );
+        StartCosts =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(ColdAfter, problem.Periods.Count) + 1)
+                .Select(off => unit.StartCostAfter(off * period.Duration)),
+        ];
         FirstStartCosts = [.. problem.Periods.Select((_, t) => unit.StartCostAfter(initial.TimeInState + (t * period.Duration)))];
 
         int Count(TimeSpan time) => (int)Math.Clamp(Math.Ceiling(time / period.Duration), 0, 1_000_000);

@@ -51,7 +51,8 @@ internal sealed class UnitSubproblem
         if (unit.MustRun)
         {
             var start = unit.IsInitiallyOn ? Before : unit.Held;
-            answer.Loss = start < _periods ? (start == Before ? 0 : unit.FirstStartCosts[start]) + Dispatch(start, _periods - 1, answer) : 0;
+            answer.Loss =
+                start < _periods ? (start == Before ? 0 : unit.FirstStartCosts[start]) + Dispatch(start, _periods - 1, answer) : 0;
             return;
         }
 
@@ -60,7 +61,10 @@ internal sealed class UnitSubproblem
             return;
         }
 
-        var neverOnLoss = !unit.IsInitiallyOn ? 0 : unit.Held == 0 && unit.InitialMw <= unit.StopMw + 1e-9 ? unit.StopCost : double.PositiveInfinity;
+        var neverOnLoss =
+            !unit.IsInitiallyOn ? 0
+            : unit.Held == 0 && unit.InitialMw <= unit.StopMw + 1e-9 ? unit.StopCost
+            : double.PositiveInfinity;
         FindRuns(neverOnLoss);
         var end = Before;
         answer.Loss = neverOnLoss;
@@ -106,7 +110,13 @@ internal sealed class UnitSubproblem
             for (var off = unit.MinDown; off <= Math.Min(start, unit.ColdAfter); off++)
             {
                 var end = start - off - 1;
-                var loss = unit.StartCosts[off] + (end != Before ? _endLoss[end] : unit.IsInitiallyOn ? neverOnLoss : double.PositiveInfinity);
+                var loss =
+                    unit.StartCosts[off]
+                    + (
+                        end != Before ? _endLoss[end]
+                        : unit.IsInitiallyOn ? neverOnLoss
+                        : double.PositiveInfinity
+                    );
                 best = loss < best.Loss ? (loss, end) : best;
                 cold = off == unit.ColdAfter && loss < cold.Loss ? (loss, end) : cold;
             }
@@ -189,7 +199,9 @@ internal sealed class UnitSubproblem
     private ConvexCurve Step(ConvexCurve previous, int t, bool isStart, bool stopsNext)
     {
         var (unit, energyPrice, reservePrice) = (_unit, _prices.Energy[t], _prices.Reserve[t]);
-        var (mostMw, ceilingMw) = stopsNext ? (Math.Min(unit.StopMw, unit.StopCeilingMw), unit.StopCeilingMw) : (unit.RangeMw, unit.RangeMw);
+        var (mostMw, ceilingMw) = stopsNext
+            ? (Math.Min(unit.StopMw, unit.StopCeilingMw), unit.StopCeilingMw)
+            : (unit.RangeMw, unit.RangeMw);
         if (isStart)
         {
             _ramped.SetFlat(Math.Min(mostMw, unit.StartMw), -reservePrice * Math.Min(ceilingMw, unit.StartCeilingMw));
@@ -200,7 +212,13 @@ internal sealed class UnitSubproblem
             _ramped.SetRamped(_rewarded, unit.UpMw, unit.DownMw, mostMw);
         }
 
-        _next.SetSum(_ramped, unit.SegmentEndsMw, unit.SegmentCosts, unit.CostAtMinimum - (energyPrice * unit.MinMw), reservePrice - energyPrice);
+        _next.SetSum(
+            _ramped,
+            unit.SegmentEndsMw,
+            unit.SegmentCosts,
+            unit.CostAtMinimum - (energyPrice * unit.MinMw),
+            reservePrice - energyPrice
+        );
         return _next;
     }
 
@@ -223,8 +241,14 @@ internal sealed class UnitSubproblem
         (outputMw[end], var loss) = previous.Minimum();
         for (var t = end; t >= first; t--)
         {
-            var beforeMw = t == first ? unit.InitialMw : outputMw[t - 1] = Math.Clamp(outputMw[t - 1], outputMw[t] - unit.UpMw, outputMw[t] + unit.DownMw);
-            var ceilingMw = Math.Min(t == start ? unit.StartCeilingMw : beforeMw + unit.ReachMw, t == end && end < _periods - 1 ? unit.StopCeilingMw : unit.RangeMw);
+            var beforeMw =
+                t == first
+                    ? unit.InitialMw
+                    : outputMw[t - 1] = Math.Clamp(outputMw[t - 1], outputMw[t] - unit.UpMw, outputMw[t] + unit.DownMw);
+            var ceilingMw = Math.Min(
+                t == start ? unit.StartCeilingMw : beforeMw + unit.ReachMw,
+                t == end && end < _periods - 1 ? unit.StopCeilingMw : unit.RangeMw
+            );
             (answer.On[t], answer.ReserveMw[t]) = (1, ceilingMw - outputMw[t]);
         }
 

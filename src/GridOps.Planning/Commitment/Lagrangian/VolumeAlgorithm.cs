@@ -45,8 +45,7 @@ internal sealed class VolumeAlgorithm
         do
         {
             Step();
-        }
-        while (++_steps % StepsPerReview != 0 && !cancellation.IsCancellationRequested);
+        } while (++_steps % StepsPerReview != 0 && !cancellation.IsCancellationRequested);
 
         // As the bound settles, the average looks further back.
         var gain = (Bound - _reviewedBound) / Math.Max(1, Math.Abs(Bound));
@@ -57,7 +56,9 @@ internal sealed class VolumeAlgorithm
     private void Step()
     {
         // A reserve price that is at zero and would fall does not move, so it must not shorten the step either.
-        var direction = _direction.Select((mw, index) => index >= _periods && mw < 0 && Prices.Reserve[index - _periods] == 0 ? 0 : mw).ToArray();
+        var direction = _direction
+            .Select((mw, index) => index >= _periods && mw < 0 && Prices.Reserve[index - _periods] == 0 ? 0 : mw)
+            .ToArray();
         var length = _stepFactor * 0.02 * Math.Max(1e-9, Math.Abs(Bound)) / Math.Max(1e-12, Dot(direction, direction));
         var trial = new Prices(new double[_periods], new double[_periods]);
         for (var t = 0; t < _periods; t++)
@@ -85,7 +86,9 @@ internal sealed class VolumeAlgorithm
     /// <summary>With the weight that makes the new direction shortest, within limits.</summary>
     private void Average(double[] direction)
     {
-        var change = _subgradient.Select((mw, index) => direction[index] == 0 && mw < 0 && index >= _periods ? 0 : mw - direction[index]).ToArray();
+        var change = _subgradient
+            .Select((mw, index) => direction[index] == 0 && mw < 0 && index >= _periods ? 0 : mw - direction[index])
+            .ToArray();
         var weight = Math.Clamp(-Dot(direction, change) / Math.Max(1e-12, Dot(change, change)), _largestWeight / 10, _largestWeight);
         Blend(_direction, _subgradient, weight);
         for (var unit = 0; unit < AverageOn.Length; unit++)

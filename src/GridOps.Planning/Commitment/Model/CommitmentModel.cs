@@ -38,7 +38,10 @@ internal sealed class CommitmentModel
         foreach (var (t, weights, maxMw) in Problem.InjectionLimits)
         {
             var price = (Problem.ShortfallPrices.ReservePerMwh + Problem.ShortfallPrices.EnergyPerMwh) / 3;
-            Model.Require(Sum(Injections(t).Select(each => weights.GetValueOrDefault(each.Bus) * each.PowerMw)) <= maxMw + AddShortfall(Problem.Periods[t].Hours * price));
+            Model.Require(
+                Sum(Injections(t).Select(each => weights.GetValueOrDefault(each.Bus) * each.PowerMw))
+                    <= maxMw + AddShortfall(Problem.Periods[t].Hours * price)
+            );
         }
     }
 
@@ -70,22 +73,22 @@ internal sealed class CommitmentModel
 
     /// <summary>All that the plan decides, into the network.</summary>
     public IEnumerable<(int Bus, LinearExpression PowerMw)> Injections(int t) =>
-    [
-        .. Units.Select(unit => (unit.Offer.Unit.Bus, unit.PowerMw(t))),
-        .. Problem.Renewables.Zip(Renewables, (offer, plant) => (offer.Plant.Bus, plant.PowerMw[t])),
-        .. Storage.Select(store => (store.Offer.Store.Bus, store.PowerMw(t))),
-        .. Problem.FlexibleLoads.Zip(FlexibleLoads, (offer, load) => (offer.Load.Bus, -1 * load.PowerMw[t])),
-        .. Exchange is null || Problem.Exchange is null ? [] : new[] { (Problem.Exchange.Bus, Exchange.ImportMw[t]) },
-    ];
+        [
+            .. Units.Select(unit => (unit.Offer.Unit.Bus, unit.PowerMw(t))),
+            .. Problem.Renewables.Zip(Renewables, (offer, plant) => (offer.Plant.Bus, plant.PowerMw[t])),
+            .. Storage.Select(store => (store.Offer.Store.Bus, store.PowerMw(t))),
+            .. Problem.FlexibleLoads.Zip(FlexibleLoads, (offer, load) => (offer.Load.Bus, -1 * load.PowerMw[t])),
+            .. Exchange is null || Problem.Exchange is null ? [] : new[] { (Problem.Exchange.Bus, Exchange.ImportMw[t]) },
+        ];
 
     /// <summary>The values of the open statuses in a commitment, for the solver to start from.</summary>
     public List<(Variable Variable, double Value)> StartFrom(IReadOnlyList<IReadOnlyList<bool>>? statuses) =>
-    [
-        .. from unit in statuses is null ? [] : Units
-           from period in unit.Status.IsOn.Index()
-           where period.Item is Variable
-           select ((Variable)period.Item, (double)unit.Members.Count(member => statuses![member][period.Index])),
-    ];
+        [
+            .. from unit in statuses is null ? [] : Units
+            from period in unit.Status.IsOn.Index()
+            where period.Item is Variable
+            select ((Variable)period.Item, (double)unit.Members.Count(member => statuses![member][period.Index])),
+        ];
 
     /// <summary>The prices mean something only where the solution is that of an LP.</summary>
     public Schedule Read(MilpSolution solution)
@@ -107,7 +110,10 @@ internal sealed class CommitmentModel
 
     private Constraint RequireBalance(int t)
     {
-        var (demandMw, surplusMw) = (Problem.DemandMw[t] + Problem.LossMw[t], AddShortfall(Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh));
+        var (demandMw, surplusMw) = (
+            Problem.DemandMw[t] + Problem.LossMw[t],
+            AddShortfall(Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh)
+        );
         Model.Require(UnservedMw[t] <= demandMw);
         return Model.RequireWithDual((Sum(Injections(t).Select(each => each.PowerMw)) + UnservedMw[t] - surplusMw).EqualTo(demandMw));
     }

@@ -22,9 +22,15 @@ internal sealed class FlexibleLoadModel
 
         // A period in which one window ends and the next begins serves the first, so that no energy counts twice.
         var needOf = periods.Select(period => offer.Needs.FirstOrDefault(need => period.HoursSharedWith(need.Window) > 0)).ToList();
-        PowerMw = [.. periods.Select((period, t) => needOf[t] is { } need
-            ? model.AddVariable(0, load.MaxPowerMw * period.HoursSharedWith(need.Window) / period.Hours)
-            : Zero)];
+        PowerMw =
+        [
+            .. periods.Select(
+                (period, t) =>
+                    needOf[t] is { } need
+                        ? model.AddVariable(0, load.MaxPowerMw * period.HoursSharedWith(need.Window) / period.Hours)
+                        : Zero
+            ),
+        ];
         foreach (var need in offer.Needs)
         {
             var takenMwh = Sum(periods.Select((period, t) => needOf[t] == need ? period.Hours * PowerMw[t] : Zero));
@@ -37,5 +43,6 @@ internal sealed class FlexibleLoadModel
 
     public LinearExpression[] PowerMw { get; }
 
-    public FlexibleSchedule Read(MilpSolution solution) => new(_offer.Load.Name, [.. PowerMw.Select(power => Math.Max(0, solution[power]))]);
+    public FlexibleSchedule Read(MilpSolution solution) =>
+        new(_offer.Load.Name, [.. PowerMw.Select(power => Math.Max(0, solution[power]))]);
 }

@@ -17,7 +17,11 @@ internal sealed class LineModel
         {
             // Dearer than shedding the demand behind the line, even where little of that demand flows through it.
             var overloadMw = plant.AddShortfall(plant.Problem.Periods[period.Key].Hours * 10 * plant.Problem.ShortfallPrices.EnergyPerMwh);
-            var injections = plant.Injections(period.Key).GroupBy(each => each.Bus, each => each.PowerMw).Select(bus => (bus.Key, PowerMw: Gathered(plant.Model, bus))).ToList();
+            var injections = plant
+                .Injections(period.Key)
+                .GroupBy(each => each.Bus, each => each.PowerMw)
+                .Select(bus => (bus.Key, PowerMw: Gathered(plant.Model, bus)))
+                .ToList();
             foreach (var limit in period)
             {
                 var flowMw = factors.FixedFlowMw(limit) + Sum(injections.Select(bus => factors.Of(limit, bus.Key) * bus.PowerMw));
@@ -28,11 +32,24 @@ internal sealed class LineModel
     }
 
     /// <summary>One more MW of demand at a bus moves each flow by its shift factor, and so each limit by as much.</summary>
-    public Dictionary<int, IReadOnlyList<double>> BusPrices(MilpSolution solution, CommitmentProblem problem, IReadOnlyList<double> systemPrices)
+    public Dictionary<int, IReadOnlyList<double>> BusPrices(
+        MilpSolution solution,
+        CommitmentProblem problem,
+        IReadOnlyList<double> systemPrices
+    )
     {
         var binding = _rows.Where(each => solution.Dual(each.Row) != 0).ToLookup(each => each.Limit.Period);
-        return _factors.Buses.ToDictionary(bus => bus, IReadOnlyList<double> (bus) => [.. problem.Periods.Select((period, t) =>
-            systemPrices[t] + (binding[t].Sum(each => solution.Dual(each.Row) * _factors.Of(each.Limit, bus)) / period.Hours))]);
+        return _factors.Buses.ToDictionary(
+            bus => bus,
+            IReadOnlyList<double> (bus) =>
+                [
+                    .. problem.Periods.Select(
+                        (period, t) =>
+                            systemPrices[t]
+                            + (binding[t].Sum(each => solution.Dual(each.Row) * _factors.Of(each.Limit, bus)) / period.Hours)
+                    ),
+                ]
+        );
     }
 
     /// <summary>One variable for all that a bus injects keeps the rows of the lines short.</summary>

@@ -13,6 +13,10 @@ internal sealed record Neighbourhood(IReadOnlyList<UnitRestriction> Units)
     public int OpenCount => Units.Sum(unit => unit.Status.Count(status => status is null));
 
     /// <summary>A schedule's commitment, except where it is opened by unit and period.</summary>
-    public static Neighbourhood Around(Schedule schedule, Func<int, int, bool>? isOpen = null) => new(
-        [.. schedule.Units.Select((unit, index) => new UnitRestriction([.. unit.On.Select((on, t) => isOpen?.Invoke(index, t) == true ? null : (bool?)on)]))]);
+    public static Neighbourhood Around(Schedule schedule, Func<int, int, bool>? isOpen = null) =>
+        new([
+            .. schedule.Units.Select(
+                (unit, index) => new UnitRestriction([.. unit.On.Select((on, t) => isOpen?.Invoke(index, t) == true ? null : (bool?)on)])
+            ),
+        ]);
 }

@@ -44,9 +44,10 @@ internal sealed class Refinements
     /// <summary>Rises whenever something is learnt.</summary>
     public int Version => _version;
 
-    public CostSegments SegmentsOf(int unit, int t) => !_tangents.IsEmpty && _tangents.TryGetValue(KeyOf(unit, t), out var points)
-        ? CostSegments.Of(Problem.Units[unit].Unit, _tangentError, points)
-        : _firstSegments[unit];
+    public CostSegments SegmentsOf(int unit, int t) =>
+        !_tangents.IsEmpty && _tangents.TryGetValue(KeyOf(unit, t), out var points)
+            ? CostSegments.Of(Problem.Units[unit].Unit, _tangentError, points)
+            : _firstSegments[unit];
 
     public void ChooseDirections()
     {
@@ -59,7 +60,10 @@ internal sealed class Refinements
 
     public bool LearnLineLimits(Func<int, IEnumerable<(int Bus, double PowerMw)>> injections)
     {
-        var added = Factors?.WorstLoadings(Problem.Periods.Count, injections).Count(each => each.ExcessMw > 1e-6 && _lineLimits.TryAdd(each.Limit, true)) ?? 0;
+        var added = Factors
+            ?.WorstLoadings(Problem.Periods.Count, injections)
+            .Count(each => each.ExcessMw > 1e-6 && _lineLimits.TryAdd(each.Limit, true))
+            ?? 0;
         Interlocked.Add(ref _version, added);
         return added > 0;
     }
@@ -74,10 +78,19 @@ internal sealed class Refinements
             from t in Enumerable.Range(0, Problem.Periods.Count)
             where schedule.Units[unit].On[t]
             let mw = schedule.Units[unit].PowerMw[t]
-            select (unit, t, mw, Cost: Problem.Periods[t].Hours * (asset.Cost.PerHourAt(mw) - SegmentsOf(unit, t).PerHourAt(mw - asset.MinPowerMw))))
-            .ToList();
+            select (
+                unit,
+                t,
+                mw,
+                Cost: Problem.Periods[t].Hours * (asset.Cost.PerHourAt(mw) - SegmentsOf(unit, t).PerHourAt(mw - asset.MinPowerMw))
+            )
+        ).ToList();
         var before = Version;
-        foreach (var (unit, t, mw, _) in errors.Sum(error => error.Cost) > allowed ? errors.FindAll(error => error.Cost > allowed / errors.Count) : [])
+        foreach (
+            var (unit, t, mw, _) in errors.Sum(error => error.Cost) > allowed
+                ? errors.FindAll(error => error.Cost > allowed / errors.Count)
+                : []
+        )
         {
             var points = _tangents.GetValueOrDefault(KeyOf(unit, t), []);
             if (points.All(point => Math.Abs(point - mw) > ClosestTangents * Limits[unit].FullRangeMw))

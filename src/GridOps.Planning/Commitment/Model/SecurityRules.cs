@@ -14,13 +14,19 @@ internal static class SecurityRules
             .. plant.Units.Select(unit => (unit.Offer.Unit.GridForming, unit.RoomUpMw(t))),
             .. plant.Storage.Select(store => (store.Offer.Store.GridForming, store.AddRoomUpMw(t))),
         ];
-        (bool GridForming, LinearExpression RoomMw)[] down = rule.DownLoadShare == 0 && (rule.HeadroomDownMw == 0 || !problem.IsIsland) ? [] :
-        [
-            .. plant.Units.Select(unit => (unit.Offer.Unit.GridForming, unit.AddRoomDownMw(t))),
-            .. plant.Storage.Select(store => (store.Offer.Store.GridForming, store.AddRoomDownMw(t))),
-        ];
+        (bool GridForming, LinearExpression RoomMw)[] down =
+            rule.DownLoadShare == 0 && (rule.HeadroomDownMw == 0 || !problem.IsIsland)
+                ? []
+                :
+                [
+                    .. plant.Units.Select(unit => (unit.Offer.Unit.GridForming, unit.AddRoomDownMw(t))),
+                    .. plant.Storage.Select(store => (store.Offer.Store.GridForming, store.AddRoomDownMw(t))),
+                ];
         RequireReserve(plant, t, Sum(up.Select(source => source.RoomMw)) + (plant.Exchange?.RoomUpMw(t) ?? Zero));
-        RequireRoom(Sum(down.Select(source => source.RoomMw)) + (plant.Exchange?.RoomDownMw(t) ?? Zero), rule.DownLoadShare * problem.DemandMw[t]);
+        RequireRoom(
+            Sum(down.Select(source => source.RoomMw)) + (plant.Exchange?.RoomDownMw(t) ?? Zero),
+            rule.DownLoadShare * problem.DemandMw[t]
+        );
         if (problem.IsIsland)
         {
             RequireRoom(Sum(up.Where(source => source.GridForming).Select(source => source.RoomMw)), rule.HeadroomUpMw);
@@ -75,20 +81,26 @@ internal static class SecurityRules
     private static void RequireCapacity(CommitmentModel plant, int t, LinearExpression reserveMw)
     {
         var problem = plant.Problem;
-        var otherMw = problem.Renewables.Sum(offer => offer.AvailableMw[t]) + plant.Storage.Sum(store => store.MaxDischargeMw)
+        var otherMw =
+            problem.Renewables.Sum(offer => offer.AvailableMw[t])
+            + plant.Storage.Sum(store => store.MaxDischargeMw)
             + (problem.Exchange?.MaxImportMw ?? 0);
-        var capacityMw = Sum(plant.Units.GroupBy(unit => unit.Offer.Unit.MaxPowerMwIn(problem.Periods[t])).Select(size =>
-        {
-            var count = Sum(size.Select(unit => unit.Status.IsOn[t]));
-            if (size.Count() == 1 || count.AsConstant is not null)
-            {
-                return size.Key * count;
-            }
+        var capacityMw = Sum(
+            plant
+                .Units.GroupBy(unit => unit.Offer.Unit.MaxPowerMwIn(problem.Periods[t]))
+                .Select(size =>
+                {
+                    var count = Sum(size.Select(unit => unit.Status.IsOn[t]));
+                    if (size.Count() == 1 || count.AsConstant is not null)
+                    {
+                        return size.Key * count;
+                    }
 
-            var running = plant.Model.AddInteger(size.Sum(unit => unit.Members.Length));
-            plant.Model.Require(running <= count);
-            return size.Key * running;
-        }));
+                    var running = plant.Model.AddInteger(size.Sum(unit => unit.Members.Length));
+                    plant.Model.Require(running <= count);
+                    return size.Key * running;
+                })
+        );
         plant.Model.Require(capacityMw + otherMw + plant.UnservedMw[t] >= problem.DemandMw[t] + problem.LossMw[t] + reserveMw);
     }
 

@@ -19,10 +19,20 @@ internal sealed class StorageModel
 
         // A store found outside its window may stay there, at a price, but never goes further out.
         EnergyMwh = [.. periods.Select(_ => model.AddVariable(Math.Min(MinMwh, InitialMwh), Math.Max(MaxMwh, InitialMwh)))];
-        _energyBalance = [.. periods.Select((period, t) => model.RequireWithDual(EnergyMwh[t].EqualTo(
-            (t > 0 ? EnergyMwh[t - 1] : (LinearExpression)InitialMwh)
-            + (period.Hours * store.ChargeEfficiency * ChargeMw[t])
-            - (period.Hours / store.DischargeEfficiency * DischargeMw[t]))))];
+        _energyBalance =
+        [
+            .. periods.Select(
+                (period, t) =>
+                    model.RequireWithDual(
+                        EnergyMwh[t]
+                            .EqualTo(
+                                (t > 0 ? EnergyMwh[t - 1] : (LinearExpression)InitialMwh)
+                                    + (period.Hours * store.ChargeEfficiency * ChargeMw[t])
+                                    - (period.Hours / store.DischargeEfficiency * DischargeMw[t])
+                            )
+                    )
+            ),
+        ];
         for (var t = 0; t < periods.Count; t++)
         {
             model.AddCost(periods[t].Hours * store.WearCostPerMwh * DischargeMw[t]);
@@ -59,11 +69,11 @@ internal sealed class StorageModel
     public LinearExpression PowerMw(int t) => DischargeMw[t] - ChargeMw[t];
 
     /// <summary>Energy missing from the window counts as negative room, which keeps the model linear and errs on the safe side.</summary>
-    public LinearExpression AddRoomUpMw(int t) => AddRoom(
-        MaxDischargeMw - PowerMw(t), Offer.Store.DischargeEfficiency * (EnergyMwh[t] - MinMwh));
+    public LinearExpression AddRoomUpMw(int t) =>
+        AddRoom(MaxDischargeMw - PowerMw(t), Offer.Store.DischargeEfficiency * (EnergyMwh[t] - MinMwh));
 
-    public LinearExpression AddRoomDownMw(int t) => AddRoom(
-        MaxChargeMw + PowerMw(t), 1 / Offer.Store.ChargeEfficiency * (MaxMwh - EnergyMwh[t]));
+    public LinearExpression AddRoomDownMw(int t) =>
+        AddRoom(MaxChargeMw + PowerMw(t), 1 / Offer.Store.ChargeEfficiency * (MaxMwh - EnergyMwh[t]));
 
     /// <summary>Charging and discharging at once only burns energy, so it pays only where there is too much of it.</summary>
     public IEnumerable<int> PeriodsInBothDirections(MilpSolution solution) =>
@@ -82,11 +92,13 @@ internal sealed class StorageModel
 
     public void FixDirection(int t, bool isCharging) => _model.Fix(isCharging ? DischargeMw[t] : ChargeMw[t], 0);
 
-    public StorageSchedule Read(MilpSolution solution) => new(
-        Offer.Store.Name,
-        [.. ChargeMw.Select((_, t) => solution[PowerMw(t)])],
-        [.. EnergyMwh.Select(energy => solution[energy])],
-        [.. _energyBalance.Select(balance => -solution.Dual(balance))]);
+    public StorageSchedule Read(MilpSolution solution) =>
+        new(
+            Offer.Store.Name,
+            [.. ChargeMw.Select((_, t) => solution[PowerMw(t)])],
+            [.. EnergyMwh.Select(energy => solution[energy])],
+            [.. _energyBalance.Select(balance => -solution.Dual(balance))]
+        );
 
     private LinearExpression AddRoom(LinearExpression byPowerMw, LinearExpression byEnergyMwh)
     {

@@ -22,10 +22,12 @@ internal static class UnitGroups
         foreach (var (t, period) in periods.Index())
         {
             var stopping = members.Where(member => states[member].IsOn).OrderBy(member => states[member].Since).Take(stops[t]);
-            var starting = members.Where(member => !states[member].IsOn)
+            var starting = members
+                .Where(member => !states[member].IsOn)
                 .Select(member => (Member: member, TimeOff: period.Start - states[member].Since))
                 .OrderBy(each => (each.TimeOff < offer.Unit.MinDownTime, offer.Unit.StartCostAfter(each.TimeOff), -each.TimeOff))
-                .Select(each => each.Member).Take(starts[t]);
+                .Select(each => each.Member)
+                .Take(starts[t]);
             foreach (var member in starts[t] + stops[t] > 0 ? stopping.Concat(starting).ToList() : [])
             {
                 states[member] = (!states[member].IsOn, period.Start);
@@ -42,16 +44,35 @@ internal static class UnitGroups
     {
         var (problem, limits) = (refinements.Problem, refinements.Limits[index]);
         var (offer, unit) = (limits.Offer, limits.Offer.Unit);
-        if (problem.IsIsland || problem.Reserve.CoversLargestUnit || offer.MaxSwitchings is not null || offer.PromisedStarts.Count > 0
-            || unit.StartCosts.Count > 2 || !limits.IsMemoryless || limits.IsOut.Contains(true))
+        if (
+            problem.IsIsland
+            || problem.Reserve.CoversLargestUnit
+            || offer.MaxSwitchings is not null
+            || offer.PromisedStarts.Count > 0
+            || unit.StartCosts.Count > 2
+            || !limits.IsMemoryless
+            || limits.IsOut.Contains(true)
+        )
         {
             return Invariant($"{index}");
         }
 
         var curve = unit.Cost is Domain.Assets.PiecewiseCost piecewise ? string.Join(' ', piecewise.Points) : $"{unit.Cost}";
         return string.Join(
-            '|', problem.Transmission is null ? 0 : unit.Bus, unit.MinPowerMw, unit.MaxPowerMw, unit.MaxReserveMw, curve, unit.MinUpTime,
-            unit.MinDownTime, unit.MustRun, unit.StopCost, string.Join(' ', unit.StartCosts), offer.Initial.Running,
-            offer.Initial.TimeInState, offer.EarliestStart.UtcTicks);
+            '|',
+            problem.Transmission is null ? 0 : unit.Bus,
+            unit.MinPowerMw,
+            unit.MaxPowerMw,
+            unit.MaxReserveMw,
+            curve,
+            unit.MinUpTime,
+            unit.MinDownTime,
+            unit.MustRun,
+            unit.StopCost,
+            string.Join(' ', unit.StartCosts),
+            offer.Initial.Running,
+            offer.Initial.TimeInState,
+            offer.EarliestStart.UtcTicks
+        );
     }
 }

@@ -59,9 +59,14 @@ internal sealed class UnitModel
     public IEnumerable<(int Unit, double[] PowerMw, bool[] On)> Read(MilpSolution solution, CommitmentProblem problem)
     {
         var on = UnitGroups.Split(Offer, Members.Length, problem.Periods, Whole(Status.Starts), Whole(Status.Stops));
-        var eachMw = _outputMw.Select((output, t) => solution[Status.IsOn[t]] is var count and > 0.5
-            ? Offer.Unit.MinPowerMw + Math.Clamp(solution[output] / Math.Round(count), 0, _limits.RangeMw[t])
-            : 0).ToList();
+        var eachMw = _outputMw
+            .Select(
+                (output, t) =>
+                    solution[Status.IsOn[t]] is var count and > 0.5
+                        ? Offer.Unit.MinPowerMw + Math.Clamp(solution[output] / Math.Round(count), 0, _limits.RangeMw[t])
+                        : 0
+            )
+            .ToList();
         return Members.Select((unit, member) => (unit, on[member].Select((isOn, t) => isOn ? eachMw[t] : 0).ToArray(), on[member]));
 
         int[] Whole(LinearExpression[] counts) => Array.ConvertAll(counts, count => (int)Math.Round(solution[count]));
@@ -101,9 +106,10 @@ internal sealed class UnitModel
     /// <summary>The most that output and reserve come to together.</summary>
     private LinearExpression AddCeiling(int t, bool sharesRamp)
     {
-        LinearExpression[] byRamp = _limits.UpMw[t] < _limits.FullRangeMw
-            ? [Before(t) + (_limits.UpMw[t] * Status.IsOn[t]) + ((_limits.StartMw[t] - _limits.UpMw[t]) * Status.Starts[t])]
-            : [];
+        LinearExpression[] byRamp =
+            _limits.UpMw[t] < _limits.FullRangeMw
+                ? [Before(t) + (_limits.UpMw[t] * Status.IsOn[t]) + ((_limits.StartMw[t] - _limits.UpMw[t]) * Status.Starts[t])]
+                : [];
         if (!sharesRamp)
         {
             Array.ForEach(byRamp, limit => _model.Require(_outputMw[t] <= limit));
@@ -145,14 +151,22 @@ internal sealed class UnitModel
         }
 
         var (first, rampedMw) = (t, 0.0);
-        while (first > 0 && Status.HoldsOn(first - 1, Math.Min(t + 1, _outputMw.Length - 1))
-            && _limits.StartMw[first - 1] + (rampedMw += _limits.UpMw[first]) is var reachMw && reachMw < rangeMw)
+        while (
+            first > 0
+            && Status.HoldsOn(first - 1, Math.Min(t + 1, _outputMw.Length - 1))
+            && _limits.StartMw[first - 1] + (rampedMw += _limits.UpMw[first]) is var reachMw
+            && reachMw < rangeMw
+        )
         {
             limitMw -= (rangeMw - reachMw) * Status.Starts[--first];
         }
 
         rampedMw = 0;
-        for (var stop = t + 2; looksAhead && Status.HoldsOn(first, stop) && stopMw[stop] + (rampedMw += _limits.DownMw[stop - 1]) < rangeMw; stop++)
+        for (
+            var stop = t + 2;
+            looksAhead && Status.HoldsOn(first, stop) && stopMw[stop] + (rampedMw += _limits.DownMw[stop - 1]) < rangeMw;
+            stop++
+        )
         {
             limitMw -= (rangeMw - stopMw[stop] - rampedMw) * Status.Stops[stop];
         }

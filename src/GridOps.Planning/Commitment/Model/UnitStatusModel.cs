@@ -16,7 +16,12 @@ internal sealed class UnitStatusModel
     public UnitStatusModel(LinearModel model, IReadOnlyList<Period> periods, UnitLimits limits, int count, bool?[]? held)
     {
         (_model, _periods, _limits, _count) = (model, periods, limits, count);
-        IsOn = [.. periods.Select((_, t) => (limits.Forced[t] ?? held?[t]) is { } on ? (on ? count : 0) : (LinearExpression)model.AddInteger(count))];
+        IsOn =
+        [
+            .. periods.Select(
+                (_, t) => (limits.Forced[t] ?? held?[t]) is { } on ? (on ? count : 0) : (LinearExpression)model.AddInteger(count)
+            ),
+        ];
         (Starts, Stops) = (new LinearExpression[periods.Count], new LinearExpression[periods.Count]);
         for (var t = 0; t < periods.Count; t++)
         {
@@ -40,11 +45,16 @@ internal sealed class UnitStatusModel
 
     private UnitOffer Offer => _limits.Offer;
 
-    public LinearExpression WasOn(int t) => t > 0 ? IsOn[t - 1] : Offer.Initial.Running ? _count : 0;
+    public LinearExpression WasOn(int t) =>
+        t > 0 ? IsOn[t - 1]
+        : Offer.Initial.Running ? _count
+        : 0;
 
     /// <summary>Whether a unit that starts in one period must still be on in a later one.</summary>
     public bool HoldsOn(int start, int later) =>
-        later < _periods.Count && _periods[later].Start - _periods[start].Start < Offer.Unit.MinUpTime && !_limits.IsOut.AsSpan(start..(later + 1)).Contains(true);
+        later < _periods.Count
+        && _periods[later].Start - _periods[start].Start < Offer.Unit.MinUpTime
+        && !_limits.IsOut.AsSpan(start..(later + 1)).Contains(true);
 
     /// <summary>For one unit these are whole wherever the status is, so the solver need not branch on them.</summary>
     private void AddSwitches(int t)
@@ -60,7 +70,10 @@ internal sealed class UnitStatusModel
         }
         else
         {
-            (Starts[t], Stops[t]) = _count > 1 ? (_model.AddInteger(_count), _model.AddInteger(_count)) : (_model.AddVariable(0, _count), _model.AddVariable(0, _count));
+            (Starts[t], Stops[t]) =
+                _count > 1
+                    ? (_model.AddInteger(_count), _model.AddInteger(_count))
+                    : (_model.AddVariable(0, _count), _model.AddVariable(0, _count));
             _model.Require((now - before).EqualTo(Starts[t] - Stops[t]));
         }
 
@@ -128,7 +141,10 @@ internal sealed class UnitStatusModel
         }
 
         // The stop before the horizon has the index -1.
-        LinearExpression StopsOf(int s) => s >= 0 ? Stops[s] : initial.Running ? 0 : _count;
+        LinearExpression StopsOf(int s) =>
+            s >= 0 ? Stops[s]
+            : initial.Running ? 0
+            : _count;
     }
 
     private TimeSpan Since(int earlier, int t) => _periods[t].Start - _periods[earlier].Start;

@@ -24,14 +24,19 @@ internal static class BranchAndBound
             var isSmall = plant.Units.Count * plant.Problem.Periods.Count <= SmallModel;
             var options = new MilpOptions
             {
-                Effort = !isSmall ? MilpEffort.Full : plant.HasGroups ? MilpEffort.AsStated : MilpEffort.Light,
+                Effort =
+                    !isSmall ? MilpEffort.Full
+                    : plant.HasGroups ? MilpEffort.AsStated
+                    : MilpEffort.Light,
                 RelativeGap = share * search.Gap,
                 TimeLimit = search.TimeLeft,
                 Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToList() ?? guess),
                 IsEnough = (objective, bound) =>
                 {
                     search.Prove(bound);
-                    return !isSmall && objective < search.Best?.Objective && search.WouldDo(objective + (search.Gap * Math.Abs(objective) / 50));
+                    return !isSmall
+                        && objective < search.Best?.Objective
+                        && search.WouldDo(objective + (search.Gap * Math.Abs(objective) / 50));
                 },
             };
             search.Prove(plant.Model.LeastConceivableCost);
@@ -46,7 +51,9 @@ internal static class BranchAndBound
             {
                 if (search.AllowsShortfalls)
                 {
-                    throw new InvalidOperationException("No schedule keeps to the units' own limits: see their must-run and switching rules.");
+                    throw new InvalidOperationException(
+                        "No schedule keeps to the units' own limits: see their must-run and switching rules."
+                    );
                 }
 
                 search.AllowShortfalls();
@@ -85,9 +92,15 @@ internal static class BranchAndBound
         for (var isLearning = search.Refinements.Factors is not null; isLearning && !search.IsOver;)
         {
             var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true);
-            var (solution, bound) = Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending);
+            var (solution, bound) = Highs.Solve(
+                plant.Model,
+                new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft },
+                search.Ending
+            );
             search.Prove(bound);
-            isLearning = solution is not null && search.Refinements.LearnLineLimits(t => plant.Injections(t).Select(each => (each.Bus, solution[each.PowerMw])));
+            isLearning =
+                solution is not null
+                && search.Refinements.LearnLineLimits(t => plant.Injections(t).Select(each => (each.Bus, solution[each.PowerMw])));
         }
     }
 }

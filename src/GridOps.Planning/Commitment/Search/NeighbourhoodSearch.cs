@@ -24,7 +24,8 @@ internal static class NeighbourhoodSearch
             TimeLimit = search.TimeLeft,
             MaxNodes = MaxNodes,
             Start = plant.StartFrom(start?.Units.Select(unit => unit.On).ToList()),
-            IsEnough = (objective, bound) => search.WouldDo(objective) || (search.Best is { } best && search.IsAcceptable(best) && bound > best.Objective),
+            IsEnough = (objective, bound) =>
+                search.WouldDo(objective) || (search.Best is { } best && search.IsAcceptable(best) && bound > best.Objective),
         };
         var (solution, bound) = Highs.Solve(plant.Model, options, search.Ending);
         if (solution is not null && !search.IsProved && !(solution.Objective >= search.Best?.Objective && search.IsAcceptable(search.Best)))
@@ -32,26 +33,37 @@ internal static class NeighbourhoodSearch
             search.Offer(plant, solution, neighbourhood);
         }
 
-        return solution is null ? double.IsPositiveInfinity(bound) : new ModelGap(solution.Objective, bound).Relative <= options.RelativeGap;
+        return solution is null
+            ? double.IsPositiveInfinity(bound)
+            : new ModelGap(solution.Objective, bound).Relative <= options.RelativeGap;
     }
 
     /// <summary>Solves the LP of a neighbourhood, and then the MILP of what that leaves fractional, with the periods next to it (Berthold 2014).</summary>
     public static void Round(SearchState search, Neighbourhood neighbourhood, int margin)
     {
         var plant = new CommitmentModel(search.Refinements, search.AllowsShortfalls, neighbourhood);
-        if (Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending).Solution is not { } relaxed)
+        if (
+            Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending).Solution
+            is not { } relaxed
+        )
         {
             return;
         }
 
         Solve(search, new Neighbourhood([.. plant.Units.Zip(neighbourhood.Units, (unit, restriction) =>
-        {
-            var shares = Array.ConvertAll(unit.Status.IsOn, isOn => relaxed[isOn]);
-            return restriction with
-            {
-                Status = [.. shares.Select((share, t) => shares.Take((Math.Max(0, t - margin))..(t + margin + 1)).Any(IsFractional) ? null : (bool?)(share > 0.5))],
-            };
-        })]));
+                {
+                    var shares = Array.ConvertAll(unit.Status.IsOn, isOn => relaxed[isOn]);
+                    return restriction with
+                    {
+                        Status =
+                        [
+                            .. shares.Select(
+                                (share, t) =>
+                                    shares.Take((Math.Max(0, t - margin))..(t + margin + 1)).Any(IsFractional) ? null : (bool?)(share > 0.5)
+                            ),
+                        ],
+                    };
+                })]));
 
         static bool IsFractional(double share) => share is > 1e-6 and < 1 - 1e-6;
     }
@@ -73,9 +85,18 @@ internal static class NeighbourhoodSearch
             var share = openCount / (length * problem.Units.Count);
 
             // A unit that starts or stops is near the margin, and so more likely to be worth moving.
-            var isOpen = best.Schedule.Units.Select(unit => random.NextDouble() < share * (unit.On.Distinct().Count() > 1 ? 2 : 0.7)).ToList();
-            var isDone = Solve(search, Neighbourhood.Around(best.Schedule, (unit, t) => isOpen[unit] && t >= first && t < first + length), best.Schedule);
-            openCount *= isDone && search.Best == best ? 1.15 : isDone ? 1 : 0.7;
+            var isOpen = best
+                .Schedule.Units.Select(unit => random.NextDouble() < share * (unit.On.Distinct().Count() > 1 ? 2 : 0.7))
+                .ToList();
+            var isDone = Solve(
+                search,
+                Neighbourhood.Around(best.Schedule, (unit, t) => isOpen[unit] && t >= first && t < first + length),
+                best.Schedule
+            );
+            openCount *=
+                isDone && search.Best == best ? 1.15
+                : isDone ? 1
+                : 0.7;
         }
     }
 }

@@ -26,7 +26,9 @@ internal static class Redispatch
     public static Candidate Of(Refinements refinements, Schedule committed, double costTolerance, Neighbourhood? within = null)
     {
         var held = Neighbourhood.Around(committed);
-        held = within is null ? held : new([.. held.Units.Zip(within.Units, (unit, narrowed) => unit with { OutputMw = narrowed.OutputMw })]);
+        held = within is null
+            ? held
+            : new([.. held.Units.Zip(within.Units, (unit, narrowed) => unit with { OutputMw = narrowed.OutputMw })]);
         for (var round = 1; ; round++)
         {
             var plant = new CommitmentModel(refinements, allowsShortfalls: true, held);
@@ -51,9 +53,13 @@ internal static class Redispatch
 
         while (true)
         {
-            var solution = Highs.Solve(plant.Model, new MilpOptions()).Solution ?? throw new InvalidOperationException("A commitment has no dispatch.");
-            var undecided = plant.Storage.Zip(committed.Storage)
-                .SelectMany(store => store.First.PeriodsInBothDirections(solution).Select(t => (store.First, t, IsCharging: store.Second.PowerMw[t] < 0)))
+            var solution = Highs.Solve(plant.Model, new MilpOptions()).Solution
+                ?? throw new InvalidOperationException("A commitment has no dispatch.");
+            var undecided = plant
+                .Storage.Zip(committed.Storage)
+                .SelectMany(store =>
+                    store.First.PeriodsInBothDirections(solution).Select(t => (store.First, t, IsCharging: store.Second.PowerMw[t] < 0))
+                )
                 .ToList();
             if (undecided.Count == 0)
             {
@@ -65,17 +71,29 @@ internal static class Redispatch
     }
 
     /// <summary>By how much the model's fuel cost is below the true one.</summary>
-    private static double TangentShortfall(Refinements refinements, Schedule schedule) => (
-        from unit in refinements.Problem.Units.Index()
-        let asset = unit.Item.Unit
-        where asset.Cost is Domain.Assets.QuadraticCost
-        from period in refinements.Problem.Periods.Index()
-        where schedule.Units[unit.Index].On[period.Index]
-        let mw = schedule.Units[unit.Index].PowerMw[period.Index]
-        select period.Item.Hours * (asset.Cost.PerHourAt(mw) - refinements.SegmentsOf(unit.Index, period.Index).PerHourAt(mw - asset.MinPowerMw))).Sum();
+    private static double TangentShortfall(Refinements refinements, Schedule schedule) =>
+        (
+            from unit in refinements.Problem.Units.Index()
+            let asset = unit.Item.Unit
+            where asset.Cost is Domain.Assets.QuadraticCost
+            from period in refinements.Problem.Periods.Index()
+            where schedule.Units[unit.Index].On[period.Index]
+            let mw = schedule.Units[unit.Index].PowerMw[period.Index]
+            select period.Item.Hours
+                * (asset.Cost.PerHourAt(mw) - refinements.SegmentsOf(unit.Index, period.Index).PerHourAt(mw - asset.MinPowerMw))
+        ).Sum();
 
-    private static LinearExpression TieBreaks(CommitmentModel plant) => LinearExpression.Sum(plant.Problem.Periods.Select((period, t) =>
-        TieBreakPerMwh * period.Hours * (
-            LinearExpression.Sum(plant.Renewables.Select((renewable, rank) => rank / (10.0 * plant.Renewables.Count) * renewable.PowerMw[t]))
-            - LinearExpression.Sum(plant.Storage.Select(store => store.EnergyMwh[t])))));
+    private static LinearExpression TieBreaks(CommitmentModel plant) =>
+        LinearExpression.Sum(
+            plant.Problem.Periods.Select(
+                (period, t) =>
+                    TieBreakPerMwh
+                    * period.Hours
+                    * (
+                        LinearExpression.Sum(
+                            plant.Renewables.Select((renewable, rank) => rank / (10.0 * plant.Renewables.Count) * renewable.PowerMw[t])
+                        ) - LinearExpression.Sum(plant.Storage.Select(store => store.EnergyMwh[t]))
+                    )
+            )
+        );
 }

@@ -66,7 +66,10 @@ internal sealed class SearchState : IDisposable
         var candidate = Redispatch.Of(Refinements, plant.Read(solution), Gap / 8, within);
         lock (_lock)
         {
-            if (Best is not { } best || (IsAcceptable(candidate), -candidate.Objective).CompareTo((IsAcceptable(best), -best.Objective)) > 0)
+            if (
+                Best is not { } best
+                || (IsAcceptable(candidate), -candidate.Objective).CompareTo((IsAcceptable(best), -best.Objective)) > 0
+            )
             {
                 Best = candidate;
                 Changed();
@@ -118,7 +121,9 @@ internal sealed class SearchState : IDisposable
 
     private void Changed()
     {
-        _options.Progress?.Invoke(new CommitmentProgress(Elapsed, Best is { } best && IsAcceptable(best) ? best.Objective : null, LowerBound));
+        _options.Progress?.Invoke(
+            new CommitmentProgress(Elapsed, Best is { } best && IsAcceptable(best) ? best.Objective : null, LowerBound)
+        );
         if (IsProved)
         {
             _ending.Cancel();
