@@ -1,5 +1,7 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Files.Csv;
 using GridOps.Operations.Ports;
 
@@ -8,6 +10,9 @@ namespace GridOps.Files;
 /// <summary>Supplied forecasts in a CSV that someone else keeps up to date. It is read again whenever it has changed.</summary>
 public sealed class ForecastFile(Site site, string path) : IForecastFeed
 {
+    private const string Irradiance = "irradiance_w_per_m2";
+    private const string WindSpeed = "wind_m_per_s";
+
     private (DateTime WrittenAt, long Length) _version;
     private IReadOnlyList<SuppliedForecast> _forecasts = [];
 
@@ -23,7 +28,13 @@ public sealed class ForecastFile(Site site, string path) : IForecastFeed
         return _forecasts;
     }
 
-    /// <summary>A series in MW takes the place of the per-unit one of its kind.</summary>
+    private TimeSeries? FromWeather(string name, Dictionary<string, TimeSeries> columns) =>
+        site.Renewables.FirstOrDefault(plant => plant.Name == name) is { } plant
+        && columns.GetValueOrDefault(plant.Kind == RenewableKind.Pv ? Irradiance : WindSpeed) is { } weather
+            ? new TimeSeries([.. weather.Points.Select(point => point with { Value = plant.PowerMwIn(point.Value) })])
+            : null;
+
+    /// <summary>A series in MW takes the place of the per-unit one of its kind, and that of the weather.</summary>
     private List<SuppliedForecast> Read(DateTimeOffset issuedAt)
     {
         var ratingsMw = site.Renewables.ToDictionary(plant => plant.Name, plant => plant.RatedPowerMw);
@@ -37,12 +48,13 @@ public sealed class ForecastFile(Site site, string path) : IForecastFeed
             );
         }
 
+        (known[Irradiance], known[WindSpeed]) = (Bounds.Between(-10, 2000), Bounds.Between(0, 100));
         var columns = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. known.Keys]);
         var scaled = ProfilesFile.ProfilesOf(columns, ProfilesFile.ForecastColumns).InMw(site);
         return
         [
             .. ratingsMw.Keys.SelectMany(name =>
-                (columns.GetValueOrDefault($"{name}_mw") ?? scaled.GetValueOrDefault(name)) is { } powerMw
+                (columns.GetValueOrDefault($"{name}_mw") ?? scaled.GetValueOrDefault(name) ?? FromWeather(name, columns)) is { } powerMw
                     ? new[] { new SuppliedForecast(name, issuedAt, powerMw) }
                     : []
             ),

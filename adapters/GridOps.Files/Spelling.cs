@@ -10,8 +10,10 @@ public static class Spelling
     public static string Advice(string word, IEnumerable<string> known)
     {
         var choices = known.Distinct().ToList();
-        var nearest = word.Length > MaxQuoted ? null : choices.MinBy(choice => Distance(word, choice));
-        return nearest is not null && Distance(word, nearest) <= Math.Max(2, Math.Max(word.Length, nearest.Length) / 2)
+        var begun = choices.FindAll(choice => word.Length > 3 && choice.StartsWith(word, StringComparison.OrdinalIgnoreCase));
+        var nearest = word.Length > MaxQuoted ? null : (begun.Count > 0 ? begun : choices).MinBy(choice => Distance(word, choice));
+        return nearest is not null
+            && (begun.Count > 0 || Distance(word, nearest) <= Math.Max(2, Math.Max(word.Length, nearest.Length) * 2 / 5))
                 ? $"Did you mean {nearest}?"
             : choices.Count is > 0 and <= MaxListed ? $"Expected one of: {string.Join(", ", choices)}"
             : "";

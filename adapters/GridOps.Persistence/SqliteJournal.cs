@@ -179,12 +179,14 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             json => FromJson<SuppliedForecast>(json)
         );
 
-    public Task SaveHistoryAsync(IReadOnlyDictionary<string, TimeSeries> historyMw) =>
+    public Task SaveHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw) =>
         ExecuteAsync(
-            "INSERT INTO history (time, series, power_mw) VALUES (@time, @Key, @Value) ON CONFLICT (time, series) DO UPDATE SET power_mw = @Value",
+            "INSERT INTO history (kind, time, series, power_mw) VALUES (@kind, @time, @Key, @Value) "
+                + "ON CONFLICT (kind, time, series) DO UPDATE SET power_mw = @Value",
             historyMw.SelectMany(series =>
                 series.Value.Points.Select(point => new
                 {
+                    kind = kind.ToString(),
                     time = Text(point.Time),
                     series.Key,
                     point.Value,
@@ -192,11 +194,11 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             )
         );
 
-    public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(DateTimeOffset from)
+    public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from)
     {
         var rows = await QueryAsync<(string Series, string Time, double PowerMw)>(
-            "SELECT series, time, power_mw FROM history WHERE time >= @from ORDER BY time",
-            new { from = Text(from) }
+            "SELECT series, time, power_mw FROM history WHERE kind = @kind AND time >= @from ORDER BY time",
+            new { kind = kind.ToString(), from = Text(from) }
         );
         return rows.GroupBy(row => row.Series, row => new TimePoint(Instant(row.Time), row.PowerMw))
             .ToDictionary(series => series.Key, series => new TimeSeries([.. series]));

@@ -22,6 +22,13 @@ internal static class NetworkBenchmarks
         };
         command.SetAction(args =>
         {
+            var source = Case(args.GetRequiredValue(folder), "case2869pegase");
+            var grid = new Circuit(source);
+            var again = Warm.Seconds(() => SolveFromStart(grid, grid.Newton.Solve));
+            var whole = Warm.Seconds(() => PowerFlowSolver.Solve(source));
+            Console.WriteLine(
+                $"case2869pegase: {1e3 * again:0.0} ms with the ordering reused, {again / 0.025:0.00} of 25 ms; {1e3 * whole:0.0} ms with set-up and report\n"
+            );
             CompareSweeps(new Circuit(Case(args.GetRequiredValue(folder), "case33bw")));
             Console.WriteLine("\n| Buses | A batch of 8 | For each bus and scenario | Scalar, for each bus |\n|---|---|---|---|");
             foreach (var size in new[] { 100, 1000, 10_000, 100_000 })
@@ -36,14 +43,6 @@ internal static class NetworkBenchmarks
                     $"| {size:N0} | {1e3 * seconds:0.000} ms | {1e9 * seconds / size / 8:0.0} ns | {1e9 * scalar / size:0} ns |"
                 );
             }
-
-            var source = Case(args.GetRequiredValue(folder), "case2869pegase");
-            var grid = new Circuit(source);
-            var again = Warm.Seconds(() => SolveFromStart(grid, grid.Newton.Solve));
-            var whole = Warm.Seconds(() => PowerFlowSolver.Solve(source));
-            Console.WriteLine(
-                $"\ncase2869pegase: {1e3 * again:0.0} ms with the ordering reused, {again / 0.025:0.00} of 25 ms; {1e3 * whole:0.0} ms with set-up and report"
-            );
         });
         return command;
     }

@@ -15,6 +15,8 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     ReplanBenchmark.Create(),
     NetworkBenchmarks.PowerFlow(),
     NetworkBenchmarks.VoltVar(),
+    ForecastBenchmarks.Forecast(),
+    ForecastBenchmarks.Backtest(),
     BatBenchmark.Create(),
     StudyBenchmarks.Siting(),
     StudyBenchmarks.VirtualPlant(),

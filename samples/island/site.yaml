@@ -18,7 +18,7 @@ schedule:
   real_time: 1min
   replan_deviation_mw: 0.5
 
-reserve: {load_share: 0.1, renewable_share: 0.3, headroom_up_mw: 0.1, headroom_down_mw: 0.1}
+reserve: {load_share: 0.1, renewable_share: 0.3, risk: 0.01, headroom_up_mw: 0.1, headroom_down_mw: 0.1}
 
 # The first grid-forming source that is online leads: these units in their order, then the battery.
 units:

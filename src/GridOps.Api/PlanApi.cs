@@ -73,6 +73,10 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
         {
             Series = basis.Series,
             Sources = { basis.Sources.Select(source => source.To<V1.ForecastSource>()) },
+            SuppliedIssueTime = basis.SuppliedAt?.ToTimestamp(),
+            SuppliedEndTime = basis.SuppliedUntil?.ToTimestamp(),
+            LowMw = { basis.LowMw },
+            HighMw = { basis.HighMw },
         });
         return new V1.Plan
         {

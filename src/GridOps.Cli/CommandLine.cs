@@ -31,6 +31,8 @@ internal static class CommandLine
             CheckCommand.Create(),
             SimulateCommand.Create(),
             ServeCommand.Create(),
+            ImportHistoryCommand.Create(),
+            BacktestCommand.Create(),
             CommitCommand.Create(),
             DispatchCommand.Create(),
             NetworkCommands.PowerFlow(),
@@ -46,6 +48,8 @@ internal static class CommandLine
             },
             new Option<bool>(JsonFlag) { Description = "Print one JSON object. Progress and logs go to standard error.", Recursive = true },
         };
+
+        NumberOptions.Apply(root);
 
         // Without this, an argument that begins with @ would be read as the name of a file of arguments.
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

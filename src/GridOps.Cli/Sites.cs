@@ -14,6 +14,12 @@ internal static class Sites
 
     public static Argument<string> Argument() => new("SITE") { Description = $"A site file, or a folder that holds {FileName}." };
 
+    public static Option<string> JournalOption() =>
+        new("--journal") { Description = "The SQLite file. Default: journal.db beside the site file.", HelpName = "FILE" };
+
+    public static string JournalOf(string given) =>
+        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(PathOf(given))) ?? "", "journal.db");
+
     public static string PathOf(string given) => Directory.Exists(given) ? Path.Combine(given, FileName) : given;
 
     public static Site Read(string given) => SiteFile.Read(PathOf(given), OpcUaRules);

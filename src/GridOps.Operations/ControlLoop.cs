@@ -1,7 +1,9 @@
+using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -32,7 +34,7 @@ public sealed class ControlLoop : IAsyncDisposable
         Plans = new PlanBook(site, Journal);
         Runs = new RunLanes(ExecuteAsync, Journal, Events, Clock, ports.Logger);
         _observer = new PlantObserver(site, Telemetry, Journal, Events, Clock);
-        _forecasts = new ForecastBook(ports.Forecasts, Journal, Events);
+        _forecasts = new ForecastBook(site, ports.Forecasts, Journal, Events);
         _planStage = new PlanStage(site, _forecasts, Plans, Journal, Events);
         _dispatchStage = new DispatchStage(site, Telemetry, _observer, _field, Journal, Events, Clock);
         _replan = new ReplanRule(site);
@@ -57,12 +59,16 @@ public sealed class ControlLoop : IAsyncDisposable
 
     public PlantState? State => Observed?.State;
 
+    /// <summary>Of the intraday plans of the last week, as far as this process made them.</summary>
+    public IReadOnlyList<ForecastAccuracy> ForecastAccuracy() => _forecasts.Accuracy();
+
     /// <summary>Takes up where the journal ends. It comes before any run is requested.</summary>
     public async Task RestoreAsync()
     {
         await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
         await Plans.RestoreAsync(Clock.GetUtcNow());
-        await _observer.RestoreAsync();
+        await _observer.RestoreAsync(Plans.CurrentAt(Clock.GetUtcNow()));
+        await _forecasts.RestoreAsync(Clock.GetUtcNow());
     }
 
     /// <summary>Starts listening to the field, and acting on what it says.</summary>
@@ -104,7 +110,7 @@ public sealed class ControlLoop : IAsyncDisposable
         var observed = await _observer.ObserveAsync();
         var (state, plan) = (observed.State, Plans.CurrentFor(observed.State));
         Ask(RunKind.Intraday, _replan.BeforeDispatch(state, plan));
-        await _forecasts.RecordAsync(state, Site.ShareOfPeak(observed.Site.PeakLoadMw));
+        await _forecasts.RecordAsync(observed, _dispatchStage.Standing);
         if (plan is null)
         {
             return "no setpoints: there is no plan yet";

@@ -10,7 +10,7 @@ namespace GridOps.Simulation;
 /// <param name="advancePlant">Brings the plant up to the clock, and completes when the loop has its measurements.</param>
 public sealed class LockStep(ControlLoop loop, SimulationClock clock, Func<CancellationToken, Task> advancePlant)
 {
-    private static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(1);
+    internal static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(1);
 
     private readonly Func<DateTimeOffset, IReadOnlyList<(RunKind Kind, DateTimeOffset Due)>> _timetable = CadenceTriggers.Timetable(
         loop.Site,

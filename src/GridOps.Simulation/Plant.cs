@@ -66,6 +66,9 @@ public sealed class Plant
         }
     }
 
+    /// <summary>What a controller at a bus would measure there; 0 where it is dead.</summary>
+    internal double VoltageAt(int bus) => _flow?.Voltages.FirstOrDefault(voltage => voltage.Bus == bus).VmPu ?? 0;
+
     /// <summary>Takes effect in the next step.</summary>
     public void Command(Setpoint setpoint)
     {

@@ -14,6 +14,6 @@ public sealed class ProfileForecasts(Site site, Profiles forecast) : IForecastFe
             .. forecast
                 .Between(now - TimeSpan.FromDays(1), now + Lead)
                 .InMw(site)
-                .Select(series => new SuppliedForecast(series.Key, now - Lead, series.Value)),
+                .Select(series => new SuppliedForecast(series.Key, now, series.Value)),
         ];
 }

@@ -42,7 +42,8 @@ internal static class AcRules
             findings.Equal(residuals[bus.Id].Magnitude, 0, Invariant($"bus {bus.Id}"), t, "the power mismatch in MVA", ResidualMva);
         }
 
-        findings.Equal(flow.LossMw, balance.LossMw, "network", t, "the loss in MW", ResidualMva);
+        var shuntMw = network.Buses.Sum(bus => bus.ShuntMw * Math.Pow(voltages[bus.Id].Magnitude, 2));
+        findings.Equal(flow.LossMw, balance.LossMw + shuntMw, "network", t, "the loss in MW", ResidualMva);
         var outside = network
             .Buses.Zip(flow.Voltages)
             .Where(each =>

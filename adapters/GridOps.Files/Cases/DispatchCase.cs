@@ -41,7 +41,14 @@ public static class DispatchCase
         string[] known = ["name", .. Figures.Keys];
         foreach (var other in table.Columns.Except(known).Where(column => column != ""))
         {
-            table.Refuse(true, table.HeaderLine, other, $"is not a known column. {Spelling.Advice(other, known)}");
+            table.Refuse(
+                true,
+                table.HeaderLine,
+                other,
+                other.Contains("ramp") || other.Contains("zone")
+                    ? "ramps and zones need a YAML file"
+                    : $"is not a known column. {Spelling.Advice(other, known)}"
+            );
         }
 
         Figures
@@ -56,6 +63,12 @@ public static class DispatchCase
                 {
                     var name = nameColumn < 0 ? Invariant($"G{index + 1}") : row.Cells[nameColumn];
                     table.Refuse(name == "" || !names.Add(name), row.Line, "name", name == "" ? "is empty" : "another unit has this name");
+                    table.Refuse(
+                        name.ToUpperInvariant().TrimEnd(':') is "TOTAL" or "TOTALS" or "SUM" or "GRAND TOTAL",
+                        row.Line,
+                        "name",
+                        "this looks like a row of totals. Take it out"
+                    );
                     foreach (var key in Figures.Keys.Take(3).Where(columns.ContainsKey))
                     {
                         table.Refuse(row.Cells[columns[key]] == "", row.Line, key, "is empty");

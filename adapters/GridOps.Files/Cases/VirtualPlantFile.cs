@@ -91,7 +91,9 @@ public sealed class VirtualPlantFile
             Resources =
             [
                 .. Resources("pv", ResourceKind.Pv, section => Generator(section, sun.Select(PvCurve.OutputPu))),
-                .. Resources("wind", ResourceKind.Wind, section => Generator(section, wind.Select(CurveOf(section).OutputPu))),
+                .. Resources("wind", ResourceKind.Wind, section =>
+                    Generator(section, wind.Select(CommonSections.WindCurveOf(section).OutputPu))
+                ),
                 .. Resources("ev_charging", ResourceKind.EvCharging, Vehicles),
                 .. Resources("demand_response", ResourceKind.DemandResponse, section => Response(section, prices)),
             ],
@@ -108,22 +110,6 @@ public sealed class VirtualPlantFile
             Search = CommonSections.SearchOf(search, study.Search),
             MaxEnumeratedBits = search.OptionalWhole("enumerate_up_to_bits", 0, 24) ?? study.MaxEnumeratedBits,
         };
-
-        static WindCurve CurveOf(Section section)
-        {
-            var (usual, speed) = (new WindCurve(), Bounds.Between(0, 100));
-            var curve = new WindCurve(
-                section.OptionalNumber("cut_in_m_per_s", speed) ?? usual.CutInMPerS,
-                section.OptionalNumber("rated_m_per_s", speed) ?? usual.RatedMPerS,
-                section.OptionalNumber("cut_out_m_per_s", speed) ?? usual.CutOutMPerS
-            );
-            section.Refuse(
-                curve.CutInMPerS >= curve.RatedMPerS || curve.RatedMPerS > curve.CutOutMPerS,
-                "rated_m_per_s",
-                "must be between the cut-in and cut-out speeds"
-            );
-            return curve;
-        }
     }
 
     private double[] Hourly(string key, double most, string neededBy)

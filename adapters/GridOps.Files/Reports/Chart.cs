@@ -23,6 +23,9 @@ internal sealed class Chart(string caption, string xTitle, double width = 330)
         return Add(name, colour, 0, isDashed, all.Select((value, step) => ((step + 0.5) * hours, value)));
     }
 
+    public Chart Line(string name, string colour, IEnumerable<(double X, double Y)> points, bool isDashed = false) =>
+        Add(name, colour, 0, isDashed, points);
+
     public Chart Dots(string name, string colour, double radius, IEnumerable<(double X, double Y)> points) =>
         Add(name, colour, radius, false, points);
 

@@ -1,3 +1,4 @@
+using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Operations.Ports;
 
@@ -8,6 +9,8 @@ public sealed class ReportWriter : IReportWriter
     public Report Of(StorageStudy study, StorageResult result) => new StorageReport(study, result).Write();
 
     public Report Of(VirtualPlantStudy study, VirtualPlantResult result) => new VirtualPlantReport(study, result).Write();
+
+    public Report Of(Site site, BacktestResult result) => new BacktestReport(site, result).Write();
 
     public string SiteAssets(StorageStudy study, StorageResult result) =>
         "storage:\n"

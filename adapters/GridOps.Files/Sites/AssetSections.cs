@@ -133,6 +133,7 @@ internal sealed class AssetSections(Section root, Network network)
             RatedPowerMw = section.Number("rated_mw", Bounds.Positive),
             ConverterMva = section.OptionalNumber("converter_mva", Bounds.Positive),
             Curtailable = section.Flag("curtailable") ?? true,
+            WindCurve = kind == RenewableKind.Wind ? CommonSections.WindCurveOf(section) : new(),
         };
         section.Refuse(name == SuppliedForecast.LoadSeries, null, "needs another name: this one is that of the demand forecast");
         section.Refuse(plant.ConverterMva < plant.RatedPowerMw, "converter_mva", "must not be below rated_mw");

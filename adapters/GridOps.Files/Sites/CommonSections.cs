@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Resources;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Files.Yaml;
@@ -34,6 +35,22 @@ internal static class CommonSections
         var advice = Spelling.Advice(name, TimeZoneInfo.GetSystemTimeZones().Select(each => each.Id));
         root.Refuse(true, "time_zone", $"{Spelling.Quote(name)} is not a time zone of this machine, such as Europe/Lisbon. {advice}");
         return TimeZoneInfo.Utc;
+    }
+
+    public static WindCurve WindCurveOf(Section section)
+    {
+        var (usual, speed) = (new WindCurve(), Bounds.Between(0, 100));
+        var curve = new WindCurve(
+            section.OptionalNumber("cut_in_m_per_s", speed) ?? usual.CutInMPerS,
+            section.OptionalNumber("rated_m_per_s", speed) ?? usual.RatedMPerS,
+            section.OptionalNumber("cut_out_m_per_s", speed) ?? usual.CutOutMPerS
+        );
+        section.Refuse(
+            curve.CutInMPerS >= curve.RatedMPerS || curve.RatedMPerS > curve.CutOutMPerS,
+            "rated_m_per_s",
+            "must be between the cut-in and cut-out speeds"
+        );
+        return curve;
     }
 
     public static SearchSize SearchOf(Section section, SearchSize usual) =>

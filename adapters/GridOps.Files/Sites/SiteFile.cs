@@ -59,7 +59,7 @@ public static class SiteFile
             );
             site = site with
             {
-                Reserve = CommonSections.ReserveOf(root.Child("reserve"), UsualReserve(site)),
+                Reserve = ReserveOf(root.Child("reserve"), site),
                 ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Units, site.Storage, site.Grid),
                 Cadences = CadencesOf(root.Child("schedule"), site),
                 SolveLimits = LimitsOf(root.Child("solver")),
@@ -67,6 +67,13 @@ public static class SiteFile
             };
             return new TagSections(site, patterns, protocol).Read(assets.Sections);
         });
+
+    private static ReserveRule ReserveOf(Section section, Site site) =>
+        CommonSections.ReserveOf(section, UsualReserve(site)) with
+        {
+            Risk = section.OptionalNumber("risk", Bounds.Between(0.001, 0.4)),
+            RiskLead = section.Duration("risk_lead", "1min", "1d") ?? new ReserveRule().RiskLead,
+        };
 
     private static ReserveRule UsualReserve(Site site) =>
         new()
@@ -87,6 +94,7 @@ public static class SiteFile
             RealTime = section.Duration("real_time", "100ms", "5min") ?? usual.RealTime,
             ReplanDeviationMw = section.OptionalNumber("replan_deviation_mw", Bounds.Positive) ?? 0.1 * site.PeakLoadMw,
             MaxDataAge = section.Duration("max_data_age", "2s", "1h") ?? usual.MaxDataAge,
+            MaxForecastAge = section.Duration("max_forecast_age", "1min") ?? usual.MaxForecastAge,
         };
         section.Refuse(
             !CadenceTriggers.IsValidCron(cadences.DayAheadCron),
@@ -101,5 +109,6 @@ public static class SiteFile
         {
             Gap = section.OptionalNumber("gap", Bounds.Between(0, 0.25)) ?? new SolveLimits().Gap,
             TimeLimit = section.Duration("time_limit", "1s", "1h") ?? new SolveLimits().TimeLimit,
+            Scenarios = section.OptionalWhole("scenarios", 0, 30) ?? 0,
         };
 }

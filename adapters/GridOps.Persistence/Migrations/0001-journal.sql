@@ -67,8 +67,9 @@ CREATE TABLE forecasts (
 CREATE INDEX forecasts_by_end ON forecasts (ends_at);
 
 CREATE TABLE history (
+  kind     TEXT NOT NULL,
   time     TEXT NOT NULL,
   series   TEXT NOT NULL,
   power_mw REAL NOT NULL,
-  PRIMARY KEY (time, series)
+  PRIMARY KEY (kind, time, series)
 ) STRICT, WITHOUT ROWID;

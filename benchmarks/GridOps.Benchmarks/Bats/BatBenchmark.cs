@@ -19,7 +19,7 @@ namespace GridOps.Benchmarks.Bats;
 /// <summary>Every preset beside a plain PSO and the exact answer, on the papers' problems and on standard test functions.</summary>
 internal static class BatBenchmark
 {
-    private const int FunctionEvaluations = 30_000;
+    private const int FunctionEvaluations = 10_000;
 
     private static readonly (string Name, Func<SearchProblem, int, int, SearchResult> Run)[] Methods =
     [

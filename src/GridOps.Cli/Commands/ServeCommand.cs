@@ -19,25 +19,19 @@ internal static class ServeCommand
     public static Command Create()
     {
         var (path, listen) = (Sites.Argument(), ListenOption("127.0.0.1:50051"));
-        var journalPath = new Option<string>("--journal")
-        {
-            Description = "The SQLite file. Default: journal.db beside the site file.",
-            HelpName = "FILE",
-        };
+        var journalPath = Sites.JournalOption();
         var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { path, listen, journalPath };
         return command.Doing(
             async (args, terminal, cancellation) =>
             {
-                var (sitePath, clock) = (Path.GetFullPath(Sites.PathOf(args.GetRequiredValue(path))), TimeProvider.System);
+                var clock = TimeProvider.System;
                 var (site, endpoint) = (Sites.Read(args.GetRequiredValue(path)), Endpoint(args.GetRequiredValue(listen)));
                 var (field, forecasts) = (
                     new OpcUaFieldLink(site, clock),
                     site.ForecastFile is { } file ? new ForecastFile(site, file) : null
                 );
                 using var logs = new LineLog(terminal, clock, LogLevel.Information);
-                using var journal = new SqliteJournal(
-                    args.GetValue(journalPath) ?? Path.Combine(Path.GetDirectoryName(sitePath) ?? "", "journal.db")
-                );
+                using var journal = new SqliteJournal(args.GetValue(journalPath) ?? Sites.JournalOf(args.GetRequiredValue(path)));
                 await using var loop = new ControlLoop(
                     site,
                     new LoopPorts(field, journal, forecasts, clock, logs.CreateLogger(LineLog.Category))

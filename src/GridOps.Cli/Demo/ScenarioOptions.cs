@@ -9,11 +9,11 @@ using GridOps.Simulation;
 
 namespace GridOps.Cli.Demo;
 
-/// <summary>The options that <c>demo</c> and <c>simulate</c> share.</summary>
+/// <summary>The options that <c>demo</c>, <c>simulate</c> and <c>backtest</c> share.</summary>
 internal sealed class ScenarioOptions
 {
     private static readonly TimeSpan Longest = TimeSpan.FromDays(366);
-    private static readonly TimeSpan GeneratedHistory = TimeSpan.FromDays(3);
+    private static readonly TimeSpan GeneratedHistory = TimeSpan.FromDays(28);
 
     private readonly Option<string> _profiles = new("--profiles")
     {
@@ -33,9 +33,9 @@ internal sealed class ScenarioOptions
         HelpName = "NAME@AFTER",
     };
 
-    public Command AddTo(Command command)
+    public Command AddTo(Command command, bool hasTrips = true)
     {
-        Array.ForEach<Option>([_profiles, _from, _trips], command.Add);
+        Array.ForEach<Option>(hasTrips ? [_profiles, _from, _trips] : [_profiles, _from], command.Add);
         return command;
     }
 

@@ -2,8 +2,10 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
+using GridOps.Planning.Forecasting;
 using GridOps.Scada;
 using GridOps.SimulatedPlant;
 using GridOps.Simulation;
@@ -41,9 +43,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
     /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
     public async Task StartAsync(CancellationToken cancellation)
     {
-        await _journal.SaveHistoryAsync(
-            Scenario.Profiles.Actual.Between(Scenario.Start.AddYears(-1), Scenario.Start.AddTicks(-1)).InMw(Loop.Site)
-        );
+        await History.ImportAsync(_journal, Loop.Site, Scenario.Profiles, Scenario.Start - ForecastData.Memory, Scenario.Start);
         await Loop.RestoreAsync();
         Loop.Start();
         for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down;)

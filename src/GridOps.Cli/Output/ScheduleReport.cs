@@ -25,7 +25,10 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
                     ? "No schedule meets all that the case asks."
                     : "The search ended before it had a schedule that meets all that the case asks."
             );
-            _spells.Take(20).ToList().ForEach(spell => terminal.Note(Describe(spell)));
+            _spells
+                .Take(20)
+                .ToList()
+                .ForEach(spell => terminal.Note(Describe(Status == "infeasible" ? spell : spell with { Causes = [] })));
         }
 
         return code;
@@ -117,8 +120,12 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
         );
         console.Write(Tables.Of(periods, [">Period", .. shown.Select(column => column.Heading)]));
         console.Say(
-            Invariant($"\nCost {_schedule.Cost:N2}, lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
-                + Invariant($"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule passed its check.")
+            Invariant($"\nCost {_schedule.Cost:N2}")
+                + (_spells.Count > 0 ? Invariant($", or {result.Gap.Objective:N2} with the price of the shortfall") : "")
+                + Invariant($", lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
+                + Invariant(
+                    $"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule {(_spells.Count > 0 ? "falls short" : "passed its check")}."
+                )
         );
     }
 }

@@ -27,7 +27,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isJson)
     private bool IsScreen => output == Console.Out && !Console.IsOutputRedirected;
 
     /// <summary>Text from files and servers must not move the cursor or recolour the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(c => char.IsControl(c) && c is not ('\n' or '\t') ? '\uFFFD' : c));
 
     public ExitCode Show(object json, Action<IAnsiConsole> forPeople, ExitCode code = ExitCode.Result)
     {

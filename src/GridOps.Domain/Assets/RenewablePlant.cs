@@ -1,3 +1,5 @@
+using GridOps.Domain.Resources;
+
 namespace GridOps.Domain.Assets;
 
 public enum RenewableKind
@@ -16,4 +18,10 @@ public sealed record RenewablePlant : Asset
     public double? ConverterMva { get; init; }
 
     public bool Curtailable { get; init; } = true;
+
+    public WindCurve WindCurve { get; init; } = new();
+
+    /// <summary>At an irradiance in W/m² or, for wind, a speed in m/s.</summary>
+    public double PowerMwIn(double weather) =>
+        RatedPowerMw * (Kind == RenewableKind.Pv ? PvCurve.OutputPu(weather) : WindCurve.OutputPu(weather));
 }

@@ -14,5 +14,18 @@ public sealed record OperatingPoint(
 
 public readonly record struct BusVoltage(int Bus, double VmPu, double VaDeg);
 
-/// <summary>A solved AC power flow, with the leader's injection as solved and voltages in the network's bus order.</summary>
-public sealed record AcSolution(OperatingPoint Point, IReadOnlyList<BusVoltage> Voltages, double LossMw, IReadOnlyList<int> ViolatedBuses);
+/// <summary>A solved AC power flow, with the leader's injection as solved and voltages in the network's bus order. Shunts count as losses.</summary>
+public sealed record AcSolution(OperatingPoint Point, IReadOnlyList<BusVoltage> Voltages, double LossMw, IReadOnlyList<int> ViolatedBuses)
+{
+    /// <summary>Those that carry over 1% more than their rated current.</summary>
+    public IReadOnlyList<Branch> OverloadedBranches { get; init; } = [];
+
+    /// <summary>In words; null where there are none.</summary>
+    public string? BrokenLimits =>
+        ViolatedBuses.Count + OverloadedBranches.Count == 0
+            ? null
+            : string.Join(
+                ", ",
+                ViolatedBuses.Select(bus => Invariant($"bus {bus}")).Concat(OverloadedBranches.Select(branch => $"line {branch}"))
+            );
+}

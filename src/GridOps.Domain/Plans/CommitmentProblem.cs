@@ -41,6 +41,12 @@ public sealed record CommitmentProblem
     /// <summary>What the AC power flow has shown that voltages and currents need. They are priced, and may be broken.</summary>
     public IReadOnlyList<InjectionLimit> InjectionLimits { get; init; } = [];
 
+    /// <summary>Other ways that the horizon may turn out, each as likely as the problem's own figures.</summary>
+    public IReadOnlyList<ForecastScenario> Scenarios { get; init; } = [];
+
+    /// <summary>Statuses before this are decided now, and so are the same in every scenario.</summary>
+    public DateTimeOffset DecidedUntil { get; init; }
+
     public required ShortfallPrices ShortfallPrices { get; init; }
 
     /// <summary>A shortfall is allowed only where no schedule does without one, however little it would cost.</summary>
@@ -48,6 +54,9 @@ public sealed record CommitmentProblem
 
     public bool IsIsland => Exchange is null && !IsFleet;
 }
+
+/// <summary>Demand, and the available power of each renewable plant, by period.</summary>
+public sealed record ForecastScenario(IReadOnlyList<double> DemandMw, IReadOnlyList<IReadOnlyList<double>> AvailableMw);
 
 public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial)
 {

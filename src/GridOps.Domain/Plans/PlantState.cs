@@ -14,6 +14,9 @@ public sealed record PlantState
     /// <summary>What each PV and wind plant could deliver if it were not curtailed.</summary>
     public required IReadOnlyDictionary<string, double> AvailableMw { get; init; }
 
+    /// <summary>The plants for which that is only their output, or a guess.</summary>
+    public IReadOnlyList<string> UnknownAvailability { get; init; } = [];
+
     /// <summary>Each load's demand, positive.</summary>
     public required IReadOnlyDictionary<string, Power> Demand { get; init; }
 
@@ -30,6 +33,9 @@ public sealed record PlantState
 
     /// <summary>The switches that are open, and the grid if its breaker is. The rest of the state is of the part that this leaves fed.</summary>
     public IReadOnlyList<string> Open { get; init; } = [];
+
+    /// <summary>Nothing feeds the site, so its demand is that from before, and not the zero that is measured.</summary>
+    public bool IsBlackout { get; init; }
 
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);

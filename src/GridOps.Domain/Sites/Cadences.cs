@@ -15,6 +15,9 @@ public sealed record Cadences
 
     /// <summary>A measurement that its source has not vouched for within this time is stale.</summary>
     public TimeSpan MaxDataAge { get; init; } = TimeSpan.FromSeconds(60);
+
+    /// <summary>A supplied forecast expires this long after its issue.</summary>
+    public TimeSpan MaxForecastAge { get; init; } = TimeSpan.FromHours(72);
 }
 
 /// <summary>A solve ends at the relative gap or at the time limit, whichever comes first.</summary>
@@ -23,4 +26,7 @@ public sealed record SolveLimits
     public double Gap { get; init; } = 0.005;
 
     public TimeSpan TimeLimit { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>How many scenarios of past forecast errors a site's commitment must serve, beside the forecast itself.</summary>
+    public int Scenarios { get; init; }
 }

@@ -12,6 +12,15 @@ public sealed record ReserveRule
 
     public double RenewableShare { get; init; }
 
+    /// <summary>
+    /// Reserve is raised, where need be, until the net demand's forecast error within <see cref="RiskLead"/> exceeds it with no more than
+    /// this chance. Null for no such rule.
+    /// </summary>
+    public double? Risk { get; init; }
+
+    /// <summary>How long it takes to plan again and bring more plant online.</summary>
+    public TimeSpan RiskLead { get; init; } = TimeSpan.FromMinutes(30);
+
     /// <summary>Reserve must also make up for the loss of any one unit, with the reserve that it held itself.</summary>
     public bool CoversLargestUnit { get; init; }
 

@@ -27,6 +27,8 @@ internal sealed class DispatchStage(
     private readonly Dictionary<Signal, double> _standing = [];
     private (long PlanId, int Connections) _standingSince;
 
+    public double? Standing(Signal signal) => _standing.TryGetValue(signal, out var value) ? value : null;
+
     public async Task<(DispatchDecision Decision, string Summary)> RunAsync(
         Run run,
         Observation observed,
@@ -49,14 +51,13 @@ internal sealed class DispatchStage(
             throw new RunFailedException(Invariant($"the setpoints failed {violations.Count} checks and were not used. {first}"));
         }
 
-        events.Track(
-            Severity.Warning,
-            EventKind.VoltageViolation,
-            run.Kind.Name(),
-            decision.Expected?.ViolatedBuses is [_, ..] buses
-                ? $"no setting brings buses {string.Join(", ", buses)} within their limits"
-                : null
-        );
+        var (severity, fault) = decision.Expected is { } flow
+            ? (Severity.Warning, flow.BrokenLimits is { } places ? $"no setting keeps the limits at {places}" : null)
+            : (
+                Severity.Critical,
+                state.IsBlackout ? "no source holds the voltage" : "there is no AC power flow, so voltages are not being controlled"
+            );
+        events.Track(severity, EventKind.VoltageViolation, run.Kind.Name(), fault);
         cancellation.ThrowIfCancellationRequested();
         return (decision, await SendAsync(run.Id, Changed(decision.Setpoints, plan)));
     }

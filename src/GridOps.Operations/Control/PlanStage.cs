@@ -1,8 +1,10 @@
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Events;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -40,10 +42,15 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         cancellation.ThrowIfCancellationRequested();
         var plan = solved with { RunId = run.Id, CreatedAt = state.Time };
         await plans.AdoptAsync(run.Kind, plan);
-        return Announce(run.Kind, plan);
+        if (run.Kind == RunKind.Intraday && fed.PeakLoadMw == site.PeakLoadMw)
+        {
+            forecasts.Note(plan);
+        }
+
+        return Announce(run.Kind, plan, flows);
     }
 
-    private string Announce(RunKind kind, Plan plan)
+    private string Announce(RunKind kind, Plan plan, IReadOnlyList<AcSolution?> flows)
     {
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
         events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
@@ -63,19 +70,27 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             );
         }
 
-        var (t, violated) = plan.Network.Index().FirstOrDefault(period => period.Item?.ViolatedBuses.Count > 0);
-        events.Track(
-            Severity.Warning,
-            EventKind.VoltageViolation,
-            kind.Name(),
-            violated is null
-                ? null
-                : $"voltages leave their limits at {When(plan, t)}, at buses {string.Join(", ", violated.ViolatedBuses)}"
+        // A period in which demand goes unserved has its own event.
+        var faults = flows.Select(
+            (flow, t) =>
+                flow is { BrokenLimits: { } places } ? $"at {When(plan, t)} the limits are broken at {places}"
+                : flow is null && !plan.Schedule.Shortfalls.Any(each => each.Period == t && each.Kind == ShortfallKind.Supply)
+                    ? $"at {When(plan, t)} there is no AC power flow"
+                : null
         );
+        events.Track(Severity.Warning, EventKind.VoltageViolation, kind.Name(), faults.FirstOrDefault(fault => fault is not null));
 
+        // A site that is supplied nothing, and has learnt to do without, is not at fault.
         var guessed = plan
-            .Forecasts.Where(basis => basis.Sources.Any(source => source != ForecastSource.Supplied))
-            .Select(basis => $"{basis.Series} uses {Describe(basis.Sources.Max())}")
+            .Forecasts.Where(basis => basis.Sources.Max() > (basis.SuppliedAt is null ? ForecastSource.Learned : ForecastSource.Supplied))
+            .Select(basis =>
+                $"{basis.Series} uses {Describe(basis.Sources.Max())}"
+                + (
+                    basis.SuppliedAt is { } issued && basis.SuppliedUntil is null
+                        ? Invariant($", since its forecast of {site.TimeZone.WallClock(issued):yyyy-MM-dd HH:mm} has expired")
+                        : ""
+                )
+            )
             .ToList();
         events.Track(
             Severity.Warning,
@@ -87,7 +102,12 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
     }
 
     private static string Describe(ForecastSource source) =>
-        source == ForecastSource.SameTimeYesterday ? "the same time yesterday" : "its latest measurement";
+        source switch
+        {
+            ForecastSource.Learned => "what was learnt from its history",
+            ForecastSource.SameTimeYesterday => "the same time yesterday",
+            _ => "its latest measurement",
+        };
 
     private string When(Plan plan, int t) => Invariant($"{site.TimeZone.WallClock(plan.Problem.Periods[t].Start):yyyy-MM-dd HH:mm}");
 }

@@ -53,7 +53,7 @@ public interface IJournal
     Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching);
 
     /// <summary>Demand and available power by series name. A point replaces one at the same instant.</summary>
-    Task SaveHistoryAsync(IReadOnlyDictionary<string, TimeSeries> historyMw);
+    Task SaveHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw);
 
-    Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(DateTimeOffset from);
+    Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from);
 }

@@ -1,3 +1,4 @@
+using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 
 namespace GridOps.Operations.Ports;
@@ -11,6 +12,8 @@ public interface IReportWriter
     Report Of(StorageStudy study, StorageResult result);
 
     Report Of(VirtualPlantStudy study, VirtualPlantResult result);
+
+    Report Of(Site site, BacktestResult result);
 
     /// <summary>The chosen plan as the <c>storage</c> section of a site file.</summary>
     string SiteAssets(StorageStudy study, StorageResult result);

@@ -12,19 +12,29 @@ internal sealed class NetworkWatch(Site site, EventLog events)
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(30);
 
     private readonly Dictionary<string, (DateTimeOffset Since, bool IsRaised)> _mismatches = [];
+    private DateTimeOffset? _brokenSince;
 
     /// <summary>The switches that are open, and the grid if its breaker is.</summary>
     public IReadOnlyList<string> Open { get; private set; } = [.. site.NormallyOpen()];
 
     public Site Energised { get; private set; } = site.Energised([.. site.NormallyOpen()]);
 
+    private IEnumerable<Asset> Breakers => site.Switches.Append<Asset?>(site.Grid).OfType<Asset>();
+
+    /// <summary>After a restart, a switch that has a tag is as the plan in force had it, until that tag says otherwise.</summary>
+    public void Restore(IReadOnlyList<string>? planned)
+    {
+        var tagged = site.Tags.Where(tag => tag.Signal.Quantity == Quantity.Closed).Select(tag => tag.Signal.Asset).ToHashSet();
+        Open = [.. Breakers.Select(each => each.Name).Where(name => (tagged.Contains(name) ? planned ?? Open : Open).Contains(name))];
+        Energised = site.Energised([.. Open]);
+    }
+
     /// <summary>A switch with no good value stays as it was last seen, or else as the site file has it.</summary>
     public void ReadSwitches(StateEstimator readings)
     {
-        var breakers = site.Switches.Append<Asset?>(site.Grid).OfType<Asset>();
         string[] open =
         [
-            .. breakers.Where(each => !readings.Flag(each, Quantity.Closed) ?? Open.Contains(each.Name)).Select(each => each.Name),
+            .. Breakers.Where(each => !readings.Flag(each, Quantity.Closed) ?? Open.Contains(each.Name)).Select(each => each.Name),
         ];
         if (open.SequenceEqual(Open))
         {
@@ -48,6 +58,20 @@ internal sealed class NetworkWatch(Site site, EventLog events)
                 $"{(open.Contains(name) ? "open" : "closed")}; {effect}"
             );
         }
+    }
+
+    /// <summary>A violation that outlasts a few dispatches shows that a device is not doing as it is told, or that nothing can help.</summary>
+    public void WatchLimits(Observation observed)
+    {
+        var (now, broken) = (observed.State.Time, observed.Flow?.BrokenLimits);
+        _brokenSince = broken is null ? null : _brokenSince ?? now;
+        var isLasting = now - _brokenSince >= Settling + (2 * site.Cadences.RealTime);
+        events.Track(
+            Severity.Critical,
+            EventKind.VoltageViolation,
+            "measured",
+            isLasting ? $"the plant stays outside its limits at {broken}" : null
+        );
     }
 
     /// <summary>Raises each meter's alarm once, and clears it at half the threshold so that noise does not repeat it.</summary>

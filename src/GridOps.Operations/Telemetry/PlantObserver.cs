@@ -1,3 +1,4 @@
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -23,8 +24,9 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
     public Observation? Latest { get; private set; }
 
     /// <summary>Commands are not carried over: what a unit did while no one watched is not known to be a trip or a failed start.</summary>
-    public async Task RestoreAsync()
+    public async Task RestoreAsync(Plan? inForce)
     {
+        _network.Restore(inForce?.Open);
         var now = clock.GetUtcNow();
         _devices = (await journal.ListDevicesAsync()).ToDictionary(device => device.Name);
         foreach (var record in await journal.ListUnitsAsync())
@@ -46,9 +48,10 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
             var estimator = new StateEstimator(_network.Energised, readings);
             var observed = estimator.Estimate(now, await UnitsAsync(estimator, now))
                 ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
+            _network.WatchLimits(observed);
             _network.CompareVoltages(estimator, observed);
             var state = observed.State with { Open = _network.Open, OperationsToday = await OperationsAsync(observed.State) };
-            return Latest = observed with { State = state };
+            return Latest = observed with { State = state.IsBlackout ? state with { Demand = DemandBefore(observed.Site) } : state };
         }
         finally
         {
@@ -78,6 +81,16 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
     private static string Describe(SortedSet<string> missing) =>
         $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
         + (missing.Count > MaxNamed ? Invariant($" and {missing.Count - MaxNamed} more") : "");
+
+    /// <summary>With no record, half the peak.</summary>
+    private Dictionary<string, Power> DemandBefore(Site fed) =>
+        fed.Loads.ToDictionary(
+            load => load.Name,
+            load =>
+                Latest?.State.Demand.GetValueOrDefault(load.Name) is { Mw: > 0 } power
+                    ? power
+                    : new Power(load.PeakMw / 2, load.PeakMvar / 2)
+        );
 
     /// <summary>Units that are cut off are followed too, as far as they report, but are not part of the state.</summary>
     private async Task<Dictionary<string, UnitState>> UnitsAsync(StateEstimator estimator, DateTimeOffset now)

@@ -38,6 +38,12 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             Units = units,
             Storage = site.Storage.ToDictionary(store => store.Name, StateOf),
             AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, AvailableMw),
+            UnknownAvailability =
+            [
+                .. site
+                    .Renewables.Where(plant => Value(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw) is null)
+                    .Select(plant => plant.Name),
+            ],
             Demand = new Dictionary<string, Power>(),
             EnergyDueMwh = site
                 .FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
@@ -51,7 +57,16 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             ),
         };
         var (demand, flow) = Demand(state);
-        return Missing.Count == 0 ? new Observation(site, state with { Demand = demand }, flow) : null;
+        state = state with { Demand = demand };
+        var canFeed = site.LeadOrder.Any(source =>
+            source switch
+            {
+                StorageUnit store => state.Storage[store.Name] is { Available: true } now && now.Soc > store.MinSoc,
+                _ => source is GridConnection || units.GetValueOrDefault(source.Name) is { Running: true },
+            }
+        );
+        var isBlackout = !canFeed && state.DemandMw < 0.02 * site.PeakLoadMw;
+        return Missing.Count == 0 ? new Observation(site, state with { IsBlackout = isBlackout }, flow) : null;
     }
 
     public double? Value(Asset asset, Quantity quantity) =>
@@ -85,6 +100,10 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             return (spread.WithTheMeteredLoads(), null);
         }
 
+        // A store that has gone silent is not counted on, and is told 0 MW.
+        sources.RemoveAll(source =>
+            source is StorageUnit && !state.Storage[source.Name].Available && Value(source, Quantity.PowerMw) is null
+        );
         var injections = sources.ToDictionary(
             source => source.Name,
             source => new Power(

@@ -55,6 +55,11 @@ public static class CommitmentSolver
     public static CommitmentResult Solve(CommitmentProblem problem, CommitmentOptions options, CancellationToken cancellation)
     {
         using var search = new SearchState(problem, options, cancellation);
+        if (problem.Scenarios.Count > 0 && TwoStage.Solve(search, options.Guess) is { } hedged)
+        {
+            return hedged;
+        }
+
         if (options.Bats is { } bats)
         {
             BatCommitment.Run(search, bats);
@@ -74,8 +79,21 @@ public static class CommitmentSolver
             : cancellation.IsCancellationRequested ? CommitmentStatus.Cancelled
             : CommitmentStatus.TimeLimit;
         var best = search.Best ?? RunEverything(search);
-        return new CommitmentResult(best.Schedule, new ModelGap(best.Objective, Math.Min(search.LowerBound, best.Objective)), status);
+        return new CommitmentResult(
+            best.Schedule,
+            new ModelGap(best.Objective, Math.Min(Math.Max(search.LowerBound, Floor(problem)), best.Objective)),
+            status
+        );
     }
+
+    /// <summary>Where nothing earns money, no schedule costs less than nothing.</summary>
+    private static double Floor(CommitmentProblem problem) =>
+        problem.Exchange is null
+        && problem
+            .Units.Select(offer => CostSegments.Of(offer.Unit))
+            .All(cost => cost.CostAtMinimumPerHour >= 0 && cost.Segments.All(segment => segment.PricePerMwh >= 0))
+            ? 0
+            : double.NegativeInfinity;
 
     /// <summary>For a search that ended with nothing: each unit runs whenever it can, which is dear and covers all that can be.</summary>
     private static Candidate RunEverything(SearchState search)

@@ -14,6 +14,9 @@ namespace GridOps.Planning.Commitment;
 /// <param name="dayAhead">The day-ahead plans in force, one for each day.</param>
 public sealed class PlanRequests(Site site, PlantState measured, ForecastData forecasts, Plan? current, IReadOnlyList<Plan> dayAhead)
 {
+    /// <summary>With scenarios, an intraday plan decides the statuses of this long. A day-ahead plan decides them all.</summary>
+    private static readonly TimeSpan DecidedAhead = TimeSpan.FromHours(2);
+
     /// <summary>The rolling day from the measured state, bound by what the day-ahead plans declared.</summary>
     public PlanRequest Intraday()
     {
@@ -95,6 +98,9 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
                     : null,
             Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
             Reserve = site.Reserve,
+            ExtraReserveMw = Uncertainty.ExtraReserveMw(site, demand, available),
+            Scenarios = Uncertainty.Scenarios(site.SolveLimits.Scenarios, demand, available),
+            DecidedUntil = start.Time > measured.Time ? periods[^1].End : start.Time + DecidedAhead,
             ShortfallPrices = site.ShortfallPrices,
         };
         var guess = current?.Schedule.Units.Select(unit => Array.ConvertAll(sameInCurrent, t => unit.On[t])).ToArray();

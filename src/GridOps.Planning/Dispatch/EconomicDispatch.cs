@@ -34,6 +34,24 @@ public sealed class EconomicDispatch
                     [.. b0]
                 )
         );
+
+        // A limit is printed to six decimals, and that figure must be met too.
+        var missesMw = _curves.All(curve => curve.Pieces.Count > 0)
+            ? FeasibleDemand().ConvertAll(range => Math.Clamp(problem.DemandMw, range.LowMw, range.HighMw) - problem.DemandMw)
+            : [];
+        if (missesMw.DefaultIfEmpty().MinBy(Math.Abs) is var missMw && Math.Abs(missMw) < 8e-7)
+        {
+            (_problem, _balance) = (
+                problem with
+                {
+                    DemandMw = problem.DemandMw + missMw,
+                },
+                _balance with
+                {
+                    Total = _balance.Total + missMw,
+                }
+            );
+        }
     }
 
     /// <summary>The global optimum with its proof or, on cancellation, the best so far with the bound so far.</summary>

@@ -88,7 +88,8 @@ public sealed class RealTimeDispatcher
             ImbalanceMw = _state.DemandMw + lossMw - outputsMw.Values.Sum(),
             ReserveMw = ReserveMw(outputsMw),
             RequiredReserveMw = Math.Max(
-                Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum()),
+                Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum())
+                    + _plan.Problem.ExtraReserveMw.ElementAtOrDefault(_period),
                 _site.Reserve.CoversLargestUnit ? largestMw : 0
             ),
             DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
@@ -28,6 +29,12 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
             present.CopyTo(point.Setting, 0);
         }
 
+        // A network that collapses as it stands may hold with every tap and capacitor up.
+        if (double.IsInfinity(trimmedMw))
+        {
+            point.Position(site.SteppedDevices.ToDictionary(device => device.Name, device => Reachable(device.Name, device.MaxPosition)));
+        }
+
         while (point.IsStrained && BestStep(point) is { } better)
         {
             better.CopyTo(point.Setting, 0);
@@ -39,16 +46,27 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     /// <summary>Moves active power too, by as little as it takes. A unit with prohibited zones is left where it is.</summary>
     public AcSolution? Redispatch(OperatingPoint start, IReadOnlyList<Bid> bids)
     {
-        var limitsMw = bids.ToDictionary(bid => bid.Source, bid => Math.Max(-bid.MinMw, bid.MaxMw));
-        var movable = bids.Where(bid =>
-            bid.Source == start.Leader || !site.Units.Any(unit => unit.Name == bid.Source && unit.ProhibitedZones.Count > 0)
-        );
-        var point = new SiteVoltVar(
-            site,
-            start,
-            limitsMw,
-            movable.ToDictionary(bid => bid.Source, bid => new Unknown(bid.MinMw, bid.MaxMw))
-        );
+        var zoned = site
+            .Units.Where(unit => unit.ProhibitedZones.Count > 0 && unit.Name != start.Leader)
+            .Select(unit => unit.Name)
+            .ToHashSet();
+        var movableMw = bids.Where(bid => !zoned.Contains(bid.Source))
+            .ToDictionary(
+                bid => bid.Source,
+                bid =>
+                {
+                    // A converter keeps room for the reactive power that it is giving.
+                    var (present, asset) = (start.Injections[bid.Source], site.Assets.First(each => each.Name == bid.Source));
+                    var mva =
+                        bid.Source == start.Leader ? null : (asset as StorageUnit)?.ConverterMva ?? (asset as RenewablePlant)?.ConverterMva;
+                    var mostMw = mva is { } rating ? ReactiveRange.OfConverter(rating, present.Mvar).MaxMvar : double.PositiveInfinity;
+                    return new Unknown(
+                        Math.Max(bid.MinMw, Math.Min(present.Mw, -mostMw)),
+                        Math.Min(bid.MaxMw, Math.Max(present.Mw, mostMw))
+                    );
+                }
+            );
+        var point = new SiteVoltVar(site, start, new Dictionary<string, double>(), movableMw);
         point.Trim();
         return point.Solution();
     }

@@ -6,117 +6,65 @@ using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Forecasting;
 
-/// <summary>What the forecaster may draw on, besides the latest measurements.</summary>
-/// <param name="Supplied">Forecasts made elsewhere.</param>
-/// <param name="HistoryMw">Measured demand and available power, by series name.</param>
-public sealed record ForecastData(IReadOnlyList<SuppliedForecast> Supplied, IReadOnlyDictionary<string, TimeSeries> HistoryMw)
-{
-    /// <summary>For a site of whose load only a share is fed.</summary>
-    public ForecastData WithLoadScaled(double share) =>
-        share == 1
-            ? this
-            : new(
-                [
-                    .. Supplied.Select(each =>
-                        each.Series == SuppliedForecast.LoadSeries ? each with { PowerMw = each.PowerMw.Scaled(share) } : each
-                    ),
-                ],
-                HistoryMw.ToDictionary(
-                    each => each.Key,
-                    each => each.Key == SuppliedForecast.LoadSeries ? each.Value.Scaled(share) : each.Value
-                )
-            );
-}
+/// <summary>One series over some periods.</summary>
+/// <param name="PowerMw">The mean in each.</param>
+/// <param name="Basis">Its sources and its band.</param>
+/// <param name="ErrorsMw">The quantiles of its error in each, within what the series can be.</param>
+/// <param name="Scenario">The forecast with the errors that it made so many days ago.</param>
+internal sealed record Forecast(
+    IReadOnlyList<double> PowerMw,
+    ForecastBasis Basis,
+    IReadOnlyList<ErrorQuantile> ErrorsMw,
+    Func<int, double[]> Scenario
+);
 
-internal sealed record Forecast(IReadOnlyList<double> PowerMw, ForecastBasis Basis);
-
-/// <summary>A base curve for each series, shifted by its present error. The shift fades with the lead time.</summary>
+/// <summary>Forecasts demand, PV and wind: learnt from history where there is enough, and otherwise plainly.</summary>
 internal sealed class Forecaster(Site site, ForecastData data, PlantState measured)
 {
-    /// <summary>Errors in demand and wind last for hours. An error in PV is mostly a passing cloud.</summary>
-    private static readonly TimeSpan SlowFade = TimeSpan.FromHours(4);
-    private static readonly TimeSpan FastFade = TimeSpan.FromHours(1);
-
-    /// <summary>Three, because the end of a day-ahead plan can be more than two days from the last full day of history.</summary>
-    private const int MaxDaysBack = 3;
-
     public Forecast Demand(IReadOnlyList<Period> periods) =>
-        Predict(SuppliedForecast.LoadSeries, measured.DemandMw, measured.DemandMw, SlowFade, periods, (_, mw) => Math.Max(0, mw));
+        Predict(SuppliedForecast.LoadSeries, null, site.ScaleMw, measured.DemandMw, periods);
 
     public Forecast Available(RenewablePlant plant, IReadOnlyList<Period> periods) =>
-        Predict(
-            plant.Name,
-            measured.AvailableMw[plant.Name],
-            0,
-            plant.Kind == RenewableKind.Pv ? FastFade : SlowFade,
-            periods,
-            (baseline, mw) => IsDark(plant, baseline) ? 0 : Math.Clamp(mw, 0, plant.RatedPowerMw)
+        Predict(plant.Name, plant.Kind, plant.RatedPowerMw, measured.AvailableMw[plant.Name], periods);
+
+    private Forecast Predict(string series, RenewableKind? kind, double ratingMw, double measuredMw, IReadOnlyList<Period> periods)
+    {
+        var (freshSince, mostMw) = (measured.Time - site.Cadences.MaxForecastAge, kind is null ? double.PositiveInfinity : ratingMw);
+        var input = new SeriesInput(
+            kind,
+            ratingMw,
+            site.TimeZone,
+            measured.Time,
+            measuredMw,
+            data.HistoryMw.GetValueOrDefault(series, TimeSeries.Empty),
+            data.SuppliedHistoryMw.GetValueOrDefault(series, TimeSeries.Empty),
+            data.SuppliedSince(freshSince, series)
+        );
+        var (learned, plain) = (new LearnedForecast(input), new PlainForecast(input));
+        var estimates = periods
+            .Select(period => period.Samples().Select(instant => learned.At(instant) ?? plain.At(instant)).ToList())
+            .ToList();
+        double[] powerMw = [.. estimates.Select(samples => samples.Average(each => Math.Clamp(each.MeanMw, 0, mostMw)))];
+        var errorsMw = estimates
+            .Select(samples => samples[samples.Count / 2])
+            .Select(
+                ErrorQuantile (middle) =>
+                    (probability, lead) =>
+                        Math.Clamp(middle.MeanMw + middle.ErrorMw(probability, lead), 0, mostMw) - Math.Clamp(middle.MeanMw, 0, mostMw)
+            )
+            .ToList();
+        var issues = data.Supplied.Where(each => each.Series == series && each.PowerMw.Points.Count > 0).ToList();
+        var basis = new ForecastBasis(series, [.. estimates.SelectMany(samples => samples).Select(each => each.Source).Distinct().Order()])
+        {
+            SuppliedAt = issues.Max(issue => (DateTimeOffset?)issue.IssuedAt),
+            SuppliedUntil = issues.Where(issue => issue.IssuedAt >= freshSince).Max(issue => (DateTimeOffset?)issue.PowerMw.End),
+            LowMw = Shifted(t => errorsMw[t](0.1)),
+            HighMw = Shifted(t => errorsMw[t](0.9)),
+        };
+        return new Forecast(powerMw, basis, errorsMw, daysBack =>
+            Shifted(t => learned.PastErrorMw(periods[t].Start + (periods[t].Duration / 2), daysBack))
         );
 
-    private static bool IsDark(RenewablePlant plant, Baseline baseline) =>
-        plant.Kind == RenewableKind.Pv && baseline is { PowerMw: <= 0, Source: not ForecastSource.LatestMeasurement };
-
-    private Forecast Predict(
-        string series,
-        double measuredMw,
-        double fallbackMw,
-        TimeSpan fade,
-        IReadOnlyList<Period> periods,
-        Func<Baseline, double, double> limit
-    )
-    {
-        var supplied = data.Supplied.Where(forecast => forecast.Series == series).OrderBy(forecast => forecast.IssuedAt).Reverse().ToList();
-        var history = data.HistoryMw.GetValueOrDefault(series, TimeSeries.Empty);
-        var sources = new SortedSet<ForecastSource>();
-        var errorsMw = new Dictionary<ForecastSource, double>();
-        double[] powerMw = [.. periods.Select(period => period.Samples().Average(At))];
-        return new Forecast(powerMw, new ForecastBasis(series, [.. sources]));
-
-        double At(DateTimeOffset instant)
-        {
-            var baseline = Enum.GetValues<ForecastSource>().Select(source => From(source, instant)).OfType<Baseline>().First();
-            sources.Add(baseline.Source);
-
-            // Each source is corrected by its own error. One that does not reach back to now is compared where it begins.
-            if (!errorsMw.TryGetValue(baseline.Source, out var errorMw))
-            {
-                errorsMw[baseline.Source] = errorMw = measuredMw - (From(baseline.Source, measured.Time) ?? baseline).PowerMw;
-            }
-
-            return limit(baseline, baseline.PowerMw + (errorMw * Math.Exp(-Math.Max(0, (instant - measured.Time) / fade))));
-        }
-
-        Baseline? From(ForecastSource source, DateTimeOffset instant)
-        {
-            var mw = source switch
-            {
-                ForecastSource.Supplied => supplied
-                    .Select(forecast => forecast.PowerMw.InterpolatedAt(instant))
-                    .FirstOrDefault(mw => mw is not null),
-                ForecastSource.SameTimeYesterday => OnAnEarlierDay(history, instant),
-                _ => fallbackMw,
-            };
-            return mw is null ? null : new Baseline(source, mw.Value);
-        }
+        double[] Shifted(Func<int, double> byMw) => [.. powerMw.Select((mw, t) => Math.Clamp(mw + byMw(t), 0, mostMw))];
     }
-
-    /// <summary>By the wall clock, which people follow across a change of daylight-saving time.</summary>
-    private double? OnAnEarlierDay(TimeSeries history, DateTimeOffset instant)
-    {
-        for (var days = 1; days <= MaxDaysBack && history.Points.Count > 0; days++)
-        {
-            var earlier = site.TimeZone.FirstInstantOf(site.TimeZone.WallClock(instant).AddDays(-days));
-
-            // A line drawn across a gap in the record would be a guess.
-            var nearby = history.Between(earlier - TimeSpan.FromHours(1), earlier + TimeSpan.FromHours(1));
-            if (earlier <= measured.Time && nearby.InterpolatedAt(earlier) is { } mw)
-            {
-                return mw;
-            }
-        }
-
-        return null;
-    }
-
-    private sealed record Baseline(ForecastSource Source, double PowerMw);
 }

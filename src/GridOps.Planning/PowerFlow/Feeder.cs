@@ -89,9 +89,17 @@ public static class Feeder
                 Injections = new Dictionary<string, Power>(point.Injections) { [point.Leader] = leader },
             },
             voltages,
-            circuit.LossMw,
+            circuit.LossMw + circuit.Buses.Zip(voltages, (bus, voltage) => bus.ShuntMw * voltage.VmPu * voltage.VmPu).Sum(),
             [.. violated]
-        );
+        )
+        {
+            OverloadedBranches =
+            [
+                .. circuit.Branches.Where(
+                    (line, branch) => line.RatingMva is { } mva && circuit.StateOf(branch).CurrentPu * site.Network.BaseMva > 1.01 * mva
+                ),
+            ],
+        };
     }
 
     private static Circuit Positioned(Site site, OperatingPoint point, PowerFlowCase source)

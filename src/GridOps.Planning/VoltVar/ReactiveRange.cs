@@ -16,7 +16,7 @@ public readonly record struct ReactiveRange(double MinMvar, double MaxMvar)
 
     public double Clamp(double mvar) => Math.Clamp(mvar, MinMvar, MaxMvar);
 
-    private static ReactiveRange OfConverter(double mva, double powerMw)
+    internal static ReactiveRange OfConverter(double mva, double powerMw)
     {
         var mvar = Math.Sqrt(Math.Max(0, (mva * mva) - (powerMw * powerMw)));
         return new ReactiveRange(-mvar, mvar);

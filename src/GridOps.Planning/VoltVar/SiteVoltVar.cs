@@ -23,8 +23,11 @@ internal sealed class SiteVoltVar
     /// <summary>The share of its reactive range that the leader may be planned to use; the rest is for holding the voltage.</summary>
     private const double LeaderUse = 0.8;
 
-    /// <summary>The same as <see cref="SourceLoss"/> for active power moved from its merit order, which is the last resort.</summary>
-    private const double RedispatchLoss = 0.05;
+    /// <summary>The same as <see cref="SourceLoss"/> for active power moved from its merit order: too much for any saving in losses.</summary>
+    private const double RedispatchLoss = 100;
+
+    /// <summary>With active power free to move, limits weigh this much more, and begin at the point of strain.</summary>
+    private const double RedispatchUrgency = 30_000;
 
     private readonly Site _site;
     private readonly OperatingPoint _start;
@@ -106,10 +109,11 @@ internal sealed class SiteVoltVar
 
         if (movableMw?.GetValueOrDefault(start.Leader) is var (minMw, maxMw, _))
         {
-            hinges.AddRange(() => 1000 * root * (leader.Mw - maxMw), () => 1000 * root * (minMw - leader.Mw));
+            hinges.AddRange(() => 1e4 * root * (leader.Mw - maxMw), () => 1e4 * root * (minMw - leader.Mw));
         }
 
-        Search = _model.Search(1, VoltageWeight * scaleMw, site.Network.VoltageMarginPu, squares, [.. hinges]);
+        var (urgency, marginShare) = movableMw is null ? (1, 1) : (RedispatchUrgency, 0.5);
+        Search = _model.Search(1, urgency * VoltageWeight * scaleMw, marginShare * site.Network.VoltageMarginPu, squares, [.. hinges]);
     }
 
     public GaussNewton Search { get; }

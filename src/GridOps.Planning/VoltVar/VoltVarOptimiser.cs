@@ -96,7 +96,9 @@ public sealed class VoltVarOptimiser
     }
 
     private static double Membership(double value, double best, double worst) =>
-        worst - best > 1e-9 * worst ? Math.Clamp((worst - value) / (worst - best), 0, 1) : 1;
+        worst - best > 1e-9 * worst ? Math.Clamp((worst - value) / (worst - best), 0, 1)
+        : value <= Math.Min(best, worst) * (1 + 1e-6) ? 1
+        : 0;
 
     /// <summary>The max-min of Xu, Xiao and Yang (2015). Each membership runs from the objective's own optimum to its value at the other's.</summary>
     private static double Satisfaction(double lossMw, double index, PowerFlowResult cheap, PowerFlowResult stable) =>

@@ -120,7 +120,7 @@ public sealed class ControlLoopTests : IAsyncDisposable
     public async Task Measured_demand_becomes_history_and_then_the_forecast()
     {
         await using var loop = await RunAsync(Automatic, Minutes(31));
-        var history = (await _journal.ListHistoryAsync(Noon))["load"].Points;
+        var history = (await _journal.ListHistoryAsync(HistoryKind.Measured, Noon))["load"].Points;
         _clock.MoveTo(Noon + Hours(23));
         await new LockStep(loop, _clock, AdvanceAsync).StepAsync(Noon + Hours(24), Stop);
 

@@ -56,6 +56,9 @@ public sealed class TelemetryTests
     public void With_no_meter_demand_is_what_the_sources_supply_and_a_store_of_unknown_charge_is_not_counted_on()
     {
         var units = new Dictionary<string, UnitState> { ["genset-1"] = On(0.5) };
+        Assert.Equal(0.5, new StateEstimator(Harbour(), _store.Snapshot()).Estimate(Noon, units)!.State.DemandMw, 1e-9);
+
+        _store.Report("plc", [new Sample(new("battery", Quantity.Soc), 0.5)]);
         var blind = new StateEstimator(Harbour(), _store.Snapshot());
         Assert.Null(blind.Estimate(Noon, units));
         Assert.Equal(["battery.power_mw"], blind.Missing);

@@ -5,6 +5,14 @@ namespace GridOps.Tests.Planning;
 
 public sealed class CommitmentTests
 {
+    [Fact]
+    public void A_unit_at_its_limits_does_not_give_the_price_of_a_shortfall_that_there_is_not()
+    {
+        var problem = Hourly(50, 100, 0, 10) with { Units = [new(Genset("only", 10, 100, 20), Off)], IsFleet = true, IsStrict = true };
+
+        Assert.All(Plans.Exact(problem).Schedule.MarginalPricePerMwh, price => Assert.InRange(price, 0, 20));
+    }
+
     private static readonly ThermalUnit Diesel = Genset("diesel", 0.5, 2, 200, 50);
 
     [Fact]

@@ -98,6 +98,8 @@ public sealed class EconomicDispatchTests
     )]
     [InlineData("a.csv", "name;p_min_mw;p_max_mw;cost_linear\na;2,5;2;3", ":2: p_min_mw: must not be above p_max_mw")]
     [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3\na,1,2,", ":3: cost_linear: is empty")]
+    [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3\nTotal,1,2,3", ":3: name: this looks like a row of totals")]
+    [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear,cost_quad\na,1,2,3,4", "Did you mean cost_quadratic?")]
     [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3", "--demand: is required")]
     [InlineData(
         "a.yaml",
@@ -117,6 +119,24 @@ public sealed class EconomicDispatchTests
 
         Assert.Equal(2, printed.ExitCode);
         Assert.Contains(expected, printed.Error);
+    }
+
+    [Theory]
+    [InlineData("--demand", "1418.489755", 0, "")]
+    [InlineData("--demand", "85,0", 2, "--demand: '85,0' is not a number")]
+    [InlineData("--time-limit", "10s", 2, "--time-limit: '10s' is not a number")]
+    [InlineData("--seed", "1e4", 2, "--seed: '1e4' is not a whole number")]
+    public async Task A_printed_limit_can_be_met_and_numbers_in_options_are_read_strictly(
+        string option,
+        string value,
+        int code,
+        string expected
+    )
+    {
+        var printed = await Command.RunAsync("dispatch", Repository.PathOf("samples/dispatch/6-units.yaml"), option, value);
+
+        Assert.Equal(code, printed.ExitCode);
+        Assert.StartsWith(expected, printed.Error);
     }
 
     [Fact]

@@ -71,12 +71,13 @@ public sealed class ForecasterTests
     }
 
     [Fact]
-    public void With_nothing_known_demand_holds_and_pv_fades()
+    public void With_nothing_known_demand_holds_and_pv_fades_to_a_dull_day()
     {
         var forecaster = With(loadMw: 6);
 
         Assert.Equal(6, forecaster.Demand([At(20)]).PowerMw[0], 1e-9);
         Assert.Equal(0, forecaster.Available(Site.Renewables[0], [At(12)]).PowerMw[0], 1e-3);
+        Assert.InRange(forecaster.Available(Site.Renewables[0], [At(24)]).PowerMw[0], 0.3, 0.6);
         Assert.Equal([ForecastSource.LatestMeasurement], forecaster.Demand([At(20)]).Basis.Sources);
     }
 

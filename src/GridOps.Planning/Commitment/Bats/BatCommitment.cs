@@ -48,9 +48,13 @@ internal sealed class BatCommitment
         var (bats, whole) = (new BatCommitment(search.Refinements), new CommitmentModel(search.Refinements, allowsShortfalls: true));
         search.Prove(whole.Model.LeastConceivableCost);
         search.Prove(
-            Highs.Solve(whole.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft / 2 }, search.Ending).LowerBound
+            Highs.Solve(whole.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft / 3 }, search.Ending).LowerBound
         );
-        _ = bats._on.Length > 0 ? Swarm.Minimise(bats.Problem, options, search.Ending) : null;
+
+        // Half of the time that is left is kept for the full model.
+        using var flight = CancellationTokenSource.CreateLinkedTokenSource(search.Ending);
+        flight.CancelAfter(search.TimeLeft / 2);
+        _ = bats._on.Length > 0 ? Swarm.Minimise(bats.Problem, options, flight.Token) : null;
         bats.Finish(search);
     }
 

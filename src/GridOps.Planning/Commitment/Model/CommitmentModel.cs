@@ -15,9 +15,10 @@ internal sealed class CommitmentModel
     /// <param name="refinements">The problem.</param>
     /// <param name="allowsShortfalls">If not, the model may have no solution.</param>
     /// <param name="neighbourhood">Null for the whole problem, in which identical units are grouped.</param>
-    public CommitmentModel(Refinements refinements, bool allowsShortfalls, Neighbourhood? neighbourhood = null)
+    /// <param name="shared">A model that this one is to be a part of.</param>
+    public CommitmentModel(Refinements refinements, bool allowsShortfalls, Neighbourhood? neighbourhood = null, LinearModel? shared = null)
     {
-        (_refinements, _allowsShortfalls) = (refinements, allowsShortfalls);
+        (_refinements, _allowsShortfalls, Model) = (refinements, allowsShortfalls, shared ?? new LinearModel());
         Units = neighbourhood is null
             ? [.. UnitGroups.Of(refinements).Select(members => new UnitModel(Model, refinements, members, null))]
             : [.. neighbourhood.Units.Select((restriction, unit) => new UnitModel(Model, refinements, [unit], restriction))];
@@ -45,7 +46,7 @@ internal sealed class CommitmentModel
         }
     }
 
-    public LinearModel Model { get; } = new();
+    public LinearModel Model { get; }
 
     public CommitmentProblem Problem => _refinements.Problem;
 

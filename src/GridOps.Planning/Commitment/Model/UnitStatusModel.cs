@@ -56,6 +56,17 @@ internal sealed class UnitStatusModel
         && _periods[later].Start - _periods[start].Start < Offer.Unit.MinUpTime
         && !_limits.IsOut.AsSpan(start..(later + 1)).Contains(true);
 
+    /// <summary>
+    /// Moves the hot price of its starts onto a whole count of them. Beside a store, the relaxation runs a unit at a steady fraction
+    /// and pays for a fraction of one start, and a branch on that count does more than many on its statuses.
+    /// </summary>
+    public void CountStarts()
+    {
+        var (starts, count) = (Sum(Starts), _model.AddInteger(_count * _periods.Count));
+        _model.Require(starts <= count);
+        _model.AddCost(Offer.Unit.StartCostAfter(TimeSpan.Zero) * (count - starts));
+    }
+
     /// <summary>For one unit these are whole wherever the status is, so the solver need not branch on them.</summary>
     private void AddSwitches(int t)
     {

@@ -22,6 +22,11 @@ internal static class BranchAndBound
             }
 
             var isSmall = plant.Units.Count * plant.Problem.Periods.Count <= SmallModel;
+            foreach (var unit in isSmall && plant.Storage.Count > 0 ? plant.Units : [])
+            {
+                unit.Status.CountStarts();
+            }
+
             var options = new MilpOptions
             {
                 Effort =

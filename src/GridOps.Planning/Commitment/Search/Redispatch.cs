@@ -39,9 +39,30 @@ internal static class Redispatch
             var isRefined = round < MaxTangentRounds && refinements.LearnTangents(schedule, costTolerance * Math.Abs(schedule.Cost));
             if (!refinements.LearnLineLimits(schedule) && !isRefined)
             {
-                return new Candidate(schedule, solution.Objective - solution[tieBreaks] + TangentShortfall(refinements, schedule));
+                var objective = solution.Objective - solution[tieBreaks] + TangentShortfall(refinements, schedule);
+                return new Candidate(WithPlainPrices(refinements, schedule, held), objective);
             }
         }
+    }
+
+    /// <summary>Where every source is at a limit the price is not unique, and the solver may give that of a shortfall that there is not.</summary>
+    private static Schedule WithPlainPrices(Refinements refinements, Schedule schedule, Neighbourhood held)
+    {
+        var penalty = refinements.Problem.ShortfallPrices.ReservePerMwh / 2;
+        if (schedule.Shortfalls.Count > 0 || schedule.MarginalPricePerMwh.All(price => Math.Abs(price) < penalty))
+        {
+            return schedule;
+        }
+
+        var strict = new CommitmentModel(refinements, allowsShortfalls: false, held);
+        return
+            Highs.Solve(strict.Model, new MilpOptions { IsRelaxed = true }).Solution is { } solution && strict.Read(solution) is var plain
+            ? schedule with
+            {
+                MarginalPricePerMwh = plain.MarginalPricePerMwh,
+                BusPricesPerMwh = plain.BusPricesPerMwh,
+            }
+            : schedule;
     }
 
     private static MilpSolution Solve(CommitmentModel plant, Schedule committed)

@@ -1,0 +1,116 @@
+using System.Xml.Linq;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
+using GridOps.Domain.Time;
+using GridOps.Operations.Ports;
+using static GridOps.Files.Reports.Page;
+
+namespace GridOps.Files.Reports;
+
+internal sealed class BacktestReport(Site site, BacktestResult result)
+{
+    /// <summary>A chart of a long span shows means of several samples.</summary>
+    private const int MaxPoints = 400;
+
+    private static readonly string[] Colours = [Svg.Red, Svg.Blue, Svg.Grey];
+
+    private Table Totals =>
+        new(
+            [
+                "Strategy",
+                "Cost",
+                "Starts",
+                "Curtailed, MWh",
+                "Losses, MWh",
+                "Unserved, MWh",
+                "Voltage violations",
+                "Tap operations",
+                "Stored energy gained, MWh",
+            ],
+            result.Strategies.Select(
+                object?[] (each) =>
+                    [
+                        each.Name,
+                        each.Cost,
+                        each.Starts,
+                        each.CurtailedMwh,
+                        each.LossMwh,
+                        each.UnservedMwh,
+                        each.VoltageViolations,
+                        each.TapOperations,
+                        each.StoredEnergyChangeMwh,
+                    ]
+            )
+        );
+
+    private Table Curves =>
+        new(
+            ["Strategy", "Time", "Cost so far", "Thermal, MW", "Stored, MWh", "Units running"],
+            result.Strategies.SelectMany(
+                each => each.Samples,
+                object?[] (each, sample) =>
+                    [
+                        each.Name,
+                        Invariant($"{TimeZoneInfo.ConvertTime(sample.Time, site.TimeZone):yyyy-MM-ddTHH:mmzzz}"),
+                        sample.Cost,
+                        sample.ThermalMw,
+                        sample.StoredMwh,
+                        sample.UnitsRunning,
+                    ]
+            )
+        );
+
+    public Report Write()
+    {
+        var (ours, rules) = (result.Strategies[0], result.Strategies[1]);
+        var page = new Page(
+            $"Backtest: {site.Name}",
+            Invariant(
+                $"{result.Span.Duration.TotalDays:0.#} days from {site.TimeZone.DateOf(result.Span.Start):O}, simulated. Money is in the site's own currency."
+            )
+        )
+            .Headlines(
+                (
+                    Invariant($"{100 * Math.Abs(result.Saving):0.0}% {(result.Saving < 0 ? "dearer" : "saved")}"),
+                    $"or {Number(Math.Abs(rules.Cost - ours.Cost))}, against rule-based control"
+                ),
+                (Invariant($"{100 * result.CostOfUncertainty:+0.0;−0.0;0.0}%"), "against perfect foresight"),
+                ($"{Number(ours.UnservedMwh)} MWh", "of demand not served"),
+                (Invariant($"{ours.VoltageViolations}"), "voltage violations")
+            )
+            .Show(Totals, markedRow: 0)
+            .Say(
+                "All three ran the same plant on the same load and weather. Rule-based is a merit-order controller with load-following storage and "
+                    + "local voltage control, and has no forecast. Perfect foresight is GridOps told the true future."
+            )
+            .Say(
+                $"Cost is fuel, starts, wear and exchange, with the change in stored energy valued at {Number(result.StoredEnergyValuePerMwh)} a MWh for all. "
+                    + "Demand that was not served is not priced in it. A violation is one bus outside its limits at one step."
+            )
+            .Heading("Over time")
+            .Figures(
+                Over("Saved so far against rule-based control", (each, t) => rules.Samples[t].Cost - each.Samples[t].Cost, except: rules)
+            )
+            .Figures(Over("Output of the thermal units, MW", (each, t) => each.Samples[t].ThermalMw))
+            .Figures(site.Storage.Count > 0 ? [Over("Stored energy, MWh", (each, t) => each.Samples[t].StoredMwh)] : []);
+        return new Report(
+            page.ToString(),
+            new Dictionary<string, string> { ["strategies.csv"] = Totals.ToCsv(), ["curves.csv"] = Curves.ToCsv() }
+        );
+    }
+
+    private XElement Over(string caption, Func<StrategyResult, int, double> figure, StrategyResult? except = null)
+    {
+        var (chart, count) = (new Chart(caption, "Days", 720), result.Strategies.Min(each => each.Samples.Count));
+        foreach (var (each, colour) in result.Strategies.Zip(Colours).Where(each => each.First != except).Reverse())
+        {
+            var points = Enumerable
+                .Range(0, count)
+                .Chunk(1 + (count / MaxPoints))
+                .Select(chunk => ((each.Samples[chunk[^1]].Time - result.Span.Start).TotalDays, chunk.Average(t => figure(each, t))));
+            chart.Line(each.Name, colour, points, isDashed: colour == Svg.Grey);
+        }
+
+        return chart.Draw();
+    }
+}

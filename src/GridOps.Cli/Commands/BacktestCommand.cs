@@ -1,0 +1,134 @@
+using System.CommandLine;
+using GridOps.Cli.Demo;
+using GridOps.Cli.Output;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
+using GridOps.Domain.Time;
+using GridOps.Files.Reports;
+using GridOps.Persistence;
+using GridOps.Simulation.Backtesting;
+using Microsoft.Extensions.Logging.Abstractions;
+using Spectre.Console;
+
+namespace GridOps.Cli.Commands;
+
+internal static class BacktestCommand
+{
+    public static Command Create()
+    {
+        var (path, options, files) = (Sites.Argument(), new ScenarioOptions(), new ReportOptions());
+        var days = new Option<int>("--days")
+        {
+            Description = "How many local days to replay.",
+            HelpName = "N",
+            DefaultValueFactory = _ => 1,
+        };
+        var gap = new Option<double?>("--gap")
+        {
+            Description = "For each plan, in place of the site's. A wider one is quicker.",
+            HelpName = "G",
+        };
+        var command = new Command("backtest", "Replay history under GridOps, a rule-based controller, and perfect foresight.")
+        {
+            path,
+            days,
+            gap,
+        };
+        return files
+            .AddTo(options.AddTo(command, hasTrips: false))
+            .Doing(
+                async (args, terminal, cancellation) =>
+                {
+                    files.Check(args);
+                    var count = args.GetValue(days) is >= 1 and <= 365 and var given
+                        ? given
+                        : throw new UsageException("--days: must be from 1 to 365.");
+                    var site = Sites.Read(args.GetRequiredValue(path));
+                    var share = args.GetValue(gap) is not (< 0 or > 0.25) and var wanted
+                        ? wanted
+                        : throw new UsageException("--gap: must be from 0 to 0.25.");
+                    site = site with { SolveLimits = site.SolveLimits with { Gap = share ?? site.SolveLimits.Gap } };
+                    var start = options.Read(args, site, hours: 1).Start;
+                    var span = new Period(start, site.TimeZone.Day(site.TimeZone.DateOf(start).AddDays(count)).Start - start);
+                    var result = await RunAsync(site, options.Read(args, site, span.Hours), terminal, cancellation);
+                    files.Write(args, terminal, () => new ReportWriter().Of(site, result));
+                    return terminal.Show(ToJson(result), console => Print(console, result));
+                }
+            );
+    }
+
+    private static async Task<BacktestResult> RunAsync(Site site, Scenario scenario, Terminal terminal, CancellationToken cancellation)
+    {
+        var (scratch, span, quarters) = (
+            Directory.CreateTempSubdirectory("gridops-backtest-"),
+            new Period(scenario.Start, scenario.End - scenario.Start),
+            0
+        );
+        try
+        {
+            using var progress = new ProgressLine(terminal);
+            using var journal = new SqliteJournal(Path.Combine(scratch.FullName, "gridops.db"), survivesPowerLoss: false);
+            using var foresight = new SqliteJournal(Path.Combine(scratch.FullName, "foresight.db"), survivesPowerLoss: false);
+            var backtest = new Backtest(site, scenario.Profiles, span, NullLogger.Instance)
+            {
+                Progress = () => progress.Show(Interlocked.Increment(ref quarters) / (8 * span.Hours)),
+            };
+            return await backtest.RunAsync(journal, foresight, cancellation);
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
+        }
+    }
+
+    private static object ToJson(BacktestResult result) =>
+        new
+        {
+            strategies = result.Strategies.Select(each => new
+            {
+                each.Name,
+                each.Cost,
+                each.UnservedMwh,
+                each.VoltageViolations,
+                each.Starts,
+                each.CurtailedMwh,
+                each.LossMwh,
+                each.TapOperations,
+                each.StoredEnergyChangeMwh,
+                each.FailedRuns,
+            }),
+            result.Saving,
+            result.CostOfUncertainty,
+            result.StoredEnergyValuePerMwh,
+        };
+
+    private static void Print(IAnsiConsole console, BacktestResult result)
+    {
+        var rows = result.Strategies.Select(each =>
+            new[]
+            {
+                each.Name,
+                Invariant($"{each.Cost:N0}"),
+                Invariant($"{each.Starts}"),
+                Invariant($"{each.CurtailedMwh:N2}"),
+                Invariant($"{each.LossMwh:N2}"),
+                Invariant($"{each.UnservedMwh:N3}"),
+                Invariant($"{each.VoltageViolations}"),
+                Invariant($"{each.TapOperations}"),
+            }
+        );
+        console.Write(Tables.Of(rows, "Strategy", ">Cost", ">Starts", ">Curtailed", ">Lost", ">Unserved", ">Violations", ">Taps"));
+        console.Say(
+            Invariant(
+                $"\nEnergies are in MWh. GridOps costs {100 * Math.Abs(result.Saving):0.0}% {(result.Saving < 0 ? "more" : "less")} than rule-based control, "
+            )
+                + Invariant(
+                    $"and {100 * Math.Abs(result.CostOfUncertainty):0.0}% {(result.CostOfUncertainty < 0 ? "less" : "more")} than with perfect foresight."
+                )
+        );
+        foreach (var each in result.Strategies.Where(each => each.FailedRuns > 0))
+        {
+            console.Say(Invariant($"{each.FailedRuns} runs of {each.Name} failed. gridops demo --site shows why."));
+        }
+    }
+}

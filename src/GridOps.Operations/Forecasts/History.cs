@@ -1,0 +1,56 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Operations.Ports;
+using GridOps.Planning.Forecasting;
+
+namespace GridOps.Operations.Forecasts;
+
+/// <summary>The weeks of one kind of history that forecasts learn from, read from the journal once and then kept in step with it.</summary>
+public sealed class History
+{
+    private readonly Lock _lock = new();
+    private readonly IJournal _journal;
+    private readonly HistoryKind _kind;
+    private Dictionary<string, TimeSeries> _series = [];
+
+    internal History(IJournal journal, HistoryKind kind) => (_journal, _kind) = (journal, kind);
+
+    internal IReadOnlyDictionary<string, TimeSeries> SeriesMw => _series;
+
+    /// <summary>Stores the rows of some profiles within a span, and returns how many measured values that was. A loop takes them up when it starts.</summary>
+    public static async Task<int> ImportAsync(IJournal journal, Site site, ProfileSet profiles, DateTimeOffset from, DateTimeOffset before)
+    {
+        var measured = profiles.Actual.Between(from, before.AddTicks(-1)).InMw(site);
+        await journal.SaveHistoryAsync(HistoryKind.Measured, measured);
+        await journal.SaveHistoryAsync(HistoryKind.Supplied, profiles.Forecast.Between(from, before.AddTicks(-1)).InMw(site));
+        return measured.Values.Sum(series => series.Points.Count);
+    }
+
+    internal async Task RestoreAsync(DateTimeOffset now) =>
+        _series = (await _journal.ListHistoryAsync(_kind, now - ForecastData.Memory)).ToDictionary();
+
+    /// <summary>Takes the points that are later than all that their series has.</summary>
+    internal async Task ExtendAsync(IEnumerable<(string Series, TimePoint Point)> points)
+    {
+        var added = points
+            .Where(each => IsNew(each.Series, each.Point))
+            .GroupBy(each => each.Series, each => each.Point)
+            .ToDictionary(series => series.Key, series => new TimeSeries([.. series]));
+        await (added.Count > 0 ? _journal.SaveHistoryAsync(_kind, added) : Task.CompletedTask);
+        lock (_lock)
+        {
+            var all = _series.ToDictionary();
+            foreach (var (name, later) in added)
+            {
+                var kept = all.GetValueOrDefault(name, TimeSeries.Empty).Between(later.End - ForecastData.Memory, DateTimeOffset.MaxValue);
+                all[name] = new TimeSeries([.. kept.Points, .. later.Points.Where(point => IsNew(name, point))]);
+            }
+
+            _series = all;
+        }
+    }
+
+    private bool IsNew(string series, TimePoint point) =>
+        _series.GetValueOrDefault(series)?.Points is not [.., var last] || point.Time > last.Time;
+}

@@ -1,0 +1,57 @@
+using GridOps.Domain.Plans;
+using GridOps.Planning.Commitment.Model;
+using GridOps.Solvers.Milp;
+
+namespace GridOps.Planning.Commitment.Search;
+
+/// <summary>
+/// Commitment over scenarios, in extensive form: one copy of the model for each, with the statuses that are decided now tied
+/// together. The schedule is that of the forecast itself, and the gap is that of the mean objective over all the copies.
+/// </summary>
+internal static class TwoStage
+{
+    /// <summary>Null where the search ended with no schedule.</summary>
+    public static CommitmentResult? Solve(SearchState search, IReadOnlyList<IReadOnlyList<bool>>? guess)
+    {
+        var (problem, nominal) = (search.Refinements.Problem, new CommitmentModel(search.Refinements, allowsShortfalls: true));
+        var start = nominal.StartFrom(guess);
+        nominal.Units.ToList().ForEach(unit => unit.Status.CountStarts());
+        foreach (var (demandMw, availableMw) in problem.Scenarios)
+        {
+            var other = problem with
+            {
+                DemandMw = demandMw,
+                Renewables = [.. problem.Renewables.Zip(availableMw, (offer, mw) => offer with { AvailableMw = mw })],
+            };
+            var copy = new CommitmentModel(new Refinements(other, search.Gap), allowsShortfalls: true, shared: nominal.Model);
+            var ties =
+                from unit in nominal.Units.Zip(copy.Units)
+                from t in Enumerable.Range(0, problem.Periods.Count(period => period.Start < problem.DecidedUntil))
+                select (unit.First.Status.IsOn[t] - unit.Second.Status.IsOn[t]).EqualTo(0);
+            copy.Units.ToList().ForEach(unit => unit.Status.CountStarts());
+            ties.ToList().ForEach(nominal.Model.Require);
+        }
+
+        var options = new MilpOptions
+        {
+            RelativeGap = search.Gap,
+            TimeLimit = search.TimeLeft / 2,
+            Start = start,
+        };
+        if (Highs.Solve(nominal.Model, options, search.Ending) is not ({ } solution, var bound))
+        {
+            return null;
+        }
+
+        var copies = problem.Scenarios.Count + 1;
+        var gap = new ModelGap(
+            solution.Objective / copies,
+            Math.Clamp(bound, nominal.Model.LeastConceivableCost, solution.Objective) / copies
+        );
+        return new CommitmentResult(
+            search.Offer(nominal, solution).Schedule,
+            gap,
+            gap.Relative <= search.Gap ? CommitmentStatus.Optimal : CommitmentStatus.TimeLimit
+        );
+    }
+}

@@ -1,0 +1,104 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
+using GridOps.Domain.Time;
+using GridOps.Operations;
+using GridOps.Operations.Forecasts;
+using GridOps.Operations.Ports;
+using GridOps.Operations.Runs;
+using GridOps.Planning.Forecasting;
+using Microsoft.Extensions.Logging;
+
+namespace GridOps.Simulation.Backtesting;
+
+/// <summary>Replays a span of history on the simulator's physics, under three strategies.</summary>
+/// <param name="site">It is run in automatic mode, and its servers are never dialled.</param>
+/// <param name="profiles">Rows before the span are history to learn from.</param>
+/// <param name="span">What to replay.</param>
+/// <param name="logger">For the events of the loop.</param>
+public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogger logger)
+{
+    private readonly Site _site = site with { Mode = ControlMode.Automatic, Servers = [] };
+
+    /// <summary>Is told each simulated quarter-hour of each of the two loops.</summary>
+    public Action? Progress { get; init; }
+
+    /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
+    public double StoredEnergyValuePerMwh
+    {
+        get
+        {
+            var prices = site
+                .Units.Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
+                .Concat(site.Grid is null ? [] : [site.Grid.BuyPrice.MeanPerMwh(span, site.TimeZone)]);
+            var cheapest = prices.DefaultIfEmpty().Min();
+            return site
+                .Storage.Select(store => Math.Max(0, (cheapest - store.WearCostPerMwh) * store.DischargeEfficiency))
+                .DefaultIfEmpty()
+                .Average();
+        }
+    }
+
+    /// <summary>The two loops run side by side, each on an empty journal of its own.</summary>
+    public async Task<BacktestResult> RunAsync(IJournal journal, IJournal foresightJournal, CancellationToken cancellation) =>
+        new(
+            span,
+            StoredEnergyValuePerMwh,
+            await Task.WhenAll(
+                Task.Run(() => LoopAsync("gridops", profiles.Forecast, journal, cancellation), cancellation),
+                Task.Run(() => Rules(cancellation), cancellation),
+                Task.Run(() => LoopAsync("perfect-foresight", profiles.Actual, foresightJournal, cancellation), cancellation)
+            )
+        );
+
+    internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
+    {
+        var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start));
+        var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh));
+        await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
+        await using var loop = new ControlLoop(_site, new LoopPorts(link, journal, new ProfileForecasts(_site, supplied), clock, logger));
+        await loop.RestoreAsync();
+        link.Report(loop.Telemetry);
+        loop.Start();
+        await loop.Runs.Request(RunKind.RealTime, RunTrigger.Schedule);
+        var lockStep = new LockStep(loop, clock, _ =>
+        {
+            plant.AdvanceTo(clock.GetUtcNow());
+            link.Report(loop.Telemetry);
+            return Task.CompletedTask;
+        });
+        while (clock.GetUtcNow() < span.End)
+        {
+            await lockStep.StepAsync(span.End, cancellation);
+            (record.Sample(clock.GetUtcNow()) ? Progress : null)?.Invoke();
+        }
+
+        return record.Result(name) with
+        {
+            FailedRuns = (await journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Count(run => run.Status == RunStatus.Failed),
+        };
+    }
+
+    internal StrategyResult Rules(CancellationToken cancellation)
+    {
+        var plant = new Plant(_site, profiles.Actual, span.Start);
+        var (power, voltage, record) = (
+            new MeritOrderRules(_site),
+            new LocalVoltageRules(_site, plant),
+            new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh)
+        );
+        var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
+        for (var now = span.Start; now < span.End;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var values = plant.Values();
+            double Read(Domain.Assets.Asset asset, Quantity quantity) => values[new Signal(asset.Name, quantity)];
+            power.Decide(Read, now).Concat(voltage.Decide(Read)).ToList().ForEach(plant.Command);
+            plant.AdvanceTo(now = now + step < span.End ? now + step : span.End);
+            record.Sample(now);
+        }
+
+        return record.Result("rule-based");
+    }
+}

@@ -1,0 +1,113 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+
+namespace GridOps.Simulation.Backtesting;
+
+/// <summary>
+/// The active power of a conventional plant controller, which has no forecast. It runs the cheapest units that hold the site's
+/// reserve for the present load. Storage follows the load: it takes surplus, gives it back in place of fuel, and keeps enough for reserve.
+/// </summary>
+internal sealed class MeritOrderRules(Site site)
+{
+    /// <summary>A unit stops once it has been unwanted this long, so that a passing gust does not cost a start.</summary>
+    private static readonly TimeSpan StopDelay = TimeSpan.FromMinutes(15);
+
+    private readonly List<ThermalUnit> _order = [.. site.Units.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)];
+    private readonly Dictionary<string, (bool IsRunning, DateTimeOffset Since, DateTimeOffset WantedAt)> _seen = [];
+    private readonly HashSet<string> _told = [];
+
+    public IEnumerable<Setpoint> Decide(Func<Asset, Quantity, double> read, DateTimeOffset now)
+    {
+        var stores = site
+            .Storage.Where(store => read(store, Quantity.Available) != 0)
+            .Select(store => new FollowingStore(store, read(store, Quantity.Soc), site))
+            .ToList();
+        var availableMw = site.Renewables.Sum(plant => read(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw));
+        var flexibleMw = site.FlexibleLoads.ToDictionary(
+            load => load,
+            load => load.Need is null || read(load, Quantity.EnergyDueMwh) > 0 ? load.MaxPowerMw : 0
+        );
+        var demandMw =
+            site.Assets.Where(asset => asset is ThermalUnit or RenewablePlant or StorageUnit or GridConnection)
+                .Sum(source => read(source, Quantity.PowerMw)) + flexibleMw.Sum(load => load.Value - read(load.Key, Quantity.PowerMw));
+        var need = new PresentLoad(site, demandMw, availableMw, stores, site.Grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0);
+        var online = Commit(need, read, now);
+
+        var (outputsMw, storageMw, curtailedMw, _) = need.Share(online);
+        var scaleMw = stores.Sum(store => store.LimitMw(storageMw));
+        return
+        [
+            .. site.Units.Select(unit => To(unit, Quantity.RunCommand, _told.Contains(unit.Name) ? 1 : 0)),
+            .. site.Units.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit, unit.MinPowerMw))),
+            .. stores.Select(store =>
+                To(store.Unit, Quantity.PowerSetpointMw, scaleMw > 0 ? storageMw * store.LimitMw(storageMw) / scaleMw : 0)
+            ),
+            .. flexibleMw.Select(load => To(load.Key, Quantity.PowerSetpointMw, load.Value)),
+            .. site
+                .Renewables.Where(plant => plant.Curtailable)
+                .Select(plant =>
+                    To(
+                        plant,
+                        Quantity.PowerLimitMw,
+                        curtailedMw > 0
+                            ? read(plant, Quantity.AvailableMw) * Math.Max(0, 1 - (curtailedMw / availableMw))
+                            : plant.RatedPowerMw
+                    )
+                ),
+        ];
+    }
+
+    private static Setpoint To(Asset asset, Quantity quantity, double value) => new(new Signal(asset.Name, quantity), value);
+
+    /// <summary>Returns the units that are running and are to stay so.</summary>
+    private List<ThermalUnit> Commit(PresentLoad need, Func<Asset, Quantity, double> read, DateTimeOffset now)
+    {
+        foreach (var unit in _order)
+        {
+            var (isRunning, before) = (read(unit, Quantity.Running) != 0, _seen.GetValueOrDefault(unit.Name));
+            _ = isRunning && !_seen.ContainsKey(unit.Name) && _told.Add(unit.Name);
+            _seen[unit.Name] = (
+                isRunning,
+                isRunning == before.IsRunning || !_seen.ContainsKey(unit.Name) ? before.Since : now,
+                before.WantedAt
+            );
+        }
+
+        var usable = _order.FindAll(unit =>
+            read(unit, Quantity.Available) != 0
+            && !unit.IsOutIn(new(now, StopDelay))
+            && (_told.Contains(unit.Name) || now + unit.StartDelay - _seen[unit.Name].Since >= unit.MinDownTime)
+        );
+        var held = usable.FindAll(unit =>
+            unit.MustRun || (_told.Contains(unit.Name) && (!_seen[unit.Name].IsRunning || now - _seen[unit.Name].Since < unit.MinUpTime))
+        );
+
+        // The cheapest so many with any one more, or what runs now with any one more or less. A start is spread over the minimum up time.
+        var present = usable.FindAll(unit => _told.Contains(unit.Name));
+        var choices = Enumerable
+            .Range(0, usable.Count + 1)
+            .Select(count => usable[..count])
+            .Append(present)
+            .Concat(present.Select(unit => present.FindAll(other => other != unit)))
+            .SelectMany(units => usable.Select(unit => units.Union([unit])).Prepend(units))
+            .Select(units => units.Union(held).ToList());
+        var wanted = choices.MinBy(units =>
+            (
+                Math.Round(need.ShortMw(units), 6),
+                need.Share(units).CostPerHour
+                    + units
+                        .Except(present)
+                        .Sum(unit => unit.StartCostAfter(now - _seen[unit.Name].Since) / Math.Max(1, unit.MinUpTime.TotalHours))
+            )
+        ) ?? [];
+        wanted.ForEach(unit => _seen[unit.Name] = _seen[unit.Name] with { WantedAt = now });
+        _told.UnionWith(wanted.Select(unit => unit.Name));
+        if (wanted.TrueForAll(unit => _seen[unit.Name].IsRunning))
+        {
+            _told.ExceptWith(_order.Where(unit => now - _seen[unit.Name].WantedAt >= StopDelay).Select(unit => unit.Name));
+        }
+
+        return _order.FindAll(unit => _told.Contains(unit.Name) && _seen[unit.Name].IsRunning);
+    }
+}
