@@ -20,6 +20,7 @@ install_packages() {
   [ -e /usr/share/zoneinfo/Europe/Lisbon ] || missing+=(tzdata)
   command -v node >/dev/null || missing+=(nodejs)
   command -v python3 >/dev/null || missing+=(python3)
+  command -v "${GRIDOPS_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
   command -v npm >/dev/null || missing+=(npm)
   [ ${#missing[@]} -gt 0 ] || return 0
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }

@@ -5,15 +5,15 @@ using Microsoft.Data.Sqlite;
 
 namespace GridOps.Persistence;
 
-/// <summary>A SQLite file at the current version, held by this process alone.</summary>
+/// <summary>A SQLite file at the current version. One process claims it, and others may only visit.</summary>
 internal sealed class SqliteFile : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly FileStream _claim;
+    private readonly FileStream? _claim;
     private readonly SqliteConnection _connection;
 
     /// <exception cref="IOException">With the path and the cause.</exception>
-    public SqliteFile(string path, bool survivesPowerLoss)
+    public SqliteFile(string path, bool survivesPowerLoss, bool isVisit = false)
     {
         var connectionString = new SqliteConnectionStringBuilder
         {
@@ -22,7 +22,7 @@ internal sealed class SqliteFile : IDisposable
             Pooling = false,
         }.ToString();
         _connection = new SqliteConnection(connectionString);
-        _claim = Claim(path);
+        _claim = isVisit && File.Exists(path) ? null : Claim(path);
         try
         {
             Migrate(connectionString);
@@ -53,10 +53,17 @@ internal sealed class SqliteFile : IDisposable
         }
     }
 
+    public Task<List<T>> QueryAsync<T>(string sql, object? parameters) =>
+        RunAsync(async db => (await db.QueryAsync<T>(sql, parameters)).AsList());
+
+    /// <summary>For a query whose one column is JSON.</summary>
+    public async Task<List<T>> RecordsAsync<T>(string sql, object? parameters)
+        where T : class => (await QueryAsync<string>(sql, parameters)).ConvertAll(json => StoredForm.FromJson<T>(json));
+
     public void Dispose()
     {
         _connection.Dispose();
-        _claim.Dispose();
+        _claim?.Dispose();
         _turn.Dispose();
     }
 

@@ -11,14 +11,34 @@ using static GridOps.Persistence.StoredForm;
 namespace GridOps.Persistence;
 
 /// <summary>The journal in one SQLite file, which is created or migrated on opening.</summary>
-/// <param name="path">The file.</param>
-/// <param name="survivesPowerLoss">False for a journal that will be thrown away, which need not wait for the disk.</param>
-public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : IJournal, IDisposable
+public sealed class SqliteJournal : IJournal
 {
-    private const string RunColumns = "id, kind, cause, status, requested_at, started_at, finished_at, message";
-    private const string SetpointColumns = "run_id, asset, quantity, value, status, time, detail";
+    private const string RunColumns = "id, kind, cause, status, requested_at, started_at, finished_at, message, site_id";
+    private const string SetpointColumns = "run_id, asset, quantity, value, status, time, detail, actor";
 
-    private readonly SqliteFile _file = new(path, survivesPowerLoss);
+    private readonly SqliteFile _file;
+    private DirectoryInfo? _scratch;
+
+    /// <param name="path">The file.</param>
+    /// <param name="survivesPowerLoss">False for a journal that will be thrown away, which need not wait for the disk.</param>
+    public SqliteJournal(string path, bool survivesPowerLoss = true)
+        : this(new SqliteFile(path, survivesPowerLoss)) { }
+
+    private SqliteJournal(SqliteFile file) => (_file, Control, Events) = (file, new SqliteControlStore(file), new SqliteEventStore(file));
+
+    public IControlStore Control { get; }
+
+    public IEventStore Events { get; }
+
+    /// <summary>An empty one that is deleted when it is disposed.</summary>
+    public static SqliteJournal Scratch()
+    {
+        var folder = Directory.CreateTempSubdirectory("gridops-");
+        return new(Path.Combine(folder.FullName, "journal.db"), survivesPowerLoss: false) { _scratch = folder };
+    }
+
+    /// <summary>Opens it beside a service that may be running, for credentials alone.</summary>
+    public static SqliteJournal Visit(string path) => new(new SqliteFile(path, survivesPowerLoss: true, isVisit: true));
 
     public async Task<Run> AddRunAsync(Run run) =>
         run with
@@ -40,13 +60,14 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
 
     public Task UpdateRunAsync(Run run) =>
         ExecuteAsync(
-            "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message WHERE id = @Id",
+            "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message, site_id = @SiteId WHERE id = @Id",
             new
             {
                 status = $"{run.Status}",
                 started = Text(run.StartedAt),
                 finished = Text(run.FinishedAt),
                 run.Message,
+                run.SiteId,
                 run.Id,
             }
         );
@@ -74,11 +95,14 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
         );
 
     public Task SaveInputAsync(long runId, RunInput input) =>
-        ExecuteAsync("INSERT INTO run_inputs (run_id, json) VALUES (@runId, @json)", new { runId, json = Json(input) });
+        ExecuteAsync(
+            "INSERT INTO run_inputs (run_id, json) VALUES (@runId, @json) ON CONFLICT (run_id) DO UPDATE SET json = @json",
+            new { runId, json = Json(input) }
+        );
 
     public async Task<RunInput?> FindInputAsync(long runId) =>
         FromJson<RunInput>(
-            (await QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault()
+            (await _file.QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault()
         );
 
     public Task SavePlanAsync(RunKind kind, Plan plan) =>
@@ -95,14 +119,14 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
         );
 
     public async Task<(RunKind Kind, Plan Plan)?> FindPlanAsync(long runId) =>
-        await QueryAsync<(string Kind, string Json)>("SELECT kind, json FROM plans WHERE run_id = @runId", new { runId }) is [var row]
+        await _file.QueryAsync<(string Kind, string Json)>("SELECT kind, json FROM plans WHERE run_id = @runId", new { runId }) is [var row]
             ? (Enum.Parse<RunKind>(row.Kind), FromJson<Plan>(row.Json))
             : null;
 
     public async Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant) =>
         FromJson<Plan>(
             (
-                await QueryAsync<string>(
+                await _file.QueryAsync<string>(
                     "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at <= @at AND ends_at > @at)",
                     new { kind = $"{kind}", at = Text(instant) }
                 )
@@ -112,8 +136,8 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
     public Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints) =>
         ExecuteAsync(
             $"""
-            INSERT INTO setpoints ({SetpointColumns}) VALUES (@RunId, @Asset, @quantity, @Value, @status, @time, @Detail)
-            ON CONFLICT (asset, quantity, run_id) DO UPDATE SET status = excluded.status, time = excluded.time, detail = excluded.detail;
+            INSERT INTO setpoints ({SetpointColumns}) VALUES (@RunId, @Asset, @quantity, @Value, @status, @time, @Detail, @Actor)
+            ON CONFLICT (asset, quantity, run_id) DO UPDATE SET value = excluded.value, status = excluded.status, time = excluded.time, detail = excluded.detail;
             INSERT INTO setpoint_signals (asset, quantity) VALUES (@Asset, @quantity) ON CONFLICT DO NOTHING
             """,
             setpoints.Select(each => new
@@ -125,6 +149,7 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
                 status = $"{each.Status}",
                 time = Text(each.Time),
                 each.Detail,
+                each.Actor,
             })
         );
 
@@ -134,10 +159,16 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             id IN (SELECT (SELECT id FROM setpoints s WHERE s.asset = k.asset AND s.quantity = k.quantity ORDER BY run_id DESC LIMIT 1)
                    FROM setpoint_signals k)
             """;
-        var rows = await QueryAsync<(long RunId, string Asset, string Quantity, double Value, string Status, string Time, string Detail)>(
-            $"SELECT {SetpointColumns} FROM setpoints WHERE {(runId is null ? IsLatest : "run_id = @runId")} ORDER BY id",
-            new { runId }
-        );
+        var rows = await _file.QueryAsync<(
+            long RunId,
+            string Asset,
+            string Quantity,
+            double Value,
+            string Status,
+            string Time,
+            string Detail,
+            string Actor
+        )>($"SELECT {SetpointColumns} FROM setpoints WHERE {(runId is null ? IsLatest : "run_id = @runId")} ORDER BY id", new { runId });
         return rows.ConvertAll(row => new SetpointRecord(
             row.RunId,
             new Setpoint(
@@ -147,7 +178,10 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             Enum.Parse<WriteStatus>(row.Status),
             Instant(row.Time),
             row.Detail
-        ));
+        )
+        {
+            Actor = row.Actor,
+        });
     }
 
     public Task SaveUnitAsync(UnitRecord unit) =>
@@ -156,8 +190,7 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             new { unit.Name, json = Json(unit) }
         );
 
-    public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() =>
-        (await QueryAsync<string>("SELECT json FROM units", null)).ConvertAll(json => FromJson<UnitRecord>(json));
+    public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() => await _file.RecordsAsync<UnitRecord>("SELECT json FROM units", null);
 
     public Task SaveDeviceAsync(DeviceRecord device) =>
         ExecuteAsync(
@@ -166,7 +199,7 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
         );
 
     public async Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() =>
-        (await QueryAsync<string>("SELECT json FROM devices", null)).ConvertAll(json => FromJson<DeviceRecord>(json));
+        await _file.RecordsAsync<DeviceRecord>("SELECT json FROM devices", null);
 
     public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts) =>
         ExecuteAsync(
@@ -175,8 +208,9 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
         );
 
     public async Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching) =>
-        (await QueryAsync<string>("SELECT json FROM forecasts WHERE ends_at >= @at ORDER BY id", new { at = Text(reaching) })).ConvertAll(
-            json => FromJson<SuppliedForecast>(json)
+        await _file.RecordsAsync<SuppliedForecast>(
+            "SELECT json FROM forecasts WHERE ends_at >= @at ORDER BY id",
+            new { at = Text(reaching) }
         );
 
     public Task SaveHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw) =>
@@ -196,7 +230,7 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
 
     public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from)
     {
-        var rows = await QueryAsync<(string Series, string Time, double PowerMw)>(
+        var rows = await _file.QueryAsync<(string Series, string Time, double PowerMw)>(
             "SELECT series, time, power_mw FROM history WHERE kind = @kind AND time >= @from ORDER BY time",
             new { kind = kind.ToString(), from = Text(from) }
         );
@@ -204,16 +238,17 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             .ToDictionary(series => series.Key, series => new TimeSeries([.. series]));
     }
 
-    public void Dispose() => _file.Dispose();
+    public void Dispose()
+    {
+        _file.Dispose();
+        _scratch?.Delete(recursive: true);
+    }
 
     private Task<int> ExecuteAsync(string sql, object parameters) => _file.RunAsync(db => db.ExecuteAsync(sql, parameters));
 
-    private Task<List<T>> QueryAsync<T>(string sql, object? parameters) =>
-        _file.RunAsync(async db => (await db.QueryAsync<T>(sql, parameters)).AsList());
-
     private async Task<List<Run>> QueryRunsAsync(string filter, object parameters)
     {
-        var rows = await QueryAsync<(
+        var rows = await _file.QueryAsync<(
             long Id,
             string Kind,
             string Cause,
@@ -221,7 +256,8 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             string At,
             string? Started,
             string? Finished,
-            string Message
+            string Message,
+            long? SiteId
         )>($"SELECT {RunColumns} FROM runs {filter}", parameters);
         return rows.ConvertAll(row => new Run(row.Id, Enum.Parse<RunKind>(row.Kind), Enum.Parse<RunTrigger>(row.Cause), Instant(row.At))
         {
@@ -229,6 +265,7 @@ public sealed class SqliteJournal(string path, bool survivesPowerLoss = true) : 
             StartedAt = row.Started is null ? null : Instant(row.Started),
             FinishedAt = row.Finished is null ? null : Instant(row.Finished),
             Message = row.Message,
+            SiteId = row.SiteId,
         });
     }
 }

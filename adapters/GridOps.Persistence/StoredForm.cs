@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
 
 namespace GridOps.Persistence;
 
@@ -13,11 +14,20 @@ internal static class StoredForm
     private static readonly JsonSerializerOptions Options = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        IgnoreReadOnlyProperties = true,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        Converters = { new JsonStringEnumConverter() },
+        Converters = { new JsonStringEnumConverter(), new ZoneByName() },
         TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(type =>
         {
+            // What a record works out from its other properties is not stored.
+            type.Properties.Where(property => property.Set is null).ToList().ForEach(property => type.Properties.Remove(property));
+            if (type.Type == typeof(FieldUser))
+            {
+                type.PolymorphismOptions = new()
+                {
+                    DerivedTypes = { new(typeof(PasswordUser), "password"), new(typeof(CertificateUser), "certificate") },
+                };
+            }
+
             if (type.Type == typeof(CostCurve))
             {
                 type.PolymorphismOptions = new()
@@ -39,4 +49,13 @@ internal static class StoredForm
     public static string? Text(DateTimeOffset? instant) => instant?.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
 
     public static DateTimeOffset Instant(string text) => DateTimeOffset.ParseExact(text, "O", CultureInfo.InvariantCulture);
+
+    private sealed class ZoneByName : JsonConverter<TimeZoneInfo>
+    {
+        public override TimeZoneInfo Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            TimeZoneInfo.FindSystemTimeZoneById(reader.GetString() ?? "");
+
+        public override void Write(Utf8JsonWriter writer, TimeZoneInfo value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value.Id);
+    }
 }

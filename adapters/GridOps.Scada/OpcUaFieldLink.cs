@@ -27,7 +27,7 @@ public sealed class OpcUaFieldLink : IFieldLink
     /// <summary>The order holds within each server. Servers are written side by side, so that a dead one delays no other.</summary>
     public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints)
     {
-        var results = Enumerable.Repeat(new WriteResult(false, "the site file gives it no tag"), setpoints.Count).ToArray();
+        var results = Enumerable.Repeat(new WriteResult(WriteOutcome.NotSent, "the site file gives it no tag"), setpoints.Count).ToArray();
         var byServer = setpoints.Index().Where(each => _tags.ContainsKey(each.Item.Signal)).GroupBy(each => _tags[each.Item.Signal].Server);
         await Task.WhenAll(
             byServer.Select(async writes =>
@@ -41,4 +41,9 @@ public sealed class OpcUaFieldLink : IFieldLink
         );
         return results;
     }
+
+    public async Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync() =>
+        (
+            await Task.WhenAll(_links.Where(each => each.Value.HasHeartbeat).Select(async each => (each.Key, await each.Value.BeatAsync())))
+        ).ToDictionary();
 }

@@ -33,6 +33,11 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     private readonly Dictionary<UaClient, string> _faults = [];
     private TagSubscription? _subscription;
     private volatile TagSubscription? _live;
+    private int _beat;
+
+    public bool HasHeartbeat => server.HeartbeatNode is not null;
+
+    private WriteResult Down => new(WriteOutcome.NotSent, $"the link to {server.Name} is down");
 
     public async Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation)
     {
@@ -50,19 +55,11 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
         }
     }
 
-    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints)
-    {
-        try
-        {
-            return _live is { } live ? await live.WriteAsync(setpoints) : Failed($"the link to {server.Name} is down");
-        }
-        catch (UaException error)
-        {
-            return Failed(error.Message);
-        }
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints) =>
+        _live is { } live ? await live.Writer.WriteAsync(setpoints) : [.. setpoints.Select(_ => Down)];
 
-        WriteResult[] Failed(string reason) => [.. setpoints.Select(_ => new WriteResult(false, reason))];
-    }
+    /// <summary>It counts from 1 to 100 and round again, which any type of number can hold.</summary>
+    public async Task<WriteResult> BeatAsync() => _live is { } live ? await live.Writer.BeatAsync(_beat = (_beat % 100) + 1) : Down;
 
     /// <summary>The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.</summary>
     private async Task<bool> TryEndpointsAsync(TagIntake intake, EventLog events, CancellationToken cancellation)

@@ -111,22 +111,19 @@ internal sealed class TagIntake
         }
 
         _skewedMessages = skew.Duration() > SkewWorthReporting ? Math.Min(_skewedMessages, SkewedMessages) + 1 : 0;
-        if (_skewedMessages == SkewedMessages)
+        if (_skewedMessages is 0 or SkewedMessages)
         {
-            var direction = skew > TimeSpan.Zero ? "ahead of" : "behind";
-            _events.Raise(
-                Severity.Warning,
-                EventKind.ClockSkew,
-                _server,
-                Invariant($"its clock is {skew.Duration().TotalSeconds:0} s {direction} ours")
+            var message = Invariant(
+                $"its clock is {skew.Duration().TotalSeconds:0} s {(skew > TimeSpan.Zero ? "ahead of" : "behind")} ours"
             );
+            _events.Track(Severity.Warning, EventKind.ClockSkew, _server, _skewedMessages == 0 ? null : message);
         }
     }
 
     public void LinkUp(string detail)
     {
         _events.Track(Severity.Critical, EventKind.LinkDown, _server, null);
-        _events.Raise(Severity.Info, EventKind.LinkUp, _server, detail);
+        _events.Tell(EventKind.LinkUp, _server, detail);
         _telemetry.SetLink(_server, true, detail);
     }
 

@@ -2,7 +2,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Events;
-using GridOps.Operations.Ports;
 
 namespace GridOps.Scada;
 
@@ -14,21 +13,17 @@ internal sealed class TagSubscription
 
     private readonly Subscription _subscription;
     private readonly TagIntake _intake;
-    private readonly Dictionary<Tag, VariableInfo> _setpoints;
     private readonly List<ExpandedNodeId> _absent;
     private readonly List<DataChange> _backlog = [];
     private bool _hasBackup;
     private bool _isOutdated;
 
-    private TagSubscription(
-        UaClient client,
-        Subscription subscription,
-        TagIntake intake,
-        Dictionary<Tag, VariableInfo> setpoints,
-        List<ExpandedNodeId> absent
-    ) => (Client, _subscription, _intake, _setpoints, _absent) = (client, subscription, intake, setpoints, absent);
+    private TagSubscription(UaClient client, Subscription subscription, TagIntake intake, TagWriter writer, List<ExpandedNodeId> absent) =>
+        (Client, _subscription, _intake, Writer, _absent) = (client, subscription, intake, writer, absent);
 
     public UaClient Client { get; }
+
+    public TagWriter Writer { get; }
 
     public long HeardAt { get; private set; }
 
@@ -44,9 +39,11 @@ internal sealed class TagSubscription
     )
     {
         var tags = site.Tags.Where(tag => tag.Server == server.Name && tag.Signal.Quantity.IsSetpoint()).ToList();
+        var heartbeat = TagWriter.HeartbeatOf(server);
+        tags.AddRange(heartbeat is null ? [] : [heartbeat]);
         var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
         var setpoints = tags.Zip(await client.DescribeAsync(setpointNodes, cancellation)).ToDictionary();
-        foreach (var (tag, variable) in setpoints)
+        foreach (var (tag, variable) in setpoints.Where(each => each.Key != heartbeat))
         {
             events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, variable));
         }
@@ -67,7 +64,13 @@ internal sealed class TagSubscription
             .Nodes.Zip(subscription.Statuses)
             .Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
             .Where(each => each.Second == StatusCode.BadNodeIdUnknown && each.First.Node != StandardNodes.CurrentTime);
-        return new TagSubscription(client, subscription, intake, setpoints, [.. absent.Select(each => each.First)])
+        return new TagSubscription(
+            client,
+            subscription,
+            intake,
+            new TagWriter(client, setpoints, heartbeat),
+            [.. absent.Select(each => each.First)]
+        )
         {
             _hasBackup = server.Backup is not null,
         };
@@ -112,30 +115,6 @@ internal sealed class TagSubscription
                 onCaughtUp();
             }
         }
-    }
-
-    /// <summary>A value that its tag's type cannot hold is not sent.</summary>
-    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints)
-    {
-        var raw = setpoints.Select(each => Variant.FromNumber(each.Tag.ToRaw(each.Value), _setpoints[each.Tag].Type)).ToList();
-        var writes = setpoints
-            .Zip(raw)
-            .Where(each => each.Second is not null)
-            .Select(each => (ExpandedNodeId.Parse(each.First.Tag.Node), each.Second.GetValueOrDefault()));
-        var statuses = new Queue<StatusCode>(await Client.WriteAsync([.. writes], CancellationToken.None));
-        return
-        [
-            .. setpoints.Zip(raw, (setpoint, value) => value is null ? Unsent(setpoint.Tag, setpoint.Value) : Answered(statuses.Dequeue())),
-        ];
-
-        static WriteResult Answered(StatusCode status) => new(status.IsGood(), status.Name());
-
-        WriteResult Unsent(Tag tag, double value) =>
-            new(
-                false,
-                TagSurvey.FaultOf(tag, _setpoints[tag])
-                    ?? Invariant($"{tag.ToRaw(value):0.###} does not fit the type {_setpoints[tag].Type}")
-            );
     }
 
     /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>

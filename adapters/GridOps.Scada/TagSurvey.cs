@@ -46,10 +46,18 @@ public static class TagSurvey
         {
             await client.ConnectAsync(resume: false, cancellation);
             var tags = site.Tags.Where(tag => tag.Server == server.Name).ToList();
+            var heartbeat = TagWriter.HeartbeatOf(server);
+            tags.AddRange(heartbeat is null ? [] : [heartbeat]);
             var watchdogs = site.Watchdogs.Where(watchdog => watchdog.Server == server.Name).ToList();
             var nodes = tags.Select(tag => tag.Node).Concat(watchdogs.Select(watchdog => watchdog.Node));
             var variables = await client.DescribeAsync([.. nodes.Select(ExpandedNodeId.Parse)], cancellation);
-            TagReport[] reports = [.. tags.Zip(variables, Report), .. watchdogs.Zip(variables.Skip(tags.Count), Report)];
+            TagReport[] reports =
+            [
+                .. tags.Zip(variables, (tag, variable) =>
+                    tag == heartbeat ? Report(tag, variable) with { Name = "heartbeat" } : Report(tag, variable)
+                ),
+                .. watchdogs.Zip(variables.Skip(tags.Count), Report),
+            ];
             return new EndpointReport(server.Name, options.Url, client.Security, reports, null);
         }
         catch (UaException error)

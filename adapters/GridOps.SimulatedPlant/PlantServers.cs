@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
@@ -13,6 +14,8 @@ public sealed class PlantServers : IAsyncDisposable
     private readonly Dictionary<string, UaServer> _servers;
     private readonly List<(Tag Tag, NodeId Node)> _measurements = [];
     private readonly List<(Watchdog Watchdog, NodeId Node)> _watchdogs = [];
+    private readonly Dictionary<Tag, NodeId> _setpoints = [];
+    private readonly ConcurrentDictionary<string, DateTimeOffset> _beats = [];
     private long _setpointsWritten;
     private int _steps;
 
@@ -36,7 +39,22 @@ public sealed class PlantServers : IAsyncDisposable
                     Raw(tag, values),
                     isSetpoint ? raw => Obey(tag, raw) : null
                 );
-            _measurements.AddRange(isSetpoint ? [] : [(tag, node)]);
+            if (isSetpoint)
+            {
+                _setpoints[tag] = node;
+            }
+            else
+            {
+                _measurements.Add((tag, node));
+            }
+        }
+
+        foreach (var server in site.Servers.Where(each => each.HeartbeatNode is not null))
+        {
+            _servers[server.Name]
+                .AddVariable(ExpandedNodeId.Parse(server.HeartbeatNode!), "gridops", "heartbeat", Count(), _ =>
+                    _beats[server.Name] = clock.GetUtcNow()
+                );
         }
 
         _watchdogs.AddRange(
@@ -52,6 +70,9 @@ public sealed class PlantServers : IAsyncDisposable
 
     public long SetpointsWritten => Interlocked.Read(ref _setpointsWritten);
 
+    /// <summary>How many times the devices of a server have lost their heartbeat.</summary>
+    public int Fallbacks { get; private set; }
+
     /// <summary>The site with these servers in place of its own, so that a loop given it cannot reach real plant.</summary>
     public Site Site =>
         _site with
@@ -62,6 +83,7 @@ public sealed class PlantServers : IAsyncDisposable
                 {
                     SecurityPolicy = SecurityPolicy.None.Name,
                     PublishInterval = server.PublishInterval,
+                    HeartbeatNode = server.HeartbeatNode,
                 }),
             ],
         };
@@ -72,6 +94,7 @@ public sealed class PlantServers : IAsyncDisposable
     /// <summary>Brings the plant up to the clock, and its tags up to the plant.</summary>
     public void Advance()
     {
+        FallBackWhereSilent();
         Plant.AdvanceTo(_clock.GetUtcNow());
         var values = Plant.Values();
         _steps++;
@@ -104,6 +127,21 @@ public sealed class PlantServers : IAsyncDisposable
             : quantity.IsPosition() && double.IsInteger(tag.ToRaw(0)) && double.IsInteger(tag.ToRaw(1))
                 ? new Variant(BuiltInType.Int32, (int)raw)
             : new Variant(BuiltInType.Double, raw);
+    }
+
+    /// <summary>Devices whose heartbeat has been still for the setpoints' lifetime go to the site's safe state by themselves.</summary>
+    private void FallBackWhereSilent()
+    {
+        foreach (
+            var (server, _) in _beats.Where(beat => _clock.GetUtcNow() - beat.Value > _site.SetpointLifetime && _beats.TryRemove(beat))
+        )
+        {
+            var tags = _setpoints.Where(each => each.Key.Server == server).ToList();
+            _site.Safeguards.SafeState.Where(safe => tags.Exists(each => each.Key.Signal == safe.Signal)).ToList().ForEach(Plant.Command);
+            var values = Plant.Values();
+            _servers[server].Update(tags.Select(each => (each.Value, Raw(each.Key, values))));
+            Fallbacks++;
+        }
     }
 
     private Variant Count() => new(BuiltInType.Int32, _steps);

@@ -190,7 +190,7 @@ internal static class IngestBenchmark
         private async Task ListenAsync()
         {
             using var listener = _telemetry.Stream.Listen();
-            await foreach (var readings in listener.Reader.ReadAllAsync(_stopping.Token))
+            await foreach (var readings in listener.ReadAllAsync(_stopping.Token))
             {
                 foreach (var (signal, value, _, _) in readings.Select(reading => reading.Sample))
                 {

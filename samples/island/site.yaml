@@ -4,13 +4,14 @@
 version: 1
 name: Island
 time_zone: America/Phoenix
-mode: advisory # nothing is written to the plant until this says automatic
+mode: advisory # nothing is written to the plant until this, or an operator, says otherwise
 
 servers:
   scada:
     url: opc.tcp://127.0.0.1:4840
     security: none # for the simulator. Leave this out for a real server
     tag_pattern: ns=2;s={asset}.{signal}
+    heartbeat: ns=2;s=gridops.heartbeat
 
 schedule:
   day_ahead: "0 12 * * *"
@@ -113,6 +114,9 @@ voltage_meters:
   meter-25: {bus: 25}
   meter-33: {bus: 33}
 
+frequency_meters:
+  frequency: {bus: 1, nominal_hz: 60}
+
 # The ties are normally open, since their lines are not in service.
 switches:
   breaker-19: {from: 2, to: 19}
@@ -122,7 +126,7 @@ switches:
 
 simulation: {meter_noise: 0.002}
 
-# Three loads have meters. The others share what is left of the sources' output.
+# Three loads have meters, and can be shed. The others share what is left of the sources' output.
 loads:
   load-2: {bus: 2, peak_mw: 0.1, peak_mvar: 0.06, tags: none}
   load-3: {bus: 3, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
@@ -146,13 +150,13 @@ loads:
   load-21: {bus: 21, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
   load-22: {bus: 22, peak_mw: 0.09, peak_mvar: 0.04, tags: none}
   load-23: {bus: 23, peak_mw: 0.09, peak_mvar: 0.05, tags: none}
-  load-24: {bus: 24, peak_mw: 0.42, peak_mvar: 0.2}
-  load-25: {bus: 25, peak_mw: 0.42, peak_mvar: 0.2}
+  load-24: {bus: 24, peak_mw: 0.42, peak_mvar: 0.2, shed_priority: 1}
+  load-25: {bus: 25, peak_mw: 0.42, peak_mvar: 0.2, shed_priority: 2}
   load-26: {bus: 26, peak_mw: 0.06, peak_mvar: 0.025, tags: none}
   load-27: {bus: 27, peak_mw: 0.06, peak_mvar: 0.025, tags: none}
   load-28: {bus: 28, peak_mw: 0.06, peak_mvar: 0.02, tags: none}
   load-29: {bus: 29, peak_mw: 0.12, peak_mvar: 0.07, tags: none}
-  load-30: {bus: 30, peak_mw: 0.2, peak_mvar: 0.6}
+  load-30: {bus: 30, peak_mw: 0.2, peak_mvar: 0.6, shed_priority: 3}
   load-31: {bus: 31, peak_mw: 0.15, peak_mvar: 0.07, tags: none}
   load-32: {bus: 32, peak_mw: 0.21, peak_mvar: 0.1, tags: none}
   load-33: {bus: 33, peak_mw: 0.06, peak_mvar: 0.04, tags: none}

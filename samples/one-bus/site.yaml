@@ -2,7 +2,7 @@
 version: 1
 name: Harbour
 time_zone: Europe/Lisbon
-mode: advisory # nothing is written to the plant until this says automatic
+mode: advisory # nothing is written to the plant until this, or an operator, says otherwise
 
 servers:
   plc:

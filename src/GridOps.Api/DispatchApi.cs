@@ -1,9 +1,12 @@
+using GridOps.Api.Access;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Ports;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
+[Needs(Role.Operator)]
 internal sealed class DispatchApi(ICaseReader cases, StudyDesk desk) : V1.DispatchService.DispatchServiceBase
 {
     private static readonly TimeSpan TimeLimit = TimeSpan.FromSeconds(60);

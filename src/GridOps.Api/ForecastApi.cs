@@ -1,24 +1,29 @@
 using Google.Protobuf.WellKnownTypes;
+using GridOps.Api.Access;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Time;
 using GridOps.Operations;
+using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
+[Needs(Role.Viewer)]
 internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.ForecastServiceBase
 {
     /// <summary>A forecast issued in the future would outrank every later one. This much is put down to the sender's clock.</summary>
     private static readonly TimeSpan ClockAllowance = TimeSpan.FromMinutes(5);
 
+    [Needs(Role.Operator)]
     public override async Task<V1.PushForecastsResponse> PushForecasts(V1.PushForecastsRequest request, ServerCallContext context)
     {
         var faults = new RequestFaults();
         faults.Require(request.Forecasts.Count > 0, $"forecasts", "is empty");
         SuppliedForecast[] forecasts = [.. request.Forecasts.Select((forecast, index) => Read(forecast, index, faults))];
         faults.ThrowIfAny();
-        await loop.Journal.SaveForecastsAsync(forecasts);
+        await new ServiceCommands(loop).PushForecastsAsync(context.OrderOf(request), forecasts);
         return new V1.PushForecastsResponse();
     }
 

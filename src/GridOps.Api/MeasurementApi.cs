@@ -1,17 +1,31 @@
+using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
+using GridOps.Api.Access;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Telemetry;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
+[Needs(Role.Viewer)]
 internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.MeasurementService.MeasurementServiceBase
 {
     private const string NoSuchAsset = "is not an asset of the site";
 
-    private readonly ILookup<string, Quantity> _measured = loop
-        .Site.Signals.Where(signal => !signal.Quantity.IsSetpoint())
-        .ToLookup(signal => signal.Asset, signal => signal.Quantity);
+    /// <summary>Each batch is put into a message once, for all who watch.</summary>
+    private static readonly ConditionalWeakTable<IReadOnlyList<Reading>, V1.StreamMeasurementsResponse> Messages = [];
+
+    private static readonly ConditionalWeakTable<Site, FrozenDictionary<string, Quantity[]>> Measured = [];
+
+    private readonly FrozenDictionary<string, Quantity[]> _measured = Measured.GetValue(loop.Site, site =>
+        site.Assets.ToFrozenDictionary(
+            asset => asset.Name,
+            asset => asset.Signals(site.Network).Select(signal => signal.Quantity).Where(quantity => !quantity.IsSetpoint()).ToArray()
+        )
+    );
 
     public override async Task StreamMeasurements(
         V1.StreamMeasurementsRequest request,
@@ -22,32 +36,14 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
         var (faults, assets) = (new RequestFaults(), request.Assets.ToHashSet());
         foreach (var (index, asset) in request.Assets.Index())
         {
-            faults.Require(_measured.Contains(asset), $"assets[{index}]", NoSuchAsset);
+            faults.Require(_measured.ContainsKey(asset), $"assets[{index}]", NoSuchAsset);
         }
 
         faults.ThrowIfAny();
-        using var changes = loop.Telemetry.Stream.Listen();
-        await responseStream.WriteAsync(Wanted(loop.Telemetry.Snapshot().Values));
-        await streams.PumpAsync(changes, context, async (readings, cancellation) =>
-        {
-            if (Wanted(readings) is { Measurements.Count: > 0 } response)
-            {
-                await responseStream.WriteAsync(response, cancellation);
-            }
-
-            return true;
-        });
-
-        V1.StreamMeasurementsResponse Wanted(IEnumerable<Reading> readings) =>
-            new()
-            {
-                Measurements =
-                {
-                    readings.Where(reading => assets.Count == 0 || assets.Contains(reading.Sample.Signal.Asset)).Select(Wire.ToMessage),
-                },
-            };
+        await streams.PumpAsync(FollowAsync(assets, default), responseStream, context);
     }
 
+    [Needs(Role.Operator, IsData = true)]
     public override Task<V1.PushMeasurementsResponse> PushMeasurements(V1.PushMeasurementsRequest request, ServerCallContext context)
     {
         var faults = new RequestFaults();
@@ -58,11 +54,40 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
         return Task.FromResult(new V1.PushMeasurementsResponse());
     }
 
+    private static V1.StreamMeasurementsResponse MessageOf(IEnumerable<Reading> readings) =>
+        new() { Measurements = { readings.Select(Wire.ToMessage) } };
+
+    private async IAsyncEnumerable<V1.StreamMeasurementsResponse> FollowAsync(
+        HashSet<string> assets,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
+    {
+        using var changes = loop.Telemetry.Stream.Listen();
+        yield return Wanted(loop.Telemetry.Snapshot().Values);
+        await foreach (var readings in changes.ReadAllAsync(cancellation))
+        {
+            if (changes.HasMissed)
+            {
+                changes.SkipToEnd();
+                var latest = Wanted(loop.Telemetry.Snapshot().Values);
+                latest.Skipped = true;
+                yield return latest;
+            }
+            else if ((assets.Count == 0 ? Messages.GetValue(readings, MessageOf) : Wanted(readings)) is { Measurements.Count: > 0 } message)
+            {
+                yield return message;
+            }
+        }
+
+        V1.StreamMeasurementsResponse Wanted(IEnumerable<Reading> readings) =>
+            MessageOf(readings.Where(reading => assets.Count == 0 || assets.Contains(reading.Sample.Signal.Asset)));
+    }
+
     private Sample SampleOf(V1.PushedMeasurement pushed, int index, RequestFaults faults)
     {
         var quantity = pushed.Quantity.As<Quantity>();
         var quality = pushed.Quality == V1.Quality.Unspecified ? Quality.Good : pushed.Quality.As<Quality>();
-        if (faults.Require(_measured.Contains(pushed.Asset), $"measurements[{index}].asset", NoSuchAsset))
+        if (faults.Require(_measured.ContainsKey(pushed.Asset), $"measurements[{index}].asset", NoSuchAsset))
         {
             var isMeasured = quantity is { } known && _measured[pushed.Asset].Contains(known);
             faults.Require(isMeasured, $"measurements[{index}].quantity", "is not one that the asset measures");

@@ -1,13 +1,16 @@
 using Google.Protobuf.WellKnownTypes;
+using GridOps.Api.Access;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Ports;
 using GridOps.Planning.PowerFlow;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
+[Needs(Role.Operator)]
 internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk desk) : V1.NetworkService.NetworkServiceBase
 {
     public override Task<V1.SolvePowerFlowResponse> SolvePowerFlow(V1.SolvePowerFlowRequest request, ServerCallContext context) =>

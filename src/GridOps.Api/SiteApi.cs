@@ -1,22 +1,35 @@
 using Google.Protobuf.WellKnownTypes;
+using GridOps.Api.Access;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Operations;
+using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
+[Needs(Role.Viewer)]
 internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteService.SiteServiceBase
 {
-    public override Task<V1.GetSiteResponse> GetSite(V1.GetSiteRequest request, ServerCallContext context)
+    public override async Task<V1.GetSiteResponse> GetSite(V1.GetSiteRequest request, ServerCallContext context)
     {
-        var (site, tags) = (loop.Site, loop.Site.Tags.ToDictionary(tag => tag.Signal));
+        var site =
+            request.SiteId == 0
+                ? loop.Site with
+                {
+                    Mode = loop.Directives.Mode,
+                }
+                : await loop.Journal.Control.FindSiteAsync(request.SiteId)
+                    ?? throw RequestFaults.NotFound(Invariant($"site {request.SiteId}"));
+        var tags = site.Tags.ToDictionary(tag => tag.Signal);
         var message = new V1.Site
         {
             Name = site.Name,
             TimeZone = site.TimeZone.Id,
             Mode = site.Mode.To<V1.Mode>(),
-            Assets = { site.Assets.Select(asset => ToMessage(asset, tags)) },
+            Assets = { site.Assets.Select(asset => ToMessage(asset, site.Network, tags)) },
             Buses =
             {
                 site.Network.Buses.Select(bus => new V1.Bus
@@ -39,8 +52,10 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             IntradayInterval = site.Cadences.Intraday.ToDuration(),
             RealTimeInterval = site.Cadences.RealTime.ToDuration(),
             MaxDataAge = site.Cadences.MaxDataAge.ToDuration(),
+            Id = request.SiteId == 0 ? loop.SiteId : request.SiteId,
+            SetpointLifetime = site.SetpointLifetime.ToDuration(),
         };
-        return Task.FromResult(new V1.GetSiteResponse { Site = message });
+        return new V1.GetSiteResponse { Site = message };
     }
 
     public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
@@ -64,17 +79,33 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             TimeInState = unit.Value.TimeInState.ToDuration(),
             OnlineTime = unit.Value.OnlineAt?.ToTimestamp(),
         });
+        var pins = loop
+            .Pins.Where(pin => pin.HoldsAt(now))
+            .DistinctBy(pin => pin.Signal)
+            .Select(pin => new V1.Pin
+            {
+                Asset = pin.Signal.Asset,
+                Quantity = pin.Signal.Quantity.To<V1.Quantity>(),
+                Value = pin.Value,
+                Cause = pin.Cause.To<V1.PinCause>(),
+                ExpireTime = pin.Until == DateTimeOffset.MaxValue ? null : pin.Until.ToTimestamp(),
+            });
         return Task.FromResult(
             new V1.GetStateResponse
             {
                 Time = now.ToTimestamp(),
-                Mode = loop.Site.Mode.To<V1.Mode>(),
+                Mode = loop.Directives.Mode.To<V1.Mode>(),
                 Links = { links },
                 Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
                 Units = { units ?? [] },
                 PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
                 Open = { loop.State?.Open ?? [] },
                 DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
+                Held = loop.Directives.Hold is not null,
+                Level = loop.Status.Level.To<V1.ControlLevel>(),
+                SetpointsExpireTime = loop.Status.ExpiresAt?.ToTimestamp(),
+                Pins = { pins },
+                Shed = { loop.State?.Shed ?? [] },
             }
         );
     }
@@ -85,26 +116,36 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
         ServerCallContext context
     )
     {
-        using var events = loop.Events.Stream.Listen();
+        RequestFaults.RequireNow(request.AfterId >= 0, "after_id", "must not be negative");
+        var events = loop
+            .Archive.Follow(request.HasAfterId ? request.AfterId : null)
+            .Select(happened => new V1.StreamEventsResponse
+            {
+                Event = new V1.Event
+                {
+                    Id = happened.Id,
+                    Time = happened.Time.ToTimestamp(),
+                    Severity = happened.Severity.To<V1.Severity>(),
+                    Kind = happened.Kind.To<V1.EventKind>(),
+                    Subject = happened.Subject,
+                    Message = happened.Message,
+                    Alarm = happened.Alarm?.ToMessage(),
+                },
+            });
 
         // The headers tell a client that it will miss nothing from here on.
         await context.WriteResponseHeadersAsync([]);
-        await streams.PumpAsync(events, context, async (happened, cancellation) =>
-        {
-            var message = new V1.Event
-            {
-                Time = happened.Time.ToTimestamp(),
-                Severity = happened.Severity.To<V1.Severity>(),
-                Kind = happened.Kind.To<V1.EventKind>(),
-                Subject = happened.Subject,
-                Message = happened.Message,
-            };
-            await responseStream.WriteAsync(new V1.StreamEventsResponse { Event = message }, cancellation);
-            return true;
-        });
+        await streams.PumpAsync(events, responseStream, context);
     }
 
-    private V1.Asset ToMessage(Asset asset, Dictionary<Signal, Tag> tags)
+    [Needs(Role.Admin)]
+    public override async Task<V1.ReloadSiteResponse> ReloadSite(V1.ReloadSiteRequest request, ServerCallContext context)
+    {
+        await new ServiceCommands(loop).ReloadSiteAsync(context.OrderOf(request));
+        return new() { SiteId = loop.SiteId };
+    }
+
+    private static V1.Asset ToMessage(Asset asset, Network network, Dictionary<Signal, Tag> tags)
     {
         var (kind, minMw, maxMw) = asset switch
         {
@@ -117,10 +158,11 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             TapChanger => (V1.AssetKind.TapChanger, 0, 0),
             CapacitorBank => (V1.AssetKind.CapacitorBank, 0, 0),
             Switch => (V1.AssetKind.Switch, 0, 0),
+            FrequencyMeter => (V1.AssetKind.FrequencyMeter, 0, 0),
             _ => (V1.AssetKind.VoltageMeter, 0.0, 0.0),
         };
         var signals = asset
-            .Signals(loop.Site.Network)
+            .Signals(network)
             .Select(signal => new V1.Signal
             {
                 Quantity = signal.Quantity.To<V1.Quantity>(),
@@ -140,6 +182,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             MinPosition = (asset as SteppedDevice)?.MinPosition ?? 0,
             MaxPosition = (asset as SteppedDevice)?.MaxPosition ?? 0,
             Signals = { signals },
+            ShedPriority = (asset as Load)?.ShedPriority ?? 0,
         };
     }
 }

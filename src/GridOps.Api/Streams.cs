@@ -1,40 +1,17 @@
-using GridOps.Operations.Events;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 
 namespace GridOps.Api;
 
-/// <summary>Feeds a server stream from a listener, and ends it with the status that says why.</summary>
+/// <summary>Feeds a server stream until its source ends, its reader leaves, or the service stops.</summary>
 internal sealed class Streams(IHostApplicationLifetime lifetime)
 {
-    /// <param name="listener">The source.</param>
-    /// <param name="context">The call.</param>
-    /// <param name="send">Writes one item, and says whether to go on.</param>
-    public async Task PumpAsync<T>(Listener<T> listener, ServerCallContext context, Func<T, CancellationToken, Task<bool>> send)
+    public async Task PumpAsync<T>(IAsyncEnumerable<T> messages, IServerStreamWriter<T> stream, ServerCallContext context)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
-        try
+        await foreach (var message in messages.WithCancellation(ending.Token))
         {
-            await foreach (var item in listener.Reader.ReadAllAsync(ending.Token))
-            {
-                if (!await send(item, ending.Token))
-                {
-                    return;
-                }
-            }
-        }
-        catch (SlowReaderException error)
-        {
-            throw new RpcException(new Status(StatusCode.ResourceExhausted, error.Message));
-        }
-        catch (Exception error)
-            when (ending.IsCancellationRequested && error is OperationCanceledException or InvalidOperationException or IOException)
-        {
-            throw new RpcException(
-                context.CancellationToken.IsCancellationRequested
-                    ? Status.DefaultCancelled
-                    : new Status(StatusCode.Unavailable, "The service is stopping.")
-            );
+            await stream.WriteAsync(message, context.CancellationToken);
         }
     }
 }

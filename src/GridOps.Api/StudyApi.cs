@@ -1,21 +1,23 @@
 using Google.Protobuf;
+using GridOps.Api.Access;
 using GridOps.Domain.Studies;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Ports;
 using Grpc.Core;
 
 namespace GridOps.Api;
 
-internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDesk desk) : V1.StudyService.StudyServiceBase
+[Needs(Role.Operator)]
+internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDesk desk, OperatingStudies operating)
+    : V1.StudyService.StudyServiceBase
 {
-    private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(200);
-
     public override Task SiteStorage(
         V1.SiteStorageRequest request,
         IServerStreamWriter<V1.SiteStorageResponse> responseStream,
         ServerCallContext context
     ) =>
-        StreamAsync(
+        desk.StreamAsync(
             responseStream,
             context,
             share => new() { Progress = share },
@@ -40,7 +42,7 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
         IServerStreamWriter<V1.BuildVirtualPlantResponse> responseStream,
         ServerCallContext context
     ) =>
-        StreamAsync(
+        desk.StreamAsync(
             responseStream,
             context,
             share => new() { Progress = share },
@@ -54,10 +56,35 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
             }
         );
 
-    private static V1.File FileOf(string name, string text) => new() { Name = name, Content = ByteString.CopyFromUtf8(text) };
+    public override Task SolveCommitment(
+        V1.SolveCommitmentRequest request,
+        IServerStreamWriter<V1.SolveCommitmentResponse> responseStream,
+        ServerCallContext context
+    ) =>
+        desk.StreamAsync(
+            responseStream,
+            context,
+            share => new() { Progress = share },
+            (progress, cancellation) =>
+                new V1.SolveCommitmentResponse { Result = operating.Commit(request, context.Deadline, progress, cancellation) }
+        );
 
-    private static IEnumerable<V1.File> Files(Report report) =>
+    public override Task Backtest(
+        V1.BacktestRequest request,
+        IServerStreamWriter<V1.BacktestResponse> responseStream,
+        ServerCallContext context
+    ) =>
+        desk.StreamAsync(
+            responseStream,
+            context,
+            share => new() { Progress = share },
+            (progress, cancellation) => new V1.BacktestResponse { Result = operating.Backtest(request, progress, cancellation) }
+        );
+
+    internal static IEnumerable<V1.File> Files(Report report) =>
         report.Tables.Select(table => FileOf(table.Key, table.Value)).Prepend(FileOf("report.html", report.Html));
+
+    private static V1.File FileOf(string name, string text) => new() { Name = name, Content = ByteString.CopyFromUtf8(text) };
 
     private static V1.StorageStudyResult ToMessage(StorageStudy study, StorageResult result)
     {
@@ -131,29 +158,5 @@ internal sealed class StudyApi(ICaseReader cases, IReportWriter reports, StudyDe
             StorageAreas = { areas[ResourceGroup.Storage] },
             ResponseAreas = { areas[ResourceGroup.Response] },
         };
-    }
-
-    /// <summary>The study only notes how far it is, so a slow reader cannot hold it up.</summary>
-    private async Task StreamAsync<T>(
-        IServerStreamWriter<T> stream,
-        ServerCallContext context,
-        Func<double, T> progressOf,
-        Func<Action<double>, CancellationToken, T> study
-    )
-    {
-        var done = 0.0;
-        var running = desk.RunAsync(cancellation => study(share => Volatile.Write(ref done, share), cancellation), context);
-        try
-        {
-            do
-            {
-                await stream.WriteAsync(progressOf(Volatile.Read(ref done)), context.CancellationToken);
-            } while (await Task.WhenAny(running, Task.Delay(ProgressInterval)) != running);
-            await stream.WriteAsync(await running, context.CancellationToken);
-        }
-        catch (Exception error) when (error is not RpcException && context.CancellationToken.IsCancellationRequested)
-        {
-            throw new RpcException(Status.DefaultCancelled);
-        }
     }
 }

@@ -8,10 +8,12 @@ namespace GridOps.Api;
 /// <summary>Runs callers' studies one at a time on a thread of their own, so that they cannot starve the loop.</summary>
 internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
 {
-    /// <summary>The status travels in trailers, which clients limit to a few kilobytes.</summary>
-    private const int MaxMessageLength = 1000;
+    public const int MaxWaiting = 4;
+
+    private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(200);
 
     private readonly SemaphoreSlim _turn = new(1);
+    private int _admitted;
 
     /// <exception cref="RpcException">INVALID_ARGUMENT, with the places and causes.</exception>
     public static T Read<T>(IReadOnlyList<V1.File> files, Func<IReadOnlyList<SuppliedFile>, T> read)
@@ -24,8 +26,7 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
         }
         catch (IOException error)
         {
-            RequestFaults.RequireNow(false, "files", $"cannot be used. {string.Concat(error.Message.Take(MaxMessageLength))}");
-            throw;
+            throw RequestFaults.Invalid("files", $"cannot be used. {error.Message}");
         }
     }
 
@@ -46,15 +47,20 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
-        var cancellation = ending.Token;
         try
         {
-            await _turn.WaitAsync(cancellation);
+            await (
+                Interlocked.Increment(ref _admitted) <= 1 + MaxWaiting
+                    ? _turn.WaitAsync(ending.Token)
+                    : throw new RpcException(
+                        new Status(StatusCode.ResourceExhausted, Invariant($"{MaxWaiting} studies are waiting already."))
+                    )
+            );
             try
             {
                 return await Task.Factory.StartNew(
-                    () => study(cancellation),
-                    cancellation,
+                    () => study(ending.Token),
+                    ending.Token,
                     TaskCreationOptions.LongRunning,
                     TaskScheduler.Default
                 );
@@ -64,14 +70,32 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
                 _turn.Release();
             }
         }
-        catch (OperationCanceledException)
+        finally
         {
-            throw new RpcException(
-                lifetime.ApplicationStopping.IsCancellationRequested
-                    ? new Status(StatusCode.Unavailable, "The service is stopping.")
-                    : Status.DefaultCancelled
-            );
+            Interlocked.Decrement(ref _admitted);
         }
+    }
+
+    /// <summary>Sends its progress and then its result. The study only notes how far it is, so a slow reader cannot hold it up.</summary>
+    public async Task StreamAsync<T>(
+        IServerStreamWriter<T> stream,
+        ServerCallContext context,
+        Func<double, T> progressOf,
+        Func<Action<double>, CancellationToken, T> study
+    )
+    {
+        var done = 0.0;
+        var running = RunAsync(cancellation => study(share => Volatile.Write(ref done, Math.Min(share, 1)), cancellation), context);
+
+        // A refusal comes before the first message where it can, so that a JSON caller gets it as its status code.
+        while (await Task.WhenAny(running, Task.Delay(ProgressInterval)) != running)
+        {
+            await stream.WriteAsync(progressOf(Volatile.Read(ref done)), context.CancellationToken);
+        }
+
+        var result = await running;
+        await stream.WriteAsync(progressOf(1), context.CancellationToken);
+        await stream.WriteAsync(result, context.CancellationToken);
     }
 
     public void Dispose() => _turn.Dispose();

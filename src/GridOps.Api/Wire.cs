@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using Google.Protobuf.WellKnownTypes;
+using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using Enum = System.Enum;
@@ -40,6 +41,21 @@ internal static class Wire
             StartTime = run.StartedAt?.ToTimestamp(),
             FinishTime = run.FinishedAt?.ToTimestamp(),
             Message = run.Message,
+            SiteId = run.SiteId ?? 0,
+        };
+
+    public static V1.Alarm ToMessage(this Alarm alarm) =>
+        new()
+        {
+            Id = alarm.Id,
+            Severity = alarm.Severity.To<V1.Severity>(),
+            Kind = alarm.Kind.To<V1.EventKind>(),
+            Subject = alarm.Subject,
+            Message = alarm.Message,
+            RaiseTime = alarm.RaisedAt.ToTimestamp(),
+            ClearTime = alarm.ClearedAt?.ToTimestamp(),
+            AcknowledgeTime = alarm.AcknowledgedAt?.ToTimestamp(),
+            AcknowledgedBy = alarm.AcknowledgedBy ?? "",
         };
 
     private static class Names<T>

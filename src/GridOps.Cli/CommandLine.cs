@@ -31,6 +31,7 @@ internal static class CommandLine
             CheckCommand.Create(),
             SimulateCommand.Create(),
             ServeCommand.Create(),
+            AccessCommands.Create(),
             ImportHistoryCommand.Create(),
             BacktestCommand.Create(),
             CommitCommand.Create(),

@@ -9,6 +9,7 @@ namespace GridOps.Cli;
 internal static class Sites
 {
     public const string FileName = "site.yaml";
+    public const string JournalName = "journal.db";
 
     private static readonly ProtocolRules OpcUaRules = new(NodeFault, [.. SecurityPolicy.Secure.Select(policy => policy.Name)]);
 
@@ -17,8 +18,7 @@ internal static class Sites
     public static Option<string> JournalOption() =>
         new("--journal") { Description = "The SQLite file. Default: journal.db beside the site file.", HelpName = "FILE" };
 
-    public static string JournalOf(string given) =>
-        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(PathOf(given))) ?? "", "journal.db");
+    public static string JournalOf(string given) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(PathOf(given))) ?? "", JournalName);
 
     public static string PathOf(string given) => Directory.Exists(given) ? Path.Combine(given, FileName) : given;
 

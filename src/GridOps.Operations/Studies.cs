@@ -1,6 +1,7 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Studies;
+using GridOps.Planning.Commitment;
 using GridOps.Planning.Dispatch;
 using GridOps.Planning.Siting;
 using GridOps.Planning.VirtualPlants;
@@ -16,6 +17,7 @@ public static class Studies
     /// <summary>The budgets of the papers: 100 bats for 100 generations, and that of the 40-unit system.</summary>
     public const int VoltVarEvaluations = 10_000;
     public const int DispatchEvaluations = 60_000;
+    public const int CommitmentEvaluations = 60_000;
 
     /// <summary>With options, by bats. On cancellation it gives the best so far.</summary>
     public static DispatchResult Dispatch(DispatchProblem problem, BatOptions? bats, CancellationToken cancellation)
@@ -24,6 +26,13 @@ public static class Studies
             ? new EconomicDispatch(problem).Exact(cancellation)
             : new EconomicDispatch(problem).Bat(bats, cancellation);
         return result.Fault is null ? Checked(result, DispatchValidator.Check(problem, result)) : result;
+    }
+
+    /// <summary>At its time limit, or on cancellation, it gives the best so far.</summary>
+    public static CommitmentResult Commit(CommitmentProblem problem, CommitmentOptions options, CancellationToken cancellation)
+    {
+        var result = CommitmentSolver.Solve(problem, options, cancellation);
+        return Checked(result, ScheduleValidator.Check(problem, result.Schedule));
     }
 
     public static VoltVarResult VoltVar(VoltVarStudy study, CancellationToken cancellation) => VoltVar(study, null, cancellation);

@@ -25,6 +25,8 @@ internal readonly record struct Room(double UpMw, double DownMw, bool GridFormin
         );
     }
 
+    public Room Unless(bool isPinned) => isPinned ? new Room(0, 0, GridForming) : this;
+
     public static double RequiredReserveMw(ReserveRule rule, double demandMw, double renewableMw, double availableMw) =>
         rule.FixedMw + (rule.LoadShare * demandMw) + Math.Max(0, renewableMw - ((1 - rule.RenewableShare) * availableMw));
 }

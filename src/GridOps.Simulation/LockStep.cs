@@ -12,16 +12,11 @@ public sealed class LockStep(ControlLoop loop, SimulationClock clock, Func<Cance
 {
     internal static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(1);
 
-    private readonly Func<DateTimeOffset, IReadOnlyList<(RunKind Kind, DateTimeOffset Due)>> _timetable = CadenceTriggers.Timetable(
-        loop.Site,
-        clock
-    );
-
     /// <summary>Moves to the next instant at which something is due, and no further than <paramref name="limit"/>.</summary>
     public async Task StepAsync(DateTimeOffset limit, CancellationToken cancellation)
     {
         await loop.Runs.WhenIdleAsync().WaitAsync(cancellation);
-        var cadences = _timetable(clock.GetUtcNow());
+        var cadences = CadenceTriggers.Timetable(loop.Site, clock)(clock.GetUtcNow());
         var next = cadences.Select(cadence => cadence.Due).Append(limit).Append(clock.GetUtcNow() + LongestStep).Min();
         clock.MoveTo(next);
         await advancePlant(cancellation);

@@ -19,10 +19,12 @@ public sealed class Plant
     private readonly Dictionary<Signal, double> _commands;
     private readonly Dictionary<string, int> _positions;
     private readonly Switchgear _switchgear;
+    private readonly Dictionary<string, bool> _deaf = [];
     private readonly Random _random = new(1);
     private readonly Dictionary<Signal, double> _meterErrors = [];
     private DateTimeOffset _time;
     private AcSolution? _flow;
+    private double _servedShare = 1;
 
     public Plant(Site site, Profiles truth, DateTimeOffset start)
     {
@@ -31,7 +33,9 @@ public sealed class Plant
             device => device.Name,
             device => Math.Clamp(0, device.MinPosition, device.MaxPosition)
         );
-        _commands = site.Signals.Where(signal => signal.Quantity.IsSetpoint()).ToDictionary(signal => signal, _ => 0.0);
+        _commands = site
+            .Signals.Where(signal => signal.Quantity.IsSetpoint())
+            .ToDictionary(signal => signal, signal => signal.Quantity == Quantity.ConnectCommand ? 1.0 : 0);
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
         foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
         {
@@ -74,7 +78,24 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            _commands[setpoint.Signal] = setpoint.Value;
+            _commands[setpoint.Signal] = _deaf.ContainsKey(setpoint.Signal.Asset) ? _commands[setpoint.Signal] : setpoint.Value;
+        }
+    }
+
+    /// <summary>Makes a device ignore commands: with its flag on local, or stuck while the flag says remote.</summary>
+    public void Deafen(string asset, bool isLocal)
+    {
+        lock (_lock)
+        {
+            _deaf[asset] = isLocal;
+        }
+    }
+
+    public void Mend(string asset)
+    {
+        lock (_lock)
+        {
+            _deaf.Remove(asset);
         }
     }
 
@@ -114,7 +135,9 @@ public sealed class Plant
         _sources.FindAll(source => !connected.Contains(source.Asset.Name)).ForEach(source => source.CutOff(now));
         _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
         var tapOperations = _site.SteppedDevices.Sum(Move);
+        fed = fed with { Loads = [.. fed.Loads.Where(IsConnected)] };
         (_flow, var servedPu) = new Balance(fed, _sources, _commands).Settle(LoadPu(now), _positions);
+        _servedShare = LoadPu(now) > 0 ? servedPu / LoadPu(now) : 1;
         var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
         Account = account with
         {
@@ -136,6 +159,8 @@ public sealed class Plant
             _meterErrors[signal] = _site.SimulatedNoise * 2 * (_random.NextDouble() + _random.NextDouble() + _random.NextDouble() - 1.5);
         }
     }
+
+    private bool IsConnected(Load load) => _commands.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
 
     private double LoadPu(DateTimeOffset instant) =>
         _truth.Load.InterpolatedAt(instant)
@@ -166,6 +191,11 @@ public sealed class Plant
         return asset switch
         {
             _ when signal.Quantity.IsSetpoint() => _commands[signal],
+            _ when signal.Quantity == Quantity.Remote => _deaf.GetValueOrDefault(asset.Name) ? 0 : 1,
+            Load load when signal.Quantity == Quantity.Closed => IsConnected(load) ? 1 : 0,
+
+            // Demand falls by 2% for each 1% of frequency, which is how it comes down to a supply that is short.
+            FrequencyMeter meter => _flow is null ? 0 : meter.NominalHz * (1 - ((1 - _servedShare) / 2)),
             _ when signal.Quantity == Quantity.Closed => _switchgear.IsClosed(asset.Name) ? 1 : 0,
             Load => 0 - (signal.Quantity == Quantity.PowerMw ? injection.Mw : injection.Mvar),
             SteppedDevice => _positions[asset.Name],

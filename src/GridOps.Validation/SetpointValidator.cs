@@ -22,8 +22,9 @@ public sealed class SetpointValidator
 
     public static IReadOnlyList<Violation> Check(Site site, PlantState state, DispatchDecision decision)
     {
-        var validator = new SetpointValidator(site, state);
+        var validator = new SetpointValidator(site, state.Shedding(decision.Shed));
         validator.Check(decision);
+        PinRules.Check(validator._findings, site, state, decision);
         return validator._findings.Violations;
     }
 
@@ -129,7 +130,9 @@ public sealed class SetpointValidator
         _findings.Within(stepMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, unit.Name, null, "the ramp in MW");
         var isPassing = Math.Abs(stepMw) >= ((stepMw > 0 ? unit.RampUpMwPerMin : unit.RampDownMwPerMin) * minutes) - Findings.Tolerance;
         _findings.Require(
-            isPassing || !DispatchValidator.IsProhibited(unit, powerMw),
+            isPassing
+                || _state.PinOf(unit, Quantity.PowerSetpointMw) is { IsMeasured: true }
+                || !DispatchValidator.IsProhibited(unit, powerMw),
             unit.Name,
             null,
             "it is told to stay in a prohibited zone"

@@ -58,8 +58,7 @@ internal sealed class SystemRules(
             .Where(unit => UnitRules.LimitMw(unit.First.Unit, problem.Periods[t]) is not null)
             .Select(unit => (Before: t == 0 ? unit.First.Initial.Running : unit.Second.On[t - 1], Now: unit.Second.On[t]))
             .ToList();
-        var isCarried =
-            units.Any(unit => unit.Before && unit.Now) || problem.Storage.Any(each => each.Store.GridForming && each.Initial.Available);
+        var isCarried = units.Any(unit => unit.Before && unit.Now) || problem.Storage.Any(each => each.Store.GridForming && each.IsFree(t));
         findings.Require(
             isCarried || !units.Any(unit => unit.Before),
             Subject,
@@ -73,13 +72,14 @@ internal sealed class SystemRules(
 
     private IEnumerable<(double UpMw, double DownMw, bool GridForming)> Margins()
     {
-        foreach (var ((unit, _), planned, rules) in problem.Units.Zip(schedule.Units, unitRules).Where(each => each.Second.On[t]))
+        foreach (var (offer, planned, rules) in problem.Units.Zip(schedule.Units, unitRules).Where(each => each.Second.On[t]))
         {
-            yield return (rules.ReserveMw[t], Math.Min(unit.MaxReserveMw, planned.PowerMw[t] - unit.MinPowerMw), unit.GridForming);
+            var downMw = offer.IsPinned(t) ? 0 : Math.Min(offer.Unit.MaxReserveMw, planned.PowerMw[t] - offer.Unit.MinPowerMw);
+            yield return (rules.ReserveMw[t], downMw, offer.Unit.GridForming);
         }
 
         var hours = problem.Reserve.StorageDuration.TotalHours;
-        foreach (var ((store, _), planned) in problem.Storage.Zip(schedule.Storage).Where(each => each.First.Initial.Available))
+        foreach (var ((store, _), planned) in problem.Storage.Zip(schedule.Storage).Where(each => each.First.IsFree(t)))
         {
             var soc = planned.EnergyMwh[t] / store.CapacityMwh;
             var canGiveMw = Math.Max(0, soc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency / hours;

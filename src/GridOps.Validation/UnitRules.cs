@@ -89,7 +89,7 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
             limitMw = Math.Min(Math.Min(limitMw, reachMw), stopsNext ? _unit.ShutdownCeilingMw ?? limitMw : limitMw);
         }
 
-        ReserveMw[t] = Math.Clamp(limitMw - powerMw, 0, _unit.MaxReserveMw);
+        ReserveMw[t] = offer.IsPinned(t) ? 0 : Math.Clamp(limitMw - powerMw, 0, _unit.MaxReserveMw);
     }
 
     private static double StartCost(ThermalUnit unit, TimeSpan timeOff) =>

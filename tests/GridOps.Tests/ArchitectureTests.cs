@@ -4,7 +4,18 @@ namespace GridOps.Tests;
 
 public sealed class ArchitectureTests
 {
-    private static readonly string[] Layers = ["Cli", "Api", "Simulation", "Operations", "Planning", "Validation", "Solvers", "Domain"];
+    private static readonly string[] Layers =
+    [
+        "Cli",
+        "Dashboard",
+        "Api",
+        "Simulation",
+        "Operations",
+        "Planning",
+        "Validation",
+        "Solvers",
+        "Domain",
+    ];
 
     [Fact]
     public void Dependencies_point_the_way_that_the_architecture_says()

@@ -1,5 +1,7 @@
+using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Files.Matpower;
 using GridOps.Operations.Ports;
@@ -18,6 +20,14 @@ public sealed class CaseReader : ICaseReader
     public StorageStudy StorageStudy(IReadOnlyList<SuppliedFile> files) => StorageFile.Read(First(files));
 
     public VirtualPlantStudy VirtualPlantStudy(IReadOnlyList<SuppliedFile> files) => VirtualPlantFile.Read(First(files));
+
+    public CommitmentProblem CommitmentProblem(IReadOnlyList<SuppliedFile> files, string? network) =>
+        network is null
+            ? CommitmentCase.Read(First(files))
+            : CommitmentCase.OnNetwork(CommitmentCase.Read(First(files)), First(files).Named(network));
+
+    public ProfileSet Profiles(IReadOnlyList<SuppliedFile> files, Site site) =>
+        ProfilesFile.Read(First(files), site.TimeZone, site.Renewables);
 
     private static Document First(IReadOnlyList<SuppliedFile> files) => new(files[0].Name, files);
 }

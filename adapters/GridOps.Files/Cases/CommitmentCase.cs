@@ -19,20 +19,25 @@ public static class CommitmentCase
     internal static readonly DateTime UsualStart = new(2001, 1, 1);
 
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static CommitmentProblem Read(string path)
+    public static CommitmentProblem Read(string path) => Read(new Document(path));
+
+    internal static CommitmentProblem Read(Document document)
     {
-        var text = YamlFile.TextOf(new Document(path));
+        var (path, text) = (document.Path, YamlFile.TextOf(document));
         var isJson = text.AsSpan().TrimStart().StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
-        return YamlFile.Read(new Document(path), isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
+        return YamlFile.Read(document, isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
             isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path)
         );
     }
 
     /// <summary>Puts a case that names no buses on a MATPOWER network. Each asset's name must begin with the number of its bus.</summary>
     /// <exception cref="BadInputException">The network cannot be used, or a name has no bus in it.</exception>
-    public static CommitmentProblem OnNetwork(CommitmentProblem problem, string networkPath)
+    public static CommitmentProblem OnNetwork(CommitmentProblem problem, string networkPath) =>
+        OnNetwork(problem, new Document(networkPath));
+
+    internal static CommitmentProblem OnNetwork(CommitmentProblem problem, Document network)
     {
-        var (transmission, errors) = (TransmissionOf(new Document(networkPath)), new List<InputError>());
+        var (networkPath, transmission, errors) = (network.Path, TransmissionOf(network), new List<InputError>());
         var buses = transmission.Network.Buses.Select(bus => bus.Id).ToHashSet();
         errors.AddRange(
             problem.Exchange is null

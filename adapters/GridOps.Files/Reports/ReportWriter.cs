@@ -12,6 +12,8 @@ public sealed class ReportWriter : IReportWriter
 
     public Report Of(Site site, BacktestResult result) => new BacktestReport(site, result).Write();
 
+    public string Csv(IEnumerable<object?[]> rows) => Table.ToCsv(rows);
+
     public string SiteAssets(StorageStudy study, StorageResult result) =>
         "storage:\n"
         + string.Concat(

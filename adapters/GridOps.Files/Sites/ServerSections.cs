@@ -23,6 +23,9 @@ internal static class ServerSections
         var policy = section.Choice("security", ["strongest", "none", .. protocol.SecurityPolicies]);
         var mode = section.Choice("security_mode", ["sign_and_encrypt", "sign"]);
         section.Refuse(policy == "none" && mode is not null, "security_mode", "has no meaning with security: none");
+        var heartbeat = section.OptionalText("heartbeat");
+        var fault = heartbeat is null ? null : protocol.NodeFault(heartbeat);
+        section.Refuse(fault is not null, "heartbeat", fault ?? "");
         var server = new FieldServer(name, endpoint ?? new FieldEndpoint(new Uri("opc.tcp://invalid")));
         return server with
         {
@@ -30,6 +33,7 @@ internal static class ServerSections
             SecurityPolicy = policy == "strongest" ? null : policy,
             SignOnly = mode == "sign",
             User = UserOf(section.Child("user")),
+            HeartbeatNode = heartbeat,
             PublishInterval = section.Duration("publish_interval", "10ms", "1min") ?? server.PublishInterval,
             Timeout = section.Duration("timeout", "500ms", "2min") ?? server.Timeout,
         };

@@ -26,7 +26,10 @@ public static class SiteFile
             {
                 Name = root.Text("name"),
                 TimeZone = zone,
-                Mode = root.Choice("mode", ["advisory", "automatic"]) == "automatic" ? ControlMode.Automatic : ControlMode.Advisory,
+                Mode = Enum.Parse<ControlMode>(
+                    root.Choice("mode", ["advisory", "supervised", "automatic"]) ?? "advisory",
+                    ignoreCase: true
+                ),
                 Network = network,
                 Units = assets.Read("units", (name, section) => RippleKeys.AddTo(UnitSection.Read(name, section, zone), section)),
                 Renewables = assets.Renewables(),
@@ -39,6 +42,7 @@ public static class SiteFile
                 Switches = switchgear.Switches(),
                 SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
                 VoltageMeters = assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
+                FrequencyMeters = assets.FrequencyMeters(),
                 ShortfallPrices = new ShortfallPrices(0, 0),
                 ForecastFile = root.FilePath("forecasts_file"),
                 PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
@@ -65,6 +69,7 @@ public static class SiteFile
                 SolveLimits = LimitsOf(root.Child("solver")),
                 Servers = ServerSections.Read(root, protocol, out var patterns),
             };
+            site = site with { Safeguards = SafeguardSections.Read(root.Child("safeguards"), site, assets.Sections) };
             return new TagSections(site, patterns, protocol).Read(assets.Sections);
         });
 

@@ -25,9 +25,9 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
                 var tag = own is null ? null : TagOf(signal, own, server);
                 tags.AddRange(tag is null ? [] : [tag]);
                 section.Refuse(
-                    tag is null && signal.Quantity.IsSetpoint() && site.Mode == ControlMode.Automatic && !hadErrors,
+                    tag is null && signal.Quantity.IsSetpoint() && site.Mode != ControlMode.Advisory && !hadErrors,
                     "tags",
-                    $"automatic mode needs a tag for {signal.Quantity.Key()}"
+                    $"{site.Mode.ToString().ToLowerInvariant()} mode needs a tag for {signal.Quantity.Key()}"
                 );
             }
 
@@ -57,6 +57,9 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
         var detail = tags.HasSection(key) ? tags.Child(key) : null;
         var server = detail is null ? assetServer : ServerOf(detail, assetServer);
         var patterned = server is null ? null : patterns[server]?.Replace("{signal}", key).Replace("{asset}", signal.Asset);
+
+        // Few devices have a local/remote flag, so the pattern gives one only to an asset that asks for it.
+        patterned = signal.Quantity == Quantity.Remote && detail is null ? null : patterned;
         var text = (detail is null ? tags.OptionalText(key) : detail.OptionalText("node")) ?? patterned;
         detail?.Refuse(text is null, "node", "is required, since the server has no tag_pattern");
         var scale = detail?.OptionalNumber("scale", new Bounds(value => value != 0, "a number other than 0")) ?? 1;
@@ -70,6 +73,11 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
         var isShared =
             !_taken.TryAdd((server, node), signal) && (signal.Quantity.IsSetpoint() || _taken[(server, node)].Quantity.IsSetpoint());
         tags.Refuse(isShared, key, $"{_taken[(server, node)]} has this node too, and a setpoint needs one of its own");
+        tags.Refuse(
+            site.Servers.Any(each => each.Name == server && each.HeartbeatNode == node),
+            key,
+            "the server's heartbeat has this node too"
+        );
         return new Tag(signal, server, node, scale, offset, sign < 0 ? -1 : 1);
     }
 

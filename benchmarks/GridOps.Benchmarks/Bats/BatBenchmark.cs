@@ -1,5 +1,4 @@
 using System.CommandLine;
-using GridOps.Cli.Commands;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Files;
@@ -99,7 +98,7 @@ internal static class BatBenchmark
         var fleet = CommitmentCase.Read(Path.Combine(Checkout.Root, "samples", "kazarlis", "10-units.yaml"));
         var options = new CommitmentOptions(new SolveLimits { Gap = 0 });
         yield return (
-            $"Kazarlis, {CommitCommand.BatEvaluations:N0} evaluations",
+            $"Kazarlis, {Studies.CommitmentEvaluations:N0} evaluations",
             () => CommitmentSolver.Solve(fleet, options, default).Schedule.Cost,
             run => Commit(fleet, options, run)
         );
@@ -120,7 +119,7 @@ internal static class BatBenchmark
     {
         using var search = new SearchState(fleet, options, default);
         var bats = new BatCommitment(search.Refinements);
-        run(bats.Problem, CommitCommand.BatEvaluations);
+        run(bats.Problem, Studies.CommitmentEvaluations);
         bats.Finish(search);
         return search.Best?.Objective ?? double.NaN;
     }

@@ -59,26 +59,15 @@ internal static class BacktestCommand
 
     private static async Task<BacktestResult> RunAsync(Site site, Scenario scenario, Terminal terminal, CancellationToken cancellation)
     {
-        var (scratch, span, quarters) = (
-            Directory.CreateTempSubdirectory("gridops-backtest-"),
-            new Period(scenario.Start, scenario.End - scenario.Start),
-            0
-        );
-        try
+        var (span, quarters) = (new Period(scenario.Start, scenario.End - scenario.Start), 0);
+        using var progress = new ProgressLine(terminal);
+        using var journal = SqliteJournal.Scratch();
+        using var foresight = SqliteJournal.Scratch();
+        var backtest = new Backtest(site, scenario.Profiles, span, NullLogger.Instance)
         {
-            using var progress = new ProgressLine(terminal);
-            using var journal = new SqliteJournal(Path.Combine(scratch.FullName, "gridops.db"), survivesPowerLoss: false);
-            using var foresight = new SqliteJournal(Path.Combine(scratch.FullName, "foresight.db"), survivesPowerLoss: false);
-            var backtest = new Backtest(site, scenario.Profiles, span, NullLogger.Instance)
-            {
-                Progress = () => progress.Show(Interlocked.Increment(ref quarters) / (8 * span.Hours)),
-            };
-            return await backtest.RunAsync(journal, foresight, cancellation);
-        }
-        finally
-        {
-            scratch.Delete(recursive: true);
-        }
+            Progress = () => progress.Show(Interlocked.Increment(ref quarters) / (8 * span.Hours)),
+        };
+        return await backtest.RunAsync(journal, foresight, cancellation);
     }
 
     private static object ToJson(BacktestResult result) =>

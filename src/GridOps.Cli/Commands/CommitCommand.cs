@@ -3,15 +3,13 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Files.Cases;
+using GridOps.Operations;
 using GridOps.Planning.Commitment;
-using GridOps.Validation;
 
 namespace GridOps.Cli.Commands;
 
 internal static class CommitCommand
 {
-    public const int BatEvaluations = 60_000;
-
     public static Command Create()
     {
         var path = new Argument<string>("CASE") { Description = "A case in YAML, or one of PGLib-UC in JSON." };
@@ -21,7 +19,7 @@ internal static class CommitCommand
             HelpName = "G",
             DefaultValueFactory = _ => 0.001,
         };
-        var (seconds, method) = (TimeLimit.Option(300), new MethodOptions(BatEvaluations, "auto", "milp"));
+        var (seconds, method) = (TimeLimit.Option(300), new MethodOptions(Studies.CommitmentEvaluations, "auto", "milp"));
         var network = new Option<string>("--network")
         {
             Description = "A MATPOWER case with line limits. Each name begins with its bus.",
@@ -53,12 +51,10 @@ internal static class CommitCommand
                             Seed = method.Seed(args),
                             Progress = now => progress.Show(now.Elapsed / limits.TimeLimit, () => Describe(now)),
                         };
-                        result = await Task.Run(() => CommitmentSolver.Solve(problem, options, cancellation), CancellationToken.None);
+                        result = await Task.Run(() => Studies.Commit(problem, options, cancellation), CancellationToken.None);
                     }
 
-                    return ScheduleValidator.Check(problem, result.Schedule) is [var first, ..]
-                        ? throw new InvalidOperationException($"The schedule failed its check, and is not shown. {first}")
-                        : new ScheduleReport(problem, result, TimeProvider.System.GetElapsedTime(began)).Show(terminal);
+                    return new ScheduleReport(problem, result, TimeProvider.System.GetElapsedTime(began)).Show(terminal);
                 }
             );
     }

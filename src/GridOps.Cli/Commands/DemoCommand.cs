@@ -2,8 +2,8 @@ using System.CommandLine;
 using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
-using GridOps.Files.Cases;
-using GridOps.Files.Reports;
+using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
 using Spectre.Console;
@@ -17,7 +17,7 @@ internal static class DemoCommand
 
     public static Command Create()
     {
-        var (options, listen) = (new ScenarioOptions(), ServeCommand.ListenOption("127.0.0.1:0"));
+        var (options, listen) = (new ScenarioOptions(), new ListenOptions("127.0.0.1:0"));
         var sitePath = new Option<string>("--site")
         {
             Description = "A site file to simulate in place of the island sample.",
@@ -34,18 +34,14 @@ internal static class DemoCommand
             hours,
             speed,
             sitePath,
-            listen,
         };
         return options
-            .AddTo(command)
+            .AddTo(listen.AddTo(command))
             .Doing(
                 async (args, terminal, cancellation) =>
                 {
                     var pace = args.GetValue(speed) ?? (args.GetValue(hours) is null ? UsualSpeed : double.PositiveInfinity);
-                    var endpoint =
-                        pace >= 0.01
-                            ? ServeCommand.Endpoint(args.GetRequiredValue(listen))
-                            : throw new UsageException("--speed: must be at least 0.01.");
+                    var settings = pace >= 0.01 ? listen.Read(args) : throw new UsageException("--speed: must be at least 0.01.");
                     var scratch = Directory.CreateTempSubdirectory("gridops-demo-");
                     try
                     {
@@ -54,8 +50,10 @@ internal static class DemoCommand
                         var clock = new SimulationClock(scenario.Start);
                         using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
                         await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
-                        await using var api = await ApiHost.StartAsync(run.Loop, new CaseReader(), new ReportWriter(), endpoint, logs);
-                        using var view = new LiveView(run, api.Url);
+                        await using var api = await ApiHost.StartAsync(run.Loop, run.Keys, settings, logs);
+                        var token = await run.Keys.CreateTokenAsync(Order.CommandLine, "demo", Role.Admin);
+                        terminal.Note($"Control room: {api.WebUrl}#token={token}");
+                        using var view = new LiveView(run, api.GrpcUrl);
                         await PlayAsync(run, view, terminal, pace, cancellation);
                         var code = AccountReport.Show(terminal, run.Servers, view.Plans);
                         return view.Plans > 0 && (run.IsOver || args.GetValue(hours) is null) ? code : Unfinished(terminal, view.Plans);
@@ -92,7 +90,7 @@ internal static class DemoCommand
                 StepAsync(
                     () =>
                         run.IsOver || TimeProvider.System.GetElapsedTime(drawnAt) > RedrawInterval
-                            ? view.Draw(screen.Profile.Width, screen.Profile.Height)
+                            ? view.Draw(screen.Profile.Width, screen.Profile.Height - 2)
                             : null,
                     picture =>
                     {

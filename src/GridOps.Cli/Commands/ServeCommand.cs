@@ -1,12 +1,11 @@
 using System.CommandLine;
-using System.Net;
 using GridOps.Api;
 using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Files;
-using GridOps.Files.Cases;
-using GridOps.Files.Reports;
+using GridOps.OpcUa;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
 using GridOps.Scada;
@@ -18,59 +17,82 @@ internal static class ServeCommand
 {
     public static Command Create()
     {
-        var (path, listen) = (Sites.Argument(), ListenOption("127.0.0.1:50051"));
-        var journalPath = Sites.JournalOption();
-        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { path, listen, journalPath };
-        return command.Doing(
-            async (args, terminal, cancellation) =>
-            {
-                var clock = TimeProvider.System;
-                var (site, endpoint) = (Sites.Read(args.GetRequiredValue(path)), Endpoint(args.GetRequiredValue(listen)));
-                var (field, forecasts) = (
-                    new OpcUaFieldLink(site, clock),
-                    site.ForecastFile is { } file ? new ForecastFile(site, file) : null
-                );
-                using var logs = new LineLog(terminal, clock, LogLevel.Information);
-                using var journal = new SqliteJournal(args.GetValue(journalPath) ?? Sites.JournalOf(args.GetRequiredValue(path)));
-                await using var loop = new ControlLoop(
-                    site,
-                    new LoopPorts(field, journal, forecasts, clock, logs.CreateLogger(LineLog.Category))
-                );
+        var (path, journalPath, listen) = (Sites.Argument(), Sites.JournalOption(), new ListenOptions("127.0.0.1:50051"));
+        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { path, journalPath };
+        return listen
+            .AddTo(command)
+            .Doing(
+                async (args, terminal, cancellation) =>
+                {
+                    var (clock, given) = (TimeProvider.System, args.GetRequiredValue(path));
+                    var watch = new SiteWatch(Sites.PathOf(given));
+                    var (site, settings) = (Sites.Read(given), listen.Read(args));
+                    using var logs = new LineLog(terminal, clock, LogLevel.Information);
+                    using var journal = new SqliteJournal(args.GetValue(journalPath) ?? Sites.JournalOf(given));
+                    var ports = new LoopPorts(
+                        each => new OpcUaFieldLink(each, clock),
+                        journal,
+                        ForecastsOf,
+                        clock,
+                        logs.CreateLogger(LineLog.Category)
+                    );
+                    await using var loop = new ControlLoop(site, ports with { ReadSite = () => ReadUsable(given) });
 
-                // The port is taken before the link opens, so that a service that cannot start has written nothing.
-                await loop.RestoreAsync();
-                await using var api = await ApiHost.StartAsync(loop, new CaseReader(), new ReportWriter(), endpoint, logs);
-                loop.Start();
-                await using var scheduler = await Scheduler.StartAsync(loop);
-
-                var (mode, url) = (site.Mode.ToString().ToLowerInvariant(), api.Url.GetLeftPart(UriPartial.Authority));
-                var effect = site.Mode == ControlMode.Automatic ? "setpoints are written to the plant" : "nothing is written to the plant";
-                terminal.Show(
-                    new
-                    {
-                        site = site.Name,
-                        mode,
-                        grpcUrl = url,
-                    },
-                    console => console.Say($"Serving {site.Name} in {mode} mode: {effect}. gRPC at {url}")
-                );
-                await Task.Delay(Timeout.InfiniteTimeSpan, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                return ExitCode.Result;
-            }
-        );
+                    // The ports are taken before the link opens, so that a service that cannot start has written nothing.
+                    await loop.RestoreAsync();
+                    var keys = new KeyRing(journal.Control, loop.Audit, clock);
+                    await using var api = await ApiHost.StartAsync(loop, keys, settings, logs);
+                    loop.Start();
+                    await using var scheduler = await Scheduler.StartAsync(loop);
+                    Announce(terminal, loop, api, keys);
+                    await watch.RunAsync(loop, cancellation);
+                    return ExitCode.Result;
+                }
+            );
     }
 
-    public static Option<string> ListenOption(string usual) =>
-        new("--listen")
-        {
-            Description = "The loopback address and port for gRPC. Port 0 takes any free one.",
-            HelpName = "ADDRESS:PORT",
-            DefaultValueFactory = _ => usual,
-        };
+    private static ForecastFile? ForecastsOf(Site site) => site.ForecastFile is { } file ? new ForecastFile(site, file) : null;
 
-    public static IPEndPoint Endpoint(string text) =>
-        !text.Contains(':') || !IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1"), out var endpoint)
-            ? throw new UsageException($"--listen: '{text}' is not an address and port, such as 127.0.0.1:50051.")
-        : IPAddress.IsLoopback(endpoint.Address) ? endpoint
-        : throw new UsageException("--listen: the API has no access control, so it listens on loopback only, such as 127.0.0.1:50051.");
+    /// <summary>A password, certificate or key that cannot be read is a fault of the file that names it.</summary>
+    private static Site ReadUsable(string given)
+    {
+        try
+        {
+            var site = Sites.Read(given);
+            _ = new OpcUaFieldLink(site, TimeProvider.System);
+            return site;
+        }
+        catch (UaException error)
+        {
+            throw new IOException(error.Message, error);
+        }
+    }
+
+    private static void Announce(Terminal terminal, ControlLoop loop, ApiHost api, KeyRing keys)
+    {
+        var (mode, grpcUrl, webUrl) = (
+            loop.Directives.Mode.ToString().ToLowerInvariant(),
+            api.GrpcUrl.GetLeftPart(UriPartial.Authority),
+            api.WebUrl.GetLeftPart(UriPartial.Authority)
+        );
+        var effect =
+            loop.Directives.Writes ? "setpoints are written to the plant"
+            : loop.Directives.Hold is null ? "nothing is written to the plant"
+            : "the setpoints are on hold";
+        if (keys.Credentials.All(each => each.RevokedAt is not null))
+        {
+            terminal.Note("No one can sign in yet. Make a token with: gridops access create-token SITE NAME --role admin");
+        }
+
+        terminal.Show(
+            new
+            {
+                site = loop.Site.Name,
+                mode,
+                grpcUrl,
+                webUrl,
+            },
+            console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}")
+        );
+    }
 }

@@ -16,7 +16,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     private const int StripHours = 24;
     private const string Bars = "▁▂▃▄▅▆▇█";
 
-    private readonly Listener<SiteEvent> _listener = run.Loop.Events.Stream.Listen();
+    private readonly Feed<SiteEvent>.Listener _listener = run.Loop.Events.Stream.Listen();
     private readonly Queue<SiteEvent> _events = new();
     private DateTimeOffset _nextLineAt = run.Scenario.Start;
 
@@ -30,7 +30,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     /// <summary>Takes in the events since the last call. Plans are counted, and too frequent to list.</summary>
     public void CatchUp()
     {
-        while (_listener.Reader.TryRead(out var happened))
+        while (_listener.TryRead(out var happened))
         {
             Plans += happened.Kind == EventKind.PlanMade ? 1 : 0;
             if (happened is not { Kind: EventKind.PlanMade, Subject: "intraday" })
@@ -62,7 +62,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
         var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
         var assets = site
-            .Assets.Where(asset => asset is not (Load or VoltageMeter or Switch))
+            .Assets.Where(asset => asset is not (Load or VoltageMeter or FrequencyMeter or Switch))
             .Select(board.Row)
             .Append(board.LoadRow(run.Loop.State?.DemandMw, site.PeakLoadMw))
             .ToList();

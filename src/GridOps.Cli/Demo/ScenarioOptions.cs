@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;
@@ -69,8 +68,7 @@ internal sealed class ScenarioOptions
     private static Scenario FromFile(string path, Site site, DateTimeOffset? from, TimeSpan? length)
     {
         var (profiles, zone) = (ProfilesFile.Read(path, site), site.TimeZone);
-        TimeSeries[] needed = [profiles.Actual.Load, .. site.Renewables.Select(plant => profiles.Actual.Of(plant.Kind))];
-        var (first, last) = (needed.Max(series => series.Points[0].Time), needed.Min(series => series.End));
+        var (first, last) = (profiles.SpanFor(site).Start, profiles.SpanFor(site).End);
         var start = from ?? zone.Day(zone.DateOf(first.AddTicks(-1))).End;
         var end = (start + length) ?? last;
         if (start < first || end > last || start >= end)
@@ -82,14 +80,9 @@ internal sealed class ScenarioOptions
             );
         }
 
-        // The last row holds for one more step, and the plant is looked at when that step ends.
-        var actual = new Profiles(Closed(profiles.Actual.Load), Closed(profiles.Actual.Pv), Closed(profiles.Actual.Wind));
-        return new Scenario(profiles with { Actual = actual }, start, end);
+        return new Scenario(profiles.Closed(), start, end);
 
         string Local(DateTimeOffset instant) => Invariant($"{zone.WallClock(instant):yyyy-MM-dd HH:mm}");
-
-        static TimeSeries Closed(TimeSeries series) =>
-            series.Points is [.., var end] ? new([.. series.Points, end with { Time = series.End }]) : series;
     }
 
     private static (string Asset, TimeSpan After) TripOf(string text, Site site)

@@ -2,6 +2,7 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations;
+using GridOps.Operations.Access;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
@@ -27,8 +28,15 @@ internal sealed class SimulatedRun : IAsyncDisposable
         (Scenario, _journal) = (scenario, new SqliteJournal(journalPath, survivesPowerLoss: false));
         Servers = new PlantServers(site, new Plant(site, scenario.Profiles.Actual, scenario.Start), clock, portOf: _ => 0);
         Servers.Start();
-        var (field, forecasts) = (new OpcUaFieldLink(Servers.Site, clock), new ProfileForecasts(site, scenario.Profiles.Forecast));
-        Loop = new ControlLoop(Servers.Site, new LoopPorts(field, _journal, forecasts, clock, logs.CreateLogger(LineLog.Category)));
+        var ports = new LoopPorts(
+            each => new OpcUaFieldLink(each, clock),
+            _journal,
+            each => new ProfileForecasts(each, scenario.Profiles.Forecast),
+            clock,
+            logs.CreateLogger(LineLog.Category)
+        );
+        Loop = new ControlLoop(Servers.Site, ports);
+        Keys = new KeyRing(_journal.Control, Loop.Audit, TimeProvider.System);
         _lockStep = new LockStep(Loop, clock, AdvancePlantAsync);
     }
 
@@ -38,6 +46,8 @@ internal sealed class SimulatedRun : IAsyncDisposable
 
     public ControlLoop Loop { get; }
 
+    public KeyRing Keys { get; }
+
     public bool IsOver => Loop.Clock.GetUtcNow() >= Scenario.End;
 
     /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
@@ -46,7 +56,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
         await History.ImportAsync(_journal, Loop.Site, Scenario.Profiles, Scenario.Start - ForecastData.Memory, Scenario.Start);
         await Loop.RestoreAsync();
         Loop.Start();
-        for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down;)
+        for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down; )
         {
             await Task.Delay(
                 TimeProvider.System.GetElapsedTime(began) < Patience ? 10 : throw new TimeoutException(down.Detail),
@@ -77,8 +87,8 @@ internal sealed class SimulatedRun : IAsyncDisposable
         );
         Tag[] added =
         [
-            .. (site with { Loads = [] })
-                .Signals.Except(site.Tags.Select(tag => tag.Signal))
+            .. site
+                .EssentialSignals.Except(site.Tags.Select(tag => tag.Signal))
                 .Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}")),
         ];
         return added.Length == 0 ? site : site with { Servers = [.. site.Servers, server], Tags = [.. site.Tags, .. added] };

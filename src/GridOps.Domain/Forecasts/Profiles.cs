@@ -22,4 +22,22 @@ public sealed record Profiles(TimeSeries Load, TimeSeries Pv, TimeSeries Wind)
 }
 
 /// <summary>What happened, and what had been forecast.</summary>
-public sealed record ProfileSet(Profiles Actual, Profiles Forecast);
+public sealed record ProfileSet(Profiles Actual, Profiles Forecast)
+{
+    /// <summary>What all the actual series that a site needs cover.</summary>
+    public Period SpanFor(Site site)
+    {
+        TimeSeries[] needed = [Actual.Load, .. site.Renewables.Select(plant => Actual.Of(plant.Kind))];
+        var start = needed.Max(series => series.Points[0].Time);
+        return new Period(start, needed.Min(series => series.End) - start);
+    }
+
+    /// <summary>With a point where each actual series ends: the last row holds for one more step, and a plant is looked at when that is over.</summary>
+    public ProfileSet Closed()
+    {
+        return this with { Actual = new Profiles(Close(Actual.Load), Close(Actual.Pv), Close(Actual.Wind)) };
+
+        static TimeSeries Close(TimeSeries series) =>
+            series.Points is [.., var end] ? new([.. series.Points, end with { Time = series.End }]) : series;
+    }
+}

@@ -58,13 +58,25 @@ public sealed record CommitmentProblem
 /// <summary>Demand, and the available power of each renewable plant, by period.</summary>
 public sealed record ForecastScenario(IReadOnlyList<double> DemandMw, IReadOnlyList<IReadOnlyList<double>> AvailableMw);
 
-public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial)
+/// <summary>An asset whose power may be pinned.</summary>
+public abstract record PinnableOffer
+{
+    /// <summary>By period; empty for none. While it is pinned it holds no reserve, and leaves that power only where its limits force it.</summary>
+    public IReadOnlyList<double?> PinnedMw { get; init; } = [];
+
+    public bool IsPinned(int t) => PinnedMw.Count > 0 && PinnedMw[t] is not null;
+}
+
+public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial) : PinnableOffer
 {
     /// <summary>No period before this may begin with a start, unless the start was promised.</summary>
     public DateTimeOffset EarliestStart { get; init; } = DateTimeOffset.MinValue;
 
     /// <summary>Starts under way or announced. The unit is on in the first period that begins at or after each.</summary>
     public IReadOnlyList<DateTimeOffset> PromisedStarts { get; init; } = [];
+
+    /// <summary>The periods whose outages stand for a pin that keeps it off, and for no fault.</summary>
+    public IReadOnlyList<int> KeptOff { get; init; } = [];
 
     /// <summary>The most starts and stops together within the horizon.</summary>
     public int? MaxSwitchings { get; init; }
@@ -82,7 +94,7 @@ public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> 
 }
 
 /// <summary>A flexible load, with the needs that fall in the horizon. An interruptible one has none.</summary>
-public sealed record FlexibleOffer(FlexibleLoad Load, IReadOnlyList<EnergyNeed> Needs);
+public sealed record FlexibleOffer(FlexibleLoad Load, IReadOnlyList<EnergyNeed> Needs) : PinnableOffer;
 
 /// <summary>
 /// Within the horizon's part of a window a load takes at least <paramref name="LeastMwh"/> and at most <paramref name="MostMwh"/>.
@@ -100,7 +112,11 @@ public sealed record Transmission(Network Network, IReadOnlyDictionary<int, doub
     public bool SurvivesLineOutage { get; init; }
 }
 
-public sealed record StorageOffer(StorageUnit Store, StorageState Initial);
+public sealed record StorageOffer(StorageUnit Store, StorageState Initial) : PinnableOffer
+{
+    /// <summary>Whether it can hold reserve, and form the grid if it is made to.</summary>
+    public bool IsFree(int t) => Initial.Available && !IsPinned(t);
+}
 
 public sealed record ExchangeOffer
 {

@@ -22,6 +22,9 @@ public sealed record DispatchDecision
     /// <summary>How much more units, storage and the grid together supply than the plan expected.</summary>
     public double DeviationMw { get; init; }
 
+    /// <summary>The loads that are to be disconnected. Their demand is in none of the figures above.</summary>
+    public IReadOnlyList<string> Shed { get; init; } = [];
+
     /// <summary>Units that the plan has off, kept running because stopping them now would not be safe.</summary>
     public IReadOnlyList<string> HeldUnits { get; init; } = [];
 }

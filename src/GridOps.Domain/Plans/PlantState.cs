@@ -1,4 +1,6 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
 
 namespace GridOps.Domain.Plans;
 
@@ -17,7 +19,7 @@ public sealed record PlantState
     /// <summary>The plants for which that is only their output, or a guess.</summary>
     public IReadOnlyList<string> UnknownAvailability { get; init; } = [];
 
-    /// <summary>Each load's demand, positive.</summary>
+    /// <summary>Each load's demand, positive. That of a shed load is what it would take.</summary>
     public required IReadOnlyDictionary<string, Power> Demand { get; init; }
 
     /// <summary>Of the sources whose reactive output is known.</summary>
@@ -37,8 +39,33 @@ public sealed record PlantState
     /// <summary>Nothing feeds the site, so its demand is that from before, and not the zero that is measured.</summary>
     public bool IsBlackout { get; init; }
 
+    /// <summary>Units, stores and the grid have nothing left to give, so what is measured may be less than the demand.</summary>
+    public bool IsExhausted { get; init; }
+
+    /// <summary>The sheddable loads that are disconnected.</summary>
+    public IReadOnlyList<string> Shed { get; init; } = [];
+
+    /// <summary>When those last changed; null where that is not known.</summary>
+    public DateTimeOffset? ShedAt { get; init; }
+
+    /// <summary>Those that hold now or later, in the order of their causes.</summary>
+    public IReadOnlyList<Pin> Pins { get; init; } = [];
+
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
+
+    /// <summary>The one that counts at an instant or, for null, now.</summary>
+    public Pin? PinOf(Asset asset, Quantity setpoint, DateTimeOffset? instant = null) =>
+        Pins.Count == 0 ? null : Pins.FirstOrDefault(pin => pin.Signal == new Signal(asset.Name, setpoint) && pin.HoldsAt(instant ?? Time));
+
+    /// <summary>With the demand that is left once some loads are disconnected.</summary>
+    public PlantState Shedding(IReadOnlyCollection<string> loads) =>
+        loads.Count == 0
+            ? this
+            : this with
+            {
+                Demand = Demand.ToDictionary(load => load.Key, load => loads.Contains(load.Key) ? default : load.Value),
+            };
 }
 
 public sealed record UnitState(bool Running, TimeSpan TimeInState, double PowerMw)

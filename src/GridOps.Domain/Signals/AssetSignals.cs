@@ -20,6 +20,7 @@ public static class AssetSignals
             GridConnection when network.Branches.Count > 0 => [Quantity.PowerMw, Quantity.ReactiveMvar, Quantity.Closed],
             GridConnection => [Quantity.PowerMw, Quantity.Closed],
             VoltageMeter => [Quantity.VoltagePu],
+            FrequencyMeter => [Quantity.FrequencyHz],
             Load when network.Branches.Count > 0 => [Quantity.PowerMw, Quantity.ReactiveMvar],
             _ => [Quantity.PowerMw],
         };
@@ -28,7 +29,48 @@ public static class AssetSignals
             quantities = [.. quantities, Quantity.ReactiveMvar, Quantity.ReactiveSetpointMvar];
         }
 
+        if (asset is Load { ShedPriority: not null })
+        {
+            quantities = [.. quantities, Quantity.Closed, Quantity.ConnectCommand];
+        }
+
+        if (quantities.Any(quantity => quantity.IsSetpoint()))
+        {
+            quantities = [.. quantities, Quantity.Remote];
+        }
+
         return quantities.Order().Select(quantity => new Signal(asset.Name, quantity));
+    }
+
+    public static IEnumerable<Signal> Setpoints(this Asset asset, Network network) =>
+        asset.Signals(network).Where(signal => signal.Quantity.IsSetpoint());
+
+    /// <summary>All that one of its setpoints may ever be.</summary>
+    public static (double Min, double Max) RangeOf(this Asset asset, Quantity setpoint) =>
+        (asset, setpoint) switch
+        {
+            _ when setpoint.IsFlag() => (0, 1),
+            (ThermalUnit unit, Quantity.ReactiveSetpointMvar) => (unit.MinReactiveMvar, unit.MaxReactiveMvar),
+            (StorageUnit { ConverterMva: { } mva }, Quantity.ReactiveSetpointMvar) => (-mva, mva),
+            (RenewablePlant { ConverterMva: { } mva }, Quantity.ReactiveSetpointMvar) => (-mva, mva),
+            (ThermalUnit unit, _) => (unit.MinPowerMw, unit.MaxPowerMw),
+            (StorageUnit store, _) => (-store.MaxChargeMw, store.MaxDischargeMw),
+            (RenewablePlant plant, _) => (0, plant.RatedPowerMw),
+            (FlexibleLoad load, _) => (0, load.MaxPowerMw),
+            (SteppedDevice device, _) => (device.MinPosition, device.MaxPosition),
+            _ => (0, 0),
+        };
+
+    /// <summary>Why a person cannot ask one of its setpoints for a value; null where they can.</summary>
+    public static string? FaultOf(this Asset asset, Quantity setpoint, double value)
+    {
+        var ((min, max), isWhole) = (asset.RangeOf(setpoint), setpoint.IsFlag() || setpoint.IsPosition());
+        return !(value >= min && value <= max) || (isWhole && !double.IsInteger(value))
+                ? Invariant($"must be {(isWhole ? "a whole number " : "")}from {min} to {max}")
+            : (asset, setpoint) is (ThermalUnit unit, Quantity.PowerSetpointMw)
+            && unit.ProhibitedZones.Any(zone => zone.LowMw < value && value < zone.HighMw)
+                ? "is in a prohibited zone"
+            : null;
     }
 
     /// <summary>On a single bus reactive power changes nothing that GridOps models, so it is left to the devices.</summary>

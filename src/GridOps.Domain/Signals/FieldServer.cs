@@ -14,6 +14,9 @@ public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
     /// <summary>Null for an anonymous session.</summary>
     public FieldUser? User { get; init; }
 
+    /// <summary>The node that GridOps changes for as long as its setpoints hold; null for none.</summary>
+    public string? HeartbeatNode { get; init; }
+
     /// <summary>How often the server is asked to report changes.</summary>
     public TimeSpan PublishInterval { get; init; } = TimeSpan.FromMilliseconds(250);
 

@@ -13,11 +13,14 @@ public enum Quantity
     VoltagePu,
     EnergyDueMwh,
     Closed,
+    Remote,
+    FrequencyHz,
     RunCommand,
     PowerSetpointMw,
     PowerLimitMw,
     ReactiveSetpointMvar,
     PositionSetpoint,
+    ConnectCommand,
 }
 
 /// <summary>One measurement or setpoint of one asset.</summary>
@@ -44,11 +47,14 @@ public static class Quantities
             Quantity.VoltagePu => "voltage_pu",
             Quantity.EnergyDueMwh => "energy_due_mwh",
             Quantity.Closed => "closed",
+            Quantity.Remote => "remote",
+            Quantity.FrequencyHz => "frequency_hz",
             Quantity.RunCommand => "run_command",
             Quantity.PowerSetpointMw => "power_setpoint_mw",
             Quantity.PowerLimitMw => "power_limit_mw",
             Quantity.ReactiveSetpointMvar => "reactive_setpoint_mvar",
             Quantity.PositionSetpoint => "position_setpoint",
+            Quantity.ConnectCommand => "connect_command",
             _ => throw new ArgumentOutOfRangeException(nameof(quantity)),
         };
 
@@ -57,7 +63,27 @@ public static class Quantities
     public static bool IsSetpoint(this Quantity quantity) => quantity >= Quantity.RunCommand;
 
     public static bool IsFlag(this Quantity quantity) =>
-        quantity is Quantity.Running or Quantity.Available or Quantity.Closed or Quantity.RunCommand;
+        quantity
+            is Quantity.Running
+                or Quantity.Available
+                or Quantity.Closed
+                or Quantity.Remote
+                or Quantity.RunCommand
+                or Quantity.ConnectCommand;
+
+    /// <summary>The measurement that shows whether a device follows a setpoint.</summary>
+    public static Signal Feedback(this Signal setpoint) =>
+        setpoint with
+        {
+            Quantity = setpoint.Quantity switch
+            {
+                Quantity.RunCommand => Quantity.Running,
+                Quantity.ReactiveSetpointMvar => Quantity.ReactiveMvar,
+                Quantity.PositionSetpoint => Quantity.Position,
+                Quantity.ConnectCommand => Quantity.Closed,
+                _ => Quantity.PowerMw,
+            },
+        };
 
     public static bool IsPosition(this Quantity quantity) => quantity is Quantity.Position or Quantity.PositionSetpoint;
 }

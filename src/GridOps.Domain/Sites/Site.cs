@@ -8,6 +8,9 @@ public enum ControlMode
 {
     /// <summary>Plans and setpoints are made and journalled, and nothing is written.</summary>
     Advisory,
+
+    /// <summary>Setpoints are written, and units start and stop only as an operator has approved.</summary>
+    Supervised,
     Automatic,
 }
 
@@ -18,6 +21,7 @@ public sealed record Site
 
     public required TimeZoneInfo TimeZone { get; init; }
 
+    /// <summary>The one to begin in. An operator can switch it.</summary>
     public ControlMode Mode { get; init; }
 
     public Network Network { get; init; } = Network.SingleBus;
@@ -41,6 +45,8 @@ public sealed record Site
 
     public IReadOnlyList<VoltageMeter> VoltageMeters { get; init; } = [];
 
+    public IReadOnlyList<FrequencyMeter> FrequencyMeters { get; init; } = [];
+
     public IReadOnlyList<Switch> Switches { get; init; } = [];
 
     /// <summary>The standard deviation of a simulated meter, as a share of its reading.</summary>
@@ -53,6 +59,8 @@ public sealed record Site
     public Cadences Cadences { get; init; } = new();
 
     public SolveLimits SolveLimits { get; init; } = new();
+
+    public Safeguards Safeguards { get; init; } = new();
 
     public IReadOnlyList<FieldServer> Servers { get; init; } = [];
 
@@ -75,6 +83,7 @@ public sealed record Site
             .. FlexibleLoads,
             .. SteppedDevices,
             .. VoltageMeters,
+            .. FrequencyMeters,
             .. Switches,
             .. Loads,
         ];
@@ -82,6 +91,16 @@ public sealed record Site
     public IEnumerable<SteppedDevice> SteppedDevices => [.. TapChangers, .. Capacitors];
 
     public IEnumerable<Signal> Signals => Assets.SelectMany(asset => asset.Signals(Network));
+
+    /// <summary>Those of a plant that reports everything but what is optional: the meters of loads, and local/remote flags.</summary>
+    public IEnumerable<Signal> EssentialSignals =>
+        from asset in Assets
+        from signal in asset.Signals(Network)
+        where signal.Quantity != Quantity.Remote && (asset is not Load || signal.Quantity.IsFlag())
+        select signal;
+
+    /// <summary>How long setpoints hold without a dispatch that renews them.</summary>
+    public TimeSpan SetpointLifetime => Safeguards.SetpointLifetime ?? new[] { 3 * Cadences.RealTime, TimeSpan.FromSeconds(30) }.Max();
 
     public double PeakLoadMw => Loads.Sum(load => load.PeakMw);
 

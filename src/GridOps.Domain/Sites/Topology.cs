@@ -65,6 +65,7 @@ public static class Topology
             TapChangers = [.. Within(site.TapChangers).Where(tap => live.Contains(tap.ToBus))],
             Capacitors = Within(site.Capacitors),
             VoltageMeters = Within(site.VoltageMeters),
+            FrequencyMeters = Within(site.FrequencyMeters),
             Switches = [],
         };
 

@@ -2,117 +2,177 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
-using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
-using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
-using GridOps.Validation;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>A real-time run: dispatch, check, journal, write. Only setpoints that changed go out.</summary>
-internal sealed class DispatchStage(
-    Site site,
-    TelemetryStore telemetry,
-    PlantObserver observer,
-    IFieldLink field,
-    IJournal journal,
-    EventLog events,
-    TimeProvider clock
-)
+/// <summary>
+/// A real-time run: observe, dispatch, check, write, and then the heartbeat. Where that fails for longer than one interval it follows
+/// the plan blind while there is one, and then sends the safe state and goes quiet.
+/// </summary>
+internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter writer, LoopParts loop)
 {
-    /// <summary>A change of less than a watt is not worth a write.</summary>
-    private const double SmallestChange = 1e-6;
+    private const string Subject = "loop";
 
-    private readonly Dictionary<Signal, double> _standing = [];
-    private (long PlanId, int Connections) _standingSince;
+    private DateTimeOffset? _troubleSince;
 
-    public double? Standing(Signal signal) => _standing.TryGetValue(signal, out var value) ? value : null;
+    public ControlStatus Status { get; set; } = new(ControlLevel.Waiting, null, null);
 
-    public async Task<(DispatchDecision Decision, string Summary)> RunAsync(
-        Run run,
-        Observation observed,
-        Plan plan,
-        CancellationToken cancellation
-    )
+    /// <summary>How long after it is asked for a plan must be there.</summary>
+    private TimeSpan PlanPatience => site.SolveLimits.TimeLimit + (2 * site.Cadences.RealTime);
+
+    public async Task<string> RunAsync(Run run, CancellationToken cancellation)
     {
-        // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
-        var standingMvar = _standing
-            .Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar)
-            .Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
-        var state = observed.State with
+        while (await loop.Desk.ExpireAsync(loop.Clock.GetUtcNow()))
         {
-            ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary(),
-        };
-        await journal.SaveInputAsync(run.Id, new RunInput(State: state, PlanId: plan.RunId));
-        var decision = RealTimeDispatcher.Decide(observed.Site, state, plan);
-        if (SetpointValidator.Check(observed.Site, state, decision) is [var first, ..] violations)
-        {
-            throw new RunFailedException(Invariant($"the setpoints failed {violations.Count} checks and were not used. {first}"));
+            loop.Ask(RunKind.Intraday, RunTrigger.Command);
         }
 
+        var (basis, isRenewed) = (new Basis(run.Id, loop.Clock.GetUtcNow(), loop.Desk.Current, stages.Field.Telemetry.Connections), false);
+        if (!(Status.ExpiresAt > basis.Time) && Status.Level != ControlLevel.SafeState)
+        {
+            writer.Forget();
+        }
+
+        try
+        {
+            (var summary, isRenewed) = await DispatchAsync(basis, cancellation);
+            return summary;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            isRenewed = await FallBackAsync(basis, error.Message);
+            throw;
+        }
+        finally
+        {
+            if (isRenewed || loop.Desk.Current.Hold is not null)
+            {
+                Status = Status with { ExpiresAt = loop.Clock.GetUtcNow() + site.SetpointLifetime };
+                await writer.BeatAsync();
+            }
+        }
+    }
+
+    private async Task<(string Summary, bool IsRenewed)> DispatchAsync(Basis basis, CancellationToken cancellation)
+    {
+        var observed = await stages.Observer.ObserveAsync();
+        stages.Following.Observe(
+            observed,
+            stages.Field.Telemetry.GoodValues(),
+            basis.Directives.Writes ? writer.Told : new Dictionary<Signal, double>()
+        );
+        var (fed, state, _) = observed = stages.Pins.Pin(observed, basis.Directives);
+        var plan = stages.Plans.CurrentFor(state);
+        loop.Ask(RunKind.Intraday, stages.Replan.BeforeDispatch(state, plan));
+        await stages.Forecasts.RecordAsync(observed, signal => writer.Standing.TryGetValue(signal, out var value) ? value : null);
+        if (plan is null)
+        {
+            return basis.Time - (_troubleSince ??= basis.Time) < PlanPatience
+                ? ("no setpoints: there is no plan yet", Status.ExpiresAt > basis.Time)
+                : throw new RunFailedException("there is no valid plan");
+        }
+
+        // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
+        var standingMvar = writer
+            .Standing.Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar)
+            .Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
+        state = state with { ReactiveMvar = standingMvar.UnionBy(state.ReactiveMvar, each => each.Key).ToDictionary() };
+        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId));
+        var decision = Checked.Dispatch(fed.Under(state), state, plan);
+        cancellation.ThrowIfCancellationRequested();
+        loop.Ask(RunKind.Intraday, stages.Replan.AfterDispatch(state, decision));
+        var summary = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
+
+        var isOverdue = state.Time - plan.CreatedAt > site.Cadences.Intraday + PlanPatience;
+        var fault = stages.PlanFault ?? (isOverdue ? "the next plan is late" : null);
+        (_troubleSince, Status) = (
+            null,
+            Status with
+            {
+                Level = fault is null ? ControlLevel.Normal : ControlLevel.LastPlan,
+                Decision = decision,
+            }
+        );
+        loop.Events.Track(
+            Severity.Warning,
+            EventKind.Fallback,
+            Subject,
+            fault is null ? null : Invariant($"following the last valid plan, {plan.RunId}, with live measurements: {fault}")
+        );
+        Announce(state, decision, basis.Directives.Writes);
+        return (summary, true);
+    }
+
+    private void Announce(PlantState state, DispatchDecision decision, bool isWritten)
+    {
         var (severity, fault) = decision.Expected is { } flow
             ? (Severity.Warning, flow.BrokenLimits is { } places ? $"no setting keeps the limits at {places}" : null)
             : (
                 Severity.Critical,
                 state.IsBlackout ? "no source holds the voltage" : "there is no AC power flow, so voltages are not being controlled"
             );
-        events.Track(severity, EventKind.VoltageViolation, run.Kind.Name(), fault);
-        cancellation.ThrowIfCancellationRequested();
-        return (decision, await SendAsync(run.Id, Changed(decision.Setpoints, plan)));
+        loop.Events.Track(severity, EventKind.VoltageViolation, RunKind.RealTime.Name(), fault);
+        foreach (var load in site.Loads.Where(each => each.ShedPriority is not null))
+        {
+            var isShed = decision.Shed.Contains(load.Name) && state.PinOf(load, Quantity.ConnectCommand) is null;
+            loop.Events.Track(
+                Severity.Critical,
+                EventKind.LoadShed,
+                load.Name,
+                !isShed ? null
+                    : isWritten ? "is shed, since supply is short"
+                    : "should be off, since supply is short"
+            );
+        }
     }
 
-    /// <summary>A device may have lost its setpoints while its link was down, or been set by hand, so now and then all go out again.</summary>
-    private List<Setpoint> Changed(IReadOnlyList<Setpoint> setpoints, Plan plan)
+    /// <summary>Returns whether the setpoints hold for another lifetime. A fault that passes within one interval moves nothing.</summary>
+    private async Task<bool> FallBackAsync(Basis basis, string why)
     {
-        if (_standingSince != (plan.RunId, telemetry.Connections))
+        var troubled = basis.Time - (_troubleSince ??= basis.Time);
+        var (fed, known, _) = stages.Pins.Pin(await stages.Observer.RecallAsync(), basis.Directives);
+        var plan = stages.Plans.CurrentFor(known);
+        if (troubled < (plan is null && Status.Level != ControlLevel.BlindPlan ? PlanPatience : 0.9 * site.Cadences.RealTime))
         {
-            _standingSince = (plan.RunId, telemetry.Connections);
-            _standing.Clear();
+            return false;
         }
 
-        return
-        [
-            .. setpoints.Where(each =>
-                !_standing.TryGetValue(each.Signal, out var value) || Math.Abs(value - each.Value) >= SmallestChange
-            ),
-        ];
-    }
-
-    private async Task<string> SendAsync(long runId, List<Setpoint> setpoints)
-    {
-        var status = site.Mode == ControlMode.Automatic ? WriteStatus.Pending : WriteStatus.Advised;
-        var records = setpoints.ConvertAll(setpoint => new SetpointRecord(runId, setpoint, status, clock.GetUtcNow()));
-        await journal.SaveSetpointsAsync(records);
-        if (status == WriteStatus.Advised)
+        if (plan is null)
         {
-            setpoints.ForEach(setpoint => _standing[setpoint.Signal] = setpoint.Value);
-            return Invariant($"{setpoints.Count} setpoints advised");
+            Status = Status with { Level = ControlLevel.SafeState, ExpiresAt = null };
+            loop.Events.Track(
+                Severity.Critical,
+                EventKind.Fallback,
+                Subject,
+                $"in the safe state, with no plan to follow and no heartbeat: {why}"
+            );
+            var safe = fed.Assets.Join(
+                site.Safeguards.SafeState,
+                asset => asset.Name,
+                setpoint => setpoint.Signal.Asset,
+                (asset, setpoint) =>
+                    known.PinOf(asset, setpoint.Signal.Quantity) is { Cause: not PinCause.Approval } pin
+                        ? setpoint with
+                        {
+                            Value = pin.Value,
+                        }
+                        : setpoint
+            );
+            await writer.SendAsync(basis, [.. safe], known, 0);
+            return false;
         }
 
-        // A stop is noted first, so that a unit that obeys at once is not taken to have tripped.
-        await observer.NoteRunCommandsAsync(setpoints.Where(setpoint => setpoint.Value == 0));
-        setpoints.ForEach(setpoint => _standing.Remove(setpoint.Signal));
-        var results = await field.WriteAsync(setpoints);
-        await journal.SaveSetpointsAsync([
-            .. records.Zip(results, (record, result) =>
-                record with
-                {
-                    Status = result.IsWritten ? WriteStatus.Written : WriteStatus.Failed,
-                    Detail = result.Detail,
-                    Time = clock.GetUtcNow(),
-                }
-            ),
-        ]);
-
-        var written = setpoints.Where((_, index) => results[index].IsWritten).ToList();
-        await observer.NoteRunCommandsAsync(written);
-        written.ForEach(setpoint => _standing[setpoint.Signal] = setpoint.Value);
-        foreach (var (setpoint, result) in setpoints.Zip(results))
-        {
-            events.Track(Severity.Critical, EventKind.WriteFailed, setpoint.Signal.ToString(), result.IsWritten ? null : result.Detail);
-        }
-
-        return Invariant($"{written.Count} of {setpoints.Count} setpoints written");
+        Status = Status with { Level = ControlLevel.BlindPlan };
+        loop.Events.Track(
+            Severity.Critical,
+            EventKind.Fallback,
+            Subject,
+            Invariant($"following the last valid plan, {plan.RunId}, without measurements: {why}")
+        );
+        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: known, PlanId: plan.RunId) { IsBlind = true });
+        await writer.SendAsync(basis, PlanFollower.Decide(fed.Under(known), known, plan), known, plan.RunId);
+        return true;
     }
 }

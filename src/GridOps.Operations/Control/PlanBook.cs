@@ -1,6 +1,7 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 
@@ -23,9 +24,22 @@ public sealed class PlanBook
 
     internal async Task RestoreAsync(DateTimeOffset now) => _current = Fitting(await _journal.FindPlanAtAsync(RunKind.Intraday, now));
 
-    /// <summary>Those for today and tomorrow, as far as they exist.</summary>
-    internal async Task<IReadOnlyList<Plan>> DayAheadAsync(DateTimeOffset now)
+    /// <summary>Those for today and tomorrow, as far as they exist and, in supervised mode, were approved.</summary>
+    internal async Task<IReadOnlyList<Plan>> DayAheadAsync(DateTimeOffset now, Directives directives)
     {
+        if (directives.Mode == ControlMode.Supervised)
+        {
+            var approved = await Task.WhenAll(directives.ApprovedDays.Select(_journal.FindPlanAsync));
+            return
+            [
+                .. approved
+                    .Select(each => Fitting(each?.Plan))
+                    .OfType<Plan>()
+                    .Where(plan => plan.Horizon.End > now)
+                    .DistinctBy(plan => plan.Horizon),
+            ];
+        }
+
         var tomorrow = _site.TimeZone.Day(_site.TimeZone.DateOf(now)).End;
         Plan?[] plans = [await _journal.FindPlanAtAsync(RunKind.DayAhead, now), await _journal.FindPlanAtAsync(RunKind.DayAhead, tomorrow)];
         return [.. plans.Select(Fitting).OfType<Plan>()];

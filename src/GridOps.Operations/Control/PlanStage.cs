@@ -1,74 +1,96 @@
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Forecasts;
-using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
-using GridOps.Validation;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>A day-ahead or intraday run: forecast, commit, check, journal.</summary>
-internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plans, IJournal journal, EventLog events)
+/// <summary>A run that makes a plan: forecast, commit, check, journal.</summary>
+internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plans, LoopParts loop)
 {
-    /// <summary>A margin that is short by less than this share of the peak load is in the plan, and not worth an event.</summary>
+    /// <summary>A margin that is short by less than this share of the peak load is in the plan, and not worth an alarm.</summary>
     private const double Notable = 0.005;
 
-    public async Task<string> RunAsync(Run run, Observation observed, CancellationToken cancellation)
+    private readonly Supervision _supervision = new(site, plans, loop);
+
+    public async Task<string> RunAsync(Run run, Observation observed, Directives directives, CancellationToken cancellation)
     {
         var (fed, state, _) = observed;
+        var authority = run.Kind == RunKind.Intraday ? _supervision.AuthorityFor(state, directives) : null;
+        if (run.Kind != RunKind.Intraday || authority is not null)
+        {
+            state = state with { Pins = [.. state.Pins.Where(pin => pin.Cause != PinCause.Approval)] };
+        }
+
         var known = (await forecasts.KnownAtAsync(state.Time)).WithLoadScaled(site.ShareOfPeak(fed.PeakLoadMw));
-        var requests = new PlanRequests(fed, state, known, plans.CurrentFor(state), await plans.DayAheadAsync(state.Time));
+        var requests = new PlanRequests(
+            fed.Under(state),
+            state,
+            known,
+            plans.CurrentFor(state),
+            await plans.DayAheadAsync(state.Time, directives)
+        );
         var request = run.Kind == RunKind.DayAhead ? requests.DayAhead() : requests.Intraday();
-        await journal.SaveInputAsync(run.Id, new RunInput(request));
+        await loop.Journal.SaveInputAsync(run.Id, new RunInput(request));
 
         // On a thread of its own, since a solve may take longer than the pool can spare one.
         var (solved, flows) = await Task.Factory.StartNew(
-            () => Planner.Solve(fed, request, cancellation),
+            () => Checked.Plan(fed.Under(request.Start), request, cancellation),
             cancellation,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        if (PlanValidator.Check(fed, solved, flows) is [var first, ..] violations)
-        {
-            throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"));
-        }
-
         cancellation.ThrowIfCancellationRequested();
         var plan = solved with { RunId = run.Id, CreatedAt = state.Time };
+        await (authority is null ? Task.CompletedTask : _supervision.RespondAsync(plan, authority));
         await plans.AdoptAsync(run.Kind, plan);
-        if (run.Kind == RunKind.Intraday && fed.PeakLoadMw == site.PeakLoadMw)
+        var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
+        if (run.Kind == RunKind.Proposal)
+        {
+            return $"{summary}: {await _supervision.ProposeChangeAsync(plan, directives)}";
+        }
+
+        if (
+            run.Kind == RunKind.Intraday
+            && fed.PeakLoadMw == site.PeakLoadMw
+            && plan.Problem.Renewables.All(offer => offer.MustTakeMw.Count == 0)
+        )
         {
             forecasts.Note(plan);
         }
 
-        return Announce(run.Kind, plan, flows);
+        loop.Events.Tell(EventKind.PlanMade, run.Kind.Name(), summary);
+        Announce(run.Kind, plan, flows);
+        await (run.Kind == RunKind.DayAhead ? _supervision.ProposeDayAsync(plan) : Task.CompletedTask);
+        return summary;
     }
 
-    private string Announce(RunKind kind, Plan plan, IReadOnlyList<AcSolution?> flows)
+    private void Announce(RunKind kind, Plan plan, IReadOnlyList<AcSolution?> flows)
     {
-        var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
-        events.Raise(Severity.Info, EventKind.PlanMade, kind.Name(), summary);
-
-        var spells = ShortfallCauses
+        // Unserved demand comes first, and the lesser shortfalls that go with it would only be more alarms for one cause.
+        var spell = ShortfallCauses
             .Explain(plan.Problem, plan.Schedule)
-            .Where(spell => spell.Kind == ShortfallKind.Supply || spell.Worst.PowerMw > Notable * site.ScaleMw);
-        foreach (var spell in spells.GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw)!))
-        {
-            events.Raise(
-                spell.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
-                EventKind.Shortfall,
-                kind.Name(),
-                Invariant(
+            .Where(each => each.Kind == ShortfallKind.Supply || each.Worst.PowerMw > Notable * site.ScaleMw)
+            .GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw))
+            .FirstOrDefault();
+        loop.Events.Track(
+            spell?.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning,
+            EventKind.Shortfall,
+            kind.Name(),
+            spell is null
+                ? null
+                : Invariant(
                     $"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"
                 )
-            );
-        }
+        );
 
         // A period in which demand goes unserved has its own event.
         var faults = flows.Select(
@@ -78,7 +100,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
                     ? $"at {When(plan, t)} there is no AC power flow"
                 : null
         );
-        events.Track(Severity.Warning, EventKind.VoltageViolation, kind.Name(), faults.FirstOrDefault(fault => fault is not null));
+        loop.Events.Track(Severity.Warning, EventKind.VoltageViolation, kind.Name(), faults.FirstOrDefault(fault => fault is not null));
 
         // A site that is supplied nothing, and has learnt to do without, is not at fault.
         var guessed = plan
@@ -92,13 +114,12 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
                 )
             )
             .ToList();
-        events.Track(
+        loop.Events.Track(
             Severity.Warning,
             EventKind.ForecastFault,
             kind.Name(),
             guessed.Count == 0 ? null : $"no supplied forecast covers the plan: {string.Join(", ", guessed)}"
         );
-        return summary;
     }
 
     private static string Describe(ForecastSource source) =>

@@ -1,4 +1,5 @@
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Runs;
 
@@ -32,7 +33,7 @@ internal sealed class ReplanRule(Site site)
 
         var changes = Availability(state).Zip(Availability(planned)).Where(each => each.First != each.Second).ToList();
         return changes.Any(each => each.Second) ? Because(RunTrigger.Trip, state)
-            : changes.Count > 0 ? Because(RunTrigger.StatusChange, state)
+            : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) ? Because(RunTrigger.StatusChange, state)
             : plan is null && HasPaused(state) ? Because(RunTrigger.NoPlan, state)
             : null;
     }
@@ -52,6 +53,8 @@ internal sealed class ReplanRule(Site site)
 
     private static IEnumerable<bool> Availability(PlantState state) =>
         state.Units.Values.Select(unit => unit.Available).Concat(state.Storage.Values.Select(store => store.Available));
+
+    private static IEnumerable<Signal> Unmovable(PlantState state) => state.Pins.Where(pin => pin.IsMeasured).Select(pin => pin.Signal);
 
     private RunTrigger Because(RunTrigger trigger, PlantState state)
     {

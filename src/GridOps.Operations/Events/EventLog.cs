@@ -1,71 +1,138 @@
-using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations.Events;
 
-public enum Severity
-{
-    Info,
-    Warning,
-    Critical,
-}
-
-public enum EventKind
-{
-    LinkUp,
-    LinkDown,
-    TagFault,
-    DataMissing,
-    UnitStarted,
-    UnitStopped,
-    UnitTripped,
-    StartFailed,
-    PlanMade,
-    Shortfall,
-    VoltageViolation,
-    ForecastFault,
-    RunFailed,
-    WriteFailed,
-    ClockSkew,
-    Switched,
-    VoltageMismatch,
-}
-
-/// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>
-public sealed record SiteEvent(DateTimeOffset Time, Severity Severity, EventKind Kind, string Subject, string Message);
-
-/// <summary>Sends events to the log and to whoever listens.</summary>
+/// <summary>Keeps the standing alarms, and sends events to the log and to whoever listens.</summary>
 public sealed partial class EventLog(TimeProvider clock, ILogger logger)
 {
-    private readonly ConcurrentDictionary<(EventKind, string), string> _standing = new();
+    internal const int Capacity = 10_000;
 
-    public Broadcast<SiteEvent> Stream { get; } = new(capacity: 1000);
+    private readonly Lock _lock = new();
+    private readonly Dictionary<(EventKind, string), Alarm> _standing = [];
+    private long _lastId;
 
-    public void Raise(Severity severity, EventKind kind, string subject, string message)
+    public Feed<SiteEvent> Stream { get; } = new(Capacity);
+
+    internal long LastId => Interlocked.Read(ref _lastId);
+
+    /// <summary>Those that wait for an operator come first, then the gravest, then the newest.</summary>
+    public IReadOnlyList<Alarm> Alarms()
     {
-        // Names and reasons come from files and other machines, and must not be able to forge a line of the log.
-        var (safeSubject, safeMessage) = (OneLine(subject), OneLine(message));
-        var level = severity == Severity.Info ? LogLevel.Information : LogLevel.Warning;
-        LogEvent(logger, level, kind, safeSubject, safeMessage);
-        Stream.Publish(new SiteEvent(clock.GetUtcNow(), severity, kind, safeSubject, safeMessage));
+        lock (_lock)
+        {
+            return
+            [
+                .. _standing.Values.OrderByDescending(alarm =>
+                    (alarm.AcknowledgedAt is null, alarm.ClearedAt is null, alarm.Severity, alarm.Id)
+                ),
+            ];
+        }
     }
 
-    /// <summary>Reports a lasting condition when it begins or changes, not every time that it is seen. Null ends it.</summary>
+    /// <summary>Something that needs no answer.</summary>
+    public void Tell(EventKind kind, string subject, string message)
+    {
+        lock (_lock)
+        {
+            Publish(Severity.Info, kind, OneLine(subject), OneLine(message), null);
+        }
+    }
+
+    /// <summary>
+    /// Raises the alarm of a lasting condition, or clears it for null. There is an event when it begins or changes, not every time that it
+    /// is seen. One that comes back before it was acknowledged is the same alarm.
+    /// </summary>
     public void Track(Severity severity, EventKind kind, string subject, string? message)
     {
-        if (message is null)
+        subject = OneLine(subject);
+        lock (_lock)
         {
-            _standing.TryRemove((kind, subject), out _);
-        }
-        else if (_standing.GetValueOrDefault((kind, subject)) != message)
-        {
-            _standing[(kind, subject)] = message;
-            Raise(severity, kind, subject, message);
+            var alarm = _standing.GetValueOrDefault((kind, subject));
+            if (message is null)
+            {
+                Clear(alarm, "cleared");
+            }
+            else if (OneLine(message) is var line && (alarm is not { ClearedAt: null } || alarm.Message != line))
+            {
+                // An acknowledgement is not one of something graver.
+                alarm ??= new Alarm(_lastId + 1, clock.GetUtcNow(), severity, kind, subject, line);
+                alarm = severity > alarm.Severity ? alarm with { AcknowledgedAt = null, AcknowledgedBy = null } : alarm;
+                Publish(severity, kind, subject, line, alarm with { Severity = severity, Message = line, ClearedAt = null });
+            }
         }
     }
 
-    private static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+    /// <summary>Does nothing for one that does not stand, or has been acknowledged.</summary>
+    internal void Acknowledge(long id, string by)
+    {
+        lock (_lock)
+        {
+            if (_standing.Values.FirstOrDefault(each => each.Id == id && each.AcknowledgedAt is null) is { } alarm)
+            {
+                alarm = alarm with { AcknowledgedAt = clock.GetUtcNow(), AcknowledgedBy = by };
+                Publish(Severity.Info, EventKind.AlarmAcknowledged, alarm.Subject, $"acknowledged by {by}: {alarm.Message}", alarm);
+            }
+        }
+    }
+
+    /// <summary>For when those who raised them are gone. What still holds is raised again by their successors.</summary>
+    internal void ClearAll(string why, Func<Alarm, bool> isTheirs)
+    {
+        lock (_lock)
+        {
+            _standing.Values.Where(isTheirs).ToList().ForEach(alarm => Clear(alarm, why));
+        }
+    }
+
+    /// <summary>Ids leave room for events that the last process sent out and did not live to store.</summary>
+    internal void Restore(long lastId, IEnumerable<Alarm> standing)
+    {
+        lock (_lock)
+        {
+            _lastId = lastId == 0 ? _lastId : lastId + Capacity;
+            standing.ToList().ForEach(alarm => _standing[(alarm.Kind, alarm.Subject)] = alarm);
+        }
+    }
+
+    /// <summary>Names and reasons come from files and other machines, and must not be able to forge a line of the log.</summary>
+    private static string OneLine(string text) =>
+        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
 
     [LoggerMessage(Message = "{Kind} {Subject}: {Message}")]
     private static partial void LogEvent(ILogger logger, LogLevel level, EventKind kind, string subject, string message);
+
+    private void Clear(Alarm? alarm, string how)
+    {
+        if (alarm is { ClearedAt: null })
+        {
+            Publish(
+                Severity.Info,
+                EventKind.AlarmCleared,
+                alarm.Subject,
+                $"{how}: {alarm.Message}",
+                alarm with
+                {
+                    ClearedAt = clock.GetUtcNow(),
+                }
+            );
+        }
+    }
+
+    private void Publish(Severity severity, EventKind kind, string subject, string message, Alarm? alarm)
+    {
+        if (alarm is { IsStanding: true })
+        {
+            _standing[(alarm.Kind, alarm.Subject)] = alarm;
+        }
+        else if (alarm is not null)
+        {
+            _standing.Remove((alarm.Kind, alarm.Subject));
+        }
+
+        var level = severity == Severity.Info ? LogLevel.Information : LogLevel.Warning;
+        LogEvent(logger, level, kind, subject, message);
+        Stream.Publish(
+            new SiteEvent(clock.GetUtcNow(), severity, kind, subject, message) { Id = Interlocked.Increment(ref _lastId), Alarm = alarm }
+        );
+    }
 }

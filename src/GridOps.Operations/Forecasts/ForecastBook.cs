@@ -31,6 +31,8 @@ internal sealed class ForecastBook(Site site, IForecastFeed? feed, IJournal jour
 
     public List<ForecastAccuracy> Accuracy() => _accuracy.Against(_measured.SeriesMw);
 
+    public TimeSeries DemandMw => _measured.SeriesMw.GetValueOrDefault(SuppliedForecast.LoadSeries, TimeSeries.Empty);
+
     public void Note(Plan plan) => _accuracy.Note(plan);
 
     /// <summary>What is supplied for the next day goes on record as it is first seen, so that it is never learnt to be better than it is.</summary>

@@ -1,5 +1,7 @@
+using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 
 namespace GridOps.Operations.Ports;
@@ -19,6 +21,11 @@ public interface ICaseReader
 
     /// <summary>Its demand is NaN where the file gives none.</summary>
     DispatchProblem DispatchProblem(IReadOnlyList<SuppliedFile> files);
+
+    /// <summary>For a case that names no buses, the network is the name of a MATPOWER case among the files.</summary>
+    CommitmentProblem CommitmentProblem(IReadOnlyList<SuppliedFile> files, string? network);
+
+    ProfileSet Profiles(IReadOnlyList<SuppliedFile> files, Site site);
 
     StorageStudy StorageStudy(IReadOnlyList<SuppliedFile> files);
 

@@ -4,9 +4,25 @@ using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Ports;
 
-/// <param name="IsWritten">Whether the device confirmed the write. If not, it may or may not have arrived.</param>
+public enum WriteOutcome
+{
+    /// <summary>The device took it and, where it can be read, showed it back.</summary>
+    Written,
+
+    /// <summary>It never left.</summary>
+    NotSent,
+    Refused,
+
+    /// <summary>It left, and may or may not have taken effect.</summary>
+    Unknown,
+}
+
+/// <param name="Outcome">What is known of it.</param>
 /// <param name="Detail">The device's own word for the outcome, or why it could not be asked.</param>
-public sealed record WriteResult(bool IsWritten, string Detail);
+public sealed record WriteResult(WriteOutcome Outcome, string Detail)
+{
+    public bool IsWritten => Outcome == WriteOutcome.Written;
+}
 
 /// <summary>The way to the plant.</summary>
 public interface IFieldLink
@@ -16,4 +32,7 @@ public interface IFieldLink
 
     /// <summary>One result for each setpoint. A write is tried once, now, and never queued for later.</summary>
     Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints);
+
+    /// <summary>Changes the heartbeat of each server that has one. The results are by the server's name.</summary>
+    Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync();
 }

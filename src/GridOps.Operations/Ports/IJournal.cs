@@ -7,8 +7,12 @@ using GridOps.Operations.Telemetry;
 namespace GridOps.Operations.Ports;
 
 /// <summary>What outlives the process. A call that returns has stored all of its data; one that throws has stored none.</summary>
-public interface IJournal
+public interface IJournal : IDisposable
 {
+    IControlStore Control { get; }
+
+    IEventStore Events { get; }
+
     /// <summary>Returns the run with its id. Ids rise, and are never used twice.</summary>
     Task<Run> AddRunAsync(Run run);
 
@@ -33,7 +37,7 @@ public interface IJournal
     /// <summary>The newest plan of a kind that covers an instant.</summary>
     Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant);
 
-    /// <summary>Adds them, or updates the status of those that their run already has.</summary>
+    /// <summary>Adds them, or updates the status of those that their run already has. Each that was sent gets an entry in the audit trail.</summary>
     Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints);
 
     /// <summary>Those of a run in the order of writing or, for null, the latest of each signal.</summary>

@@ -15,6 +15,9 @@ public interface IReportWriter
 
     Report Of(Site site, BacktestResult result);
 
+    /// <summary>Lines of CSV. A cell is text, a number or null, and text stays text in a spreadsheet.</summary>
+    string Csv(IEnumerable<object?[]> rows);
+
     /// <summary>The chosen plan as the <c>storage</c> section of a site file.</summary>
     string SiteAssets(StorageStudy study, StorageResult result);
 }

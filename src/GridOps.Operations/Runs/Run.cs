@@ -10,6 +10,9 @@ public enum RunKind
     DayAhead,
     Intraday,
     RealTime,
+
+    /// <summary>In supervised mode: the intraday plan with every unit free, for an operator to approve.</summary>
+    Proposal,
 }
 
 public enum RunTrigger
@@ -24,6 +27,9 @@ public enum RunTrigger
     Deviation,
     NewPlan,
     Switching,
+
+    /// <summary>A mode, override, outage or approval has changed, or the site file has.</summary>
+    Command,
 }
 
 public enum RunStatus
@@ -43,6 +49,9 @@ public sealed record Run(long Id, RunKind Kind, RunTrigger Trigger, DateTimeOffs
 {
     public RunStatus Status { get; init; }
 
+    /// <summary>The stored site that it used; null until it starts.</summary>
+    public long? SiteId { get; init; }
+
     public DateTimeOffset? StartedAt { get; init; }
 
     public DateTimeOffset? FinishedAt { get; init; }
@@ -54,7 +63,11 @@ public sealed record Run(long Id, RunKind Kind, RunTrigger Trigger, DateTimeOffs
 }
 
 /// <summary>With the site, all that is needed to repeat a run: a request for a plan, or a state and the plan that was followed.</summary>
-public sealed record RunInput(PlanRequest? Request = null, PlantState? State = null, long? PlanId = null);
+public sealed record RunInput(PlanRequest? Request = null, PlantState? State = null, long? PlanId = null)
+{
+    /// <summary>The state is only what was still known, and the plan was followed as it stood.</summary>
+    public bool IsBlind { get; init; }
+}
 
 public enum WriteStatus
 {
@@ -64,14 +77,24 @@ public enum WriteStatus
     Written,
     Failed,
 
-    /// <summary>The process ended between the journal and the device's answer.</summary>
+    /// <summary>It may or may not have taken effect: no answer came, or the process ended first.</summary>
     Unknown,
+
+    /// <summary>Made during a hold, and not sent.</summary>
+    Held,
+
+    /// <summary>Not sent: it had expired, or a command or a reconnection came first.</summary>
+    Dropped,
 }
 
-public sealed record SetpointRecord(long RunId, Setpoint Setpoint, WriteStatus Status, DateTimeOffset Time, string Detail = "");
+public sealed record SetpointRecord(long RunId, Setpoint Setpoint, WriteStatus Status, DateTimeOffset Time, string Detail = "")
+{
+    /// <summary>Who chose the value: the loop, or the operator whose override it is.</summary>
+    public string Actor { get; init; } = Commands.Order.Loop.Actor;
+}
 
 /// <summary>A run cannot go on, for a reason that an operator can act on.</summary>
-internal sealed class RunFailedException(string reason, EventKind kind = EventKind.RunFailed) : Exception(reason)
+public sealed class RunFailedException(string reason, EventKind kind = EventKind.RunFailed) : Exception(reason)
 {
     public EventKind Kind { get; } = kind;
 }
@@ -83,6 +106,7 @@ public static class RunKinds
         {
             RunKind.DayAhead => "day-ahead",
             RunKind.Intraday => "intraday",
+            RunKind.Proposal => "proposal",
             _ => "real-time",
         };
 }

@@ -17,6 +17,7 @@ public sealed partial class RunLanes
     private readonly EventLog _events;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
+    private TaskCompletionSource? _pause;
     private bool _isStopped;
 
     internal RunLanes(
@@ -28,7 +29,10 @@ public sealed partial class RunLanes
     ) => (_execute, _journal, _events, _clock, _logger) = (execute, journal, events, clock, logger);
 
     /// <summary>Every change of every run, after it is in the journal.</summary>
-    public Broadcast<Run> Updates { get; } = new(capacity: 1000);
+    public Feed<Run> Updates { get; } = new(capacity: 1000);
+
+    /// <summary>Of the site in use.</summary>
+    internal long? SiteId { get; set; }
 
     /// <summary>Returns the run once it is in the journal. A caller need not wait for that.</summary>
     public Task<Run> Request(RunKind kind, RunTrigger trigger)
@@ -82,6 +86,29 @@ public sealed partial class RunLanes
         }
     }
 
+    /// <summary>Ends the runs under way, and starts no other until the work is done. One caller at a time.</summary>
+    internal async Task PauseForAsync(string reason, Func<Task> work)
+    {
+        var (pause, active) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new List<Ticket>());
+        lock (_lock)
+        {
+            _pause = pause;
+            active.AddRange(_lanes.Values.Select(lane => lane.Active).OfType<Ticket>());
+            active.ForEach(ticket => ticket.Cancel(reason));
+        }
+
+        try
+        {
+            await Task.WhenAll(active.Select(ticket => ticket.Over.Task));
+            await work();
+        }
+        finally
+        {
+            _pause = null;
+            pause.SetResult();
+        }
+    }
+
     internal Task StopAsync()
     {
         lock (_lock)
@@ -116,7 +143,7 @@ public sealed partial class RunLanes
 
     private async Task WorkAsync(RunKind kind, Lane lane)
     {
-        while (Next(lane) is { } ticket)
+        while (await NextAsync(lane) is { } ticket)
         {
             try
             {
@@ -129,13 +156,21 @@ public sealed partial class RunLanes
         }
     }
 
-    private Ticket? Next(Lane lane)
+    private async Task<Ticket?> NextAsync(Lane lane)
     {
-        lock (_lock)
+        for (var pause = Task.CompletedTask; ; await pause)
         {
-            (lane.Active, lane.Waiting) = (lane.Waiting, null);
-            lane.Worker = lane.Active is null ? null : lane.Worker;
-            return lane.Active;
+            lock (_lock)
+            {
+                if (_pause is not { } paused)
+                {
+                    (lane.Active, lane.Waiting) = (lane.Waiting, null);
+                    lane.Worker = lane.Active is null ? null : lane.Worker;
+                    return lane.Active;
+                }
+
+                pause = paused.Task;
+            }
         }
     }
 
@@ -148,7 +183,7 @@ public sealed partial class RunLanes
             try
             {
                 ticket.Token.ThrowIfCancellationRequested();
-                run = await SaveAsync(run with { Status = RunStatus.Running, StartedAt = _clock.GetUtcNow() });
+                run = await SaveAsync(run with { Status = RunStatus.Running, StartedAt = _clock.GetUtcNow(), SiteId = SiteId });
                 run = run with { Message = await _execute(run, ticket.Token), Status = RunStatus.Succeeded };
                 _events.Track(Severity.Critical, EventKind.RunFailed, run.Kind.Name(), null);
                 _events.Track(Severity.Critical, EventKind.DataMissing, run.Kind.Name(), null);

@@ -24,13 +24,19 @@ public sealed class Scheduler : IAsyncDisposable
     {
         var started = new Scheduler(loop);
         var scheduler = await started._factory.GetScheduler();
-        foreach (var (kind, trigger) in CadenceTriggers.Of(loop.Site, loop.Clock))
-        {
-            await scheduler.ScheduleJob(JobBuilder.Create<RequestRun>().WithIdentity(kind.ToString()).Build(), trigger);
-        }
-
+        await ScheduleAsync();
+        loop.SiteChanged = ScheduleAsync;
         await scheduler.Start();
         return started;
+
+        async Task ScheduleAsync()
+        {
+            await scheduler.Clear();
+            foreach (var (kind, trigger) in CadenceTriggers.Of(loop.Site, loop.Clock))
+            {
+                await scheduler.ScheduleJob(JobBuilder.Create<RequestRun>().WithIdentity(kind.ToString()).Build(), trigger);
+            }
+        }
     }
 
     public ValueTask DisposeAsync() => _factory.DisposeAsync();

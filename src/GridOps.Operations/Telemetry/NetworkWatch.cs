@@ -27,6 +27,37 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         var tagged = site.Tags.Where(tag => tag.Signal.Quantity == Quantity.Closed).Select(tag => tag.Signal.Asset).ToHashSet();
         Open = [.. Breakers.Select(each => each.Name).Where(name => (tagged.Contains(name) ? planned ?? Open : Open).Contains(name))];
         Energised = site.Energised([.. Open]);
+        foreach (
+            var name in Open.Except(site.NormallyOpen())
+                .Where(name => name == site.Grid?.Name || Energised.Network.Buses.Count < site.Network.Buses.Count)
+        )
+        {
+            events.Track(Severity.Critical, EventKind.Switched, name, "open, as the plan in force has it");
+        }
+    }
+
+    public void WatchFrequency(StateEstimator readings)
+    {
+        foreach (var meter in site.FrequencyMeters)
+        {
+            // With no good value the alarm stays as it is.
+            if (
+                (Energised.FrequencyMeters.Contains(meter) ? readings.Value(meter, Quantity.FrequencyHz) : meter.NominalHz)
+                    - meter.NominalHz is
+                { } offHz
+            )
+            {
+                var limit = Invariant(
+                    $"{(offHz < 0 ? "below" : "above")} {meter.NominalHz + Math.CopySign(meter.ToleranceHz, offHz):0.##} Hz"
+                );
+                events.Track(
+                    Severity.Critical,
+                    EventKind.Frequency,
+                    meter.Name,
+                    Math.Abs(offHz) > meter.ToleranceHz ? $"the frequency is {limit}" : null
+                );
+            }
+        }
     }
 
     /// <summary>A switch with no good value stays as it was last seen, or else as the site file has it.</summary>
@@ -51,12 +82,12 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         foreach (var name in open.Except(before).Concat(before.Except(open)))
         {
             var isLoss = open.Contains(name) && (deadBuses > 0 || name == site.Grid?.Name);
-            events.Raise(
-                isLoss ? Severity.Critical : Severity.Info,
-                EventKind.Switched,
-                name,
-                $"{(open.Contains(name) ? "open" : "closed")}; {effect}"
-            );
+            var message = $"{(open.Contains(name) ? "open" : "closed")}; {effect}";
+            events.Track(Severity.Critical, EventKind.Switched, name, isLoss ? message : null);
+            if (!isLoss)
+            {
+                events.Tell(EventKind.Switched, name, message);
+            }
         }
     }
 
@@ -88,13 +119,14 @@ internal sealed class NetworkWatch(Site site, EventLog events)
             if (measuredPu - computedPu is not { } differencePu || Math.Abs(differencePu) <= (isRaised ? limitPu / 2 : limitPu))
             {
                 _mismatches.Remove(meter.Name);
+                events.Track(Severity.Warning, EventKind.VoltageMismatch, meter.Name, null);
                 continue;
             }
 
             _mismatches[meter.Name] = (since, isRaised || now - since >= Settling);
             if (!isRaised && now - since >= Settling)
             {
-                events.Raise(
+                events.Track(
                     Severity.Warning,
                     EventKind.VoltageMismatch,
                     meter.Name,

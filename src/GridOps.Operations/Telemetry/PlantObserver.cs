@@ -10,111 +10,127 @@ using GridOps.Operations.Runs;
 namespace GridOps.Operations.Telemetry;
 
 /// <summary>The plant's state now, from the latest readings and what the journal remembers of each unit.</summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore with no wait handle holds nothing to release."
+)]
 internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJournal journal, EventLog events, TimeProvider clock)
-    : IDisposable
 {
     private const int MaxNamed = 8;
 
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly Dictionary<string, UnitRecord> _records = [];
+    private readonly UnitBook _units = new(site, journal, events);
     private readonly NetworkWatch _network = new(site, events);
     private Dictionary<string, DeviceRecord> _devices = [];
 
     /// <summary>The last complete one.</summary>
     public Observation? Latest { get; private set; }
 
-    /// <summary>Commands are not carried over: what a unit did while no one watched is not known to be a trip or a failed start.</summary>
     public async Task RestoreAsync(Plan? inForce)
     {
         _network.Restore(inForce?.Open);
-        var now = clock.GetUtcNow();
         _devices = (await journal.ListDevicesAsync()).ToDictionary(device => device.Name);
-        foreach (var record in await journal.ListUnitsAsync())
-        {
-            var isStillStarting =
-                !record.Running && record.ToldToRunAt + site.Units.FirstOrDefault(unit => unit.Name == record.Name)?.StartDelay > now;
-            _records[record.Name] = record with { ToldToRunAt = isStillStarting ? record.ToldToRunAt : null };
-        }
+        await _units.RestoreAsync(clock.GetUtcNow());
     }
 
     /// <exception cref="RunFailedException">A measurement that cannot be guessed is missing.</exception>
-    public async Task<Observation> ObserveAsync()
-    {
-        await _turn.WaitAsync();
-        try
+    public Task<Observation> ObserveAsync() =>
+        InTurnAsync(async () =>
         {
             var (now, readings) = (clock.GetUtcNow(), telemetry.Snapshot());
             _network.ReadSwitches(new StateEstimator(site, readings));
             var estimator = new StateEstimator(_network.Energised, readings);
-            var observed = estimator.Estimate(now, await UnitsAsync(estimator, now))
+            _network.WatchFrequency(estimator);
+            var observed = estimator.Estimate(now, await _units.ObserveAsync(estimator, _network.Energised, now))
                 ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
             _network.WatchLimits(observed);
             _network.CompareVoltages(estimator, observed);
-            var state = observed.State with { Open = _network.Open, OperationsToday = await OperationsAsync(observed.State) };
-            return Latest = observed with { State = state.IsBlackout ? state with { Demand = DemandBefore(observed.Site) } : state };
-        }
-        finally
-        {
-            _turn.Release();
-        }
-    }
-
-    public async Task NoteRunCommandsAsync(IEnumerable<Setpoint> setpoints)
-    {
-        await _turn.WaitAsync();
-        try
-        {
-            foreach (var (signal, value) in setpoints.Where(setpoint => setpoint.Signal.Quantity == Quantity.RunCommand))
+            var state = observed.State with
             {
-                var record = _records[signal.Asset];
-                await KeepAsync(record with { ToldToRunAt = value == 0 ? null : record.ToldToRunAt ?? clock.GetUtcNow() });
-            }
-        }
-        finally
-        {
-            _turn.Release();
-        }
-    }
+                Open = _network.Open,
+                OperationsToday = await OperationsAsync(observed.State),
+                Demand = TrueDemand(observed),
+                ShedAt = Latest?.State is { } before && !before.Shed.SequenceEqual(observed.State.Shed) ? now : Latest?.State.ShedAt,
+            };
+            return Latest = observed with { State = state };
+        });
 
-    public void Dispose() => _turn.Dispose();
+    /// <summary>For when there is no complete state: the switches and units as last seen, and the stores whose charge is known.</summary>
+    public Task<Observation> RecallAsync() =>
+        InTurnAsync(() =>
+        {
+            var (now, fed) = (clock.GetUtcNow(), _network.Energised);
+            var estimator = new StateEstimator(fed, telemetry.Snapshot());
+            var state = new PlantState
+            {
+                Time = now,
+                Open = _network.Open,
+                Units = fed.Units.ToDictionary(unit => unit.Name, unit => _units.LastSeen(unit, now)),
+                Storage = fed
+                    .Storage.Where(store => estimator.Value(store, Quantity.Soc) is not null)
+                    .ToDictionary(store => store.Name, estimator.StateOf),
+                AvailableMw = new Dictionary<string, double>(),
+                Demand = new Dictionary<string, Power>(),
+                ReactiveMvar = new Dictionary<string, double>(),
+                Positions = new Dictionary<string, int>(),
+            };
+            return Task.FromResult(new Observation(fed, state, null));
+        });
+
+    /// <summary>For work on the units' records that no observation may come between.</summary>
+    public Task<T> WithUnitsAsync<T>(Func<UnitBook, Task<T>> work) => InTurnAsync(() => work(_units));
 
     private static string Describe(SortedSet<string> missing) =>
         $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
         + (missing.Count > MaxNamed ? Invariant($" and {missing.Count - MaxNamed} more") : "");
 
-    /// <summary>With no record, half the peak.</summary>
-    private Dictionary<string, Power> DemandBefore(Site fed) =>
-        fed.Loads.ToDictionary(
-            load => load.Name,
-            load =>
-                Latest?.State.Demand.GetValueOrDefault(load.Name) is { Mw: > 0 } power
-                    ? power
-                    : new Power(load.PeakMw / 2, load.PeakMvar / 2)
-        );
-
-    /// <summary>Units that are cut off are followed too, as far as they report, but are not part of the state.</summary>
-    private async Task<Dictionary<string, UnitState>> UnitsAsync(StateEstimator estimator, DateTimeOffset now)
+    private async Task<T> InTurnAsync<T>(Func<Task<T>> work)
     {
-        var units = new Dictionary<string, UnitState>();
-        foreach (var unit in site.Units)
+        await _turn.WaitAsync();
+        try
         {
-            var isFed = _network.Energised.Units.Contains(unit);
-            if (estimator.Flag(unit, Quantity.Running) is not { } running)
-            {
-                _ = isFed ? estimator.Required(unit, Quantity.Running) : 0;
-                continue;
-            }
-
-            var tracker = new UnitTracker(unit, events);
-            var record = tracker.Observe(_records.GetValueOrDefault(unit.Name), running, estimator.IsAvailable(unit, running), now);
-            await KeepAsync(record);
-            if (isFed)
-            {
-                units[unit.Name] = tracker.StateOf(record, running ? estimator.Required(unit, Quantity.PowerMw) : 0, now);
-            }
+            return await work();
         }
+        finally
+        {
+            _turn.Release();
+        }
+    }
 
-        return units;
+    /// <summary>
+    /// While the sources are exhausted, meters show what is served and not what is wanted, so the demand from before stands. In a blackout
+    /// with no record that is half the peak. A shed load would take the same share of its peak as the others do.
+    /// </summary>
+    private IReadOnlyDictionary<string, Power> TrueDemand(Observation observed)
+    {
+        var (fed, state, _) = observed;
+        var before = Latest?.State.Demand ?? new Dictionary<string, Power>();
+        var connectedPeakMw = fed.Loads.Where(load => !state.Shed.Contains(load.Name)).Sum(load => load.PeakMw);
+        var isHidden =
+            state.IsBlackout
+            || (connectedPeakMw == 0 && state.Shed.Count > 0)
+            || (
+                state.IsExhausted
+                && fed.Loads.All(load => before.ContainsKey(load.Name))
+                && state.DemandMw < state.Demand.Keys.Sum(load => before[load].Mw)
+            );
+        return isHidden
+                ? fed.Loads.ToDictionary(
+                    load => load.Name,
+                    load =>
+                        before.GetValueOrDefault(load.Name) is var power
+                        && (power.Mw > 0 || state is { IsBlackout: false, IsExhausted: true })
+                            ? power
+                            : Share(load, 0.5)
+                )
+            : state.Shed.Count == 0 ? state.Demand
+            : fed.Loads.ToDictionary(
+                load => load.Name,
+                load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw))
+            );
+
+        static Power Share(Domain.Assets.Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);
     }
 
     private async Task<Dictionary<string, int>> OperationsAsync(PlantState state)
@@ -131,14 +147,5 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
         }
 
         return state.Positions.Keys.ToDictionary(name => name, name => _devices[name].Operations);
-    }
-
-    private async Task KeepAsync(UnitRecord record)
-    {
-        if (record != _records.GetValueOrDefault(record.Name))
-        {
-            await journal.SaveUnitAsync(record);
-            _records[record.Name] = record;
-        }
     }
 }

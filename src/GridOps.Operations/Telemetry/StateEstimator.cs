@@ -3,6 +3,7 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -29,7 +30,7 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
         return value ?? 0;
     }
 
-    /// <summary>Null where <see cref="Missing"/> is not empty.</summary>
+    /// <summary>Null where <see cref="Missing"/> is not empty. Its demand is that of the connected loads, as it is measured.</summary>
     public Observation? Estimate(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units)
     {
         var state = new PlantState
@@ -56,8 +57,17 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
                 device => (int)Math.Clamp(Math.Round(Required(device, Quantity.Position)), device.MinPosition, device.MaxPosition)
             ),
         };
+        state = state with
+        {
+            Shed =
+            [
+                .. site
+                    .Loads.Where(load => load.ShedPriority is not null && Required(load, Quantity.Closed) == 0)
+                    .Select(load => load.Name),
+            ],
+        };
         var (demand, flow) = Demand(state);
-        state = state with { Demand = demand };
+        state = state with { Demand = demand, IsExhausted = SpareMw(state) < 0.005 * site.ScaleMw };
         var canFeed = site.LeadOrder.Any(source =>
             source switch
             {
@@ -75,10 +85,21 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             : null;
 
     /// <summary>A store whose charge is unknown is not counted on. So is one far outside 0 to 1, which is a scale fault and no charge.</summary>
-    private StorageState StateOf(StorageUnit store) =>
+    public StorageState StateOf(StorageUnit store) =>
         Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
             ? new StorageState(Math.Clamp(soc, 0, 1), IsAvailable(store, isRunning: false))
             : new StorageState(store.EndSoc, Available: false);
+
+    /// <summary>What frequency control could still call on. A source whose power is not known is taken to be idle.</summary>
+    private double SpareMw(PlantState state) =>
+        site.Units.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true })
+            .Sum(unit => Math.Max(0, CeilingMw(unit, state.Time) - state.Units[unit.Name].PowerMw))
+        + site.Storage.Where(store => state.Storage[store.Name] is { Available: true, Soc: > 0.01 })
+            .Sum(store => store.MaxDischargeMw - (Value(store, Quantity.PowerMw) ?? 0))
+        + (site.Grid is { } grid ? grid.MaxImportMw - (Value(grid, Quantity.PowerMw) ?? 0) : 0);
+
+    private static double CeilingMw(ThermalUnit unit, DateTimeOffset now) =>
+        new Period(now, TimeSpan.FromTicks(1)) is var instant && unit.IsOutIn(instant) ? unit.MaxPowerMw : unit.MaxPowerMwIn(instant);
 
     private double AvailableMw(RenewablePlant plant) =>
         Math.Clamp(Value(plant, Quantity.AvailableMw) ?? Value(plant, Quantity.PowerMw) ?? 0, 0, plant.RatedPowerMw);
@@ -86,7 +107,8 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     /// <summary>The feeder head is all the sources together. Where one of them is not measured, the loads' own meters must do.</summary>
     private (Dictionary<string, Power>, AcSolution?) Demand(PlantState state)
     {
-        var spread = new LoadSpread(site, load =>
+        var connected = state.Shed.Count == 0 ? site : site with { Loads = [.. site.Loads.Where(load => !state.Shed.Contains(load.Name))] };
+        var spread = new LoadSpread(connected, load =>
             (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar))
         );
         var sources = site

@@ -21,7 +21,8 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     /// <summary>A flag changed, a value became usable, or a link came up: worth a dispatch before the next is due.</summary>
     internal event Action? StatusChanged;
 
-    public Broadcast<IReadOnlyList<Reading>> Stream { get; } = new(capacity: 1000);
+    /// <summary>Each value that arrives, in the batches in which it does.</summary>
+    public Feed<IReadOnlyList<Reading>> Stream { get; internal init; } = new(capacity: 100_000, batch => batch.Count);
 
     /// <summary>How many times a link has come up.</summary>
     internal int Connections { get; private set; }
@@ -33,6 +34,12 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
             return [.. _servers.Values.Select(server => server.Link).OfType<LinkState>()];
         }
     }
+
+    /// <summary>Only the values that can be used.</summary>
+    public IReadOnlyDictionary<Signal, double> GoodValues() =>
+        Snapshot()
+            .Values.Where(each => each.Sample.Quality == Quality.Good)
+            .ToDictionary(each => each.Sample.Signal, each => each.Sample.Value);
 
     public IReadOnlyDictionary<Signal, Reading> Snapshot()
     {

@@ -16,14 +16,38 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
     /// <summary>When it was told to run; null while it is told to stop, or told nothing.</summary>
     public DateTimeOffset? ToldToRunAt { get; init; }
 
+    /// <summary>When it was told to stop; null unless it is still running.</summary>
+    public DateTimeOffset? ToldToStopAt { get; init; }
+
     public DateTimeOffset? LockedOutUntil { get; init; }
+
+    /// <summary>Whether the lockout is for that, and not for a trip.</summary>
+    public bool FailedToStart { get; init; }
+
+    /// <summary>Whether it has been told to start, or to stop, and has not yet.</summary>
+    internal bool IsAwaited(bool toRun) => toRun ? !Running && ToldToRunAt is not null : Running && ToldToStopAt is not null;
+
+    internal UnitRecord Told(bool toRun, DateTimeOffset now) =>
+        this with
+        {
+            ToldToRunAt = toRun ? ToldToRunAt ?? now : null,
+            ToldToStopAt = !toRun && Running ? ToldToStopAt ?? now : null,
+        };
+
+    internal UnitRecord LockedOut(DateTimeOffset now, bool failedToStart) =>
+        this with
+        {
+            ToldToRunAt = null,
+            LockedOutUntil = now + UnitTracker.Lockout,
+            FailedToStart = failedToStart,
+        };
 }
 
 /// <summary>Follows a unit from reading to reading: time in state, starts under way, trips and failed starts.</summary>
 internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
 {
     /// <summary>A unit that tripped or failed to start is left alone this long, or until its available flag comes back on.</summary>
-    private static readonly TimeSpan Lockout = TimeSpan.FromHours(1);
+    public static readonly TimeSpan Lockout = TimeSpan.FromHours(1);
 
     /// <summary>A start has failed after twice its delay and this.</summary>
     private static readonly TimeSpan StartGrace = TimeSpan.FromMinutes(3);
@@ -31,36 +55,54 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
     /// <summary>With no record, a unit is taken to be free to start or stop, and cold.</summary>
     private static readonly TimeSpan LongAgo = TimeSpan.FromDays(365);
 
+    /// <summary>After this a start that has not shown has failed.</summary>
+    public TimeSpan StartTimeout => (2 * unit.StartDelay) + StartGrace;
+
     public UnitRecord Observe(UnitRecord? before, bool running, bool available, DateTimeOffset now)
     {
-        if (before is null)
-        {
-            return new UnitRecord(unit.Name, running, null) { Available = available };
-        }
+        var record = before is null
+            ? new UnitRecord(unit.Name, running, null) { Available = available }
+            : Next(before, running, available, now);
+        var isOut = record.LockedOutUntil is not null;
+        events.Track(
+            Severity.Critical,
+            EventKind.UnitTripped,
+            unit.Name,
+            isOut && !record.FailedToStart ? "stopped without being told to" : null
+        );
+        events.Track(
+            Severity.Critical,
+            EventKind.StartFailed,
+            unit.Name,
+            isOut && record.FailedToStart ? "was told to start, and has not come online" : null
+        );
+        return record;
+    }
 
+    private UnitRecord Next(UnitRecord before, bool running, bool available, DateTimeOffset now)
+    {
         var isReset = (available && !before.Available) || (running && !before.Running) || before.LockedOutUntil <= now;
         var record = before with
         {
             Running = running,
             Since = running == before.Running ? before.Since : now,
             Available = available,
+            ToldToStopAt = running ? before.ToldToStopAt : null,
             LockedOutUntil = isReset ? null : before.LockedOutUntil,
         };
         if (before.Running && !running && (before.ToldToRunAt is not null || !available))
         {
-            events.Raise(Severity.Critical, EventKind.UnitTripped, unit.Name, "stopped without being told to");
-            return record with { ToldToRunAt = null, LockedOutUntil = now + Lockout };
+            return record.LockedOut(now, failedToStart: false);
         }
 
-        if (!running && now - before.ToldToRunAt > (2 * unit.StartDelay) + StartGrace)
+        if (!running && now - before.ToldToRunAt > StartTimeout)
         {
-            events.Raise(Severity.Critical, EventKind.StartFailed, unit.Name, "was told to start, and has not come online");
-            return record with { ToldToRunAt = null, LockedOutUntil = now + Lockout };
+            return record.LockedOut(now, failedToStart: true);
         }
 
         if (running != before.Running)
         {
-            events.Raise(Severity.Info, running ? EventKind.UnitStarted : EventKind.UnitStopped, unit.Name, running ? "online" : "offline");
+            events.Tell(running ? EventKind.UnitStarted : EventKind.UnitStopped, unit.Name, running ? "online" : "offline");
         }
 
         return record;

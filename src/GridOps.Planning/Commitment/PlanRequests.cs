@@ -104,7 +104,12 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             ShortfallPrices = site.ShortfallPrices,
         };
         var guess = current?.Schedule.Units.Select(unit => Array.ConvertAll(sameInCurrent, t => unit.On[t])).ToArray();
-        return new PlanRequest(problem, start, guess, [demand.Basis, .. available.Select(forecast => forecast.Basis)]);
+        return new PlanRequest(
+            new PinnedOffers(measured, periods).Into(problem),
+            start,
+            guess,
+            [demand.Basis, .. available.Select(forecast => forecast.Basis)]
+        );
     }
 
     private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)

@@ -61,10 +61,11 @@ internal static class ScheduleFigures
                 (
                     PowerMw: each.unit.PowerMw[t],
                     Room: Room.Of(
-                        each.limits.Offer.Unit,
-                        each.unit.PowerMw[t],
-                        each.limits.Offer.Unit.MinPowerMw + each.limits.CeilingMw(each.unit, t, rule.SharesRamp)
-                    )
+                            each.limits.Offer.Unit,
+                            each.unit.PowerMw[t],
+                            each.limits.Offer.Unit.MinPowerMw + each.limits.CeilingMw(each.unit, t, rule.SharesRamp)
+                        )
+                        .Unless(each.limits.Offer.IsPinned(t))
                 )
             )
             .ToList();
@@ -73,7 +74,7 @@ internal static class ScheduleFigures
             .. units.Select(unit => unit.Room),
             .. problem
                 .Storage.Zip(schedule.Storage)
-                .Where(store => store.First.Initial.Available)
+                .Where(store => store.First.IsFree(t))
                 .Select(store => Room.Of(store.First.Store, store.Second.PowerMw[t], store.Second.EnergyMwh[t], rule)),
         ];
         var requiredMw =

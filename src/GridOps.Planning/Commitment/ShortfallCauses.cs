@@ -24,6 +24,7 @@ public sealed class ShortfallCauses
 {
     private const double NearMw = 1e-4;
     private const int MaxNamed = 5;
+    private const string Pinned = "not free to move";
 
     private readonly CommitmentProblem _problem;
     private readonly Schedule _schedule;
@@ -97,6 +98,7 @@ public sealed class ShortfallCauses
     {
         var (store, soc) = (offer.Store, schedule.EnergyMwh[t] / offer.Store.CapacityMwh);
         return !offer.Initial.Available ? "out of service"
+            : offer.IsPinned(t) ? Pinned
             : isTooMuch ? (schedule.PowerMw[t] <= NearMw - store.MaxChargeMw ? "charging at full power" : "too full to take more")
             : schedule.PowerMw[t] >= store.MaxDischargeMw - NearMw ? "discharging at full power"
             : soc <= store.MinSoc + 1e-4 ? "empty"
@@ -108,7 +110,8 @@ public sealed class ShortfallCauses
         var (unit, aboveMw) = (limits.Offer.Unit, schedule.PowerMw[t] - limits.Offer.Unit.MinPowerMw);
         if (!schedule.On[t])
         {
-            return limits.IsOut[t] ? "out of service"
+            return limits.Offer.KeptOff.Contains(t) ? "not free to start"
+                : limits.IsOut[t] ? "out of service"
                 : !limits.MayStart[t] ? "cannot start in time"
                 : TimeInState(limits, schedule, t) < unit.MinDownTime ? "within the minimum down time"
                 : "off, since running would cause a worse shortfall or cost more than it";
@@ -117,7 +120,8 @@ public sealed class ShortfallCauses
         var isRampBound =
             limits.CeilingMw(schedule, t, sharesRamp: true) < limits.RangeMw[t] - NearMw
             && (_problem.Reserve.SharesRamp || aboveMw >= limits.CeilingMw(schedule, t, sharesRamp: true) - NearMw);
-        return isRampBound ? "held by a ramp or start-up limit"
+        return limits.Offer.IsPinned(t) ? Pinned
+            : isRampBound ? "held by a ramp or start-up limit"
             : limits.RangeMw[t] < limits.FullRangeMw ? "derated"
             : aboveMw >= limits.RangeMw[t] - NearMw ? "at full output"
             : "running, with the rest of their capacity in reserve or out of reach";
@@ -125,6 +129,7 @@ public sealed class ShortfallCauses
 
     private string? WhyNotLess(UnitLimits limits, UnitSchedule schedule, int t) =>
         !schedule.On[t] ? null
+        : limits.Offer.IsPinned(t) ? Pinned
         : schedule.PowerMw[t] > limits.Offer.Unit.MinPowerMw + NearMw ? "cannot ramp down further"
         : limits.Offer.Unit.MustRun ? "must run"
         : TimeInState(limits, schedule, t) < limits.Offer.Unit.MinUpTime ? "within the minimum up time"

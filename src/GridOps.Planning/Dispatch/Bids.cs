@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 
@@ -20,9 +21,24 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
     public static double CeilingMw(ThermalUnit unit, Site site, PlantState state) =>
         new Period(state.Time, site.Cadences.RealTime) is var next && unit.IsOutIn(next) ? unit.MaxPowerMw : unit.MaxPowerMwIn(next);
 
+    /// <summary>The most that GridOps can have of it.</summary>
+    public static double MostMw(ThermalUnit unit, Site site, PlantState state) =>
+        Math.Min(CeilingMw(unit, site, state), state.PinOf(unit, Quantity.PowerSetpointMw)?.Value ?? double.PositiveInfinity);
+
+    public static double MostMw(RenewablePlant plant, PlantState state) =>
+        Math.Min(state.AvailableMw[plant.Name], PinnedLimitMw(plant, state) ?? double.PositiveInfinity);
+
+    public static double? PinnedLimitMw(RenewablePlant plant, PlantState state) =>
+        plant.Curtailable && state.PinOf(plant, Quantity.PowerLimitMw) is { } pin ? Math.Clamp(pin.Value, 0, plant.RatedPowerMw) : null;
+
     /// <summary>As an injection. A shiftable load follows the plan, and gives way only before other demand must.</summary>
     public Bid Of(FlexibleLoad load)
     {
+        if (state.PinOf(load, Quantity.PowerSetpointMw) is { } pin)
+        {
+            return new Bid(load.Name, -Math.Clamp(pin.Value, 0, load.MaxPowerMw), []);
+        }
+
         if (load.Need is null)
         {
             return Bid.Between(load.Name, -load.MaxPowerMw, 0, [], _ => load.InterruptionCostPerMwh);
@@ -59,13 +75,13 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
             cornersMw,
             mw => segments.Count == 0 ? 0 : segments[Math.Min(cornersMw.Count(corner => corner < mw), segments.Count - 1)].PricePerMwh
         );
-        return bid with { GridForming = unit.GridForming };
+        return Pinned(unit, bid) with { GridForming = unit.GridForming };
     }
 
     public Bid Of(RenewablePlant plant)
     {
-        var availableMw = state.AvailableMw[plant.Name];
-        return Bid.Between(plant.Name, plant.Curtailable ? 0 : availableMw, availableMw, [], _ => 0);
+        var mostMw = MostMw(plant, state);
+        return Bid.Between(plant.Name, plant.Curtailable && PinnedLimitMw(plant, state) is null ? 0 : mostMw, mostMw, [], _ => 0);
     }
 
     public Bid Of(StorageUnit store)
@@ -94,7 +110,7 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
             var price = AroundPlan(mw < plannedMw, ownPerMwh);
             return PlannedPricePerMwh >= 0 && mw < 0 ? Math.Max(price, AlmostFreePerMwh) : price;
         });
-        return bid with { GridForming = store.GridForming };
+        return Pinned(store, bid) with { GridForming = store.GridForming };
     }
 
     public Bid Of(GridConnection grid, ExchangeOffer offer)
@@ -108,6 +124,10 @@ internal sealed class Bids(Site site, PlantState state, Plan plan, int t)
             return AroundPlan(mw < plannedMw, ownPerMwh);
         });
     }
+
+    /// <summary>As near to its pin as its ramp and its energy allow.</summary>
+    private Bid Pinned(Asset source, Bid bid) =>
+        state.PinOf(source, Quantity.PowerSetpointMw) is { } pin ? bid.PinnedAt(Math.Clamp(pin.Value, bid.MinMw, bid.MaxMw)) : bid;
 
     /// <summary>Output up to the planned one is offered below the planned price, and more above it: a right forecast changes nothing.</summary>
     private double AroundPlan(bool isBelowPlan, double ownPerMwh)

@@ -44,11 +44,29 @@ public sealed class RealTimeDispatcher
             _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
         }
 
-        var online = _switching.Online.Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
+        var online = _switching.Online.Where(IsFree).Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
         _bids = RippledBids.Apply(_bids, online, state.DemandMw + plan.Problem.LossMw[_period]);
     }
 
-    public static DispatchDecision Decide(Site site, PlantState state, Plan plan) => new RealTimeDispatcher(site, state, plan).Decide();
+    /// <summary>The site must be under the state's pins.</summary>
+    public static DispatchDecision Decide(Site site, PlantState state, Plan plan)
+    {
+        var shed = LoadShedding.Decide(site, state, plan.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0]);
+        var decision = new RealTimeDispatcher(site, state.Shedding(shed), plan).Decide();
+        var loads = site.Loads.Where(load => load.ShedPriority is not null).ToLookup(load => shed.Contains(load.Name));
+        return decision with
+        {
+            Shed = shed,
+            Setpoints =
+            [
+                .. loads[true].Select(load => To(load, Quantity.ConnectCommand, 0)),
+                .. decision.Setpoints,
+                .. loads[false].Select(load => To(load, Quantity.ConnectCommand, 1)),
+            ],
+        };
+    }
+
+    private bool IsFree(Asset source) => _state.PinOf(source, Quantity.PowerSetpointMw) is null;
 
     private DispatchDecision Decide()
     {
@@ -104,19 +122,27 @@ public sealed class RealTimeDispatcher
             return MeritOrder.Clear(_bids, _state.DemandMw + lossMw);
         }
 
-        var (units, stores) = (_switching.Online.FindAll(unit => unit.GridForming), _stores.FindAll(store => store.GridForming));
+        var (units, stores) = (
+            _switching.Online.FindAll(unit => unit.GridForming && IsFree(unit)),
+            _stores.FindAll(store => store.GridForming && IsFree(store))
+        );
+        var pinned = _switching.Online.Concat<Asset>(_stores).Where(source => !IsFree(source)).Select(source => source.Name).ToHashSet();
+        var pinnedMw = _bids.Where(bid => bid.GridForming && pinned.Contains(bid.Source)).Sum(bid => bid.MinMw);
         var minMw = units.Sum(unit => unit.MinPowerMw) - stores.Sum(store => store.MaxChargeMw) + _site.Reserve.HeadroomDownMw;
         var maxMw = units.Sum(unit => unit.MaxPowerMw) + stores.Sum(store => store.MaxDischargeMw) - _site.Reserve.HeadroomUpMw;
-        return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, minMw, maxMw);
+        return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, pinnedMw + minMw, pinnedMw + maxMw);
     }
 
     private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) =>
         _site.Renewables.ToDictionary(
             plant => plant.Name,
             plant =>
-                _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
-                    ? outputsMw[plant.Name]
-                    : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw))
+                Bids.PinnedLimitMw(plant, _state)
+                ?? (
+                    _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
+                        ? outputsMw[plant.Name]
+                        : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw))
+                )
         );
 
     /// <summary>Null where no source holds the voltage. Demand that cannot be served is taken off all loads alike.</summary>
@@ -145,13 +171,13 @@ public sealed class RealTimeDispatcher
     }
 
     private Room RoomOf(ThermalUnit unit, Dictionary<string, double> outputsMw) =>
-        Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state));
+        Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state)).Unless(!IsFree(unit));
 
     private double ReserveMw(Dictionary<string, double> outputsMw) =>
         _switching.Online.Sum(unit => RoomOf(unit, outputsMw).UpMw)
-        + _stores.Sum(store =>
-            Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw
-        )
+        + _stores
+            .Where(IsFree)
+            .Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
         + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
 
     private IEnumerable<Setpoint> Setpoints(Dictionary<string, double> outputsMw, AcSolution? flow)
@@ -165,20 +191,20 @@ public sealed class RealTimeDispatcher
             .. _site.Storage.Select(store => To(store, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(store.Name))),
             .. _site.FlexibleLoads.Select(load => To(load, Quantity.PowerSetpointMw, 0 - outputsMw[load.Name])),
             .. _site.Renewables.Where(plant => plant.Curtailable).Select(plant => To(plant, Quantity.PowerLimitMw, limitsMw[plant.Name])),
-            .. flow is null ? [] : VoltageControls(flow.Point, outputsMw),
+            .. flow is null ? [] : VoltageControls(flow.Point, limitsMw.UnionBy(outputsMw, each => each.Key).ToDictionary()),
             .. _site.Units.Except(running).Select(unit => To(unit, Quantity.RunCommand, 0)),
         ];
     }
 
     /// <summary>The leader gets its expected reactive power too, roughly, so that little jumps when another source takes the lead.</summary>
-    private IEnumerable<Setpoint> VoltageControls(OperatingPoint point, Dictionary<string, double> outputsMw) =>
+    private IEnumerable<Setpoint> VoltageControls(OperatingPoint point, Dictionary<string, double> mostMw) =>
         _site
             .Assets.Where(asset => asset.HasReactiveControl(_site.Network))
             .Select(source =>
                 To(
                     source,
                     Quantity.ReactiveSetpointMvar,
-                    ReactiveRange.Of(source, outputsMw.GetValueOrDefault(source.Name)).Clamp(ReactiveOf(source, point))
+                    ReactiveRange.Of(source, mostMw.GetValueOrDefault(source.Name)).Clamp(ReactiveOf(source, point))
                 )
             )
             .Concat(_site.SteppedDevices.Select(device => To(device, Quantity.PositionSetpoint, point.Positions[device.Name])));

@@ -5,14 +5,17 @@ namespace GridOps.Planning.VoltVar;
 /// <summary>The reactive power that a source can give at a given active power.</summary>
 public readonly record struct ReactiveRange(double MinMvar, double MaxMvar)
 {
-    public static ReactiveRange Of(Asset source, double powerMw) =>
-        source switch
+    public static ReactiveRange Of(Asset source, double powerMw)
+    {
+        var range = source switch
         {
             ThermalUnit unit => new ReactiveRange(unit.MinReactiveMvar, unit.MaxReactiveMvar),
             RenewablePlant { ConverterMva: { } mva } => OfConverter(mva, powerMw),
             StorageUnit { ConverterMva: { } mva } => OfConverter(mva, powerMw),
             _ => default,
         };
+        return source.PinnedMvar is { } mvar ? new ReactiveRange(range.Clamp(mvar), range.Clamp(mvar)) : range;
+    }
 
     public double Clamp(double mvar) => Math.Clamp(mvar, MinMvar, MaxMvar);
 

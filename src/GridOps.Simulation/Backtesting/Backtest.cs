@@ -52,12 +52,27 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
             )
         );
 
+    /// <summary>One after another, which leaves a core to a live loop.</summary>
+    public async Task<BacktestResult> RunInTurnAsync(IJournal journal, IJournal foresightJournal, CancellationToken cancellation) =>
+        new(
+            span,
+            StoredEnergyValuePerMwh,
+            [
+                await LoopAsync("gridops", profiles.Forecast, journal, cancellation),
+                Rules(cancellation),
+                await LoopAsync("perfect-foresight", profiles.Actual, foresightJournal, cancellation),
+            ]
+        );
+
     internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
     {
         var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start));
         var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh));
         await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
-        await using var loop = new ControlLoop(_site, new LoopPorts(link, journal, new ProfileForecasts(_site, supplied), clock, logger));
+        await using var loop = new ControlLoop(
+            _site,
+            new LoopPorts(_ => link, journal, _ => new ProfileForecasts(_site, supplied), clock, logger)
+        );
         await loop.RestoreAsync();
         link.Report(loop.Telemetry);
         loop.Start();
@@ -89,7 +104,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
             new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh)
         );
         var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
-        for (var now = span.Start; now < span.End;)
+        for (var now = span.Start; now < span.End; )
         {
             cancellation.ThrowIfCancellationRequested();
             var values = plant.Values();

@@ -11,7 +11,7 @@ internal sealed class DirectLink(Site site, Plant plant) : IFieldLink
 {
     private readonly HashSet<Signal> _measured =
     [
-        .. (site with { Loads = [] }).Signals.Concat(site.Tags.Select(tag => tag.Signal)).Where(signal => !signal.Quantity.IsSetpoint()),
+        .. site.EssentialSignals.Concat(site.Tags.Select(tag => tag.Signal)).Where(signal => !signal.Quantity.IsSetpoint()),
     ];
 
     public void Report(TelemetryStore telemetry) =>
@@ -25,6 +25,9 @@ internal sealed class DirectLink(Site site, Plant plant) : IFieldLink
     public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints)
     {
         setpoints.ToList().ForEach(plant.Command);
-        return Task.FromResult<IReadOnlyList<WriteResult>>([.. setpoints.Select(_ => new WriteResult(true, "Good"))]);
+        return Task.FromResult<IReadOnlyList<WriteResult>>([.. setpoints.Select(_ => new WriteResult(WriteOutcome.Written, "Good"))]);
     }
+
+    public Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync() =>
+        Task.FromResult<IReadOnlyDictionary<string, WriteResult>>(new Dictionary<string, WriteResult>());
 }

@@ -175,6 +175,11 @@ public sealed class ApiTests : IAsyncLifetime
         AssertNamed<RunStatus, V1.RunStatus>();
         AssertNamed<WriteStatus, V1.WriteStatus>();
         AssertNamed<ControlMode, V1.Mode>();
+        AssertNamed<PinCause, V1.PinCause>();
+        AssertNamed<GridOps.Operations.Control.ControlLevel, V1.ControlLevel>();
+        AssertNamed<GridOps.Operations.Access.Role, V1.Role>();
+        AssertNamed<GridOps.Operations.Access.CredentialKind, V1.CredentialKind>();
+        AssertNamed<GridOps.Planning.Commitment.CommitmentStatus, V1.CommitmentStatus>();
         AssertNamed<RenewableKind, V1.AssetKind>();
         AssertNamed<ShortfallKind, V1.ShortfallKind>();
         AssertNamed<GridOps.Domain.Forecasts.ForecastSource, V1.ForecastSource>();

@@ -41,11 +41,10 @@ public sealed class BacktestTests : IDisposable
             Assert.Equal(0, each.GetProperty("unservedMwh").GetDouble() + each.GetProperty("failedRuns").GetInt32())
         );
         Assert.Equal(0, strategies[0].GetProperty("voltageViolations").GetInt32());
-        Assert.InRange(
-            strategies[0].GetProperty("cost").GetDouble(),
-            0.98 * strategies[2].GetProperty("cost").GetDouble(),
-            strategies[1].GetProperty("cost").GetDouble()
-        );
+        var costs = strategies.ConvertAll(each => each.GetProperty("cost").GetDouble());
+
+        // At this gap foresight is a loose yardstick, which chance may beat.
+        Assert.InRange(costs[0], 0.9 * costs[2], Math.Min(1.03 * costs[2], costs[1]));
         Assert.Equal(3, XDocument.Load(_scratch.PathOf("report.html")).Descendants("svg").Count());
     }
 
@@ -171,7 +170,7 @@ public sealed class BacktestTests : IDisposable
             "wind uses the same time yesterday",
             (
                 await events
-                    .Reader.ReadAllAsync(Stop)
+                    .ReadAllAsync(Stop)
                     .FirstAsync(each => each.Message.Contains("expired"), Stop)
                     .AsTask()
                     .WaitAsync(Seconds(30), Stop)

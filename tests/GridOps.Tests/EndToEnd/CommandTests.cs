@@ -96,7 +96,7 @@ public sealed class CommandTests : IDisposable
 
         var advised = await ServeUntilAsync(site, (runs, _) =>
             Enum.GetValues<V1.RunKind>()
-                .Skip(1)
+                .Except([V1.RunKind.Unspecified, V1.RunKind.Proposal])
                 .All(kind =>
                     runs.Any(run => run is { Trigger: V1.RunTrigger.Schedule, Status: V1.RunStatus.Succeeded } && run.Kind == kind)
                 )
@@ -114,12 +114,49 @@ public sealed class CommandTests : IDisposable
         Assert.True(new Command(0, string.Join('\n', plant.Output), "").Json.GetProperty("setpointsWritten").GetInt32() > 0);
     }
 
+    [Fact]
+    public async Task Serve_admits_the_token_of_init_and_takes_up_edits_and_credentials_while_it_runs()
+    {
+        var folder = _scratch.PathOf("harbour");
+        var (token, site) = (
+            (await Command.RunAsync("init", folder, "--json")).Json.GetProperty("token").GetString()!,
+            Path.Combine(folder, "site.yaml")
+        );
+        var text =
+            (await File.ReadAllTextAsync(site, Stop)).Replace("4840", Invariant($"{Loopback.FreePort()}"))
+            + "schedule: {real_time: 5min}\n";
+        await File.WriteAllTextAsync(site, text, Stop);
+        await using var serve = Child.GridOps(["serve", folder, "--listen", "127.0.0.1:0"]);
+        var url = new Uri((await serve.LineAsync("Page and JSON at")).Split(' ')[^1]);
+        using var admin = Service.Http(url, token);
+
+        await File.WriteAllTextAsync(site, text.Replace("max_mw: 0.8", "max_mv: 0.8"), Stop);
+        await serve.LineAsync("units.genset-1.max_mv");
+        await File.WriteAllTextAsync(site, text.Replace("Harbour", "Port").Replace("5min}", "200ms}"), Stop);
+        await Eventually(
+            async () => (await admin.GetStringAsync("/v1/runs", Stop)).Split("TRIGGER_SCHEDULE").Length > 5,
+            "runs keep the new cadence"
+        );
+        Assert.Contains("name from Harbour to Port", await admin.GetStringAsync("/v1/audit", Stop));
+
+        using var viewer = Service.Http(url, (await Command.RunAsync("access", "create-token", folder, "wall")).Output.Trim());
+        await Eventually(async () => (await viewer.GetAsync("/v1/state", Stop)).IsSuccessStatusCode, "the new token is known");
+        await Command.RunAsync("access", "revoke", folder, "wall");
+        await Eventually(async () => !(await viewer.GetAsync("/v1/state", Stop)).IsSuccessStatusCode, "it is refused");
+        Assert.Equal(0, await serve.TerminateAsync());
+        Assert.DoesNotContain(
+            token[8..],
+            string.Concat(serve.Output.Concat(serve.Errors)) + await File.ReadAllTextAsync(Path.Combine(folder, "journal.db"), Stop)
+        );
+    }
+
     public void Dispose() => _scratch.Dispose();
 
     private static async Task<IList<V1.Run>> ServeUntilAsync(string site, Func<IList<V1.Run>, IList<V1.Setpoint>, bool> isDone)
     {
+        var token = (await Command.RunAsync("access", "create-token", site, $"{Guid.NewGuid():N}")).Output.Trim();
         await using var serve = Child.GridOps(["serve", site, "--listen", "127.0.0.1:0"]);
-        using var channel = Service.Connect(new Uri((await serve.LineAsync("gRPC at")).Split(' ')[^1]));
+        using var channel = Service.Connect(new Uri((await serve.LineAsync("gRPC at")).Split(' ')[^1]), token);
         IList<V1.Run> runs = [];
         await Eventually(
             () =>

@@ -281,10 +281,10 @@ public sealed class NetworkLoopTests
         Assert.Contains("no file of this name was sent", refused.Status.Detail);
     }
 
-    private static List<SiteEvent> Heard(Listener<SiteEvent> listener)
+    private static List<SiteEvent> Heard(Feed<SiteEvent>.Listener listener)
     {
         var events = new List<SiteEvent>();
-        while (listener.Reader.TryRead(out var happened))
+        while (listener.TryRead(out var happened))
         {
             events.Add(happened);
         }

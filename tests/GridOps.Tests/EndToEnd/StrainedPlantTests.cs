@@ -78,7 +78,7 @@ public sealed class StrainedPlantTests
     }
 
     [Fact]
-    public async Task A_lasting_overload_is_named_and_a_restart_remembers_an_open_breaker_that_has_gone_silent()
+    public void A_lasting_overload_is_named_and_a_restart_remembers_an_open_breaker_that_has_gone_silent()
     {
         var site = Island() with
         {
@@ -94,14 +94,15 @@ public sealed class StrainedPlantTests
             new("diesel-a", state.Demand.ToDictionary(load => load.Key, load => new Power(-load.Value.Mw, 0)), state.Positions)
         );
         var watch = new NetworkWatch(site, events);
-        using var heard = events.Stream.Listen();
 
         Array.ForEach([0, 1, 5], minutes => watch.WatchLimits(new Observation(site, state with { Time = Noon + Minutes(minutes) }, flow)));
         watch.Restore(["breaker-26", .. site.NormallyOpen()]);
         watch.ReadSwitches(new StateEstimator(site, new Dictionary<Signal, Reading>()));
 
-        var raised = await heard.Reader.ReadAsync(Stop);
-        Assert.Equal(("the plant stays outside its limits at line 1-2", false), (raised.Message, heard.Reader.TryRead(out _)));
+        Assert.Equal(
+            ["the plant stays outside its limits at line 1-2", "open, as the plan in force has it"],
+            events.Alarms().Select(alarm => alarm.Message).Reverse()
+        );
         Assert.Equal(25, watch.Energised.Network.Buses.Count);
     }
 }

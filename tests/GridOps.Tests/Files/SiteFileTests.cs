@@ -30,8 +30,28 @@ public sealed class SiteFileTests : IDisposable
         Assert.Equal(4, site.Units.Select(unit => unit.MaxPowerMw).Distinct().Count());
         Assert.All(site.Renewables, plant => Assert.True(plant.RatedPowerMw >= site.PeakLoadMw / 2));
         Assert.Equal((1, 2, ControlMode.Advisory), (site.TapChangers.Count, site.Capacitors.Count, site.Mode));
-        Assert.Equal(site.Signals.Count() - (2 * 29), site.Tags.Count);
+        Assert.Equal(site.Signals.Count(signal => signal.Quantity != Quantity.Remote) - (2 * 29), site.Tags.Count);
         Assert.Equal((70, 130), (site.Units[0].StartCostAfter(Hours(3)), site.Units[0].StartCostAfter(Hours(4))));
+    }
+
+    [Fact]
+    public void A_remote_flag_is_asked_for_and_a_safe_state_is_checked_against_its_asset()
+    {
+        string With(string keys) => Least.Replace("200}}", $"200}}, {keys}}}") + Plc;
+
+        var site = Read(With("tags: {remote: {}}, safe_state: {run_command: 1}"));
+        var errors = Assert
+            .Throws<BadInputException>(() =>
+                Read(With("safe_state: {power_setpoint_mw: 3, soc: 1}") + "safeguards: {setpoint_lifetime: 20s}")
+            )
+            .Errors;
+
+        Assert.Equal("ns=2;s=diesel.remote", site.Tags.Single(tag => tag.Signal.Quantity == Quantity.Remote).Node);
+        Assert.Equal([new Setpoint(new("diesel", Quantity.RunCommand), 1)], site.Safeguards.SafeState);
+        Assert.Equal(
+            ["safeguards.setpoint_lifetime", "units.diesel.safe_state.power_setpoint_mw", "units.diesel.safe_state.soc"],
+            errors.Select(error => error.Field).Order()
+        );
     }
 
     [Fact]

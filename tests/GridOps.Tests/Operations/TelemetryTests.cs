@@ -105,14 +105,15 @@ public sealed class TelemetryTests
     }
 
     [Fact]
-    public async Task A_listener_that_falls_behind_is_cut_off_and_holds_up_no_one()
+    public void A_listener_that_falls_behind_misses_the_oldest_is_told_so_and_holds_up_no_one()
     {
-        var broadcast = new Broadcast<int>(capacity: 2);
-        using var slow = broadcast.Listen();
+        var feed = new Feed<int>(capacity: 7, weigh: item => item);
+        using var slow = feed.Listen();
 
-        Enumerable.Range(0, 5).ToList().ForEach(broadcast.Publish);
+        Enumerable.Range(0, 5).ToList().ForEach(feed.Publish);
 
-        Assert.Equal((0, 1), (await slow.Reader.ReadAsync(Stop), await slow.Reader.ReadAsync(Stop)));
-        await Assert.ThrowsAsync<SlowReaderException>(() => slow.Reader.Completion);
+        Assert.Equal((true, 3, true), (slow.TryRead(out var item), item, slow.HasMissed));
+        Assert.Equal((true, 4, false), (slow.TryRead(out item), item, slow.HasMissed));
+        Assert.False(slow.TryRead(out _));
     }
 }

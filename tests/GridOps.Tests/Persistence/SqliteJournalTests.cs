@@ -1,4 +1,5 @@
 using GridOps.Domain.Forecasts;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
 using GridOps.Tests.Planning;
@@ -11,6 +12,38 @@ public sealed class SqliteJournalTests : IDisposable
     private readonly Scratch _scratch = new();
 
     private string File => _scratch.PathOf("journal.db");
+
+    [Fact]
+    public async Task A_site_comes_back_whole_and_its_audit_entry_can_be_neither_changed_nor_removed()
+    {
+        var site = Island() with
+        {
+            Servers = [Island().Servers[0] with { User = new PasswordUser("ops", "SECRET", null) }],
+            Grid = new()
+            {
+                Name = "grid",
+                MaxImportMw = 1,
+                BuyPrice = Tariff.Flat(9),
+            },
+        };
+        using var journal = new SqliteJournal(File);
+        var entry = new AuditEntry(Noon, Order.SiteFile, "site.load", "Island", "");
+
+        var stored = await journal.Control.FindSiteAsync(await journal.Control.SaveSiteAsync(site, (_, _) => entry));
+
+        Assert.Equal(site.Servers, stored!.Servers);
+        Assert.Equal(site.Tags, stored.Tags);
+        Assert.Equivalent(site.Assets, stored.Assets, strict: true);
+        Assert.Equal(1, await journal.Control.SaveSiteAsync(stored, (_, _) => entry));
+        await using var intruder = new SqliteConnection($"Data Source={File};Pooling=false");
+        foreach (var sql in new[] { "UPDATE audit SET actor = 'x'", "DELETE FROM audit" })
+        {
+            Assert.Contains(
+                "append-only",
+                (await Assert.ThrowsAsync<SqliteException>(() => Dapper.SqlMapper.ExecuteAsync(intruder, sql))).Message
+            );
+        }
+    }
 
     [Fact]
     public async Task A_plan_comes_back_whole_after_reopening()

@@ -14,8 +14,8 @@ internal sealed class Field : IAsyncDisposable
     private readonly Scratch _scratch = new();
     private readonly CancellationTokenSource _stopping = new();
     private readonly OpcUaFieldLink _link;
-    private readonly Listener<SiteEvent> _events;
-    private readonly Listener<IReadOnlyList<Reading>> _readings;
+    private readonly Feed<SiteEvent>.Listener _events;
+    private readonly Feed<IReadOnlyList<Reading>>.Listener _readings;
     private readonly ConcurrentQueue<SiteEvent> _seen = new();
     private readonly Task _running;
 
@@ -37,7 +37,7 @@ internal sealed class Field : IAsyncDisposable
     {
         get
         {
-            while (_events.Reader.TryRead(out var happened))
+            while (_events.TryRead(out var happened))
             {
                 _seen.Enqueue(happened);
             }
@@ -67,7 +67,7 @@ internal sealed class Field : IAsyncDisposable
     public List<double> TakeValues()
     {
         var values = new List<double>();
-        while (_readings.Reader.TryRead(out var readings))
+        while (_readings.TryRead(out var readings))
         {
             values.AddRange(readings.Select(reading => reading.Sample.Value));
         }
@@ -85,6 +85,8 @@ internal sealed class Field : IAsyncDisposable
 
     public Task<IReadOnlyList<WriteResult>> WriteAsync(params (string Name, double Value)[] values) =>
         _link.WriteAsync([.. values.Select(each => new Setpoint(new Signal(each.Name, Quantity.PowerSetpointMw), each.Value))]);
+
+    public Task BeatAsync() => _link.BeatAsync();
 
     public async ValueTask DisposeAsync()
     {

@@ -1,4 +1,5 @@
 using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
 using GridOps.Simulation;
 using static GridOps.Tests.Scada.Field;
@@ -8,6 +9,36 @@ namespace GridOps.Tests.Scada;
 /// <summary>Types, quality, watchdogs and clocks of tags on node-opcua.</summary>
 public sealed class TagTests
 {
+    [Fact]
+    public async Task Each_write_is_read_back_and_a_Boolean_heartbeat_toggles()
+    {
+        await using var server = await NodeServer.StartAsync(
+            new ServerSettings(
+                new("s=Undone", "Float", 0, Writable: true),
+                new("s=Undoer", "Float", 0, Writable: true, Drives: "s=Undone"),
+                new("s=Beat", "Boolean", false, Writable: true)
+            )
+        );
+        await using var field = new Field(
+            SiteOf(Server(server.Url) with { HeartbeatNode = NodeServer.NodeOf("s=Beat") }, Commanded("Undone"), Commanded("Undoer")),
+            [server]
+        );
+        await Eventually(() => field.IsUp, "the link is up");
+
+        var results = await field.WriteAsync(("Undone", 1), ("Undoer", 0.1));
+        await field.BeatAsync();
+        await field.BeatAsync();
+
+        Assert.Equal(
+            [new(WriteOutcome.Unknown, "Good, but it reads back as 0.1"), new(WriteOutcome.Written, "Good, and read back")],
+            results
+        );
+        Assert.Equal(
+            [true, false],
+            (await server.AskAsync("writes")).EnumerateArray().Skip(2).Select(write => write.GetProperty("value").GetBoolean())
+        );
+    }
+
     [Fact]
     public async Task A_setpoint_is_written_in_the_type_of_its_tag_or_not_at_all()
     {

@@ -31,5 +31,5 @@ internal sealed class RecordedLog : ILoggerFactory, ILogger
         }
     }
 
-    public void Dispose() => Assert.Empty(Errors);
+    public void Dispose() => Assert.True(Errors.IsEmpty, string.Join('\n', Errors));
 }

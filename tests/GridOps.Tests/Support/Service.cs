@@ -1,9 +1,11 @@
 using System.Net;
 using GridOps.Api;
+using GridOps.Cli.Commands;
 using GridOps.Cli.Demo;
 using GridOps.Domain.Forecasts;
-using GridOps.Files.Cases;
-using GridOps.Files.Reports;
+using GridOps.Operations;
+using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using GridOps.Simulation;
 using Grpc.Net.Client;
 
@@ -27,6 +29,17 @@ internal sealed class Service : IAsyncDisposable
 
     public SimulatedRun Run { get; }
 
+    public static IPEndPoint AnyPort => new(IPAddress.Loopback, 0);
+
+    public ControlLoop Loop => Run.Loop;
+
+    public ApiHost Api => _api!;
+
+    /// <summary>Of the admin named root.</summary>
+    public string Token { get; private set; } = "";
+
+    public V1.ControlService.ControlServiceClient Control => new(Channel);
+
     public GrpcChannel Channel { get; private set; } = null!;
 
     public Plant Plant => Run.Servers.Plant;
@@ -49,32 +62,37 @@ internal sealed class Service : IAsyncDisposable
     {
         var service = new Service(site, profiles, start ?? Noon);
         await service.Run.StartAsync(Stop);
-        service._api = await ApiHost.StartAsync(
-            service.Run.Loop,
-            new CaseReader(),
-            new ReportWriter(),
-            new IPEndPoint(IPAddress.Loopback, 0),
-            service._log
-        );
-        service.Channel = Connect(service._api.Url);
+        service._api = await ApiHost.StartAsync(service.Loop, service.Run.Keys, ListenOptions.Settings(AnyPort, AnyPort), service._log);
+        service.Token = await service.TokenAsync("root", Role.Admin);
+        service.Channel = Connect(service.Api.GrpcUrl, service.Token);
         return service;
     }
 
     public static Task<Service> StartAsync(Site site, Profiles truth) => StartAsync(site, new ProfileSet(truth, truth));
 
-    public static GrpcChannel Connect(Uri url) =>
+    public static HttpClient Http(Uri url, string? token) =>
+        new(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
+        {
+            BaseAddress = url,
+            DefaultRequestHeaders = { Authorization = token is null ? null : new("Bearer", token) },
+        };
+
+    public static GrpcChannel Connect(Uri url, string? token) =>
         GrpcChannel.ForAddress(
             url,
             new GrpcChannelOptions
             {
-                HttpHandler = new SocketsHttpHandler { UseProxy = false },
+                HttpClient = Http(url, token),
                 DisposeHttpClient = true,
+                MaxReceiveMessageSize = null,
             }
         );
 
+    public async Task<string> TokenAsync(string name, Role role) => (await Run.Keys.CreateTokenAsync(Order.CommandLine, name, role))!;
+
     public async Task PassAsync(TimeSpan time)
     {
-        for (var until = Now + time; Now < until;)
+        for (var until = Now + time; Now < until; )
         {
             await Run.StepAsync(Stop);
         }

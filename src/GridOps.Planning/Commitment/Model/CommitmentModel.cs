@@ -33,6 +33,7 @@ internal sealed class CommitmentModel
         for (var t = 0; t < Problem.Periods.Count; t++)
         {
             SecurityRules.Require(this, t);
+            RequirePins(t);
         }
 
         // Worth more than reserve, and less than serving the demand.
@@ -107,6 +108,25 @@ internal sealed class CommitmentModel
             BusPricesPerMwh = _lines?.BusPrices(solution, Problem, prices) ?? [],
         };
         return ScheduleFigures.Complete(_refinements, schedule);
+    }
+
+    /// <summary>Leaving a pin costs more than unserved demand, so it happens only where the model would otherwise have no solution.</summary>
+    private void RequirePins(int t)
+    {
+        Units.Where(unit => unit.Offer.IsPinned(t)).ToList().ForEach(unit => Require(unit.Offer, unit.PowerMw(t), unit.Status.IsOn[t]));
+        Storage.Where(store => store.Offer.IsPinned(t)).ToList().ForEach(store => Require(store.Offer, store.PowerMw(t), 1));
+        foreach (var (offer, load) in Problem.FlexibleLoads.Zip(FlexibleLoads).Where(each => each.First.IsPinned(t)))
+        {
+            Require(offer, load.PowerMw[t], 1);
+        }
+
+        void Require(PinnableOffer offer, LinearExpression powerMw, LinearExpression isOn)
+        {
+            var awayMw = AddShortfall(3 * Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh);
+            var pinnedMw = offer.PinnedMw[t].GetValueOrDefault() * isOn;
+            Model.Require(powerMw - pinnedMw <= awayMw);
+            Model.Require(pinnedMw - powerMw <= awayMw);
+        }
     }
 
     private Constraint RequireBalance(int t)

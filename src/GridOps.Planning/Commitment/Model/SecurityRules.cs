@@ -106,7 +106,7 @@ internal static class SecurityRules
 
     private static void RequireGridForming(CommitmentModel plant, int t)
     {
-        if (plant.Storage.Any(store => store.Offer.Store.GridForming && store.Offer.Initial.Available))
+        if (plant.Storage.Any(store => store.Offer.Store.GridForming && store.Offer.IsFree(t)))
         {
             return;
         }

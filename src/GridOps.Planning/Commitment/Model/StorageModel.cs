@@ -70,10 +70,10 @@ internal sealed class StorageModel
 
     /// <summary>Energy missing from the window counts as negative room, which keeps the model linear and errs on the safe side.</summary>
     public LinearExpression AddRoomUpMw(int t) =>
-        AddRoom(MaxDischargeMw - PowerMw(t), Offer.Store.DischargeEfficiency * (EnergyMwh[t] - MinMwh));
+        AddRoom(t, MaxDischargeMw - PowerMw(t), Offer.Store.DischargeEfficiency * (EnergyMwh[t] - MinMwh));
 
     public LinearExpression AddRoomDownMw(int t) =>
-        AddRoom(MaxChargeMw + PowerMw(t), 1 / Offer.Store.ChargeEfficiency * (MaxMwh - EnergyMwh[t]));
+        AddRoom(t, MaxChargeMw + PowerMw(t), 1 / Offer.Store.ChargeEfficiency * (MaxMwh - EnergyMwh[t]));
 
     /// <summary>Charging and discharging at once only burns energy, so it pays only where there is too much of it.</summary>
     public IEnumerable<int> PeriodsInBothDirections(MilpSolution solution) =>
@@ -100,9 +100,9 @@ internal sealed class StorageModel
             [.. _energyBalance.Select(balance => -solution.Dual(balance))]
         );
 
-    private LinearExpression AddRoom(LinearExpression byPowerMw, LinearExpression byEnergyMwh)
+    private LinearExpression AddRoom(int t, LinearExpression byPowerMw, LinearExpression byEnergyMwh)
     {
-        if (!Offer.Initial.Available)
+        if (!Offer.IsFree(t))
         {
             return LinearExpression.Zero;
         }

@@ -48,7 +48,7 @@ internal static class UnitGroups
             problem.IsIsland
             || problem.Reserve.CoversLargestUnit
             || offer.MaxSwitchings is not null
-            || offer.PromisedStarts.Count > 0
+            || offer.PromisedStarts.Count + offer.PinnedMw.Count > 0
             || unit.StartCosts.Count > 2
             || !limits.IsMemoryless
             || limits.IsOut.Contains(true)

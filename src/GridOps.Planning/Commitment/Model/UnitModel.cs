@@ -75,7 +75,9 @@ internal sealed class UnitModel
     private LinearExpression Before(int t) => t > 0 ? _outputMw[t - 1] : Members.Length * _limits.InitialMw;
 
     private LinearExpression Capped(LinearExpression roomMw, int t) =>
-        Offer.Unit.MaxReserveMw < _limits.FullRangeMw ? _model.AddMinimum(roomMw, Offer.Unit.MaxReserveMw * Status.IsOn[t]) : roomMw;
+        Offer.IsPinned(t) ? Zero
+        : Offer.Unit.MaxReserveMw < _limits.FullRangeMw ? _model.AddMinimum(roomMw, Offer.Unit.MaxReserveMw * Status.IsOn[t])
+        : roomMw;
 
     /// <summary>Each segment is bounded by the status (Garver 1962), less what a start or the next stop rules out of it.</summary>
     private LinearExpression AddOutput(CostSegments curve, double hours, int t, (double Least, double Most) windowMw)

@@ -1,0 +1,108 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Operations;
+using GridOps.Planning.Commitment;
+using GridOps.Simulation.Backtesting;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace GridOps.Api;
+
+/// <summary>The two studies of how plant is run, from request to result. They are called on the study desk's thread.</summary>
+internal sealed class OperatingStudies(ControlLoop loop, ApiSettings settings)
+{
+    private const int MaxDays = 31;
+
+    /// <summary>The share of the time to a deadline that the search gets. The rest is for the check and the answer.</summary>
+    private const double SearchShare = 0.8;
+
+    public V1.CommitmentResult Commit(
+        V1.SolveCommitmentRequest request,
+        DateTime deadline,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
+    {
+        var limit = RequestFaults.Span(request.TimeLimit, "time_limit") ?? TimeSpan.FromSeconds(300);
+        RequestFaults.RequireNow(
+            limit > TimeSpan.Zero && limit <= TimeSpan.FromHours(1),
+            "time_limit",
+            "must be above 0, and at most an hour"
+        );
+        RequestFaults.RequireNow(request.Gap is >= 0 and < 1, "gap", "must be from 0 to below 1");
+        var problem = StudyDesk.Read(request.Files, files =>
+            settings.Cases.CommitmentProblem(files, request.Network == "" ? null : request.Network)
+        );
+        if (request.LineOutages)
+        {
+            RequestFaults.RequireNow(problem.Transmission is not null, "line_outages", "needs a network");
+            problem = problem with { Transmission = problem.Transmission with { SurvivesLineOutage = true } };
+        }
+
+        limit = new[] { limit, SearchShare * (deadline - TimeProvider.System.GetUtcNow().UtcDateTime) }.Min();
+        var options = new CommitmentOptions(new SolveLimits { Gap = request.HasGap ? request.Gap : 0.001, TimeLimit = limit })
+        {
+            Bats = StudyDesk.Bats(request.Bats, Studies.CommitmentEvaluations),
+            Seed = request.Bats?.Seed ?? 0,
+            Progress = now => progress(now.Elapsed / limit),
+        };
+        var (schedule, gap, status) = Studies.Commit(problem, options, cancellation);
+        var plan = new Plan
+        {
+            CreatedAt = loop.Clock.GetUtcNow(),
+            Problem = problem,
+            Schedule = schedule,
+            Gap = gap,
+            Network = new NetworkPlan?[problem.Periods.Count],
+        };
+        return new V1.CommitmentResult { Status = status.To<V1.CommitmentStatus>(), Plan = plan.ToMessage(null) };
+    }
+
+    public V1.BacktestResult Backtest(V1.BacktestRequest request, Action<double> progress, CancellationToken cancellation)
+    {
+        var (site, date) = (loop.Site, RequestFaults.Date(request.FromDate, "from_date"));
+        RequestFaults.RequireNow(request.Days is >= 1 and <= MaxDays, "days", Invariant($"must be from 1 to {MaxDays}"));
+        RequestFaults.RequireNow(request.Gap is >= 0 and <= 0.25, "gap", "must be from 0 to 0.25");
+        site = request.HasGap ? site with { SolveLimits = site.SolveLimits with { Gap = request.Gap } } : site;
+        var (profiles, start) = (
+            StudyDesk.Read(request.Files, files => settings.Cases.Profiles(files, site)),
+            site.TimeZone.Day(date).Start
+        );
+        var (span, covered, quarters) = (
+            new Period(start, site.TimeZone.Day(date.AddDays(request.Days)).Start - start),
+            profiles.SpanFor(site),
+            0
+        );
+        RequestFaults.RequireNow(
+            covered.Start <= span.Start && span.End <= covered.End,
+            "from_date",
+            Invariant($"and days must be within the profiles, {covered.Start:u} to {covered.End:u}")
+        );
+
+        using var journal = settings.NewScratchJournal();
+        using var foresight = settings.NewScratchJournal();
+        var backtest = new Backtest(site, profiles.Closed(), span, NullLogger.Instance)
+        {
+            Progress = () => progress(++quarters / (8 * span.Hours)),
+        };
+        var result = backtest.RunInTurnAsync(journal, foresight, cancellation).GetAwaiter().GetResult();
+        var strategies = result.Strategies.Select(each => new V1.BacktestStrategy
+        {
+            Name = each.Name,
+            Cost = each.Cost,
+            UnservedMwh = each.UnservedMwh,
+            VoltageViolations = each.VoltageViolations,
+            Starts = each.Starts,
+            CurtailedMwh = each.CurtailedMwh,
+            LossMwh = each.LossMwh,
+            TapOperations = each.TapOperations,
+            FailedRuns = each.FailedRuns,
+        });
+        return new()
+        {
+            Strategies = { strategies },
+            Saving = result.Saving,
+            Report = { request.WithReport ? StudyApi.Files(settings.Reports.Of(site, result)) : [] },
+        };
+    }
+}

@@ -1,0 +1,127 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using GridOps.Api.Access;
+using GridOps.Dashboard.Parts;
+using GridOps.Dashboard.Screens;
+using GridOps.Operations;
+using GridOps.Operations.Access;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Components;
+using Microsoft.AspNetCore.Components.Web;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace GridOps.Dashboard;
+
+/// <summary>
+/// The control-room page. Each screen is rendered on the server, and the browser fetches it again every second. Its commands go to the
+/// JSON API, so they have that one's checks and audit.
+/// </summary>
+public static class Pages
+{
+    internal static readonly (string Path, string Title, Type Screen)[] Screens =
+    [
+        ("/", "Overview", typeof(Overview)),
+        ("/plan", "Plan", typeof(PlanScreen)),
+        ("/network", "Network", typeof(NetworkScreen)),
+        ("/assets", "Assets", typeof(AssetsScreen)),
+        ("/runs", "Runs", typeof(RunsScreen)),
+        ("/alarms", "Alarms", typeof(AlarmsScreen)),
+        ("/audit", "Audit", typeof(AuditScreen)),
+    ];
+
+    private const string Html = "text/html; charset=utf-8";
+    private const string Policy =
+        "default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+    private static readonly (string Style, string Script, string SignIn) Files = (Read("page.css"), Read("page.js"), Read("sign-in.js"));
+
+    public static void Map(IEndpointRouteBuilder routes)
+    {
+        var pages = routes.MapGroup("").WithMetadata(new NeedsAttribute(Role.Viewer));
+        Array.ForEach(Screens, each => pages.MapGet(each.Path, context => RenderAsync(context, each.Title, each.Screen)));
+        pages.MapGet("/page.css", context => SendAsync(context, "text/css; charset=utf-8", Files.Style));
+        pages.MapGet("/page.js", context => SendAsync(context, "text/javascript; charset=utf-8", Files.Script));
+        pages.MapPost("/session", OpenSessionAsync);
+        pages.MapDelete("/session", CloseSessionAsync);
+        Exports.Map(pages);
+    }
+
+    /// <summary>It carries its own style and script, since those of the screens are not open either.</summary>
+    public static Task SignInAsync(HttpContext context)
+    {
+        context.Response.Headers.ContentSecurityPolicy = $"{Policy}; style-src '{Hash(Files.Style)}'; script-src '{Hash(Files.SignIn)}'";
+        return SendAsync(
+            context,
+            Html,
+            Read("sign-in.html")
+                .Replace("<style></style>", $"<style>{Files.Style}</style>")
+                .Replace("<script></script>", $"<script type=\"module\">{Files.SignIn}</script>")
+        );
+
+        static string Hash(string text) => $"sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}";
+    }
+
+    private static string Read(string name)
+    {
+        using var reader = new StreamReader(
+            typeof(Pages).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name)
+        );
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
+    }
+
+    private static Task SendAsync(HttpContext context, string type, string text)
+    {
+        context.Response.ContentType = type;
+        return context.Response.WriteAsync(text, context.RequestAborted);
+    }
+
+    private static async Task RenderAsync(HttpContext context, string title, Type screen)
+    {
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        var services = context.RequestServices;
+        var parameters = new Dictionary<string, object?>
+        {
+            [nameof(Shell.Shown)] = new Room(services.GetRequiredService<ControlLoop>(), context.Caller(), context.Request),
+            [nameof(Shell.Title)] = title,
+            [nameof(Shell.Screen)] = screen,
+        };
+        await using var renderer = new HtmlRenderer(services, services.GetRequiredService<ILoggerFactory>());
+        var html = await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync<Shell>(ParameterView.FromDictionary(parameters))).ToHtmlString()
+        );
+        context.Response.Headers.ContentSecurityPolicy = $"{Policy}; style-src 'self'; script-src 'self'";
+        await SendAsync(context, Html, html);
+    }
+
+    /// <summary>The browser gets a secret of its own, which no script can read, and never keeps the token.</summary>
+    private static async Task OpenSessionAsync(HttpContext context)
+    {
+        context.Response.StatusCode =
+            context.Caller().Kind == CredentialKind.Token ? StatusCodes.Status204NoContent : StatusCodes.Status400BadRequest;
+        if (context.Caller().Kind == CredentialKind.Token)
+        {
+            var secret = await context.RequestServices.GetRequiredService<KeyRing>().SignInAsync(context.Caller());
+            var options = new CookieOptions
+            {
+                HttpOnly = true,
+                SameSite = SameSiteMode.Strict,
+                Secure = context.Request.IsHttps,
+                MaxAge = KeyRing.SessionLength,
+            };
+            context.Response.Cookies.Append(context.SessionCookie(), secret, options);
+        }
+    }
+
+    private static Task CloseSessionAsync(HttpContext context)
+    {
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+        context.Response.Cookies.Delete(context.SessionCookie());
+        return context.Caller().Kind == CredentialKind.Session
+            ? context.RequestServices.GetRequiredService<KeyRing>().SignOutAsync(context.Caller())
+            : Task.CompletedTask;
+    }
+}

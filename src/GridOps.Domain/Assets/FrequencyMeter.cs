@@ -1,0 +1,10 @@
+namespace GridOps.Domain.Assets;
+
+/// <summary>It only raises an alarm: frequency control stays in the field.</summary>
+public sealed record FrequencyMeter : Asset
+{
+    public required double NominalHz { get; init; }
+
+    /// <summary>Either way.</summary>
+    public double ToleranceHz { get; init; } = 0.5;
+}

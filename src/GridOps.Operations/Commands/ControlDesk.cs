@@ -1,0 +1,145 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Commands;
+
+/// <summary>A change of the directives, in the words of the audit trail.</summary>
+internal sealed record Change(Directives To, string Action, string Subject, string Detail, long? RunId = null);
+
+/// <summary>Holds the directives. A change counts once it is in the journal, and no write begins on directives that have been replaced.</summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore with no wait handle holds nothing to release."
+)]
+internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLog events)
+{
+    private readonly SemaphoreSlim _changing = new(1);
+    private readonly SemaphoreSlim _writing = new(1);
+    private volatile Directives _current = new();
+
+    public Directives Current => _current;
+
+    /// <summary>Why GridOps cannot write to a site; null where it can.</summary>
+    public static string? WhyNotWritable(Site site) =>
+        site.Signals.Where(signal => signal.Quantity.IsSetpoint()).Except(site.Tags.Select(tag => tag.Signal)).Take(5).ToList()
+            is [_, ..] untagged
+            ? $"the site file gives no tag to {string.Join(", ", untagged)}"
+            : null;
+
+    public async Task RestoreAsync(Site site)
+    {
+        _current = await store.FindDirectivesAsync() ?? new Directives();
+        await FollowAsync(site);
+    }
+
+    /// <summary>A mode that an operator set holds until the file's own changes, or the file no longer allows it.</summary>
+    public Task FollowAsync(Site site) =>
+        ChangeAsync(Order.SiteFile, now =>
+            now.FileMode != site.Mode || (now.Mode != site.Mode && now.Mode != ControlMode.Advisory && WhyNotWritable(site) is not null)
+                ? new Change(
+                    now.In(site.Mode) with
+                    {
+                        FileMode = site.Mode,
+                    },
+                    "mode.set",
+                    site.Name,
+                    site.Mode.ToString().ToLowerInvariant()
+                )
+                : null
+        );
+
+    /// <summary>Returns whether anything changed.</summary>
+    public async Task<bool> ChangeAsync(Order order, Func<Directives, Change?> decide)
+    {
+        await _changing.WaitAsync();
+        try
+        {
+            if (decide(_current) is not { } change)
+            {
+                return false;
+            }
+
+            await store.SaveDirectivesAsync(
+                change.To,
+                audit.Entry(order, change.Action, change.Subject, change.Detail) with
+                {
+                    RunId = change.RunId,
+                }
+            );
+            _current = change.To;
+            events.Tell(EventKind.Commanded, change.Subject, $"{change.Action} by {order.Actor}: {change.Detail}");
+            TrackProposals();
+            return true;
+        }
+        finally
+        {
+            _changing.Release();
+        }
+    }
+
+    /// <summary>Drops the first directive that has run out, and returns whether there was one.</summary>
+    public Task<bool> ExpireAsync(DateTimeOffset instant) => ChangeAsync(Order.Loop, now => now.Overrides.FirstOrDefault(each =>
+                each.Until <= instant
+            )
+                is { } pinned
+                ? new Change(
+                    now with
+                    {
+                        Overrides = [.. now.Overrides.Except([pinned])],
+                    },
+                    "override.expire",
+                    $"{pinned.Setpoint.Signal}",
+                    "expired"
+                )
+            : now.Outages.FirstOrDefault(each => each.Until <= instant) is { } outage
+                ? new Change(now with { Outages = [.. now.Outages.Except([outage])] }, "outage.expire", outage.Asset, "over")
+            : now.TripAuthority?.Until <= instant
+                ? new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired")
+            : now.Proposals.FirstOrDefault(each => each.Until <= instant) is { } lapsed
+                ? new Change(
+                    now with
+                    {
+                        Proposals = [.. now.Proposals.Except([lapsed])],
+                    },
+                    "plan.lapse",
+                    Invariant($"plan {lapsed.PlanId}"),
+                    "lapsed",
+                    lapsed.PlanId
+                )
+            : null);
+
+    /// <summary>The one way to the field. What it does must look at <see cref="Current"/> first.</summary>
+    public async Task<T> WritingAsync<T>(Func<Task<T>> write)
+    {
+        await _writing.WaitAsync();
+        try
+        {
+            return await write();
+        }
+        finally
+        {
+            _writing.Release();
+        }
+    }
+
+    /// <summary>Completes when no write that began on earlier directives is still on its way.</summary>
+    public Task SettleAsync() => WritingAsync(() => Task.FromResult(true));
+
+    public void TrackProposals()
+    {
+        foreach (var kind in new[] { RunKind.DayAhead, RunKind.Proposal })
+        {
+            var waiting = _current.Waiting.FirstOrDefault(proposal => proposal.Kind == kind);
+            events.Track(
+                Severity.Warning,
+                EventKind.ApprovalNeeded,
+                kind.Name(),
+                waiting is null ? null : Invariant($"plan {waiting.PlanId} waits for approval: {waiting.Summary}")
+            );
+        }
+    }
+}

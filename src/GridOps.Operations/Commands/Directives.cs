@@ -1,0 +1,70 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Commands;
+
+/// <summary>Who gave a directive, when and why.</summary>
+public sealed record Signature(string By, DateTimeOffset At, string Reason);
+
+public sealed record Override(Setpoint Setpoint, DateTimeOffset Until, Signature Signature);
+
+/// <summary>An asset is out for a time or, for a unit with a limit above 0, derated.</summary>
+public sealed record AssetOutage(long Id, string Asset, DateTimeOffset From, DateTimeOffset Until, double MaxPowerMw, Signature Signature);
+
+/// <summary>Leave to change the commitment after a trip without asking.</summary>
+public sealed record TripAuthority(DateTimeOffset Until, Signature Signature);
+
+/// <summary>A plan that waits for an operator or, until it lapses, one that was rejected.</summary>
+/// <param name="PlanId">The run that made it.</param>
+/// <param name="Kind">Of that run.</param>
+/// <param name="Until">When it lapses.</param>
+/// <param name="Summary">What it would change, for people.</param>
+public sealed record Proposal(long PlanId, RunKind Kind, DateTimeOffset Until, string Summary)
+{
+    public bool IsRejected { get; init; }
+}
+
+/// <summary>All that operators have said that still holds.</summary>
+public sealed record Directives
+{
+    public ControlMode Mode { get; init; }
+
+    /// <summary>What the site file said when it was last read. A change there counts as a command.</summary>
+    public ControlMode FileMode { get; init; }
+
+    /// <summary>Null unless the setpoints are frozen.</summary>
+    public Signature? Hold { get; init; }
+
+    public IReadOnlyList<Override> Overrides { get; init; } = [];
+
+    public IReadOnlyList<AssetOutage> Outages { get; init; } = [];
+
+    public long LastOutageId { get; init; }
+
+    public TripAuthority? TripAuthority { get; init; }
+
+    /// <summary>At most one of each kind. This and what follows are empty outside supervised mode.</summary>
+    public IReadOnlyList<Proposal> Proposals { get; init; } = [];
+
+    /// <summary>The commitment that operators have approved.</summary>
+    public IReadOnlyList<UnitSpell> Approved { get; init; } = [];
+
+    /// <summary>The ids of the last approved day-ahead plans, newest first.</summary>
+    public IReadOnlyList<long> ApprovedDays { get; init; } = [];
+
+    public bool Writes => Mode != ControlMode.Advisory && Hold is null;
+
+    public IEnumerable<Proposal> Waiting => Proposals.Where(proposal => !proposal.IsRejected);
+
+    internal Directives In(ControlMode mode) =>
+        mode == Mode ? this : this with { Mode = mode, Proposals = [], Approved = [], ApprovedDays = [] };
+
+    /// <summary>The plan's commitment from now until a time takes the place of what was approved for that span.</summary>
+    internal Directives Approving(Plan plan, DateTimeOffset now, DateTimeOffset until) =>
+        this with
+        {
+            Approved = [.. Approved.OverlaidWith([.. plan.Spells().Within(now, until)]).Within(now, DateTimeOffset.MaxValue)],
+        };
+}

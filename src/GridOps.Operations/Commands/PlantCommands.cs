@@ -1,0 +1,211 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Commands;
+
+/// <summary>
+/// What operators tell the loop about the plant. Each command is in the journal, and in force, when it returns. Each throws
+/// <see cref="RefusedException"/> where it cannot be carried out.
+/// </summary>
+public sealed class PlantCommands(ControlLoop loop)
+{
+    public const int MaxOutages = 1000;
+    public static readonly TimeSpan LongestOverride = TimeSpan.FromDays(7);
+    public static readonly TimeSpan LongestAuthority = TimeSpan.FromDays(366);
+
+    private DateTimeOffset Now => loop.Clock.GetUtcNow();
+
+    public Task SetModeAsync(Order order, ControlMode mode) =>
+        GiveAsync(order, now =>
+            mode != ControlMode.Advisory && ControlDesk.WhyNotWritable(loop.Site) is { } why
+                ? throw RefusedException.NotNow($"This mode writes setpoints, and {why}.")
+                : new Change(now.In(mode), "mode.set", loop.Site.Name, mode.ToString().ToLowerInvariant())
+        );
+
+    public Task HoldAsync(Order order) =>
+        GiveAsync(
+            order,
+            now => new Change(now with { Hold = now.Hold ?? Sign(order) }, "hold.set", loop.Site.Name, "the setpoints are frozen"),
+            replans: false
+        );
+
+    public Task ReleaseHoldAsync(Order order) =>
+        GiveAsync(order, now => new Change(now with { Hold = null }, "hold.release", loop.Site.Name, "the setpoints may move"));
+
+    public Task OverrideAsync(Order order, Setpoint setpoint, TimeSpan lasting) => GiveAsync(order, now =>
+        {
+            var (signal, asset) = (setpoint.Signal, Controlled(setpoint.Signal.Asset));
+            RefusedException.Require(asset.Setpoints(loop.Site.Network).Contains(signal), "quantity", "is not a setpoint of the asset");
+            var fault = asset.FaultOf(signal.Quantity, setpoint.Value);
+            RefusedException.Require(fault is null, "value", fault ?? "");
+            RefusedException.Require(
+                lasting > TimeSpan.Zero && lasting <= LongestOverride,
+                "duration",
+                "must be above 0, and at most 7 days"
+            );
+            var given = new Override(setpoint, Now + lasting, Sign(order));
+            var others = now.Overrides.Where(each => each.Setpoint.Signal != signal);
+            return new Change(
+                now with
+                {
+                    Overrides = [.. others, given],
+                },
+                "override.set",
+                $"{signal}",
+                Invariant($"{setpoint.Value} until {Local(given.Until)}")
+            );
+        });
+
+    /// <summary>Ends the asset's override of one setpoint or, for null, of all.</summary>
+    public Task ClearOverrideAsync(Order order, string asset, Quantity? setpoint) => GiveAsync(order, now =>
+        {
+            var ending = now
+                .Overrides.Where(each => each.Setpoint.Signal == new Signal(asset, setpoint ?? each.Setpoint.Signal.Quantity))
+                .ToList();
+            return ending.Count == 0
+                ? throw RefusedException.NotFound("such override")
+                : new Change(
+                    now with
+                    {
+                        Overrides = [.. now.Overrides.Except(ending)],
+                    },
+                    "override.clear",
+                    asset,
+                    string.Join(", ", ending.Select(each => each.Setpoint.Signal.Quantity.Key()))
+                );
+        });
+
+    public Task AddOutageAsync(Order order, string name, DateTimeOffset? from, DateTimeOffset until, double maxPowerMw) =>
+        GiveAsync(order, now =>
+        {
+            var (asset, outage) = (
+                Controlled(name),
+                new AssetOutage(now.LastOutageId + 1, name, from ?? Now, until, maxPowerMw, Sign(order))
+            );
+            RefusedException.Require(until > outage.From && until > Now, "end_time", "must be after start_time, and in the future");
+            RefusedException.Require(
+                maxPowerMw == 0 || (asset is ThermalUnit unit && maxPowerMw >= unit.MinPowerMw && maxPowerMw <= unit.MaxPowerMw),
+                "max_power_mw",
+                "must be 0 or, for a unit that is derated, within its range"
+            );
+            var what = maxPowerMw == 0 ? "out" : Invariant($"derated to {maxPowerMw} MW");
+            return now.Outages.Count >= MaxOutages
+                ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} outages already."))
+                : new Change(
+                    now with
+                    {
+                        Outages = [.. now.Outages, outage],
+                        LastOutageId = outage.Id,
+                    },
+                    "outage.add",
+                    name,
+                    $"{what} from {Local(outage.From)} until {Local(until)}"
+                );
+        });
+
+    public Task RemoveOutageAsync(Order order, long id) =>
+        GiveAsync(order, now =>
+            now.Outages.FirstOrDefault(each => each.Id == id) is { } outage
+                ? new Change(
+                    now with
+                    {
+                        Outages = [.. now.Outages.Except([outage])],
+                    },
+                    "outage.remove",
+                    outage.Asset,
+                    $"from {Local(outage.From)} until {Local(outage.Until)}"
+                )
+                : throw RefusedException.NotFound(Invariant($"outage {id}"))
+        );
+
+    /// <summary>Lets the loop use an asset again that tripped, failed to start or did not follow, without waiting for its time.</summary>
+    public Task ResetAssetAsync(Order order, string name) => loop.Audit.OnceAsync(order, async () =>
+        {
+            await loop.Audit.AddAsync(loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again"));
+            await loop.Stages.ResetAsync(name);
+            loop.Reconsider(replans: true);
+        });
+
+    public async Task ApproveAsync(Order order, long planId)
+    {
+        var plan = (await loop.Journal.FindPlanAsync(planId))?.Plan ?? throw RefusedException.NotFound(Invariant($"plan {planId}"));
+        await GiveAsync(order, now =>
+        {
+            var proposal = Waiting(now, planId);
+            var approved = now.Approving(plan, Now, plan.Horizon.End) with
+            {
+                Proposals = [.. now.Proposals.Except([proposal])],
+                ApprovedDays = proposal.Kind == RunKind.DayAhead ? [planId, .. now.ApprovedDays.Take(9)] : now.ApprovedDays,
+            };
+            return new Change(approved, "plan.approve", Invariant($"plan {planId}"), proposal.Summary, planId);
+        });
+    }
+
+    public Task RejectAsync(Order order, long planId) =>
+        GiveAsync(
+            order,
+            now =>
+            {
+                var proposal = Waiting(now, planId);
+                Proposal[] proposals = [.. now.Proposals.Except([proposal]), proposal with { IsRejected = true }];
+                return new Change(now with { Proposals = proposals }, "plan.reject", Invariant($"plan {planId}"), proposal.Summary, planId);
+            },
+            replans: false
+        );
+
+    /// <summary>A duration of zero withdraws it.</summary>
+    public Task AuthoriseTripResponseAsync(Order order, TimeSpan lasting) =>
+        GiveAsync(
+            order,
+            now =>
+            {
+                RefusedException.Require(lasting >= TimeSpan.Zero && lasting <= LongestAuthority, "duration", "must be from 0 to 366 days");
+                return lasting == TimeSpan.Zero
+                    ? new Change(now with { TripAuthority = null }, "trip-response.withdraw", "units", "withdrawn")
+                    : new Change(
+                        now with
+                        {
+                            TripAuthority = new(Now + lasting, Sign(order)),
+                        },
+                        "trip-response.authorise",
+                        "units",
+                        $"until {Local(Now + lasting)}"
+                    );
+            },
+            replans: false
+        );
+
+    private Proposal Waiting(Directives now, long planId) =>
+        now.Waiting.FirstOrDefault(proposal => proposal.PlanId == planId && proposal.Until > Now)
+        ?? throw RefusedException.NotNow(
+            Invariant($"Plan {planId} is not waiting for approval: it was answered, has lapsed, or a newer one took its place.")
+        );
+
+    private Asset Controlled(string name)
+    {
+        var asset = loop.Site.Assets.FirstOrDefault(each => each.Name == name);
+        RefusedException.Require(
+            asset is RenewablePlant || asset?.Setpoints(loop.Site.Network).Any() == true,
+            "asset",
+            "is not one that GridOps controls"
+        );
+        return asset;
+    }
+
+    private Signature Sign(Order order) => new(order.Actor, Now, order.Reason);
+
+    private string Local(DateTimeOffset instant) => Invariant($"{loop.Site.TimeZone.WallClock(instant):yyyy-MM-dd HH:mm}");
+
+    private async Task GiveAsync(Order order, Func<Directives, Change> decide, bool replans = true)
+    {
+        await loop.Audit.OnceAsync(order, async () =>
+        {
+            await loop.Desk.ChangeAsync(order, decide);
+            loop.Reconsider(replans);
+        });
+        await loop.Desk.SettleAsync();
+    }
+}

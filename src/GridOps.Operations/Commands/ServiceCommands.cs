@@ -1,0 +1,67 @@
+using GridOps.Domain.Forecasts;
+using GridOps.Operations.Events;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Commands;
+
+/// <summary>What operators ask of the service itself. Each throws <see cref="RefusedException"/> where it cannot be carried out.</summary>
+public sealed class ServiceCommands(ControlLoop loop)
+{
+    /// <summary>Returns the run's id.</summary>
+    public async Task<long> StartRunAsync(Order order, RunKind kind)
+    {
+        var id = 0L;
+        var earlier = await loop.Audit.OnceAsync(order, async () =>
+        {
+            id = (await loop.Runs.Request(kind, RunTrigger.Request)).Id;
+            await loop.Audit.AddAsync(loop.Audit.Entry(order, "run.start", kind.Name(), "requested") with { RunId = id });
+        });
+        return earlier?.RunId ?? id;
+    }
+
+    public Task CancelRunAsync(Order order, long runId) => loop.Audit.OnceAsync(order, async () =>
+        {
+            var run = await loop.Journal.FindRunAsync(runId) ?? throw RefusedException.NotFound(Invariant($"run {runId}"));
+            await loop.Audit.AddAsync(loop.Audit.Entry(order, "run.cancel", run.Kind.Name(), "requested") with { RunId = runId });
+            await loop.Runs.CancelAsync(runId);
+        });
+
+    public Task PushForecastsAsync(Order order, IReadOnlyList<SuppliedForecast> forecasts) => loop.Audit.OnceAsync(order, async () =>
+        {
+            await loop.Journal.SaveForecastsAsync(forecasts);
+            var (series, points) = (forecasts.Select(each => each.Series).Distinct(), forecasts.Sum(each => each.PowerMw.Points.Count));
+            await loop.Audit.AddAsync(loop.Audit.Entry(order, "forecast.push", string.Join(", ", series), Invariant($"{points} points")));
+        });
+
+    /// <summary>Those that someone else has acknowledged meanwhile are no fault.</summary>
+    public Task AcknowledgeAsync(Order order, IReadOnlyCollection<long> alarmIds) => loop.Audit.OnceAsync(order, async () =>
+        {
+            var alarms = loop.Events.Alarms().Where(alarm => alarmIds.Contains(alarm.Id)).ToList();
+            var detail =
+                alarms.Count > 0
+                    ? string.Join("; ", alarms.Select(alarm => Invariant($"{alarm.Id} {alarm.Kind}")))
+                    : throw RefusedException.NotFound("such standing alarm");
+            await loop.Audit.AddAsync(
+                loop.Audit.Entry(order, "alarm.acknowledge", string.Join(", ", alarms.Select(alarm => alarm.Subject).Distinct()), detail)
+            );
+            alarms.ForEach(alarm => loop.Events.Acknowledge(alarm.Id, order.Actor));
+            await loop.Archive.FlushAsync();
+        });
+
+    /// <summary>Reads the site file again. One that cannot be used changes nothing, and raises an alarm until one can.</summary>
+    public Task ReloadSiteAsync(Order order) => loop.Audit.OnceAsync(order, async () =>
+        {
+            try
+            {
+                await loop.ReloadAsync(order);
+                loop.Events.Track(Severity.Warning, EventKind.SiteFault, "site file", null);
+            }
+            catch (IOException error)
+            {
+                // Without the request's id, so that a retry reads the file again.
+                await loop.Audit.AddAsync(loop.Audit.Entry(order with { RequestId = "" }, "site.refuse", loop.Site.Name, error.Message));
+                loop.Events.Track(Severity.Warning, EventKind.SiteFault, "site file", $"the change was not taken up. {error.Message}");
+                throw RefusedException.NotNow($"The site file was not taken up. {error.Message}");
+            }
+        });
+}

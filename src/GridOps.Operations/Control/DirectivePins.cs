@@ -1,0 +1,76 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
+
+namespace GridOps.Operations.Control;
+
+/// <summary>The pins that follow from what operators have said.</summary>
+internal static class DirectivePins
+{
+    public static IEnumerable<Pin> Of(Directives directives, Site site, PlantState state)
+    {
+        var assets = site.Assets.ToDictionary(asset => asset.Name);
+        var overrides = directives
+            .Overrides.Select(each => new Pin(each.Setpoint.Signal, each.Setpoint.Value, each.Signature.At, each.Until, PinCause.Override))
+            .ToList();
+        IEnumerable<Pin> pins =
+        [
+            .. directives
+                .Outages.Where(outage => assets.ContainsKey(outage.Asset))
+                .SelectMany(outage => Of(outage, assets[outage.Asset], state)),
+            .. overrides,
+            // Whoever gives a unit its power wants it to run, unless they say otherwise.
+            .. overrides
+                .Where(pin => pin.Signal.Quantity == Quantity.PowerSetpointMw && assets.GetValueOrDefault(pin.Signal.Asset) is ThermalUnit)
+                .Select(pin => pin with { Signal = pin.Signal with { Quantity = Quantity.RunCommand }, Value = 1 }),
+            .. directives.Mode == ControlMode.Supervised ? site.Units.SelectMany(unit => Approved(directives, unit.Name, state)) : [],
+        ];
+        return pins.Where(pin => pin.Until > state.Time && assets.ContainsKey(pin.Signal.Asset));
+    }
+
+    private static IEnumerable<Pin> Of(AssetOutage outage, Asset asset, PlantState state)
+    {
+        (Quantity Setpoint, double Value)[] values = asset switch
+        {
+            ThermalUnit => [(Quantity.PowerLimitMw, outage.MaxPowerMw)],
+            RenewablePlant => [(Quantity.PowerLimitMw, 0), (Quantity.ReactiveSetpointMvar, 0)],
+            StorageUnit or FlexibleLoad => [(Quantity.PowerSetpointMw, 0), (Quantity.ReactiveSetpointMvar, 0)],
+            CapacitorBank => [(Quantity.PositionSetpoint, 0)],
+            TapChanger when state.Positions.TryGetValue(asset.Name, out var position) => [(Quantity.PositionSetpoint, position)],
+            Load => [(Quantity.ConnectCommand, 0)],
+            _ => [],
+        };
+        return values.Select(each => new Pin(
+            new Signal(asset.Name, each.Setpoint),
+            each.Value,
+            outage.From,
+            outage.Until,
+            PinCause.Outage
+        ));
+    }
+
+    /// <summary>Where nothing is approved, a unit stays as it was: as it is now, or as the spell before leaves it.</summary>
+    private static IEnumerable<Pin> Approved(Directives directives, string unit, PlantState state)
+    {
+        var (from, isOn) = (state.Time, state.Units[unit] is { Running: true } or { OnlineAt: not null });
+        foreach (
+            var spell in directives
+                .Approved.Where(each => each.Unit == unit)
+                .Within(state.Time, DateTimeOffset.MaxValue)
+                .OrderBy(each => each.From)
+        )
+        {
+            if (spell.IsOn != isOn)
+            {
+                yield return Until(spell.From);
+                (from, isOn) = (spell.From, spell.IsOn);
+            }
+        }
+
+        yield return Until(DateTimeOffset.MaxValue);
+
+        Pin Until(DateTimeOffset end) => new(new Signal(unit, Quantity.RunCommand), isOn ? 1 : 0, from, end, PinCause.Approval);
+    }
+}

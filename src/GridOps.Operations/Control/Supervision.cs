@@ -1,0 +1,128 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Control;
+
+/// <summary>What a new plan means in supervised mode: something to approve, a response that was authorised, or nothing.</summary>
+internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
+{
+    private const int MaxNamed = 4;
+
+    /// <summary>Operators are asked about a change once it is this near.</summary>
+    private static readonly TimeSpan Notice = TimeSpan.FromHours(4);
+
+    private static readonly TimeSpan ProposalLife = TimeSpan.FromHours(1);
+    private static readonly TimeSpan TripResponse = TimeSpan.FromHours(2);
+
+    /// <summary>The authority under which the next plan may change the commitment, if a source or a line was lost since the last.</summary>
+    public TripAuthority? AuthorityFor(PlantState state, Directives directives)
+    {
+        var hasLost =
+            plans.CurrentAt(state.Time) is { } last
+            && (
+                state.Open.Except(last.Open).Any()
+                || last.Problem.Units.Any(offer =>
+                    offer.Initial.Available && state.Units.GetValueOrDefault(offer.Unit.Name) is { Available: false }
+                )
+                || last.Problem.Storage.Any(offer =>
+                    offer.Initial.Available && state.Storage.GetValueOrDefault(offer.Store.Name) is { Available: false }
+                )
+            );
+        return hasLost && directives.Mode == ControlMode.Supervised && directives.TripAuthority?.Until > state.Time
+            ? directives.TripAuthority
+            : null;
+    }
+
+    public Task RespondAsync(Plan plan, TripAuthority authority) =>
+        ChangeAsync(now => new Change(
+            now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse),
+            "plan.approve",
+            Invariant($"plan {plan.RunId}"),
+            $"for two hours, as a response to a trip that {authority.Signature.By} authorised",
+            plan.RunId
+        ));
+
+    public Task ProposeDayAsync(Plan plan) =>
+        ProposeAsync(
+            new Proposal(
+                plan.RunId,
+                RunKind.DayAhead,
+                plan.Horizon.End,
+                Invariant($"the commitment of {site.TimeZone.DateOf(plan.Horizon.Start):O}")
+            )
+        );
+
+    /// <summary>Asks only for a change that is near and saves more than the gap, and not again for one that was asked for or rejected.</summary>
+    public async Task<string> ProposeChangeAsync(Plan free, Directives directives)
+    {
+        var (now, inForce) = (free.CreatedAt, plans.CurrentAt(free.CreatedAt));
+        var changes = free.Spells().Within(now, now + Notice).ChangesFrom(inForce?.Spells() ?? []);
+        var saves = inForce?.Gap.Objective - free.Gap.Objective > Math.Max(site.SolveLimits.Gap, 1e-4) * Math.Abs(free.Gap.Objective);
+        var asked = directives.Proposals.FirstOrDefault(each => each.Kind == RunKind.Proposal);
+        if (!(changes.Count > 0 && saves) && directives.Approved.Any(spell => spell.From <= now && spell.Until > now))
+        {
+            await ChangeAsync(latest =>
+                latest.Waiting.Contains(asked)
+                    ? new Change(
+                        latest with
+                        {
+                            Proposals = [.. latest.Proposals.Where(each => each != asked)],
+                        },
+                        "plan.withdraw",
+                        Invariant($"plan {asked?.PlanId}"),
+                        "no longer needed",
+                        asked?.PlanId
+                    )
+                    : null
+            );
+            return "no change is worth asking for";
+        }
+
+        if (
+            asked is not null
+            && await loop.Journal.FindPlanAsync(asked.PlanId) is var (_, before)
+            && free.Spells().Within(now, now + Notice).ChangesFrom(before.Spells()).All(IsSlight)
+        )
+        {
+            return Invariant($"much the same as plan {asked.PlanId}");
+        }
+
+        var summary =
+            changes.Count == 0
+                ? "the commitment of the next 24 hours"
+                : string.Join(", ", changes.OrderBy(each => each.From).Take(MaxNamed).Select(Describe));
+        await ProposeAsync(
+            new Proposal(free.RunId, RunKind.Proposal, now + ProposalLife, summary + (changes.Count > MaxNamed ? ", and more" : ""))
+        );
+        return "waits for approval";
+    }
+
+    /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
+    private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;
+
+    private string Describe(UnitSpell change) =>
+        Invariant($"{change.Unit} {(change.IsOn ? "on" : "off")} from {site.TimeZone.WallClock(change.From):HH:mm}");
+
+    private Task<bool> ProposeAsync(Proposal proposal) =>
+        ChangeAsync(now => new Change(
+            now with
+            {
+                Proposals = [.. now.Proposals.Where(each => each.Kind != proposal.Kind), proposal],
+            },
+            "plan.propose",
+            Invariant($"plan {proposal.PlanId}"),
+            proposal.Summary,
+            proposal.PlanId
+        ));
+
+    /// <summary>The mode may have changed during the solve. A dispatch that this overtakes is made again.</summary>
+    private async Task<bool> ChangeAsync(Func<Directives, Change?> decide)
+    {
+        var hasChanged = await loop.Desk.ChangeAsync(Order.Loop, now => now.Mode == ControlMode.Supervised ? decide(now) : null);
+        loop.Ask(RunKind.RealTime, hasChanged ? RunTrigger.Command : null);
+        return hasChanged;
+    }
+}

@@ -1,0 +1,35 @@
+using GridOps.Domain.Sites;
+using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
+
+namespace GridOps.Operations.Telemetry;
+
+/// <summary>The link to a site's servers and what it has brought. It outlives a change of the site that leaves its wiring alone.</summary>
+internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore telemetry) : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _stopping = new();
+    private Task _listening = Task.CompletedTask;
+
+    public IFieldLink Link => link;
+
+    public TelemetryStore Telemetry => telemetry;
+
+    public bool Serves(Site other) =>
+        site.Servers.SequenceEqual(other.Servers)
+        && site.Tags.SequenceEqual(other.Tags)
+        && site.Watchdogs.SequenceEqual(other.Watchdogs)
+        && site.Signals.SequenceEqual(other.Signals)
+        && (site.PkiFolder, site.Cadences.MaxDataAge) == (other.PkiFolder, other.Cadences.MaxDataAge);
+
+    public void Start(EventLog events, Action onStatusChanged)
+    {
+        telemetry.StatusChanged += onStatusChanged;
+        _listening = Task.Run(() => link.RunAsync(telemetry, events, _stopping.Token));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stopping.CancelAsync();
+        await _listening;
+    }
+}

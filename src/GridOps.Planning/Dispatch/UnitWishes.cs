@@ -1,0 +1,42 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+
+namespace GridOps.Planning.Dispatch;
+
+/// <summary>Which units should run now. A pin counts before the plan, which may be older than it.</summary>
+internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
+{
+    /// <summary>Stopped, or on their way, and to be told to run.</summary>
+    public IEnumerable<ThermalUnit> Starting =>
+        site.Units.Where(unit => !state.Units[unit.Name].Running && IsWanted(unit) && IsRested(unit));
+
+    /// <summary>Whether a command left to the next interval would bring the unit online too late.</summary>
+    public bool IsWanted(ThermalUnit unit) =>
+        state.PinOf(unit, Quantity.RunCommand) is { IsMeasured: true } fact
+            ? fact.Value == 1
+            : state.Units[unit.Name].Available && IsDueBefore(unit, state.Time + unit.StartDelay + site.Cadences.RealTime);
+
+    /// <summary>Whether it should be online at any time from now up to an instant.</summary>
+    public bool IsDueBefore(ThermalUnit unit, DateTimeOffset until)
+    {
+        var on = plan.Schedule.Units.First(each => each.Name == unit.Name).On;
+        var edges = plan.Problem.Periods.Select(period => period.Start).Concat(state.Pins.SelectMany(pin => new[] { pin.From, pin.Until }));
+        return edges
+            .Where(edge => edge > state.Time && edge < until)
+            .Prepend(state.Time)
+            .Any(instant =>
+                !unit.IsOutIn(new Period(instant, TimeSpan.FromTicks(1)))
+                && (
+                    state.PinOf(unit, Quantity.RunCommand, instant) is { } pin
+                        ? pin.Value == 1 && state.Units[unit.Name].Available
+                        : plan.PeriodAt(instant) is { } t && on[t]
+                )
+            );
+    }
+
+    private bool IsRested(ThermalUnit unit) =>
+        state.Units[unit.Name] is { OnlineAt: not null } || state.Units[unit.Name].TimeInState + unit.StartDelay >= unit.MinDownTime;
+}
