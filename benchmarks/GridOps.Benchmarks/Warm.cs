@@ -23,7 +23,7 @@ internal static class Warm
     private static List<double> Times(Action work)
     {
         var times = new List<double>();
-        for (var clock = Stopwatch.StartNew(); times.Count < 5 || clock.Elapsed.TotalSeconds < 1; )
+        for (var clock = Stopwatch.StartNew(); times.Count < 5 || clock.Elapsed.TotalSeconds < 1;)
         {
             times.Add(Once(work));
         }

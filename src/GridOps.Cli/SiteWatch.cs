@@ -15,7 +15,7 @@ internal sealed class SiteWatch(string path)
     {
         using var ticks = new PeriodicTimer(Interval);
         await using var stop = cancellation.Register(ticks.Dispose);
-        for (var (read, seen) = (_first, _first); await ticks.WaitForNextTickAsync(CancellationToken.None); )
+        for (var (read, seen) = (_first, _first); await ticks.WaitForNextTickAsync(CancellationToken.None);)
         {
             var stamp = StampOf(path);
             if (stamp == seen && stamp != read)

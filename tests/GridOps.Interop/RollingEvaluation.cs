@@ -73,19 +73,19 @@ internal static class RollingEvaluation
             Array.ConvertAll(LeadHours, hours => new Period(origin.AddHours(hours), TimeSpan.Zero))
         );
         return from forecast in site.Renewables.Select(plant => forecaster.Available(plant, periods)).Prepend(forecaster.Demand(periods))
-            from lead in LeadHours.Index()
-            let name = forecast.Basis.Series
-            select new Trial(
-                name,
-                lead.Item,
-                Value(actual, name, lead.Item),
-                forecast.PowerMw[lead.Index],
-                forecast.Basis.LowMw[lead.Index],
-                forecast.Basis.HighMw[lead.Index],
-                Value(supplied, name, lead.Item),
-                Value(actual, name, 0),
-                Value(actual, name, lead.Item - 24)
-            );
+               from lead in LeadHours.Index()
+               let name = forecast.Basis.Series
+               select new Trial(
+                   name,
+                   lead.Item,
+                   Value(actual, name, lead.Item),
+                   forecast.PowerMw[lead.Index],
+                   forecast.Basis.LowMw[lead.Index],
+                   forecast.Basis.HighMw[lead.Index],
+                   Value(supplied, name, lead.Item),
+                   Value(actual, name, 0),
+                   Value(actual, name, lead.Item - 24)
+               );
 
         double Value(IReadOnlyDictionary<string, TimeSeries> series, string name, int hours) =>
             series.GetValueOrDefault(name)?.InterpolatedAt(origin.AddHours(hours)) ?? 0;

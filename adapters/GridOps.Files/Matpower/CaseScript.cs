@@ -109,7 +109,7 @@ internal sealed class CaseScript
     /// <summary>What does not run cannot change the numbers, so anything may stand there.</summary>
     private bool SkipBlock()
     {
-        for (var (blocks, brackets) = (0, 0); _tokens.Current.Kind != TokenKind.End && !(blocks == 0 && brackets == 0 && IsCloser()); )
+        for (var (blocks, brackets) = (0, 0); _tokens.Current.Kind != TokenKind.End && !(blocks == 0 && brackets == 0 && IsCloser());)
         {
             brackets +=
                 _tokens.Is("(") || _tokens.Is("[") || _tokens.Is("{") ? 1

@@ -64,19 +64,19 @@ internal sealed class AssetSections(Section root, Network network)
         });
 
     public List<Load> Loads() => Read("loads", (name, section) => new Load
-            {
-                Name = name,
-                PeakMw = section.Number("peak_mw", Bounds.NotNegative),
-                PeakMvar = section.OptionalNumber("peak_mvar", Bounds.Any) ?? 0,
-                ShedPriority = section.OptionalWhole("shed_priority", 1, 1000),
-            });
+    {
+        Name = name,
+        PeakMw = section.Number("peak_mw", Bounds.NotNegative),
+        PeakMvar = section.OptionalNumber("peak_mvar", Bounds.Any) ?? 0,
+        ShedPriority = section.OptionalWhole("shed_priority", 1, 1000),
+    });
 
     public List<FrequencyMeter> FrequencyMeters() => Read("frequency_meters", (name, section) => new FrequencyMeter
-            {
-                Name = name,
-                NominalHz = section.Number("nominal_hz", Bounds.Between(10, 1000)),
-                ToleranceHz = section.OptionalNumber("tolerance_hz", Bounds.Positive) ?? 0.5,
-            });
+    {
+        Name = name,
+        NominalHz = section.Number("nominal_hz", Bounds.Between(10, 1000)),
+        ToleranceHz = section.OptionalNumber("tolerance_hz", Bounds.Positive) ?? 0.5,
+    });
 
     public List<FlexibleLoad> FlexibleLoads() => Read("flexible_loads", (name, section) =>
         {

@@ -15,13 +15,13 @@ internal sealed class SwitchgearSections(AssetSections assets, Network network, 
     private readonly HashSet<(int, int)> _tapped = [];
 
     public List<CapacitorBank> Capacitors() => assets.Read("capacitors", (name, section) => new CapacitorBank
-            {
-                Name = name,
-                MaxPosition = section.Whole("steps", 1, MaxPosition),
-                StepMvar = section.Number("step_mvar", Bounds.Positive),
-                MaxOperationsPerDay = OperationsOf(section),
-                IsConstantPower = isStudy && section.Choice("model", ["constant_admittance", "constant_q"]) == "constant_q",
-            });
+    {
+        Name = name,
+        MaxPosition = section.Whole("steps", 1, MaxPosition),
+        StepMvar = section.Number("step_mvar", Bounds.Positive),
+        MaxOperationsPerDay = OperationsOf(section),
+        IsConstantPower = isStudy && section.Choice("model", ["constant_admittance", "constant_q"]) == "constant_q",
+    });
 
     public List<TapChanger> TapChangers() => assets.Read("tap_changers", TapChanger, busKey: "from");
 

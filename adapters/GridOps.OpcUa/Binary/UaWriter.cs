@@ -96,7 +96,7 @@ internal sealed class UaWriter
 
     public void WriteVariant(Variant variant)
     {
-        WriteNumber((byte)((int)variant.Type | (variant.Value is object?[] ? 0x80 : 0)));
+        WriteNumber((byte)((int)variant.Type | (variant.Value is object?[] _ ? 0x80 : 0)));
         if (variant.Value is object?[] values)
         {
             WriteArray(values, Codec.For(variant.Type));

@@ -82,7 +82,7 @@ internal sealed class AddressSpace
             (AttributeId.DisplayName, _) => Of(BuiltInType.LocalizedText, new LocalizedText(node.Name)),
             (AttributeId.Value, { } value) => value,
             (AttributeId.DataType, { } value) => Of(BuiltInType.NodeId, NodeId.Standard((uint)value.Value.Type)),
-            (AttributeId.ValueRank, { } value) => Of(BuiltInType.Int32, value.Value.Value is object?[] ? 1 : -1),
+            (AttributeId.ValueRank, { } value) => Of(BuiltInType.Int32, value.Value.Value is object?[] _ ? 1 : -1),
             (AttributeId.AccessLevel or AttributeId.UserAccessLevel, not null) => Of(
                 BuiltInType.Byte,
                 (byte)(node.OnWrite is null ? 1 : 3)

@@ -8,7 +8,7 @@ internal static class Wilcoxon
 {
     /// <summary>+ where the first are lower at the 5% level, − where they are higher, and = otherwise.</summary>
     public static char Verdict(double[] first, double[] second) =>
-        Test(first, second) is (< 0.05, var isLower) ? (isLower ? '+' : '−') : '=';
+        Test(first, second) is ( < 0.05, var isLower) ? (isLower ? '+' : '−') : '=';
 
     public static (double P, bool IsLower) Test(double[] first, double[] second)
     {

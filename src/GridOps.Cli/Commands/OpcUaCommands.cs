@@ -23,13 +23,13 @@ internal static class OpcUaCommands
                     var read = await options.UsingAsync(args, terminal, client => client.ReadAsync(ids, cancellation), cancellation);
                     var values = texts
                         .Zip(read, (node, value) => new
-                            {
-                                node,
-                                value = UaValues.ToJson(value.Value),
-                                status = value.Status.Name(),
-                                type = value.Value.Type.ToString(),
-                                sourceTime = value.SourceTime,
-                            })
+                        {
+                            node,
+                            value = UaValues.ToJson(value.Value),
+                            status = value.Status.Name(),
+                            type = value.Value.Type.ToString(),
+                            sourceTime = value.SourceTime,
+                        })
                         .ToList();
                     var rows = values.Select(each =>
                         new[] { each.node, UaValues.ToText(each.value), each.status, each.type, UaValues.ToText(each.sourceTime) }

@@ -56,7 +56,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
         await History.ImportAsync(_journal, Loop.Site, Scenario.Profiles, Scenario.Start - ForecastData.Memory, Scenario.Start);
         await Loop.RestoreAsync();
         Loop.Start();
-        for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down; )
+        for (var began = TimeProvider.System.GetTimestamp(); Loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down;)
         {
             await Task.Delay(
                 TimeProvider.System.GetElapsedTime(began) < Patience ? 10 : throw new TimeoutException(down.Detail),

@@ -40,7 +40,7 @@ public sealed class Feed<T>(int capacity, Func<T, int>? weigh = null)
             }
 
             _items[_next++] = item;
-            for (_weight += weigh?.Invoke(item) ?? 1; _weight > capacity && _items.Count > 1; )
+            for (_weight += weigh?.Invoke(item) ?? 1; _weight > capacity && _items.Count > 1;)
             {
                 _items.Remove(_next - _items.Count, out var oldest);
                 _weight -= weigh?.Invoke(oldest!) ?? 1;

@@ -109,7 +109,8 @@ public sealed class EconomicDispatch
 
                 values[index] = Math.Abs(_balance.Excess(powersMw)) <= 1e-7 ? cost : double.PositiveInfinity;
             }
-        }) { Repair = new ValvePointRepair(_curves, _balance).Apply };
+        })
+        { Repair = new ValvePointRepair(_curves, _balance).Apply };
     }
 
     private DispatchResult ResultOf(double[] point, double cost, double bound) =>

@@ -69,10 +69,10 @@ internal sealed class NewtonRaphson
             ),
         ];
         var pattern = new CoordinateStorage<double>(count, count, cells.Length + 1);
-        Array.ForEach(Array.FindAll(cells, cell => cell is (>= 0, >= 0)), cell => pattern.At(cell.Row, cell.Column, 1));
+        Array.ForEach(Array.FindAll(cells, cell => cell is ( >= 0, >= 0)), cell => pattern.At(cell.Row, cell.Column, 1));
         _jacobian = SparseMatrix.OfIndexed(pattern);
         _places = Array.ConvertAll(cells, cell =>
-            cell is (>= 0, >= 0) ? Array.IndexOf(_jacobian.RowIndices, cell.Row, _jacobian.ColumnPointers[cell.Column]) : -1
+            cell is ( >= 0, >= 0) ? Array.IndexOf(_jacobian.RowIndices, cell.Row, _jacobian.ColumnPointers[cell.Column]) : -1
         );
         _order = count > 0 ? AMD.Generate(_jacobian, ColumnOrdering.MinimumDegreeAtPlusA) : [];
         (_admittances, _powersPu, _magnitudes) = (new Complex[_entries.Length], new Complex[kinds.Length], new double[kinds.Length]);

@@ -104,7 +104,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
             new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh)
         );
         var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
-        for (var now = span.Start; now < span.End; )
+        for (var now = span.Start; now < span.End;)
         {
             cancellation.ThrowIfCancellationRequested();
             var values = plant.Values();

@@ -107,7 +107,7 @@ public sealed class GaussNewton(IReadOnlyList<Unknown> unknowns, int squares, in
             around = point;
         }
 
-        for (var hasGained = true; hasGained && Linearise(point) is { } model; )
+        for (var hasGained = true; hasGained && Linearise(point) is { } model;)
         {
             hasGained = model.Neighbours(point).Take(MaxNeighbours).Any(Try);
         }

@@ -20,7 +20,7 @@ internal sealed class PairwiseDescent(IReadOnlyList<Curve> curves, Balance balan
             point[index] = Math.Clamp(double.IsNaN(closing) ? piece.High : closing, piece.Low, piece.High);
         }
 
-        for (var steps = 50 * point.Length; steps > 0 && Shift(point); )
+        for (var steps = 50 * point.Length; steps > 0 && Shift(point);)
         {
             steps--;
         }

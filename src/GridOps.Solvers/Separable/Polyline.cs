@@ -39,7 +39,7 @@ internal static class Polyline
     public static List<Segment> ConvolveConvex(List<Segment> first, List<Segment> second)
     {
         var (sum, x, y) = (new List<Segment>(first.Count + second.Count), first[0].Low + second[0].Low, first[0].Start + second[0].Start);
-        for (var (i, j) = (0, 0); i + j < first.Count + second.Count; )
+        for (var (i, j) = (0, 0); i + j < first.Count + second.Count;)
         {
             var next = j == second.Count || (i < first.Count && first[i].Slope <= second[j].Slope) ? first[i++] : second[j++];
             Append(sum, new Segment(x, x + (next.High - next.Low), y, next.Slope));
@@ -151,7 +151,7 @@ internal static class Polyline
             double.NegativeInfinity,
             new Segment(double.PositiveInfinity, double.PositiveInfinity, 0, 0)
         );
-        for (var (i, j) = (0, 0); i < first.Count || j < second.Count; )
+        for (var (i, j) = (0, 0); i < first.Count || j < second.Count;)
         {
             var (a, b) = (i < first.Count ? first[i] : beyond, j < second.Count ? second[j] : beyond);
             x = Math.Max(x, Math.Min(a.Low, b.Low));

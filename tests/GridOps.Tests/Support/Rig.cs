@@ -114,7 +114,7 @@ internal sealed class Rig : IAsyncDisposable
             Servers.Advance();
             return Servers.FlushAsync(cancellation);
         });
-        for (var until = Now + time; Now < until; )
+        for (var until = Now + time; Now < until;)
         {
             await lockStep.StepAsync(until, Stop);
         }

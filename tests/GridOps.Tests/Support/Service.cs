@@ -92,7 +92,7 @@ internal sealed class Service : IAsyncDisposable
 
     public async Task PassAsync(TimeSpan time)
     {
-        for (var until = Now + time; Now < until; )
+        for (var until = Now + time; Now < until;)
         {
             await Run.StepAsync(Stop);
         }

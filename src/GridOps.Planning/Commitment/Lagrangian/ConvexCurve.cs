@@ -98,7 +98,7 @@ internal sealed class ConvexCurve(int capacity)
 
         SetPoint(source.First, source.Value + constant + (tilt * source.First));
         segment = Math.Max(0, segment - 1);
-        for (var piece = 0; piece < source._pieces && segment < ends.Length; )
+        for (var piece = 0; piece < source._pieces && segment < ends.Length;)
         {
             var end = source._corners[piece + 1];
             Extend(Math.Min(end, ends[segment]), source._slopes[piece] + slopes[segment] + tilt);

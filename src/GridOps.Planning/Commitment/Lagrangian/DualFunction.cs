@@ -69,7 +69,7 @@ internal sealed class DualFunction
         var (next, periods) = (0, DemandMw.Length);
         Parallel.ForEach(_workspaces, workspace =>
         {
-            for (int first; (first = Interlocked.Add(ref next, UnitsPerTurn) - UnitsPerTurn) < Units.Length; )
+            for (int first; (first = Interlocked.Add(ref next, UnitsPerTurn) - UnitsPerTurn) < Units.Length;)
             {
                 for (var unit = first; unit < Math.Min(Units.Length, first + UnitsPerTurn); unit++)
                 {

@@ -13,7 +13,7 @@ internal static class BranchAndBound
     {
         var refinements = search.Refinements;
         LearnFromRelaxation(search);
-        for (var share = 0.88; !search.IsOver; )
+        for (var share = 0.88; !search.IsOver;)
         {
             var (version, plant) = (refinements.Version, new CommitmentModel(refinements, search.AllowsShortfalls));
             foreach (var store in refinements.ChoosesDirections ? plant.Storage : [])
@@ -94,7 +94,7 @@ internal static class BranchAndBound
     /// <summary>Most of the line limits that matter already show in the LP relaxation, where they are cheap to find.</summary>
     private static void LearnFromRelaxation(SearchState search)
     {
-        for (var isLearning = search.Refinements.Factors is not null; isLearning && !search.IsOver; )
+        for (var isLearning = search.Refinements.Factors is not null; isLearning && !search.IsOver;)
         {
             var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true);
             var (solution, bound) = Highs.Solve(
