@@ -2,12 +2,14 @@ using System.CommandLine;
 using System.Globalization;
 using GridOps.Benchmarks;
 using GridOps.Benchmarks.Bats;
+using GridOps.Benchmarks.ControlRoom;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
 {
     LoopBenchmark.Create(),
     IngestBenchmark.Create(),
+    ControlRoomBenchmark.Create(),
     PglibBenchmark.Create(),
     CommitmentBenchmarks.Kazarlis(),
     CommitmentBenchmarks.Network(),

@@ -6,15 +6,19 @@ namespace GridOps.Benchmarks;
 /// <summary>One run of <c>gridops --json</c> as a process of its own, start-up included.</summary>
 internal sealed record TimedCommand(JsonElement Result, double Seconds, double PeakMegabytes)
 {
+    public static Process Start(params string[] args) =>
+        Process.Start(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "gridops.dll"), .. args, "--json"])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
+
     public static async Task<TimedCommand> RunAsync(params string[] args)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "gridops.dll"), .. args, "--json"])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
         var clock = Stopwatch.StartNew();
-        using var process = Process.Start(start)!;
+        using var process = Start(args);
         var (output, error, exit) = (
             process.StandardOutput.ReadToEndAsync(),
             process.StandardError.ReadToEndAsync(),
