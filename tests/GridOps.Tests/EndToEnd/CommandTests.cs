@@ -40,7 +40,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("demo --hours 1 --from 1/3/2020", "--from: '1/3/2020' is not a date")]
     [InlineData("demo --hours 1 --trip diesel-x@1h", "Did you mean diesel-a?")]
     [InlineData("demo --hours 1 --profiles nowhere.csv", "nowhere.csv: there is no such file")]
-    [InlineData("demo --hours 1 --listen 0.0.0.0:0", "loopback only")]
+    [InlineData("demo --hours 1 --listen 0.0.0.0:0", "beyond loopback needs TLS")]
     [InlineData("serve nowhere.yaml", "nowhere.yaml: there is no such file")]
     [InlineData("opcua read http://127.0.0.1 i=1", "URL: must be")]
     [InlineData("opcua read opc.tcp://127.0.0.1:1 Tank.Level", "is not a node id")]

@@ -31,7 +31,11 @@ public sealed class LoopTests
         Assert.DoesNotContain(true, after.Units[0].On);
         Assert.Equal((1, V1.WriteStatus.Written, 1), (start.Value, start.Status, service.AtPlant("diesel-c", Quantity.RunCommand)));
 
-        await service.PassAsync(Minutes(6));
+        // The next large unit takes 5 minutes to start, and the three loads that can be shed come back 2 minutes apart.
+        await service.PassAsync(Minutes(1));
+        Assert.Equal(0, service.AtPlant("load-24", Quantity.Closed));
+        await service.PassAsync(Minutes(5 + (3 * 2)));
+        Assert.Empty(service.Loop.State!.Shed);
         var unservedMwh = service.Plant.Account.UnservedMwh;
         await service.PassAsync(Minutes(20));
         Assert.Equal(1, service.AtPlant("diesel-c", Quantity.Running));
