@@ -77,7 +77,9 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
 
         var done = await WriteAsync(basis, records);
         await loop.Journal.SaveSetpointsAsync(done);
-        return Invariant($"{done.Count(record => record.Status == WriteStatus.Written)} of {done.Count} setpoints written");
+        return done.Count == 0
+            ? "no setpoint changed"
+            : Invariant($"{done.Count(record => record.Status == WriteStatus.Written)} of {done.Count} setpoints written");
     }
 
     /// <summary>Tells the devices that their setpoints hold for another lifetime.</summary>
