@@ -20,6 +20,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     /// <summary>A change of less than a watt is not worth a write.</summary>
     private const double SmallestChange = 1e-6;
 
+    private readonly Dictionary<Signal, string> _servers = site.Tags.ToDictionary(tag => tag.Signal, tag => tag.Server);
     private readonly Dictionary<Signal, double> _standing = [];
     private readonly Dictionary<Signal, double> _told = [];
     private (long PlanId, int Connections, WriteStatus Status) _epoch;
@@ -56,7 +57,12 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         }
 
         var given = status == WriteStatus.Pending ? setpoints.Select(each => each.Signal).ToHashSet() : [];
-        _told.Keys.Where(signal => !given.Contains(signal)).ToList().ForEach(signal => _told.Remove(signal));
+        foreach (var signal in _told.Keys.Where(signal => !given.Contains(signal)).ToList())
+        {
+            _told.Remove(signal);
+            Report($"{signal}", null, null);
+        }
+
         local.ToList().ForEach(signal => _standing.Remove(signal));
         var awaited = status == WriteStatus.Pending ? await AwaitedAsync(setpoints) : [];
         awaited.ForEach(setpoint => _told[setpoint.Signal] = setpoint.Value);
@@ -90,8 +96,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         );
         foreach (var server in site.Servers.Where(each => each.HeartbeatNode is not null))
         {
-            var fault = results?.GetValueOrDefault(server.Name) is { IsWritten: false } result ? result.Detail : null;
-            loop.Events.Track(Severity.Critical, EventKind.WriteFailed, $"{server.Name} heartbeat", fault);
+            Report($"{server.Name} heartbeat", server.Name, results?.GetValueOrDefault(server.Name));
         }
     }
 
@@ -147,6 +152,16 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         return [.. records.Zip(results, (record, result) => Settle(record, result, dropped))];
     }
 
+    /// <summary>No result clears the alarm. A link that is down has one of its own, which one for each of its tags would bury.</summary>
+    private void Report(string subject, string? server, WriteResult? result)
+    {
+        var fault = result is { IsWritten: false } ? result.Detail : null;
+        if (fault is null || !field.Telemetry.Links().Any(link => link.Server == server && !link.IsUp))
+        {
+            loop.Events.Track(Severity.Critical, EventKind.WriteFailed, subject, fault);
+        }
+    }
+
     private string? WhyNotSend(Basis basis) =>
         !ReferenceEquals(loop.Desk.Current, basis.Directives) ? "a command came first"
         : field.Telemetry.Connections != basis.Connections ? "a link came up after it was made"
@@ -189,7 +204,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
 
         (_told[signal], _toldAt, _standing[signal]) = (value, now, value);
         _ = result.IsWritten || _standing.Remove(signal);
-        loop.Events.Track(Severity.Critical, EventKind.WriteFailed, $"{signal}", result.IsWritten ? null : result.Detail);
+        Report($"{signal}", _servers.GetValueOrDefault(signal), result);
         var status =
             result.IsWritten ? WriteStatus.Written
             : result.Outcome == WriteOutcome.Unknown ? WriteStatus.Unknown

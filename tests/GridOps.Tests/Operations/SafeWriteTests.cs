@@ -120,6 +120,36 @@ public sealed class SafeWriteTests
     }
 
     [Fact]
+    public async Task A_link_that_is_down_raises_one_alarm_and_not_one_for_each_write()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3));
+        await rig.Servers.DisposeAsync();
+        await Eventually(() => rig.Active(EventKind.LinkDown) is not null, "the link is down");
+
+        await rig.Commands.OverrideAsync(Ana, new(new("battery", Quantity.PowerSetpointMw), 0.123), Minutes(2));
+        await rig.Loop.Runs.WhenIdleAsync();
+
+        Assert.Contains(await rig.Journal.ListSetpointsAsync(null), each => each.Status == WriteStatus.Failed);
+        Assert.Null(rig.Active(EventKind.WriteFailed));
+    }
+
+    [Fact]
+    public async Task A_refused_write_has_an_alarm_until_that_setpoint_is_no_longer_given()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3));
+        var refused = new Setpoint(new("battery", Quantity.PowerSetpointMw), 0.123);
+        Swallow(rig, refused, WriteOutcome.Refused);
+
+        await rig.Commands.OverrideAsync(Ana, refused, Minutes(2));
+        await rig.Loop.Runs.WhenIdleAsync();
+        Assert.Equal("battery.power_setpoint_mw", rig.Active(EventKind.WriteFailed)?.Subject);
+
+        await rig.Commands.HoldAsync(Ana);
+        await rig.DispatchAsync();
+        Assert.Null(rig.Active(EventKind.WriteFailed));
+    }
+
+    [Fact]
     public async Task While_solves_fail_dispatch_goes_on_around_the_last_plan_and_an_alarm_says_so()
     {
         await using var rig = new Rig(Changeover(), Steady(0.3));
