@@ -15,6 +15,8 @@ const send = /** @type {HTMLButtonElement} */ (byId("send"));
  * @type {{url: string, body: Record<string, unknown>, label: string}} */
 let asked;
 let lastRefresh = 0;
+/** @type {ReturnType<typeof setTimeout> | undefined} */
+let fading;
 
 /** Makes a node like another, and keeps those that it can, with their focus and what was typed into them.
  * @param {Node} live @param {Node} fresh */
@@ -90,32 +92,43 @@ function ask(form) {
     ]),
   );
   reason.value = "";
-  reason.readOnly = false;
+  send.disabled = reason.readOnly = false;
   byId("refusal").hidden = true;
   dialog.showModal();
 }
 
-async function confirm() {
-  send.disabled = reason.readOnly = true;
+/** Gives why it was not carried out, or nothing.
+ * @param {typeof asked} command */
+async function post({ url, body }) {
   try {
-    const response = await fetch(asked.url, {
+    const response = await fetch(url, {
       method: "POST",
       headers: { "content-type": "application/json" },
-      body: JSON.stringify({ ...asked.body, reason: reason.value }),
+      body: JSON.stringify({ ...body, reason: reason.value }),
       signal: AbortSignal.timeout(COMMAND_PATIENCE_MS),
     });
-    byId("refusal").textContent = response.ok ? "" : `Refused: ${(await response.json()).message}`;
+    return response.ok ? "" : `Refused: ${(await response.json()).message}`;
   } catch {
-    byId("refusal").textContent = "No answer came, so it may or may not have been carried out. Confirming again acts only once.";
+    return "No answer came, so it may or may not have been carried out. Confirming again acts only once.";
   }
-  send.disabled = false;
-  byId("refusal").hidden = byId("refusal").textContent === "";
-  if (byId("refusal").hidden) {
-    dialog.close();
-    byId("done").textContent = `${asked.label}: done.`;
-    setTimeout(() => (byId("done").textContent = ""), 4 * REFRESH_MS);
-    await refresh();
+}
+
+/** A slow answer may come when the dialog is closed, or asks about another command. */
+async function confirm() {
+  const command = asked;
+  send.disabled = reason.readOnly = true;
+  const refusal = await post(command);
+  const isInDialog = command === asked && dialog.open;
+  if (isInDialog && refusal) {
+    Object.assign(byId("refusal"), { textContent: refusal, hidden: false });
+    send.disabled = false;
+    return;
   }
+  if (isInDialog) dialog.close();
+  byId("done").textContent = `${command.label}: ${refusal || "done."}`;
+  clearTimeout(fading);
+  if (!refusal) fading = setTimeout(() => (byId("done").textContent = ""), 4 * REFRESH_MS);
+  await refresh();
 }
 
 document.addEventListener("submit", (event) => {

@@ -37,6 +37,9 @@ public sealed record Directives
     /// <summary>Null unless the setpoints are frozen.</summary>
     public Signature? Hold { get; init; }
 
+    /// <summary>The setpoints expired before or during this hold, so it keeps no heartbeat going.</summary>
+    public bool HasHoldLapsed { get; init; }
+
     public IReadOnlyList<Override> Overrides { get; init; } = [];
 
     public IReadOnlyList<AssetOutage> Outages { get; init; } = [];

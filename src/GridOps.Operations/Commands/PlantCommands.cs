@@ -33,7 +33,16 @@ public sealed class PlantCommands(ControlLoop loop)
         );
 
     public Task ReleaseHoldAsync(Order order) =>
-        GiveAsync(order, now => new Change(now with { Hold = null }, "hold.release", loop.Site.Name, "the setpoints may move"));
+        GiveAsync(order, now => new Change(
+            now with
+            {
+                Hold = null,
+                HasHoldLapsed = false,
+            },
+            "hold.release",
+            loop.Site.Name,
+            "the setpoints may move"
+        ));
 
     public Task OverrideAsync(Order order, Setpoint setpoint, TimeSpan lasting) => GiveAsync(order, now =>
         {

@@ -1,8 +1,10 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
+using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
 
 namespace GridOps.Operations.Control;
@@ -22,6 +24,16 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
     /// <summary>How long after it is asked for a plan must be there.</summary>
     private TimeSpan PlanPatience => site.SolveLimits.TimeLimit + (2 * site.Cadences.RealTime);
 
+    /// <summary>A hold that was keeping the heartbeat going did so up to the last real-time run.</summary>
+    public async Task RestoreAsync()
+    {
+        if (Status.ExpiresAt is null && loop.Desk.Current is { Hold: not null, HasHoldLapsed: false, Mode: not ControlMode.Advisory })
+        {
+            var runs = await loop.Journal.ListRunsAsync(RunKind.RealTime, long.MaxValue, 2);
+            Status = Status with { ExpiresAt = runs.Max(run => run.StartedAt) + site.SetpointLifetime };
+        }
+    }
+
     public async Task<string> RunAsync(Run run, CancellationToken cancellation)
     {
         while (await loop.Desk.ExpireAsync(loop.Clock.GetUtcNow()))
@@ -30,7 +42,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         }
 
         var (basis, isRenewed) = (new Basis(run.Id, loop.Clock.GetUtcNow(), loop.Desk.Current, stages.Field.Telemetry.Connections), false);
-        if (!(Status.ExpiresAt > basis.Time) && Status.Level != ControlLevel.SafeState)
+        if (basis.Directives.Writes && !(Status.ExpiresAt > basis.Time) && Status.Level != ControlLevel.SafeState)
         {
             writer.Forget();
         }
@@ -47,15 +59,41 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         }
         finally
         {
-            if (isRenewed || loop.Desk.Current.Hold is not null)
-            {
-                Status = Status with { ExpiresAt = loop.Clock.GetUtcNow() + site.SetpointLifetime };
-                await writer.BeatAsync();
-            }
+            await RenewAsync(isRenewed);
         }
     }
 
-    private async Task<(string Summary, bool IsRenewed)> DispatchAsync(Basis basis, CancellationToken cancellation)
+    /// <summary>A hold keeps setpoints alive, and never revives them: devices that have fallen back might return to old values.</summary>
+    private async Task RenewAsync(bool isRenewed)
+    {
+        var now = loop.Clock.GetUtcNow();
+        if (!isRenewed && !(Status.ExpiresAt > now))
+        {
+            await loop.Desk.ChangeAsync(Order.Loop, latest =>
+                latest is { Hold: not null, HasHoldLapsed: false }
+                    ? new Change(latest with { HasHoldLapsed = true }, "hold.lapse", site.Name, "no setpoints are in force to be held")
+                    : null
+            );
+        }
+
+        var directives = loop.Desk.Current;
+        var isAdvisory = directives.Mode == ControlMode.Advisory;
+        loop.Events.Track(
+            Severity.Critical,
+            EventKind.Fallback,
+            "hold",
+            directives.HasHoldLapsed && !isAdvisory
+                ? "the setpoints have expired, so there is no heartbeat until the hold is released"
+                : null
+        );
+        if (isAdvisory || isRenewed || directives is { Hold: not null, HasHoldLapsed: false })
+        {
+            Status = Status with { ExpiresAt = isAdvisory ? null : now + site.SetpointLifetime };
+            await writer.BeatAsync();
+        }
+    }
+
+    private async Task<Sent> DispatchAsync(Basis basis, CancellationToken cancellation)
     {
         var observed = await stages.Observer.ObserveAsync();
         stages.Following.Observe(
@@ -70,7 +108,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         if (plan is null)
         {
             return basis.Time - (_troubleSince ??= basis.Time) < PlanPatience
-                ? ("no setpoints: there is no plan yet", Status.ExpiresAt > basis.Time)
+                ? new Sent(await ShedUnplannedAsync(basis, observed), Renews: Status.ExpiresAt > basis.Time)
                 : throw new RunFailedException("there is no valid plan");
         }
 
@@ -83,7 +121,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         var decision = Checked.Dispatch(fed.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();
         loop.Ask(RunKind.Intraday, stages.Replan.AfterDispatch(state, decision));
-        var summary = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
+        var sent = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
 
         var isOverdue = state.Time - plan.CreatedAt > site.Cadences.Intraday + PlanPatience;
         var fault = stages.PlanFault ?? (isOverdue ? "the next plan is late" : null);
@@ -102,7 +140,22 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             fault is null ? null : Invariant($"following the last valid plan, {plan.RunId}, with live measurements: {fault}")
         );
         Announce(state, decision, basis.Directives.Writes);
-        return (summary, true);
+        return sent;
+    }
+
+    /// <summary>Losing the grid or a feeder voids the plan just when supply may be short, so shedding does not wait for the next.</summary>
+    private async Task<string> ShedUnplannedAsync(Basis basis, Observation observed)
+    {
+        var (fed, state, flow) = observed;
+        var shed = LoadShedding.Decide(fed.Under(state), state, flow?.LossMw ?? 0).Union(state.Shed).ToList();
+        if (shed.Count == state.Shed.Count)
+        {
+            return "no setpoints: there is no plan yet";
+        }
+
+        var sent = await writer.SendAsync(basis, shed.ConvertAll(load => new Setpoint(new(load, Quantity.ConnectCommand), 0)), state, 0);
+        AnnounceShed(state, shed, basis.Directives.Writes);
+        return $"there is no plan yet, and load is shed: {sent.Summary}";
     }
 
     private void Announce(PlantState state, DispatchDecision decision, bool isWritten)
@@ -114,9 +167,14 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
                 state.IsBlackout ? "no source holds the voltage" : "there is no AC power flow, so voltages are not being controlled"
             );
         loop.Events.Track(severity, EventKind.VoltageViolation, RunKind.RealTime.Name(), fault);
+        AnnounceShed(state, decision.Shed, isWritten);
+    }
+
+    private void AnnounceShed(PlantState state, IReadOnlyList<string> shed, bool isWritten)
+    {
         foreach (var load in site.Loads.Where(each => each.ShedPriority is not null))
         {
-            var isShed = decision.Shed.Contains(load.Name) && state.PinOf(load, Quantity.ConnectCommand) is null;
+            var isShed = shed.Contains(load.Name) && state.PinOf(load, Quantity.ConnectCommand) is null;
             loop.Events.Track(
                 Severity.Critical,
                 EventKind.LoadShed,
@@ -148,19 +206,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
                 Subject,
                 $"in the safe state, with no plan to follow and no heartbeat: {why}"
             );
-            var safe = fed.Assets.Join(
-                site.Safeguards.SafeState,
-                asset => asset.Name,
-                setpoint => setpoint.Signal.Asset,
-                (asset, setpoint) =>
-                    known.PinOf(asset, setpoint.Signal.Quantity) is { Cause: not PinCause.Approval } pin
-                        ? setpoint with
-                        {
-                            Value = pin.Value,
-                        }
-                        : setpoint
-            );
-            await writer.SendAsync(basis, [.. safe], known, 0);
+            await writer.SendAsync(basis, Fallback.SafeState(fed.Under(known), known), known, 0);
             return false;
         }
 
@@ -172,7 +218,6 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             Invariant($"following the last valid plan, {plan.RunId}, without measurements: {why}")
         );
         await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: known, PlanId: plan.RunId) { IsBlind = true });
-        await writer.SendAsync(basis, PlanFollower.Decide(fed.Under(known), known, plan), known, plan.RunId);
-        return true;
+        return (await writer.SendAsync(basis, Fallback.FollowPlan(fed.Under(known), known, plan), known, plan.RunId)).Renews;
     }
 }

@@ -28,6 +28,12 @@ internal sealed class FollowWatch(Site site, EventLog events)
     {
         var (fed, state, _) = observed;
         Release(pin => pin.Until <= state.Time || values.GetValueOrDefault(pin.Signal with { Quantity = Quantity.Remote }, 1) == 0);
+
+        // A breaker or a tap that someone has moved since must not be driven back to its pin.
+        Release(pin =>
+            (pin.Signal.Quantity.IsFlag() || pin.Signal.Quantity.IsPosition())
+            && Math.Abs(values.GetValueOrDefault(pin.Signal.Feedback(), pin.Value) - pin.Value) > 0.5
+        );
         var (assets, leader) = (
             fed.Assets.ToDictionary(asset => asset.Name),
             fed.LeadOrder.FirstOrDefault(source => IsOnline(source, state))

@@ -14,6 +14,10 @@ namespace GridOps.Operations.Control;
 /// <summary>What a real-time run began with. Its setpoints are sent only while all of that still holds.</summary>
 internal sealed record Basis(long RunId, DateTimeOffset Time, Directives Directives, int Connections);
 
+/// <param name="Summary">For the run's message.</param>
+/// <param name="Renews">Whether the setpoints at the devices now hold for another lifetime.</param>
+internal sealed record Sent(string Summary, bool Renews);
+
 /// <summary>The one way from a decision to the field: clamp, check, journal, write, journal. For the real-time lane alone.</summary>
 internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserver observer, LoopParts loop)
 {
@@ -37,7 +41,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     /// <param name="setpoints">In the order of writing.</param>
     /// <param name="state">The pins, and the outputs of the running units as far as they are above 0.</param>
     /// <param name="planId">The plan that they follow; 0 for none.</param>
-    public async Task<string> SendAsync(Basis basis, IReadOnlyList<Setpoint> setpoints, PlantState state, long planId)
+    public async Task<Sent> SendAsync(Basis basis, IReadOnlyList<Setpoint> setpoints, PlantState state, long planId)
     {
         var status =
             basis.Directives.Writes ? WriteStatus.Pending
@@ -78,14 +82,16 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         if (status != WriteStatus.Pending)
         {
             records.ForEach(record => _standing[record.Setpoint.Signal] = record.Setpoint.Value);
-            return Invariant($"{records.Count} setpoints {(status == WriteStatus.Held ? "held back" : "advised")}");
+            return new Sent(
+                Invariant($"{records.Count} setpoints {(status == WriteStatus.Held ? "held back" : "advised")}"),
+                Renews: false
+            );
         }
 
-        var done = await WriteAsync(basis, records);
+        var (done, isDropped) = await WriteAsync(basis, records);
         await loop.Journal.SaveSetpointsAsync(done);
-        return done.Count == 0
-            ? "no setpoint changed"
-            : Invariant($"{done.Count(record => record.Status == WriteStatus.Written)} of {done.Count} setpoints written");
+        var written = Invariant($"{done.Count(record => record.Status == WriteStatus.Written)} of {done.Count} setpoints written");
+        return new Sent(done.Count == 0 ? "no setpoint changed" : written, Renews: !isDropped);
     }
 
     /// <summary>Tells the devices that their setpoints hold for another lifetime.</summary>
@@ -109,11 +115,11 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     private static IEnumerable<(string Unit, bool ToRun)> RunCommands(IEnumerable<Setpoint> setpoints) =>
         setpoints.Where(each => each.Signal.Quantity == Quantity.RunCommand).Select(each => (each.Signal.Asset, each.Value != 0));
 
-    /// <summary>A unit that is not measured ramps from its last setpoint.</summary>
+    /// <summary>With no complete state a unit ramps from its last setpoint, where it has one. Otherwise it ramps from its output.</summary>
     private (double Mw, TimeSpan For)? RampStart(ThermalUnit unit, PlantState state) =>
-        state.Units.GetValueOrDefault(unit.Name) is { Running: true, PowerMw: not 0 and var mw } ? (mw, site.Cadences.RealTime)
-        : state.Demand.Count == 0 && _told.TryGetValue(new Signal(unit.Name, Quantity.PowerSetpointMw), out var toldMw)
+        state.Demand.Count == 0 && _told.TryGetValue(new Signal(unit.Name, Quantity.PowerSetpointMw), out var toldMw)
             ? (toldMw, new[] { site.Cadences.RealTime, (state.Time - _toldAt).Duration() }.Min())
+        : state.Units.GetValueOrDefault(unit.Name) is { Running: true, PowerMw: not 0 and var mw } ? (mw, site.Cadences.RealTime)
         : null;
 
     /// <summary>The starts and stops that have gone out already. They are not sent again, whether or not the device answered.</summary>
@@ -128,7 +134,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             )
         );
 
-    private async Task<List<SetpointRecord>> WriteAsync(Basis basis, List<SetpointRecord> records)
+    private async Task<(List<SetpointRecord> Done, bool IsDropped)> WriteAsync(Basis basis, List<SetpointRecord> records)
     {
         // A start or stop is noted first, so that neither a crash nor a unit that obeys at once can be misread.
         var setpoints = records.ConvertAll(record => record.Setpoint);
@@ -149,7 +155,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
                 : (false, await field.Link.WriteAsync(setpoints))
         );
         await AmendUnitsAsync(before, setpoints.Zip(results));
-        return [.. records.Zip(results, (record, result) => Settle(record, result, dropped))];
+        return ([.. records.Zip(results, (record, result) => Settle(record, result, dropped))], dropped);
     }
 
     /// <summary>No result clears the alarm. A link that is down has one of its own, which one for each of its tags would bury.</summary>

@@ -52,6 +52,7 @@ internal sealed class Stages
         await Plans.RestoreAsync(now);
         await Observer.RestoreAsync(Plans.CurrentAt(now));
         await Forecasts.RestoreAsync(now);
+        await Dispatch.RestoreAsync();
     }
 
     public Task ResetAsync(string asset) =>

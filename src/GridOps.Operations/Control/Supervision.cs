@@ -17,33 +17,31 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     private static readonly TimeSpan ProposalLife = TimeSpan.FromHours(1);
     private static readonly TimeSpan TripResponse = TimeSpan.FromHours(2);
 
-    /// <summary>The authority under which the next plan may change the commitment, if a source or a line was lost since the last.</summary>
-    public TripAuthority? AuthorityFor(PlantState state, Directives directives)
-    {
-        var hasLost =
-            plans.CurrentAt(state.Time) is { } last
-            && (
-                state.Open.Except(last.Open).Any()
-                || last.Problem.Units.Any(offer =>
-                    offer.Initial.Available && state.Units.GetValueOrDefault(offer.Unit.Name) is { Available: false }
-                )
-                || last.Problem.Storage.Any(offer =>
-                    offer.Initial.Available && state.Storage.GetValueOrDefault(offer.Store.Name) is { Available: false }
-                )
-            );
-        return hasLost && directives.Mode == ControlMode.Supervised && directives.TripAuthority?.Until > state.Time
+    /// <summary>The authority under which the next plan may change the commitment, if the last has lost a line or a source in use.</summary>
+    public TripAuthority? AuthorityFor(PlantState state, Directives directives) =>
+        directives.Mode == ControlMode.Supervised
+        && directives.TripAuthority?.Until > state.Time
+        && plans.CurrentAt(state.Time) is { } last
+        && HasLost(last, state)
             ? directives.TripAuthority
             : null;
-    }
 
-    public Task RespondAsync(Plan plan, TripAuthority authority) =>
-        ChangeAsync(now => new Change(
-            now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse),
-            "plan.approve",
-            Invariant($"plan {plan.RunId}"),
-            $"for two hours, as a response to a trip that {authority.Signature.By} authorised",
-            plan.RunId
-        ));
+    /// <summary>Where the authority was withdrawn during the solve, the approvals still keep the units as they are, and it is solved again.</summary>
+    public async Task RespondAsync(Plan plan, TripAuthority authority)
+    {
+        var isApproved = await ChangeAsync(now =>
+            now.TripAuthority is null
+                ? null
+                : new Change(
+                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse),
+                    "plan.approve",
+                    Invariant($"plan {plan.RunId}"),
+                    $"for two hours, as a response to a trip that {authority.Signature.By} authorised",
+                    plan.RunId
+                )
+        );
+        loop.Ask(RunKind.Intraday, isApproved ? null : RunTrigger.Command);
+    }
 
     public Task ProposeDayAsync(Plan plan) =>
         ProposeAsync(
@@ -90,14 +88,35 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             return Invariant($"much the same as plan {asked.PlanId}");
         }
 
+        // An approval is of the whole plan, so the summary counts the later changes too.
+        var all = free.Spells().ChangesFrom(inForce?.Spells() ?? []).OrderBy(each => each.From).ToList();
         var summary =
-            changes.Count == 0
+            all.Count == 0
                 ? "the commitment of the next 24 hours"
-                : string.Join(", ", changes.OrderBy(each => each.From).Take(MaxNamed).Select(Describe));
-        await ProposeAsync(
-            new Proposal(free.RunId, RunKind.Proposal, now + ProposalLife, summary + (changes.Count > MaxNamed ? ", and more" : ""))
-        );
+                : string.Join(", ", all.Take(MaxNamed).Select(Describe))
+                    + (all.Count > MaxNamed ? Invariant($", and {all.Count - MaxNamed} more") : "");
+        await ProposeAsync(new Proposal(free.RunId, RunKind.Proposal, now + ProposalLife, summary));
         return "waits for approval";
+    }
+
+    /// <summary>A unit on standby is not in use. A store is while it discharges, or stands in for all grid-forming units.</summary>
+    private static bool HasLost(Plan last, PlantState state)
+    {
+        var t = last.PeriodAt(state.Time) ?? 0;
+        var units = last.Problem.Units.Zip(last.Schedule.Units, (offer, planned) => (offer.Unit, offer.Initial, planned.On)).ToList();
+        var isFormed = last.Problem.Exchange is not null || units.Exists(each => each.Unit.GridForming && each.On[t]);
+        return state.Open.Except(last.Open).Any()
+            || units.Exists(each =>
+                each.Initial.Available
+                && (each.Initial.Running || each.On.Take(t + 1).Contains(true))
+                && state.Units.GetValueOrDefault(each.Unit.Name) is { Available: false }
+            )
+            || last.Problem.Storage.Zip(last.Schedule.Storage)
+                .Any(each =>
+                    each.First.Initial.Available
+                    && (each.Second.PowerMw[t] > 1e-6 || !isFormed)
+                    && state.Storage.GetValueOrDefault(each.Second.Name) is { Available: false }
+                );
     }
 
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>

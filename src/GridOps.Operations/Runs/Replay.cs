@@ -77,7 +77,7 @@ public sealed class Replay
         }
 
         var followed = _plan ?? throw RefusedException.NotNow("The plan that the run followed is no longer stored.");
-        var setpoints = _input.IsBlind ? PlanFollower.Decide(site, state, followed) : Checked.Dispatch(site, state, followed).Setpoints;
+        var setpoints = _input.IsBlind ? Fallback.FollowPlan(site, state, followed) : Checked.Dispatch(site, state, followed).Setpoints;
 
         // A run stores only the setpoints that changed.
         var isAsStored = _setpoints.All(stored =>

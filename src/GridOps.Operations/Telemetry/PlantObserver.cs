@@ -51,12 +51,12 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
                 Open = _network.Open,
                 OperationsToday = await OperationsAsync(observed.State),
                 Demand = TrueDemand(observed),
-                ShedAt = Latest?.State is { } before && !before.Shed.SequenceEqual(observed.State.Shed) ? now : Latest?.State.ShedAt,
+                ShedAt = observed.State.Shed.SequenceEqual(Latest?.State.Shed ?? []) ? Latest?.State.ShedAt : now,
             };
             return Latest = observed with { State = state };
         });
 
-    /// <summary>For when there is no complete state: the switches and units as last seen, and the stores whose charge is known.</summary>
+    /// <summary>For when there is no complete state: switches, units and taps as last seen, and the outputs and charges that are known.</summary>
     public Task<Observation> RecallAsync() =>
         InTurnAsync(() =>
         {
@@ -66,14 +66,17 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
             {
                 Time = now,
                 Open = _network.Open,
-                Units = fed.Units.ToDictionary(unit => unit.Name, unit => _units.LastSeen(unit, now)),
+                Units = fed.Units.ToDictionary(
+                    unit => unit.Name,
+                    unit => _units.LastSeen(unit, now) with { PowerMw = estimator.Value(unit, Quantity.PowerMw) ?? 0 }
+                ),
                 Storage = fed
                     .Storage.Where(store => estimator.Value(store, Quantity.Soc) is not null)
                     .ToDictionary(store => store.Name, estimator.StateOf),
                 AvailableMw = new Dictionary<string, double>(),
                 Demand = new Dictionary<string, Power>(),
                 ReactiveMvar = new Dictionary<string, double>(),
-                Positions = new Dictionary<string, int>(),
+                Positions = _devices.Values.ToDictionary(device => device.Name, device => device.Position),
             };
             return Task.FromResult(new Observation(fed, state, null));
         });

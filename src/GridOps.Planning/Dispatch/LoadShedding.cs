@@ -6,7 +6,7 @@ using GridOps.Domain.Sites;
 namespace GridOps.Planning.Dispatch;
 
 /// <summary>Sheds at once as many loads as it takes, by priority, and restores them one at a time in the opposite order.</summary>
-internal static class LoadShedding
+public static class LoadShedding
 {
     /// <summary>Supply is short with less to spare than this share of the peak load: a measured demand never exceeds the supply.</summary>
     private const double LeastSpare = 0.005;

@@ -11,12 +11,15 @@ internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
 {
     /// <summary>Stopped, or on their way, and to be told to run.</summary>
     public IEnumerable<ThermalUnit> Starting =>
-        site.Units.Where(unit => !state.Units[unit.Name].Running && IsWanted(unit) && IsRested(unit));
+        site.Units.Where(unit => !state.Units[unit.Name].Running && IsWanted(unit) && IsRested(unit, state.Units[unit.Name]));
+
+    public static bool IsRested(ThermalUnit unit, UnitState now) =>
+        now.OnlineAt is not null || now.TimeInState + unit.StartDelay >= unit.MinDownTime;
 
     /// <summary>Whether a command left to the next interval would bring the unit online too late.</summary>
     public bool IsWanted(ThermalUnit unit) =>
         state.PinOf(unit, Quantity.RunCommand) is { IsMeasured: true } fact
-            ? fact.Value == 1
+            ? fact.Value == 1 && state.Units[unit.Name].Running
             : state.Units[unit.Name].Available && IsDueBefore(unit, state.Time + unit.StartDelay + site.Cadences.RealTime);
 
     /// <summary>Whether it should be online at any time from now up to an instant.</summary>
@@ -36,7 +39,4 @@ internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
                 )
             );
     }
-
-    private bool IsRested(ThermalUnit unit) =>
-        state.Units[unit.Name] is { OnlineAt: not null } || state.Units[unit.Name].TimeInState + unit.StartDelay >= unit.MinDownTime;
 }

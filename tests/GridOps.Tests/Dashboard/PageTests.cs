@@ -68,6 +68,25 @@ public sealed class PageTests
     }
 
     [Fact]
+    public async Task A_slow_answer_is_not_taken_for_that_of_the_command_now_in_the_dialog()
+    {
+        await using var service = await Service.StartAsync(Harbour(), Steady(0.3));
+        await using var browser = await Browser.OpenAsync($"{service.Api.WebUrl}#token={service.Token}");
+        var (page, open) = (browser.Page, new TaskCompletionSource<bool>());
+        var blocking = service.Loop.Desk.WritingAsync(() => open.Task);
+        await page.GetByRole(AriaRole.Button, new() { Name = "Supervised" }).PressAsync("Enter");
+        await page.Locator("#send").PressAsync("Enter");
+        await page.Locator("#cancel").PressAsync("Enter");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Hold" }).PressAsync("Enter");
+
+        open.SetResult(true);
+        await blocking;
+
+        await browser.SeesAsync("#done", "Supervised: done.");
+        Assert.True(await page.Locator("#send").IsVisibleAsync() && await page.Locator("#send").IsEnabledAsync());
+    }
+
+    [Fact]
     public async Task Every_screen_fits_keeps_names_as_text_and_shows_stale_values_and_a_lost_connection()
     {
         var site = Island() with

@@ -122,6 +122,64 @@ public sealed class AssetControlTests
     }
 
     [Fact]
+    public async Task A_unit_that_would_not_stop_is_not_started_again_once_it_has()
+    {
+        await using var rig = new Rig(Changeover(), Steady(0.3));
+        rig.Servers.Plant.Deafen("genset-1", isLocal: false);
+        await rig.RestartAsync(rig.Servers.Site with { Mode = ControlMode.Automatic });
+        await rig.PassAsync(Minutes(20));
+        Assert.Contains(rig.Loop.Pins, pin => pin is { Signal.Quantity: Quantity.RunCommand, Value: 1, Cause: PinCause.NotFollowing });
+
+        rig.Servers.Plant.Trip("genset-1");
+        await rig.PassAsync(Minutes(3));
+
+        Assert.DoesNotContain(rig.Loop.Pins, pin => pin.Signal.Quantity == Quantity.RunCommand);
+        Assert.Null(rig.Active(EventKind.Fallback));
+    }
+
+    [Fact]
+    public async Task Losing_the_grid_sheds_load_before_there_is_a_plan_and_a_restart_does_not_hurry_it_back()
+    {
+        var site = Changeover() with
+        {
+            Units = [Genset("small", 0.1, 0.5, 100) with { MustRun = true }],
+            Storage = [],
+            Loads =
+            [
+                new Load { Name = "town", PeakMw = 0.3 },
+                new Load
+                {
+                    Name = "mill",
+                    PeakMw = 0.4,
+                    ShedPriority = 1,
+                },
+            ],
+            Grid = new GridConnection
+            {
+                Name = "grid",
+                MaxImportMw = 1,
+                BuyPrice = Tariff.Flat(50),
+            },
+            Safeguards = new(),
+        };
+        await using var rig = await StartAsync(FullyTagged(site), Steady(1));
+        using var solving = new SlowFeed();
+        rig.Forecasts = solving;
+        await rig.RestartAsync();
+        await rig.PassAsync(Minutes(3));
+
+        solving.Shut();
+        rig.Servers.Plant.Trip("grid");
+        var passing = rig.PassAsync(Minutes(2));
+        await Eventually(() => rig.At("mill", Quantity.ConnectCommand) == 0, "the mill is shed");
+        solving.Open();
+        await passing;
+
+        await rig.RestartAsync();
+        Assert.Equal(rig.Now, rig.Loop.State!.ShedAt);
+    }
+
+    [Fact]
     public async Task After_a_trip_loads_are_shed_by_priority_with_a_frequency_alarm_and_restored_in_the_opposite_order()
     {
         Load[] loads =

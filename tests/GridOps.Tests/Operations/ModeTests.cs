@@ -50,17 +50,17 @@ public sealed class ModeTests
     [Fact]
     public async Task A_hold_during_a_solve_freezes_the_plant_with_the_heartbeat_going_even_without_data()
     {
-        await using var rig = await StartAsync(Changeover(), Steady(0.3), ControlMode.Advisory);
+        await using var rig = await StartAsync(Changeover(), Steady(0.3));
         using var solving = new SlowFeed();
         rig.Forecasts = solving;
-        await rig.RestoreAsync(rig.Loop.Site);
-        await rig.Commands.SetModeAsync(Ana, ControlMode.Automatic);
-        rig.Loop.Start();
-        await solving.Entered.Task.WaitAsync(Minutes(1), Stop);
+        await rig.RestartAsync();
+        solving.Shut();
+        await rig.Loop.Runs.Request(RunKind.Intraday, RunTrigger.Request);
+        await solving.WhenAPlanWaitsAsync();
 
         await rig.Commands.HoldAsync(Ana).WaitAsync(Minutes(1), Stop);
         var written = rig.Servers.SetpointsWritten;
-        solving.Release.Set();
+        solving.Open();
         await rig.Commands.OverrideAsync(Ana, new(new("battery", Quantity.PowerSetpointMw), 0.1), Hours(1));
         await rig.PassAsync(Minutes(5));
         var held = await rig.Journal.ListSetpointsAsync(null);
@@ -69,10 +69,37 @@ public sealed class ModeTests
 
         Assert.Equal((written, 0), (rig.Servers.SetpointsWritten, rig.Servers.Fallbacks));
         Assert.Contains(held, record => record is { Status: WriteStatus.Held, Setpoint.Value: 0.1 });
-        await rig.RestartAsync(rig.Servers.Site);
+        await rig.RestartAsync(rig.Servers.Site with { Mode = ControlMode.Automatic });
         await rig.Commands.ReleaseHoldAsync(Ana);
         await rig.PassAsync(Minutes(1));
         Assert.Equal(0.1, rig.At("battery", Quantity.PowerSetpointMw));
+    }
+
+    [Fact]
+    public async Task A_hold_does_not_revive_setpoints_that_expired_while_the_service_was_down()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3));
+        await rig.Commands.HoldAsync(Ana);
+        await rig.PassAsync(Minutes(1));
+        var site = rig.Loop.Site;
+        await rig.StopAsync();
+        rig.Clock.MoveTo(rig.Now + Minutes(10));
+        rig.Servers.Advance();
+
+        // The second restart comes soon after a run. Any beat would make the devices fall back once more when it ends.
+        await rig.RestartAsync(site);
+        await rig.RestartAsync(site);
+        await rig.PassAsync(Minutes(2));
+        Assert.Contains("no heartbeat until the hold is released", rig.Active(EventKind.Fallback)!.Message);
+        await rig.StopAsync();
+        rig.Clock.MoveTo(rig.Now + Minutes(10));
+        rig.Servers.Advance();
+        Assert.Equal(1, rig.Servers.Fallbacks);
+
+        await rig.RestartAsync(site);
+        await rig.Commands.ReleaseHoldAsync(Ana);
+        await rig.PassAsync(Minutes(1));
+        Assert.Equal((null, rig.Now + Minutes(3)), (rig.Active(EventKind.Fallback), rig.Loop.Status.ExpiresAt));
     }
 
     [Fact]
@@ -145,6 +172,41 @@ public sealed class ModeTests
     }
 
     [Fact]
+    public async Task The_loss_of_a_unit_on_standby_is_no_trip_to_be_answered()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3), ControlMode.Supervised);
+        await rig.Commands.AuthoriseTripResponseAsync(Ana, Hours(1));
+        await rig.PassAsync(Minutes(2));
+
+        rig.Servers.Plant.Trip("genset-2");
+        await rig.PassAsync(Minutes(2));
+
+        Assert.False(rig.Plan.Problem.Units[1].Initial.Available);
+        Assert.Empty(await rig.AuditAsync("plan.approve"));
+    }
+
+    [Fact]
+    public async Task An_authority_that_is_withdrawn_during_the_solve_starts_nothing()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3), ControlMode.Supervised);
+        using var solving = new SlowFeed();
+        rig.Forecasts = solving;
+        await rig.RestartAsync();
+        await rig.Commands.AuthoriseTripResponseAsync(Ana, Hours(1));
+        await rig.PassAsync(Minutes(2));
+        solving.Shut();
+        rig.Servers.Plant.Trip("genset-1");
+        var passing = rig.PassAsync(Minutes(20));
+        await solving.WhenAPlanWaitsAsync();
+
+        await rig.Commands.AuthoriseTripResponseAsync(Ana, TimeSpan.Zero);
+        solving.Open();
+        await passing;
+
+        Assert.Equal((0, 0), (rig.At("genset-2", Quantity.Running), (await rig.AuditAsync("plan.approve")).Count));
+    }
+
+    [Fact]
     public async Task Directives_and_the_request_ids_behind_them_survive_a_restart_until_the_files_own_mode_changes()
     {
         await using var rig = await StartAsync(Changeover(), Steady(0.3), ControlMode.Advisory);
@@ -166,22 +228,5 @@ public sealed class ModeTests
         await Assert.ThrowsAsync<RefusedException>(() => rig.Commands.HoldAsync(outage with { Fingerprint = "hold" }));
         await rig.RestartAsync(rig.Loop.Site with { Mode = ControlMode.Supervised });
         Assert.Equal(ControlMode.Supervised, rig.Loop.Directives.Mode);
-    }
-
-    /// <summary>Keeps every plan waiting for its forecast until it is released.</summary>
-    private sealed class SlowFeed : GridOps.Operations.Ports.IForecastFeed, IDisposable
-    {
-        public TaskCompletionSource Entered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
-        public ManualResetEventSlim Release { get; } = new();
-
-        public IReadOnlyList<GridOps.Domain.Forecasts.SuppliedForecast> KnownAt(DateTimeOffset now)
-        {
-            Entered.TrySetResult();
-            Release.Wait(Minutes(2));
-            return [];
-        }
-
-        public void Dispose() => Release.Set();
     }
 }

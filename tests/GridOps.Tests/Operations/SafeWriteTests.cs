@@ -120,6 +120,31 @@ public sealed class SafeWriteTests
     }
 
     [Fact]
+    public async Task The_first_setpoint_of_a_fallback_ramps_from_the_measured_output()
+    {
+        var (slow, power) = (Harbour().Units[0] with { RampUpMwPerMin = 0.01 }, new Signal("genset-1", Quantity.PowerSetpointMw));
+        var site = Changeover() with
+        {
+            Units = [slow, Harbour().Units[1]],
+            Safeguards = new() { SafeState = [new(power, slow.MaxPowerMw)] },
+        };
+        await using var rig = new Rig(site, Steady(0.3));
+        var outputMw = rig.At("genset-1", Quantity.PowerMw);
+        await rig.RestartAsync(rig.Servers.Site with { Mode = ControlMode.Automatic });
+        await rig.StopAsync();
+        rig.Clock.MoveTo(Noon + Hours(30));
+
+        var blind = site.Tags.Where(tag => tag.Signal != new Signal("genset-2", Quantity.Running));
+        await rig.RestartAsync(rig.Servers.Site with { Mode = ControlMode.Automatic, Tags = [.. blind] });
+        rig.Clock.MoveTo(rig.Now + Minutes(3));
+        await Eventually(() => rig.Loop.Telemetry.GoodValues().ContainsKey(power.Feedback()), "the output is known");
+        await rig.DispatchAsync();
+
+        Assert.Equal(ControlLevel.SafeState, rig.Loop.Status.Level);
+        Assert.Equal(outputMw + 0.01, rig.At("genset-1", Quantity.PowerSetpointMw), 1e-6);
+    }
+
+    [Fact]
     public async Task A_link_that_is_down_raises_one_alarm_and_not_one_for_each_write()
     {
         await using var rig = await StartAsync(Changeover(), Steady(0.3));

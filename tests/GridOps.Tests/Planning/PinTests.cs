@@ -76,7 +76,7 @@ public sealed class PinTests
             {
                 var decision = RealTimeDispatcher.Decide(site, state, plan);
                 Assert.Empty(SetpointValidator.Check(site, state, decision));
-                Assert.Empty(RangeValidator.Check(Plant, SetpointLimits.Clamp(Plant, PlanFollower.Decide(site, state, plan), _ => null)));
+                Assert.Empty(RangeValidator.Check(Plant, SetpointLimits.Clamp(Plant, Fallback.FollowPlan(site, state, plan), _ => null)));
             }
         });
     }
