@@ -8,6 +8,7 @@ using Grpc.Reflection.V1;
 
 namespace GridOps.Tests.Api;
 
+[Collection<Alone>]
 public sealed class ApiTests : IAsyncLifetime
 {
     private Service _service = null!;
