@@ -22,6 +22,9 @@ install_packages() {
   command -v python3 >/dev/null || missing+=(python3)
   command -v "${GRIDOPS_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
   command -v npm >/dev/null || missing+=(npm)
+  command -v prlimit >/dev/null || missing+=(util-linux)
+  # The tests start servers of their own from these programs, on loopback.
+  compgen -G "${GRIDOPS_POSTGRES_BIN:-/usr/lib/postgresql/*/bin}/initdb" >/dev/null || missing+=(postgresql)
   [ ${#missing[@]} -gt 0 ] || return 0
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }
   local sudo=()

@@ -25,5 +25,6 @@ public sealed class BadInputException(IReadOnlyList<InputError> errors) : IOExce
     }
 
     private static string Describe(IReadOnlyList<InputError> errors) =>
-        string.Join('\n', errors.Take(MaxShown)) + (errors.Count > MaxShown ? Invariant($"\nand {errors.Count - MaxShown} more") : "");
+        string.Join('\n', errors.Take(MaxShown))
+        + (errors.Count > MaxShown ? Invariant($"\nand at least {errors.Count - MaxShown} more") : "");
 }

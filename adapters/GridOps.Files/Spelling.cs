@@ -5,13 +5,19 @@ public static class Spelling
 {
     private const int MaxQuoted = 60;
     private const int MaxListed = 12;
+    private const int MaxCompared = 1000;
 
     /// <summary>"Did you mean", or else the choices where they are few.</summary>
     public static string Advice(string word, IEnumerable<string> known)
     {
-        var choices = known.Distinct().ToList();
+        var choices = known.Distinct().Take(MaxCompared).ToList();
         var begun = choices.FindAll(choice => word.Length > 3 && choice.StartsWith(word, StringComparison.OrdinalIgnoreCase));
-        var nearest = word.Length > MaxQuoted ? null : (begun.Count > 0 ? begun : choices).MinBy(choice => Distance(word, choice));
+        var nearest =
+            word.Length > MaxQuoted
+                ? null
+                : (begun.Count > 0 ? begun : choices)
+                    .Where(choice => choice.Length <= 2 * MaxQuoted)
+                    .MinBy(choice => Distance(word, choice));
         return nearest is not null
             && (begun.Count > 0 || Distance(word, nearest) <= Math.Max(2, Math.Max(word.Length, nearest.Length) * 2 / 5))
                 ? $"Did you mean {nearest}?"

@@ -8,6 +8,7 @@ internal static partial class TextFile
 {
     public const int MaxBytes = 64 << 20;
 
+    private const int MaxLines = 2_000_000;
     private const int Windows1252 = 1252;
 
     /// <summary>With line ends as single line feeds.</summary>
@@ -20,13 +21,11 @@ internal static partial class TextFile
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
             var (bytes, block) = (new MemoryStream(), new byte[81_920]);
-            while (file.Read(block) is var count and > 0)
+            // A pipe has no length to go by.
+            for (RequireSize(path, file.CanSeek ? file.Length : 0, maxBytes); file.Read(block) is var count and > 0;)
             {
                 bytes.Write(block, 0, count);
-                if (bytes.Length > maxBytes)
-                {
-                    throw new BadInputException(path, null, Invariant($"it is larger than the limit of {maxBytes >> 20} MB"));
-                }
+                RequireSize(path, bytes.Length, maxBytes);
             }
 
             return Decode(path, bytes.ToArray(), holdsNames);
@@ -64,8 +63,32 @@ internal static partial class TextFile
                 1 + text.AsSpan(0, odd.Index).Count('\n'),
                 "its code page is not clear. Save the file as UTF-8"
             )
-            : text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+            : Tidied(path, text);
     }
+
+    private static void RequireSize(string path, long bytes, int maxBytes) =>
+        _ =
+            bytes <= maxBytes
+                ? 0
+                : throw new BadInputException(path, null, Invariant($"it is larger than the limit of {maxBytes >> 20} MB"));
+
+    /// <summary>Without what copying from a terminal, a chat or a web page adds. Each line keeps its number.</summary>
+    private static string Tidied(string path, string text)
+    {
+        text = text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+        text = text.AsSpan().TrimStart().StartsWith("```") ? Fence().Replace(text, "") : text;
+        text = ColourCode().Replace(text, "");
+        return string.IsNullOrWhiteSpace(text) ? throw new BadInputException(path, null, "it is empty")
+            : text.AsSpan().Count('\n') > MaxLines
+                ? throw new BadInputException(path, null, Invariant($"it has more than {MaxLines} lines"))
+            : text;
+    }
+
+    [GeneratedRegex(@"^```[A-Za-z]* *$", RegexOptions.Multiline)]
+    private static partial Regex Fence();
+
+    [GeneratedRegex(@"\e\[[0-9;]{0,20}m")]
+    private static partial Regex ColourCode();
 
     /// <summary>Western text has its accents one or two at a time. More is another script, and the second form is stray UTF-8.</summary>
     [GeneratedRegex(@"[\x80-\xFF]{3}|[\xC2-\xC5][\x80-\xBF]|[\x81\x83\x8D\x8F\x90\x9D]")]

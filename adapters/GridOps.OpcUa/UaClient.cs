@@ -99,15 +99,31 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     public async Task<IReadOnlyList<StatusCode>> WriteAsync(
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,
         CancellationToken cancellation
+    ) => [.. (await WriteAsync([], values, cancellation)).Select(each => each.Status)];
+
+    /// <summary>However many requests the values take, each begins with the preamble. With each status comes the worst of its preamble.</summary>
+    public async Task<IReadOnlyList<(StatusCode Status, StatusCode Preamble)>> WriteAsync(
+        IReadOnlyList<(ExpandedNodeId Node, Variant Value)> preamble,
+        IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,
+        CancellationToken cancellation
     )
     {
-        var link = Current;
-        return await _writes.RunAsync(
-            [.. values.Select(each => new WriteValue(Resolve(each.Node), AttributeId.Value, null, new DataValue(each.Value)))],
+        var (link, first) = (Current, preamble.Select(Of).ToList());
+        return await _writes.RunAsync<WriteValue, (StatusCode, StatusCode)>(
+            [.. values.Select(Of)],
             link.Channel,
-            async batch => (await link.CallAsync(new WriteRequest(batch), cancellation)).Results,
-            status => status
+            async batch =>
+            {
+                var results = (await link.CallAsync(new WriteRequest([.. first, .. batch]), cancellation)).Results;
+                var worst = results.Take(first.Count).FirstOrDefault(status => !status.IsGood(), StatusCode.Good);
+                return [.. results.Skip(first.Count).Select(status => (status, worst))];
+            },
+            status => (status, StatusCode.Good),
+            reserved: first.Count
         );
+
+        WriteValue Of((ExpandedNodeId Node, Variant Value) each) =>
+            new(Resolve(each.Node), AttributeId.Value, null, new DataValue(each.Value));
     }
 
     public async ValueTask DisposeAsync()

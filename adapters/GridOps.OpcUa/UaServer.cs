@@ -56,6 +56,9 @@ public sealed class UaServer : IAsyncDisposable
         }
     }
 
+    /// <summary>Has each write request judged as a whole. One that is not admitted changes nothing.</summary>
+    public void Guard(Func<IReadOnlyList<(NodeId Node, Variant Value)>, bool> admits) => _nodes.Admits = admits;
+
     /// <exception cref="SocketException">The port is taken.</exception>
     public void Start()
     {

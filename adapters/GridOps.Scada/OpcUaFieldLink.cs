@@ -25,14 +25,15 @@ public sealed class OpcUaFieldLink : IFieldLink
         Task.WhenAll(_links.Values.Select(link => link.RunAsync(telemetry, events, cancellation)));
 
     /// <summary>The order holds within each server. Servers are written side by side, so that a dead one delays no other.</summary>
-    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints)
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence)
     {
         var results = Enumerable.Repeat(new WriteResult(WriteOutcome.NotSent, "the site file gives it no tag"), setpoints.Count).ToArray();
         var byServer = setpoints.Index().Where(each => _tags.ContainsKey(each.Item.Signal)).GroupBy(each => _tags[each.Item.Signal].Server);
         await Task.WhenAll(
             byServer.Select(async writes =>
             {
-                var answers = await _links[writes.Key].WriteAsync([.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))]);
+                var answers = await _links[writes.Key]
+                    .WriteAsync([.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))], fence);
                 foreach (var ((index, _), answer) in writes.Zip(answers))
                 {
                     results[index] = answer;
@@ -42,8 +43,10 @@ public sealed class OpcUaFieldLink : IFieldLink
         return results;
     }
 
-    public async Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync() =>
+    public async Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync(Fence fence) =>
         (
-            await Task.WhenAll(_links.Where(each => each.Value.HasHeartbeat).Select(async each => (each.Key, await each.Value.BeatAsync())))
+            await Task.WhenAll(
+                _links.Where(each => each.Value.HasHeartbeat).Select(async each => (each.Key, await each.Value.BeatAsync(fence)))
+            )
         ).ToDictionary();
 }

@@ -39,11 +39,11 @@ internal sealed class TagSubscription
     )
     {
         var tags = site.Tags.Where(tag => tag.Server == server.Name && tag.Signal.Quantity.IsSetpoint()).ToList();
-        var heartbeat = TagWriter.HeartbeatOf(server);
-        tags.AddRange(heartbeat is null ? [] : [heartbeat]);
+        var own = new OwnTags(server);
+        tags.AddRange(own.All);
         var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
         var setpoints = tags.Zip(await client.DescribeAsync(setpointNodes, cancellation)).ToDictionary();
-        foreach (var (tag, variable) in setpoints.Where(each => each.Key != heartbeat))
+        foreach (var (tag, variable) in setpoints.Where(each => !own.All.Contains(each.Key)))
         {
             events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, variable));
         }
@@ -68,7 +68,7 @@ internal sealed class TagSubscription
             client,
             subscription,
             intake,
-            new TagWriter(client, setpoints, heartbeat),
+            new TagWriter(client, setpoints, own),
             [.. absent.Select(each => each.First)]
         )
         {

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
@@ -46,24 +47,49 @@ public static class TagSurvey
         {
             await client.ConnectAsync(resume: false, cancellation);
             var tags = site.Tags.Where(tag => tag.Server == server.Name).ToList();
-            var heartbeat = TagWriter.HeartbeatOf(server);
-            tags.AddRange(heartbeat is null ? [] : [heartbeat]);
+            var own = new OwnTags(server);
+            tags.AddRange(own.All);
             var watchdogs = site.Watchdogs.Where(watchdog => watchdog.Server == server.Name).ToList();
             var nodes = tags.Select(tag => tag.Node).Concat(watchdogs.Select(watchdog => watchdog.Node));
             var variables = await client.DescribeAsync([.. nodes.Select(ExpandedNodeId.Parse)], cancellation);
-            TagReport[] reports =
-            [
-                .. tags.Zip(variables, (tag, variable) =>
-                    tag == heartbeat ? Report(tag, variable) with { Name = "heartbeat" } : Report(tag, variable)
-                ),
-                .. watchdogs.Zip(variables.Skip(tags.Count), Report),
-            ];
+            TagReport[] reports = [.. tags.Zip(variables, (tag, variable) => own.All.Contains(tag)
+                        ? Report(tag, variable) with
+                        {
+                            Name = tag.Signal.Asset,
+                            Fault = own.FaultOf(tag, variable),
+                        }
+                    : Report(tag, variable) is { Fault: null } report ? report with { Fault = DoubtOf(site, tag, report.Scaled) }
+                    : Report(tag, variable)), .. watchdogs.Zip(variables.Skip(tags.Count), Report)];
             return new EndpointReport(server.Name, options.Url, client.Security, reports, null);
         }
         catch (UaException error)
         {
             return new EndpointReport(server.Name, options.Url, null, [], error.Message);
         }
+    }
+
+    /// <summary>Devices mostly count in kW and per cent, which the tag must scale.</summary>
+    private static string? DoubtOf(Site site, Tag tag, double? scaled)
+    {
+        var ratingMw = site.Assets.FirstOrDefault(asset => asset.Name == tag.Signal.Asset) switch
+        {
+            Load load => load.PeakMw,
+            GridConnection grid => Math.Max(grid.MaxImportMw, grid.MaxExportMw),
+            { } other when other.RangeOf(Quantity.PowerSetpointMw) is var (min, max) => Math.Max(-min, max),
+            _ => 0,
+        };
+        return tag.Signal.Quantity switch
+        {
+            Quantity.PowerMw
+            or Quantity.AvailableMw
+            or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw => Invariant(
+                $"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001"
+            ),
+            Quantity.Soc when scaled > 1.5 => Invariant(
+                $"{tag.Node} reads {scaled:0.###}, and 1 is full. If it is in per cent, give it scale: 0.01"
+            ),
+            _ => null,
+        };
     }
 
     private static TagReport Report(Tag tag, VariableInfo variable)

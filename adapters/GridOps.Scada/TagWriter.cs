@@ -5,33 +5,46 @@ using GridOps.Operations.Ports;
 namespace GridOps.Scada;
 
 /// <summary>Writes the setpoints of one session in their tags' own types, and reads each back.</summary>
-internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> variables, Tag? heartbeat)
+internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> variables, OwnTags own)
 {
     /// <summary>A server in front of a PLC shows a write only after the next scan.</summary>
     private static readonly TimeSpan[] ReadBackDelays = [TimeSpan.Zero, TimeSpan.FromMilliseconds(50), TimeSpan.FromMilliseconds(250)];
 
-    public static Tag? HeartbeatOf(FieldServer server) =>
-        server.HeartbeatNode is { } node ? new Tag(new Signal(server.Name, Quantity.PositionSetpoint), server.Name, node) : null;
-
     /// <summary>A Boolean heartbeat toggles. It is not read back, since a device may reset it to show that it has seen it.</summary>
-    public async Task<WriteResult> BeatAsync(int count) =>
-        (await WriteAsync([(heartbeat!, variables[heartbeat!].Type == BuiltInType.Boolean ? count % 2 : count)], readsBack: false))[0];
-
-    /// <summary>A value that its tag's type cannot hold is not sent.</summary>
-    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints, bool readsBack = true)
+    public async Task<WriteResult> BeatAsync(int count, Fence fence)
     {
-        var raw = setpoints.Select(each => Variant.FromNumber(each.Tag.ToRaw(each.Value), variables[each.Tag].Type)).ToList();
+        var tag = own.Heartbeat ?? throw new InvalidOperationException("The server has no heartbeat.");
+        return (await WriteAsync([(tag, variables[tag].Type == BuiltInType.Boolean ? count % 2 : count)], fence, readsBack: false))[0];
+    }
+
+    /// <summary>A value that its tag's type cannot hold is not sent. Nothing is where the fence cannot be.</summary>
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(
+        IReadOnlyList<(Tag Tag, double Value)> setpoints,
+        Fence fence,
+        bool readsBack = true
+    )
+    {
+        if (own.Of(fence).Select(each => own.FaultOf(each.Tag, variables[each.Tag])).FirstOrDefault(each => each is not null) is { } fault)
+        {
+            return [.. setpoints.Select(_ => new WriteResult(WriteOutcome.NotSent, $"the fence cannot be written: {fault}"))];
+        }
+
+        var raw = setpoints.Select(each => Raw(each.Tag, each.Value)).ToList();
         var results = setpoints.Select((each, index) => raw[index] is null ? Unfit(each.Tag, each.Value) : null).ToArray();
         var sent = Enumerable.Range(0, raw.Count).Where(index => raw[index] is not null).ToList();
         try
         {
             var statuses = await client.WriteAsync(
+                [.. own.Of(fence).Select(each => (ExpandedNodeId.Parse(each.Tag.Node), Raw(each.Tag, each.Value).GetValueOrDefault()))],
                 [.. sent.Select(index => (NodeOf(index), raw[index].GetValueOrDefault()))],
                 CancellationToken.None
             );
-            foreach (var (index, status) in sent.Zip(statuses))
+            foreach (var (index, (status, fenced)) in sent.Zip(statuses))
             {
-                results[index] = new WriteResult(OutcomeOf(status), status.Name());
+                // A start that the fence stopped is not one that the unit refused.
+                results[index] = (OutcomeOf(status), OutcomeOf(fenced)) is (WriteOutcome.Refused, WriteOutcome.Refused)
+                    ? new WriteResult(WriteOutcome.NotSent, $"the fence was refused ({fenced.Name()}): see the clocks, and who else writes")
+                    : new WriteResult(OutcomeOf(status), status.Name());
             }
 
             var unseen = readsBack ? sent.FindAll(index => results[index] is { IsWritten: true }) : [];
@@ -69,6 +82,8 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
             ? new WriteResult(WriteOutcome.Written, $"Good, and cannot be read back: {read.Status.Name()}")
         : Math.Abs(shown - wanted) <= 1e-3 * Math.Max(1, Math.Abs(wanted)) ? new WriteResult(WriteOutcome.Written, "Good, and read back")
         : new WriteResult(WriteOutcome.Unknown, Invariant($"Good, but it reads back as {shown:0.###}"));
+
+    private Variant? Raw(Tag tag, double value) => Variant.FromNumber(tag.ToRaw(value), variables[tag].Type);
 
     private WriteResult Unfit(Tag tag, double value) =>
         new(

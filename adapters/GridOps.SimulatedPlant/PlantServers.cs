@@ -16,6 +16,7 @@ public sealed class PlantServers : IAsyncDisposable
     private readonly List<(Watchdog Watchdog, NodeId Node)> _watchdogs = [];
     private readonly Dictionary<Tag, NodeId> _setpoints = [];
     private readonly ConcurrentDictionary<string, DateTimeOffset> _beats = [];
+    private readonly Dictionary<string, FenceKeeper> _fences;
     private long _setpointsWritten;
     private int _steps;
 
@@ -27,6 +28,7 @@ public sealed class PlantServers : IAsyncDisposable
     {
         (_site, Plant, _clock) = (site, plant, clock);
         _servers = site.Servers.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
+        _fences = site.Servers.ToDictionary(server => server.Name, server => new FenceKeeper(server, _servers[server.Name], clock));
         var values = plant.Values();
         foreach (var tag in site.Tags)
         {
@@ -64,7 +66,13 @@ public sealed class PlantServers : IAsyncDisposable
         );
     }
 
+    /// <summary>Each setpoint just before the plant takes it, with the leadership number that it came with.</summary>
+    public event Action<Setpoint, long>? Obeying;
+
     public Plant Plant { get; }
+
+    /// <summary>The requests that came from a former leader, too late, or without their fence.</summary>
+    public int FencedOut => _fences.Values.Sum(fence => fence.Refused);
 
     public long MeasurementsSent => _servers.Values.Sum(server => server.ValuesPublished);
 
@@ -84,6 +92,8 @@ public sealed class PlantServers : IAsyncDisposable
                     SecurityPolicy = SecurityPolicy.None.Name,
                     PublishInterval = server.PublishInterval,
                     HeartbeatNode = server.HeartbeatNode,
+                    LeadershipNode = server.LeadershipNode,
+                    ExpiryNode = server.ExpiryNode,
                 }),
             ],
         };
@@ -149,6 +159,8 @@ public sealed class PlantServers : IAsyncDisposable
     private void Obey(Tag tag, Variant raw)
     {
         Interlocked.Increment(ref _setpointsWritten);
-        Plant.Command(new Setpoint(tag.Signal, tag.FromRaw(raw.AsNumber().GetValueOrDefault())));
+        var setpoint = new Setpoint(tag.Signal, tag.FromRaw(raw.AsNumber().GetValueOrDefault()));
+        Obeying?.Invoke(setpoint, _fences[tag.Server].Leadership);
+        Plant.Command(setpoint);
     }
 }

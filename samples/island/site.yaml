@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schemas/site.schema.json
 # The IEEE 33-bus feeder, run as an island. Its lines and loads are the figures of M. E. Baran and F. F. Wu, "Network
 # reconfiguration in distribution systems for loss reduction and load balancing", IEEE Transactions on Power Delivery 4(2), 1989.
 # The generation, storage, voltage controls and costs are made up.
@@ -12,6 +13,7 @@ servers:
     security: none # for the simulator. Leave this out for a real server
     tag_pattern: ns=2;s={asset}.{signal}
     heartbeat: ns=2;s=gridops.heartbeat
+    fence: {leadership: ns=2;s=gridops.leadership, expiry: ns=2;s=gridops.expiry}
 
 schedule:
   day_ahead: "0 12 * * *"

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schemas/site.schema.json
 # Two gensets and a battery on one bus. Every key is described in docs/site-file.md of GridOps.
 version: 1
 name: Harbour

@@ -1,9 +1,12 @@
 using System.Net;
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Google.Protobuf.Reflection;
 using GridOps.Api.Access;
+using GridOps.Api.Cluster;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Cluster;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -11,7 +14,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -20,12 +22,17 @@ namespace GridOps.Api;
 /// <summary>The services of one loop, over gRPC and as JSON.</summary>
 public sealed class ApiHost : IAsyncDisposable
 {
-    /// <summary>The name to ask the health service for the field links. The empty name stands for the service and its journal.</summary>
-    internal const string FieldHealth = "gridops.field";
-
     private readonly WebApplication _app;
 
-    private ApiHost(WebApplication app) => _app = app;
+    private readonly Roster _nodes;
+    private readonly string _certificateDigest;
+
+    private ApiHost(WebApplication app, Roster nodes, ApiSettings settings) =>
+        (_app, _nodes, _certificateDigest) = (
+            app,
+            nodes,
+            settings.Certificates.FirstOrDefault()?.GetCertHashString(HashAlgorithmName.SHA256) ?? ""
+        );
 
     public Uri GrpcUrl => new(_app.Urls.First());
 
@@ -51,7 +58,8 @@ public sealed class ApiHost : IAsyncDisposable
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel => Listen(kestrel, settings));
         builder.Services.AddSingleton(loop).AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton<Streams>();
         builder.Services.AddSingleton(settings).AddSingleton(settings.Cases).AddSingleton(settings.Reports).AddSingleton<StudyDesk>();
-        builder.Services.AddSingleton(keys).AddSingleton(_ => new Gate(keys, settings.SignInPage)).AddSingleton<OperatingStudies>();
+        builder.Services.AddSingleton(keys).AddSingleton(_ => new Gate(keys, loop.Nodes, settings.SignInPage));
+        builder.Services.AddSingleton<StudyQueue>();
         builder
             .Services.AddSingleton<Refusals>()
             .AddRouting()
@@ -67,29 +75,20 @@ public sealed class ApiHost : IAsyncDisposable
                     true
                 )
             );
-        builder
-            .Services.AddGrpcHealthChecks(health =>
-            {
-                health.Services.Map("", check => check.Name != FieldHealth);
-                health.Services.Map(FieldHealth, check => check.Name == FieldHealth);
-            })
-            .AddAsyncCheck("journal", async () =>
-            {
-                await loop.Journal.ListRunsAsync(null, long.MaxValue, 1);
-                return HealthCheckResult.Healthy();
-            })
-            .AddCheck(FieldHealth, () =>
-                loop.Telemetry.Links().All(link => link.IsUp) ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy()
-            );
-
+        builder.Services.AddHttpForwarder().AddSingleton<LeaderRoute>().AddHealth(loop);
         var app = builder.Build();
-        app.UseRouting().Use(app.Services.GetRequiredService<Gate>().PassAsync);
+        app.UseRouting()
+            .Use(app.Services.GetRequiredService<Gate>().PassAsync)
+            .Use(app.Services.GetRequiredService<LeaderRoute>().PassAsync);
+
+        // The queue offers its work as it is made, which must be before the jobs start.
+        app.Services.GetRequiredService<StudyQueue>();
         Map(app);
         settings.MapPages?.Invoke(app);
         try
         {
             await app.StartAsync();
-            return new ApiHost(app);
+            return new ApiHost(app, loop.Nodes, settings);
         }
         catch
         {
@@ -98,12 +97,24 @@ public sealed class ApiHost : IAsyncDisposable
         }
     }
 
+    /// <summary>This node as the others will know it.</summary>
+    /// <param name="host">Null for the address that it listens at or, where that is any, the machine's name.</param>
+    public Member AsMember(string? host)
+    {
+        return new Member(_nodes.OwnId, Reached(GrpcUrl), Reached(WebUrl), _certificateDigest, Roster.DigestOf(_nodes.OwnSecret));
+
+        Uri Reached(Uri url) => new UriBuilder(url) { Host = host ?? (url.Host is "0.0.0.0" or "[::]" ? Dns.GetHostName() : url.Host) }.Uri;
+    }
+
     public async ValueTask DisposeAsync()
     {
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
         await _app.StopAsync(patience.Token);
         await _app.DisposeAsync();
     }
+
+    internal static X509ChainPolicy OfflineChain() =>
+        new() { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck };
 
     private static void Listen(KestrelServerOptions kestrel, ApiSettings settings)
     {
@@ -132,12 +143,7 @@ public sealed class ApiHost : IAsyncDisposable
                             (https.ServerCertificate, https.ServerCertificateChain) = (settings.Certificates[0], settings.Certificates);
                             https.ClientCertificateMode = ClientCertificateMode.AllowCertificate;
                             https.AllowAnyClientCertificate();
-                            https.OnAuthenticate = (_, tls) =>
-                                tls.CertificateChainPolicy = new()
-                                {
-                                    DisableCertificateDownloads = true,
-                                    RevocationMode = X509RevocationMode.NoCheck,
-                                };
+                            https.OnAuthenticate = (_, tls) => tls.CertificateChainPolicy = OfflineChain();
                         });
             });
         }
@@ -157,9 +163,9 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<NetworkApi>();
         app.MapGrpcService<DispatchApi>();
         app.MapGrpcService<StudyApi>();
-        app.MapGrpcHealthChecksService().WithMetadata(new NeedsAttribute(Role.Viewer));
-        app.MapGrpcReflectionService().WithMetadata(new NeedsAttribute(Role.Viewer));
-        app.MapGet("/livez", context => context.Response.WriteAsync("ok\n")).WithMetadata(new OpenToAll());
+        app.MapGrpcService<NodeApi>();
+        app.MapGrpcReflectionService().WithMetadata(new NeedsAttribute(Role.Viewer), new AnyNodeAttribute());
+        app.MapHealth();
     }
 
     /// <summary>Signals are the command's to handle, which stops its parts in order.</summary>

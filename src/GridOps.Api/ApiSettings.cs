@@ -24,6 +24,9 @@ public sealed record ApiSettings
     /// <summary>An empty one that is gone once it is disposed.</summary>
     public required Func<IJournal> NewScratchJournal { get; init; }
 
+    /// <summary>Null where studies are all done by this node.</summary>
+    public IJobs? Jobs { get; init; }
+
     /// <summary>Adds endpoints, which pass the same gate as all others.</summary>
     public Action<IEndpointRouteBuilder>? MapPages { get; init; }
 

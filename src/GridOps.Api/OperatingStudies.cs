@@ -8,13 +8,39 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Api;
 
-/// <summary>The two studies of how plant is run, from request to result. They are called on the study desk's thread.</summary>
-internal sealed class OperatingStudies(ControlLoop loop, ApiSettings settings)
+/// <summary>The studies of how plant is run, from request to result.</summary>
+internal sealed class OperatingStudies(ApiSettings settings, TimeProvider clock)
 {
     private const int MaxDays = 31;
 
     /// <summary>The share of the time to a deadline that the search gets. The rest is for the check and the answer.</summary>
     private const double SearchShare = 0.8;
+
+    private static readonly TimeSpan DispatchTimeLimit = TimeSpan.FromSeconds(60);
+
+    public V1.SolveDispatchResponse Dispatch(V1.SolveDispatchRequest request, CancellationToken cancellation)
+    {
+        var problem = StudyDesk.Read(request.Files, settings.Cases.DispatchProblem);
+        problem = request.HasDemandMw ? problem with { DemandMw = request.DemandMw } : problem;
+        RequestFaults.RequireNow(
+            double.IsFinite(problem.DemandMw) && problem.DemandMw >= 0,
+            "demand_mw",
+            "must be 0 or more, here or in the file"
+        );
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        patience.CancelAfter(DispatchTimeLimit);
+        var result = Studies.Dispatch(problem, StudyDesk.Bats(request.Bats, Studies.DispatchEvaluations), patience.Token);
+        return new V1.SolveDispatchResponse
+        {
+            Fault = result.Fault ?? "",
+            FeasibleDemand = { result.FeasibleDemand.Select(range => new V1.PowerRange { LowMw = range.LowMw, HighMw = range.HighMw }) },
+            Units = { problem.Units.Zip(result.PowerMw, (offer, mw) => new V1.UnitOutput { Name = offer.Unit.Name, PowerMw = mw }) },
+            Cost = result.CostPerHour,
+            LowerBound = result.LowerBound,
+            LossMw = result.LossMw,
+            Evaluations = result.Evaluations,
+        };
+    }
 
     public V1.CommitmentResult Commit(
         V1.SolveCommitmentRequest request,
@@ -49,7 +75,7 @@ internal sealed class OperatingStudies(ControlLoop loop, ApiSettings settings)
         var (schedule, gap, status) = Studies.Commit(problem, options, cancellation);
         var plan = new Plan
         {
-            CreatedAt = loop.Clock.GetUtcNow(),
+            CreatedAt = clock.GetUtcNow(),
             Problem = problem,
             Schedule = schedule,
             Gap = gap,
@@ -58,9 +84,9 @@ internal sealed class OperatingStudies(ControlLoop loop, ApiSettings settings)
         return new V1.CommitmentResult { Status = status.To<V1.CommitmentStatus>(), Plan = plan.ToMessage(null) };
     }
 
-    public V1.BacktestResult Backtest(V1.BacktestRequest request, Action<double> progress, CancellationToken cancellation)
+    public V1.BacktestResult Backtest(V1.BacktestRequest request, Site site, Action<double> progress, CancellationToken cancellation)
     {
-        var (site, date) = (loop.Site, RequestFaults.Date(request.FromDate, "from_date"));
+        var date = RequestFaults.Date(request.FromDate, "from_date");
         RequestFaults.RequireNow(request.Days is >= 1 and <= MaxDays, "days", Invariant($"must be from 1 to {MaxDays}"));
         RequestFaults.RequireNow(request.Gap is >= 0 and <= 0.25, "gap", "must be from 0 to 0.25");
         site = request.HasGap ? site with { SolveLimits = site.SolveLimits with { Gap = request.Gap } } : site;
@@ -102,7 +128,7 @@ internal sealed class OperatingStudies(ControlLoop loop, ApiSettings settings)
         {
             Strategies = { strategies },
             Saving = result.Saving,
-            Report = { request.WithReport ? StudyApi.Files(settings.Reports.Of(site, result)) : [] },
+            Report = { request.WithReport ? SitingStudies.Files(settings.Reports.Of(site, result)) : [] },
         };
     }
 }

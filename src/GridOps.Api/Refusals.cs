@@ -1,5 +1,6 @@
 using System.Data.Common;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
@@ -49,9 +50,10 @@ internal sealed class Refusals : Interceptor
             RefusedException { Refusal: Refusal.NotFound } => With(StatusCode.NotFound, error.Message),
             RefusedException { Refusal: Refusal.AlreadyExists } => With(StatusCode.AlreadyExists, error.Message),
             RefusedException or RunFailedException => With(StatusCode.FailedPrecondition, error.Message),
-            DbException => With(StatusCode.Unavailable, "The journal cannot be used. Retry with the same request_id."),
+            JobFailedException => With(StatusCode.Aborted, error.Message),
+            JournalException or DbException => With(StatusCode.Unavailable, "The journal cannot be used. Retry with the same request_id."),
             not RpcException when context.CancellationToken.IsCancellationRequested => new RpcException(Status.DefaultCancelled),
-            OperationCanceledException => With(StatusCode.Unavailable, "The service is stopping."),
+            OperationCanceledException => With(StatusCode.Unavailable, "This node is stopping, or does not lead."),
             _ => null,
         };
 

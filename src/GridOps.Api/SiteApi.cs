@@ -105,6 +105,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
                 Level = loop.Status.Level.To<V1.ControlLevel>(),
                 SetpointsExpireTime = loop.Status.ExpiresAt?.ToTimestamp(),
                 Pins = { pins },
+                Leadership = loop.Lease?.Number ?? 0,
                 Shed = { loop.State?.Shed ?? [] },
             }
         );

@@ -10,8 +10,6 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
 {
     public const int MaxWaiting = 4;
 
-    private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(200);
-
     private readonly SemaphoreSlim _turn = new(1);
     private int _admitted;
 
@@ -44,31 +42,18 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
             : new BatOptions(preset, search.Evaluations > 0 ? search.Evaluations : usualEvaluations, search.Seed);
     }
 
-    public async Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context)
+    public Task<T> RunAsync<T>(Func<CancellationToken, T> study, ServerCallContext context) =>
+        AdmitAsync(context, cancellation => InTurnAsync(() => study(cancellation), cancellation));
+
+    /// <summary>Limits how many calls wait at this node, and ends them when it stops.</summary>
+    public async Task<T> AdmitAsync<T>(ServerCallContext context, Func<CancellationToken, Task<T>> study)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
         try
         {
-            await (
-                Interlocked.Increment(ref _admitted) <= 1 + MaxWaiting
-                    ? _turn.WaitAsync(ending.Token)
-                    : throw new RpcException(
-                        new Status(StatusCode.ResourceExhausted, Invariant($"{MaxWaiting} studies are waiting already."))
-                    )
-            );
-            try
-            {
-                return await Task.Factory.StartNew(
-                    () => study(ending.Token),
-                    ending.Token,
-                    TaskCreationOptions.LongRunning,
-                    TaskScheduler.Default
-                );
-            }
-            finally
-            {
-                _turn.Release();
-            }
+            return Interlocked.Increment(ref _admitted) <= 1 + MaxWaiting
+                ? await study(ending.Token)
+                : throw new RpcException(new Status(StatusCode.ResourceExhausted, Invariant($"{MaxWaiting} studies are waiting already.")));
         }
         finally
         {
@@ -76,26 +61,17 @@ internal sealed class StudyDesk(IHostApplicationLifetime lifetime) : IDisposable
         }
     }
 
-    /// <summary>Sends its progress and then its result. The study only notes how far it is, so a slow reader cannot hold it up.</summary>
-    public async Task StreamAsync<T>(
-        IServerStreamWriter<T> stream,
-        ServerCallContext context,
-        Func<double, T> progressOf,
-        Func<Action<double>, CancellationToken, T> study
-    )
+    public async Task<T> InTurnAsync<T>(Func<T> study, CancellationToken cancellation)
     {
-        var done = 0.0;
-        var running = RunAsync(cancellation => study(share => Volatile.Write(ref done, Math.Min(share, 1)), cancellation), context);
-
-        // A refusal comes before the first message where it can, so that a JSON caller gets it as its status code.
-        while (await Task.WhenAny(running, Task.Delay(ProgressInterval)) != running)
+        await _turn.WaitAsync(cancellation);
+        try
         {
-            await stream.WriteAsync(progressOf(Volatile.Read(ref done)), context.CancellationToken);
+            return await Task.Factory.StartNew(study, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
-
-        var result = await running;
-        await stream.WriteAsync(progressOf(1), context.CancellationToken);
-        await stream.WriteAsync(result, context.CancellationToken);
+        finally
+        {
+            _turn.Release();
+        }
     }
 
     public void Dispose() => _turn.Dispose();

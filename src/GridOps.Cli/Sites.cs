@@ -2,6 +2,7 @@ using System.CommandLine;
 using GridOps.Domain.Sites;
 using GridOps.Files.Sites;
 using GridOps.OpcUa;
+using GridOps.Persistence;
 
 namespace GridOps.Cli;
 
@@ -9,30 +10,42 @@ namespace GridOps.Cli;
 internal static class Sites
 {
     public const string FileName = "site.yaml";
-    public const string JournalName = "journal.db";
+    public const string SchemaName = "site.schema.json";
 
-    private static readonly ProtocolRules OpcUaRules = new(NodeFault, [.. SecurityPolicy.Secure.Select(policy => policy.Name)]);
+    public static readonly ProtocolRules Rules = new(
+        NodeFault,
+        [.. SecurityPolicy.Secure.Select(policy => policy.Name)],
+        SqlJournal.FaultOfUrl
+    );
 
     public static Argument<string> Argument() => new("SITE") { Description = $"A site file, or a folder that holds {FileName}." };
 
-    public static Option<string> JournalOption() =>
-        new("--journal") { Description = "The SQLite file. Default: journal.db beside the site file.", HelpName = "FILE" };
-
-    public static string JournalOf(string given) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(PathOf(given))) ?? "", JournalName);
-
     public static string PathOf(string given) => Directory.Exists(given) ? Path.Combine(given, FileName) : given;
 
-    public static Site Read(string given) => SiteFile.Read(PathOf(given), OpcUaRules);
+    public static Site Read(string given) => SiteFile.Read(PathOf(given), Rules);
 
-    /// <summary>Never replaces a file.</summary>
+    public static string Schema() => BuiltIn(SchemaName);
+
+    /// <summary>With the schema beside it, for editors. It never replaces a file.</summary>
     public static string WriteSample(string sample, string folder)
     {
-        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, FileName);
-        using var source = typeof(Sites).Assembly.GetManifestResourceStream(sample)
-            ?? throw new UsageException($"There is no sample {sample}.");
-        using var file = new FileStream(path, FileMode.CreateNew);
-        source.CopyTo(file);
+        var (path, schema) = (Path.Combine(Directory.CreateDirectory(folder).FullName, FileName), Path.Combine(folder, SchemaName));
+        using var file = new StreamWriter(new FileStream(path, FileMode.CreateNew));
+        file.Write(BuiltIn(sample).Replace($"../../schemas/{SchemaName}", SchemaName));
+        if (!File.Exists(schema))
+        {
+            File.WriteAllText(schema, Schema());
+        }
+
         return path;
+    }
+
+    private static string BuiltIn(string name)
+    {
+        using var reader = new StreamReader(
+            typeof(Sites).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name)
+        );
+        return reader.ReadToEnd();
     }
 
     private static string? NodeFault(string text)

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using GridOps.Api.Access;
+using GridOps.Api.Cluster;
 using GridOps.Dashboard.Parts;
 using GridOps.Dashboard.Screens;
 using GridOps.Operations;
@@ -45,8 +46,10 @@ public static class Pages
         Array.ForEach(Screens, each => pages.MapGet(each.Path, context => RenderAsync(context, each.Title, each.Screen)));
         pages.MapGet("/page.css", context => SendAsync(context, "text/css; charset=utf-8", Files.Style));
         pages.MapGet("/page.js", context => SendAsync(context, "text/javascript; charset=utf-8", Files.Script));
-        pages.MapPost("/session", OpenSessionAsync);
-        pages.MapDelete("/session", CloseSessionAsync);
+
+        // A cookie belongs to the node that the browser talks to.
+        pages.MapPost("/session", OpenSessionAsync).WithMetadata(new AnyNodeAttribute());
+        pages.MapDelete("/session", CloseSessionAsync).WithMetadata(new AnyNodeAttribute());
         Exports.Map(pages);
     }
 

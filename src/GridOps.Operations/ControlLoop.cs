@@ -3,9 +3,11 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
+using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -24,6 +26,11 @@ public sealed record LoopPorts(
 {
     /// <summary>Reads the site file again; null where there is none. This and the others throw <see cref="IOException"/> for what cannot be used.</summary>
     public Func<Site>? ReadSite { get; init; }
+
+    /// <summary>Null where there can be no other node.</summary>
+    public IJobs? Jobs { get; init; }
+
+    public Instruments? Instruments { get; init; }
 }
 
 /// <summary>One site's loop, from measurements to setpoints. A scheduler drives it by requesting runs.</summary>
@@ -41,14 +48,19 @@ public sealed class ControlLoop : IAsyncDisposable
         Archive = new EventArchive(Events, Journal.Events);
         Audit = new AuditTrail(Journal.Control, Clock);
         Desk = new ControlDesk(Journal.Control, Audit, Events);
-        Runs = new RunLanes((run, cancellation) => Stages.ExecuteAsync(run, cancellation), Journal, Events, Clock, ports.Logger);
-        _parts = new LoopParts(Journal, Events, Desk, Runs, Clock);
+        Runs = new RunLanes((run, cancellation) => Stages.ExecuteAsync(run, cancellation), Journal, Events, Clock, ports.Logger)
+        {
+            Instruments = ports.Instruments,
+        };
+        _ = Runs.StopAsync();
+        _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), Clock);
         _stages = new Stages(
             site,
             new FieldSession(site, ports.Field(site), new TelemetryStore(site, Clock)),
             ports.Forecasts(site),
             _parts
         );
+        ports.Instruments?.Observe(this);
     }
 
     /// <summary>Awaited once a changed site is in use.</summary>
@@ -58,6 +70,15 @@ public sealed class ControlLoop : IAsyncDisposable
 
     /// <summary>That of <see cref="Site"/> in the journal.</summary>
     public long SiteId => Runs.SiteId ?? 0;
+
+    /// <summary>Null unless this node leads now.</summary>
+    public Lease? Lease => Desk.Lease is { IsHeld: true } lease ? lease : null;
+
+    public Roster Nodes { get; } = new();
+
+    /// <summary>Why the journal cannot be used; null where it can.</summary>
+    public string? JournalFault =>
+        Events.Alarms().FirstOrDefault(alarm => alarm is { Kind: EventKind.JournalFault, ClearedAt: null })?.Message;
 
     public TimeProvider Clock { get; }
 
@@ -91,22 +112,18 @@ public sealed class ControlLoop : IAsyncDisposable
 
     internal Stages Stages => _stages;
 
+    /// <summary>Since when runs have been taken without a break.</summary>
+    internal DateTimeOffset LeadingSince { get; private set; }
+
     /// <summary>Of the intraday plans of the last week, as far as they were made since the site was last read.</summary>
     public IReadOnlyList<ForecastAccuracy> ForecastAccuracy() => _stages.Forecasts.Accuracy();
 
     /// <summary>In MW, as quarter-hour means.</summary>
     public TimeSeries DemandHistory() => _stages.Forecasts.DemandMw;
 
-    /// <summary>Takes up where the journal ends. It comes before any run is requested.</summary>
-    public async Task RestoreAsync()
-    {
-        await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
-        await Archive.RestoreAsync(Site.Name);
-        Runs.SiteId = await StoreAsync(Site, Order.SiteFile);
-        await Desk.RestoreAsync(Site);
-        Desk.TrackProposals();
-        await _stages.RestoreAsync();
-    }
+    /// <summary>Leads on a journal that it has to itself, in place of a <see cref="Node"/>. It comes before any run is requested.</summary>
+    public async Task RestoreAsync() =>
+        await LeadAsync(await Journal.Leadership.TryLeadAsync() ?? throw new JournalException("Another node leads."), isStart: true);
 
     /// <summary>Starts listening to the field, and acting on what it says.</summary>
     public void Start() => _stages.Field.Start(Events, () => _parts.Ask(RunKind.RealTime, RunTrigger.StatusChange));
@@ -117,6 +134,50 @@ public sealed class ControlLoop : IAsyncDisposable
         await Runs.StopAsync();
         await _stages.Field.DisposeAsync();
         await Archive.DisposeAsync();
+    }
+
+    /// <summary>Takes up where the journal ends, and keeps nothing of an earlier lease but the link.</summary>
+    internal async Task LeadAsync(Lease lease, bool isStart)
+    {
+        using var span = _ports.Instruments?.TakingOver(lease.Number);
+        await _reloading.WaitAsync();
+        try
+        {
+            await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
+            await Archive.ResumeAsync();
+            if (isStart)
+            {
+                Events.Tell(EventKind.ServiceStarted, Site.Name, "the service has started");
+            }
+
+            Runs.SiteId = await StoreAsync(Site, Order.SiteFile);
+            await Desk.RestoreAsync(Site);
+            Desk.TrackProposals();
+            await _stages.RestoreAsync();
+            (Desk.Lease, LeadingSince) = (lease, Clock.GetUtcNow());
+            Runs.Resume();
+        }
+        finally
+        {
+            _reloading.Release();
+        }
+    }
+
+    /// <summary>Ends the runs and takes no more. The link stays, so that the loop can lead again at once.</summary>
+    internal async Task StandDownAsync(string reason)
+    {
+        await Runs.StopAsync(reason);
+        await _reloading.WaitAsync();
+        try
+        {
+            Desk.Lease = null;
+            await Archive.PauseAsync();
+            _stages = new Stages(Site, _stages.Field, _ports.Forecasts(Site), _parts);
+        }
+        finally
+        {
+            _reloading.Release();
+        }
     }
 
     /// <summary>After a command.</summary>
@@ -138,11 +199,21 @@ public sealed class ControlLoop : IAsyncDisposable
                 throw new IOException($"The loop is writing setpoints, and {why}.");
             }
 
+            if (site.Journal != Site.Journal)
+            {
+                throw new IOException("The key journal has changed, which takes a restart.");
+            }
+
             var field = _stages.Field.Serves(site)
                 ? _stages.Field
                 : new FieldSession(site, _ports.Field(site), new TelemetryStore(site, Clock) { Stream = Telemetry.Stream });
             var stages = new Stages(site, field, _ports.Forecasts(site), _parts);
-            if (await StoreAsync(site, order) is var id && id != SiteId)
+            if (Desk.Lease is null)
+            {
+                await SwitchAsync(stages, siteId: null);
+                await (SiteChanged?.Invoke() ?? Task.CompletedTask);
+            }
+            else if (await StoreAsync(site, order) is var id && id != SiteId)
             {
                 await Runs.PauseForAsync("the site file changed", () => SwitchAsync(stages, id));
                 await (SiteChanged?.Invoke() ?? Task.CompletedTask);
@@ -160,25 +231,39 @@ public sealed class ControlLoop : IAsyncDisposable
             Audit.Entry(order, "site.load", site.Name, Invariant($"site {id}: {string.Join("; ", changes)}"))
         );
 
-    private async Task SwitchAsync(Stages stages, long siteId)
+    /// <summary>A standby has no id for it, and stores it when it takes over.</summary>
+    private async Task SwitchAsync(Stages stages, long? siteId)
     {
         var (before, isRewired) = (_stages, stages.Field != _stages.Field);
-        await Desk.FollowAsync(stages.Site);
+        await (siteId is null ? Task.CompletedTask : Desk.FollowAsync(stages.Site));
         await (isRewired ? before.Field.DisposeAsync() : ValueTask.CompletedTask);
         Events.ClearAll("not watched across the change of the site", alarm =>
-            alarm.Kind == EventKind.NotFollowing || (isRewired && alarm.Kind is not (EventKind.ApprovalNeeded or EventKind.SiteFault))
+            alarm.Kind == EventKind.NotFollowing
+            || (
+                isRewired
+                && alarm.Kind is not (EventKind.ApprovalNeeded or EventKind.SiteFault or EventKind.JournalFault or EventKind.NodeFault)
+            )
         );
         stages.Dispatch.Status = before.Dispatch.Status with { Decision = null };
         (_stages, Runs.SiteId) = (stages, siteId);
         try
         {
-            await stages.RestoreAsync();
+            await (siteId is null ? Task.CompletedTask : stages.RestoreAsync());
+        }
+        catch (JournalException error)
+        {
+            Desk.Lease?.End(error.Message);
+            throw;
         }
         finally
         {
             (isRewired ? Start : (Action?)null)?.Invoke();
         }
 
-        Events.Tell(EventKind.Commanded, stages.Site.Name, Invariant($"site {siteId} is in use"));
+        Events.Tell(
+            EventKind.Commanded,
+            stages.Site.Name,
+            siteId is null ? "the site file was read" : Invariant($"site {siteId} is in use")
+        );
     }
 }

@@ -14,6 +14,7 @@ namespace GridOps.Files.Cases;
 public static class CommitmentCase
 {
     internal const int MaxPeriods = 2000;
+    private const int MaxUnits = 20_000;
 
     /// <summary>For a case that gives no date.</summary>
     internal static readonly DateTime UsualStart = new(2001, 1, 1);
@@ -26,8 +27,18 @@ public static class CommitmentCase
         var (path, text) = (document.Path, YamlFile.TextOf(document));
         var isJson = text.AsSpan().TrimStart().StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
         return YamlFile.Read(document, isJson ? JsonTree.Parse(path, text) : YamlTree.Parse(path, text), root =>
-            isJson && !root.Has("version") ? PglibCase.Read(root) : ReadOwn(root, path)
-        );
+        {
+            var isPglib = isJson && !root.Has("version");
+            var problem = isPglib ? PglibCase.Read(root) : ReadOwn(root, path);
+            var supplyMw =
+                problem.Units.Sum(offer => offer.Unit.MaxPowerMw)
+                + problem.Renewables.Sum(offer => offer.Plant.RatedPowerMw)
+                + problem.Storage.Sum(offer => offer.Store.MaxDischargeMw)
+                + (problem.Exchange?.MaxImportMw ?? 0);
+            var doubt = root.FileHasErrors ? null : Kilowatts.Doubt(problem.DemandMw.Max(), supplyMw, "all the supply");
+            root.Refuse(doubt is not null, isPglib ? "demand" : "demand_mw", doubt ?? "");
+            return problem;
+        });
     }
 
     /// <summary>Puts a case that names no buses on a MATPOWER network. Each asset's name must begin with the number of its bus.</summary>
@@ -130,7 +141,7 @@ public static class CommitmentCase
             Periods = periods,
             DemandMw = demandMw,
             LossMw = new double[periods.Length],
-            Units = [.. units.SelectMany(unit => OffersOf(unit, sections[unit.Name], start))],
+            Units = [.. units.SelectMany(unit => OffersOf(unit, sections[unit.Name], start)).Take(MaxUnits + 1)],
             Renewables =
             [
                 .. renewables.Select(plant => new RenewableOffer(
@@ -159,6 +170,11 @@ public static class CommitmentCase
             IsFleet = !(root.Flag("island") ?? false),
             IsStrict = true,
         };
+        if (problem.Units.Count > MaxUnits)
+        {
+            throw new BadInputException(path, null, Invariant($"it has more than {MaxUnits} units, counting copies"));
+        }
+
         var twice = problem.Units.CountBy(offer => offer.Unit.Name).FirstOrDefault(name => name.Value > 1).Key;
         root.Refuse(twice is not null && !root.FileHasErrors, "units", $"count gives a unit the name {twice}, which another has");
         return problem;

@@ -32,17 +32,21 @@ public static class DispatchCase
             ".JSON" => YamlFile.Read(document, JsonTree.Parse(document.Path, YamlFile.TextOf(document)), root =>
                 FromSections(root, document.Path, root.Has("version"))
             ),
-            _ => FromTable(CsvTable.Read(document, holdsNames: true, "p_max_mw", "p_min_mw")),
+            _ => FromTable(CsvTable.Read(document, holdsNames: true, "p_max_mw", "p_min_mw", "p_max_kw", "p_min_kw")),
         };
 
     private static DispatchProblem FromTable(CsvTable table)
     {
-        var columns = Figures.Keys.ToDictionary(key => key, table.IndexOf).Where(column => column.Value >= 0).ToDictionary();
+        var columns = table.Find(Figures.Keys);
         string[] known = ["name", .. Figures.Keys];
-        foreach (var other in table.Columns.Except(known).Where(column => column != ""))
+
+        // Columns of words are notes. One of numbers might be a cost or a limit, which must not be dropped unseen.
+        foreach (var (index, other) in table.Columns.Index().Where(each => each.Item is not ("" or "name")))
         {
+            var isNote =
+                !Spelling.IsSlipFor(other, "name") && table.Rows.All(row => row.Cells[index] is [] || char.IsLetter(row.Cells[index][0]));
             table.Refuse(
-                true,
+                !isNote && columns.Values.All(column => column.Index != index),
                 table.HeaderLine,
                 other,
                 other.Contains("ramp") || other.Contains("zone")
@@ -55,28 +59,30 @@ public static class DispatchCase
             .Keys.Take(3)
             .ToList()
             .ForEach(key => table.Refuse(!columns.ContainsKey(key), table.HeaderLine, key, "the column is missing"));
+        table.Refuse(
+            columns.Values.Any(column => column.Factor != 1),
+            table.HeaderLine,
+            null,
+            "its limits are in kW, so its costs may be per kW too. Give p_min_mw and p_max_mw, and costs per MW"
+        );
         table.Refuse(table.Rows.Count > MaxUnits, table.HeaderLine, null, Invariant($"it has more than {MaxUnits} units"));
         var (numbers, nameColumn, names) = (new CsvNumbers(table, columns.Values), table.IndexOf("name"), new HashSet<string>());
         var units = table
-            .Rows.Select(
+            .Rows.Take(MaxUnits)
+            .Select(
                 (row, index) =>
                 {
                     var name = nameColumn < 0 ? Invariant($"G{index + 1}") : row.Cells[nameColumn];
                     table.Refuse(name == "" || !names.Add(name), row.Line, "name", name == "" ? "is empty" : "another unit has this name");
-                    table.Refuse(
-                        name.ToUpperInvariant().TrimEnd(':') is "TOTAL" or "TOTALS" or "SUM" or "GRAND TOTAL",
-                        row.Line,
-                        "name",
-                        "this looks like a row of totals. Take it out"
-                    );
                     foreach (var key in Figures.Keys.Take(3).Where(columns.ContainsKey))
                     {
-                        table.Refuse(row.Cells[columns[key]] == "", row.Line, key, "is empty");
+                        table.Refuse(row.Cells[columns[key].Index] == "", row.Line, key, "is empty");
                     }
 
                     var figures = columns.ToDictionary(
                         column => column.Key,
-                        column => numbers.At(row, column.Value, Figures[column.Key]) ?? (row.Cells[column.Value] == "" ? 0 : double.NaN)
+                        column =>
+                            numbers.At(row, column.Value, Figures[column.Key]) ?? (row.Cells[column.Value.Index] == "" ? 0 : double.NaN)
                     );
                     var unit = UnitOf(
                         name,
@@ -119,8 +125,14 @@ public static class DispatchCase
 
         _ = root.OptionalText("name");
         var names = new HashSet<string>();
-        var units = root.List("units").Select(section => OfferOf(section, names)).ToList();
-        root.Refuse(units.Count is 0 or > MaxUnits, "units", Invariant($"must list 1 to {MaxUnits} units"));
+        var listed = root.List("units");
+        if (listed.Count > MaxUnits)
+        {
+            throw new BadInputException(path, null, Invariant($"it has more than {MaxUnits} units"));
+        }
+
+        var units = listed.Select(section => OfferOf(section, names)).ToList();
+        root.Refuse(units.Count == 0, "units", "must list at least one unit");
         var loss = root.Child("loss");
         if (!isOwn)
         {

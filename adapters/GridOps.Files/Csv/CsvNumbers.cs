@@ -9,20 +9,20 @@ internal sealed partial class CsvNumbers
     private readonly CsvTable _table;
     private readonly char? _mark;
 
-    public CsvNumbers(CsvTable table, IReadOnlyCollection<int> columns)
+    public CsvNumbers(CsvTable table, IReadOnlyCollection<CsvColumn> columns)
     {
         _table = table;
         var shown = table
-            .Rows.SelectMany(row => columns.Select(column => MarkShownBy(Tidy(row.Cells[column]))))
+            .Rows.SelectMany(row => columns.Select(column => MarkShownBy(Tidy(row.Cells[column.Index]))))
             .OfType<char>()
             .CountBy(mark => mark);
         _mark = shown.OrderByDescending(count => count.Value).Select(count => (char?)count.Key).FirstOrDefault();
     }
 
     /// <summary>Null for an empty cell, and for a faulty one, which is noted.</summary>
-    public double? At(CsvRow row, int column, Bounds bounds)
+    public double? At(CsvRow row, CsvColumn column, Bounds bounds)
     {
-        var (cell, name) = (Tidy(row.Cells[column]), _table.Columns[column]);
+        var (cell, name) = (Tidy(row.Cells[column.Index]), _table.Columns[column.Index]);
         if (cell == "")
         {
             return null;
@@ -30,18 +30,18 @@ internal sealed partial class CsvNumbers
 
         // With nothing else to go by, a point between commas or tabs is a decimal point. Any other 1,234 could be either.
         var mark = _mark ?? (cell.Contains(',') || (cell.Contains('.') && _table.Delimiter == ';') ? null : '.');
-        var number = mark is null ? null : Parse(cell, mark.Value);
+        var number = mark is null ? null : Parse(cell, mark.Value) * column.Factor;
         if (number is { } value && bounds.Holds(value))
         {
             return value;
         }
 
-        var quoted = Spelling.Quote(row.Cells[column]);
+        var quoted = Spelling.Quote(row.Cells[column.Index]);
         _table.Refuse(
             true,
             row.Line,
             name,
-            number is not null ? $"must be {bounds.Wording}, not {quoted}"
+            number is not null ? $"must be {bounds.Wording}, not {quoted}{Kilowatts.Hint(name, number.Value, bounds)}"
                 : mark is null && Grouped().IsMatch(cell)
                     ? $"{quoted} may have decimals or thousands. Write it with no separator, or a fourth decimal"
                 : $"{quoted} is not a number{(MarkShownBy(cell) is { } own && own != mark ? $" with the decimal mark '{mark}' of the other cells" : "")}"

@@ -9,15 +9,27 @@ internal static partial class CsvTimes
 {
     private const string Example = "2026-03-01T14:00:00+01:00";
 
-    /// <summary>One for each row; null where it is faulty, which is noted.</summary>
-    public static DateTimeOffset?[] Read(CsvTable table, int column, TimeZoneInfo zone)
+    /// <summary>One for each row; null where it is faulty, which is noted. A time of day alone takes its date from a column of dates, if not -1.</summary>
+    public static DateTimeOffset?[] Read(CsvTable table, int column, int dateColumn, TimeZoneInfo zone)
     {
-        var (dayFirst, monthFirst) = (Readings(table, column, dayFirst: true), Readings(table, column, dayFirst: false));
+        string[] cells =
+        [
+            .. table.Rows.Select(row =>
+                dateColumn >= 0 && TimeAlone().IsMatch(row.Cells[column])
+                    ? $"{row.Cells[dateColumn]} {row.Cells[column]}"
+                    : row.Cells[column]
+            ),
+        ];
+        var dayFirst = Array.ConvertAll(cells, cell => Parse(cell, dayFirst: true));
+        var monthFirst = cells.Any(YearLast().IsMatch) ? Array.ConvertAll(cells, cell => Parse(cell, dayFirst: false)) : dayFirst;
         var order = Oddness(dayFirst).CompareTo(Oddness(monthFirst));
-        if (order == 0 && table.Rows.Where((_, index) => dayFirst[index] != monthFirst[index]).FirstOrDefault() is { } unclear)
+        if (
+            order == 0
+            && Enumerable.Range(0, cells.Length).FirstOrDefault(index => dayFirst[index] != monthFirst[index], -1) is >= 0 and var unclear
+        )
         {
-            var cause = $"{Spelling.Quote(unclear.Cells[column])} may be day/month or month/day. Write dates as in {Example}";
-            table.Refuse(true, unclear.Line, table.Columns[column], cause);
+            var cause = $"{Spelling.Quote(cells[unclear])} may be day/month or month/day. Write dates as in {Example}";
+            table.Refuse(true, table.Rows[unclear].Line, table.Columns[column], cause);
             return new DateTimeOffset?[table.Rows.Count];
         }
 
@@ -32,13 +44,13 @@ internal static partial class CsvTimes
                 (var wallClock, { } offset) => [new DateTimeOffset(wallClock, offset).ToUniversalTime()],
                 var (wallClock, _) => zone.InstantsOf(wallClock),
             };
-            var quoted = Spelling.Quote(table.Rows[index].Cells[column]);
+            var quoted = Spelling.Quote(cells[index]);
             table.Refuse(
                 choices.Count == 0,
                 table.Rows[index].Line,
                 table.Columns[column],
                 readings[index] is null
-                    ? $"{quoted} is not a date and time, such as {Example}"
+                    ? $"{quoted} is not a date and time, such as {Example}{(Serial().IsMatch(cells[index]) ? ". Have the spreadsheet show it as a date" : "")}"
                     : $"{quoted} does not exist in {zone.Id}, where the clocks skip it. Give the times their offset, as in {Example}"
             );
 
@@ -49,14 +61,15 @@ internal static partial class CsvTimes
         return instants;
     }
 
-    private static Reading?[] Readings(CsvTable table, int column, bool dayFirst) =>
-        [.. table.Rows.Select(row => Parse(row.Cells[column], dayFirst))];
-
-    /// <summary>The wrong order of day and month fails on the 13th, or else leaps a month at each midnight.</summary>
+    /// <summary>
+    /// The wrong order of day and month fails on the 13th, or else leaps a month at each midnight. Rows of whole days tell nothing that
+    /// way: the first three days of January are also the firsts of three months.
+    /// </summary>
     private static (int Faults, TimeSpan LongestStep) Oddness(Reading?[] readings)
     {
         var times = readings.OfType<Reading>().Select(reading => reading.WallClock).ToList();
-        return (readings.Length - times.Count, times.Zip(times.Skip(1), (first, next) => (next - first).Duration()).DefaultIfEmpty().Max());
+        var steps = times.Zip(times.Skip(1), (first, next) => (next - first).Duration());
+        return (readings.Length - times.Count, times.DistinctBy(time => time.TimeOfDay).Count() > 1 ? steps.Max() : TimeSpan.Zero);
     }
 
     private static Reading? Parse(string cell, bool dayFirst)
@@ -98,6 +111,13 @@ internal static partial class CsvTimes
 
     [GeneratedRegex(@":[0-9]{2}([.,][0-9]+)? ?([AaPp][Mm] ?)?([Zz]|[+-][0-9]{1,2}(:?[0-9]{2})?)\z")]
     private static partial Regex Offset();
+
+    [GeneratedRegex(@"\A[0-9]{1,2}:[0-9]{2}")]
+    private static partial Regex TimeAlone();
+
+    /// <summary>A spreadsheet's count of days since 1900.</summary>
+    [GeneratedRegex(@"\A[3-7][0-9]{4}([.,][0-9]+)?\z")]
+    private static partial Regex Serial();
 
     private sealed record Reading(DateTime WallClock, TimeSpan? Offset);
 }

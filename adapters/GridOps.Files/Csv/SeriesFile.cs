@@ -19,21 +19,22 @@ internal static class SeriesFile
         params IReadOnlyList<string>[] needs
     )
     {
-        var table = CsvTable.Read(document, holdsNames: false, TimeColumns);
-        var timeColumn = TimeColumns.Select(table.IndexOf).Max();
+        var table = CsvTable.Read(document, holdsNames: false, [.. TimeColumns, "date"]);
+        var dateColumn = table.IndexOf("date");
+        var timeColumn = TimeColumns.Select(table.IndexOf).Max() is >= 0 and var index ? index : dateColumn;
         if (timeColumn < 0)
         {
             throw new BadInputException(document.Path, table.HeaderLine, "the header has no column named time");
         }
 
-        var columns = known.Keys.ToDictionary(name => name, table.IndexOf).Where(column => column.Value >= 0).ToDictionary();
-        foreach (var other in table.Columns.Where((_, index) => index != timeColumn && !columns.ContainsValue(index)))
+        var columns = table.Find(known.Keys);
+        foreach (var other in table.Columns.Where((_, at) => at != timeColumn && columns.Values.All(column => column.Index != at)))
         {
             var slip = known.Keys.Except(columns.Keys).FirstOrDefault(name => Spelling.IsSlipFor(other, CsvTable.KeyOf(name)));
             table.Refuse(slip is not null, table.HeaderLine, other, $"is not a known column. Did you mean {slip}?");
         }
 
-        var times = CsvTimes.Read(table, timeColumn, zone);
+        var times = CsvTimes.Read(table, timeColumn, dateColumn, zone);
         var rows = table
             .Rows.Zip(times)
             .Where(each => each.Second is not null)

@@ -7,7 +7,7 @@ public sealed class MatpowerFile
 {
     private readonly string _path;
     private readonly Dictionary<string, object> _fields;
-    private readonly List<InputError> _errors = [];
+    private readonly Faults _errors = [];
 
     private MatpowerFile(string path, Dictionary<string, object> fields) => (_path, _fields) = (path, fields);
 

@@ -24,6 +24,9 @@ internal sealed class ScriptException(int line, string cause) : Exception(cause)
 /// <summary>The words of a MATLAB script, without its comments and continuations.</summary>
 internal sealed partial class Tokens
 {
+    /// <summary>Enough for about 150,000 buses.</summary>
+    private const int MaxTokens = 8_000_000;
+
     private static readonly string[] Pairs = [".*", "./", ".^", "==", "~=", "<=", ">=", "&&", "||"];
 
     private readonly List<Token> _tokens = [];
@@ -94,6 +97,10 @@ internal sealed partial class Tokens
                 : LengthOf(Name(), rest) is var letters and > 0 ? (TokenKind.Name, letters)
                 : !isTranspose && LengthOf(Quoted(), rest) is var quoted and > 0 ? (TokenKind.Text, quoted)
                 : (TokenKind.Symbol, rest.Length > 1 && Pairs.Contains(rest[..2].ToString()) ? 2 : 1);
+            _ =
+                _tokens.Count < MaxTokens
+                    ? 0
+                    : throw new ScriptException(number, Invariant($"it has more than {MaxTokens} numbers and words"));
             _tokens.Add(
                 new Token(kind, (kind == TokenKind.Text ? rest[1..(length - 1)] : rest[..length]).ToString(), number, followsSpace)
             );

@@ -23,9 +23,14 @@ internal static class ServerSections
         var policy = section.Choice("security", ["strongest", "none", .. protocol.SecurityPolicies]);
         var mode = section.Choice("security_mode", ["sign_and_encrypt", "sign"]);
         section.Refuse(policy == "none" && mode is not null, "security_mode", "has no meaning with security: none");
-        var heartbeat = section.OptionalText("heartbeat");
-        var fault = heartbeat is null ? null : protocol.NodeFault(heartbeat);
-        section.Refuse(fault is not null, "heartbeat", fault ?? "");
+        var fence = section.Child("fence");
+        var (heartbeat, leadership, expiry) = (Node(section, "heartbeat"), Node(fence, "leadership"), Node(fence, "expiry"));
+        fence.Refuse(fence.IsPresent && (leadership ?? expiry) is null, null, "needs leadership, expiry or both");
+        fence.Refuse(
+            new[] { heartbeat, leadership, expiry }.OfType<string>().CountBy(node => node).Any(count => count.Value > 1),
+            null,
+            "its tags and the heartbeat each need a node of their own"
+        );
         var server = new FieldServer(name, endpoint ?? new FieldEndpoint(new Uri("opc.tcp://invalid")));
         return server with
         {
@@ -34,9 +39,19 @@ internal static class ServerSections
             SignOnly = mode == "sign",
             User = UserOf(section.Child("user")),
             HeartbeatNode = heartbeat,
+            LeadershipNode = leadership,
+            ExpiryNode = expiry,
             PublishInterval = section.Duration("publish_interval", "10ms", "1min") ?? server.PublishInterval,
             Timeout = section.Duration("timeout", "500ms", "2min") ?? server.Timeout,
         };
+
+        string? Node(Section owner, string key)
+        {
+            var node = owner.OptionalText(key);
+            var fault = node is null ? null : protocol.NodeFault(node);
+            owner.Refuse(fault is not null, key, fault ?? "");
+            return node;
+        }
     }
 
     private static FieldEndpoint? EndpointOf(Section section, string urlKey, string hostKey)

@@ -5,73 +5,113 @@ using GridOps.Operations.Scheduling;
 
 namespace GridOps.Files.Sites;
 
-/// <summary>What the field protocol allows, which this reader does not know by itself.</summary>
+/// <summary>What the field protocol and the journal allow, which this reader does not know by itself.</summary>
 /// <param name="NodeFault">Why a node id is not one; null where it is.</param>
 /// <param name="SecurityPolicies">The names of the secure policies.</param>
-public sealed record ProtocolRules(Func<string, string?> NodeFault, IReadOnlyList<string> SecurityPolicies);
+/// <param name="JournalUrlFault">Why a URL is not that of a journal; null where it is.</param>
+public sealed record ProtocolRules(
+    Func<string, string?> NodeFault,
+    IReadOnlyList<string> SecurityPolicies,
+    Func<string, string?> JournalUrlFault
+);
 
 /// <summary>Reads <c>site.yaml</c>. The keys and their defaults are listed in docs/site-file.md.</summary>
 public static class SiteFile
 {
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(new Document(path), root =>
+    public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(new Document(path), root => Read(root, path, protocol));
+
+    /// <summary>The key <c>journal</c> alone, so that tokens and backups can be had while the rest of the file is at fault.</summary>
+    /// <exception cref="BadInputException">With what is wrong.</exception>
+    public static string? ReadJournal(string path, ProtocolRules protocol) => YamlFile.Read(new Document(path), root =>
         {
             CommonSections.RequireVersion(root, path);
-            root.Require("time_zone");
-            var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
-            var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
-            var assets = new AssetSections(root, network);
-            var switchgear = new SwitchgearSections(assets, network, isStudy: false);
-            var site = new Site
-            {
-                Name = root.Text("name"),
-                TimeZone = zone,
-                Mode = Enum.Parse<ControlMode>(
-                    root.Choice("mode", ["advisory", "supervised", "automatic"]) ?? "advisory",
-                    ignoreCase: true
-                ),
-                Network = network,
-                Units = assets.Read("units", (name, section) => RippleKeys.AddTo(UnitSection.Read(name, section, zone), section)),
-                Renewables = assets.Renewables(),
-                Storage = assets.Storage(),
-                Loads = assets.Loads(),
-                FlexibleLoads = assets.FlexibleLoads(),
-                Grid = assets.Grid(zone),
-                TapChangers = switchgear.TapChangers(),
-                Capacitors = switchgear.Capacitors(),
-                Switches = switchgear.Switches(),
-                SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
-                VoltageMeters = assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
-                FrequencyMeters = assets.FrequencyMeters(),
-                ShortfallPrices = new ShortfallPrices(0, 0),
-                ForecastFile = root.FilePath("forecasts_file"),
-                PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
-            };
-            NetworkSection.RequireConnected(networkSection, network, site.Switches);
-            caseLoads.RemoveAll(load => site.Loads.Any(own => own.Bus == load.Bus));
-            foreach (var (asset, section) in assets.Sections.Where(each => caseLoads.Exists(load => load.Name == each.Asset.Name)))
-            {
-                section.Refuse(true, null, $"the network's file gives the name {asset.Name} to the load of another bus");
-            }
-
-            site = site with { Loads = [.. site.Loads, .. caseLoads] };
-            root.Refuse(site.PeakLoadMw <= 0 && network.Buses.Count > 0, "loads", "the site needs a load with a peak_mw above 0");
-            root.Refuse(
-                !site.LeadOrder.Any(),
-                null,
-                "an island needs a unit or a store with grid_forming: true. Or describe its grid connection"
-            );
-            site = site with
-            {
-                Reserve = ReserveOf(root.Child("reserve"), site),
-                ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Units, site.Storage, site.Grid),
-                Cadences = CadencesOf(root.Child("schedule"), site),
-                SolveLimits = LimitsOf(root.Child("solver")),
-                Servers = ServerSections.Read(root, protocol, out var patterns),
-            };
-            site = site with { Safeguards = SafeguardSections.Read(root.Child("safeguards"), site, assets.Sections) };
-            return new TagSections(site, patterns, protocol).Read(assets.Sections);
+            root.AllowOtherKeys(["journal"]);
+            return JournalOf(root, protocol);
         });
+
+    internal static Site Read(Section root, string path, ProtocolRules protocol)
+    {
+        CommonSections.RequireVersion(root, path);
+        root.Require("time_zone");
+        var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
+        var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
+        var assets = new AssetSections(root, network);
+        var switchgear = new SwitchgearSections(assets, network, isStudy: false);
+        var site = new Site
+        {
+            Name = root.Text("name"),
+            TimeZone = zone,
+            Mode = Enum.Parse<ControlMode>(root.Choice("mode", ["advisory", "supervised", "automatic"]) ?? "advisory", ignoreCase: true),
+            Network = network,
+            Units = assets.Read("units", (name, section) => RippleKeys.AddTo(UnitSection.Read(name, section, zone), section)),
+            Renewables = assets.Renewables(),
+            Storage = assets.Storage(),
+            Loads = assets.Loads(),
+            FlexibleLoads = assets.FlexibleLoads(),
+            Grid = assets.Grid(zone),
+            TapChangers = switchgear.TapChangers(),
+            Capacitors = switchgear.Capacitors(),
+            Switches = switchgear.Switches(),
+            SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
+            VoltageMeters = assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
+            FrequencyMeters = assets.FrequencyMeters(),
+            ShortfallPrices = new ShortfallPrices(0, 0),
+            ForecastFile = root.FilePath("forecasts_file"),
+            Journal = JournalOf(root, protocol),
+            Retention = RetentionOf(root.Child("retention")),
+            PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
+        };
+        NetworkSection.RequireConnected(networkSection, network, site.Switches);
+        caseLoads.RemoveAll(load => site.Loads.Any(own => own.Bus == load.Bus));
+        foreach (var (asset, section) in assets.Sections.Where(each => caseLoads.Exists(load => load.Name == each.Asset.Name)))
+        {
+            section.Refuse(true, null, $"the network's file gives the name {asset.Name} to the load of another bus");
+        }
+
+        site = site with { Loads = [.. site.Loads, .. caseLoads] };
+        Plausibility.Check(site, root.FileHasErrors ? [] : assets.Sections);
+        root.Refuse(site.PeakLoadMw <= 0 && network.Buses.Count > 0, "loads", "the site needs a load with a peak_mw above 0");
+        root.Refuse(
+            !site.LeadOrder.Any(),
+            null,
+            "an island needs a unit or a store with grid_forming: true. Or describe its grid connection"
+        );
+        site = site with
+        {
+            Reserve = ReserveOf(root.Child("reserve"), site),
+            ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Units, site.Storage, site.Grid),
+            Cadences = CadencesOf(root.Child("schedule"), site),
+            SolveLimits = LimitsOf(root.Child("solver")),
+            Servers = ServerSections.Read(root, protocol, out var patterns),
+        };
+        site = site with { Safeguards = SafeguardSections.Read(root.Child("safeguards"), site, assets.Sections) };
+        return new TagSections(site, patterns, protocol).Read(assets.Sections);
+    }
+
+    private static string? JournalOf(Section root, ProtocolRules protocol)
+    {
+        if (root.OptionalText("journal") is not { } url || !url.Contains("://", StringComparison.Ordinal))
+        {
+            return root.FilePath("journal");
+        }
+
+        var fault = protocol.JournalUrlFault(url);
+        root.Refuse(fault is not null, "journal", fault ?? "");
+        return url;
+    }
+
+    /// <summary>The least of each is what the loop itself reads back: plans in force, and the weeks that forecasts learn from.</summary>
+    private static Retention RetentionOf(Section section)
+    {
+        var retention = new Retention
+        {
+            Detail = section.Duration("detail", "2d", "3660d") ?? new Retention().Detail,
+            History = section.Duration("history", "60d", "3660d") ?? new Retention().History,
+        };
+        section.Refuse(retention.Detail > retention.History, "detail", "must not be longer than retention.history");
+        return retention;
+    }
 
     private static ReserveRule ReserveOf(Section section, Site site) =>
         CommonSections.ReserveOf(section, UsualReserve(site)) with

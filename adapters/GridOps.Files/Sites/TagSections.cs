@@ -73,11 +73,11 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
         var isShared =
             !_taken.TryAdd((server, node), signal) && (signal.Quantity.IsSetpoint() || _taken[(server, node)].Quantity.IsSetpoint());
         tags.Refuse(isShared, key, $"{_taken[(server, node)]} has this node too, and a setpoint needs one of its own");
-        tags.Refuse(
-            site.Servers.Any(each => each.Name == server && each.HeartbeatNode == node),
-            key,
-            "the server's heartbeat has this node too"
-        );
+        var own = site
+            .Servers.Where(each => each.Name == server)
+            .SelectMany(each => each.OwnNodes)
+            .FirstOrDefault(each => each.Node == node);
+        tags.Refuse(own.Key is not null, key, $"the server's {own.Key} has this node too");
         return new Tag(signal, server, node, scale, offset, sign < 0 ? -1 : 1);
     }
 

@@ -8,6 +8,7 @@ internal sealed class JsonTree(string path, byte[] bytes)
 {
     private int _line = 1;
     private int _counted;
+    private int _nodes;
 
     public static YamlValue Parse(string path, string text)
     {
@@ -40,7 +41,10 @@ internal sealed class JsonTree(string path, byte[] bytes)
     {
         _line += bytes.AsSpan(_counted..(int)reader.TokenStartIndex).Count((byte)'\n');
         _counted = (int)reader.TokenStartIndex;
-        var line = _line;
+        var line =
+            ++_nodes <= YamlTree.MaxNodes
+                ? _line
+                : throw new BadInputException(path, _line, Invariant($"it has more than {YamlTree.MaxNodes} values"));
         switch (reader.TokenType)
         {
             case JsonTokenType.StartArray:

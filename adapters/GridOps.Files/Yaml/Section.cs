@@ -9,6 +9,8 @@ namespace GridOps.Files.Yaml;
 /// </summary>
 internal sealed class Section
 {
+    private const int MaxNamed = 20_000;
+
     private readonly YamlFile _file;
     private readonly string _path;
     private readonly int _line;
@@ -28,6 +30,10 @@ internal sealed class Section
     public bool FileHasErrors => _file.Errors.Count > 0;
 
     public IEnumerable<string> Keys => _entries.Keys;
+
+    /// <summary>Each section of the file by its path, with the keys that its reader has asked for.</summary>
+    public ILookup<string, string> AskedInFile =>
+        _file.Sections.SelectMany(each => each._asked, (each, key) => (each._path, key)).ToLookup(each => each._path, each => each.key);
 
     public bool Has(string key) => Find(key) is not null;
 
@@ -51,7 +57,7 @@ internal sealed class Section
         var number = Parsed(key, ParseNumber, "a number, with a point for decimals and no unit");
         if (number is { } value && !bounds.Holds(value))
         {
-            Refuse(true, key, Invariant($"must be {bounds.Wording}, not {value}"));
+            Refuse(true, key, Invariant($"must be {bounds.Wording}, not {value}{Kilowatts.Hint(key, value, bounds)}"));
             return double.NaN;
         }
 
@@ -97,19 +103,21 @@ internal sealed class Section
     public double[] RequiredNumbers(string key, Bounds bounds, int? count) =>
         Numbers(key, bounds, count) ?? Missing<double[]>(key, [.. Enumerable.Repeat(double.NaN, count ?? 0)]);
 
-    /// <summary>In ISO 8601. Without an offset it is local time.</summary>
-    public DateTimeOffset? Instant(string key, TimeZoneInfo zone) =>
-        Parsed<DateTimeOffset?>(
+    /// <summary>In ISO 8601. Without an offset it is local time, which must come exactly once.</summary>
+    public DateTimeOffset? Instant(string key, TimeZoneInfo zone)
+    {
+        var time = Parsed(key, ParseTime, "a date and time, such as 2026-03-01 14:00");
+        var instants =
+            time is not { } known ? []
+            : known.Kind == DateTimeKind.Utc ? [known]
+            : zone.InstantsOf(known);
+        Refuse(
+            time is not null && instants.Count != 1,
             key,
-            text =>
-                text is not [_, _, _, _, '-', ..]
-                || !DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
-                || time.Year is < 1900 or > 2200
-                    ? null
-                : time.Kind == DateTimeKind.Utc ? time
-                : zone.FirstInstantOf(time),
-            "a date and time, such as 2026-03-01 14:00"
+            $"{(instants.Count == 0 ? "does not exist" : "comes twice")} in {zone.Id}, where the clocks change. Give its offset, as in 2026-03-01T14:00+01:00"
         );
+        return instants is [var only] ? only : null;
+    }
 
     public TimeOnly? TimeOfDay(string key) =>
         Parsed<TimeOnly?>(
@@ -138,8 +146,8 @@ internal sealed class Section
             text =>
                 text.ToUpperInvariant() switch
                 {
-                    "TRUE" or "YES" or "ON" or "1" => true,
-                    "FALSE" or "NO" or "OFF" or "0" => false,
+                    "TRUE" or "YES" or "ON" or "1" or "1.0" => true,
+                    "FALSE" or "NO" or "OFF" or "0" or "0.0" => false,
                     _ => null,
                 },
             "true or false"
@@ -199,11 +207,12 @@ internal sealed class Section
     public IReadOnlyList<(string Name, Section Section)> Named(string key)
     {
         var names = Child(key);
+        Refuse(names._entries.Count > MaxNamed, key, Invariant($"may have at most {MaxNamed} entries"));
         return
         [
-            .. names.Keys.Select(name =>
-                (name, names.Open(names.PathOf(name), names.LineOf(name), names.Find(name) ?? new YamlMap(0, [])))
-            ),
+            .. names
+                .Keys.Take(MaxNamed)
+                .Select(name => (name, names.Open(names.PathOf(name), names.LineOf(name), names.Find(name) ?? new YamlMap(0, [])))),
         ];
     }
 
@@ -224,13 +233,20 @@ internal sealed class Section
             // Inside braces, YAML reads 0,5 as the value 0 and a key named 5.
             var advice = key.All(char.IsAsciiDigit)
                 ? "Write decimals with a point, and no thousands separator"
-                : Spelling.Advice(key, _asked);
+                : Kilowatts.Advice(key, _asked) ?? Spelling.Advice(key, _asked);
             Refuse(true, key, $"is not a known key. {advice}");
         }
     }
 
     private static double? ParseNumber(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+
+    private static DateTime? ParseTime(string text) =>
+        text is [_, _, _, _, '-', ..]
+        && DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
+        && time.Year is >= 1900 and <= 2200
+            ? time
+            : null;
 
     private double[] NumbersIn(YamlList list, string path, Bounds bounds, int? count)
     {

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace GridOps.Files.Yaml;
 
 /// <summary>One YAML file being read. It gathers every fault, and knows which keys nobody asked for.</summary>
-internal sealed class YamlFile(Document document)
+internal sealed partial class YamlFile(Document document)
 {
     private const int MaxBytes = 16 << 20;
 
@@ -9,7 +11,7 @@ internal sealed class YamlFile(Document document)
 
     public string Path => document.Path;
 
-    public List<InputError> Errors { get; } = [];
+    public Faults Errors { get; } = [];
 
     public List<Section> Sections { get; } = [];
 
@@ -17,7 +19,9 @@ internal sealed class YamlFile(Document document)
     public static T Read<T>(Document document, Func<Section, T> read) =>
         Read(document, YamlTree.Parse(document.Path, TextOf(document)), read);
 
-    public static string TextOf(Document document) => document.Text(MaxBytes, holdsNames: true);
+    /// <summary>A no-break space from a web page, as an indent or after a colon, stands for a plain one.</summary>
+    public static string TextOf(Document document) =>
+        Spacing().Replace(document.Text(MaxBytes, holdsNames: true), spaces => spaces.Value.Replace('\u00A0', ' '));
 
     public static T Read<T>(Document document, YamlValue root, Func<Section, T> read)
     {
@@ -33,4 +37,7 @@ internal sealed class YamlFile(Document document)
         BadInputException.ThrowIfAny(file.Errors);
         return result;
     }
+
+    [GeneratedRegex(@"(^|[:,])[- \u00A0]+", RegexOptions.Multiline)]
+    private static partial Regex Spacing();
 }

@@ -6,14 +6,15 @@ namespace GridOps.Files.Yaml;
 /// <summary>A node with its line, and with the number of nodes that it stands for once aliases are followed.</summary>
 internal abstract record YamlValue(int Line, long Size);
 
-internal sealed record YamlText(int Line, string Text) : YamlValue(Line, 1);
+/// <summary>A long text counts as many nodes, so that aliases of it are bounded too.</summary>
+internal sealed record YamlText(int Line, string Text) : YamlValue(Line, 1 + (Text.Length / 64));
 
 internal sealed record YamlNothing(int Line) : YamlValue(Line, 1);
 
 internal sealed record YamlList(int Line, IReadOnlyList<YamlValue> Items) : YamlValue(Line, 1 + Items.Sum(item => item.Size));
 
 internal sealed record YamlMap(int Line, IReadOnlyList<(YamlText Key, YamlValue Value)> Entries)
-    : YamlValue(Line, 1 + Entries.Sum(entry => entry.Value.Size));
+    : YamlValue(Line, 1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size));
 
 /// <summary>Parses one document, with anchors and merge keys. Size and depth are bounded, so an alias bomb is refused at once.</summary>
 internal sealed class YamlTree
@@ -23,6 +24,7 @@ internal sealed class YamlTree
 
     private readonly Dictionary<AnchorName, YamlValue> _anchors = [];
     private readonly Parser _parser;
+    private long _size;
 
     private YamlTree(string text) => _parser = new Parser(new StringReader(text));
 
@@ -70,7 +72,8 @@ internal sealed class YamlTree
     {
         if (_parser.TryConsume<AnchorAlias>(out var alias))
         {
-            return _anchors.GetValueOrDefault(alias.Value) ?? throw Fault(alias, $"there is no anchor &{alias.Value} before this.");
+            var anchored = _anchors.GetValueOrDefault(alias.Value) ?? throw Fault(alias, $"there is no anchor &{alias.Value} before this.");
+            return Counted(anchored, anchored.Size, alias);
         }
 
         var node = _parser.Consume<NodeEvent>();
@@ -88,8 +91,11 @@ internal sealed class YamlTree
             _anchors[node.Anchor] = value;
         }
 
-        return value.Size <= MaxNodes ? value : throw Fault(node, Invariant($"it has more than {MaxNodes} values, aliases included."));
+        return Counted(value, value is YamlText ? value.Size : 1, node);
     }
+
+    private YamlValue Counted(YamlValue value, long size, ParsingEvent at) =>
+        (_size += size) <= MaxNodes ? value : throw Fault(at, Invariant($"it has more than {MaxNodes} values, aliases included."));
 
     private List<YamlValue> Items(int depth)
     {

@@ -12,17 +12,19 @@ internal sealed class BatchSize
     public void Limit(double? stated) => _size = stated >= 1 ? (int)Math.Min(_size, stated.Value) : _size;
 
     /// <summary>One result for each item, in order. An item that is too much even alone gets the result of <paramref name="refused"/>.</summary>
+    /// <remarks>The call adds <paramref name="reserved"/> operations of its own to each request.</remarks>
     public async Task<List<TResult>> RunAsync<TItem, TResult>(
         IReadOnlyList<TItem> items,
         ClientChannel channel,
         Func<TItem[], Task<TResult[]>> call,
-        Func<StatusCode, TResult> refused
+        Func<StatusCode, TResult> refused,
+        int reserved = 0
     )
     {
         var results = new List<TResult>(items.Count);
         while (results.Count < items.Count)
         {
-            TItem[] batch = [.. items.Skip(results.Count).Take(_size)];
+            TItem[] batch = [.. items.Skip(results.Count).Take(Math.Max(1, _size - reserved))];
             try
             {
                 var answers = await call(batch);
@@ -39,7 +41,7 @@ internal sealed class BatchSize
             }
             catch (UaException error) when (IsTooMuch(error.Status))
             {
-                Limit(batch.Length / 2);
+                Limit((batch.Length + reserved) / 2);
                 if (!channel.IsOpen)
                 {
                     throw;

@@ -41,6 +41,8 @@ internal sealed class AddressSpace
         Place(new ExpandedNodeId(new NodeId(1, 0u)));
     }
 
+    public Func<IReadOnlyList<(NodeId Node, Variant Value)>, bool>? Admits { get; set; }
+
     public Node? Find(NodeId id) => _nodes.GetValueOrDefault(id);
 
     /// <summary>Makes room in the namespace table for a node.</summary>
@@ -93,23 +95,10 @@ internal sealed class AddressSpace
         static DataValue Of(BuiltInType type, object value) => new(new Variant(type, value));
     }
 
-    public StatusCode Write(WriteValue write)
-    {
-        var (node, value) = (Find(write.NodeId), write.Value.Value);
-        var status =
-            node is null ? StatusCode.BadNodeIdUnknown
-            : node.OnWrite is null || write.AttributeId != AttributeId.Value ? StatusCode.BadNotWritable
-            : value.Type != node.Value?.Value.Type || value.AsNumber() is null ? StatusCode.BadTypeMismatch
-            : !double.IsFinite(value.AsNumber().GetValueOrDefault()) ? StatusCode.BadOutOfRange
-            : StatusCode.Good;
-        if (status == StatusCode.Good)
-        {
-            Set(write.NodeId, value);
-            node?.OnWrite?.Invoke(value);
-        }
-
-        return status;
-    }
+    public StatusCode[] Write(WriteValue[] request) =>
+        Admits?.Invoke([.. request.Select(write => (write.NodeId, write.Value.Value))]) == false
+            ? [.. request.Select(_ => StatusCode.BadUserAccessDenied)]
+            : Array.ConvertAll(request, Write);
 
     /// <summary>Every reference is an Organizes, and all of a node's go in one answer.</summary>
     public BrowseResult Browse(BrowseDescription browse)
@@ -139,6 +128,24 @@ internal sealed class AddressSpace
                 new ExpandedNodeId(target.Value is null ? StandardNodes.FolderType : StandardNodes.BaseDataVariableType)
             ));
         return new BrowseResult(StatusCode.Good, null, [.. references]);
+    }
+
+    private StatusCode Write(WriteValue write)
+    {
+        var (node, value) = (Find(write.NodeId), write.Value.Value);
+        var status =
+            node is null ? StatusCode.BadNodeIdUnknown
+            : node.OnWrite is null || write.AttributeId != AttributeId.Value ? StatusCode.BadNotWritable
+            : value.Type != node.Value?.Value.Type || value.AsNumber() is null ? StatusCode.BadTypeMismatch
+            : !double.IsFinite(value.AsNumber().GetValueOrDefault()) ? StatusCode.BadOutOfRange
+            : StatusCode.Good;
+        if (status == StatusCode.Good)
+        {
+            Set(write.NodeId, value);
+            node?.OnWrite?.Invoke(value);
+        }
+
+        return status;
     }
 
     private DataValue Stamped(Variant value) => new(value, StatusCode.Good, _clock.GetUtcNow());

@@ -81,7 +81,7 @@ internal sealed class Services(AddressSpace nodes, Func<Uri> url, TimeProvider t
         request switch
         {
             ReadRequest read => new ReadResponse(Array.ConvertAll(read.NodesToRead, nodes.Read), []),
-            WriteRequest write => new WriteResponse(Array.ConvertAll(write.NodesToWrite, nodes.Write), []),
+            WriteRequest write => new WriteResponse(nodes.Write(write.NodesToWrite), []),
             BrowseRequest browse => new BrowseResponse(Array.ConvertAll(browse.NodesToBrowse, nodes.Browse), []),
             CreateSubscriptionRequest create => CreateSubscription(session, create),
             DeleteSubscriptionsRequest delete => new DeleteSubscriptionsResponse(

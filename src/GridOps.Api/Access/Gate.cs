@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
+using GridOps.Api.Cluster;
 using GridOps.Operations.Access;
+using GridOps.Operations.Cluster;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -12,6 +14,7 @@ internal sealed class Gate : IAsyncDisposable
     private static readonly TimeSpan RefreshInterval = TimeSpan.FromSeconds(1);
 
     private readonly KeyRing _keys;
+    private readonly Roster _nodes;
     private readonly RequestDelegate? _signIn;
     private readonly Quotas _quotas = new();
     private readonly ConcurrentDictionary<Call, bool> _open = new();
@@ -19,10 +22,11 @@ internal sealed class Gate : IAsyncDisposable
     private readonly Task _watching;
 
     /// <param name="keys">Refreshed from here on, since the command line may change them too.</param>
+    /// <param name="nodes">Those that may vouch for a caller.</param>
     /// <param name="signIn">Writes the page that goes with a browser's 401.</param>
-    public Gate(KeyRing keys, RequestDelegate? signIn)
+    public Gate(KeyRing keys, Roster nodes, RequestDelegate? signIn)
     {
-        (_keys, _signIn) = (keys, signIn);
+        (_keys, _nodes, _signIn) = (keys, nodes, signIn);
         _watching = WatchAsync();
     }
 
@@ -36,16 +40,27 @@ internal sealed class Gate : IAsyncDisposable
             return;
         }
 
-        if (_keys.Identify(context) is not { } caller)
+        // A node that has only just joined is not known here yet, and its caller should try again.
+        var node = request.Headers[LeaderRoute.NodeHeader] is [{ } secret, ..] ? secret : null;
+        if (node is not null && !_nodes.Knows(node))
+        {
+            await context.RefuseAsync(StatusCode.Unavailable, "The node that passed this call on is not known to the leader.");
+            return;
+        }
+
+        if (
+            (node is null ? _keys.Identify(context) : await _keys.FindVouchedAsync($"{request.Headers[LeaderRoute.CallerHeader]}"))
+            is not { } caller
+        )
         {
             await (
                 _quotas.AdmitsStranger(context.Connection.RemoteIpAddress)
-                    ? RefuseAsync(
-                        context,
+                    ? context.RefuseAsync(
                         StatusCode.Unauthenticated,
-                        "This needs a valid token, as 'authorization: Bearer TOKEN', or a client certificate."
+                        "This needs a valid token, as 'authorization: Bearer TOKEN', or a client certificate.",
+                        _signIn
                     )
-                    : RefuseAsync(context, StatusCode.ResourceExhausted, "Too many calls without a valid credential.")
+                    : context.RefuseAsync(StatusCode.ResourceExhausted, "Too many calls without a valid credential.")
             );
             return;
         }
@@ -56,16 +71,15 @@ internal sealed class Gate : IAsyncDisposable
         using var place = _quotas.Admit(caller.Name, isCommand: needs is { Role: > Role.Viewer, IsData: false });
         await (
             caller.Role < needs.Role
-                ? RefuseAsync(context, StatusCode.PermissionDenied, $"This needs the role {needs.Role.ToString().ToLowerInvariant()}.")
-            : IsCrossSite(request) ? RefuseAsync(context, StatusCode.PermissionDenied, "Requests from other sites are refused.")
+                ? context.RefuseAsync(StatusCode.PermissionDenied, $"This needs the role {needs.Role.ToString().ToLowerInvariant()}.")
+            : IsCrossSite(request) ? context.RefuseAsync(StatusCode.PermissionDenied, "Requests from other sites are refused.")
             : place is null
-                ? RefuseAsync(
-                    context,
+                ? context.RefuseAsync(
                     StatusCode.ResourceExhausted,
                     "This credential has too many calls open, or made too many in the last second."
                 )
             : request.ContentLength > Quotas.MaxMessageBytes
-                ? RefuseAsync(context, StatusCode.ResourceExhausted, "The request is over 4 MiB.")
+                ? context.RefuseAsync(StatusCode.ResourceExhausted, "The request is over 4 MiB.")
             : ServeAsync(new Call(context, caller), next)
         );
     }
@@ -101,31 +115,6 @@ internal sealed class Gate : IAsyncDisposable
                 _open.TryRemove(call, out _);
             }
         }
-    }
-
-    /// <summary>In the form that the caller speaks.</summary>
-    private Task RefuseAsync(HttpContext context, StatusCode code, string message)
-    {
-        var (request, response) = (context.Request, context.Response);
-        if (request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true)
-        {
-            (response.ContentType, response.Headers.GrpcStatus, response.Headers.GrpcMessage) = (
-                "application/grpc",
-                Invariant($"{(int)code}"),
-                message
-            );
-            return Task.CompletedTask;
-        }
-
-        (response.StatusCode, response.Headers.WWWAuthenticate) = code switch
-        {
-            StatusCode.Unauthenticated => (StatusCodes.Status401Unauthorized, "Bearer"),
-            StatusCode.PermissionDenied => (StatusCodes.Status403Forbidden, null),
-            _ => (StatusCodes.Status429TooManyRequests, null),
-        };
-        return code == StatusCode.Unauthenticated && _signIn is not null && $"{request.Headers.Accept}".Contains("text/html")
-            ? _signIn(context)
-            : response.WriteAsJsonAsync(new { code = (int)code, message });
     }
 
     /// <summary>A journal that cannot be read leaves the credentials as they were.</summary>

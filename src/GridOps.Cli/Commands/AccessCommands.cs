@@ -18,9 +18,9 @@ internal static class AccessCommands
             Revoke(),
         };
 
-    public static async Task<T> WithKeysAsync<T>(string journalPath, Func<KeyRing, Task<T>> work)
+    public static async Task<T> WithKeysAsync<T>(string location, Func<KeyRing, Task<T>> work)
     {
-        using var journal = SqliteJournal.Visit(journalPath);
+        using var journal = SqlJournal.Visit(location);
         var keys = new KeyRing(journal.Control, new AuditTrail(journal.Control, TimeProvider.System), TimeProvider.System);
         await keys.RefreshAsync();
         try
@@ -104,17 +104,12 @@ internal static class AccessCommands
         Func<ParseResult, Terminal, KeyRing, Task<ExitCode>> work
     )
     {
-        var (site, journal) = (Sites.Argument(), Sites.JournalOption());
-        Array.ForEach<Argument>([site, .. arguments], command.Add);
-        Array.ForEach<Option>(option is null ? [journal] : [option, journal], command.Add);
-        return command.Doing(
-            (args, terminal, _) =>
-                File.Exists(Sites.PathOf(args.GetRequiredValue(site)))
-                    ? WithKeysAsync(args.GetValue(journal) ?? Sites.JournalOf(args.GetRequiredValue(site)), keys =>
-                        work(args, terminal, keys)
-                    )
-                    : throw new UsageException($"SITE: there is no file {Sites.PathOf(args.GetRequiredValue(site))}.")
-        );
+        var journal = new JournalOptions();
+        Array.ForEach(arguments, command.Add);
+        Array.ForEach<Option>(option is null ? [] : [option], command.Add);
+        return journal
+            .AddTo(command)
+            .Doing((args, terminal, _) => WithKeysAsync(journal.Location(args), keys => work(args, terminal, keys)));
     }
 
     private static ExitCode Show(Terminal terminal, KeyRing keys)

@@ -61,8 +61,8 @@ internal static class BacktestCommand
     {
         var (span, quarters) = (new Period(scenario.Start, scenario.End - scenario.Start), 0);
         using var progress = new ProgressLine(terminal);
-        using var journal = SqliteJournal.Scratch();
-        using var foresight = SqliteJournal.Scratch();
+        using var journal = SqlJournal.Scratch();
+        using var foresight = SqlJournal.Scratch();
         var backtest = new Backtest(site, scenario.Profiles, span, NullLogger.Instance)
         {
             Progress = () => progress.Show(Interlocked.Increment(ref quarters) / (8 * span.Hours)),

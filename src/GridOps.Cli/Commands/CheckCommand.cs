@@ -73,7 +73,11 @@ internal static class CheckCommand
     private static void Print(IAnsiConsole console, Site site, IReadOnlyList<EndpointReport> endpoints)
     {
         var mode = site.Mode.ToString().ToLowerInvariant();
-        console.Say(Invariant($"{site.Name}: the site file is valid. {site.Assets.Count()} assets, {site.Tags.Count} tags, {mode} mode."));
+        console.Say(
+            Invariant(
+                $"{site.Name}: the site file is valid. {site.Assets.Count()} assets, {site.Tags.Count} tags, a peak load of {site.PeakLoadMw:0.###} MW, {mode} mode."
+            )
+        );
         foreach (var endpoint in endpoints.Where(each => each.Fault is null))
         {
             console.Say($"\n{endpoint.Server} at {endpoint.Url.OriginalString}, security {endpoint.Security}");

@@ -18,18 +18,18 @@ internal static class InitCommand
                 var path = Path.Combine(args.GetRequiredValue(folder), Sites.FileName);
                 if (
                     File.Exists(path)
-                    || File.Exists(Path.Combine(args.GetRequiredValue(folder), Sites.JournalName))
+                    || File.Exists(Path.Combine(args.GetRequiredValue(folder), JournalOptions.FileName))
                     || File.Exists(args.GetRequiredValue(folder))
                     || args.GetRequiredValue(folder) == ""
                 )
                 {
                     throw new UsageException(
-                        $"DIR must name a folder with no {Sites.FileName} or {Sites.JournalName} in it. Nothing was changed."
+                        $"DIR must name a folder with no {Sites.FileName} or {JournalOptions.FileName} in it. Nothing was changed."
                     );
                 }
 
                 var written = Sites.WriteSample(args.GetRequiredValue(sample), args.GetRequiredValue(folder));
-                var token = await AccessCommands.WithKeysAsync(Sites.JournalOf(written), keys =>
+                var token = await AccessCommands.WithKeysAsync(JournalOptions.Beside(written), keys =>
                     keys.CreateTokenAsync(Order.CommandLine, "admin", Role.Admin)
                 );
                 return terminal.Show(new { site = written, token }, console => console.Say(

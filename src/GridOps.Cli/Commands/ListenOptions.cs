@@ -41,7 +41,7 @@ internal sealed class ListenOptions(string usual)
             Web = web,
             Cases = new CaseReader(),
             Reports = new ReportWriter(),
-            NewScratchJournal = SqliteJournal.Scratch,
+            NewScratchJournal = SqlJournal.Scratch,
             MapPages = Pages.Map,
             SignInPage = Pages.SignInAsync,
         };

@@ -6,6 +6,8 @@ using GridOps.Files;
 using GridOps.OpcUa;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Cluster;
+using GridOps.Operations.Observability;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
 using GridOps.Scada;
@@ -13,43 +15,30 @@ using Microsoft.Extensions.Logging;
 
 namespace GridOps.Cli.Commands;
 
-internal static class ServeCommand
+internal sealed partial class ServeCommand
 {
+    private readonly JournalOptions _journal = new();
+    private readonly ListenOptions _listen = new("127.0.0.1:50051");
+    private readonly MonitoringOptions _monitoring = new();
+    private readonly Option<string> _advertise = new("--advertise")
+    {
+        Description =
+            "The name or address at which other nodes reach this one. Default: that of --listen or, for 0.0.0.0, the machine's name.",
+        HelpName = "HOST",
+    };
+
     public static Command Create()
     {
-        var (path, journalPath, listen) = (Sites.Argument(), Sites.JournalOption(), new ListenOptions("127.0.0.1:50051"));
-        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { path, journalPath };
-        return listen
-            .AddTo(command)
-            .Doing(
-                async (args, terminal, cancellation) =>
-                {
-                    var (clock, given) = (TimeProvider.System, args.GetRequiredValue(path));
-                    var watch = new SiteWatch(Sites.PathOf(given));
-                    var (site, settings) = (Sites.Read(given), listen.Read(args));
-                    using var logs = new LineLog(terminal, clock, LogLevel.Information);
-                    using var journal = new SqliteJournal(args.GetValue(journalPath) ?? Sites.JournalOf(given));
-                    var ports = new LoopPorts(
-                        each => new OpcUaFieldLink(each, clock),
-                        journal,
-                        ForecastsOf,
-                        clock,
-                        logs.CreateLogger(LineLog.Category)
-                    );
-                    await using var loop = new ControlLoop(site, ports with { ReadSite = () => ReadUsable(given) });
-
-                    // The ports are taken before the link opens, so that a service that cannot start has written nothing.
-                    await loop.RestoreAsync();
-                    var keys = new KeyRing(journal.Control, loop.Audit, clock);
-                    await using var api = await ApiHost.StartAsync(loop, keys, settings, logs);
-                    loop.Start();
-                    await using var scheduler = await Scheduler.StartAsync(loop);
-                    Announce(terminal, loop, api, keys);
-                    await watch.RunAsync(loop, cancellation);
-                    return ExitCode.Result;
-                }
-            );
+        var serve = new ServeCommand();
+        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { serve._advertise };
+        return serve._monitoring.AddTo(serve._listen.AddTo(serve._journal.AddTo(command))).Doing(serve.RunAsync);
     }
+
+    [LoggerMessage(
+        Level = LogLevel.Warning,
+        Message = "No one can sign in yet. Make a token with: gridops access create-token SITE NAME --role admin"
+    )]
+    private static partial void LogNoCredentials(ILogger logger);
 
     private static ForecastFile? ForecastsOf(Site site) => site.ForecastFile is { } file ? new ForecastFile(site, file) : null;
 
@@ -68,20 +57,22 @@ internal static class ServeCommand
         }
     }
 
-    private static void Announce(Terminal terminal, ControlLoop loop, ApiHost api, KeyRing keys)
+    private static void Announce(Terminal terminal, ILogger logger, ControlLoop loop, ApiHost api, KeyRing keys)
     {
-        var (mode, grpcUrl, webUrl) = (
+        var (mode, role, grpcUrl, webUrl) = (
             loop.Directives.Mode.ToString().ToLowerInvariant(),
+            loop.Lease is null ? "standby" : "leader",
             api.GrpcUrl.GetLeftPart(UriPartial.Authority),
             api.WebUrl.GetLeftPart(UriPartial.Authority)
         );
         var effect =
-            loop.Directives.Writes ? "setpoints are written to the plant"
+            loop.Lease is null ? "this node stands by"
+            : loop.Directives.Writes ? "setpoints are written to the plant"
             : loop.Directives.Hold is null ? "nothing is written to the plant"
             : "the setpoints are on hold";
         if (keys.Credentials.All(each => each.RevokedAt is not null))
         {
-            terminal.Note("No one can sign in yet. Make a token with: gridops access create-token SITE NAME --role admin");
+            LogNoCredentials(logger);
         }
 
         terminal.Show(
@@ -89,10 +80,51 @@ internal static class ServeCommand
             {
                 site = loop.Site.Name,
                 mode,
+                role,
                 grpcUrl,
                 webUrl,
             },
             console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}")
         );
+    }
+
+    private async Task<ExitCode> RunAsync(ParseResult args, Terminal terminal, CancellationToken cancellation)
+    {
+        var (clock, path) = (TimeProvider.System, _journal.SitePath(args));
+        var watch = new SiteWatch(path);
+        var (site, settings, collector) = (Sites.Read(path), _listen.Read(args), _monitoring.Collector(args));
+        var host =
+            args.GetValue(_advertise) is var given && (given is null || Uri.CheckHostName(given) != UriHostNameType.Unknown)
+                ? given
+                : throw new UsageException("--advertise: must be a host's name or address, with no port.");
+        using var logs = new LineLog(terminal, clock, LogLevel.Information) { IsJson = _monitoring.LogsJson(args) };
+        using var instruments = new Instruments();
+        using var metrics = MonitoringOptions.Metrics(site.Name, collector);
+        using var traces = MonitoringOptions.Traces(site.Name, collector);
+        using var journal = SqlJournal.Open(_journal.Location(args));
+        var logger = logs.CreateLogger(LineLog.Category);
+        var ports = new LoopPorts(each => new OpcUaFieldLink(each, clock), journal, ForecastsOf, clock, logger)
+        {
+            ReadSite = () => ReadUsable(path),
+            Jobs = journal.CreateJobs(logger),
+            Instruments = instruments,
+        };
+        await using var loop = new ControlLoop(site, ports);
+
+        // The ports are taken before the lease and the link, so that a service that cannot start has written nothing.
+        var keys = new KeyRing(journal.Control, loop.Audit, clock);
+        await using var api = await ApiHost.StartAsync(
+            loop,
+            keys,
+            MonitoringOptions.Serving(settings with { Jobs = ports.Jobs }, metrics),
+            logs
+        );
+        await using var working = ports.Jobs is { } jobs ? await jobs.StartAsync() : null;
+        await using var scheduler = await Scheduler.StartAsync(loop);
+        await using var node = await Node.StartAsync(loop, api.AsMember(host));
+        loop.Start();
+        Announce(terminal, logger, loop, api, keys);
+        await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
+        return ExitCode.Result;
     }
 }

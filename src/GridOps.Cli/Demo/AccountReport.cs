@@ -17,6 +17,7 @@ internal static class AccountReport
             ("plans", "Plans", plans, "N0"),
             ("measurementsReceived", "Measurements received", servers.MeasurementsSent, "N0"),
             ("setpointsWritten", "Setpoints written", servers.SetpointsWritten, "N0"),
+            ("writesFencedOut", "Writes fenced out", servers.FencedOut, "N0"),
             ("cost", "Cost", account.Cost, "N2"),
             ("servedMwh", "Served, MWh", account.ServedMwh, "N3"),
             ("unservedMwh", "Unserved, MWh", account.UnservedMwh, "N3"),

@@ -19,13 +19,13 @@ internal sealed class SimulatedRun : IAsyncDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly SqliteJournal _journal;
+    private readonly SqlJournal _journal;
     private readonly LockStep _lockStep;
 
     public SimulatedRun(Site site, Scenario scenario, SimulationClock clock, string journalPath, ILoggerFactory logs)
     {
         site = Wired(site) with { Mode = ControlMode.Automatic };
-        (Scenario, _journal) = (scenario, new SqliteJournal(journalPath, survivesPowerLoss: false));
+        (Scenario, _journal) = (scenario, SqlJournal.Open(journalPath, survivesPowerLoss: false));
         Servers = new PlantServers(site, new Plant(site, scenario.Profiles.Actual, scenario.Start), clock, portOf: _ => 0);
         Servers.Start();
         var ports = new LoopPorts(

@@ -17,11 +17,28 @@ public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
     /// <summary>The node that GridOps changes for as long as its setpoints hold; null for none.</summary>
     public string? HeartbeatNode { get; init; }
 
+    /// <summary>The node that gets the leadership number with every write; null for none.</summary>
+    public string? LeadershipNode { get; init; }
+
+    /// <summary>The node that gets the time after which a write is void, with every write; null for none.</summary>
+    public string? ExpiryNode { get; init; }
+
     /// <summary>How often the server is asked to report changes.</summary>
     public TimeSpan PublishInterval { get; init; } = TimeSpan.FromMilliseconds(250);
 
     /// <summary>How long the server may take to answer.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>Those that GridOps writes and that belong to no asset, by their keys in the site file.</summary>
+    public IEnumerable<(string Key, string Node)> OwnNodes =>
+        from each in new (string Key, string? Node)[]
+        {
+            ("heartbeat", HeartbeatNode),
+            ("fence.leadership", LeadershipNode),
+            ("fence.expiry", ExpiryNode),
+        }
+        where each.Node is not null
+        select (each.Key, each.Node);
 }
 
 /// <param name="Url">The address to dial.</param>

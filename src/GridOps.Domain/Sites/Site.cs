@@ -62,6 +62,11 @@ public sealed record Site
 
     public Safeguards Safeguards { get; init; } = new();
 
+    public Retention Retention { get; init; } = new();
+
+    /// <summary>The full path of a SQLite file, or the URL of a PostgreSQL database. Null for the usual file.</summary>
+    public string? Journal { get; init; }
+
     public IReadOnlyList<FieldServer> Servers { get; init; } = [];
 
     public IReadOnlyList<Tag> Tags { get; init; } = [];

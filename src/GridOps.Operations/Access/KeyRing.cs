@@ -39,6 +39,13 @@ public sealed class KeyRing(IControlStore store, AuditTrail audit, TimeProvider 
             ? Valid(CredentialKind.Certificate, DigestOf(certificate.RawData))
             : null;
 
+    /// <summary>For a caller whom another node has identified. That node may have heard of the credential before this one.</summary>
+    public async Task<Credential?> FindVouchedAsync(string digest)
+    {
+        await (_byDigest.ContainsKey(digest) ? Task.CompletedTask : RefreshAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return _byDigest.GetValueOrDefault(digest) is { } found && IsStillValid(found) ? found : null;
+    }
+
     public bool IsStillValid(Credential credential) => Valid(credential.Kind, credential.Digest) is not null;
 
     /// <summary>Returns the secret, which is not kept; null for a request that was carried out before.</summary>

@@ -1,5 +1,6 @@
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Cluster;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -23,6 +24,9 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
 
     public Directives Current => _current;
 
+    /// <summary>The one that writes to the field go by; null while the loop stands down.</summary>
+    public Lease? Lease { get; set; }
+
     /// <summary>Why GridOps cannot write to a site; null where it can.</summary>
     public static string? WhyNotWritable(Site site) =>
         site.Signals.Where(signal => signal.Quantity.IsSetpoint()).Except(site.Tags.Select(tag => tag.Signal)).Take(5).ToList()
@@ -32,8 +36,22 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
 
     public async Task RestoreAsync(Site site)
     {
-        _current = await store.FindDirectivesAsync() ?? new Directives();
+        await RefreshAsync();
         await FollowAsync(site);
+    }
+
+    /// <summary>Reads what the journal holds, which another node may have changed.</summary>
+    public async Task RefreshAsync()
+    {
+        await _changing.WaitAsync();
+        try
+        {
+            _current = await store.FindDirectivesAsync() ?? new Directives();
+        }
+        finally
+        {
+            _changing.Release();
+        }
     }
 
     /// <summary>A mode that an operator set holds until the file's own changes, or the file no longer allows it.</summary>

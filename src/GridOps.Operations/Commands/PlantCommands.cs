@@ -133,8 +133,7 @@ public sealed class PlantCommands(ControlLoop loop)
     /// <summary>Lets the loop use an asset again that tripped, failed to start or did not follow, without waiting for its time.</summary>
     public Task ResetAssetAsync(Order order, string name) => loop.Audit.OnceAsync(order, async () =>
         {
-            await loop.Audit.AddAsync(loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again"));
-            await loop.Stages.ResetAsync(name);
+            await loop.Stages.ResetAsync(name, loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again"));
             loop.Reconsider(replans: true);
         });
 

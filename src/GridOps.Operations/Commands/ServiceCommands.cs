@@ -28,25 +28,28 @@ public sealed class ServiceCommands(ControlLoop loop)
 
     public Task PushForecastsAsync(Order order, IReadOnlyList<SuppliedForecast> forecasts) => loop.Audit.OnceAsync(order, async () =>
         {
-            await loop.Journal.SaveForecastsAsync(forecasts);
             var (series, points) = (forecasts.Select(each => each.Series).Distinct(), forecasts.Sum(each => each.PowerMw.Points.Count));
-            await loop.Audit.AddAsync(loop.Audit.Entry(order, "forecast.push", string.Join(", ", series), Invariant($"{points} points")));
+            var entry = loop.Audit.Entry(order, "forecast.push", string.Join(", ", series), Invariant($"{points} points"));
+            await loop.Journal.SaveForecastsAsync(forecasts, entry);
         });
 
     /// <summary>Those that someone else has acknowledged meanwhile are no fault.</summary>
-    public Task AcknowledgeAsync(Order order, IReadOnlyCollection<long> alarmIds) => loop.Audit.OnceAsync(order, async () =>
+    public async Task AcknowledgeAsync(Order order, IReadOnlyCollection<long> alarmIds)
+    {
+        var alarms = loop.Events.Alarms().Where(alarm => alarmIds.Contains(alarm.Id)).ToList();
+        await loop.Audit.OnceAsync(order, () =>
         {
-            var alarms = loop.Events.Alarms().Where(alarm => alarmIds.Contains(alarm.Id)).ToList();
-            var detail =
-                alarms.Count > 0
-                    ? string.Join("; ", alarms.Select(alarm => Invariant($"{alarm.Id} {alarm.Kind}")))
-                    : throw RefusedException.NotFound("such standing alarm");
-            await loop.Audit.AddAsync(
-                loop.Audit.Entry(order, "alarm.acknowledge", string.Join(", ", alarms.Select(alarm => alarm.Subject).Distinct()), detail)
-            );
-            alarms.ForEach(alarm => loop.Events.Acknowledge(alarm.Id, order.Actor));
-            await loop.Archive.FlushAsync();
+            var subjects = string.Join(", ", alarms.Select(alarm => alarm.Subject).Distinct());
+            var detail = string.Join("; ", alarms.Select(alarm => Invariant($"{alarm.Id} {alarm.Kind}")));
+            return alarms.Count > 0
+                ? loop.Audit.AddAsync(loop.Audit.Entry(order, "alarm.acknowledge", subjects, detail))
+                : throw RefusedException.NotFound("such standing alarm");
         });
+
+        // A retry does this again, since a crash may have come between the entry and the alarms.
+        alarms.ForEach(alarm => loop.Events.Acknowledge(alarm.Id, order.Actor));
+        await loop.Archive.FlushAsync();
+    }
 
     /// <summary>Reads the site file again. One that cannot be used changes nothing, and raises an alarm until one can.</summary>
     public Task ReloadSiteAsync(Order order) => loop.Audit.OnceAsync(order, async () =>
@@ -59,7 +62,8 @@ public sealed class ServiceCommands(ControlLoop loop)
             catch (IOException error)
             {
                 // Without the request's id, so that a retry reads the file again.
-                await loop.Audit.AddAsync(loop.Audit.Entry(order with { RequestId = "" }, "site.refuse", loop.Site.Name, error.Message));
+                var entry = loop.Audit.Entry(order with { RequestId = "" }, "site.refuse", loop.Site.Name, error.Message);
+                await (loop.Lease is null ? Task.CompletedTask : loop.Audit.AddAsync(entry));
                 loop.Events.Track(Severity.Warning, EventKind.SiteFault, "site file", $"the change was not taken up. {error.Message}");
                 throw RefusedException.NotNow($"The site file was not taken up. {error.Message}");
             }

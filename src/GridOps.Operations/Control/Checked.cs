@@ -11,13 +11,14 @@ namespace GridOps.Operations.Control;
 internal static class Checked
 {
     /// <exception cref="RunFailedException">It failed the check.</exception>
-    public static PlanResult Plan(Site site, PlanRequest request, CancellationToken cancellation)
-    {
-        var result = Planner.Solve(site, request, cancellation);
-        return PlanValidator.Check(site, result.Plan, result.Flows) is [var first, ..] violations
+    public static PlanResult Plan(Site site, PlanRequest request, CancellationToken cancellation) =>
+        Plan(site, Planner.Solve(site, request, cancellation));
+
+    /// <exception cref="RunFailedException">It failed the check.</exception>
+    public static PlanResult Plan(Site site, PlanResult result) =>
+        PlanValidator.Check(site, result.Plan, result.Flows) is [var first, ..] violations
             ? throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"))
             : result;
-    }
 
     /// <exception cref="RunFailedException">They failed the check.</exception>
     public static DispatchDecision Dispatch(Site site, PlantState state, Plan plan)

@@ -41,18 +41,13 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var request = run.Kind == RunKind.DayAhead ? requests.DayAhead() : requests.Intraday();
         await loop.Journal.SaveInputAsync(run.Id, new RunInput(request));
 
-        // On a thread of its own, since a solve may take longer than the pool can spare one.
-        var (solved, flows) = await Task.Factory.StartNew(
-            () => Checked.Plan(fed.Under(request.Start), request, cancellation),
-            cancellation,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        var ((solved, flows), wasJob) = await SolveAsync(run, fed.Under(request.Start), request, cancellation);
         cancellation.ThrowIfCancellationRequested();
         var plan = solved with { RunId = run.Id, CreatedAt = state.Time };
         await (authority is null ? Task.CompletedTask : _supervision.RespondAsync(plan, authority));
         await plans.AdoptAsync(run.Kind, plan);
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
+        summary += wasJob ? " (solved as a job)" : "";
         if (run.Kind == RunKind.Proposal)
         {
             return $"{summary}: {await _supervision.ProposeChangeAsync(plan, directives)}";
@@ -71,6 +66,14 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         Announce(run.Kind, plan, flows);
         await (run.Kind == RunKind.DayAhead ? _supervision.ProposeDayAsync(plan) : Task.CompletedTask);
         return summary;
+    }
+
+    private async Task<(PlanResult Result, bool WasJob)> SolveAsync(Run run, Site fed, PlanRequest request, CancellationToken cancellation)
+    {
+        using var measured = loop.Runs.Instruments?.Solving(run.Kind);
+        var solved = await loop.Solver.SolveAsync(run, fed, request, cancellation);
+        measured?.End(solved.Result.Plan);
+        return solved;
     }
 
     private void Announce(RunKind kind, Plan plan, IReadOnlyList<AcSolution?> flows)

@@ -81,6 +81,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         await loop.Journal.SaveSetpointsAsync(records);
         if (status != WriteStatus.Pending)
         {
+            loop.Runs.Instruments?.Count(records);
             records.ForEach(record => _standing[record.Setpoint.Signal] = record.Setpoint.Value);
             return new Sent(
                 Invariant($"{records.Count} setpoints {(status == WriteStatus.Held ? "held back" : "advised")}"),
@@ -88,7 +89,9 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             );
         }
 
+        using var span = loop.Runs.Instruments?.Writing(loop.Desk.Lease?.Number ?? 0, field.Telemetry.OldestAge());
         var (done, isDropped) = await WriteAsync(basis, records);
+        loop.Runs.Instruments?.Count(done, span);
         await loop.Journal.SaveSetpointsAsync(done);
         var written = Invariant($"{done.Count(record => record.Status == WriteStatus.Written)} of {done.Count} setpoints written");
         return new Sent(done.Count == 0 ? "no setpoint changed" : written, Renews: !isDropped);
@@ -98,7 +101,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     public async Task BeatAsync()
     {
         var results = await loop.Desk.WritingAsync(async () =>
-            loop.Desk.Current.Mode == ControlMode.Advisory ? null : await field.Link.BeatAsync()
+            loop.Desk.Current.Mode != ControlMode.Advisory && Fence() is { } fence ? await field.Link.BeatAsync(fence) : null
         );
         foreach (var server in site.Servers.Where(each => each.HeartbeatNode is not null))
         {
@@ -150,9 +153,9 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             return earlier;
         });
         var (dropped, results) = await loop.Desk.WritingAsync(async () =>
-            WhyNotSend(basis) is { } why
-                ? (true, setpoints.ConvertAll(_ => new WriteResult(WriteOutcome.NotSent, why)))
-                : (false, await field.Link.WriteAsync(setpoints))
+            WhyNotSend(basis) is var why && why is null && Fence() is { } fence
+                ? (false, await field.Link.WriteAsync(setpoints, fence))
+                : (true, setpoints.ConvertAll(_ => new WriteResult(WriteOutcome.NotSent, why ?? "the lease had ended")))
         );
         await AmendUnitsAsync(before, setpoints.Zip(results));
         return ([.. records.Zip(results, (record, result) => Settle(record, result, dropped))], dropped);
@@ -167,6 +170,9 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             loop.Events.Track(Severity.Critical, EventKind.WriteFailed, subject, fault);
         }
     }
+
+    /// <summary>Null once the lease has ended.</summary>
+    private Fence? Fence() => loop.Desk.Lease?.FenceAt(loop.Clock.GetUtcNow());
 
     private string? WhyNotSend(Basis basis) =>
         !ReferenceEquals(loop.Desk.Current, basis.Directives) ? "a command came first"

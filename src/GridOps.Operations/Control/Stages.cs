@@ -1,4 +1,5 @@
 using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -55,11 +56,15 @@ internal sealed class Stages
         await Dispatch.RestoreAsync();
     }
 
-    public Task ResetAsync(string asset) =>
+    public Task ResetAsync(string asset, AuditEntry entry) =>
         Observer.WithUnitsAsync(async units =>
         {
+            await (
+                units[asset] is { } record
+                    ? units.KeepAsync(record with { LockedOutUntil = null }, entry)
+                    : _loop.Journal.Control.AuditAsync(entry)
+            );
             Following.Reset(asset);
-            await (units[asset] is { } record ? units.KeepAsync(record with { LockedOutUntil = null }) : Task.CompletedTask);
             return true;
         });
 

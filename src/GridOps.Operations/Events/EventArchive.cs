@@ -14,8 +14,10 @@ public sealed class EventArchive : IAsyncDisposable
     private readonly Feed<SiteEvent>.Listener _listener;
     private readonly List<SiteEvent> _unsaved = [];
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly CancellationTokenSource _stopping = new();
+    private volatile CancellationTokenSource? _leading;
     private Task _saving = Task.CompletedTask;
+    private long? _lastSavedId;
+    private long _floorId;
 
     internal EventArchive(EventLog events, IEventStore store) => (_events, _store, _listener) = (events, store, events.Stream.Listen());
 
@@ -32,24 +34,50 @@ public sealed class EventArchive : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await _stopping.CancelAsync();
-        await _saving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await FlushAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await PauseAsync();
         _listener.Dispose();
     }
 
-    internal async Task RestoreAsync(string siteName)
+    /// <summary>What happened during a pause is stored too, unless another node has stored events meanwhile.</summary>
+    internal async Task ResumeAsync()
     {
-        _events.Restore(await _store.LastIdAsync(), await _store.ListAlarmsAsync(standingOnly: true, long.MaxValue, int.MaxValue));
-        _events.Tell(EventKind.ServiceStarted, siteName, "the service has started");
-        _events.ClearAll("not watched across the restart", _ => true);
+        var lastId = await _store.LastIdAsync();
+        if (lastId == _lastSavedId)
+        {
+            _events.ClearAll(EventLog.Unwatched, alarm => !OutlivesLease(alarm));
+        }
+        else
+        {
+            _floorId = _events.Restore(
+                lastId,
+                await _store.ListAlarmsAsync(standingOnly: true, long.MaxValue, int.MaxValue),
+                OutlivesLease
+            );
+            _lastSavedId = lastId;
+        }
+
+        var leading = (_leading = new()).Token;
+        _saving = Task.Run(() => SaveAllAsync(leading));
         await FlushAsync();
-        _saving = Task.Run(SaveAllAsync);
     }
 
-    /// <summary>Completes when all that has happened is in the journal.</summary>
+    /// <summary>Stores what it still can.</summary>
+    internal async Task PauseAsync()
+    {
+        await (_leading?.CancelAsync() ?? Task.CompletedTask);
+        await _saving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await FlushAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _leading = null;
+    }
+
+    /// <summary>Completes when all that has happened is in the journal or, during a pause, at once.</summary>
     internal async Task FlushAsync()
     {
+        if (_leading is null)
+        {
+            return;
+        }
+
         await _turn.WaitAsync();
         try
         {
@@ -67,22 +95,31 @@ public sealed class EventArchive : IAsyncDisposable
         }
     }
 
+    /// <summary>The link and the node watch on while the loop stands down. All else is raised again by the next runs.</summary>
+    private static bool OutlivesLease(Alarm alarm) =>
+        alarm.Kind is EventKind.LinkDown or EventKind.TagFault or EventKind.ClockSkew or EventKind.SiteFault or EventKind.JournalFault;
+
     private async Task<int> SaveAsync()
     {
         var count = _unsaved.Count;
-        await (count > 0 ? _store.SaveAsync(_unsaved) : Task.CompletedTask);
+        if (_unsaved.FindAll(each => each.Id > _floorId) is [.., var last] events)
+        {
+            await _store.SaveAsync(events);
+            _lastSavedId = last.Id;
+        }
+
         _unsaved.Clear();
         return count;
     }
 
-    /// <summary>A journal that fails is reported by the runs, which need it too.</summary>
-    private async Task SaveAllAsync()
+    /// <summary>A journal that fails has its alarm from the node.</summary>
+    private async Task SaveAllAsync(CancellationToken leading)
     {
-        while (!_stopping.IsCancellationRequested)
+        while (!leading.IsCancellationRequested)
         {
             var flush = FlushAsync();
             await flush.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await (flush.IsFaulted ? Task.Delay(RetryDelay, _stopping.Token) : _listener.WaitAsync(_stopping.Token));
+            await (flush.IsFaulted ? Task.Delay(RetryDelay, leading) : _listener.WaitAsync(leading));
         }
     }
 
@@ -94,7 +131,7 @@ public sealed class EventArchive : IAsyncDisposable
             cancellation.ThrowIfCancellationRequested();
             if (isBehind)
             {
-                await FlushAsync();
+                await (_leading is null ? throw new JournalException("The latest events are not stored yet.") : FlushAsync());
                 var stored = await _store.ListAsync(afterId, Page);
                 isBehind = stored.Count == Page;
                 foreach (var happened in stored)

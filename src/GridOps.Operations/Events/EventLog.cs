@@ -6,6 +6,7 @@ namespace GridOps.Operations.Events;
 public sealed partial class EventLog(TimeProvider clock, ILogger logger)
 {
     internal const int Capacity = 10_000;
+    internal const string Unwatched = "not watched across the restart";
 
     private readonly Lock _lock = new();
     private readonly Dictionary<(EventKind, string), Alarm> _standing = [];
@@ -84,13 +85,25 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
         }
     }
 
-    /// <summary>Ids leave room for events that the last process sent out and did not live to store.</summary>
-    internal void Restore(long lastId, IEnumerable<Alarm> standing)
+    /// <summary>One alarm for a journal that cannot be used, whoever finds it so.</summary>
+    internal void TrackJournal(string? fault) =>
+        Track(Severity.Critical, EventKind.JournalFault, "journal", fault is null ? null : $"nothing is written to the plant: {fault}");
+
+    /// <summary>
+    /// Takes the alarms that another process left in place of this one's, and returns the id after which events count. Ids leave room
+    /// for events that the other sent out and did not live to store.
+    /// </summary>
+    internal long Restore(long lastId, IEnumerable<Alarm> standing, Func<Alarm, bool> isKept)
     {
         lock (_lock)
         {
-            _lastId = lastId == 0 ? _lastId : lastId + Capacity;
+            var own = _standing.Values.Where(alarm => alarm.ClearedAt is null && isKept(alarm)).ToList();
+            var floor = _lastId = Math.Max(_lastId, lastId == 0 ? 0 : lastId + Capacity);
+            _standing.Clear();
             standing.ToList().ForEach(alarm => _standing[(alarm.Kind, alarm.Subject)] = alarm);
+            ClearAll(Unwatched, alarm => !own.Exists(each => (each.Kind, each.Subject) == (alarm.Kind, alarm.Subject)));
+            own.ForEach(alarm => Track(alarm.Severity, alarm.Kind, alarm.Subject, alarm.Message));
+            return floor;
         }
     }
 

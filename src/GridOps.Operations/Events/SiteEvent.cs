@@ -37,6 +37,9 @@ public enum EventKind
     LoadShed,
     Frequency,
     SiteFault,
+    JournalFault,
+    Leadership,
+    NodeFault,
 }
 
 /// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>

@@ -9,7 +9,7 @@ public enum WriteOutcome
     /// <summary>The device took it and, where it can be read, showed it back.</summary>
     Written,
 
-    /// <summary>It never left.</summary>
+    /// <summary>It never left, or was stopped at the fence.</summary>
     NotSent,
     Refused,
 
@@ -24,6 +24,11 @@ public sealed record WriteResult(WriteOutcome Outcome, string Detail)
     public bool IsWritten => Outcome == WriteOutcome.Written;
 }
 
+/// <summary>What lets a device refuse a write that comes late.</summary>
+/// <param name="Leadership">Of the sender. A device that has seen a higher one must refuse.</param>
+/// <param name="ExpiresAt">After this the sender may no longer lead.</param>
+public readonly record struct Fence(long Leadership, DateTimeOffset ExpiresAt);
+
 /// <summary>The way to the plant.</summary>
 public interface IFieldLink
 {
@@ -31,8 +36,8 @@ public interface IFieldLink
     Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation);
 
     /// <summary>One result for each setpoint. A write is tried once, now, and never queued for later.</summary>
-    Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints);
+    Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence);
 
     /// <summary>Changes the heartbeat of each server that has one. The results are by the server's name.</summary>
-    Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync();
+    Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync(Fence fence);
 }

@@ -1,17 +1,27 @@
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Ports;
 
-/// <summary>What outlives the process. A call that returns has stored all of its data; one that throws has stored none.</summary>
+/// <summary>The disk or the database has failed, or this node no longer leads. What was being stored is there whole, or not at all.</summary>
+public sealed class JournalException(string message, Exception? cause = null) : Exception(message, cause);
+
+/// <summary>What outlives the process. A call that returns has stored all of its data. Each may throw <see cref="JournalException"/>.</summary>
 public interface IJournal : IDisposable
 {
     IControlStore Control { get; }
 
     IEventStore Events { get; }
+
+    ILeadership Leadership { get; }
+
+    /// <summary>Thins and removes about one hour of the oldest records that are due. Returns whether any were.</summary>
+    Task<bool> ThinAsync(Retention retention, DateTimeOffset now);
 
     /// <summary>Returns the run with its id. Ids rise, and are never used twice.</summary>
     Task<Run> AddRunAsync(Run run);
@@ -23,7 +33,7 @@ public interface IJournal : IDisposable
     /// <summary>Newest first.</summary>
     Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count);
 
-    /// <summary>Marks the runs and writes that a former process left open.</summary>
+    /// <summary>Marks the runs and writes that a former leader left open.</summary>
     Task CloseInterruptedAsync(DateTimeOffset now);
 
     Task SaveInputAsync(long runId, RunInput input);
@@ -43,7 +53,8 @@ public interface IJournal : IDisposable
     /// <summary>Those of a run in the order of writing or, for null, the latest of each signal.</summary>
     Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId);
 
-    Task SaveUnitAsync(UnitRecord unit);
+    /// <summary>With the entry of the command that changes it, if one does.</summary>
+    Task SaveUnitAsync(UnitRecord unit, AuditEntry? entry = null);
 
     Task<IReadOnlyList<UnitRecord>> ListUnitsAsync();
 
@@ -51,7 +62,7 @@ public interface IJournal : IDisposable
 
     Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync();
 
-    Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts);
+    Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts, AuditEntry entry);
 
     /// <summary>Those that reach an instant or beyond it, in the order of saving.</summary>
     Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching);

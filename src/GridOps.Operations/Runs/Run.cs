@@ -30,6 +30,9 @@ public enum RunTrigger
 
     /// <summary>A mode, override, outage or approval has changed, or the site file has.</summary>
     Command,
+
+    /// <summary>Today's day-ahead run was missed or cut short.</summary>
+    CatchUp,
 }
 
 public enum RunStatus
@@ -40,7 +43,7 @@ public enum RunStatus
     Failed,
     Cancelled,
 
-    /// <summary>The process ended while it was queued or running.</summary>
+    /// <summary>The process ended, or stopped leading, while it was queued or running.</summary>
     Interrupted,
 }
 

@@ -1,4 +1,5 @@
 using GridOps.Operations.Events;
+using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
 using Microsoft.Extensions.Logging;
 
@@ -10,6 +11,9 @@ namespace GridOps.Operations.Runs;
 /// </summary>
 public sealed partial class RunLanes
 {
+    internal const string Stopped = "the service stopped";
+    internal const string CancelledOnRequest = "cancelled on request";
+
     private readonly Lock _lock = new();
     private readonly Dictionary<RunKind, Lane> _lanes = Enum.GetValues<RunKind>().ToDictionary(kind => kind, _ => new Lane());
     private readonly Func<Run, CancellationToken, Task<string>> _execute;
@@ -30,6 +34,8 @@ public sealed partial class RunLanes
 
     /// <summary>Every change of every run, after it is in the journal.</summary>
     public Feed<Run> Updates { get; } = new(capacity: 1000);
+
+    internal Instruments? Instruments { get; init; }
 
     /// <summary>Of the site in use.</summary>
     internal long? SiteId { get; set; }
@@ -64,7 +70,7 @@ public sealed partial class RunLanes
         lock (_lock)
         {
             ticket = _lanes.Values.SelectMany(lane => new[] { lane.Active, lane.Waiting }).FirstOrDefault(each => each?.RunId == runId);
-            ticket?.Cancel("cancelled on request");
+            ticket?.Cancel(CancelledOnRequest);
             foreach (var lane in _lanes.Values.Where(lane => ticket is not null && lane.Waiting == ticket))
             {
                 (lane.Waiting, wasWaiting) = (null, true);
@@ -109,14 +115,23 @@ public sealed partial class RunLanes
         }
     }
 
-    internal Task StopAsync()
+    /// <summary>Takes requests again after <see cref="StopAsync"/>.</summary>
+    internal void Resume()
+    {
+        lock (_lock)
+        {
+            _isStopped = false;
+        }
+    }
+
+    internal Task StopAsync(string reason = Stopped)
     {
         lock (_lock)
         {
             _isStopped = true;
             foreach (var ticket in _lanes.Values.SelectMany(lane => new[] { lane.Active, lane.Waiting }))
             {
-                ticket?.Cancel("the service stopped");
+                ticket?.Cancel(reason, RunStatus.Interrupted);
             }
         }
 
@@ -180,6 +195,7 @@ public sealed partial class RunLanes
         try
         {
             var run = await ticket.Added;
+            using var measured = Instruments?.Running(run.Kind);
             try
             {
                 ticket.Token.ThrowIfCancellationRequested();
@@ -190,7 +206,7 @@ public sealed partial class RunLanes
             }
             catch (OperationCanceledException) when (ticket.Token.IsCancellationRequested)
             {
-                run = run with { Status = RunStatus.Cancelled, Message = ticket.CancelReason };
+                run = run with { Status = ticket.Ending.Status, Message = ticket.Ending.Reason };
             }
             catch (Exception error)
             {
@@ -198,7 +214,12 @@ public sealed partial class RunLanes
                 run = run with { Status = RunStatus.Failed, Message = error.Message };
             }
 
+            measured?.End(run);
             await SaveAsync(run with { FinishedAt = _clock.GetUtcNow() });
+            if (run is { Kind: RunKind.RealTime, Status: RunStatus.Succeeded })
+            {
+                _events.TrackJournal(null);
+            }
         }
         finally
         {
@@ -208,6 +229,12 @@ public sealed partial class RunLanes
 
     private void Report(RunKind kind, Exception error)
     {
+        if (error is JournalException)
+        {
+            _events.TrackJournal(error.Message);
+            return;
+        }
+
         _events.Track(Severity.Critical, (error as RunFailedException)?.Kind ?? EventKind.RunFailed, kind.Name(), error.Message);
         if (error is not RunFailedException)
         {
@@ -248,11 +275,11 @@ public sealed partial class RunLanes
 
         public CancellationToken Token => _cancellation.Token;
 
-        public string CancelReason { get; private set; } = "";
+        public (string Reason, RunStatus Status) Ending { get; private set; }
 
-        public void Cancel(string reason)
+        public void Cancel(string reason, RunStatus status = RunStatus.Cancelled)
         {
-            CancelReason = reason;
+            Ending = (reason, status);
             _ = _cancellation.CancelAsync();
         }
     }

@@ -20,6 +20,19 @@ public static class CadenceTriggers
         return after => [.. triggers.Select(each => (each.Kind, each.Trigger.GetFireTimeAfter(after) ?? DateTimeOffset.MaxValue))];
     }
 
+    /// <summary>The last time within a span at which the day-ahead run was due; null for none.</summary>
+    internal static DateTimeOffset? LastDayAhead(Site site, DateTimeOffset from, DateTimeOffset until)
+    {
+        var cron = CronScheduleBuilder.Create(site.Cadences.DayAheadCron, CronFormat.Unix).InTimeZone(site.TimeZone);
+        var (trigger, last) = (TriggerBuilder.Create(TimeProvider.System).WithSchedule(cron).StartAt(from).Build(), (DateTimeOffset?)null);
+        while (trigger.GetFireTimeAfter(last ?? from.AddSeconds(-1)) is { } next && next <= until)
+        {
+            last = next;
+        }
+
+        return last;
+    }
+
     /// <summary>The day-ahead plan starts from what the intraday plan expects, so it comes after it.</summary>
     internal static (RunKind Kind, ITrigger Trigger)[] Of(Site site, TimeProvider clock)
     {

@@ -8,6 +8,8 @@ namespace GridOps.Operations.Scheduling;
 public sealed class Scheduler : IAsyncDisposable
 {
     private readonly StandaloneSchedulerFactory _factory;
+    private readonly CancellationTokenSource _stopping = new();
+    private Task _catchingUp = Task.CompletedTask;
 
     private Scheduler(ControlLoop loop) =>
         _factory = QuartzSchedulerBuilder
@@ -23,6 +25,7 @@ public sealed class Scheduler : IAsyncDisposable
     public static async Task<Scheduler> StartAsync(ControlLoop loop)
     {
         var started = new Scheduler(loop);
+        started._catchingUp = CatchUpAsync(loop, started._stopping.Token);
         var scheduler = await started._factory.GetScheduler();
         await ScheduleAsync();
         loop.SiteChanged = ScheduleAsync;
@@ -39,7 +42,25 @@ public sealed class Scheduler : IAsyncDisposable
         }
     }
 
-    public ValueTask DisposeAsync() => _factory.DisposeAsync();
+    public async ValueTask DisposeAsync()
+    {
+        await _stopping.CancelAsync();
+        await _catchingUp.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _factory.DisposeAsync();
+    }
+
+    private static async Task CatchUpAsync(ControlLoop loop, CancellationToken stopping)
+    {
+        using var updates = loop.Runs.Updates.Listen();
+        await foreach (var run in updates.ReadAllAsync(stopping))
+        {
+            if (run is { Kind: RunKind.Intraday, Status: RunStatus.Succeeded })
+            {
+                // Where the journal fails, the next plan brings another try.
+                await CatchUp.ConsiderAsync(loop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+    }
 
     /// <summary>It only asks, and returns at once, so a slow run cannot make the next one misfire.</summary>
     private sealed class RequestRun(RunLanes runs) : IJob, IJobFactory

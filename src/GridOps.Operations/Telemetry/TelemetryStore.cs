@@ -41,6 +41,8 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
             .Values.Where(each => each.Sample.Quality == Quality.Good)
             .ToDictionary(each => each.Sample.Signal, each => each.Sample.Value);
 
+    internal TimeSpan OldestAge() => Snapshot().Values.Select(each => each.Age).DefaultIfEmpty().Max();
+
     public IReadOnlyDictionary<Signal, Reading> Snapshot()
     {
         lock (_lock)

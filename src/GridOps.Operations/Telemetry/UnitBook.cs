@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 
@@ -72,11 +73,11 @@ internal sealed class UnitBook(Site site, IJournal journal, EventLog events)
     public UnitState LastSeen(ThermalUnit unit, DateTimeOffset now) =>
         new UnitTracker(unit, events).StateOf(this[unit.Name] ?? new UnitRecord(unit.Name, false, null) { Available = false }, 0, now);
 
-    public async Task KeepAsync(UnitRecord record)
+    public async Task KeepAsync(UnitRecord record, AuditEntry? entry = null)
     {
-        if (record != this[record.Name])
+        if (entry is not null || record != this[record.Name])
         {
-            await journal.SaveUnitAsync(record);
+            await journal.SaveUnitAsync(record, entry);
             _records[record.Name] = record;
         }
     }

@@ -22,12 +22,12 @@ internal sealed class DirectLink(Site site, Plant plant) : IFieldLink
 
     public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) => Task.CompletedTask;
 
-    public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints)
+    public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence)
     {
         setpoints.ToList().ForEach(plant.Command);
         return Task.FromResult<IReadOnlyList<WriteResult>>([.. setpoints.Select(_ => new WriteResult(WriteOutcome.Written, "Good"))]);
     }
 
-    public Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync() =>
+    public Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync(Fence fence) =>
         Task.FromResult<IReadOnlyDictionary<string, WriteResult>>(new Dictionary<string, WriteResult>());
 }

@@ -57,8 +57,8 @@ public sealed class BacktestTests : IDisposable
             Storage = [],
             Cadences = Harbour().Cadences with { RealTime = Minutes(1) },
         };
-        using var first = new SqliteJournal(_scratch.PathOf("first.db"), survivesPowerLoss: false);
-        using var second = new SqliteJournal(_scratch.PathOf("second.db"), survivesPowerLoss: false);
+        using var first = SqlJournal.Open(_scratch.PathOf("first.db"), survivesPowerLoss: false);
+        using var second = SqlJournal.Open(_scratch.PathOf("second.db"), survivesPowerLoss: false);
 
         var result = await new Backtest(site, new(Steady(0.5), Steady(0.7)), new(Noon, Hours(2)), NullLogger.Instance).RunAsync(
             first,
@@ -99,7 +99,7 @@ public sealed class BacktestTests : IDisposable
             "--json"
         );
 
-        using var journal = new SqliteJournal(_scratch.PathOf("j.db"));
+        using var journal = SqlJournal.Open(_scratch.PathOf("j.db"));
         Assert.Equal(2, printed.Json.GetProperty("values").GetInt32());
         Assert.Equal(
             [0.55, 1.1],
@@ -114,7 +114,7 @@ public sealed class BacktestTests : IDisposable
     [Fact]
     public async Task Output_that_is_held_at_its_limit_is_not_recorded_as_available_power()
     {
-        using var journal = new SqliteJournal(_scratch.PathOf("j.db"));
+        using var journal = SqlJournal.Open(_scratch.PathOf("j.db"));
         var book = new ForecastBook(Island(), null, journal, new EventLog(new SimulationClock(Noon), NullLogger.Instance));
         var state = StateOf(Island(), 0.5, 0.25) with { UnknownAvailability = ["solar-park", "wind-farm"] };
 

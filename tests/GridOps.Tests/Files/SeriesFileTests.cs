@@ -42,7 +42,7 @@ public sealed class SeriesFileTests : IDisposable
     [InlineData("time,load,Load\n2026-01-15 12:00,0.5,0.6", "the column is there twice")]
     [InlineData("time,load\n", "no rows")]
     [InlineData("time,load\n\"2026-01-15 12:00,0.5\n", "quotation mark")]
-    [InlineData("", "it has no header")]
+    [InlineData("load", "it has no header")]
     public void What_is_wrong_or_unclear_is_refused_with_its_place(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Load(text)).Message);
 

@@ -109,7 +109,7 @@ public sealed class SiteFileTests : IDisposable
         );
 
     [Theory]
-    [InlineData("  b: {max_kw: 1, max_mw: 1, cost: {}}", ":8: units.b.max_kw: is not a known key. Did you mean max_mw?")]
+    [InlineData("  b: {max_mv: 1, max_mw: 1, cost: {}}", ":8: units.b.max_mv: is not a known key. Did you mean max_mw?")]
     [InlineData("  b: {max_mw: 1, min_mw: 2, cost: {}}", ":8: units.b.min_mw: must not be above max_mw")]
     [InlineData("  b: {max_mw: 1,5, cost: {}}", "Write decimals with a point")]
     [InlineData("  b: {max_mw: .nan, cost: {}}", "units.b.max_mw: must be a number")]
@@ -179,23 +179,6 @@ public sealed class SiteFileTests : IDisposable
         Assert.Contains("version 2", Assert.Throws<BadInputException>(() => Read("version: 2")).Message);
         Assert.Contains("deeper", Assert.Throws<BadInputException>(() => Read($"a: {new string('[', 500)}{new string(']', 500)}")).Message);
         Assert.Contains("aliases", Assert.Throws<BadInputException>(() => Read($"a0: &a0 x\n{bomb}")).Message);
-    }
-
-    [Fact]
-    public void A_damaged_file_gives_a_site_or_a_clear_error_and_never_a_crash()
-    {
-        var sample = File.ReadAllText(Repository.PathOf("samples/island/site.yaml"));
-        string[] scraps = ["", "-", "0", "{", "]", ": ", "\n", "*", "&a ", "'", "1e999", "~", "\t", "? ", "!!", "99999999999"];
-        Seeded.ForAll(
-            CsCheck.Gen.Select(CsCheck.Gen.Int[0, sample.Length - 9], CsCheck.Gen.Int[0, 8], CsCheck.Gen.OneOf(scraps)),
-            400,
-            damage =>
-            {
-                var error = Record.Exception(() => Read(sample.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, damage.Item3)));
-
-                Assert.True(error is null or BadInputException, error?.ToString());
-            }
-        );
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -9,12 +9,12 @@ namespace GridOps.Tests.Operations;
 public sealed class RunLanesTests : IAsyncDisposable
 {
     private readonly Scratch _scratch = new();
-    private readonly SqliteJournal _journal;
+    private readonly SqlJournal _journal;
     private readonly RunLanes _lanes;
 
     public RunLanesTests()
     {
-        _journal = new SqliteJournal(_scratch.PathOf("journal.db"));
+        _journal = SqlJournal.Open(_scratch.PathOf("journal.db"));
         _lanes = new RunLanes(
             ExecuteAsync,
             _journal,

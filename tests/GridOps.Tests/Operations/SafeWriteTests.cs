@@ -221,10 +221,10 @@ public sealed class SafeWriteTests
     private static List<Setpoint> Swallow(Rig rig, Setpoint lost, WriteOutcome outcome)
     {
         var tries = new List<Setpoint>();
-        rig.Write = async (setpoints, link) =>
+        rig.Write = async (setpoints, send) =>
         {
             tries.AddRange(setpoints.Where(each => each == lost));
-            var results = new Queue<WriteResult>(await link.WriteAsync([.. setpoints.Where(each => each != lost)]));
+            var results = new Queue<WriteResult>(await send([.. setpoints.Where(each => each != lost)]));
             return [.. setpoints.Select(each => each == lost ? new WriteResult(outcome, "lost") : results.Dequeue())];
         };
         return tries;

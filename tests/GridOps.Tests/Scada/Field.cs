@@ -31,6 +31,8 @@ internal sealed class Field : IAsyncDisposable
 
     public TelemetryStore Telemetry { get; }
 
+    public Fence Fence { get; set; }
+
     public bool IsUp => Telemetry.Links().All(link => link.IsUp);
 
     public IEnumerable<SiteEvent> Events
@@ -84,9 +86,9 @@ internal sealed class Field : IAsyncDisposable
     public Task TurnsAsync(string name, Quality quality) => Eventually(() => Latest(name)?.Quality == quality, $"{name} is {quality}");
 
     public Task<IReadOnlyList<WriteResult>> WriteAsync(params (string Name, double Value)[] values) =>
-        _link.WriteAsync([.. values.Select(each => new Setpoint(new Signal(each.Name, Quantity.PowerSetpointMw), each.Value))]);
+        _link.WriteAsync([.. values.Select(each => new Setpoint(new Signal(each.Name, Quantity.PowerSetpointMw), each.Value))], Fence);
 
-    public Task BeatAsync() => _link.BeatAsync();
+    public Task BeatAsync() => _link.BeatAsync(Fence);
 
     public async ValueTask DisposeAsync()
     {

@@ -23,9 +23,13 @@ internal sealed class Child : IAsyncDisposable
     private readonly Process _process;
 
     public Child(string program, IEnumerable<string> args, params (string Name, string Value)[] environment)
+        : this(program, args, "", environment) { }
+
+    public Child(string program, IEnumerable<string> args, string folder, params (string Name, string Value)[] environment)
     {
         var start = new ProcessStartInfo(program, args)
         {
+            WorkingDirectory = folder,
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -28,7 +28,7 @@ internal sealed class Rig : IAsyncDisposable
 
     public SimulationClock Clock { get; } = new(Noon);
 
-    public SqliteJournal Journal { get; } = SqliteJournal.Scratch();
+    public SqlJournal Journal { get; } = SqlJournal.Scratch();
 
     public PlantServers Servers { get; }
 
@@ -43,8 +43,12 @@ internal sealed class Rig : IAsyncDisposable
     public IForecastFeed? Forecasts { get; set; }
 
     /// <summary>Stands between the loop and the real link's write.</summary>
-    public Func<IReadOnlyList<Setpoint>, IFieldLink, Task<IReadOnlyList<WriteResult>>> Write { get; set; } =
-        (setpoints, link) => link.WriteAsync(setpoints);
+    public Func<
+        IReadOnlyList<Setpoint>,
+        Func<IReadOnlyList<Setpoint>, Task<IReadOnlyList<WriteResult>>>,
+        Task<IReadOnlyList<WriteResult>>
+    > Write
+    { get; set; } = (setpoints, send) => send(setpoints);
 
     /// <summary>What the site file says when it is read again.</summary>
     public Func<Site> ReadSite { get; set; } = () => throw new IOException("There is no file.");
@@ -140,8 +144,9 @@ internal sealed class Rig : IAsyncDisposable
         public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) =>
             real.RunAsync(telemetry, events, cancellation);
 
-        public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints) => rig.Write(setpoints, real);
+        public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence) =>
+            rig.Write(setpoints, passed => real.WriteAsync(passed, fence));
 
-        public Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync() => real.BeatAsync();
+        public Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync(Fence fence) => real.BeatAsync(fence);
     }
 }

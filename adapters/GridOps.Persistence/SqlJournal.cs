@@ -1,49 +1,79 @@
 using Dapper;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
+using GridOps.Persistence.Postgres;
+using GridOps.Persistence.Sqlite;
+using Microsoft.Extensions.Logging;
 using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;
 
-/// <summary>The journal in one SQLite file, which is created or migrated on opening.</summary>
-public sealed class SqliteJournal : IJournal
+/// <summary>The journal in a SQLite file or a PostgreSQL database, which is migrated on opening. Its location is a path or a URL.</summary>
+public sealed class SqlJournal : IJournal
 {
     private const string RunColumns = "id, kind, cause, status, requested_at, started_at, finished_at, message, site_id";
-    private const string SetpointColumns = "run_id, asset, quantity, value, status, time, detail, actor";
 
-    private readonly SqliteFile _file;
+    private readonly Database _database;
     private DirectoryInfo? _scratch;
 
-    /// <param name="path">The file.</param>
-    /// <param name="survivesPowerLoss">False for a journal that will be thrown away, which need not wait for the disk.</param>
-    public SqliteJournal(string path, bool survivesPowerLoss = true)
-        : this(new SqliteFile(path, survivesPowerLoss)) { }
-
-    private SqliteJournal(SqliteFile file) => (_file, Control, Events) = (file, new SqliteControlStore(file), new SqliteEventStore(file));
+    private SqlJournal(Database database) =>
+        (_database, Control, Events) = (database, new SqlControlStore(database), new SqlEventStore(database));
 
     public IControlStore Control { get; }
 
     public IEventStore Events { get; }
 
-    /// <summary>An empty one that is deleted when it is disposed.</summary>
-    public static SqliteJournal Scratch()
+    public ILeadership Leadership => _database.Leadership;
+
+    public static bool IsUrl(string location) => location.Contains("://", StringComparison.Ordinal);
+
+    /// <summary>Why a URL is not that of a journal; null where it is.</summary>
+    public static string? FaultOfUrl(string url)
     {
-        var folder = Directory.CreateTempSubdirectory("gridops-");
-        return new(Path.Combine(folder.FullName, "journal.db"), survivesPowerLoss: false) { _scratch = folder };
+        try
+        {
+            _ = PostgresAddress.Parse(url);
+            return null;
+        }
+        catch (FormatException error)
+        {
+            return error.Message;
+        }
     }
 
+    /// <param name="location">A file is made where there is none. A database must exist.</param>
+    /// <param name="survivesPowerLoss">False for a file that will be thrown away, which need not wait for the disk.</param>
+    /// <exception cref="IOException">With the location and the cause.</exception>
+    public static SqlJournal Open(string location, bool survivesPowerLoss = true) =>
+        new(IsUrl(location) ? new PostgresDatabase(location) : new SqliteDatabase(location, survivesPowerLoss));
+
     /// <summary>Opens it beside a service that may be running, for credentials alone.</summary>
-    public static SqliteJournal Visit(string path) => new(new SqliteFile(path, survivesPowerLoss: true, isVisit: true));
+    public static SqlJournal Visit(string location) =>
+        IsUrl(location) ? Open(location) : new(new SqliteDatabase(location, survivesPowerLoss: true, isVisit: true));
+
+    /// <summary>An empty one that is deleted when it is disposed.</summary>
+    public static SqlJournal Scratch()
+    {
+        var folder = Directory.CreateTempSubdirectory("gridops-");
+        return new(new SqliteDatabase(Path.Combine(folder.FullName, "journal.db"), survivesPowerLoss: false)) { _scratch = folder };
+    }
+
+    /// <summary>Null where no other node can share the journal.</summary>
+    public IJobs? CreateJobs(ILogger logger) => _database is PostgresDatabase shared ? new ClusterJobs(shared, logger) : null;
+
+    public Task<bool> ThinAsync(Retention retention, DateTimeOffset now) =>
+        _database.WriteAsync(db => Thinning.StepAsync(db, retention, now));
 
     public async Task<Run> AddRunAsync(Run run) =>
         run with
         {
-            Id = await _file.RunAsync(db =>
+            Id = await _database.WriteAsync(db =>
                 db.ExecuteScalarAsync<long>(
                     "INSERT INTO runs (kind, cause, status, requested_at, message) VALUES (@kind, @cause, @status, @at, @Message) RETURNING id",
                     new
@@ -66,7 +96,7 @@ public sealed class SqliteJournal : IJournal
                 status = $"{run.Status}",
                 started = Text(run.StartedAt),
                 finished = Text(run.FinishedAt),
-                run.Message,
+                Message = Plain(run.Message),
                 run.SiteId,
                 run.Id,
             }
@@ -86,12 +116,11 @@ public sealed class SqliteJournal : IJournal
         );
 
     public Task CloseInterruptedAsync(DateTimeOffset now) =>
-        ExecuteAsync(
-            """
-            UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended' WHERE finished_at IS NULL;
-            UPDATE setpoints SET status = 'Unknown', detail = 'the process ended before the answer' WHERE status = 'Pending'
-            """,
-            new { now = Text(now) }
+        _database.WriteAsync(async db =>
+            await db.ExecuteAsync(
+                "UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended, or stopped leading' WHERE finished_at IS NULL",
+                new { now = Text(now) }
+            ) + await SetpointRows.ClosePendingAsync(db)
         );
 
     public Task SaveInputAsync(long runId, RunInput input) =>
@@ -102,7 +131,7 @@ public sealed class SqliteJournal : IJournal
 
     public async Task<RunInput?> FindInputAsync(long runId) =>
         FromJson<RunInput>(
-            (await _file.QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault()
+            (await _database.QueryAsync<string>("SELECT json FROM run_inputs WHERE run_id = @runId", new { runId })).SingleOrDefault()
         );
 
     public Task SavePlanAsync(RunKind kind, Plan plan) =>
@@ -119,14 +148,15 @@ public sealed class SqliteJournal : IJournal
         );
 
     public async Task<(RunKind Kind, Plan Plan)?> FindPlanAsync(long runId) =>
-        await _file.QueryAsync<(string Kind, string Json)>("SELECT kind, json FROM plans WHERE run_id = @runId", new { runId }) is [var row]
+        await _database.QueryAsync<(string Kind, string Json)>("SELECT kind, json FROM plans WHERE run_id = @runId", new { runId })
+            is [var row]
             ? (Enum.Parse<RunKind>(row.Kind), FromJson<Plan>(row.Json))
             : null;
 
     public async Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant) =>
         FromJson<Plan>(
             (
-                await _file.QueryAsync<string>(
+                await _database.QueryAsync<string>(
                     "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at <= @at AND ends_at > @at)",
                     new { kind = $"{kind}", at = Text(instant) }
                 )
@@ -134,63 +164,20 @@ public sealed class SqliteJournal : IJournal
         );
 
     public Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints) =>
-        ExecuteAsync(
-            $"""
-            INSERT INTO setpoints ({SetpointColumns}) VALUES (@RunId, @Asset, @quantity, @Value, @status, @time, @Detail, @Actor)
-            ON CONFLICT (asset, quantity, run_id) DO UPDATE SET value = excluded.value, status = excluded.status, time = excluded.time, detail = excluded.detail;
-            INSERT INTO setpoint_signals (asset, quantity) VALUES (@Asset, @quantity) ON CONFLICT DO NOTHING
-            """,
-            setpoints.Select(each => new
-            {
-                each.RunId,
-                each.Setpoint.Signal.Asset,
-                quantity = each.Setpoint.Signal.Quantity.Key(),
-                each.Setpoint.Value,
-                status = $"{each.Status}",
-                time = Text(each.Time),
-                each.Detail,
-                each.Actor,
-            })
-        );
+        _database.WriteAsync(db => SetpointRows.SaveAsync(db, setpoints));
 
-    public async Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId)
-    {
-        const string IsLatest = """
-            id IN (SELECT (SELECT id FROM setpoints s WHERE s.asset = k.asset AND s.quantity = k.quantity ORDER BY run_id DESC LIMIT 1)
-                   FROM setpoint_signals k)
-            """;
-        var rows = await _file.QueryAsync<(
-            long RunId,
-            string Asset,
-            string Quantity,
-            double Value,
-            string Status,
-            string Time,
-            string Detail,
-            string Actor
-        )>($"SELECT {SetpointColumns} FROM setpoints WHERE {(runId is null ? IsLatest : "run_id = @runId")} ORDER BY id", new { runId });
-        return rows.ConvertAll(row => new SetpointRecord(
-            row.RunId,
-            new Setpoint(
-                new Signal(row.Asset, Quantities.FromKey(row.Quantity) ?? throw new InvalidDataException(row.Quantity)),
-                row.Value
-            ),
-            Enum.Parse<WriteStatus>(row.Status),
-            Instant(row.Time),
-            row.Detail
-        )
-        {
-            Actor = row.Actor,
-        });
-    }
+    public Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId) =>
+        _database.UseAsync(db => SetpointRows.ListAsync(db, runId));
 
-    public Task SaveUnitAsync(UnitRecord unit) =>
+    public Task SaveUnitAsync(UnitRecord unit, AuditEntry? entry = null) =>
         ExecuteAsync(
             "INSERT INTO units (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
-            new { unit.Name, json = Json(unit) }
+            new { unit.Name, json = Json(unit) },
+            entry
         );
 
-    public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() => await _file.RecordsAsync<UnitRecord>("SELECT json FROM units", null);
+    public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() =>
+        await _database.RecordsAsync<UnitRecord>("SELECT json FROM units", null);
 
     public Task SaveDeviceAsync(DeviceRecord device) =>
         ExecuteAsync(
@@ -199,16 +186,17 @@ public sealed class SqliteJournal : IJournal
         );
 
     public async Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() =>
-        await _file.RecordsAsync<DeviceRecord>("SELECT json FROM devices", null);
+        await _database.RecordsAsync<DeviceRecord>("SELECT json FROM devices", null);
 
-    public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts) =>
+    public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts, AuditEntry entry) =>
         ExecuteAsync(
             "INSERT INTO forecasts (ends_at, json) VALUES (@ends, @json)",
-            forecasts.Select(forecast => new { ends = Text(forecast.PowerMw.End), json = Json(forecast) })
+            forecasts.Select(forecast => new { ends = Text(forecast.PowerMw.End), json = Json(forecast) }),
+            entry
         );
 
     public async Task<IReadOnlyList<SuppliedForecast>> ListForecastsAsync(DateTimeOffset reaching) =>
-        await _file.RecordsAsync<SuppliedForecast>(
+        await _database.RecordsAsync<SuppliedForecast>(
             "SELECT json FROM forecasts WHERE ends_at >= @at ORDER BY id",
             new { at = Text(reaching) }
         );
@@ -230,7 +218,7 @@ public sealed class SqliteJournal : IJournal
 
     public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from)
     {
-        var rows = await _file.QueryAsync<(string Series, string Time, double PowerMw)>(
+        var rows = await _database.QueryAsync<(string Series, string Time, double PowerMw)>(
             "SELECT series, time, power_mw FROM history WHERE kind = @kind AND time >= @from ORDER BY time",
             new { kind = kind.ToString(), from = Text(from) }
         );
@@ -240,15 +228,16 @@ public sealed class SqliteJournal : IJournal
 
     public void Dispose()
     {
-        _file.Dispose();
+        _database.Dispose();
         _scratch?.Delete(recursive: true);
     }
 
-    private Task<int> ExecuteAsync(string sql, object parameters) => _file.RunAsync(db => db.ExecuteAsync(sql, parameters));
+    private Task<int> ExecuteAsync(string sql, object parameters, AuditEntry? entry = null) =>
+        _database.WriteAsync(db => SqlControlStore.SaveAsync(db, sql, parameters, entry));
 
     private async Task<List<Run>> QueryRunsAsync(string filter, object parameters)
     {
-        var rows = await _file.QueryAsync<(
+        var rows = await _database.QueryAsync<(
             long Id,
             string Kind,
             string Cause,

@@ -8,15 +8,18 @@ using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;
 
-internal sealed class SqliteControlStore(SqliteFile file) : IControlStore
+internal sealed class SqlControlStore(Database database) : IControlStore
 {
     private const string AuditColumns = "time, actor, action, subject, detail, reason, request_id, fingerprint, run_id";
 
-    public Task AuditAsync(AuditEntry entry) => file.RunAsync(db => AddAsync(db, entry));
+    public Task AuditAsync(AuditEntry entry) => database.WriteAsync(db => AddAsync(db, entry));
 
     public async Task<AuditEntry?> FindAuditAsync(string actor, string requestId) =>
         (
-            await QueryAuditAsync("actor = @actor AND request_id = @requestId AND request_id <> ''", new { actor, requestId })
+            await QueryAuditAsync(
+                "actor = @actor AND request_id = @requestId AND request_id <> ''",
+                new { actor, requestId = Plain(requestId) }
+            )
         ).SingleOrDefault();
 
     public async Task<IReadOnlyList<AuditEntry>> ListAuditAsync(bool withSetpoints, long beforeId, int count) =>
@@ -26,24 +29,27 @@ internal sealed class SqliteControlStore(SqliteFile file) : IControlStore
         );
 
     public Task SaveDirectivesAsync(Directives directives, AuditEntry entry) =>
-        SaveAsync(
-            "INSERT INTO directives (id, json) VALUES (1, @json) ON CONFLICT (id) DO UPDATE SET json = @json",
-            new { json = Json(directives) },
-            entry
+        database.WriteAsync(db =>
+            SaveAsync(
+                db,
+                "INSERT INTO directives (id, json) VALUES (1, @json) ON CONFLICT (id) DO UPDATE SET json = @json",
+                new { json = Json(directives) },
+                entry
+            )
         );
 
     public async Task<Directives?> FindDirectivesAsync() =>
-        (await file.RecordsAsync<Directives>("SELECT json FROM directives", null)).SingleOrDefault();
+        (await database.RecordsAsync<Directives>("SELECT json FROM directives", null)).SingleOrDefault();
 
     public async Task<long> SaveSiteAsync(Site site, Func<long, IReadOnlyList<string>, AuditEntry> entryFor)
     {
         var (json, (lastId, lastJson)) = (
             Json(site),
-            (await file.QueryAsync<(long, string?)>("SELECT id, json FROM sites ORDER BY id DESC LIMIT 1", null)).SingleOrDefault()
+            (await database.QueryAsync<(long, string?)>("SELECT id, json FROM sites ORDER BY id DESC LIMIT 1", null)).SingleOrDefault()
         );
         return json == lastJson
             ? lastId
-            : await file.RunAsync(async db =>
+            : await database.WriteAsync(async db =>
             {
                 var id = await db.ExecuteScalarAsync<long>("INSERT INTO sites (json) VALUES (@json) RETURNING id", new { json });
                 await AddAsync(db, entryFor(id, lastJson is null ? ["the first"] : JsonChanges.Between(lastJson, json)));
@@ -52,32 +58,39 @@ internal sealed class SqliteControlStore(SqliteFile file) : IControlStore
     }
 
     public async Task<Site?> FindSiteAsync(long id) =>
-        (await file.RecordsAsync<Site>("SELECT json FROM sites WHERE id = @id", new { id })).SingleOrDefault();
+        (await database.RecordsAsync<Site>("SELECT json FROM sites WHERE id = @id", new { id })).SingleOrDefault();
 
     public Task SaveCredentialAsync(Credential credential, AuditEntry entry)
     {
         var (name, ends) =
             credential.Kind == CredentialKind.Session ? (null, Text(credential.ExpiresAt)) : (credential.Name, (string?)null);
-        return SaveAsync(
-            "INSERT INTO credentials (digest, name, ends_at, json) VALUES (@Digest, @name, @ends, @json) ON CONFLICT (digest) DO UPDATE SET ends_at = @ends, json = @json",
-            new
-            {
-                credential.Digest,
-                name,
-                ends,
-                json = Json(credential),
-            },
-            entry
+        return database.WriteAsAnyoneAsync(db =>
+            SaveAsync(
+                db,
+                "INSERT INTO credentials (digest, name, ends_at, json) VALUES (@Digest, @name, @ends, @json) ON CONFLICT (digest) DO UPDATE SET ends_at = @ends, json = @json",
+                new
+                {
+                    credential.Digest,
+                    name,
+                    ends,
+                    json = Json(credential),
+                },
+                entry
+            )
         );
     }
 
     public async Task<IReadOnlyList<Credential>> ListCredentialsAsync(DateTimeOffset now) =>
-        await file.RecordsAsync<Credential>(
+        await database.RecordsAsync<Credential>(
             "SELECT json FROM credentials WHERE ends_at IS NULL OR ends_at > @now",
             new { now = Text(now) }
         );
 
-    private static Task<int> AddAsync(DbConnection db, AuditEntry entry) =>
+    /// <summary>A change and its entry, within a transaction.</summary>
+    public static async Task<int> SaveAsync(DbConnection db, string sql, object parameters, AuditEntry? entry) =>
+        await db.ExecuteAsync(sql, parameters) + (entry is null ? 0 : await AddAsync(db, entry));
+
+    public static Task<int> AddAsync(DbConnection db, AuditEntry entry) =>
         db.ExecuteAsync(
             $"INSERT INTO audit ({AuditColumns}) VALUES (@time, @Actor, @Action, @Subject, @Detail, @Reason, @RequestId, @Fingerprint, @RunId)",
             new
@@ -85,21 +98,18 @@ internal sealed class SqliteControlStore(SqliteFile file) : IControlStore
                 time = Text(entry.Time),
                 entry.Order.Actor,
                 entry.Action,
-                entry.Subject,
-                entry.Detail,
-                entry.Order.Reason,
-                entry.Order.RequestId,
+                Subject = Plain(entry.Subject),
+                Detail = Plain(entry.Detail),
+                Reason = Plain(entry.Order.Reason),
+                RequestId = Plain(entry.Order.RequestId),
                 entry.Order.Fingerprint,
                 entry.RunId,
             }
         );
 
-    private Task<int> SaveAsync(string sql, object parameters, AuditEntry entry) =>
-        file.RunAsync(async db => await db.ExecuteAsync(sql, parameters) + await AddAsync(db, entry));
-
     private async Task<List<AuditEntry>> QueryAuditAsync(string filter, object parameters)
     {
-        var rows = await file.QueryAsync<(
+        var rows = await database.QueryAsync<(
             long Id,
             string Time,
             string Actor,

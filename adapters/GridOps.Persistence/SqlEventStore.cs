@@ -5,10 +5,10 @@ using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;
 
-internal sealed class SqliteEventStore(SqliteFile file) : IEventStore
+internal sealed class SqlEventStore(Database database) : IEventStore
 {
     public Task SaveAsync(IReadOnlyList<SiteEvent> events) =>
-        file.RunAsync(async db =>
+        database.WriteAsync(async db =>
             await db.ExecuteAsync(
                 "INSERT INTO events (id, time, json) VALUES (@Id, @time, @json) ON CONFLICT DO NOTHING",
                 events.Select(each => new
@@ -26,19 +26,22 @@ internal sealed class SqliteEventStore(SqliteFile file) : IEventStore
                     .Select(alarm => new
                     {
                         alarm.Id,
-                        alarm.IsStanding,
+                        IsStanding = alarm.IsStanding ? 1 : 0,
                         json = Json(alarm),
                     })
             )
         );
 
-    public Task<long> LastIdAsync() => file.RunAsync(db => db.ExecuteScalarAsync<long>("SELECT coalesce(max(id), 0) FROM events"));
+    public Task<long> LastIdAsync() => database.UseAsync(db => db.ExecuteScalarAsync<long>("SELECT coalesce(max(id), 0) FROM events"));
 
     public async Task<IReadOnlyList<SiteEvent>> ListAsync(long afterId, int count) =>
-        await file.RecordsAsync<SiteEvent>("SELECT json FROM events WHERE id > @afterId ORDER BY id LIMIT @count", new { afterId, count });
+        await database.RecordsAsync<SiteEvent>(
+            "SELECT json FROM events WHERE id > @afterId ORDER BY id LIMIT @count",
+            new { afterId, count }
+        );
 
     public async Task<IReadOnlyList<Alarm>> ListAlarmsAsync(bool standingOnly, long beforeId, int count) =>
-        await file.RecordsAsync<Alarm>(
+        await database.RecordsAsync<Alarm>(
             $"SELECT json FROM alarms WHERE id < @beforeId {(standingOnly ? "AND is_standing = 1" : "")} ORDER BY id DESC LIMIT @count",
             new { beforeId, count }
         );

@@ -1,0 +1,11 @@
+namespace GridOps.Domain.Sites;
+
+/// <summary>How long the journal keeps what.</summary>
+public sealed record Retention
+{
+    /// <summary>Every run is kept whole for this long, and is then thinned.</summary>
+    public TimeSpan Detail { get; init; } = TimeSpan.FromDays(7);
+
+    /// <summary>After this, only the audit trail of commands is left.</summary>
+    public TimeSpan History { get; init; } = TimeSpan.FromDays(400);
+}
