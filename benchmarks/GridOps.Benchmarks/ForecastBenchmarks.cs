@@ -81,8 +81,8 @@ internal static class ForecastBenchmarks
             );
             foreach (var date in args.GetRequiredValue(dates))
             {
-                using var journal = new SqliteJournal(Path.Combine(folder.FullName, $"{date:O}.db"), survivesPowerLoss: false);
-                using var other = new SqliteJournal(Path.Combine(folder.FullName, $"{date:O}-foresight.db"), survivesPowerLoss: false);
+                using var journal = SqlJournal.Open(Path.Combine(folder.FullName, $"{date:O}.db"), survivesPowerLoss: false);
+                using var other = SqlJournal.Open(Path.Combine(folder.FullName, $"{date:O}-foresight.db"), survivesPowerLoss: false);
                 var (span, clock) = (
                     new Period(site.TimeZone.Day(date).Start, TimeSpan.FromDays(args.GetValue(days))),
                     Stopwatch.StartNew()

@@ -3,6 +3,7 @@ using System.Globalization;
 using GridOps.Benchmarks;
 using GridOps.Benchmarks.Bats;
 using GridOps.Benchmarks.ControlRoom;
+using GridOps.Benchmarks.Production;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
@@ -22,5 +23,8 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     BatBenchmark.Create(),
     StudyBenchmarks.Siting(),
     StudyBenchmarks.VirtualPlant(),
+    FailureBenchmarks.Kills(),
+    FailureBenchmarks.Failover(),
+    RetentionBenchmark.Create(),
 };
 return await root.Parse(args).InvokeAsync();
