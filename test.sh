@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the tests lack, then runs the format check, the analyzers and every test.
+# Installs what the tests lack, then runs the analyzers, every test and the format check.
 # The last line of output is "N passed, N failed".
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -29,7 +29,7 @@ install_packages() {
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}"; return 1; }
   local sudo=()
   [ "$(id -u)" -eq 0 ] || sudo=(sudo)
-  "${sudo[@]}" apt-get update -qq && "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"
+  "${sudo[@]}" apt-get update -qq && "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
 install_peers() {
@@ -40,7 +40,11 @@ step install_packages
 step install_peers
 step npm run --prefix tests/node --silent check
 step dotnet build GridOps.sln -c Release -v quiet -p:UseSharedCompilation=false
-step dotnet format GridOps.sln --verify-no-changes --no-restore
+
+# The format check takes only the processor time that the tests leave.
+nice -n 19 dotnet format GridOps.sln --verify-no-changes --no-restore >artifacts/format.log 2>&1 &
+format=$!
+check_format() { wait "$format" || { cat artifacts/format.log; return 1; }; }
 
 # Tests skip where the reference data is absent. Where it is there, a skip is a failure.
 options=()
@@ -54,4 +58,5 @@ count() { grep -o "<test [^>]* result=\"$1\"" "$report" 2>/dev/null | wc -l || t
 passed=$(($(count Pass)))
 failed=$(($(count Fail)))
 [ "$status" -eq 0 ] || [ "$failed" -gt 0 ] || failed=1
+step check_format
 [ "$failed" -eq 0 ]

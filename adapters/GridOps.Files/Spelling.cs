@@ -11,7 +11,8 @@ public static class Spelling
     public static string Advice(string word, IEnumerable<string> known)
     {
         var choices = known.Distinct().Take(MaxCompared).ToList();
-        var begun = choices.FindAll(choice => word.Length > 3 && choice.StartsWith(word, StringComparison.OrdinalIgnoreCase));
+        var isSlip = word.Length <= MaxQuoted && choices.Exists(choice => choice.Length == word.Length && Distance(word, choice) <= 1);
+        var begun = choices.FindAll(choice => !isSlip && word.Length > 3 && choice.StartsWith(word, StringComparison.OrdinalIgnoreCase));
         var nearest =
             word.Length > MaxQuoted
                 ? null

@@ -8,16 +8,23 @@ namespace GridOps.Api;
 internal sealed class Streams(ControlLoop loop, IHostApplicationLifetime lifetime)
 {
     /// <summary>Where nodes share the site, only the leader's events and runs count, so a stream ends with its lease.</summary>
-    public async Task PumpAsync<T>(IAsyncEnumerable<T> messages, IServerStreamWriter<T> stream, ServerCallContext context)
+    public Task PumpAsync<T>(IAsyncEnumerable<T> messages, IServerStreamWriter<T> stream, ServerCallContext context) =>
+        PumpAsync(messages, stream, context, endsWithLease: loop.Journal.Leadership.IsShared);
+
+    public async Task PumpAsync<T>(
+        IAsyncEnumerable<T> messages,
+        IServerStreamWriter<T> stream,
+        ServerCallContext context,
+        bool endsWithLease
+    )
     {
-        var isShared = loop.Journal.Leadership.IsShared;
-        var changed = isShared ? loop.Nodes.LeaderChanged : CancellationToken.None;
+        var changed = endsWithLease ? loop.Nodes.LeaderChanged : CancellationToken.None;
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(
             context.CancellationToken,
             lifetime.ApplicationStopping,
             changed
         );
-        await (isShared && loop.Lease is null ? ending.CancelAsync() : Task.CompletedTask);
+        await (endsWithLease && loop.Lease is null ? ending.CancelAsync() : Task.CompletedTask);
         ending.Token.ThrowIfCancellationRequested();
         await foreach (var message in messages.WithCancellation(ending.Token))
         {

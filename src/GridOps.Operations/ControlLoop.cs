@@ -144,12 +144,7 @@ public sealed class ControlLoop : IAsyncDisposable
         try
         {
             await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
-            await Archive.ResumeAsync();
-            if (isStart)
-            {
-                Events.Tell(EventKind.ServiceStarted, Site.Name, "the service has started");
-            }
-
+            await Archive.ResumeAsync(isStart ? Site.Name : null);
             Runs.SiteId = await StoreAsync(Site, Order.SiteFile);
             await Desk.RestoreAsync(Site);
             Desk.TrackProposals();

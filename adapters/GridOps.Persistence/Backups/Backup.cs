@@ -21,7 +21,7 @@ public static class Backup
         using var draft = new Draft(file);
         if (SqlJournal.IsUrl(location))
         {
-            using var source = new PostgresDatabase(location);
+            using var source = new PostgresDatabase(location, mayMigrate: false);
             using var target = new SqliteDatabase(draft.Path, survivesPowerLoss: false);
             await source.UseAsync(async from =>
             {
@@ -37,35 +37,32 @@ public static class Backup
         }
 
         cancellation.ThrowIfCancellationRequested();
+        draft.Flush();
         draft.MoveTo(file);
     }
 
-    /// <summary>Into an empty database, or in place of a file that no service uses. Returns where that file has gone; null for none.</summary>
-    public static async Task<string?> RestoreAsync(string file, string location, CancellationToken cancellation)
+    /// <summary>Into an empty database, or in place of a file that no service uses.</summary>
+    /// <returns>Where that file has gone, or null for none, and whether the setpoints are on hold.</returns>
+    public static async Task<(string? Replaced, bool IsHeld)> RestoreAsync(string file, string location, CancellationToken cancellation)
     {
         var isUrl = SqlJournal.IsUrl(location);
         using var claim = isUrl ? null : SqliteDatabase.Claim(location);
         using var draft = new Draft(isUrl ? Path.Combine(Path.GetTempPath(), "gridops") : SqliteDatabase.RealPath(location));
         await CopyAsync(file, draft.Path);
         var now = TimeProvider.System.GetUtcNow();
+        bool isHeld;
         using (var source = new SqliteDatabase(draft.Path, survivesPowerLoss: true))
         {
-            var entry = new AuditEntry(
-                now,
-                Order.CommandLine,
-                "journal.restore",
-                Path.GetFileName(file),
-                "what came after the backup is not here"
-            );
-            await new SqlControlStore(source).AuditAsync(entry);
+            isHeld = await HoldAsync(new SqlControlStore(source), Path.GetFileName(file), now);
             if (isUrl)
             {
                 await FillAsync(location, source, cancellation);
-                return null;
+                return (null, isHeld);
             }
         }
 
         cancellation.ThrowIfCancellationRequested();
+        draft.Flush();
         var path = SqliteDatabase.RealPath(location);
         var kept = Invariant($"{path}.replaced-{now:yyyyMMdd-HHmmss.fff}");
         var hasOld = File.Exists(path);
@@ -77,7 +74,32 @@ public static class Backup
         }
 
         draft.MoveTo(path);
-        return hasOld ? kept : null;
+        return (hasOld ? kept : null, isHeld);
+    }
+
+    /// <summary>Operators may have said anything since the backup, so nothing is written on its word until one has looked.</summary>
+    private static async Task<bool> HoldAsync(SqlControlStore store, string name, DateTimeOffset now)
+    {
+        var entry = new AuditEntry(now, Order.CommandLine, "journal.restore", name, "what came after the backup is not here");
+        var directives = await store.FindDirectivesAsync();
+        if (directives is not { Writes: true })
+        {
+            await store.AuditAsync(entry);
+            return directives?.Hold is not null;
+        }
+
+        var hold = new Signature(Order.CommandLine.Actor, now, "restored from a backup: look at the mode, overrides and outages");
+        await store.SaveDirectivesAsync(
+            directives with
+            {
+                Hold = hold,
+            },
+            entry with
+            {
+                Detail = $"{entry.Detail}, so the setpoints are on hold",
+            }
+        );
+        return true;
     }
 
     /// <summary>The original is only read, and keeps its version.</summary>
@@ -135,15 +157,13 @@ public static class Backup
 
         public string Path => System.IO.Path.Combine(_folder.FullName, "journal.db");
 
-        public void MoveTo(string destination)
+        public void Flush()
         {
-            using (var stream = new FileStream(Path, FileMode.Open))
-            {
-                stream.Flush(flushToDisk: true);
-            }
-
-            File.Move(Path, destination, overwrite: false);
+            using var stream = new FileStream(Path, FileMode.Open);
+            stream.Flush(flushToDisk: true);
         }
+
+        public void MoveTo(string destination) => File.Move(Path, destination, overwrite: false);
 
         public void Dispose() => _folder.Delete(recursive: true);
     }

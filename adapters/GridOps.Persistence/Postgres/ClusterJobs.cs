@@ -71,7 +71,7 @@ internal sealed partial class ClusterJobs(PostgresDatabase database, ILogger log
         finally
         {
             // Its worker sees that and stops. No one waits for it, since a trip may be what has cancelled the job.
-            _ = _table.RemoveAsync(id);
+            _ = PatientlyAsync(() => _table.RemoveAsync(id), CancellationToken.None);
         }
     }
 

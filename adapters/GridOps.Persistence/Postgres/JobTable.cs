@@ -68,7 +68,7 @@ internal sealed class JobTable(PostgresDatabase database)
     public Task<State?> FindAsync(string id) =>
         database.UseAsync(db => db.QuerySingleOrDefaultAsync<State>("SELECT progress, result, fault FROM jobs WHERE id = @id", new { id }));
 
-    public Task RemoveAsync(string id) => ExecuteAsync("DELETE FROM jobs WHERE id = @id", new { id });
+    public Task<int> RemoveAsync(string id) => ExecuteAsync("DELETE FROM jobs WHERE id = @id", new { id });
 
     private Task<int> ExecuteAsync(string sql, object parameters) => database.UseAsync(db => db.ExecuteAsync(sql, parameters));
 

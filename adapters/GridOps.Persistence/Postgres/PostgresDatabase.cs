@@ -16,7 +16,7 @@ internal sealed class PostgresDatabase : Database
     private const long MigrationLock = 0x47_72_69_64_4F_70_73;
 
     /// <exception cref="IOException">With the database and the cause.</exception>
-    public PostgresDatabase(string url)
+    public PostgresDatabase(string url, bool mayMigrate = true)
     {
         var address = PostgresAddress.Parse(url);
         Name = Invariant($"{address.Database} at {address.Host}:{address.Port}");
@@ -28,7 +28,7 @@ internal sealed class PostgresDatabase : Database
         (Source, Leadership) = (NpgsqlDataSource.Create(address), new PostgresLeadership(this));
         try
         {
-            Migrate(address);
+            Migrate(address, mayMigrate);
         }
         catch (Exception error)
             when (error is DbException or InvalidDataException or SocketException or IOException or UnauthorizedAccessException)
@@ -74,12 +74,24 @@ internal sealed class PostgresDatabase : Database
         : error.InnerException is { } cause && cause.Message != error.Message ? $"{error.Message}: {cause.Message}"
         : error.Message;
 
-    private void Migrate(NpgsqlConnectionStringBuilder address)
+    private void Migrate(NpgsqlConnectionStringBuilder address, bool mayMigrate)
     {
         using var turn = Source.OpenConnection();
         turn.Execute("SELECT pg_advisory_lock(@MigrationLock)", new { MigrationLock }, commandTimeout: 600);
         var once = new NpgsqlConnectionStringBuilder(address.ConnectionString) { Pooling = false, CommandTimeout = 0 };
-        Migrations.Apply(Scripts.For(DeployChanges.To.PostgresqlDatabase(once.ConnectionString)));
+        var migrations = Scripts.For(DeployChanges.To.PostgresqlDatabase(once.ConnectionString));
+        if (migrations.IsUpgradeRequired())
+        {
+            var isJournal = turn.ExecuteScalar<bool>("SELECT to_regclass('live_nodes') IS NOT NULL");
+            var obstacle =
+                isJournal && turn.ExecuteScalar<bool>("SELECT EXISTS (SELECT FROM live_nodes)")
+                    ? "nodes of an older version use it. Stop them first."
+                : mayMigrate ? null
+                : isJournal ? "an older version of GridOps wrote it. Use that version, or start this one's service first."
+                : "the database holds no journal.";
+            Migrations.Apply(obstacle is null ? migrations : throw new InvalidDataException(obstacle));
+        }
+
         turn.Execute("SELECT pg_advisory_unlock(@MigrationLock)", new { MigrationLock });
     }
 }

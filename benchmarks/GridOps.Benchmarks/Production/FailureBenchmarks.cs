@@ -42,6 +42,8 @@ internal static class FailureBenchmarks
                     ("SIGKILL", nodes.KillAsync),
                     ("SIGSTOP, then SIGCONT", nodes.FreezeAsync),
                     ("Database link cut", () => nodes.CutDatabaseLinkAsync()),
+                    ("Plant link cut", nodes.CutPlantLinkAsync),
+                    ("Its records refused", nodes.RefuseRecordsAsync),
                     ("Database crash, from its restart", () => nodes.RestartDatabaseAsync()),
                 ];
                 foreach (var (name, suffer) in mishaps)

@@ -58,12 +58,24 @@ internal static class BackupCommands
                         throw new UsageException($"There is a journal at {location}. Add --replace to put it aside. Nothing was changed.");
                     }
 
-                    var replaced = await Backup.RestoreAsync(path, location, cancellation);
-                    return terminal.Show(new { journal = location, replaced }, console =>
-                        console.Say(
-                            $"Restored {location}.{(replaced is null ? "" : $" The former journal is now {replaced}.")}\n"
-                                + "The mode, overrides and tokens are as they were at the backup. Revoke again any token that was revoked since."
-                        )
+                    var (replaced, held) = await Backup.RestoreAsync(path, location, cancellation);
+                    return terminal.Show(
+                        new
+                        {
+                            journal = location,
+                            replaced,
+                            held,
+                        },
+                        console =>
+                            console.Say(
+                                $"Restored {location}.{(replaced is null ? "" : $" The former journal is now {replaced}.")}\n"
+                                    + "The mode, overrides and tokens are as they were at the backup. Revoke again any token that was revoked since."
+                                    + (
+                                        held
+                                            ? "\nThe setpoints are on hold. Nothing is written to the plant until an operator releases that."
+                                            : ""
+                                    )
+                            )
                     );
                 }
             );

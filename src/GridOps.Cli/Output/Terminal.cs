@@ -44,7 +44,17 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isJson)
         return code;
     }
 
-    public void Note(string text) => Error.WriteLine(Printable(text));
+    public void Note(string text)
+    {
+        try
+        {
+            Error.WriteLine(Printable(text));
+        }
+        catch (IOException)
+        {
+            // A log on a disk that is full must not end the service, and there is nowhere left to say so.
+        }
+    }
 
     public ExitCode Fail(ExitCode code, string message, IReadOnlyList<InputError>? places = null)
     {

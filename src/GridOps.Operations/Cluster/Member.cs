@@ -17,6 +17,9 @@ public sealed record Member(string Id, Uri GrpcUrl, Uri WebUrl, string Certifica
     /// <summary>The number of the lease that it holds; 0 for none.</summary>
     public long Leadership { get; init; }
 
+    /// <summary>How many of the plant's servers it could write to, were it to lead.</summary>
+    public int LinksUp { get; init; }
+
     /// <summary>The same for nodes whose site files agree in all but paths and connections.</summary>
     public string SiteDigest { get; init; } = "";
 }

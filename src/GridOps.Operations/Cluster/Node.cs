@@ -14,14 +14,18 @@ public sealed class Node : IAsyncDisposable
 
     /// <summary>A journal that fails at once every time must not be filled with the attempts.</summary>
     private static readonly TimeSpan ShortestTerm = TimeSpan.FromSeconds(2);
+
+    /// <summary>Long enough for any other node to have tried for the lease first.</summary>
+    private static readonly TimeSpan GivingWay = 3 * Tick;
     private static readonly TimeSpan Goodbye = TimeSpan.FromSeconds(3);
 
-    /// <summary>One hour is thinned each time, so a clock that is wrong by years takes days to do harm.</summary>
+    /// <summary>One hour is thinned each time, so a clock that is wrong by years takes a week to erase a year.</summary>
     private static readonly TimeSpan ThinningInterval = TimeSpan.FromMinutes(1);
 
     private readonly ControlLoop _loop;
     private readonly ILeadership _leadership;
     private readonly Member _self;
+    private readonly PeerWatch _peers;
     private readonly CancellationTokenSource _stopping = new();
     private readonly CancellationTokenSource _stopped = new();
     private Task _leading = Task.CompletedTask;
@@ -29,7 +33,11 @@ public sealed class Node : IAsyncDisposable
     private volatile Lease? _lease;
     private long _checkedInAt;
 
-    private Node(ControlLoop loop, Member self) => (_loop, _leadership, _self) = (loop, loop.Journal.Leadership, self);
+    private Node(ControlLoop loop, Member self)
+    {
+        (_loop, _leadership, _self) = (loop, loop.Journal.Leadership, self);
+        _peers = new PeerWatch(self.Id, loop.Events, TimeProvider.System);
+    }
 
     /// <summary>Completes early only by a fault of its own, after which the process must end.</summary>
     public Task Running => Task.WhenAny(_leading, _keepingUp).Unwrap();
@@ -67,21 +75,34 @@ public sealed class Node : IAsyncDisposable
     {
         for (var stopping = _stopping.Token; ; await TryLeadAsync(isStart: false))
         {
-            await Task.Delay(Tick, stopping);
             if (_lease is { } lease)
             {
-                var shortest = Task.Delay(ShortestTerm, stopping);
-                while (!lease.Ended.IsCompleted)
-                {
-                    await ThinAsync();
-                    await Task.WhenAny(lease.Ended, Task.Delay(ThinningInterval, stopping));
-                    stopping.ThrowIfCancellationRequested();
-                }
+                await LeadAsync(lease, stopping);
+            }
 
-                await StandDownAsync(await lease.Ended);
-                await shortest;
+            await Task.Delay(_peers.IsOutdone ? GivingWay : Tick, stopping);
+        }
+    }
+
+    /// <summary>Until the lease ends, or another node reaches more of the plant.</summary>
+    private async Task LeadAsync(Lease lease, CancellationToken stopping)
+    {
+        var shortest = Task.Delay(ShortestTerm, stopping);
+        for (long? thinnedAt = null; !lease.Ended.IsCompleted && _peers.Better is null; )
+        {
+            await Task.WhenAny(lease.Ended, Task.Delay(Tick, stopping));
+            stopping.ThrowIfCancellationRequested();
+            if (lease.IsHeld && !(thinnedAt is { } last && TimeProvider.System.GetElapsedTime(last) < ThinningInterval))
+            {
+                await ThinAsync();
+                thinnedAt = TimeProvider.System.GetTimestamp();
             }
         }
+
+        await StandDownAsync(lease);
+
+        // A fault of this node's own must not keep a sound one from leading.
+        await (_loop.Nodes.Members.Count(each => each.IsAlive) > 1 ? Task.Delay(GivingWay, stopping) : shortest);
     }
 
     private async Task TryLeadAsync(bool isStart)
@@ -105,12 +126,23 @@ public sealed class Node : IAsyncDisposable
         }
     }
 
-    private async Task StandDownAsync(string reason)
+    private async Task StandDownAsync(Lease lease)
     {
-        _loop.Nodes.Update(null, () => _loop.Lease);
-        _loop.Events.TrackJournal(reason);
+        if (lease.Ended.IsCompleted)
+        {
+            _loop.Nodes.Update(null, () => _loop.Lease);
+            _loop.Events.TrackJournal(await lease.Ended);
+        }
+        else
+        {
+            _loop.Events.Tell(EventKind.Leadership, _self.Name, $"hands over, since {_peers.Better?.Name} reaches more of the plant");
+        }
+
         await _loop.StandDownAsync("the node stopped leading");
+        lease.End("this node has handed over");
         _lease = null;
+        _loop.Nodes.Update(null, () => _loop.Lease);
+        await _leadership.ResignAsync(lease).WaitAsync(Tick).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task EachTickAsync(Func<Task> work)
@@ -139,9 +171,10 @@ public sealed class Node : IAsyncDisposable
         IReadOnlyList<Member>? members;
         try
         {
-            members = await _leadership.CheckInAsync(_self, _loop.Site);
+            var linksUp = _loop.JournalFault is null ? _loop.Telemetry.Links().Count(link => link.IsUp) : 0;
+            members = await _leadership.CheckInAsync(_self with { LinksUp = linksUp }, _loop.Site);
             _checkedInAt = TimeProvider.System.GetTimestamp();
-            Watch(members);
+            _peers.See(members, leads: _loop.Lease is not null);
         }
         catch (JournalException)
         {
@@ -149,31 +182,6 @@ public sealed class Node : IAsyncDisposable
         }
 
         _loop.Nodes.Update(members, () => _loop.Lease);
-    }
-
-    /// <summary>The leader says when a standby could not take over, or would do so with another site.</summary>
-    private void Watch(IReadOnlyList<Member> members)
-    {
-        if (_loop.Lease is null)
-        {
-            return;
-        }
-
-        var own = members.FirstOrDefault(each => each.Id == _self.Id)?.SiteDigest;
-        var faults = members
-            .GroupBy(each => each.Name)
-            .ToDictionary(
-                named => named.Key,
-                named =>
-                    !named.Any(each => each.IsAlive) ? "has gone silent"
-                    : named.Any(each => each.IsAlive && each.SiteDigest != own) ? "has another site file, which it would lead with"
-                    : null
-            );
-        var gone = _loop.Events.Alarms().Where(alarm => alarm.Kind == EventKind.NodeFault).Select(alarm => alarm.Subject);
-        foreach (var name in faults.Keys.Union(gone))
-        {
-            _loop.Events.Track(Severity.Warning, EventKind.NodeFault, name, faults.GetValueOrDefault(name));
-        }
     }
 
     private async Task ThinAsync()

@@ -34,6 +34,9 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
             ? $"the site file gives no tag to {string.Join(", ", untagged)}"
             : null;
 
+    /// <summary>During a takeover the journal takes writes before the loop has read it, and a command would build on stale directives.</summary>
+    public void RequireLease() => _ = Lease is { IsHeld: true } ? 0 : throw new JournalException("this node does not lead");
+
     public async Task RestoreAsync(Site site)
     {
         await RefreshAsync();

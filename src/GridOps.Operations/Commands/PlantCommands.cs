@@ -133,6 +133,7 @@ public sealed class PlantCommands(ControlLoop loop)
     /// <summary>Lets the loop use an asset again that tripped, failed to start or did not follow, without waiting for its time.</summary>
     public Task ResetAssetAsync(Order order, string name) => loop.Audit.OnceAsync(order, async () =>
         {
+            loop.Desk.RequireLease();
             await loop.Stages.ResetAsync(name, loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again"));
             loop.Reconsider(replans: true);
         });
@@ -211,7 +212,11 @@ public sealed class PlantCommands(ControlLoop loop)
     {
         await loop.Audit.OnceAsync(order, async () =>
         {
-            await loop.Desk.ChangeAsync(order, decide);
+            await loop.Desk.ChangeAsync(order, now =>
+            {
+                loop.Desk.RequireLease();
+                return decide(now);
+            });
             loop.Reconsider(replans);
         });
         await loop.Desk.SettleAsync();

@@ -27,7 +27,7 @@ internal sealed class PlanSolver
     /// <summary>What comes back from another node is checked here too. Where nothing does, for any reason, it is solved here.</summary>
     public async Task<(PlanResult Result, bool WasJob)> SolveAsync(Run run, Site site, PlanRequest request, CancellationToken cancellation)
     {
-        if (_jobs is not null && run.Trigger is RunTrigger.Schedule or RunTrigger.CatchUp && _nodes.Members.Count(each => each.IsAlive) > 1)
+        if (_jobs is not null && run.Trigger.IsScheduled() && _nodes.Members.Count(each => each.IsAlive) > 1)
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             patience.CancelAfter(site.SolveLimits.TimeLimit + Allowance);

@@ -39,7 +39,8 @@ public sealed class EventArchive : IAsyncDisposable
     }
 
     /// <summary>What happened during a pause is stored too, unless another node has stored events meanwhile.</summary>
-    internal async Task ResumeAsync()
+    /// <param name="started">The site's name where the service has just started, which is then the first event.</param>
+    internal async Task ResumeAsync(string? started)
     {
         var lastId = await _store.LastIdAsync();
         if (lastId == _lastSavedId)
@@ -51,7 +52,8 @@ public sealed class EventArchive : IAsyncDisposable
             _floorId = _events.Restore(
                 lastId,
                 await _store.ListAlarmsAsync(standingOnly: true, long.MaxValue, int.MaxValue),
-                OutlivesLease
+                OutlivesLease,
+                started
             );
             _lastSavedId = lastId;
         }
@@ -126,7 +128,7 @@ public sealed class EventArchive : IAsyncDisposable
     private async IAsyncEnumerable<SiteEvent> FollowAsync(long afterId, [EnumeratorCancellation] CancellationToken cancellation)
     {
         using var live = _events.Stream.Listen();
-        for (var isBehind = afterId < _events.LastId; ;)
+        for (var isBehind = afterId < _events.LastId; ; )
         {
             cancellation.ThrowIfCancellationRequested();
             if (isBehind)

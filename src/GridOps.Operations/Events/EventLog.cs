@@ -93,7 +93,7 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     /// Takes the alarms that another process left in place of this one's, and returns the id after which events count. Ids leave room
     /// for events that the other sent out and did not live to store.
     /// </summary>
-    internal long Restore(long lastId, IEnumerable<Alarm> standing, Func<Alarm, bool> isKept)
+    internal long Restore(long lastId, IEnumerable<Alarm> standing, Func<Alarm, bool> isKept, string? started)
     {
         lock (_lock)
         {
@@ -101,6 +101,11 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
             var floor = _lastId = Math.Max(_lastId, lastId == 0 ? 0 : lastId + Capacity);
             _standing.Clear();
             standing.ToList().ForEach(alarm => _standing[(alarm.Kind, alarm.Subject)] = alarm);
+            if (started is not null)
+            {
+                Tell(EventKind.ServiceStarted, started, "the service has started");
+            }
+
             ClearAll(Unwatched, alarm => !own.Exists(each => (each.Kind, each.Subject) == (alarm.Kind, alarm.Subject)));
             own.ForEach(alarm => Track(alarm.Severity, alarm.Kind, alarm.Subject, alarm.Message));
             return floor;

@@ -112,4 +112,7 @@ public static class RunKinds
             RunKind.Proposal => "proposal",
             _ => "real-time",
         };
+
+    /// <summary>As against what answers the plant or an operator.</summary>
+    internal static bool IsScheduled(this RunTrigger trigger) => trigger is RunTrigger.Schedule or RunTrigger.CatchUp;
 }

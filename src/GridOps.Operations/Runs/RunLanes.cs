@@ -57,6 +57,7 @@ public sealed partial class RunLanes
             }
 
             var ticket = lane.Waiting ??= new Ticket(Task.Run(() => AddAsync(new Run(0, kind, trigger, _clock.GetUtcNow()))));
+            ticket.Urgency ??= trigger.IsScheduled() ? null : trigger;
             lane.Worker ??= Task.Run(() => WorkAsync(kind, lane));
             return ticket.Added;
         }
@@ -200,7 +201,8 @@ public sealed partial class RunLanes
             {
                 ticket.Token.ThrowIfCancellationRequested();
                 run = await SaveAsync(run with { Status = RunStatus.Running, StartedAt = _clock.GetUtcNow(), SiteId = SiteId });
-                run = run with { Message = await _execute(run, ticket.Token), Status = RunStatus.Succeeded };
+                var summary = await _execute(run with { Trigger = ticket.Urgency ?? run.Trigger }, ticket.Token);
+                run = run with { Message = summary, Status = RunStatus.Succeeded };
                 _events.Track(Severity.Critical, EventKind.RunFailed, run.Kind.Name(), null);
                 _events.Track(Severity.Critical, EventKind.DataMissing, run.Kind.Name(), null);
             }
@@ -274,6 +276,9 @@ public sealed partial class RunLanes
         public TaskCompletionSource Over { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public CancellationToken Token => _cancellation.Token;
+
+        /// <summary>The first cause other than the schedule, which may have joined a scheduled run.</summary>
+        public RunTrigger? Urgency { get; set; }
 
         public (string Reason, RunStatus Status) Ending { get; private set; }
 

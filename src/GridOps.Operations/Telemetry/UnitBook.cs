@@ -5,6 +5,7 @@ using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -16,11 +17,13 @@ internal sealed class UnitBook(Site site, IJournal journal, EventLog events)
     public UnitRecord? this[string name] => _records.GetValueOrDefault(name);
 
     /// <summary>
-    /// A start or stop that may have gone out is carried over, so that it is not sent twice. What a unit did while no one watched is not
-    /// known to be a trip, nor, after long enough, a failed start.
+    /// A start or stop that may have gone out is carried over, so that it is not sent twice. A unit that stops during a gap as short as a
+    /// takeover has tripped. Once its setpoints have expired it may stop by itself, and, after long enough, a start is not known to have failed.
     /// </summary>
     public async Task RestoreAsync(DateTimeOffset now)
     {
+        var dispatchedAt = (await journal.ListRunsAsync(RunKind.RealTime, long.MaxValue, 2)).Max(run => run.StartedAt);
+        var isInForce = now < dispatchedAt + site.SetpointLifetime;
         foreach (
             var (unit, record) in site.Units.Join(
                 await journal.ListUnitsAsync(),
@@ -31,7 +34,7 @@ internal sealed class UnitBook(Site site, IJournal journal, EventLog events)
         )
         {
             var isRecent = now - record.ToldToRunAt < new UnitTracker(unit, events).StartTimeout + UnitTracker.Lockout;
-            _records[record.Name] = record with { ToldToRunAt = !record.Running && isRecent ? record.ToldToRunAt : null };
+            _records[record.Name] = record with { ToldToRunAt = (record.Running ? isInForce : isRecent) ? record.ToldToRunAt : null };
         }
     }
 

@@ -1,3 +1,5 @@
+using Dapper;
+
 namespace GridOps.Interop.Live;
 
 /// <summary>One node's process, and its cables to the database and the plant.</summary>
@@ -115,6 +117,26 @@ internal sealed class TwoNodes(PostgresServer postgres, LiveSite site, Machine[]
                 leader.Database.IsCut = false;
             }
         );
+
+    public Task<TimeSpan> CutPlantLinkAsync() =>
+        SufferAsync(leader => Task.FromResult(leader.Plant.IsCut = true), leader => Task.FromResult(leader.Plant.IsCut = false));
+
+    /// <summary>The database takes the leader's renewals, and none of its runs.</summary>
+    public async Task<TimeSpan> RefuseRecordsAsync()
+    {
+        await using var db = postgres.Connect(Database);
+        var holder = await db.ExecuteScalarAsync<string>("SELECT holder FROM leadership");
+        return await SufferAsync(
+            _ =>
+                db.ExecuteAsync(
+                    $"""
+                    CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''refused''; END';
+                    CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN (current_setting('application_name') = '{holder}') EXECUTE FUNCTION refuse()
+                    """
+                ),
+            _ => db.ExecuteAsync("DROP FUNCTION refuse CASCADE")
+        );
+    }
 
     /// <summary>The time is from when the database is started again.</summary>
     public async Task<TimeSpan> RestartDatabaseAsync(Func<Task>? meanwhile = null)

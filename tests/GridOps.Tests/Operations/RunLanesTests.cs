@@ -11,6 +11,7 @@ public sealed class RunLanesTests : IAsyncDisposable
     private readonly Scratch _scratch = new();
     private readonly SqlJournal _journal;
     private readonly RunLanes _lanes;
+    private volatile Run? _begun;
 
     public RunLanesTests()
     {
@@ -60,6 +61,18 @@ public sealed class RunLanesTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_scheduled_run_that_a_trip_joins_is_carried_out_as_one_after_a_trip()
+    {
+        await RunningAsync();
+        var scheduled = await _lanes.Request(RunKind.Intraday, RunTrigger.Schedule);
+
+        await _lanes.Request(RunKind.Intraday, RunTrigger.Trip);
+
+        await Eventually(() => _begun?.Id == scheduled.Id, "it has begun");
+        Assert.Equal(RunTrigger.Trip, _begun!.Trigger);
+    }
+
+    [Fact]
     public async Task A_run_that_throws_fails_with_its_reason_and_its_lane_goes_on()
     {
         await ReachesAsync(await _lanes.Request(RunKind.DayAhead, RunTrigger.Request), RunStatus.Failed);
@@ -76,8 +89,9 @@ public sealed class RunLanesTests : IAsyncDisposable
         _scratch.Dispose();
     }
 
-    private static async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
+    private async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
     {
+        _begun = run;
         await Task.Delay(run.Kind == RunKind.Intraday ? Timeout.Infinite : 0, cancellation);
         return run.Kind == RunKind.DayAhead ? throw new InvalidOperationException("no fuel") : "done";
     }

@@ -29,6 +29,44 @@ public sealed class SafeWriteTests
         Assert.Equal((fails, 1), (rig.Active(EventKind.StartFailed) is not null, rig.At("genset-1", Quantity.Running)));
     }
 
+    [Theory]
+    [InlineData(0.2, true)]
+    [InlineData(30, false)]
+    public async Task A_unit_that_stops_while_no_one_leads_has_tripped_unless_its_setpoints_had_expired(double minutes, bool isTrip)
+    {
+        var harbour = Changeover();
+        await using var rig = await StartAsync(
+            harbour with
+            {
+                Tags = [.. harbour.Tags.Where(tag => tag.Signal.Quantity != Quantity.Available)],
+            },
+            Steady(0.3)
+        );
+        await rig.PassAsync(Minutes(5));
+        var site = rig.Loop.Site;
+        await rig.StopAsync();
+
+        rig.Clock.MoveTo(rig.Now + Minutes(minutes));
+        rig.Servers.Plant.Trip("genset-2");
+        rig.Servers.Advance();
+        await rig.RestartAsync(site);
+
+        Assert.Equal(isTrip, rig.Active(EventKind.UnitTripped) is not null);
+    }
+
+    [Fact]
+    public async Task No_command_is_taken_between_a_new_lease_and_the_reading_of_the_journal()
+    {
+        await using var rig = await StartAsync(Changeover(), Steady(0.3));
+        await rig.Loop.StandDownAsync("a test");
+        await rig.Journal.Leadership.TryLeadAsync();
+
+        await Assert.ThrowsAsync<JournalException>(() => rig.Commands.HoldAsync(Ana));
+        await Assert.ThrowsAsync<JournalException>(() => rig.Commands.ResetAssetAsync(Ana, "genset-1"));
+
+        Assert.Null((await rig.Journal.Control.FindDirectivesAsync())!.Hold);
+    }
+
     [Fact]
     public async Task A_stop_that_gets_no_answer_is_sent_once_and_the_unit_is_then_planned_as_running()
     {

@@ -69,6 +69,16 @@ public sealed class PostgresStoreTests(PostgresFixture postgres) : StoreTests, I
         Assert.Contains("newer version", (await Assert.ThrowsAsync<JournalException>(standby.Leadership.TryLeadAsync)).Message);
     }
 
+    [Fact]
+    public async Task No_migration_runs_while_nodes_of_the_version_before_are_alive()
+    {
+        SqlJournal.Open(Location).Dispose();
+        await using var older = Connect();
+        await older.ExecuteAsync("DELETE FROM schemaversions; INSERT INTO nodes VALUES ('old', 'old', now() + interval '1 hour', '{}')");
+
+        Assert.Contains("Stop them first", Assert.Throws<IOException>(() => SqlJournal.Visit(Location)).Message);
+    }
+
     [Theory]
     [InlineData("postgresql://gridops:hunter2@127.0.0.1/site", "no password")]
     [InlineData("postgresql://gridops@127.0.0.1/site?password=hunter2", "no password")]

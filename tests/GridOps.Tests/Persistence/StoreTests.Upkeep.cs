@@ -110,6 +110,36 @@ public abstract partial class StoreTests
         Assert.Equal((await journal.ListRunsAsync(null, long.MaxValue, 1))[0].Id + 1, await AddRunAsync(restored));
     }
 
+    [Theory]
+    [InlineData(ControlMode.Automatic, true)]
+    [InlineData(ControlMode.Advisory, false)]
+    public async Task A_restore_holds_the_setpoints_of_a_mode_that_would_write_them(ControlMode mode, bool isHeld)
+    {
+        var backup = Scratch.PathOf("backup.db");
+        using (var before = SqlJournal.Open(backup))
+        {
+            await before.Control.SaveDirectivesAsync(new Directives { Mode = mode }, Entry);
+        }
+
+        var restore = await Command.RunAsync("restore", Version1, backup, "--journal", Location, "--json");
+
+        using var restored = SqlJournal.Open(Location);
+        var directives = (await restored.Control.FindDirectivesAsync())!;
+        Assert.Equal((mode, false, isHeld), (directives.Mode, directives.Writes, directives.Hold is not null));
+        Assert.Equal(isHeld, restore.Json.GetProperty("held").GetBoolean());
+    }
+
+    [Fact]
+    public async Task A_backup_of_a_place_with_no_journal_fails_and_makes_none()
+    {
+        for (var attempt = 0; attempt < 2; attempt++)
+        {
+            Assert.Equal(1, (await Command.RunAsync("backup", Version1, Scratch.PathOf("backup.db"), "--journal", Location)).ExitCode);
+        }
+
+        Assert.Empty(Directory.GetFileSystemEntries(Scratch.Folder));
+    }
+
     [Fact]
     public async Task Neither_backup_nor_restore_replaces_anything_unasked_or_takes_a_file_of_another_kind()
     {

@@ -98,7 +98,7 @@ public sealed class EconomicDispatchTests
     )]
     [InlineData("a.csv", "name;p_min_mw;p_max_mw;cost_linear\na;2,5;2;3", ":2: p_min_mw: must not be above p_max_mw")]
     [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3\na,1,2,", ":3: cost_linear: is empty")]
-    [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3\nTotal,1,2,3", ":3: name: this looks like a row of totals")]
+    [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3\nTotal,1,2,3", ":3: this looks like a row of totals")]
     [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear,cost_quad\na,1,2,3,4", "Did you mean cost_quadratic?")]
     [InlineData("a.csv", "name,p_min_mw,p_max_mw,cost_linear\na,1,2,3", "--demand: is required")]
     [InlineData(

@@ -87,6 +87,22 @@ public sealed class ClusterTests
     }
 
     [Fact]
+    public async Task A_leader_that_cannot_store_its_runs_or_cannot_reach_the_plant_gives_way_to_one_that_can()
+    {
+        await using var nodes = await TwoNodes.StartAsync();
+        var (first, second) = (nodes.Leader, nodes.Standby);
+
+        await nodes.RefuseRecordsAsync();
+        Assert.Same(second, nodes.Leader);
+        await nodes.CutPlantLinkAsync();
+
+        Assert.Same(first, nodes.Leader);
+        Assert.Contains(second.Process.Log, line => line.Contains("hands over"));
+        var numbers = nodes.Site.Record.Select(each => each.Leadership).ToList();
+        Assert.Equal(numbers.Order(), numbers);
+    }
+
+    [Fact]
     public async Task A_standby_serves_the_API_over_TLS_and_takes_jobs_and_the_job_of_a_dead_node_runs_again()
     {
         using var scratch = new Scratch();

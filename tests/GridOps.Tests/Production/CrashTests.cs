@@ -1,14 +1,18 @@
 using System.Net;
 using System.Net.Http.Json;
+using GridOps.Cli.Output;
+using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
+using Grpc.Core;
+using Microsoft.Extensions.Logging;
 
 namespace GridOps.Tests.Production;
 
 /// <summary>One real process on SQLite, against a plant in real time.</summary>
 public sealed class CrashTests
 {
-    /// <summary>With the second, a flat demand is best met by cycling the battery, in so many like ways that no proof comes soon.</summary>
+    /// <summary>The second is just short of the demand, so the spare and the battery take turns, in so many like ways that no proof comes soon.</summary>
     private const string Cheap = "main: {min_mw: 0.1, max_mw: 2, cost: {linear_per_mwh: 100}, must_run: true}";
     private const string Hard = "main: {min_mw: 0.1, max_mw: 0.55, cost: {linear_per_mwh: 100}, must_run: true}";
 
@@ -42,6 +46,11 @@ public sealed class CrashTests
             (await serve.Http.PostAsJsonAsync("/v1/directives/hold", new { }, Stop)).StatusCode
         );
         Assert.False(await serve.IsReadyAsync());
+        using var watch = new V1.RunService.RunServiceClient(serve.Channel).WatchRun(new() { RunId = 1 }, cancellationToken: Stop);
+        Assert.Equal(
+            StatusCode.Unavailable,
+            (await Assert.ThrowsAsync<RpcException>(() => watch.ResponseStream.MoveNext(Stop))).StatusCode
+        );
         Assert.Contains("NO LEADER", await serve.Http.GetStringAsync("/", Stop));
         await Task.Delay(Seconds(3), Stop);
         Assert.Equal((V1.Severity.Critical, written), (alarm.Severity, site.Servers.SetpointsWritten));
@@ -56,6 +65,22 @@ public sealed class CrashTests
         Assert.Contains(past.Alarms, each => each.Id == alarm.Id && each.ClearTime is not null);
 
         Task LimitFilesAsync(string bytes) => Programs.RunAsync("prlimit", Invariant($"--pid={serve.Id}"), $"--fsize={bytes}:");
+    }
+
+    [Fact]
+    public void An_alarm_is_raised_though_the_log_is_on_the_disk_that_is_full()
+    {
+        using var full = new StreamWriter(new FileStream("/dev/full", FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
+        {
+            AutoFlush = true,
+        };
+        using var log = new LineLog(new Terminal(TextWriter.Null, full, isJson: false), TimeProvider.System, LogLevel.Information);
+        var events = new EventLog(TimeProvider.System, log.CreateLogger(LineLog.Category));
+        using var listener = events.Stream.Listen();
+
+        events.TrackJournal("the disk is full");
+
+        Assert.True(listener.TryRead(out var raised) && raised.Kind == EventKind.JournalFault);
     }
 
     [Fact]

@@ -10,8 +10,6 @@ internal sealed record UnitRestriction(bool?[] Status, (double Least, double Mos
 /// <summary>A part of a problem's schedules. The bound of its model says nothing about the whole problem.</summary>
 internal sealed record Neighbourhood(IReadOnlyList<UnitRestriction> Units)
 {
-    public int OpenCount => Units.Sum(unit => unit.Status.Count(status => status is null));
-
     /// <summary>A schedule's commitment, except where it is opened by unit and period.</summary>
     public static Neighbourhood Around(Schedule schedule, Func<int, int, bool>? isOpen = null) =>
         new([
