@@ -74,6 +74,7 @@ internal static class Exports
                 context.RequestServices.GetRequiredService<ControlLoop>(),
                 context.RequestServices.GetRequiredService<IReportWriter>()
             );
+            var page = await list(loop, long.MaxValue);
             (context.Response.ContentType, context.Response.Headers.ContentDisposition) = (
                 "text/csv; charset=utf-8",
                 $"attachment; filename={name}.csv"
@@ -81,11 +82,7 @@ internal static class Exports
 
             // The byte-order mark tells spreadsheets that it is UTF-8.
             await context.Response.WriteAsync('\uFEFF' + writer.Csv([headings]), context.RequestAborted);
-            for (
-                var before = long.MaxValue;
-                (await list(loop, before)).Select(cellsOf).ToList() is [.., [long last, ..]] rows;
-                before = last
-            )
+            for (; page.Select(cellsOf).ToList() is [.., [long last, ..]] rows; page = await list(loop, last))
             {
                 await context.Response.WriteAsync(writer.Csv(rows.Select(row => Array.ConvertAll(row, Plain))), context.RequestAborted);
             }

@@ -7,6 +7,7 @@ using GridOps.Dashboard.Parts;
 using GridOps.Dashboard.Screens;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Ports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
@@ -43,7 +44,7 @@ public static class Pages
     public static void Map(IEndpointRouteBuilder routes)
     {
         var pages = routes.MapGroup("").WithMetadata(new NeedsAttribute(Role.Viewer));
-        Array.ForEach(Screens, each => pages.MapGet(each.Path, context => RenderAsync(context, each.Title, each.Screen)));
+        Array.ForEach(Screens, each => pages.MapGet(each.Path, context => ShowAsync(context, each.Title, each.Screen)));
         pages.MapGet("/page.css", context => SendAsync(context, "text/css; charset=utf-8", Files.Style));
         pages.MapGet("/page.js", context => SendAsync(context, "text/javascript; charset=utf-8", Files.Script));
 
@@ -80,6 +81,25 @@ public static class Pages
     {
         context.Response.ContentType = type;
         return context.Response.WriteAsync(text, context.RequestAborted);
+    }
+
+    private static async Task ShowAsync(HttpContext context, string title, Type screen)
+    {
+        var loop = context.RequestServices.GetRequiredService<ControlLoop>();
+        try
+        {
+            // A database that has gone silent would keep the screen waiting for longer than the browser does.
+            if (loop.JournalFault is not null && screen != typeof(Overview) && screen != typeof(NetworkScreen))
+            {
+                await loop.Journal.ListRunsAsync(null, long.MaxValue, 1).WaitAsync(TimeSpan.FromSeconds(1));
+            }
+
+            await RenderAsync(context, title, screen);
+        }
+        catch (Exception error) when (error is JournalException or TimeoutException)
+        {
+            await RenderAsync(context, title, typeof(NoJournalScreen));
+        }
     }
 
     private static async Task RenderAsync(HttpContext context, string title, Type screen)

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using GridOps.Api.Cluster;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
+using GridOps.Operations.Ports;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -106,6 +107,10 @@ internal sealed class Gate : IAsyncDisposable
         try
         {
             await next(call.Context);
+        }
+        catch (JournalException) when (!call.Context.Response.HasStarted)
+        {
+            await call.Context.RefuseAsync(StatusCode.Unavailable, "The journal cannot be used.");
         }
         finally
         {

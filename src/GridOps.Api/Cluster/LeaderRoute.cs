@@ -54,7 +54,10 @@ internal sealed class LeaderRoute : IDisposable
                 ? RefuseAsync(context, "The node that was taken for the leader does not lead.")
             : _loop.Nodes.OtherLeader is { } leader ? ForwardAsync(context, leader, changed)
             : metadata.GetMetadata<NeedsAttribute>()?.Role == Role.Viewer ? next(context)
-            : RefuseAsync(context, "No node leads.");
+            : RefuseAsync(
+                context,
+                _loop.JournalFault is null ? "No node leads." : "This node cannot use the journal, and knows of no leader."
+            );
     }
 
     public void Dispose() => _client.Dispose();

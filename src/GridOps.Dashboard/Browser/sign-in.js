@@ -10,7 +10,8 @@ async function signIn(token) {
   if (response?.ok) {
     location.reload();
   } else {
-    refusal.textContent = response ? "This token is not valid." : "The service cannot be reached.";
+    const why = response?.status === 401 ? "This token is not valid." : (await response?.json().catch(() => null))?.message;
+    refusal.textContent = why ?? "The service cannot be reached.";
     refusal.hidden = false;
   }
 }

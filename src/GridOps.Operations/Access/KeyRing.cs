@@ -21,7 +21,9 @@ public sealed class KeyRing(IControlStore store, AuditTrail audit, TimeProvider 
     public static readonly TimeSpan SessionLength = TimeSpan.FromDays(30);
 
     private const string TokenPrefix = "gridops_";
+    private const int MaxUnstored = 1000;
 
+    private readonly Queue<(Credential Session, AuditEntry Entry)> _unstored = new();
     private readonly SemaphoreSlim _turn = new(1);
     private volatile Dictionary<string, Credential> _byDigest = [];
 
@@ -85,22 +87,12 @@ public sealed class KeyRing(IControlStore store, AuditTrail audit, TimeProvider 
     {
         var (secret, now) = (NewSecret(), clock.GetUtcNow());
         var session = new Credential(token.Name, token.Role, CredentialKind.Session, DigestOf(Encoding.UTF8.GetBytes(secret)), now);
-        await ChangeAsync(() =>
-            (session with { ExpiresAt = now + SessionLength }, audit.Entry(new Order(token.Name), "session.open", token.Name, "signed in"))
-        );
+        await ChangeSessionAsync(session with { ExpiresAt = now + SessionLength }, "session.open", "signed in");
         return secret;
     }
 
     public Task SignOutAsync(Credential session) =>
-        ChangeAsync(() =>
-            (
-                session with
-                {
-                    ExpiresAt = clock.GetUtcNow(),
-                },
-                audit.Entry(new Order(session.Name), "session.close", session.Name, "signed out")
-            )
-        );
+        ChangeSessionAsync(session with { ExpiresAt = clock.GetUtcNow() }, "session.close", "signed out");
 
     private static X509Certificate2 Load(byte[] pemOrDer)
     {
@@ -157,12 +149,41 @@ public sealed class KeyRing(IControlStore store, AuditTrail audit, TimeProvider 
                 : (credential, audit.Entry(order, "credential.add", credential.Name, Describe(credential)));
         });
 
+    /// <summary>It holds here at once, and is stored when the journal allows, since an operator must be able to see that journal's alarm.</summary>
+    private async Task ChangeSessionAsync(Credential session, string action, string detail)
+    {
+        await _turn.WaitAsync();
+        try
+        {
+            _unstored.Enqueue(
+                _unstored.Count < MaxUnstored
+                    ? (session, audit.Entry(new Order(session.Name), action, session.Name, detail))
+                    : throw new JournalException("Too many sessions wait to be stored.")
+            );
+            _byDigest = new(_byDigest) { [session.Digest] = session };
+        }
+        finally
+        {
+            _turn.Release();
+        }
+
+        await RefreshAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
     private async Task ChangeAsync(Func<(Credential, AuditEntry)?> decide)
     {
         await _turn.WaitAsync();
         try
         {
-            _byDigest = (await store.ListCredentialsAsync(clock.GetUtcNow())).ToDictionary(each => each.Digest);
+            _byDigest = (await store.ListCredentialsAsync(clock.GetUtcNow()))
+                .Concat(_unstored.Select(each => each.Session))
+                .GroupBy(each => each.Digest)
+                .ToDictionary(same => same.Key, same => same.Last());
+            for (; _unstored.TryPeek(out var late); _unstored.Dequeue())
+            {
+                await store.SaveCredentialAsync(late.Session, late.Entry);
+            }
+
             if (decide() is var (credential, entry))
             {
                 await store.SaveCredentialAsync(credential, entry);

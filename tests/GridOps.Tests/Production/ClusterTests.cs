@@ -32,7 +32,13 @@ public sealed class ClusterTests
         await nodes.RestartDatabaseAsync(async () =>
         {
             await Task.WhenAll(HasStoppedAsync(nodes.Leader), HasStoppedAsync(nodes.Standby));
-            var written = site.Servers.SetpointsWritten;
+            var (written, http) = (site.Servers.SetpointsWritten, nodes.Leader.Process.Http);
+            foreach (var screen in new[] { "/", "/plan", "/network", "/assets", "/runs", "/audit" })
+            {
+                Assert.Contains("NO LEADER", await http.GetStringAsync(screen, Stop));
+            }
+
+            Assert.Equal(HttpStatusCode.ServiceUnavailable, (await http.GetAsync("/audit.csv", Stop)).StatusCode);
             await Task.Delay(Seconds(1), Stop);
             Assert.Equal(written, site.Servers.SetpointsWritten);
         });
@@ -83,6 +89,7 @@ public sealed class ClusterTests
                 HttpStatusCode.ServiceUnavailable,
                 (await cutOff.Process.Http.PostAsJsonAsync("/v1/directives/hold", new { }, Stop)).StatusCode
             );
+            Assert.Contains("Standing alarms", await cutOff.Process.Http.GetStringAsync("/alarms", Stop));
         }
     }
 

@@ -51,8 +51,12 @@ public sealed class CrashTests
             StatusCode.Unavailable,
             (await Assert.ThrowsAsync<RpcException>(() => watch.ResponseStream.MoveNext(Stop))).StatusCode
         );
-        Assert.Contains("NO LEADER", await serve.Http.GetStringAsync("/", Stop));
+        using var browser = new HttpClient { BaseAddress = serve.Http.BaseAddress };
+        using var signIn = new HttpRequestMessage(HttpMethod.Post, "/session");
+        signIn.Headers.Authorization = serve.Http.DefaultRequestHeaders.Authorization;
+        await browser.SendAsync(signIn, Stop);
         await Task.Delay(Seconds(3), Stop);
+        Assert.Contains("NO LEADER", await browser.GetStringAsync("/", Stop));
         Assert.Equal((V1.Severity.Critical, written), (alarm.Severity, site.Servers.SetpointsWritten));
 
         await LimitFilesAsync("unlimited");
@@ -63,6 +67,7 @@ public sealed class CrashTests
             cancellationToken: Stop
         );
         Assert.Contains(past.Alarms, each => each.Id == alarm.Id && each.ClearTime is not null);
+        await Eventually(async () => (await browser.GetStringAsync("/audit.csv", Stop)).Contains("session.open"), "the sign-in is stored");
 
         Task LimitFilesAsync(string bytes) => Programs.RunAsync("prlimit", Invariant($"--pid={serve.Id}"), $"--fsize={bytes}:");
     }
