@@ -15,7 +15,10 @@ internal static class FailureBenchmarks
             async (args, _) =>
             {
                 await using var postgres = args.GetValue(isShared) ? await PostgresServer.StartAsync() : null;
-                await using var site = await LiveSite.CreateAsync(postgres?.UrlOf(await postgres.CreateDatabaseAsync()));
+                await using var site = await LiveSite.CreateAsync(
+                    postgres?.UrlOf(await postgres.CreateDatabaseAsync()),
+                    lag: KillTrial.Lag
+                );
                 var result = await new KillTrial(site).RunAsync(args.GetValue(kills), args.GetValue(seed));
                 Console.WriteLine(
                     $"{args.GetValue(kills)} kills: {result.Commands} commands and {result.Plans} plans acknowledged, {result.Switchings} starts and stops"

@@ -196,6 +196,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
                         {
                             ToldToRunAt = was.ToldToRunAt,
                             ToldToStopAt = was.ToldToStopAt,
+                            CalledOffAt = was.CalledOffAt,
                         }
                     : result.Outcome == WriteOutcome.Refused && value != 0 && !now.Running
                         ? now.LockedOut(loop.Clock.GetUtcNow(), failedToStart: true)

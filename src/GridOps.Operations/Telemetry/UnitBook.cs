@@ -34,7 +34,11 @@ internal sealed class UnitBook(Site site, IJournal journal, EventLog events)
         )
         {
             var isRecent = now - record.ToldToRunAt < new UnitTracker(unit, events).StartTimeout + UnitTracker.Lockout;
-            _records[record.Name] = record with { ToldToRunAt = (record.Running ? isInForce : isRecent) ? record.ToldToRunAt : null };
+            _records[record.Name] = record with
+            {
+                ToldToRunAt = (record.Running ? isInForce : isRecent) ? record.ToldToRunAt : null,
+                CalledOffAt = isInForce ? record.CalledOffAt : null,
+            };
         }
     }
 
@@ -58,6 +62,7 @@ internal sealed class UnitBook(Site site, IJournal journal, EventLog events)
                     {
                         ToldToRunAt = null,
                         ToldToStopAt = null,
+                        CalledOffAt = null,
                     }
                     : this[unit.Name];
             var tracker = new UnitTracker(unit, events);

@@ -19,25 +19,33 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
     /// <summary>When it was told to stop; null unless it is still running.</summary>
     public DateTimeOffset? ToldToStopAt { get; init; }
 
+    /// <summary>When a start or stop under way was called off, for as long as it may turn out to have happened all the same.</summary>
+    public DateTimeOffset? CalledOffAt { get; init; }
+
     public DateTimeOffset? LockedOutUntil { get; init; }
 
     /// <summary>Whether the lockout is for that, and not for a trip.</summary>
     public bool FailedToStart { get; init; }
 
-    /// <summary>Whether it has been told to start, or to stop, and has not yet.</summary>
-    internal bool IsAwaited(bool toRun) => toRun ? !Running && ToldToRunAt is not null : Running && ToldToStopAt is not null;
+    /// <summary>Whether it has been told to start, or to stop, and has not yet or, just after the opposite was called off, may not have.</summary>
+    internal bool IsAwaited(bool toRun) =>
+        CalledOffAt is not null ? toRun == (ToldToRunAt is not null)
+        : toRun ? !Running && ToldToRunAt is not null
+        : Running && ToldToStopAt is not null;
 
     internal UnitRecord Told(bool toRun, DateTimeOffset now) =>
         this with
         {
             ToldToRunAt = toRun ? ToldToRunAt ?? now : null,
             ToldToStopAt = !toRun && Running ? ToldToStopAt ?? now : null,
+            CalledOffAt = IsAwaited(!toRun) ? now : CalledOffAt,
         };
 
     internal UnitRecord LockedOut(DateTimeOffset now, bool failedToStart) =>
         this with
         {
             ToldToRunAt = null,
+            CalledOffAt = null,
             LockedOutUntil = now + UnitTracker.Lockout,
             FailedToStart = failedToStart,
         };
@@ -51,6 +59,9 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
 
     /// <summary>A start has failed after twice its delay and this.</summary>
     private static readonly TimeSpan StartGrace = TimeSpan.FromMinutes(3);
+
+    /// <summary>A reading may be this late, so that a command crosses with the news of what the one before has done.</summary>
+    private static readonly TimeSpan Crossing = TimeSpan.FromSeconds(10);
 
     /// <summary>With no record, a unit is taken to be free to start or stop, and cold.</summary>
     private static readonly TimeSpan LongAgo = TimeSpan.FromDays(365);
@@ -82,15 +93,20 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
     private UnitRecord Next(UnitRecord before, bool running, bool available, DateTimeOffset now)
     {
         var isReset = (available && !before.Available) || (running && !before.Running) || before.LockedOutUntil <= now;
+        var isToldToRun = before.ToldToRunAt is not null;
         var record = before with
         {
             Running = running,
             Since = running == before.Running ? before.Since : now,
             Available = available,
-            ToldToStopAt = running ? before.ToldToStopAt : null,
+            ToldToStopAt =
+                !running || isToldToRun ? null
+                : before.Running ? before.ToldToStopAt
+                : before.CalledOffAt,
+            CalledOffAt = now - before.CalledOffAt < Crossing ? before.CalledOffAt : null,
             LockedOutUntil = isReset ? null : before.LockedOutUntil,
         };
-        if (before.Running && !running && (before.ToldToRunAt is not null || !available))
+        if (before.Running && !running && ((isToldToRun && before.CalledOffAt is null) || !available))
         {
             return record.LockedOut(now, failedToStart: false);
         }

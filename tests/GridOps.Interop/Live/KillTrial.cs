@@ -16,6 +16,9 @@ internal sealed record KillResult(
 /// <summary>Kills the service at random moments while an operator gives commands and starts and stops a unit, and then takes stock.</summary>
 internal sealed class KillTrial(LiveSite site)
 {
+    /// <summary>For its site: readings so late that commands cross with them.</summary>
+    public const string Lag = "400ms";
+
     /// <summary>A start that a kill caught between the journal and the wire is never sent, so the operator gives up on it.</summary>
     private const int CommandsPerSwitching = 150;
 
@@ -116,17 +119,17 @@ internal sealed class KillTrial(LiveSite site)
                 await control.AuthoriseTripResponseAsync(new() { RequestId = id, Duration = TimeSpan.FromDays(1).ToDuration() });
                 await Task.Delay(25);
             }
-        : async (control, id) =>
-        {
-            var outage = new V1.AddOutageRequest
+            : async (control, id) =>
             {
-                RequestId = id,
-                Asset = "battery",
-                StartTime = _nextYear,
-                EndTime = _nextYear + new Duration { Seconds = 60 },
+                var outage = new V1.AddOutageRequest
+                {
+                    RequestId = id,
+                    Asset = "battery",
+                    StartTime = _nextYear,
+                    EndTime = _nextYear + new Duration { Seconds = 60 },
+                };
+                _outages.Add((await control.AddOutageAsync(outage)).Directives.Outages[^1].Id);
             };
-            _outages.Add((await control.AddOutageAsync(outage)).Directives.Outages[^1].Id);
-        };
     }
 
     private async Task<KillResult> TakeStockAsync(ServeProcess process, DateTimeOffset lastKill)

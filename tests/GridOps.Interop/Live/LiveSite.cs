@@ -28,7 +28,7 @@ internal sealed class LiveSite : IAsyncDisposable
     private readonly ConcurrentBag<ServeProcess> _processes = [];
     private readonly Task _running;
 
-    private LiveSite(string? journal, string dayAhead, string intraday)
+    private LiveSite(string? journal, string dayAhead, string intraday, string lag)
     {
         var (now, port) = (TimeProvider.System.GetUtcNow(), PlantPort);
         File.WriteAllText(
@@ -46,7 +46,7 @@ internal sealed class LiveSite : IAsyncDisposable
                   plc:
                     url: opc.tcp://127.0.0.1:{{port}}
                     security: none
-                    publish_interval: 50ms
+                    publish_interval: {{lag}}
                     tag_pattern: ns=2;s={asset}.{signal}
                     heartbeat: ns=2;s=beat
                     fence: {leadership: ns=2;s=leadership, expiry: ns=2;s=expiry}
@@ -98,9 +98,15 @@ internal sealed class LiveSite : IAsyncDisposable
     /// <param name="journal">Null for SQLite.</param>
     /// <param name="dayAhead">By default so rare that it is out of the way.</param>
     /// <param name="intraday">A duration.</param>
-    public static async Task<LiveSite> CreateAsync(string? journal = null, string dayAhead = "59 23 29 2 *", string intraday = "3s")
+    /// <param name="lag">How late a reading may be.</param>
+    public static async Task<LiveSite> CreateAsync(
+        string? journal = null,
+        string dayAhead = "59 23 29 2 *",
+        string intraday = "3s",
+        string lag = "50ms"
+    )
     {
-        var site = new LiveSite(journal, dayAhead, intraday);
+        var site = new LiveSite(journal, dayAhead, intraday, lag);
         site.Token = await AccessCommands.WithKeysAsync(journal ?? JournalOptions.Beside(site.SitePath), async keys =>
             await keys.CreateTokenAsync(Order.CommandLine, "admin", Role.Admin) ?? ""
         );

@@ -85,6 +85,27 @@ public sealed class TelemetryTests
         bool IsAvailable(UnitRecord record) => tracker.StateOf(record, 0, Noon).Available;
     }
 
+    [Theory]
+    [InlineData(false, 1, true)]
+    [InlineData(false, 60, false)]
+    [InlineData(true, 1, true)]
+    [InlineData(true, 60, false)]
+    public void A_start_or_stop_that_is_called_off_too_late_is_no_trip_and_no_cause_to_say_it_again(
+        bool wasRunning,
+        int after,
+        bool crossed
+    )
+    {
+        var tracker = new UnitTracker(Genset("diesel", 0, 1, 100), new EventLog(_clock, NullLogger.Instance));
+        var record = new UnitRecord("diesel", wasRunning, null).Told(!wasRunning, Noon - Minutes(1)).Told(wasRunning, Noon);
+
+        record = tracker.Observe(record, wasRunning, true, Noon + Seconds(after));
+        Assert.Equal((crossed, false), (record.IsAwaited(wasRunning), record.IsAwaited(!wasRunning)));
+        record = tracker.Observe(record, !wasRunning, true, Noon + Seconds(after + 1));
+
+        Assert.Equal((crossed, wasRunning && !crossed), (record.IsAwaited(wasRunning), record.LockedOutUntil is not null));
+    }
+
     [Fact]
     public void A_start_is_under_way_until_it_is_long_overdue()
     {
