@@ -132,7 +132,7 @@ internal sealed class ControlApi(ControlLoop loop) : V1.ControlService.ControlSe
                 ? new() { ExpireTime = until.ToTimestamp(), Signature = ToMessage(signature) }
                 : null,
             Proposals = { proposals },
-            Approved = { approved },
+            ApprovedSpells = { approved },
         };
     }
 

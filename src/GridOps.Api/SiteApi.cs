@@ -69,7 +69,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
                 Up = link.IsUp,
                 Detail = link.Detail,
                 ChangeTime = link.Since.ToTimestamp(),
-                ClockSkew = link.ClockSkew.ToDuration(),
+                ClockSkewSeconds = link.ClockSkew.TotalSeconds,
             });
         var units = loop.State?.Units.Select(unit => new V1.UnitState
         {
@@ -99,14 +99,14 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
                 Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
                 Units = { units ?? [] },
                 PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
-                Open = { loop.State?.Open ?? [] },
+                OpenSwitches = { loop.State?.Open ?? [] },
                 DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
                 Held = loop.Directives.Hold is not null,
                 Level = loop.Status.Level.To<V1.ControlLevel>(),
                 SetpointsExpireTime = loop.Status.ExpiresAt?.ToTimestamp(),
                 Pins = { pins },
                 Leadership = loop.Lease?.Number ?? 0,
-                Shed = { loop.State?.Shed ?? [] },
+                ShedLoads = { loop.State?.Shed ?? [] },
             }
         );
     }

@@ -84,7 +84,8 @@ internal sealed class ClientChannel : IAsyncDisposable
                 ? throw abort.ToException($"The server gave up {service}")
                 : Decoded(() => ServiceMessage.DecodeResponse<TResponse>(message.Body));
             Interlocked.Exchange(ref _serverTicks, header.Timestamp.UtcTicks);
-            return response ?? throw new UaException(header.ServiceResult, $"The server refused {service}");
+            var hint = header.ServiceResult == StatusCode.BadUserAccessDenied ? ". Check the user and the password" : "";
+            return response ?? throw new UaException(header.ServiceResult, $"The server refused {service}{hint}");
         }
         catch (TimeoutException)
         {

@@ -159,6 +159,7 @@ public static class Backup
 
         public void Flush()
         {
+            SqliteDatabase.KeepToOwner(Path);
             using var stream = new FileStream(Path, FileMode.Open);
             stream.Flush(flushToDisk: true);
         }

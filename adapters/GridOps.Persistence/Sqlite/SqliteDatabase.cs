@@ -23,6 +23,12 @@ internal sealed class SqliteDatabase : Database
         _claim = isVisit && File.Exists(path) ? null : Claim(path);
         try
         {
+            if (!File.Exists(path))
+            {
+                File.Open(path, FileMode.OpenOrCreate).Dispose();
+                KeepToOwner(path);
+            }
+
             // A visitor must not change the tables under a service of an older version.
             var migrations = MigrationsOf(_connection);
             using (_claim is null && migrations.IsUpgradeRequired() ? Claim(path) : null)
@@ -35,7 +41,7 @@ internal sealed class SqliteDatabase : Database
                 $"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; PRAGMA synchronous = {(survivesPowerLoss ? "FULL" : "OFF")}"
             );
         }
-        catch (Exception error) when (error is SqliteException or InvalidDataException or IOException)
+        catch (Exception error) when (error is SqliteException or InvalidDataException or IOException or UnauthorizedAccessException)
         {
             Dispose();
             throw error as IOException ?? new IOException($"Cannot open the journal {path}: {error.Message}", error);
@@ -66,6 +72,15 @@ internal sealed class SqliteDatabase : Database
         (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null)
         ?? Path.GetFullPath(path);
 
+    /// <summary>A journal describes the plant in full. SQLite gives the files beside it the same mode.</summary>
+    public static void KeepToOwner(string path)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+        }
+    }
+
     /// <summary>The system lets go of the lock when the process ends, however it ends.</summary>
     public static FileStream Claim(string path)
     {
@@ -76,7 +91,10 @@ internal sealed class SqliteDatabase : Database
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"Cannot take the journal {path}, which one process at a time may use: {error.Message}", error);
+            throw new IOException(
+                $"Cannot take the journal {path}, which one process at a time may use. Is its service running? {error.Message}",
+                error
+            );
         }
     }
 

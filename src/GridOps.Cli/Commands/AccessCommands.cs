@@ -120,13 +120,13 @@ internal static class AccessCommands
                 each.Name,
                 role = Lower(each.Role),
                 kind = Lower(each.Kind),
-                each.CreatedAt,
-                each.ExpiresAt,
-                each.RevokedAt,
+                createTime = each.CreatedAt,
+                expireTime = each.ExpiresAt,
+                revokeTime = each.RevokedAt,
             })
             .ToList();
         var rows = credentials.Select(each =>
-            new[] { each.Name, each.role, each.kind, Day(each.CreatedAt), Day(each.ExpiresAt), Day(each.RevokedAt) }
+            new[] { each.Name, each.role, each.kind, Day(each.createTime), Day(each.expireTime), Day(each.revokeTime) }
         );
         return terminal.Show(new { credentials }, console =>
             console.Write(Tables.Of(rows, "Name", "Role", "Kind", "Made", "Expires", "Revoked"))

@@ -18,7 +18,9 @@ internal static class BackupCommands
                     var path = args.GetRequiredValue(file);
                     if (path == "" || Path.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
                     {
-                        throw new UsageException("FILE must be a new name in a folder that exists. Nothing was changed.");
+                        throw new UsageException(
+                            $"FILE: '{path}' {(Path.Exists(path) ? "exists already" : "is not in a folder that exists")}. Nothing was changed."
+                        );
                     }
 
                     await Backup.WriteAsync(journal.Location(args), path, cancellation);

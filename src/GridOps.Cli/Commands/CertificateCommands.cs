@@ -20,11 +20,11 @@ internal static class CertificateCommands
                 store.OwnCertificate(TimeProvider.System);
                 var certificates = Enum.GetValues<PkiFolder>().SelectMany(store.List).Select(Entry.Of).ToList();
                 var rows = certificates.Select(each =>
-                    new[] { each.Folder, each.Thumbprint, Invariant($"{each.ValidUntil:yyyy-MM-dd}"), each.Subject }
+                    new[] { each.Folder, each.Thumbprint, Invariant($"{each.ExpireTime:yyyy-MM-dd}"), each.Subject }
                 );
                 return Task.FromResult(terminal.Show(new { certificates }, console =>
                     {
-                        console.Write(Tables.Of(rows, "Folder", "Thumbprint", "Valid until", "Subject"));
+                        console.Write(Tables.Of(rows, "Folder", "Thumbprint", "Expires", "Subject"));
                         console.Say($"\nServers must trust {store.OwnCertificate(TimeProvider.System).Path}");
                     }));
             }
@@ -58,7 +58,7 @@ internal static class CertificateCommands
     public static string Trusted(StoredCertificate stored) =>
         $"Trusted {stored.Certificate.Subject}, with the thumbprint {stored.Certificate.Thumbprint}";
 
-    private sealed record Entry(string Folder, string Thumbprint, string Subject, DateTime ValidUntil, string Path)
+    private sealed record Entry(string Folder, string Thumbprint, string Subject, DateTime ExpireTime, string Path)
     {
         public static Entry Of(StoredCertificate stored) =>
             new(

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GridOps.Cli.Output;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.OpcUa;
@@ -30,6 +31,7 @@ internal static class CheckCommand
                         .Where(tag => tag.Fault is not null)
                         .Select(tag => $"{tag.Name}: {tag.Fault}"),
                 ];
+                var warnings = TagDoubts.Of(site).ToList();
                 var json = new
                 {
                     ok = faults.Count == 0,
@@ -38,12 +40,14 @@ internal static class CheckCommand
                     buses = site.Network.Buses.Count,
                     peakLoadMw = site.PeakLoadMw,
                     servers = endpoints.Select(ToJson),
+                    warnings,
                 };
                 var code = terminal.Show(
                     json,
                     console => Print(console, site, endpoints),
                     faults.Count == 0 ? ExitCode.Result : ExitCode.NoResult
                 );
+                warnings.ForEach(warning => terminal.Note($"Warning: {warning}"));
                 faults.ForEach(terminal.Note);
                 return code;
             }
@@ -93,7 +97,7 @@ internal static class CheckCommand
                     tag.Node,
                 }
             );
-            console.Write(Tables.Of(rows, "Signal", ">Value", ">Scaled", "Quality", "Type", "Writable", "Node"));
+            console.Write(Tables.Of(rows, "Signal", ">Value", ">Scaled", "Status", "Type", "Writable", "Node"));
         }
     }
 }

@@ -20,8 +20,8 @@ internal static class DemoCommand
         var (options, listen) = (new ScenarioOptions(), new ListenOptions("127.0.0.1:0"));
         var sitePath = new Option<string>("--site")
         {
-            Description = "A site file to simulate in place of the island sample.",
-            HelpName = "FILE",
+            Description = "A site file, or its folder, to simulate in place of the island sample.",
+            HelpName = "SITE",
         };
         var hours = new Option<double?>("--hours") { Description = "Run this long, as fast as the loop allows.", HelpName = "N" };
         var speed = new Option<double?>("--speed")

@@ -40,6 +40,9 @@ internal sealed partial class ServeCommand
     )]
     private static partial void LogNoCredentials(ILogger logger);
 
+    [LoggerMessage(Level = LogLevel.Information, Message = "Stopping, as asked.")]
+    private static partial void LogStopping(ILogger logger);
+
     private static ForecastFile? ForecastsOf(Site site) => site.ForecastFile is { } file ? new ForecastFile(site, file) : null;
 
     /// <summary>A password, certificate or key that cannot be read is a fault of the file that names it.</summary>
@@ -125,6 +128,7 @@ internal sealed partial class ServeCommand
         loop.Start();
         Announce(terminal, logger, loop, api, keys);
         await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
+        LogStopping(logger);
         return ExitCode.Result;
     }
 }

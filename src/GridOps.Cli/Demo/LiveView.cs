@@ -51,9 +51,10 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
 
         _nextLineAt += TimeSpan.FromHours(1);
         var running = state.Units.Where(unit => unit.Value.Running).Select(unit => unit.Key).DefaultIfEmpty("no unit");
+        var unavailable = string.Concat(state.Units.Where(unit => !unit.Value.Available).Select(unit => $", {unit.Key} out"));
         return Invariant(
                 $"{Local(Now):yyyy-MM-dd HH:mm}  load {state.DemandMw:0.00} MW, PV and wind {state.AvailableMw.Values.Sum():0.00} MW, "
-            ) + Invariant($"{string.Join(" + ", running)} on. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
+            ) + Invariant($"{string.Join(" + ", running)} on{unavailable}. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
     }
 
     public IRenderable Draw(int width, int height)

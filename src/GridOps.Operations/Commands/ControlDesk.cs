@@ -68,7 +68,7 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                     },
                     "mode.set",
                     site.Name,
-                    site.Mode.ToString().ToLowerInvariant()
+                    site.Mode.ToString().ToLowerInvariant() + (now.FileMode == site.Mode ? $", since {WhyNotWritable(site)}" : "")
                 )
                 : null
         );

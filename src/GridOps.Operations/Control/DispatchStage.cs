@@ -71,7 +71,15 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         {
             await loop.Desk.ChangeAsync(Order.Loop, latest =>
                 latest is { Hold: not null, HasHoldLapsed: false }
-                    ? new Change(latest with { HasHoldLapsed = true }, "hold.lapse", site.Name, "no setpoints are in force to be held")
+                    ? new Change(
+                        latest with
+                        {
+                            HasHoldLapsed = true,
+                        },
+                        "hold.setpoints_expire",
+                        site.Name,
+                        "no setpoints are in force to be held"
+                    )
                     : null
             );
         }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations.Events;
@@ -7,6 +8,10 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
 {
     internal const int Capacity = 10_000;
     internal const string Unwatched = "not watched across the restart";
+
+    /// <summary>As the API and the docs spell them.</summary>
+    private static readonly Dictionary<EventKind, string> LoggedNames = Enum.GetValues<EventKind>()
+        .ToDictionary(kind => kind, kind => JsonNamingPolicy.SnakeCaseUpper.ConvertName(kind.ToString()));
 
     private readonly Lock _lock = new();
     private readonly Dictionary<(EventKind, string), Alarm> _standing = [];
@@ -117,7 +122,7 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
 
     [LoggerMessage(Message = "{Kind} {Subject}: {Message}")]
-    private static partial void LogEvent(ILogger logger, LogLevel level, EventKind kind, string subject, string message);
+    private static partial void LogEvent(ILogger logger, LogLevel level, string kind, string subject, string message);
 
     private void Clear(Alarm? alarm, string how)
     {
@@ -148,7 +153,7 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
         }
 
         var level = severity == Severity.Info ? LogLevel.Information : LogLevel.Warning;
-        LogEvent(logger, level, kind, subject, message);
+        LogEvent(logger, level, LoggedNames[kind], subject, message);
         Stream.Publish(
             new SiteEvent(clock.GetUtcNow(), severity, kind, subject, message) { Id = Interlocked.Increment(ref _lastId), Alarm = alarm }
         );

@@ -50,7 +50,12 @@ public sealed class Instruments : IDisposable
     internal void Observe(ControlLoop loop)
     {
         _meter.CreateObservableGauge("gridops.leader", () => loop.Lease is null ? 0 : 1, null, "1 while this node leads.");
-        _meter.CreateObservableGauge("gridops.leadership", () => loop.Lease?.Number ?? 0, null, "This node's leadership number, or 0.");
+        _meter.CreateObservableGauge(
+            "gridops.leadership.number",
+            () => loop.Lease?.Number ?? 0,
+            null,
+            "This node's leadership number, or 0."
+        );
         _meter.CreateObservableGauge(
             "gridops.journal.up",
             () => loop.JournalFault is null ? 1 : 0,
@@ -105,7 +110,7 @@ public sealed class Instruments : IDisposable
         });
 
     internal Activity? Writing(long leadership, TimeSpan dataAge) =>
-        _source.StartActivity("write")?.SetTag("gridops.leadership", leadership).SetTag("gridops.data.age", dataAge.TotalSeconds);
+        _source.StartActivity("write")?.SetTag("gridops.leadership.number", leadership).SetTag("gridops.data.age", dataAge.TotalSeconds);
 
     internal void Count(IEnumerable<SetpointRecord> setpoints, Activity? span = null)
     {
@@ -119,7 +124,7 @@ public sealed class Instruments : IDisposable
     internal Activity? TakingOver(long leadership)
     {
         _leases.Add(1);
-        return _source.StartActivity("take over")?.SetTag("gridops.leadership", leadership);
+        return _source.StartActivity("take over")?.SetTag("gridops.leadership.number", leadership);
     }
 
     private static string Word(Enum value) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());

@@ -1,3 +1,4 @@
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
@@ -25,6 +26,20 @@ internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore te
     {
         telemetry.StatusChanged += onStatusChanged;
         _listening = Task.Run(() => link.RunAsync(telemetry, events, _stopping.Token));
+    }
+
+    /// <summary>Until each measurement has come once, or for a few seconds of real time, which is what a connection takes.</summary>
+    public async Task SettleAsync()
+    {
+        var began = TimeProvider.System.GetTimestamp();
+        var measured = site.Tags.Select(tag => tag.Signal).Where(signal => !signal.Quantity.IsSetpoint()).ToList();
+        while (
+            !(telemetry.Links().All(each => each.IsUp) && measured.TrueForAll(telemetry.Snapshot().ContainsKey))
+            && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(3)
+        )
+        {
+            await Task.Delay(20);
+        }
     }
 
     public async ValueTask DisposeAsync()

@@ -33,6 +33,20 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task The_state_is_given_as_JSON_while_a_server_s_clock_is_behind()
+    {
+        using var http = Service.Http(_service.Api.WebUrl, _service.Token);
+        await Eventually(
+            async () =>
+            {
+                _service.Loop.Telemetry.Confirm("plc", Seconds(-3.25));
+                return (await http.GetStringAsync("/v1/state", Stop)).Contains("\"clockSkewSeconds\":-3.25");
+            },
+            "the skew is shown"
+        );
+    }
+
+    [Fact]
     public async Task A_stream_of_measurements_begins_with_the_latest_and_goes_on_with_field_and_pushed_values()
     {
         using var call = _service.Measurements.StreamMeasurements(new() { Assets = { "village" } }, cancellationToken: Stop);

@@ -82,6 +82,23 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(5, (await Command.RunAsync("check", folder, "--offline", "--json")).Json.GetProperty("assets").GetInt32());
     }
 
+    [Theory]
+    [InlineData("{power_mw: {scale: 0.001}, power_setpoint_mw: {scale: 0.001}}", null)]
+    [InlineData("{power_mw: {scale: 0.001}}", "battery.power_setpoint_mw has scale 1, and battery.power_mw has scale 0.001.")]
+    [InlineData("{power_setpoint_mw: {sign: -1}}", "battery.power_setpoint_mw has scale 1, sign -1, and")]
+    [InlineData("{soc: none}", "battery.soc has no tag. Give it one")]
+    [InlineData("{power_setpoint_mw: none}", "battery.power_setpoint_mw has no tag. The loop can only advise")]
+    public async Task Check_warns_of_a_missing_tag_and_of_a_setpoint_that_is_scaled_unlike_its_measurement(string tags, string? warning)
+    {
+        var sample = await File.ReadAllTextAsync(Repository.PathOf("samples/one-bus/site.yaml"), Stop);
+        var site = _scratch.Write("site.yaml", sample.Replace("battery: {", $"battery: {{tags: {tags}, "));
+
+        var check = await Command.RunAsync("check", site, "--offline", "--json");
+
+        Assert.Equal((0, warning is null ? 0 : 1), (check.ExitCode, check.Json.GetProperty("warnings").GetArrayLength()));
+        Assert.Contains(warning ?? "", check.Error);
+    }
+
     [Fact]
     public async Task Serve_runs_all_three_cadences_against_simulate_in_another_process_and_carries_on_after_a_restart()
     {

@@ -39,7 +39,7 @@ public sealed class ForeignPlantTests : IDisposable
 
         await serve.LineAsync("UnitStarted genset-2");
         Assert.True(await WasWrittenAsync(server, "s=genset-2.run_command"));
-        Assert.Contains(serve.Errors, line => line.Contains("LinkDown"));
+        Assert.Contains(serve.Errors, line => line.Contains("LINK_DOWN"));
         Assert.Equal(0, await serve.TerminateAsync());
         Assert.Equal(0, (await server.SessionsAsync()).Open);
         Assert.DoesNotContain(serve.Errors, line => line.Contains(NodeServer.Password) || line.Contains("RunFailed"));

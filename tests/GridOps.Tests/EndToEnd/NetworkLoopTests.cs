@@ -110,7 +110,7 @@ public sealed class NetworkLoopTests
             (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan
         );
         Assert.Equal(Enumerable.Range(26, 8), state.DeadBuses);
-        Assert.Equal(["breaker-26", "tie-21-8", "tie-25-29"], plan.Open);
+        Assert.Equal(["breaker-26", "tie-21-8", "tie-25-29"], plan.OpenSwitches);
         Assert.DoesNotContain(plan.Units, unit => unit.Name == "gas-engine");
         Assert.All(plan.Periods, period => Assert.Equal(0.5 * (3.715 - 0.92), period.DemandMw, 0.02));
         Assert.Contains(Heard(events), each => each is { Kind: EventKind.Switched, Severity: Severity.Critical, Subject: "breaker-26" });

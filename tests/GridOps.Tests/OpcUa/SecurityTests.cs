@@ -28,9 +28,9 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
 
         foreach (
             var (policy, mode, identity) in from policy in SecurityPolicy.Secure
-                                            from mode in new[] { SecurityMode.Sign, SecurityMode.SignAndEncrypt }
-                                            from identity in users
-                                            select (policy, mode, identity)
+            from mode in new[] { SecurityMode.Sign, SecurityMode.SignAndEncrypt }
+            from identity in users
+            select (policy, mode, identity)
         )
         {
             await using var client = await (
@@ -128,6 +128,7 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
         );
 
         Assert.DoesNotContain("guess", error.Message);
+        Assert.Contains("Check the user and the password", error.Message);
         Assert.Equal(0, (await Server.SessionsAsync()).Open);
     }
 

@@ -115,6 +115,7 @@ public sealed class RecordTests
         await rig.PassAsync(Minutes(2));
 
         Assert.Empty(rig.Plan.Schedule.Storage);
+        Assert.DoesNotContain(rig.Loop.Events.Alarms(), alarm => alarm.Kind == EventKind.DataMissing);
         Assert.DoesNotContain(rig.Loop.Telemetry.Snapshot().Keys, signal => signal.Asset == "battery");
         Assert.Equal(GridOps.Operations.Control.ControlLevel.Normal, rig.Loop.Status.Level);
     }

@@ -99,6 +99,7 @@ public abstract partial class StoreTests
         } while (!taking.IsCompleted);
 
         Assert.Equal(0, (await taking).ExitCode);
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(backup) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
         Assert.Equal(0, (await Command.RunAsync("restore", site, backup, "--journal", second)).ExitCode);
         using var restored = SqlJournal.Open(second);
         using var quiet = SqlJournal.Open(Scratch.PathOf("quiet.db"));

@@ -152,7 +152,10 @@ public sealed class ClusterTests
 
         // Scheduled plans are solved by the standby, and a refusal finds its way back from there.
         await Eventually(() => standby.Log.Any(line => line.Contains("Job plan")), "the standby has solved a plan");
-        await Eventually(() => leader.Log.Any(line => line.Contains("PlanMade") && line.Contains("solved as a job")), "the leader uses it");
+        await Eventually(
+            () => leader.Log.Any(line => line.Contains("PLAN_MADE") && line.Contains("solved as a job")),
+            "the leader uses it"
+        );
         var refusal = Assert.Throws<RpcException>(() =>
             new V1.DispatchService.DispatchServiceClient(leader.Channel).SolveDispatch(new(), cancellationToken: Stop)
         );

@@ -19,7 +19,7 @@ public sealed class CrashTests
     [Fact]
     public async Task Killed_at_random_it_loses_no_command_or_plan_and_repeats_no_start_or_stop()
     {
-        await using var site = await LiveSite.CreateAsync();
+        await using var site = await LiveSite.CreateAsync(lag: KillTrial.Lag);
 
         var result = await new KillTrial(site).RunAsync(kills: 4, seed: 1);
 
@@ -103,6 +103,7 @@ public sealed class CrashTests
         await serve.SignalAsync("TERM");
 
         Assert.Equal(0, await serve.ExitAsync());
+        await Eventually(() => serve.Log.Any(line => line.Contains("Stopping")), "the log tells it from a crash");
         using (var journal = SqlJournal.Open(Path.Combine(site.Folder, "journal.db")))
         {
             var runs = await journal.ListRunsAsync(null, long.MaxValue, 1000);
@@ -117,7 +118,7 @@ public sealed class CrashTests
         for (var start = 0; start < 2; start++)
         {
             serve = await site.ServeAsync();
-            await Eventually(() => serve.Log.Count(line => line.Contains("PlanMade intraday")) >= 2, "there are two more plans");
+            await Eventually(() => serve.Log.Count(line => line.Contains("PLAN_MADE intraday")) >= 2, "there are two more plans");
             await Eventually(async () => (await DayAheadAsync(serve))[0].Status == V1.RunStatus.Succeeded, "tomorrow is planned");
             Assert.Equal([V1.RunTrigger.CatchUp, V1.RunTrigger.CatchUp], (await DayAheadAsync(serve)).Select(run => run.Trigger));
             await serve.KillAsync();

@@ -28,7 +28,7 @@ public sealed class MonitoringTests
         Assert.True(await serve.IsReadyAsync());
         Assert.Equal(
             (1, leadership, 1),
-            (await MetricAsync("gridops_leader"), await MetricAsync("gridops_leadership"), await MetricAsync("gridops_journal_up"))
+            (await MetricAsync("gridops_leader"), await MetricAsync("gridops_leadership_number"), await MetricAsync("gridops_journal_up"))
         );
         Assert.True(await MetricAsync("gridops_solve_duration_seconds_sum", "kind=\"intraday\"") > 0);
         Assert.InRange(await MetricAsync("gridops_plan_gap", "kind=\"intraday\"") ?? -1, 0, 0.2);
@@ -62,7 +62,7 @@ public sealed class MonitoringTests
         var plan = serve
             .Log.Select(line => JsonElement.Parse(line))
             .ToList()
-            .First(entry => $"{entry.GetProperty("fields")}".Contains("PlanMade"));
+            .First(entry => $"{entry.GetProperty("fields")}".Contains("PLAN_MADE"));
         Assert.Equal(
             ("info", "intraday"),
             (plan.GetProperty("level").GetString(), plan.GetProperty("fields").GetProperty("subject").GetString())
@@ -80,7 +80,7 @@ public sealed class MonitoringTests
 
     private static async Task CollectAsync(HttpListener collector, ConcurrentQueue<string> received)
     {
-        for (collector.Start(); ;)
+        for (collector.Start(); ; )
         {
             var context = await collector.GetContextAsync();
             received.Enqueue(
