@@ -4,6 +4,7 @@ version: 1
 name: Harbour
 time_zone: Europe/Lisbon
 mode: advisory # nothing is written to the plant until this, or an operator, says otherwise
+solver: {time_limit: 5s} # enough for a small site. A plan that takes it all states the gap that it reached
 
 servers:
   plc:

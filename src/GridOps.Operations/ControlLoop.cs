@@ -255,8 +255,6 @@ public sealed class ControlLoop : IAsyncDisposable
             (isRewired ? Start : (Action?)null)?.Invoke();
         }
 
-        // Runs that came before the new link's first values would fail, with alarms.
-        await (isRewired ? stages.Field.SettleAsync() : Task.CompletedTask);
         Events.Tell(
             EventKind.Commanded,
             stages.Site.Name,

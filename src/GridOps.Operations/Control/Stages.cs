@@ -70,6 +70,7 @@ internal sealed class Stages
 
     public async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
     {
+        await Field.Settled.WaitAsync(cancellation);
         if (run.Kind == RunKind.RealTime)
         {
             return await Dispatch.RunAsync(run, cancellation);

@@ -8,12 +8,17 @@ namespace GridOps.Operations.Telemetry;
 /// <summary>The link to a site's servers and what it has brought. It outlives a change of the site that leaves its wiring alone.</summary>
 internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore telemetry) : IAsyncDisposable
 {
+    private static readonly TimeSpan TimeToConnect = TimeSpan.FromSeconds(3);
+
     private readonly CancellationTokenSource _stopping = new();
     private Task _listening = Task.CompletedTask;
 
     public IFieldLink Link => link;
 
     public TelemetryStore Telemetry => telemetry;
+
+    /// <summary>Completes when a new link has brought each measurement once, or has had its time. A run before that would raise a false alarm.</summary>
+    public Task Settled { get; private set; } = Task.CompletedTask;
 
     public bool Serves(Site other) =>
         site.Servers.SequenceEqual(other.Servers)
@@ -26,25 +31,24 @@ internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore te
     {
         telemetry.StatusChanged += onStatusChanged;
         _listening = Task.Run(() => link.RunAsync(telemetry, events, _stopping.Token));
-    }
-
-    /// <summary>Until each measurement has come once, or for a few seconds of real time, which is what a connection takes.</summary>
-    public async Task SettleAsync()
-    {
-        var began = TimeProvider.System.GetTimestamp();
-        var measured = site.Tags.Select(tag => tag.Signal).Where(signal => !signal.Quantity.IsSetpoint()).ToList();
-        while (
-            !(telemetry.Links().All(each => each.IsUp) && measured.TrueForAll(telemetry.Snapshot().ContainsKey))
-            && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(3)
-        )
-        {
-            await Task.Delay(20);
-        }
+        Settled = SettleAsync();
     }
 
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync();
         await _listening;
+    }
+
+    private async Task SettleAsync()
+    {
+        var began = TimeProvider.System.GetTimestamp();
+        var measured = site.Tags.Select(tag => tag.Signal).Where(signal => !signal.Quantity.IsSetpoint()).ToList();
+        while (!_listening.IsCompleted && !HasAll() && TimeProvider.System.GetElapsedTime(began) < TimeToConnect)
+        {
+            await Task.Delay(10);
+        }
+
+        bool HasAll() => telemetry.Links().All(each => each.IsUp) && measured.TrueForAll(telemetry.Snapshot().ContainsKey);
     }
 }

@@ -31,7 +31,7 @@ public sealed class CommandTests : IDisposable
             (demo.ExitCode, demo.Json.GetProperty("unservedMwh").GetDouble(), demo.Json.GetProperty("voltageViolations").GetInt32())
         );
         Assert.True(demo.Json.GetProperty("plans").GetInt32() >= (48 * 4) + 2);
-        Assert.DoesNotContain("RunFailed", demo.Error);
+        Assert.DoesNotContain("RUN_FAILED", demo.Error);
     }
 
     [Theory]

@@ -37,12 +37,12 @@ public sealed class ForeignPlantTests : IDisposable
             }
         );
 
-        await serve.LineAsync("UnitStarted genset-2");
+        await serve.LineAsync("UNIT_STARTED genset-2");
         Assert.True(await WasWrittenAsync(server, "s=genset-2.run_command"));
         Assert.Contains(serve.Errors, line => line.Contains("LINK_DOWN"));
         Assert.Equal(0, await serve.TerminateAsync());
         Assert.Equal(0, (await server.SessionsAsync()).Open);
-        Assert.DoesNotContain(serve.Errors, line => line.Contains(NodeServer.Password) || line.Contains("RunFailed"));
+        Assert.DoesNotContain(serve.Errors, line => line.Contains(NodeServer.Password) || line.Contains("RUN_FAILED"));
     }
 
     [Fact]

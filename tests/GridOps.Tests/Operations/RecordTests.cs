@@ -104,6 +104,19 @@ public sealed class RecordTests
     }
 
     [Fact]
+    public async Task A_run_that_falls_due_as_the_link_is_opened_waits_for_its_first_values()
+    {
+        await using var rig = new Rig(Changeover(), Steady(0.3));
+        await rig.RestoreAsync(rig.Servers.Site);
+
+        rig.Loop.Start();
+        var run = await rig.Loop.Runs.Request(RunKind.RealTime, RunTrigger.Schedule);
+
+        await Eventually(async () => (await rig.Journal.FindRunAsync(run.Id))!.FinishedAt is not null, "it has ended");
+        Assert.Equal(RunStatus.Succeeded, (await rig.Journal.FindRunAsync(run.Id))!.Status);
+    }
+
+    [Fact]
     public async Task A_site_with_other_assets_gets_a_new_link_and_a_new_plan()
     {
         await using var rig = await StartAsync(Changeover(), Steady(0.3));

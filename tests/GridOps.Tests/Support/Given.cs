@@ -16,7 +16,7 @@ internal static class Given
 
     public static Site Island() => Sites.Read(Repository.PathOf("samples/island/site.yaml"));
 
-    public static Site Harbour() => Sites.Read(Repository.PathOf("samples/one-bus/site.yaml"));
+    public static Site Harbour() => Sites.Read(Repository.PathOf("samples/one-bus/site.yaml")) with { SolveLimits = new() };
 
     public static TimeSpan Hours(double hours) => TimeSpan.FromHours(hours);
 
