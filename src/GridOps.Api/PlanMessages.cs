@@ -25,17 +25,17 @@ internal static class PlanMessages
     {
         var (problem, schedule) = (plan.Problem, plan.Schedule);
         var renewables = problem.Renewables.Zip(schedule.Renewables, (offer, plant) => new V1.RenewablePlan
-            {
-                Name = plant.Name,
-                AvailableMw = { offer.AvailableMw },
-                PowerMw = { plant.PowerMw },
-            });
+        {
+            Name = plant.Name,
+            AvailableMw = { offer.AvailableMw },
+            PowerMw = { plant.PowerMw },
+        });
         var storage = problem.Storage.Zip(schedule.Storage, (offer, store) => new V1.StoragePlan
-            {
-                Name = store.Name,
-                PowerMw = { store.PowerMw },
-                Soc = { store.EnergyMwh.Select(energyMwh => energyMwh / offer.Store.CapacityMwh) },
-            });
+        {
+            Name = store.Name,
+            PowerMw = { store.PowerMw },
+            Soc = { store.EnergyMwh.Select(energyMwh => energyMwh / offer.Store.CapacityMwh) },
+        });
         var causes = ShortfallCauses.Explain(problem, schedule).ToLookup(spell => spell.Worst);
         var shortfalls = schedule.Shortfalls.Select(each => new V1.Shortfall
         {

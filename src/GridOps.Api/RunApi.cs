@@ -74,7 +74,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
     {
         // Listening begins before the look-up, so that no change falls between the two.
         using var updates = loop.Runs.Updates.Listen();
-        for (var (last, run) = ((Run?)null, await FindAsync(id)); ; )
+        for (var (last, run) = ((Run?)null, await FindAsync(id)); ;)
         {
             if (run.Id == id && !(run.Status <= last?.Status))
             {

@@ -88,7 +88,7 @@ public sealed class Node : IAsyncDisposable
     private async Task LeadAsync(Lease lease, CancellationToken stopping)
     {
         var shortest = Task.Delay(ShortestTerm, stopping);
-        for (long? thinnedAt = null; !lease.Ended.IsCompleted && _peers.Better is null; )
+        for (long? thinnedAt = null; !lease.Ended.IsCompleted && _peers.Better is null;)
         {
             await Task.WhenAny(lease.Ended, Task.Delay(Tick, stopping));
             stopping.ThrowIfCancellationRequested();

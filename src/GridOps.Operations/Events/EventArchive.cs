@@ -128,7 +128,7 @@ public sealed class EventArchive : IAsyncDisposable
     private async IAsyncEnumerable<SiteEvent> FollowAsync(long afterId, [EnumeratorCancellation] CancellationToken cancellation)
     {
         using var live = _events.Stream.Listen();
-        for (var isBehind = afterId < _events.LastId; ; )
+        for (var isBehind = afterId < _events.LastId; ;)
         {
             cancellation.ThrowIfCancellationRequested();
             if (isBehind)

@@ -113,23 +113,25 @@ internal sealed class KillTrial(LiveSite site)
         }
 
         // Most are of a kind that asks for no new plan and drops few writes, so that the loop gets its work done.
-        return count % 25 != 1
-            ? async (control, id) =>
-            {
-                await control.AuthoriseTripResponseAsync(new() { RequestId = id, Duration = TimeSpan.FromDays(1).ToDuration() });
-                await Task.Delay(25);
-            }
-            : async (control, id) =>
-            {
-                var outage = new V1.AddOutageRequest
-                {
-                    RequestId = id,
-                    Asset = "battery",
-                    StartTime = _nextYear,
-                    EndTime = _nextYear + new Duration { Seconds = 60 },
-                };
-                _outages.Add((await control.AddOutageAsync(outage)).Directives.Outages[^1].Id);
-            };
+        return count % 25 == 1 ? AddOutageAsync : AuthoriseAsync;
+    }
+
+    private static async Task AuthoriseAsync(V1.ControlService.ControlServiceClient control, string id)
+    {
+        await control.AuthoriseTripResponseAsync(new() { RequestId = id, Duration = TimeSpan.FromDays(1).ToDuration() });
+        await Task.Delay(25);
+    }
+
+    private async Task AddOutageAsync(V1.ControlService.ControlServiceClient control, string id)
+    {
+        var outage = new V1.AddOutageRequest
+        {
+            RequestId = id,
+            Asset = "battery",
+            StartTime = _nextYear,
+            EndTime = _nextYear + new Duration { Seconds = 60 },
+        };
+        _outages.Add((await control.AddOutageAsync(outage)).Directives.Outages[^1].Id);
     }
 
     private async Task<KillResult> TakeStockAsync(ServeProcess process, DateTimeOffset lastKill)

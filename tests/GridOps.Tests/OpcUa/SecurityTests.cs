@@ -25,13 +25,13 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
         await server.AskAsync("trustUser", Convert.ToBase64String(user.RawData));
         UserIdentity?[] users = [null, new UserNameIdentity(NodeServer.User, NodeServer.Password), new CertificateIdentity(user)];
         var longNodes = Enumerable.Repeat(Clients.Node($"s={new string('x', 300)}"), 500).Append(Clients.Node("s=Level")).ToList();
-
-        foreach (
-            var (policy, mode, identity) in from policy in SecurityPolicy.Secure
+        var combinations =
+            from policy in SecurityPolicy.Secure
             from mode in new[] { SecurityMode.Sign, SecurityMode.SignAndEncrypt }
             from identity in users
-            select (policy, mode, identity)
-        )
+            select (policy, mode, identity);
+
+        foreach (var (policy, mode, identity) in combinations)
         {
             await using var client = await (
                 _scratch.Trusting(server) with

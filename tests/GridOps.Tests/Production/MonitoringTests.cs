@@ -80,7 +80,7 @@ public sealed class MonitoringTests
 
     private static async Task CollectAsync(HttpListener collector, ConcurrentQueue<string> received)
     {
-        for (collector.Start(); ; )
+        for (collector.Start(); ;)
         {
             var context = await collector.GetContextAsync();
             received.Enqueue(
