@@ -46,25 +46,34 @@ public static class Browsing
         ];
     }
 
-    public static async Task<IReadOnlyList<VariableInfo>> DescribeAsync(
+    public static Task<IReadOnlyList<VariableInfo>> DescribeAsync(
         this UaClient client,
         IReadOnlyList<ExpandedNodeId> nodes,
         CancellationToken cancellation
+    ) => client.DescribeAsync(nodes, client.Options.Timeout, cancellation);
+
+    /// <summary>The server itself knows a variable's type and access. Its value may have to come from a device, which gets only so long.</summary>
+    internal static async Task<IReadOnlyList<VariableInfo>> DescribeAsync(
+        this UaClient client,
+        IReadOnlyList<ExpandedNodeId> nodes,
+        TimeSpan patience,
+        CancellationToken cancellation
     )
     {
-        AttributeId[] attributes = [AttributeId.Value, AttributeId.DataType, AttributeId.UserAccessLevel];
+        AttributeId[] attributes = [AttributeId.DataType, AttributeId.UserAccessLevel];
         ReadValueId[] reads = [.. nodes.Select(client.Resolve).SelectMany(node => attributes.Select(each => ReadValueId.Of(node, each)))];
+        var described = (await client.ReadAsync(reads, cancellation)).Chunk(attributes.Length);
         var (variables, types) = (new List<VariableInfo>(), new Dictionary<NodeId, BuiltInType?>());
-        foreach (var values in (await client.ReadAsync(reads, cancellation)).Chunk(attributes.Length))
+        foreach (var (value, facts) in (await client.ReadApartAsync(nodes, patience, cancellation)).Zip(described))
         {
-            var dataType = values[1].Value.Value as NodeId ?? NodeId.Null;
+            var dataType = facts[0].Value.Value as NodeId ?? NodeId.Null;
             if (!types.TryGetValue(dataType, out var type))
             {
                 types[dataType] = type = await client.BuiltInTypeOfAsync(dataType, cancellation);
             }
 
             variables.Add(
-                new VariableInfo(values[0], type ?? values[0].Value.Type, ((int)(values[2].Value.AsNumber() ?? 0) & CurrentWrite) != 0)
+                new VariableInfo(value, type ?? value.Value.Type, ((int)(facts[1].Value.AsNumber() ?? 0) & CurrentWrite) != 0)
             );
         }
 

@@ -114,7 +114,8 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
             link.Channel,
             async batch =>
             {
-                var results = (await link.CallAsync(new WriteRequest([.. first, .. batch]), cancellation)).Results;
+                var request = new WriteRequest([.. first, .. batch]);
+                var results = (await link.Channel.CallDevicesAsync(request, link.Session, link.Timeout, cancellation)).Results;
                 var worst = results.Take(first.Count).FirstOrDefault(status => !status.IsGood(), StatusCode.Good);
                 return [.. results.Skip(first.Count).Select(status => (status, worst))];
             },
@@ -146,6 +147,21 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
             attributes,
             link.Channel,
             async batch => (await link.CallAsync(new ReadRequest(0, TimestampsToReturn.Source, batch), cancellation)).Results,
+            status => new DataValue(default, status)
+        );
+    }
+
+    /// <summary>A value that does not come within <paramref name="patience"/> reads as BadTimeout, and hinders no other.</summary>
+    internal Task<IReadOnlyList<DataValue>> ReadApartAsync(IEnumerable<ExpandedNodeId> nodes, TimeSpan patience, CancellationToken cancellation) =>
+        ReadApartAsync([.. nodes.Select(node => ReadValueId.Of(Resolve(node), AttributeId.Value))], patience, cancellation);
+
+    internal async Task<IReadOnlyList<DataValue>> ReadApartAsync(ReadValueId[] attributes, TimeSpan patience, CancellationToken cancellation)
+    {
+        var link = Current;
+        return await _reads.RunAsync(
+            attributes,
+            link.Channel,
+            batch => link.ReadApartAsync(batch, patience, cancellation),
             status => new DataValue(default, status)
         );
     }

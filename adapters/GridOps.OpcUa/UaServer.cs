@@ -67,14 +67,18 @@ public sealed class UaServer : IAsyncDisposable
     }
 
     /// <summary>Changes values, and the server's time, as one step that no subscriber sees half of.</summary>
-    public void Update(IEnumerable<(NodeId Node, Variant Value)> values)
+    public void Update(IEnumerable<(NodeId Node, Variant Value)> values) => Update(values.Select(each => (each.Node, each.Value, StatusCode.Good)));
+
+    internal void Update(IEnumerable<(NodeId Node, Variant Value, StatusCode Status)> values)
     {
         lock (_lock)
         {
-            foreach (var (node, value) in values.Append((StandardNodes.CurrentTime, new Variant(BuiltInType.DateTime, _clock.GetUtcNow()))))
+            foreach (var (node, value, status) in values)
             {
-                _nodes.Set(node, value);
+                _nodes.Set(node, value, status);
             }
+
+            _nodes.Set(StandardNodes.CurrentTime, new Variant(BuiltInType.DateTime, _clock.GetUtcNow()));
         }
     }
 

@@ -56,11 +56,11 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     }
 
     public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints, Fence fence) =>
-        _live is { } live ? await live.Writer.WriteAsync(setpoints, fence) : [.. setpoints.Select(_ => Down)];
+        _live is { } live ? await live.Writer.WriteAsync(setpoints, fence.ForServerAt(live.ServerTime)) : [.. setpoints.Select(_ => Down)];
 
     /// <summary>It counts from 1 to 100 and round again, which any type of number can hold.</summary>
     public async Task<WriteResult> BeatAsync(Fence fence) =>
-        _live is { } live ? await live.Writer.BeatAsync(_beat = (_beat % 100) + 1, fence) : Down;
+        _live is { } live ? await live.Writer.BeatAsync(_beat = (_beat % 100) + 1, fence.ForServerAt(live.ServerTime)) : Down;
 
     /// <summary>The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.</summary>
     private async Task<bool> TryEndpointsAsync(TagIntake intake, EventLog events, CancellationToken cancellation)

@@ -19,16 +19,19 @@ internal sealed class TagIntake
     private readonly EventLog _events;
     private readonly TimeProvider _clock;
     private readonly List<Tag> _tags;
+    private readonly List<Tag> _setpoints;
     private readonly Sample?[] _latest;
     private readonly List<WatchdogTimer> _watchdogs;
     private readonly HashSet<string> _frozen;
     private readonly List<Sample> _samples = [];
     private int _skewedMessages;
+    private volatile ServerClock? _serverClock;
 
     public TagIntake(Site site, FieldServer server, TelemetryStore telemetry, EventLog events, TimeProvider clock)
     {
         (_server, _telemetry, _events, _clock) = (server.Name, telemetry, events, clock);
         _tags = [.. site.Tags.Where(tag => tag.Server == _server && !tag.Signal.Quantity.IsSetpoint())];
+        _setpoints = [.. site.Tags.Where(tag => tag.Server == _server && tag.Signal.Quantity.IsSetpoint())];
         _latest = new Sample?[_tags.Count];
         _watchdogs = [.. site.Watchdogs.Where(each => each.Server == _server).Select(each => new WatchdogTimer(each, clock))];
 
@@ -38,14 +41,23 @@ internal sealed class TagIntake
         // With the server's time among them, every step of a simulated plant brings a message, even one that changes nothing.
         var nodes = _tags.Select(tag => tag.Node).Concat(_watchdogs.Select(timer => timer.Watchdog.Node));
         Nodes = [.. nodes.Select(ExpandedNodeId.Parse), new ExpandedNodeId(StandardNodes.CurrentTime)];
+
+        // Setpoints come last, so that a server that is short of room leaves out those.
+        Nodes = [.. Nodes, .. _setpoints.Select(tag => ExpandedNodeId.Parse(tag.Node))];
     }
 
     /// <summary>What to subscribe to. Changes are told by their index in this list.</summary>
     public IReadOnlyList<ExpandedNodeId> Nodes { get; }
 
+    /// <summary>What the server's clock shows now, as far as its messages tell.</summary>
+    public DateTimeOffset? ServerTime => _serverClock is { } seen ? seen.Time + _clock.GetElapsedTime(seen.At) : null;
+
+    /// <summary>Rises whenever the plant does something that a dispatch should answer.</summary>
+    public int StatusChanges => _telemetry.StatusChanges;
+
     public static Sample SampleOf(Tag tag, DataValue value)
     {
-        var number = value.Value.AsNumber() is { } raw ? tag.FromRaw(raw) : double.NaN;
+        var number = (value.Value.AsNumber() is { } raw ? tag.ValueOf(raw) : null) ?? double.NaN;
         var quality =
             value.Status.IsBad() || !double.IsFinite(number) ? Quality.Bad
             : value.Status.IsGood() ? Quality.Good
@@ -58,6 +70,7 @@ internal sealed class TagIntake
     public void Take(List<DataChange> changes, bool areLive)
     {
         var samples = _samples;
+        var shown = new List<SetpointSample>();
         samples.Clear();
         foreach (var (index, value) in changes)
         {
@@ -68,6 +81,10 @@ internal sealed class TagIntake
             else if (index - _tags.Count < _watchdogs.Count)
             {
                 _watchdogs[index - _tags.Count].Observe(value, areLive);
+            }
+            else if (index - (Nodes.Count - _setpoints.Count) is >= 0 and var setpoint)
+            {
+                shown.Add(SetpointSampleOf(_setpoints[setpoint], value));
             }
         }
 
@@ -87,23 +104,12 @@ internal sealed class TagIntake
             );
         }
 
-        _telemetry.Report(
-            _server,
-            _frozen.Count == 0
-                ? samples
-                : samples.ConvertAll(sample =>
-                    sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset)
-                        ? sample with
-                        {
-                            Quality = Quality.Stale,
-                        }
-                        : sample
-                )
-        );
+        _telemetry.Report(_server, _frozen.Count == 0 ? samples : samples.ConvertAll(StaleIfFrozen), shown);
     }
 
     public void Confirm(DateTimeOffset? serverTime)
     {
+        _serverClock = serverTime is { } time ? new ServerClock(time, _clock.GetTimestamp()) : null;
         _telemetry.Confirm(_server, serverTime - _clock.GetUtcNow());
         if (serverTime - _clock.GetUtcNow() is not { } skew)
         {
@@ -133,6 +139,9 @@ internal sealed class TagIntake
         _events.Track(Severity.Critical, EventKind.LinkDown, _server, reason);
     }
 
+    private Sample StaleIfFrozen(Sample sample) =>
+        sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset) ? sample with { Quality = Quality.Stale } : sample;
+
     private Sample Note(int index, DataValue value)
     {
         var (tag, before) = (_tags[index], _latest[index]?.Quality ?? Quality.Good);
@@ -150,6 +159,17 @@ internal sealed class TagIntake
 
         return sample;
     }
+
+    /// <summary>A device may round what it is given to a whole number, or to the precision of a single float or a little less.</summary>
+    private static SetpointSample SetpointSampleOf(Tag tag, DataValue value)
+    {
+        var raw = value.Status.IsGood() ? value.Value.AsNumber() : null;
+        var isWhole = value.Value.Type is not (BuiltInType.Float or BuiltInType.Double);
+        var resolution = Math.Abs(tag.Scale) * Math.Max(isWhole ? 0.501 : 0, ReadBack.Precision * Math.Max(1, Math.Abs(raw ?? 0)));
+        return new SetpointSample(tag.Signal, raw is { } number ? tag.ValueOf(number) ?? tag.FromRaw(number) : null, resolution);
+    }
+
+    private sealed record ServerClock(DateTimeOffset Time, long At);
 
     private sealed class WatchdogTimer(Watchdog watchdog, TimeProvider clock)
     {

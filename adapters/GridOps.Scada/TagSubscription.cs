@@ -11,6 +11,9 @@ internal sealed class TagSubscription
     /// <summary>A server that is this far behind and has not caught up is better asked afresh.</summary>
     private const int MaxBacklog = 500_000;
 
+    /// <summary>The first values get no longer than this. Those that are slower come with the subscription, and those of dead devices never.</summary>
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(1.5);
+
     private readonly Subscription _subscription;
     private readonly TagIntake _intake;
     private readonly List<ExpandedNodeId> _absent;
@@ -27,6 +30,8 @@ internal sealed class TagSubscription
 
     public long HeardAt { get; private set; }
 
+    public DateTimeOffset? ServerTime => _intake.ServerTime;
+
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
     public static async Task<TagSubscription> CreateAsync(
@@ -42,14 +47,19 @@ internal sealed class TagSubscription
         var own = new OwnTags(server);
         tags.AddRange(own.All);
         var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
-        var setpoints = tags.Zip(await client.DescribeAsync(setpointNodes, cancellation)).ToDictionary();
+        var patience = client.Options.Timeout < FirstPatience ? client.Options.Timeout : FirstPatience;
+
+        // Every value is read first, so that the link never vouches for one that is left over from the last session.
+        var reading = client.ReadApartAsync(intake.Nodes, patience, cancellation);
+        var describing = client.DescribeAsync(setpointNodes, patience, cancellation);
+        await Task.WhenAll(reading, describing);
+        var setpoints = tags.Zip(await describing).ToDictionary();
         foreach (var (tag, variable) in setpoints.Where(each => !own.All.Contains(each.Key)))
         {
             events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, variable));
         }
 
-        // Every value is read first, so that the link never vouches for one that is left over from the last session.
-        var values = await client.ReadAsync(intake.Nodes, cancellation);
+        var values = await reading;
         var subscription = await Subscription.CreateAsync(client, intake.Nodes, server.PublishInterval, cancellation);
         intake.Take(
             [
@@ -68,7 +78,7 @@ internal sealed class TagSubscription
             client,
             subscription,
             intake,
-            new TagWriter(client, setpoints, own),
+            new TagWriter(client, setpoints, own, new ReadBack(client, server.ReadBackTime, () => intake.StatusChanges)),
             [.. absent.Select(each => each.First)]
         )
         {
@@ -85,6 +95,9 @@ internal sealed class TagSubscription
         var first = await Task.WhenAny(tasks);
         await ending.CancelAsync();
         await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // While the link was failing, every tag may have seemed silent.
+        Writer.Silent.Clear();
         await first;
         _isOutdated = true;
 
@@ -95,9 +108,11 @@ internal sealed class TagSubscription
             if (!isCaughtUp && !publication.IsLatest)
             {
                 _isOutdated |= _backlog.Count > MaxBacklog;
-                _ = _isOutdated
-                    ? throw new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send")
-                    : 0;
+                if (_isOutdated)
+                {
+                    throw new UaException(StatusCode.BadServerTooBusy, "The server has more changes waiting than it can send");
+                }
+
                 return;
             }
 
@@ -134,6 +149,7 @@ internal sealed class TagSubscription
             }
 
             await _subscription.RetryRefusedAsync(cancellation);
+            await Writer.Silent.RetryAsync(cancellation);
         }
     }
 }

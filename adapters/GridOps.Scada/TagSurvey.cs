@@ -30,8 +30,10 @@ public static class TagSurvey
             !status.IsGood() && (!isSetpoint || status == StatusCode.BadNodeIdUnknown) ? $"is {status.Name()}"
             : isSetpoint && !variable.IsWritable ? "is not writable"
             : isSetpoint && Variant.FromNumber(0, variable.Type) is null ? $"has the type {variable.Type}, which holds no number"
-            : !isSetpoint && TagIntake.SampleOf(tag, variable.Value).Quality != Quality.Good ? "is not a finite number"
-            : null;
+            : isSetpoint || TagIntake.SampleOf(tag, variable.Value).Quality == Quality.Good ? null
+            : tag.Signal.Quantity.IsFlag() && variable.Value.Value.AsNumber() is { } raw && double.IsFinite(raw)
+                ? Invariant($"reads {raw}, and a flag must be 0, 1 or all bits set. If it is a state word, give it a tag that is one bit")
+            : "is not a finite number";
         return fault is null ? null : $"{tag.Node} {fault}";
     }
 

@@ -5,10 +5,11 @@ using GridOps.Operations.Ports;
 namespace GridOps.Scada;
 
 /// <summary>Writes the setpoints of one session in their tags' own types, and reads each back.</summary>
-internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> variables, OwnTags own)
+internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> variables, OwnTags own, ReadBack readBack)
 {
-    /// <summary>A server in front of a PLC shows a write only after the next scan.</summary>
-    private static readonly TimeSpan[] ReadBackDelays = [TimeSpan.Zero, TimeSpan.FromMilliseconds(50), TimeSpan.FromMilliseconds(250)];
+    /// <summary>The heartbeat and the fence are always tried, since nothing else could take their place.</summary>
+    public SilentTags Silent { get; } =
+        new(client, variables.Where(each => each.Value.Value.Status == StatusCode.BadTimeout).Select(each => each.Key).Except(own.All));
 
     /// <summary>A Boolean heartbeat toggles. It is not read back, since a device may reset it to show that it has seen it.</summary>
     public async Task<WriteResult> BeatAsync(int count, Fence fence)
@@ -29,16 +30,13 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
             return [.. setpoints.Select(_ => new WriteResult(WriteOutcome.NotSent, $"the fence cannot be written: {fault}"))];
         }
 
-        var raw = setpoints.Select(each => Raw(each.Tag, each.Value)).ToList();
-        var results = setpoints.Select((each, index) => raw[index] is null ? Unfit(each.Tag, each.Value) : null).ToArray();
-        var sent = Enumerable.Range(0, raw.Count).Where(index => raw[index] is not null).ToList();
+        var results = setpoints.Select(each => WhyNotSend(each.Tag, each.Value)).ToArray();
+        var sent = Enumerable.Range(0, results.Length).Where(index => results[index] is null).ToList();
+        var statusChanges = readBack.StatusChanges;
         try
         {
-            var statuses = await client.WriteAsync(
-                [.. own.Of(fence).Select(each => (ExpandedNodeId.Parse(each.Tag.Node), Raw(each.Tag, each.Value).GetValueOrDefault()))],
-                [.. sent.Select(index => (NodeOf(index), raw[index].GetValueOrDefault()))],
-                CancellationToken.None
-            );
+            var preamble = own.Of(fence).Select(Addressed).ToList();
+            var statuses = await client.WriteAsync(preamble, [.. sent.Select(index => Addressed(setpoints[index]))], CancellationToken.None);
             foreach (var (index, (status, fenced)) in sent.Zip(statuses))
             {
                 // A start that the fence stopped is not one that the unit refused.
@@ -47,26 +45,25 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
                     : new WriteResult(OutcomeOf(status), status.Name());
             }
 
-            var unseen = readsBack ? sent.FindAll(index => results[index] is { IsWritten: true }) : [];
-            foreach (var delay in ReadBackDelays.TakeWhile(_ => unseen.Count > 0))
+            var accepted = readsBack ? sent.FindAll(index => results[index] is { IsWritten: true }) : [];
+            var shown = await readBack.AwaitAsync([.. accepted.Select(index => Addressed(setpoints[index]))], statusChanges);
+            foreach (var (index, result) in accepted.Zip(shown))
             {
-                await Task.Delay(delay);
-                foreach (var (index, value) in unseen.Zip(await client.ReadAsync(unseen.ConvertAll(NodeOf), CancellationToken.None)))
-                {
-                    results[index] = Compare(raw[index].GetValueOrDefault(), value);
-                }
-
-                unseen.RemoveAll(index => results[index] is { IsWritten: true });
+                results[index] = result;
             }
         }
         catch (UaException error)
         {
+            if (error.Status == StatusCode.BadTimeout)
+            {
+                var finding = Silent.FindAmongAsync([.. sent.Select(index => setpoints[index].Tag).Except(own.All)]);
+                await finding.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
             return [.. results.Select(result => result ?? new WriteResult(WriteOutcome.Unknown, error.Message))];
         }
 
         return [.. results.OfType<WriteResult>()];
-
-        ExpandedNodeId NodeOf(int index) => ExpandedNodeId.Parse(setpoints[index].Tag.Node);
     }
 
     /// <summary>A gateway that lost touch with its device does not know whether the write got there.</summary>
@@ -76,12 +73,13 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
             ? WriteOutcome.Unknown
         : WriteOutcome.Refused;
 
-    /// <summary>A device may round what it is given to the precision of a single float, or a little less.</summary>
-    private static WriteResult Compare(Variant written, DataValue read) =>
-        !read.Status.IsGood() || (written.AsNumber(), read.Value.AsNumber()) is not ({ } wanted, { } shown)
-            ? new WriteResult(WriteOutcome.Written, $"Good, and cannot be read back: {read.Status.Name()}")
-        : Math.Abs(shown - wanted) <= 1e-3 * Math.Max(1, Math.Abs(wanted)) ? new WriteResult(WriteOutcome.Written, "Good, and read back")
-        : new WriteResult(WriteOutcome.Unknown, Invariant($"Good, but it reads back as {shown:0.###}"));
+    private (ExpandedNodeId Node, Variant Value) Addressed((Tag Tag, double Value) setpoint) =>
+        (ExpandedNodeId.Parse(setpoint.Tag.Node), Raw(setpoint.Tag, setpoint.Value).GetValueOrDefault());
+
+    private WriteResult? WhyNotSend(Tag tag, double value) =>
+        Silent.Contains(tag) ? new WriteResult(WriteOutcome.NotSent, $"{tag.Node} does not answer")
+        : Raw(tag, value) is null ? Unfit(tag, value)
+        : null;
 
     private Variant? Raw(Tag tag, double value) => Variant.FromNumber(tag.ToRaw(value), variables[tag].Type);
 

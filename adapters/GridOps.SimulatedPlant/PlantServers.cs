@@ -3,6 +3,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Simulation;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.SimulatedPlant;
 
@@ -15,7 +16,10 @@ public sealed class PlantServers : IAsyncDisposable
     private readonly List<(Tag Tag, NodeId Node)> _measurements = [];
     private readonly List<(Watchdog Watchdog, NodeId Node)> _watchdogs = [];
     private readonly Dictionary<Tag, NodeId> _setpoints = [];
-    private readonly ConcurrentDictionary<string, DateTimeOffset> _beats = [];
+    private readonly ConcurrentDictionary<string, long> _beats = [];
+
+    /// <summary>What the setpoints' tags show while their read-back lags.</summary>
+    private readonly ConcurrentDictionary<Tag, Variant> _lagging = [];
     private readonly Dictionary<string, FenceKeeper> _fences;
     private long _setpointsWritten;
     private int _steps;
@@ -29,7 +33,7 @@ public sealed class PlantServers : IAsyncDisposable
         (_site, Plant, _clock) = (site, plant, clock);
         _servers = site.Servers.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
         _fences = site.Servers.ToDictionary(server => server.Name, server => new FenceKeeper(server, _servers[server.Name], clock));
-        var values = plant.Values();
+        var values = plant.Readings();
         foreach (var tag in site.Tags)
         {
             var isSetpoint = tag.Signal.Quantity.IsSetpoint();
@@ -38,7 +42,7 @@ public sealed class PlantServers : IAsyncDisposable
                     ExpandedNodeId.Parse(tag.Node),
                     tag.Signal.Asset,
                     tag.Signal.Quantity.Key(),
-                    Raw(tag, values),
+                    Raw(tag, values[tag.Signal] ?? 0),
                     isSetpoint ? raw => Obey(tag, raw) : null
                 );
             if (isSetpoint)
@@ -55,7 +59,7 @@ public sealed class PlantServers : IAsyncDisposable
         {
             _servers[server.Name]
                 .AddVariable(ExpandedNodeId.Parse(server.HeartbeatNode!), "gridops", "heartbeat", Count(), _ =>
-                    _beats[server.Name] = clock.GetUtcNow()
+                    _beats[server.Name] = clock.GetTimestamp()
                 );
         }
 
@@ -91,6 +95,7 @@ public sealed class PlantServers : IAsyncDisposable
                 {
                     SecurityPolicy = SecurityPolicy.None.Name,
                     PublishInterval = server.PublishInterval,
+                    ReadBackTime = server.ReadBackTime,
                     HeartbeatNode = server.HeartbeatNode,
                     LeadershipNode = server.LeadershipNode,
                     ExpiryNode = server.ExpiryNode,
@@ -106,13 +111,19 @@ public sealed class PlantServers : IAsyncDisposable
     {
         FallBackWhereSilent();
         Plant.AdvanceTo(_clock.GetUtcNow());
-        var values = Plant.Values();
+        var (readings, lost) = (Plant.Readings(), Plant.TakeLostSetpoints());
         _steps++;
         foreach (var (name, server) in _servers)
         {
             server.Update([
-                .. _measurements.Where(each => each.Tag.Server == name).Select(each => (each.Node, Raw(each.Tag, values))),
-                .. _watchdogs.Where(each => each.Watchdog.Server == name).Select(each => (each.Node, Count())),
+                .. from each in _measurements
+                where each.Tag.Server == name
+                let reading = readings[each.Tag.Signal]
+                select (each.Node, Raw(each.Tag, reading ?? 0), reading is null ? StatusCode.BadNoCommunication : StatusCode.Good),
+                .. from each in _setpoints
+                where each.Key.Server == name && lost.Contains(each.Key.Signal)
+                select (each.Value, Raw(each.Key, 0), StatusCode.Good),
+                .. _watchdogs.Where(each => each.Watchdog.Server == name).Select(each => (each.Node, Count(), StatusCode.Good)),
             ]);
         }
     }
@@ -129,10 +140,15 @@ public sealed class PlantServers : IAsyncDisposable
         }
     }
 
-    /// <summary>Flags and positions have their natural types, unless their scaling makes other numbers of them.</summary>
-    private static Variant Raw(Tag tag, IReadOnlyDictionary<Signal, double> values)
+    /// <summary>Flags and positions have their natural types, unless their scaling or a fault makes other numbers of them.</summary>
+    private Variant Raw(Tag tag, double value)
     {
-        var (quantity, raw) = (tag.Signal.Quantity, tag.ToRaw(values[tag.Signal]));
+        var (quantity, raw) = (tag.Signal.Quantity, tag.ToRaw(value));
+        if (!quantity.IsSetpoint() && Plant.Faults.Faults.Any(fault => fault.Kind.IsOfReading() && fault.Strikes(tag.Signal)))
+        {
+            return new Variant(BuiltInType.Double, raw);
+        }
+
         return quantity.IsFlag() && tag.ToRaw(0) is 0 or 1 && tag.ToRaw(1) is 0 or 1 ? new Variant(BuiltInType.Boolean, raw != 0)
             : quantity.IsPosition() && double.IsInteger(tag.ToRaw(0)) && double.IsInteger(tag.ToRaw(1))
                 ? new Variant(BuiltInType.Int32, (int)raw)
@@ -143,13 +159,13 @@ public sealed class PlantServers : IAsyncDisposable
     private void FallBackWhereSilent()
     {
         foreach (
-            var (server, _) in _beats.Where(beat => _clock.GetUtcNow() - beat.Value > _site.SetpointLifetime && _beats.TryRemove(beat))
+            var (server, _) in _beats.Where(beat => _clock.GetElapsedTime(beat.Value) > _site.SetpointLifetime && _beats.TryRemove(beat))
         )
         {
             var tags = _setpoints.Where(each => each.Key.Server == server).ToList();
             _site.Safeguards.SafeState.Where(safe => tags.Exists(each => each.Key.Signal == safe.Signal)).ToList().ForEach(Plant.Command);
             var values = Plant.Values();
-            _servers[server].Update(tags.Select(each => (each.Value, Raw(each.Key, values))));
+            _servers[server].Update(tags.Select(each => (each.Value, Raw(each.Key, values[each.Key.Signal]))));
             Fallbacks++;
         }
     }
@@ -161,6 +177,28 @@ public sealed class PlantServers : IAsyncDisposable
         Interlocked.Increment(ref _setpointsWritten);
         var setpoint = new Setpoint(tag.Signal, tag.FromRaw(raw.AsNumber().GetValueOrDefault()));
         Obeying?.Invoke(setpoint, _fences[tag.Server].Leadership);
+        if (Plant.Conditions.Of(FaultKind.ReadBack, tag.Signal.Asset) is { } lag)
+        {
+            _ = ShowLateAsync(tag, raw, TimeSpan.FromSeconds(lag.Size));
+        }
+        else
+        {
+            _lagging.TryRemove(tag, out _);
+        }
+
         Plant.Command(setpoint);
+    }
+
+    /// <summary>In real time, as the wait of whoever reads it back is.</summary>
+    private async Task ShowLateAsync(Tag tag, Variant raw, TimeSpan lag)
+    {
+        var (server, node) = (_servers[tag.Server], _setpoints[tag]);
+        server.Update([(node, _lagging.GetOrAdd(tag, _ => Raw(tag, Plant.Values()[tag.Signal])))]);
+        await Task.Delay(lag);
+        if (_lagging.ContainsKey(tag))
+        {
+            _lagging[tag] = raw;
+            server.Update([(node, raw)]);
+        }
     }
 }

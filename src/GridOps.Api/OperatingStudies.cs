@@ -79,6 +79,7 @@ internal sealed class OperatingStudies(ApiSettings settings, TimeProvider clock)
             Problem = problem,
             Schedule = schedule,
             Gap = gap,
+            IsCutShort = status is CommitmentStatus.TimeLimit or CommitmentStatus.Cancelled,
             Network = new NetworkPlan?[problem.Periods.Count],
         };
         return new V1.CommitmentResult { Status = status.To<V1.CommitmentStatus>(), Plan = plan.ToMessage(null) };

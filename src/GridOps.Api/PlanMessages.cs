@@ -64,6 +64,7 @@ internal static class PlanMessages
                 Objective = plan.Gap.Objective,
                 LowerBound = plan.Gap.LowerBound,
                 RelativeGap = plan.Gap.Relative,
+                CutShort = plan.IsCutShort,
             },
             Periods = { problem.Periods.Select((_, t) => PeriodOf(plan, t)) },
             Units =

@@ -13,17 +13,18 @@ namespace GridOps.Api;
 /// <summary>Liveness and readiness of this node, over HTTP and as the gRPC health service.</summary>
 internal static class Probes
 {
-    /// <summary>The name to ask the health service for the field links. The empty name stands for the service and its journal.</summary>
+    /// <summary>The name to ask the health service for the field links. The empty name stands for the service, its journal and its dispatch.</summary>
     public const string FieldService = "gridops.field";
 
     private const string Journal = "journal";
     private const string Field = "field";
+    private const string Dispatch = "dispatch";
 
     public static void AddHealth(this IServiceCollection services, ControlLoop loop) =>
         services
             .AddGrpcHealthChecks(health =>
             {
-                health.Services.Map("", check => check.Name == Journal);
+                health.Services.Map("", check => check.Name is Journal or Dispatch);
                 health.Services.Map(FieldService, check => check.Name == Field);
             })
             .AddAsyncCheck(Journal, async () =>
@@ -31,6 +32,7 @@ internal static class Probes
                 await (loop.JournalFault is null ? loop.Journal.ListRunsAsync(null, long.MaxValue, 1) : Task.CompletedTask);
                 return Of(loop.JournalFault);
             })
+            .AddCheck(Dispatch, () => Of(loop.DispatchFault))
             .AddCheck(Field, () =>
                 Of(loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down ? $"{down.Server} is down: {down.Detail}" : null)
             );

@@ -2,6 +2,7 @@ using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Operations;
 using GridOps.Operations.Access;
@@ -96,7 +97,8 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
                 Time = now.ToTimestamp(),
                 Mode = loop.Directives.Mode.To<V1.Mode>(),
                 Links = { links },
-                Measurements = { loop.Telemetry.Snapshot().Values.Select(Wire.ToMessage) },
+                Measurements = { loop.BelievedReadings().Values.Select(Wire.ToMessage) },
+                Limits = { loop.Limits.Select(ToMessage) },
                 Units = { units ?? [] },
                 PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
                 OpenSwitches = { loop.State?.Open ?? [] },
@@ -145,6 +147,15 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
         await new ServiceCommands(loop).ReloadSiteAsync(context.OrderOf(request));
         return new() { SiteId = loop.SiteId };
     }
+
+    private static V1.ShownLimit ToMessage(ShownLimit limit) =>
+        new()
+        {
+            Asset = limit.Asset,
+            Charge = limit.Side == LimitSide.Charge,
+            MaxMw = limit.Mw,
+            OnTrial = limit.IsOnTrial,
+        };
 
     private static V1.Asset ToMessage(Asset asset, Network network, Dictionary<Signal, Tag> tags)
     {

@@ -28,7 +28,19 @@ internal static class Wire
             SourceTime = reading.Sample.SourceTime?.ToTimestamp(),
             Age = reading.Age.ToDuration(),
             Server = reading.Server ?? "",
+            Rejection = reading.Doubt is null ? null : RejectionOf(reading),
         };
+
+    private static V1.Rejection RejectionOf(Reading reading)
+    {
+        var rejection = new V1.Rejection { Reason = reading.Doubt };
+        if (reading.RejectedValue is { } value)
+        {
+            rejection.Value = value;
+        }
+
+        return rejection;
+    }
 
     public static V1.Run ToMessage(this Run run) =>
         new()

@@ -29,7 +29,7 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
 
     public IReadOnlyList<Alarm> Alarms { get; } = loop.Events.Alarms();
 
-    public IReadOnlyDictionary<Signal, Reading> Readings { get; } = loop.Telemetry.Snapshot();
+    public IReadOnlyDictionary<Signal, Reading> Readings { get; } = loop.BelievedReadings();
 
     public Observation? Observed { get; } = loop.Observed;
 
@@ -39,7 +39,7 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
     public long? Asked(string name) => long.TryParse(request.Query[name], out var number) ? number : null;
 
     public double? Good(Asset asset, Quantity quantity) =>
-        Readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.Sample.Quality == Quality.Good
+        Readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.IsUsable
             ? reading.Sample.Value
             : null;
 

@@ -10,6 +10,7 @@ using GridOps.Operations.Events;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
+using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
 using Microsoft.Extensions.Logging;
 
@@ -36,24 +37,28 @@ public sealed record LoopPorts(
 /// <summary>One site's loop, from measurements to setpoints. A scheduler drives it by requesting runs.</summary>
 public sealed class ControlLoop : IAsyncDisposable
 {
+    /// <summary>On top of two intervals, for a dispatch that waits for a slow device.</summary>
+    private static readonly TimeSpan OverdueGrace = TimeSpan.FromSeconds(5);
+
     private readonly LoopPorts _ports;
     private readonly LoopParts _parts;
+    private readonly LoopClock _clock;
     private readonly SemaphoreSlim _reloading = new(1);
     private volatile Stages _stages;
+    private long _dispatchedAt;
 
     public ControlLoop(Site site, LoopPorts ports)
     {
-        (_ports, Journal, Clock) = (ports, ports.Journal, ports.Clock);
+        _ports = ports;
+        _clock = new LoopClock(ports.Clock);
+        Journal = ports.Journal;
         Events = new EventLog(Clock, ports.Logger);
         Archive = new EventArchive(Events, Journal.Events);
         Audit = new AuditTrail(Journal.Control, Clock);
         Desk = new ControlDesk(Journal.Control, Audit, Events);
-        Runs = new RunLanes((run, cancellation) => Stages.ExecuteAsync(run, cancellation), Journal, Events, Clock, ports.Logger)
-        {
-            Instruments = ports.Instruments,
-        };
+        Runs = new RunLanes(ExecuteAsync, Journal, Events, Clock, ports.Logger) { Instruments = ports.Instruments };
         _ = Runs.StopAsync();
-        _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), Clock);
+        _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), _clock);
         _stages = new Stages(
             site,
             new FieldSession(site, ports.Field(site), new TelemetryStore(site, Clock)),
@@ -62,9 +67,6 @@ public sealed class ControlLoop : IAsyncDisposable
         );
         ports.Instruments?.Observe(this);
     }
-
-    /// <summary>Awaited once a changed site is in use.</summary>
-    internal Func<Task>? SiteChanged { get; set; }
 
     public Site Site => _stages.Site;
 
@@ -80,7 +82,7 @@ public sealed class ControlLoop : IAsyncDisposable
     public string? JournalFault =>
         Events.Alarms().FirstOrDefault(alarm => alarm is { Kind: EventKind.JournalFault, ClearedAt: null })?.Message;
 
-    public TimeProvider Clock { get; }
+    public TimeProvider Clock => _clock;
 
     public IJournal Journal { get; }
 
@@ -111,6 +113,23 @@ public sealed class ControlLoop : IAsyncDisposable
     internal ControlDesk Desk { get; }
 
     internal Stages Stages => _stages;
+
+    /// <summary>How far the wall clock has been set forward since the start.</summary>
+    internal TimeSpan ClockSteps => _clock.Steps;
+
+    /// <summary>Since the last dispatch ended, however it did, or this node began to lead. Null where it does not lead.</summary>
+    internal TimeSpan? DispatchAge => Lease is null ? null : Clock.GetElapsedTime(Interlocked.Read(ref _dispatchedAt));
+
+    /// <summary>Null unless dispatch is overdue.</summary>
+    internal string? DispatchFault =>
+        (2 * Site.Cadences.RealTime) + OverdueGrace is var limit && DispatchAge > limit
+            ? Invariant($"no dispatch has ended for over {limit.TotalSeconds:0} s, so the setpoints are not being renewed")
+            : null;
+
+    internal IReadOnlyList<ShownLimit> Limits => _stages.Pins.Limits.Limits;
+
+    /// <summary>The latest of each measurement, with an estimate in the place of each that the last run rejected.</summary>
+    internal IReadOnlyDictionary<Signal, Reading> BelievedReadings() => _stages.Observer.Beliefs.AppliedTo(Telemetry.Snapshot());
 
     /// <summary>Since when runs have been taken without a break.</summary>
     internal DateTimeOffset LeadingSince { get; private set; }
@@ -143,13 +162,17 @@ public sealed class ControlLoop : IAsyncDisposable
         await _reloading.WaitAsync();
         try
         {
+            _clock.TakeStep(_clock.FindStep() ?? TimeSpan.Zero);
             await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
             await Archive.ResumeAsync(isStart ? Site.Name : null);
             Runs.SiteId = await StoreAsync(Site, Order.SiteFile);
             await Desk.RestoreAsync(Site);
+            await Desk.HoldIfStrandedAsync(Site, Runs.SiteId.Value, Clock.GetUtcNow());
             Desk.TrackProposals();
             await _stages.RestoreAsync();
-            (Desk.Lease, LeadingSince) = (lease, Clock.GetUtcNow());
+            Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
+            LeadingSince = Clock.GetUtcNow();
+            Desk.Lease = lease;
             Runs.Resume();
         }
         finally
@@ -194,6 +217,11 @@ public sealed class ControlLoop : IAsyncDisposable
                 throw new IOException($"The loop is writing setpoints, and {why}.");
             }
 
+            if (Directives.StrandedOn(site, Clock.GetUtcNow()).Except(Directives.StrandedOn(Site, Clock.GetUtcNow())).ToList() is [_, ..] stranded)
+            {
+                throw new IOException($"It has no place for {string.Join(", ", stranded)}. End that first, and give it again under the new name.");
+            }
+
             if (site.Journal != Site.Journal)
             {
                 throw new IOException("The key journal has changed, which takes a restart.");
@@ -206,18 +234,31 @@ public sealed class ControlLoop : IAsyncDisposable
             if (Desk.Lease is null)
             {
                 await SwitchAsync(stages, siteId: null);
-                await (SiteChanged?.Invoke() ?? Task.CompletedTask);
             }
             else if (await StoreAsync(site, order) is var id && id != SiteId)
             {
                 await Runs.PauseForAsync("the site file changed", () => SwitchAsync(stages, id));
-                await (SiteChanged?.Invoke() ?? Task.CompletedTask);
                 Reconsider(replans: true);
             }
         }
         finally
         {
             _reloading.Release();
+        }
+    }
+
+    private async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
+    {
+        try
+        {
+            return await _stages.ExecuteAsync(run, cancellation);
+        }
+        finally
+        {
+            if (run.Kind == RunKind.RealTime)
+            {
+                Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
+            }
         }
     }
 
@@ -240,7 +281,9 @@ public sealed class ControlLoop : IAsyncDisposable
             )
         );
         stages.Dispatch.Status = before.Dispatch.Status with { Decision = null };
-        (_stages, Runs.SiteId) = (stages, siteId);
+        _stages = stages;
+        Runs.SiteId = siteId;
+        Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
         try
         {
             await (siteId is null ? Task.CompletedTask : stages.RestoreAsync());
@@ -252,7 +295,10 @@ public sealed class ControlLoop : IAsyncDisposable
         }
         finally
         {
-            (isRewired ? Start : (Action?)null)?.Invoke();
+            if (isRewired)
+            {
+                Start();
+            }
         }
 
         Events.Tell(

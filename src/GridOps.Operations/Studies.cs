@@ -32,7 +32,7 @@ public static class Studies
     public static CommitmentResult Commit(CommitmentProblem problem, CommitmentOptions options, CancellationToken cancellation)
     {
         var result = CommitmentSolver.Solve(problem, options, cancellation);
-        return Checked(result, ScheduleValidator.Check(problem, result.Schedule));
+        return Checked(result, [.. PlanValidator.Check(result.Gap), .. ScheduleValidator.Check(problem, result.Schedule)]);
     }
 
     public static VoltVarResult VoltVar(VoltVarStudy study, CancellationToken cancellation) => VoltVar(study, null, cancellation);

@@ -3,6 +3,7 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation;
 
@@ -16,57 +17,105 @@ public sealed class Plant
     private readonly Site _site;
     private readonly Profiles _truth;
     private readonly List<Source> _sources;
-    private readonly Dictionary<Signal, double> _commands;
+    private readonly CommandInbox _inbox;
     private readonly Dictionary<string, int> _positions;
     private readonly Switchgear _switchgear;
-    private readonly Dictionary<string, bool> _deaf = [];
-    private readonly Random _random = new(1);
+    private readonly Random _random;
     private readonly Dictionary<Signal, double> _meterErrors = [];
+    private readonly LyingMeters _meters;
+    private readonly DateTimeOffset _start;
+
+    /// <summary>The faults that happen once, and have not yet.</summary>
+    private readonly List<Fault> _blows;
     private DateTimeOffset _time;
     private AcSolution? _flow;
     private double _servedShare = 1;
 
     public Plant(Site site, Profiles truth, DateTimeOffset start)
+        : this(site, truth, start, FaultPlan.None) { }
+
+    internal Plant(Site site, Profiles truth, DateTimeOffset start, FaultPlan faults)
     {
-        (_site, _truth, _time, _switchgear) = (site, truth, start, new Switchgear(site));
-        _positions = site.SteppedDevices.ToDictionary(
-            device => device.Name,
-            device => Math.Clamp(0, device.MinPosition, device.MaxPosition)
-        );
-        _commands = site
-            .Signals.Where(signal => signal.Quantity.IsSetpoint())
-            .ToDictionary(signal => signal, signal => signal.Quantity == Quantity.ConnectCommand ? 1.0 : 0);
+        _site = site;
+        _truth = truth;
+        _start = start;
+        _time = start;
+        Faults = faults;
+        _random = new Random(faults.Seed);
+        _switchgear = new Switchgear(site);
+        _meters = new LyingMeters(faults);
+        _inbox = new CommandInbox(site);
+        _blows = [.. faults.Faults.Where(fault => fault.Kind is FaultKind.Trip or FaultKind.LostSetpoints)];
+        _positions = site.SteppedDevices.ToDictionary(device => device.Name, device => Math.Clamp(0, device.MinPosition, device.MaxPosition));
+
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
         foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
         {
-            _commands[new Signal(unit.Name, Quantity.RunCommand)] = neededMw > 0 ? 1 : 0;
-            _commands[new Signal(unit.Name, Quantity.PowerSetpointMw)] = unit.MinPowerMw;
+            Preset(unit, Quantity.RunCommand, neededMw > 0 ? 1 : 0);
+            Preset(unit, Quantity.PowerSetpointMw, unit.MinPowerMw);
             neededMw -= unit.MaxPowerMw;
         }
 
         foreach (var plant in site.Renewables.Where(plant => plant.Curtailable))
         {
-            _commands[new Signal(plant.Name, Quantity.PowerLimitMw)] = plant.RatedPowerMw;
+            Preset(plant, Quantity.PowerLimitMw, plant.RatedPowerMw);
         }
 
         _sources = [.. site.Assets.Select(SourceOf).OfType<Source>()];
         Step(start, TimeSpan.Zero);
         Account = new Account();
+
+        void Preset(Asset asset, Quantity quantity, double value) =>
+            _inbox.Take(new Setpoint(new Signal(asset.Name, quantity), value), start, new Conditions(FaultPlan.None, TimeSpan.Zero));
     }
 
     public Account Account { get; private set; } = new();
 
-    /// <summary>Every measurement as of the last step, and every setpoint as last commanded.</summary>
+    internal FaultPlan Faults { get; }
+
+    internal Conditions Conditions => new(Faults, _time - _start);
+
+    /// <summary>What all the loads asked for in the last step, whether or not they were connected. Flexible loads are not in it.</summary>
+    internal double WantedMw { get; private set; }
+
+    internal double ServedMw { get; private set; }
+
+    /// <summary>Every measurement as of the last step, with its noise and no other fault, and every setpoint as last commanded.</summary>
     public IReadOnlyDictionary<Signal, double> Values()
     {
         lock (_lock)
         {
-            return _site
-                .Assets.SelectMany(
-                    asset => asset.Signals(_site.Network),
-                    (asset, signal) => (signal, Measure(asset, signal) * (1 + _meterErrors.GetValueOrDefault(signal)))
-                )
-                .ToDictionary();
+            return TrueValues().ToDictionary(each => each.Key, each => each.Value * (1 + _meterErrors.GetValueOrDefault(each.Key)));
+        }
+    }
+
+    /// <summary>The same with no noise.</summary>
+    internal Dictionary<Signal, double> TrueValues()
+    {
+        lock (_lock)
+        {
+            return _site.Assets.SelectMany(asset => asset.Signals(_site.Network), (asset, signal) => (signal, Measure(asset, signal))).ToDictionary();
+        }
+    }
+
+    /// <summary>The same as a controller gets them, faults and all; null for one with no good value.</summary>
+    internal Dictionary<Signal, double?> Readings()
+    {
+        lock (_lock)
+        {
+            return Values().ToDictionary(each => each.Key, each => _meters.Lies.GetValueOrDefault(each.Key, each.Value));
+        }
+    }
+
+    /// <summary>The most that a source could give in the last step, had it been online and been asked to.</summary>
+    internal double CapabilityMw(string source) => _sources.First(each => each.Asset.Name == source).CapabilityMw;
+
+    /// <summary>The setpoints that a fault has zeroed since the last call.</summary>
+    internal List<Signal> TakeLostSetpoints()
+    {
+        lock (_lock)
+        {
+            return _inbox.TakeLost();
         }
     }
 
@@ -78,7 +127,7 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            _commands[setpoint.Signal] = _deaf.ContainsKey(setpoint.Signal.Asset) ? _commands[setpoint.Signal] : setpoint.Value;
+            _inbox.Take(setpoint, _time, Conditions);
         }
     }
 
@@ -87,7 +136,7 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            _deaf[asset] = isLocal;
+            _inbox.Deafen(asset, isLocal);
         }
     }
 
@@ -95,7 +144,7 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            _deaf.Remove(asset);
+            _inbox.Mend(asset);
         }
     }
 
@@ -129,26 +178,65 @@ public sealed class Plant
 
     private void Step(DateTimeOffset now, TimeSpan step)
     {
+        _inbox.DeliverWhatIsDue(now);
+        StrikeWhatIsDue(now - _start);
         _time = now;
         _switchgear.RestoreWhatIsDue(now);
-        var (fed, connected) = (_switchgear.Energised, _switchgear.Energised.Assets.Select(asset => asset.Name).ToHashSet());
-        _sources.FindAll(source => !connected.Contains(source.Asset.Name)).ForEach(source => source.CutOff(now));
-        _sources.ForEach(source => source.Prepare(quantity => _commands[new Signal(source.Asset.Name, quantity)], now, step));
+        var connected = _switchgear.Energised.Assets.Select(asset => asset.Name).ToHashSet();
+        foreach (var source in _sources)
+        {
+            if (!connected.Contains(source.Asset.Name))
+            {
+                source.CutOff(now);
+            }
+
+            source.Conditions = Conditions;
+            source.Prepare(quantity => _inbox.Values[new Signal(source.Asset.Name, quantity)], now, step);
+        }
+
         var tapOperations = _site.SteppedDevices.Sum(Move);
-        fed = fed with { Loads = [.. fed.Loads.Where(IsConnected)] };
-        (_flow, var servedPu) = new Balance(fed, _sources, _commands).Settle(LoadPu(now), _positions);
+        var fed = _switchgear.WithLinesScaled(Conditions.Of(FaultKind.LineError, "")?.Size ?? 1);
+        fed = fed with { Loads = [.. fed.Loads.Where(IsConnected).Select(AsItIs)] };
+        (_flow, var servedPu) = new Balance(fed, _sources, _inbox.Values).Settle(LoadPu(now), _positions);
         _servedShare = LoadPu(now) > 0 ? servedPu / LoadPu(now) : 1;
+        WantedMw = LoadPu(now) * _site.Loads.Sum(load => AsItIs(load).PeakMw);
+        ServedMw = servedPu * fed.PeakLoadMw;
+
         var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
         Account = account with
         {
-            ServedMwh = account.ServedMwh + (step.TotalHours * servedPu * fed.PeakLoadMw),
-            UnservedMwh = account.UnservedMwh + (step.TotalHours * ((LoadPu(now) * _site.PeakLoadMw) - (servedPu * fed.PeakLoadMw))),
+            ServedMwh = account.ServedMwh + (step.TotalHours * ServedMw),
+            UnservedMwh = account.UnservedMwh + (step.TotalHours * (WantedMw - ServedMw)),
             LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
             VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
             TapOperations = account.TapOperations + tapOperations,
         };
         DrawMeterErrors();
+        if (_meters.HasFaults)
+        {
+            _meters.Step(Values(), now - _start);
+        }
     }
+
+    private void StrikeWhatIsDue(TimeSpan elapsed)
+    {
+        foreach (var fault in _blows.FindAll(fault => fault.After <= elapsed))
+        {
+            _blows.Remove(fault);
+            if (fault is { Kind: FaultKind.Trip, Asset: { } asset })
+            {
+                Trip(asset);
+            }
+            else
+            {
+                _inbox.Zero(fault);
+            }
+        }
+    }
+
+    /// <summary>With the peak at which the site's profile gives its true demand.</summary>
+    private Load AsItIs(Load load) =>
+        Conditions.LoadFactor(load) is var factor && factor == 1 ? load : load with { PeakMw = factor * load.PeakMw, PeakMvar = factor * load.PeakMvar };
 
     /// <summary>Three uniform draws add up to nearly a normal one, with no far tails.</summary>
     private void DrawMeterErrors()
@@ -160,7 +248,7 @@ public sealed class Plant
         }
     }
 
-    private bool IsConnected(Load load) => _commands.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
+    private bool IsConnected(Load load) => _inbox.Values.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
 
     private double LoadPu(DateTimeOffset instant) =>
         _truth.Load.InterpolatedAt(instant)
@@ -169,7 +257,7 @@ public sealed class Plant
     private Source? SourceOf(Asset asset) =>
         asset switch
         {
-            ThermalUnit unit => new SimulatedUnit(unit, _commands[new Signal(unit.Name, Quantity.RunCommand)] != 0),
+            ThermalUnit unit => new SimulatedUnit(unit, _inbox.Values[new Signal(unit.Name, Quantity.RunCommand)] != 0),
             StorageUnit store => new SimulatedStore(store),
             RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
             GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
@@ -180,7 +268,7 @@ public sealed class Plant
     /// <summary>Returns how many steps it took.</summary>
     private int Move(SteppedDevice device)
     {
-        var (from, wanted) = (_positions[device.Name], _commands[new Signal(device.Name, Quantity.PositionSetpoint)]);
+        var (from, wanted) = (_positions[device.Name], _inbox.Values[new Signal(device.Name, Quantity.PositionSetpoint)]);
         _positions[device.Name] = (int)Math.Clamp(Math.Round(wanted), device.MinPosition, device.MaxPosition);
         return Math.Abs(_positions[device.Name] - from);
     }
@@ -190,8 +278,8 @@ public sealed class Plant
         var injection = _flow?.Point.Injections.GetValueOrDefault(asset.Name) ?? default;
         return asset switch
         {
-            _ when signal.Quantity.IsSetpoint() => _commands[signal],
-            _ when signal.Quantity == Quantity.Remote => _deaf.GetValueOrDefault(asset.Name) ? 0 : 1,
+            _ when signal.Quantity.IsSetpoint() => _inbox.Values[signal],
+            _ when signal.Quantity == Quantity.Remote => _inbox.IsLocal(asset.Name) ? 0 : 1,
             Load load when signal.Quantity == Quantity.Closed => IsConnected(load) ? 1 : 0,
 
             // Demand falls by 2% for each 1% of frequency, which is how it comes down to a supply that is short.

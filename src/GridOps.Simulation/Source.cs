@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation;
 
@@ -28,6 +29,12 @@ internal abstract class Source(Asset asset)
     public double PowerMw { get; set; }
 
     public double ReactiveMvar { get; set; }
+
+    /// <summary>The faults that hold in the step under way.</summary>
+    public Conditions Conditions { get; set; }
+
+    /// <summary>The most that it could give if it were online; 0 where it cannot be.</summary>
+    public virtual double CapabilityMw => IsAvailable ? MaxMw : 0;
 
     protected bool IsAvailable { get; private set; } = true;
 
@@ -69,6 +76,12 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
 
     public override bool IsLeaving => !_isToldToRun;
 
+    public override double CapabilityMw => IsAvailable && (_isRunning || !FailsToStart) ? DeratedMw : 0;
+
+    private bool FailsToStart => Conditions.Of(FaultKind.FailedStart, unit.Name) is not null;
+
+    private double DeratedMw => Math.Max(unit.MinPowerMw, Conditions.SupplyShare(unit) * unit.MaxPowerMw);
+
     public override void Trip(DateTimeOffset now)
     {
         base.Trip(now);
@@ -81,7 +94,7 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
         _isToldToRun = command(Quantity.RunCommand) != 0 && IsAvailable;
 
         // A command that this step sees was given at its beginning.
-        _onlineAt = _isToldToRun && !_isRunning ? _onlineAt ?? now - step + unit.StartDelay : null;
+        _onlineAt = _isToldToRun && !_isRunning && !FailsToStart ? _onlineAt ?? now - step + unit.StartDelay : null;
         if (_onlineAt <= now)
         {
             (_isRunning, _onlineAt, _startCost) = (true, null, unit.StartCostAfter((now - _stoppedAt) ?? TimeSpan.MaxValue));
@@ -100,6 +113,7 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
 
         // A derating is physical. An outage is only a plan, which takes effect when someone stops the unit.
         var maxMw = new Period(now - step, step) is var period && unit.IsOutIn(period) ? unit.MaxPowerMw : unit.MaxPowerMwIn(period);
+        maxMw = Math.Min(maxMw, DeratedMw);
         (TargetMw, MinMw, MaxMw) = _isRunning ? (Math.Min(TargetMw, maxMw), unit.MinPowerMw, maxMw) : (0, 0, 0);
     }
 
@@ -118,25 +132,31 @@ internal sealed class SimulatedUnit(ThermalUnit unit, bool running) : Source(uni
 /// <summary>The window of the site file is the plan's; the device itself runs from empty to full.</summary>
 internal sealed class SimulatedStore(StorageUnit store) : Source(store)
 {
-    private double _energyMwh = store.EndSoc * store.CapacityMwh;
+    private double _soc = store.EndSoc;
+
+    private double CapacityMwh => store.CapacityMwh * (Conditions.Of(FaultKind.BatteryError, store.Name)?.Size ?? 1);
+
+    /// <summary>A battery that has lost a quarter of its capacity has lost 5% each way too.</summary>
+    private double Wear => 1 - (0.2 * Math.Max(0, 1 - (CapacityMwh / store.CapacityMwh)));
 
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
     {
         base.Prepare(command, now, step);
         var hours = Math.Max(step.TotalHours, 1e-9);
-        MinMw = IsOnline ? -Math.Min(store.MaxChargeMw, (store.CapacityMwh - _energyMwh) / store.ChargeEfficiency / hours) : 0;
-        MaxMw = IsOnline ? Math.Min(store.MaxDischargeMw, _energyMwh * store.DischargeEfficiency / hours) : 0;
+        var takesCharge = IsOnline && Conditions.Of(FaultKind.NoCharge, store.Name) is null;
+        MinMw = takesCharge ? -Math.Min(store.MaxChargeMw, (1 - _soc) * CapacityMwh / (Wear * store.ChargeEfficiency) / hours) : 0;
+        MaxMw = IsOnline ? Math.Min(Conditions.SupplyShare(store) * store.MaxDischargeMw, _soc * CapacityMwh * Wear * store.DischargeEfficiency / hours) : 0;
         TargetMw = Math.Clamp(command(Quantity.PowerSetpointMw), MinMw, MaxMw);
     }
 
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
     {
-        var drawnMw = PowerMw > 0 ? PowerMw / store.DischargeEfficiency : PowerMw * store.ChargeEfficiency;
-        _energyMwh = Math.Clamp(_energyMwh - (drawnMw * step.TotalHours), 0, store.CapacityMwh);
+        var drawnMw = PowerMw > 0 ? PowerMw / (Wear * store.DischargeEfficiency) : PowerMw * Wear * store.ChargeEfficiency;
+        _soc = Math.Clamp(_soc - (drawnMw * step.TotalHours / CapacityMwh), 0, 1);
         return account with { Cost = account.Cost + (step.TotalHours * store.WearCostPerMwh * Math.Max(0, PowerMw)) };
     }
 
-    public override double Measure(Quantity quantity) => quantity == Quantity.Soc ? _energyMwh / store.CapacityMwh : base.Measure(quantity);
+    public override double Measure(Quantity quantity) => quantity == Quantity.Soc ? _soc : base.Measure(quantity);
 }
 
 /// <summary>Any plant gives way to a rising frequency, as grid codes require, whether or not it takes a limit.</summary>
@@ -144,10 +164,12 @@ internal sealed class SimulatedRenewable(RenewablePlant plant, Func<DateTimeOffs
 {
     private double _availableMw;
 
+    public override double CapabilityMw => _availableMw;
+
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
     {
         base.Prepare(command, now, step);
-        _availableMw = IsOnline ? plant.RatedPowerMw * Math.Clamp(availablePu(now), 0, 1) : 0;
+        _availableMw = IsOnline ? plant.RatedPowerMw * Math.Clamp(availablePu(now) * Conditions.WeatherFactor(plant), 0, 1) : 0;
         MaxMw = TargetMw = plant.Curtailable ? Math.Clamp(command(Quantity.PowerLimitMw), 0, _availableMw) : _availableMw;
     }
 

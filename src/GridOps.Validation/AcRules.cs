@@ -8,6 +8,8 @@ namespace GridOps.Validation;
 internal static class AcRules
 {
     private const double ResidualMva = BusBalance.ResidualMva;
+    private const double Overloaded = 1.01;
+    private const double LoadingTolerance = 1e-4;
 
     public static void Check(Findings findings, Site site, AcSolution flow, int? t)
     {
@@ -55,5 +57,16 @@ internal static class AcRules
             t,
             "the buses outside their limits are not those declared"
         );
+        CheckOverloads(findings, balance, flow, t);
+    }
+
+    private static void CheckOverloads(Findings findings, BusBalance balance, AcSolution flow, int? t)
+    {
+        foreach (var (branch, loading) in balance.Loadings)
+        {
+            var isDeclared = flow.OverloadedBranches.Contains(branch);
+            var isAsDeclared = isDeclared ? loading > Overloaded - LoadingTolerance : !(loading > Overloaded + LoadingTolerance);
+            findings.Require(isAsDeclared, $"line {branch}", t, isDeclared ? "it is declared overloaded, and is not" : "its overload is not declared");
+        }
     }
 }

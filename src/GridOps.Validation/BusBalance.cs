@@ -48,7 +48,7 @@ internal sealed class BusBalance
                 fromMva.Magnitude / voltages[branch.FromBus].Magnitude,
                 toMva.Magnitude / voltages[branch.ToBus].Magnitude
             );
-            Overloads += current / branch.RatingMva > 1 + VoltVarResult.Tolerance ? 1 : 0;
+            Loadings.Add((branch, current / branch.RatingMva));
         }
 
         Complex LineVoltage(int bus, int towards) =>
@@ -70,7 +70,10 @@ internal sealed class BusBalance
     public double LossMw { get; }
 
     /// <summary>How many branches carry more than their rated current.</summary>
-    public int Overloads { get; }
+    public int Overloads => Loadings.Count(each => each.Loading > 1 + VoltVarResult.Tolerance);
+
+    /// <summary>The current of each branch in service over its rated one; null where it has no rating.</summary>
+    public List<(Branch Branch, double? Loading)> Loadings { get; } = [];
 
     public static Complex Phasor(double vmPu, double vaDeg) => Complex.FromPolarCoordinates(vmPu, vaDeg * Math.PI / 180);
 }

@@ -11,11 +11,33 @@ public static class PlanValidator
     /// <summary>The losses covered may fall short of the AC losses by this share of the peak load.</summary>
     private const double LossTolerance = 5e-4;
 
+    /// <summary>A bound may pass the objective by this share of it, which is the solver's own arithmetic.</summary>
+    private const double BoundTolerance = 1e-6;
+
+    /// <summary>A bound above the objective cannot be true, since that schedule itself costs less.</summary>
+    internal static IReadOnlyList<Violation> Check(ModelGap gap) =>
+        gap.LowerBound <= gap.Objective + (BoundTolerance * (1 + Math.Abs(gap.Objective)))
+            ? []
+            : [new Violation("plan", null, Invariant($"its lower bound, {gap.LowerBound:0.##}, is above its objective, {gap.Objective:0.##}"))];
+
+    /// <summary>
+    /// The plan as an answer to the problem that was asked. The planner may only add what it learns from the AC power flow: losses, which
+    /// the check holds against that flow, and limits on the injections.
+    /// </summary>
+    internal static Plan AsAnswerTo(CommitmentProblem asked, Plan plan) =>
+        plan with
+        {
+            Problem = asked with { LossMw = plan.Problem.LossMw, InjectionLimits = plan.Problem.InjectionLimits },
+        };
+
     public static IReadOnlyList<Violation> Check(Site site, Plan plan, IReadOnlyList<AcSolution?> flows)
     {
         var findings = new Findings();
-        var (objective, bound) = plan.Gap;
-        findings.Require(bound <= objective + (1e-6 * (1 + Math.Abs(objective))), "plan", null, "its lower bound is above its objective");
+        if (plan.Problem.LossMw.Count != plan.Problem.Periods.Count || !plan.Problem.LossMw.All(mw => mw >= -Findings.Tolerance))
+        {
+            return [new Violation("plan", null, "it does not have a loss of 0 or more for each period")];
+        }
+
         findings.Require(flows.Count == plan.Problem.Periods.Count, "plan", null, "it does not have a power flow for each period");
         if (ScheduleValidator.Check(findings, plan.Problem, plan.Schedule) && flows.Count == plan.Problem.Periods.Count)
         {
@@ -52,12 +74,14 @@ public static class PlanValidator
             );
         }
 
-        return findings.Violations;
+        return [.. Check(plan.Gap), .. findings.Violations];
     }
 
     private static void CheckPeriod(Findings findings, Site site, Plan plan, AcSolution flow, int t)
     {
         AcRules.Check(findings, site, flow, t);
+        var isAsDeclared = plan.Network[t]?.ViolatedBuses.SequenceEqual(flow.ViolatedBuses) != false;
+        findings.Require(isAsDeclared, "network", t, "the plan does not declare the buses that its power flow has outside their limits");
         findings.Within(flow.LossMw, 0, plan.Problem.LossMw[t] + (LossTolerance * site.ScaleMw), "network", t, "the AC loss in MW");
 
         var schedule = plan.Schedule;

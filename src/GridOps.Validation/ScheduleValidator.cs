@@ -37,6 +37,8 @@ public static class ScheduleValidator
             new SystemRules(findings, problem, schedule, units, t).Check();
         }
 
+        new PinnedPowerRules(findings, problem, schedule, units).Check();
+        new EndChargeRule(findings, problem, schedule, units).Check();
         if (problem.Transmission is { } transmission)
         {
             new LineRules(transmission).Check(findings, problem, schedule);

@@ -22,6 +22,8 @@ public sealed class SetpointValidator
 
     public static IReadOnlyList<Violation> Check(Site site, PlantState state, DispatchDecision decision)
     {
+        // Only an override may wait. Any other pin that is declared to is checked as if it were not.
+        state = state.Without([.. decision.WaitingOverrides.Where(pin => pin.Cause == PinCause.Override)]);
         var validator = new SetpointValidator(site, state.Shedding(decision.Shed));
         validator.Check(decision);
         PinRules.Check(validator._findings, site, state, decision);
@@ -85,6 +87,7 @@ public sealed class SetpointValidator
         var wasFormed = _site.Units.Any(unit => unit.GridForming && _state.Units[unit.Name].Running);
         _findings.Require(isFormed || !wasFormed, "system", null, "the last grid-forming source is told to stop");
 
+        new ReserveRules(_site, _state, outputsMw).Check(_findings, decision);
         if (decision.Expected is { } flow)
         {
             CheckFlow(flow, outputsMw, decision.ImbalanceMw);
@@ -112,6 +115,9 @@ public sealed class SetpointValidator
                 || state.TimeInState >= unit.MinUpTime
                 || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
             _findings.Require(mayStop, unit.Name, null, "it is told to stop before its minimum up time is over");
+            var isOrdered = _state.PinOf(unit, Quantity.RunCommand) is not null || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
+            var isStopOnDoubt = state is { Running: true, IsInDoubt: true, StoppingFor: null } && !isOrdered;
+            _findings.Require(!isStopOnDoubt, unit.Name, null, "it is told to stop while its readings are in doubt");
             return null;
         }
 

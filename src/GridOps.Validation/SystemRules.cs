@@ -25,6 +25,28 @@ internal sealed class SystemRules(
         RequireDeclared(ShortfallKind.Surplus, supplyMw - problem.DemandMw[t] - problem.LossMw[t]);
 
         var rule = problem.Reserve;
+        RequireDeclared(ShortfallKind.Reserve, -SpareReserveMw());
+        var downMw = Margins().Sum(source => source.DownMw) + (problem.Exchange?.MaxExportMw ?? 0) + schedule.ExchangeMw[t];
+        RequireDeclared(ShortfallKind.ReserveDown, (rule.DownLoadShare * problem.DemandMw[t]) - downMw);
+
+        if (problem.IsIsland)
+        {
+            CheckIsland();
+        }
+    }
+
+    /// <summary>How much more the sources could give before reserve or headroom is short.</summary>
+    public double SpareMw() =>
+        Math.Min(
+            SpareReserveMw(),
+            problem.IsIsland
+                ? Margins().Where(source => source.GridForming).Sum(source => source.UpMw) - problem.Reserve.HeadroomUpMw
+                : double.PositiveInfinity
+        );
+
+    private double SpareReserveMw()
+    {
+        var rule = problem.Reserve;
         var survivingMw = (1 - rule.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]);
         var atRiskMw = Math.Max(0, schedule.Renewables.Sum(plant => plant.PowerMw[t]) - survivingMw);
         var reserveMw = Margins().Sum(source => source.UpMw) + (problem.Exchange?.MaxImportMw ?? 0) - schedule.ExchangeMw[t];
@@ -33,15 +55,8 @@ internal sealed class SystemRules(
             + (rule.LoadShare * problem.DemandMw[t])
             + atRiskMw
             + (problem.ExtraReserveMw.Count > 0 ? problem.ExtraReserveMw[t] : 0);
-        var afterTripsMw = schedule.Units.Zip(unitRules, (unit, rules) => unit.PowerMw[t] - (reserveMw - rules.ReserveMw[t]));
-        RequireDeclared(ShortfallKind.Reserve, afterTripsMw.Where(_ => rule.CoversLargestUnit).Append(neededMw - reserveMw).Max());
-        var downMw = Margins().Sum(source => source.DownMw) + (problem.Exchange?.MaxExportMw ?? 0) + schedule.ExchangeMw[t];
-        RequireDeclared(ShortfallKind.ReserveDown, (rule.DownLoadShare * problem.DemandMw[t]) - downMw);
-
-        if (problem.IsIsland)
-        {
-            CheckIsland();
-        }
+        var afterTripsMw = schedule.Units.Zip(unitRules, (unit, rules) => reserveMw - rules.ReserveMw[t] - unit.PowerMw[t]);
+        return afterTripsMw.Where(_ => rule.CoversLargestUnit).Append(reserveMw - neededMw).Min();
     }
 
     private void CheckIsland()

@@ -50,6 +50,34 @@ internal sealed class UnitRules(Findings findings, CommitmentProblem problem, Un
         return this;
     }
 
+    /// <summary>The outputs that it could have in a period in which it is on, with all other periods as they are.</summary>
+    public PowerRange WindowMw(int t)
+    {
+        var (lowMw, highMw) = (_unit.MinPowerMw, LimitMwIn(t) ?? _unit.MinPowerMw);
+        var minutes = problem.Periods[t].Duration.TotalMinutes;
+        if (t > 0 ? schedule.On[t - 1] : offer.Initial.Running)
+        {
+            var lastMw = t > 0 ? schedule.PowerMw[t - 1] : Math.Clamp(offer.Initial.PowerMw, _unit.MinPowerMw, _unit.MaxPowerMw);
+            lowMw = IsPushedDown(t, lastMw) ? lowMw : Math.Max(lowMw, lastMw - (_unit.RampDownMwPerMin * minutes));
+            highMw = Math.Min(highMw, lastMw + (_unit.RampUpMwPerMin * minutes));
+        }
+        else
+        {
+            highMw = Math.Min(highMw, _unit.StartupLimitMw ?? (_unit.MinPowerMw + (_unit.RampUpMwPerMin * minutes)));
+        }
+
+        if (t + 1 == problem.Periods.Count)
+        {
+            return new PowerRange(lowMw, highMw);
+        }
+
+        minutes = problem.Periods[t + 1].Duration.TotalMinutes;
+        var downMw = _unit.RampDownMwPerMin * minutes;
+        var beforeNextMw = schedule.On[t + 1] ? schedule.PowerMw[t + 1] + downMw : _unit.ShutdownLimitMw ?? (_unit.MinPowerMw + downMw);
+        lowMw = schedule.On[t + 1] ? Math.Max(lowMw, schedule.PowerMw[t + 1] - (_unit.RampUpMwPerMin * minutes)) : lowMw;
+        return new PowerRange(lowMw, Math.Min(highMw, beforeNextMw));
+    }
+
     private double? LimitMwIn(int t) => offer.Initial.Available ? LimitMw(_unit, problem.Periods[t]) : null;
 
     /// <summary>Whether an outage or a new derating overrides the ramp down into a period.</summary>

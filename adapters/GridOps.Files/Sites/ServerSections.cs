@@ -43,6 +43,7 @@ internal static class ServerSections
             ExpiryNode = expiry,
             PublishInterval = section.Duration("publish_interval", "10ms", "1min") ?? server.PublishInterval,
             Timeout = section.Duration("timeout", "500ms", "2min") ?? server.Timeout,
+            ReadBackTime = section.Duration("read_back_time", "100ms", "30s") ?? server.ReadBackTime,
         };
 
         string? Node(Section owner, string key)

@@ -13,6 +13,7 @@ internal sealed class ClientChannel : IAsyncDisposable
     /// <summary>The standard has a client renew its token after this share of the lifetime.</summary>
     private const double RenewAfter = 0.75;
 
+    private static readonly TimeSpan Goodbye = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShortestRenewal = TimeSpan.FromMilliseconds(100);
 
     private readonly SecureConversation _conversation;
@@ -56,10 +57,52 @@ internal sealed class ClientChannel : IAsyncDisposable
         }
     }
 
+    /// <summary>A server that does not answer in time is taken to be gone, which ends the channel.</summary>
     public async Task<TResponse> CallAsync<TResponse>(
         IRequest<TResponse> request,
         NodeId session,
         TimeSpan timeout,
+        CancellationToken cancellation
+    )
+        where TResponse : class
+    {
+        try
+        {
+            return await AskAsync(request, session, timeout, hint: timeout, cancellation);
+        }
+        catch (TimeoutException error)
+        {
+            throw Fail(new UaException(StatusCode.BadTimeout, error.Message));
+        }
+    }
+
+    /// <summary>
+    /// For a request that a server may pass on to a device, which may be dead while the server is not. A timeout fails this call alone.
+    /// A server waits for at least the TimeoutHint before it gives up (OPC 10000-4, 7.32), so the hint leaves it time to say so.
+    /// </summary>
+    public async Task<TResponse> CallDevicesAsync<TResponse>(
+        IRequest<TResponse> request,
+        NodeId session,
+        TimeSpan timeout,
+        CancellationToken cancellation
+    )
+        where TResponse : class
+    {
+        try
+        {
+            return await AskAsync(request, session, timeout, hint: timeout / 2, cancellation);
+        }
+        catch (TimeoutException error)
+        {
+            throw new UaException(StatusCode.BadTimeout, error.Message);
+        }
+    }
+
+    private async Task<TResponse> AskAsync<TResponse>(
+        IRequest<TResponse> request,
+        NodeId session,
+        TimeSpan timeout,
+        TimeSpan hint,
         CancellationToken cancellation
     )
         where TResponse : class
@@ -74,7 +117,7 @@ internal sealed class ClientChannel : IAsyncDisposable
 
         try
         {
-            if (!await TrySendAsync(type, requestId, request, session, timeout))
+            if (!await TrySendAsync(type, requestId, request, session, timeout, hint))
             {
                 throw new UaException(StatusCode.BadRequestTooLarge, $"{service} is larger than the server takes");
             }
@@ -84,14 +127,12 @@ internal sealed class ClientChannel : IAsyncDisposable
                 ? throw abort.ToException($"The server gave up {service}")
                 : Decoded(() => ServiceMessage.DecodeResponse<TResponse>(message.Body));
             Interlocked.Exchange(ref _serverTicks, header.Timestamp.UtcTicks);
-            var hint = header.ServiceResult == StatusCode.BadUserAccessDenied ? ". Check the user and the password" : "";
-            return response ?? throw new UaException(header.ServiceResult, $"The server refused {service}{hint}");
+            var advice = header.ServiceResult == StatusCode.BadUserAccessDenied ? ". Check the user and the password" : "";
+            return response ?? throw new UaException(header.ServiceResult, $"The server refused {service}{advice}");
         }
         catch (TimeoutException)
         {
-            throw Fail(
-                new UaException(StatusCode.BadTimeout, Invariant($"The server did not answer {service} in {timeout.TotalSeconds:0.#} s"))
-            );
+            throw new TimeoutException(Invariant($"The server did not answer {service} in {timeout.TotalSeconds:0.#} s"));
         }
         finally
         {
@@ -117,7 +158,7 @@ internal sealed class ClientChannel : IAsyncDisposable
         try
         {
             var requestId = Interlocked.Increment(ref _lastRequestId);
-            await TrySendAsync(FrameType.Close, requestId, new CloseSecureChannelRequest(), NodeId.Null, TimeSpan.FromSeconds(1));
+            await TrySendAsync(FrameType.Close, requestId, new CloseSecureChannelRequest(), NodeId.Null, Goodbye, Goodbye);
         }
         catch (UaException)
         {
@@ -163,7 +204,7 @@ internal sealed class ClientChannel : IAsyncDisposable
         };
 
     /// <summary>A caller cannot cancel a send, because half a chunk would ruin the stream for all the others.</summary>
-    private async Task<bool> TrySendAsync(FrameType type, uint requestId, object request, NodeId session, TimeSpan timeout)
+    private async Task<bool> TrySendAsync(FrameType type, uint requestId, object request, NodeId session, TimeSpan timeout, TimeSpan hint)
     {
         var header = new RequestHeader(
             session,
@@ -171,7 +212,7 @@ internal sealed class ClientChannel : IAsyncDisposable
             requestId,
             0,
             null,
-            (uint)timeout.TotalMilliseconds,
+            (uint)hint.TotalMilliseconds,
             ExtensionObject.Null
         );
         using var deadline = new CancellationTokenSource(timeout, _options.Clock);

@@ -67,7 +67,14 @@ internal sealed class AddressSpace
     }
 
     /// <summary>An equal value keeps its time, which is how subscriptions tell that nothing changed.</summary>
-    public void Set(NodeId id, Variant value) => _nodes[id].Value = _nodes[id].Value?.Value == value ? _nodes[id].Value : Stamped(value);
+    public void Set(NodeId id, Variant value, StatusCode status = StatusCode.Good)
+    {
+        var node = _nodes[id];
+        if (node.Value is not { } before || before.Value != value || before.Status != status)
+        {
+            node.Value = Stamped(value) with { Status = status };
+        }
+    }
 
     public DataValue Read(ReadValueId read)
     {

@@ -60,11 +60,13 @@ internal static class BacktestCommand
     private static async Task<BacktestResult> RunAsync(Site site, Scenario scenario, Terminal terminal, CancellationToken cancellation)
     {
         var (span, quarters) = (new Period(scenario.Start, scenario.End - scenario.Start), 0);
+        scenario.ListFaults(terminal);
         using var progress = new ProgressLine(terminal);
         using var journal = SqlJournal.Scratch();
         using var foresight = SqlJournal.Scratch();
         var backtest = new Backtest(site, scenario.Profiles, span, NullLogger.Instance)
         {
+            Faults = scenario.Faults,
             Progress = () => progress.Show(Interlocked.Increment(ref quarters) / (8 * span.Hours)),
         };
         return await backtest.RunAsync(journal, foresight, cancellation);

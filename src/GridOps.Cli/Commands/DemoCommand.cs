@@ -47,6 +47,7 @@ internal static class DemoCommand
                     {
                         var site = Sites.Read(args.GetValue(sitePath) ?? Sites.WriteSample("island", scratch.FullName));
                         var scenario = options.Read(args, site, args.GetValue(hours));
+                        scenario.ListFaults(terminal);
                         var clock = new SimulationClock(scenario.Start);
                         using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
                         await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);

@@ -31,12 +31,8 @@ internal static class SimulateCommand
                     }
 
                     var scenario = options.Read(args, site, hours: null).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
-                    await using var servers = new PlantServers(
-                        site,
-                        new Plant(site, scenario.Profiles.Actual, scenario.Start),
-                        clock,
-                        PortOf
-                    );
+                    scenario.ListFaults(terminal);
+                    await using var servers = new PlantServers(site, scenario.PlantOf(site), clock, PortOf);
                     try
                     {
                         servers.Start();

@@ -1,14 +1,30 @@
+using GridOps.Cli.Output;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Simulation;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.Cli.Demo;
 
-/// <summary>What a simulated plant goes through: its weather and demand, for how long, and what trips when.</summary>
+/// <summary>What a simulated plant goes through: its weather and demand, for how long, and what goes wrong when.</summary>
 internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateTimeOffset End)
 {
     /// <summary>Those still to come, by the time after the start.</summary>
     public List<(string Asset, TimeSpan After)> Trips { get; init; } = [];
+
+    public FaultPlan Faults { get; init; } = FaultPlan.None;
+
+    public Plant PlantOf(Site site) => new(site, Profiles.Actual, Start, Faults);
+
+    /// <summary>In full, so that those that were drawn can be named in another run.</summary>
+    public void ListFaults(Terminal terminal)
+    {
+        foreach (var fault in Faults.Faults)
+        {
+            terminal.Note($"Fault: {fault}");
+        }
+    }
 
     public void TripWhatIsDue(Plant plant, DateTimeOffset now)
     {

@@ -5,12 +5,17 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Simulation;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.Cli.Demo;
 
 /// <summary>The options that <c>demo</c>, <c>simulate</c> and <c>backtest</c> share.</summary>
 internal sealed class ScenarioOptions
 {
+    private const int MaxFaults = 100;
+
+    /// <summary>What random faults go by where the run has no end.</summary>
+    private static readonly TimeSpan RandomSpan = TimeSpan.FromHours(1);
     private static readonly TimeSpan Longest = TimeSpan.FromDays(366);
     private static readonly TimeSpan GeneratedHistory = TimeSpan.FromDays(28);
 
@@ -32,9 +37,22 @@ internal sealed class ScenarioOptions
         HelpName = "NAME@AFTER",
     };
 
+    private readonly Option<string[]> _faults = new("--fault")
+    {
+        Description = "A fault of the simulated plant, such as freeze:village.power_mw@2h+30min, or random for one drawn by the seed. May be repeated.",
+        HelpName = "KIND:TARGET@AFTER",
+    };
+
+    private readonly Option<int> _seed = new("--seed")
+    {
+        Description = "Of the meters' noise, of gusts and clouds, and of random faults.",
+        HelpName = "N",
+        DefaultValueFactory = _ => FaultPlan.None.Seed,
+    };
+
     public Command AddTo(Command command, bool hasTrips = true)
     {
-        Array.ForEach<Option>(hasTrips ? [_profiles, _from, _trips] : [_profiles, _from], command.Add);
+        Array.ForEach<Option>(hasTrips ? [_profiles, _from, _trips, _faults, _seed] : [_profiles, _from, _faults, _seed], command.Add);
         return command;
     }
 
@@ -53,7 +71,24 @@ internal sealed class ScenarioOptions
                 start ?? site.TimeZone.Day(site.TimeZone.DateOf(TimeProvider.System.GetUtcNow())).Start,
                 length ?? Longest
             );
-        return scenario with { Trips = [.. (args.GetValue(_trips) ?? []).Select(trip => TripOf(trip, site))] };
+        return scenario with
+        {
+            Trips = [.. (args.GetValue(_trips) ?? []).Select(trip => TripOf(trip, site))],
+            Faults = FaultsOf(args, site, length ?? RandomSpan),
+        };
+    }
+
+    /// <summary>A random fault begins within the first half of the span.</summary>
+    private FaultPlan FaultsOf(ParseResult args, Site site, TimeSpan span)
+    {
+        var (texts, seed) = (args.GetValue(_faults) ?? [], args.GetValue(_seed));
+        if (texts.Length > MaxFaults)
+        {
+            throw new UsageException(Invariant($"--fault: may be given at most {MaxFaults} times."));
+        }
+
+        var random = new RandomFaults(site, new Random(seed));
+        return new FaultPlan([.. texts.Select(text => text == "random" ? random.Draw(span / 20, span / 2) : FaultText.Parse(text, site))], seed);
     }
 
     private static DateOnly DateOf(string text) =>

@@ -26,7 +26,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
     {
         site = Wired(site) with { Mode = ControlMode.Automatic };
         (Scenario, _journal) = (scenario, SqlJournal.Open(journalPath, survivesPowerLoss: false));
-        Servers = new PlantServers(site, new Plant(site, scenario.Profiles.Actual, scenario.Start), clock, portOf: _ => 0);
+        Servers = new PlantServers(site, scenario.PlantOf(site), clock, portOf: _ => 0);
         Servers.Start();
         var ports = new LoopPorts(
             each => new OpcUaFieldLink(each, clock),

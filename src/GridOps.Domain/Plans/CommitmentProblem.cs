@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
@@ -63,6 +64,10 @@ public abstract record PinnableOffer
 {
     /// <summary>By period; empty for none. While it is pinned it holds no reserve, and leaves that power only where its limits force it.</summary>
     public IReadOnlyList<double?> PinnedMw { get; init; } = [];
+
+    /// <summary>The periods in which that pin is an override. It then gives way towards more supply before demand goes unserved.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<int> Overridden { get; init; } = [];
 
     public bool IsPinned(int t) => PinnedMw.Count > 0 && PinnedMw[t] is not null;
 }

@@ -27,4 +27,10 @@ public sealed record DispatchDecision
 
     /// <summary>Units that the plan has off, kept running because stopping them now would not be safe.</summary>
     public IReadOnlyList<string> HeldUnits { get; init; } = [];
+
+    /// <summary>Units that are told to start because supply is about to be short, although the plan has them off.</summary>
+    internal IReadOnlyList<string> CalledUnits { get; init; } = [];
+
+    /// <summary>Overrides that are not obeyed yet, since the other sources cannot carry the demand.</summary>
+    internal IReadOnlyList<Pin> WaitingOverrides { get; init; } = [];
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Time;
 
@@ -25,6 +26,10 @@ public sealed record Plan
 
     /// <summary>The switches that were open. It holds for that topology alone.</summary>
     public IReadOnlyList<string> Open { get; init; } = [];
+
+    /// <summary>Its solve reached the time limit before it had proved the gap that was asked for.</summary>
+    [JsonInclude]
+    internal bool IsCutShort { get; init; }
 
     public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
@@ -51,12 +52,30 @@ public sealed record PlantState
     /// <summary>Those that hold now or later, in the order of their causes.</summary>
     public IReadOnlyList<Pin> Pins { get; init; } = [];
 
+    /// <summary>By how much demand may be higher than it is believed to be, where its meters disagree.</summary>
+    [JsonInclude]
+    internal double DemandDoubtMw { get; init; }
+
+    /// <summary>By how much demand, less what PV and wind have available, was higher within the last minute.</summary>
+    [JsonInclude]
+    internal double RecentFallMw { get; init; }
+
+    /// <summary>Supply looks short, on too little evidence to shed load for it.</summary>
+    [JsonInclude]
+    internal bool IsShortageUnconfirmed { get; init; }
+
+    /// <summary>Where sources have stopped short of their ratings.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<ShownLimit> Limits { get; init; } = [];
+
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
 
     /// <summary>The one that counts at an instant or, for null, now.</summary>
     public Pin? PinOf(Asset asset, Quantity setpoint, DateTimeOffset? instant = null) =>
         Pins.Count == 0 ? null : Pins.FirstOrDefault(pin => pin.Signal == new Signal(asset.Name, setpoint) && pin.HoldsAt(instant ?? Time));
+
+    internal PlantState Without(IReadOnlyCollection<Pin> pins) => pins.Count == 0 ? this : this with { Pins = [.. Pins.Except(pins)] };
 
     /// <summary>With the demand that is left once some loads are disconnected.</summary>
     public PlantState Shedding(IReadOnlyCollection<string> loads) =>
@@ -75,6 +94,27 @@ public sealed record UnitState(bool Running, TimeSpan TimeInState, double PowerM
 
     /// <summary>When a start that is under way will close the breaker.</summary>
     public DateTimeOffset? OnlineAt { get; init; }
+
+    /// <summary>How long ago it was told to stop; null unless it has been, and is still running.</summary>
+    [JsonInclude]
+    internal TimeSpan? StoppingFor { get; init; }
+
+    /// <summary>It runs, and is not seen to carry load.</summary>
+    [JsonInclude]
+    internal bool IsUnproven { get; init; }
+
+    /// <summary>Its readings do not settle whether it runs, so it is neither counted on nor told to stop.</summary>
+    [JsonInclude]
+    internal bool IsInDoubt { get; init; }
 }
 
-public sealed record StorageState(double Soc, bool Available = true);
+public sealed record StorageState(double Soc, bool Available = true)
+{
+    /// <summary>Its readings do not settle what it can do, so it is not counted on, and gives only what no other source can.</summary>
+    [JsonInclude]
+    internal bool IsInDoubt { get; init; }
+
+    /// <summary>It gives less than it was last told to.</summary>
+    [JsonInclude]
+    internal bool IsBehind { get; init; }
+}

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace GridOps.Domain.Signals;
 
 /// <summary>An OPC UA server that holds some of the site's tags.</summary>
@@ -28,6 +30,12 @@ public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
 
     /// <summary>How long the server may take to answer.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    internal static TimeSpan UsualReadBackTime { get; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long a setpoint's tag may take to show what was written to it.</summary>
+    [JsonInclude]
+    internal TimeSpan ReadBackTime { get; init; } = UsualReadBackTime;
 
     /// <summary>Those that GridOps writes and that belong to no asset, by their keys in the site file.</summary>
     public IEnumerable<(string Key, string Node)> OwnNodes =>

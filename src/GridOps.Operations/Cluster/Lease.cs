@@ -28,17 +28,30 @@ public sealed class Lease
     /// <summary>Numbers are at least the seconds since 2026, so they still rise after an old backup is restored, and fit 32 bits.</summary>
     public static long LeastNumber(DateTimeOffset now) => (long)(now - new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero)).TotalSeconds;
 
-    /// <summary>Null where it has ended.</summary>
-    public Fence? FenceAt(DateTimeOffset now) => Remaining() is { } remaining ? new Fence(Number, now + remaining) : null;
+    /// <summary>
+    /// Null where it has ended. The steady clock stands still while a machine sleeps, so once the wall clock has jumped past the lease
+    /// there is no fence either, until a renewal shows that no one else has taken over.
+    /// </summary>
+    public Fence? FenceAt(DateTimeOffset now)
+    {
+        var mayHaveSlept = _timer?.GetUtcNow() - _askedAt?.Time >= Length;
+        return Remaining() is { } remaining && !mayHaveSlept ? new Fence(Number, now + remaining) : null;
+    }
 
-    public void Extend(Moment askedAt) => _askedAt = IsHeld ? askedAt : _askedAt;
+    public void Extend(Moment askedAt)
+    {
+        if (IsHeld)
+        {
+            _askedAt = askedAt;
+        }
+    }
 
     public void End(string reason) => _ended.TrySetResult(reason);
 
-    /// <summary>It looks at the clocks itself, since no timer runs in a process that is frozen.</summary>
+    /// <summary>It looks at the steady clock itself, since no timer runs in a process that is frozen.</summary>
     private TimeSpan? Remaining()
     {
-        var remaining = Length - (_timer is null ? TimeSpan.Zero : _askedAt?.Elapsed(_timer) ?? TimeSpan.Zero);
+        var remaining = _timer is not null && _askedAt is { } asked ? Length - _timer.GetElapsedTime(asked.Timestamp) : Length;
         if (remaining <= TimeSpan.Zero)
         {
             End("the lease ran out before it could be renewed");
@@ -48,10 +61,8 @@ public sealed class Lease
     }
 }
 
-/// <summary>An instant by two clocks: the steady one stands still while a machine sleeps, and the wall clock can be set back.</summary>
+/// <summary>An instant by two clocks: the steady one stands still while a machine sleeps, and the wall clock can be set.</summary>
 public sealed record Moment(long Timestamp, DateTimeOffset Time)
 {
     public static Moment Now(TimeProvider timer) => new(timer.GetTimestamp(), timer.GetUtcNow());
-
-    internal TimeSpan Elapsed(TimeProvider timer) => new[] { timer.GetElapsedTime(Timestamp), timer.GetUtcNow() - Time }.Max();
 }

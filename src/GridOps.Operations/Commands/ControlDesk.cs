@@ -73,6 +73,24 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                 : null
         );
 
+    /// <summary>
+    /// A file that was changed while the service was stopped cannot be refused. Where it has lost an asset that is out or overridden, that
+    /// asset may be there under another name, so the setpoints are held until an operator has looked. That happens once for each site.
+    /// </summary>
+    public Task HoldIfStrandedAsync(Site site, long siteId, DateTimeOffset instant) =>
+        ChangeAsync(Order.SiteFile, now =>
+        {
+            var stranded = now.StrandedOn(site, instant).ToList();
+            if (stranded.Count == 0 || now.HeldForSiteId == siteId)
+            {
+                return null;
+            }
+
+            var reason = $"the site file has no place for {string.Join(", ", stranded)}";
+            var held = now with { Hold = now.Hold ?? new Signature(Order.SiteFile.Actor, instant, reason), HeldForSiteId = siteId };
+            return new Change(held, "hold.set", site.Name, $"the setpoints are frozen, since {reason}");
+        });
+
     /// <summary>Returns whether anything changed.</summary>
     public async Task<bool> ChangeAsync(Order order, Func<Directives, Change?> decide)
     {

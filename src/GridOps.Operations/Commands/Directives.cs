@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -57,12 +58,42 @@ public sealed record Directives
     /// <summary>The ids of the last approved day-ahead plans, newest first.</summary>
     public IReadOnlyList<long> ApprovedDays { get; init; } = [];
 
+    /// <summary>The last stored site for which the setpoints were held because it lacks an asset that is out or overridden.</summary>
+    [JsonInclude]
+    internal long? HeldForSiteId { get; init; }
+
     public bool Writes => Mode != ControlMode.Advisory && Hold is null;
 
     public IEnumerable<Proposal> Waiting => Proposals.Where(proposal => !proposal.IsRejected);
 
     internal Directives In(ControlMode mode) =>
         mode == Mode ? this : this with { Mode = mode, Proposals = [], Approved = [], ApprovedDays = [] };
+
+    /// <summary>
+    /// After a step of the clock. What was given for a duration keeps the time that it has left. Outages keep their dates, but one that
+    /// has begun stays in force.
+    /// </summary>
+    /// <param name="step">Forward.</param>
+    /// <param name="now">Before the step.</param>
+    internal Directives Shifted(TimeSpan step, DateTimeOffset now) =>
+        this with
+        {
+            Overrides = [.. Overrides.Select(each => each with { Until = each.Until + step })],
+            Outages = [.. Outages.Select(each => each.From <= now && each.From > now + step ? each with { From = now + step } : each)],
+            TripAuthority = TripAuthority is null ? null : TripAuthority with { Until = TripAuthority.Until + step },
+            Proposals = [.. Proposals.Select(each => each.Kind == RunKind.Proposal ? each with { Until = each.Until + step } : each)],
+        };
+
+    /// <summary>The outages and overrides that are still to run, and that a site has no asset or setpoint for.</summary>
+    internal IEnumerable<string> StrandedOn(Site site, DateTimeOffset now) =>
+        [
+            .. from outage in Outages
+            where outage.Until > now && !site.Assets.Any(asset => asset.Name == outage.Asset)
+            select Invariant($"outage {outage.Id} of {outage.Asset}"),
+            .. from given in Overrides
+            where given.Until > now && !site.Signals.Contains(given.Setpoint.Signal)
+            select $"the override of {given.Setpoint.Signal}",
+        ];
 
     /// <summary>The plan's commitment from now until a time takes the place of what was approved for that span.</summary>
     internal Directives Approving(Plan plan, DateTimeOffset now, DateTimeOffset until) =>

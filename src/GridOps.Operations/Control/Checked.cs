@@ -12,13 +12,17 @@ internal static class Checked
 {
     /// <exception cref="RunFailedException">It failed the check.</exception>
     public static PlanResult Plan(Site site, PlanRequest request, CancellationToken cancellation) =>
-        Plan(site, Planner.Solve(site, request, cancellation));
+        Plan(site, request, Planner.Solve(site, request, cancellation));
 
+    /// <summary>The check goes by the request, and so does the plan that comes back, whatever the planner says that it solved.</summary>
     /// <exception cref="RunFailedException">It failed the check.</exception>
-    public static PlanResult Plan(Site site, PlanResult result) =>
-        PlanValidator.Check(site, result.Plan, result.Flows) is [var first, ..] violations
+    public static PlanResult Plan(Site site, PlanRequest request, PlanResult result)
+    {
+        var plan = PlanValidator.AsAnswerTo(request.Problem, result.Plan) with { Open = request.Start.Open };
+        return PlanValidator.Check(site, plan, result.Flows) is [var first, ..] violations
             ? throw new RunFailedException(Invariant($"the plan failed {violations.Count} checks and was not used. {first}"))
-            : result;
+            : result with { Plan = plan };
+    }
 
     /// <exception cref="RunFailedException">They failed the check.</exception>
     public static DispatchDecision Dispatch(Site site, PlantState state, Plan plan)

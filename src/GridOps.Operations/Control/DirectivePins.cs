@@ -13,7 +13,7 @@ internal static class DirectivePins
     {
         var assets = site.Assets.ToDictionary(asset => asset.Name);
         var overrides = directives
-            .Overrides.Select(each => new Pin(each.Setpoint.Signal, each.Setpoint.Value, each.Signature.At, each.Until, PinCause.Override))
+            .Overrides.Select(each => new Pin(each.Setpoint.Signal, each.Setpoint.Value, SinceWhen(each), each.Until, PinCause.Override))
             .ToList();
         IEnumerable<Pin> pins =
         [
@@ -28,6 +28,9 @@ internal static class DirectivePins
             .. directives.Mode == ControlMode.Supervised ? site.Units.SelectMany(unit => Approved(directives, unit.Name, state)) : [],
         ];
         return pins.Where(pin => pin.Until > state.Time && assets.ContainsKey(pin.Signal.Asset));
+
+        // The clock may have been set back since it was given.
+        DateTimeOffset SinceWhen(Override given) => given.Signature.At < state.Time ? given.Signature.At : state.Time;
     }
 
     private static IEnumerable<Pin> Of(AssetOutage outage, Asset asset, PlantState state)

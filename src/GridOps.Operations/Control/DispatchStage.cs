@@ -17,7 +17,13 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
 {
     private const string Subject = "loop";
 
+    private readonly ShortageWatch _shortage = new(loop.Events);
+    private readonly DispatchAlarms _alarms = new(site, loop.Events);
     private DateTimeOffset? _troubleSince;
+
+    /// <summary>The plan that was in force when the clock was last set, and how much older that makes it look.</summary>
+    private (long PlanId, TimeSpan Step) _misdated;
+    private long _followedPlanId;
 
     public ControlStatus Status { get; set; } = new(ControlLevel.Waiting, null, null);
 
@@ -32,6 +38,13 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             var runs = await loop.Journal.ListRunsAsync(RunKind.RealTime, long.MaxValue, 2);
             Status = Status with { ExpiresAt = runs.Max(run => run.StartedAt) + site.SetpointLifetime };
         }
+    }
+
+    public void Shift(TimeSpan step)
+    {
+        _troubleSince += step;
+        _misdated = (_followedPlanId, step + (_misdated.PlanId == _followedPlanId ? _misdated.Step : TimeSpan.Zero));
+        Status = Status with { ExpiresAt = Status.ExpiresAt + step };
     }
 
     public async Task<string> RunAsync(Run run, CancellationToken cancellation)
@@ -63,37 +76,27 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         }
     }
 
-    /// <summary>A hold keeps setpoints alive, and never revives them: devices that have fallen back might return to old values.</summary>
+    /// <summary>
+    /// A hold keeps setpoints alive, and never revives them: devices that have fallen back might return to old values. Nor does it vouch
+    /// for those that a device has lost.
+    /// </summary>
     private async Task RenewAsync(bool isRenewed)
     {
         var now = loop.Clock.GetUtcNow();
-        if (!isRenewed && !(Status.ExpiresAt > now))
+        var hasLost = stages.Field.Telemetry.Setpoints.Lost().Count > 0;
+        if (!isRenewed && (hasLost || !(Status.ExpiresAt > now)))
         {
+            var why = hasLost ? "a device has lost a setpoint that was held" : "no setpoints are in force to be held";
             await loop.Desk.ChangeAsync(Order.Loop, latest =>
                 latest is { Hold: not null, HasHoldLapsed: false }
-                    ? new Change(
-                        latest with
-                        {
-                            HasHoldLapsed = true,
-                        },
-                        "hold.setpoints_expire",
-                        site.Name,
-                        "no setpoints are in force to be held"
-                    )
+                    ? new Change(latest with { HasHoldLapsed = true }, "hold.setpoints_expire", site.Name, why)
                     : null
             );
         }
 
         var directives = loop.Desk.Current;
         var isAdvisory = directives.Mode == ControlMode.Advisory;
-        loop.Events.Track(
-            Severity.Critical,
-            EventKind.Fallback,
-            "hold",
-            directives.HasHoldLapsed && !isAdvisory
-                ? "the setpoints have expired, so there is no heartbeat until the hold is released"
-                : null
-        );
+        _alarms.AnnounceHold(directives);
         if (isAdvisory || isRenewed || directives is { Hold: not null, HasHoldLapsed: false })
         {
             Status = Status with { ExpiresAt = isAdvisory ? null : now + site.SetpointLifetime };
@@ -104,94 +107,70 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
     private async Task<Sent> DispatchAsync(Basis basis, CancellationToken cancellation)
     {
         var observed = await stages.Observer.ObserveAsync();
-        stages.Following.Observe(
-            observed,
-            stages.Field.Telemetry.GoodValues(),
-            basis.Directives.Writes ? writer.Told : new Dictionary<Signal, double>()
-        );
-        var (fed, state, _) = observed = stages.Pins.Pin(observed, basis.Directives);
-        var plan = stages.Plans.CurrentFor(state);
-        loop.Ask(RunKind.Intraday, stages.Replan.BeforeDispatch(state, plan));
-        await stages.Forecasts.RecordAsync(observed, signal => writer.Standing.TryGetValue(signal, out var value) ? value : null);
-        if (plan is null)
+        if (_alarms.ClearMissingData())
         {
-            return basis.Time - (_troubleSince ??= basis.Time) < PlanPatience
-                ? new Sent(await ShedUnplannedAsync(basis, observed), Renews: Status.ExpiresAt > basis.Time)
-                : throw new RunFailedException("there is no valid plan");
+            stages.Replan.Forget();
         }
 
+        stages.Pins.Watch(observed, basis.Directives.Writes ? writer.Told : new Dictionary<Signal, double>());
+        observed = stages.Pins.Pin(observed, basis.Directives);
+        var plan = stages.Plans.CurrentFor(observed.State);
+        var lossMw = plan?.Problem.LossMw[plan.PeriodAt(observed.State.Time) ?? 0] ?? observed.Flow?.LossMw ?? 0;
+        observed = observed with { State = _shortage.Weigh(observed, lossMw) };
+        loop.Ask(RunKind.Intraday, stages.Replan.BeforeDispatch(observed.State, plan));
+        await stages.Forecasts.RecordAsync(observed, signal => writer.Standing.TryGetValue(signal, out var value) ? value : null);
+        if (plan is not null)
+        {
+            return await FollowAsync(basis, observed, plan, cancellation);
+        }
+
+        _troubleSince ??= basis.Time;
+        return basis.Time - _troubleSince < PlanPatience
+            ? new Sent(await ShedUnplannedAsync(basis, observed, lossMw), Renews: Status.ExpiresAt > basis.Time)
+            : throw new RunFailedException("there is no valid plan");
+    }
+
+    private async Task<Sent> FollowAsync(Basis basis, Observation observed, Plan plan, CancellationToken cancellation)
+    {
         // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
         var standingMvar = writer
             .Standing.Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar)
             .Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
-        state = state with { ReactiveMvar = standingMvar.UnionBy(state.ReactiveMvar, each => each.Key).ToDictionary() };
+        var state = observed.State with { ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary() };
         await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId));
-        var decision = Checked.Dispatch(fed.Under(state), state, plan);
+        var decision = Checked.Dispatch(observed.Site.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();
-        loop.Ask(RunKind.Intraday, stages.Replan.AfterDispatch(state, decision));
         var sent = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
+        loop.Ask(RunKind.Intraday, stages.Replan.AfterDispatch(state, decision));
 
-        var isOverdue = state.Time - plan.CreatedAt > site.Cadences.Intraday + PlanPatience;
-        var fault = stages.PlanFault ?? (isOverdue ? "the next plan is late" : null);
-        (_troubleSince, Status) = (
-            null,
-            Status with
-            {
-                Level = fault is null ? ControlLevel.Normal : ControlLevel.LastPlan,
-                Decision = decision,
-            }
-        );
+        var age = state.Time - plan.CreatedAt - (_misdated.PlanId == plan.RunId ? _misdated.Step : TimeSpan.Zero);
+        var fault = stages.PlanFault ?? (age > site.Cadences.Intraday + PlanPatience ? "the next plan is late" : null);
+        _troubleSince = null;
+        _followedPlanId = plan.RunId;
+        Status = Status with { Level = fault is null ? ControlLevel.Normal : ControlLevel.LastPlan, Decision = decision };
         loop.Events.Track(
             Severity.Warning,
             EventKind.Fallback,
             Subject,
             fault is null ? null : Invariant($"following the last valid plan, {plan.RunId}, with live measurements: {fault}")
         );
-        Announce(state, decision, basis.Directives.Writes);
+        _alarms.Announce(observed, decision, basis.Directives.Writes);
         return sent;
     }
 
     /// <summary>Losing the grid or a feeder voids the plan just when supply may be short, so shedding does not wait for the next.</summary>
-    private async Task<string> ShedUnplannedAsync(Basis basis, Observation observed)
+    private async Task<string> ShedUnplannedAsync(Basis basis, Observation observed, double lossMw)
     {
-        var (fed, state, flow) = observed;
-        var shed = LoadShedding.Decide(fed.Under(state), state, flow?.LossMw ?? 0).Union(state.Shed).ToList();
+        var (fed, state, _) = observed;
+        var shed = LoadShedding.Decide(fed.Under(state), state, lossMw).Union(state.Shed).ToList();
         if (shed.Count == state.Shed.Count)
         {
             return "no setpoints: there is no plan yet";
         }
 
         var sent = await writer.SendAsync(basis, shed.ConvertAll(load => new Setpoint(new(load, Quantity.ConnectCommand), 0)), state, 0);
-        AnnounceShed(state, shed, basis.Directives.Writes);
+        _alarms.AnnounceShed(state, shed, basis.Directives.Writes);
         return $"there is no plan yet, and load is shed: {sent.Summary}";
-    }
-
-    private void Announce(PlantState state, DispatchDecision decision, bool isWritten)
-    {
-        var (severity, fault) = decision.Expected is { } flow
-            ? (Severity.Warning, flow.BrokenLimits is { } places ? $"no setting keeps the limits at {places}" : null)
-            : (
-                Severity.Critical,
-                state.IsBlackout ? "no source holds the voltage" : "there is no AC power flow, so voltages are not being controlled"
-            );
-        loop.Events.Track(severity, EventKind.VoltageViolation, RunKind.RealTime.Name(), fault);
-        AnnounceShed(state, decision.Shed, isWritten);
-    }
-
-    private void AnnounceShed(PlantState state, IReadOnlyList<string> shed, bool isWritten)
-    {
-        foreach (var load in site.Loads.Where(each => each.ShedPriority is not null))
-        {
-            var isShed = shed.Contains(load.Name) && state.PinOf(load, Quantity.ConnectCommand) is null;
-            loop.Events.Track(
-                Severity.Critical,
-                EventKind.LoadShed,
-                load.Name,
-                !isShed ? null
-                    : isWritten ? "is shed, since supply is short"
-                    : "should be off, since supply is short"
-            );
-        }
     }
 
     /// <summary>Returns whether the setpoints hold for another lifetime. A fault that passes within one interval moves nothing.</summary>

@@ -38,7 +38,12 @@ internal sealed class LocalControl(Site site, EventLog events)
             {
                 if (values.TryGetValue(new Signal(asset.Name, Quantity.Remote), out var remote))
                 {
-                    _ = remote == 0 ? _local.Add(asset.Name) : _local.Remove(asset.Name);
+                    _local.Remove(asset.Name);
+                    if (remote == 0)
+                    {
+                        _local.Add(asset.Name);
+                    }
+
                     events.Track(
                         Severity.Warning,
                         EventKind.LocalControl,

@@ -33,7 +33,8 @@ internal sealed class PlanSolver
             patience.CancelAfter(site.SolveLimits.TimeLimit + Allowance);
             try
             {
-                return (Checked.Plan(site, await _jobs.RunAsync(Job, new Problem(site, request), _ => { }, patience.Token)), true);
+                var result = await _jobs.RunAsync(Job, new Problem(site, request), _ => { }, patience.Token);
+                return (Checked.Plan(site, request, result), true);
             }
             catch (Exception error)
                 when (error is OperationCanceledException or JobFailedException or RunFailedException or JournalException)

@@ -47,6 +47,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         await (authority is null ? Task.CompletedTask : _supervision.RespondAsync(plan, authority));
         await plans.AdoptAsync(run.Kind, plan);
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
+        summary += plan.IsCutShort ? ", since its solve was cut short at the time limit" : "";
         summary += wasJob ? " (solved as a job)" : "";
         if (run.Kind == RunKind.Proposal)
         {
@@ -92,7 +93,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
                 ? null
                 : Invariant(
                     $"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"
-                )
+                ) + (plan.IsCutShort ? ". The solve was cut short, so a better plan may exist" : "")
         );
 
         // A period in which demand goes unserved has its own event.

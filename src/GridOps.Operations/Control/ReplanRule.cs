@@ -11,13 +11,17 @@ internal sealed class ReplanRule(Site site)
     /// <summary>Reserve may sink to this share of what the rule asks before that counts as a deviation.</summary>
     private const double LeastReserve = 0.75;
 
-    /// <summary>Nothing but a change of availability or topology re-plans sooner than this after the last attempt.</summary>
+    /// <summary>Nothing but a change of availability or topology, or an unplanned start, re-plans sooner than this after the last attempt.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(3);
 
     private volatile PlantState? _planned;
+    private IReadOnlyList<string> _called = [];
 
     /// <summary>Notes the state that an intraday plan is being made for.</summary>
     public void Planning(PlantState state) => _planned = state;
+
+    /// <summary>The next dispatch is to ask for a plan, as if there were none.</summary>
+    public void Forget() => _planned = null;
 
     public RunTrigger? BeforeDispatch(PlantState state, Plan? plan)
     {
@@ -33,28 +37,34 @@ internal sealed class ReplanRule(Site site)
 
         var changes = Availability(state).Zip(Availability(planned)).Where(each => each.First != each.Second).ToList();
         return changes.Any(each => each.Second) ? Because(RunTrigger.Trip, state)
-            : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) ? Because(RunTrigger.StatusChange, state)
+            : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) || !Binding(state).SequenceEqual(Binding(planned)) ? Because(RunTrigger.StatusChange, state)
             : plan is null && HasPaused(state) ? Because(RunTrigger.NoPlan, state)
             : null;
     }
 
     public RunTrigger? AfterDispatch(PlantState state, DispatchDecision decision)
     {
+        // A unit that was started without the plan is one that the plan must know of at once.
+        var hasCalled = decision.CalledUnits.Except(_called).Any();
+        _called = decision.CalledUnits;
         var isAstray =
             Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
             || decision.ReserveMw < LeastReserve * decision.RequiredReserveMw
             || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;
-        return isAstray && HasPaused(state) ? Because(RunTrigger.Deviation, state) : null;
+        return hasCalled || (isAstray && HasPaused(state)) ? Because(RunTrigger.Deviation, state) : null;
     }
 
-    /// <summary>A clock that was set back counts as a pause too.</summary>
-    private bool HasPaused(PlantState state) => _planned is not { } planned || (state.Time - planned.Time).Duration() >= Pause;
+    private bool HasPaused(PlantState state) => _planned is not { } planned || state.Time - planned.Time >= Pause;
 
     private static IEnumerable<bool> Availability(PlantState state) =>
-        state.Units.Values.Select(unit => unit.Available).Concat(state.Storage.Values.Select(store => store.Available));
+        state
+            .Units.Values.Select(unit => unit is { Available: true } and not { Running: true, IsInDoubt: true })
+            .Concat(state.Storage.Values.Select(store => store is { Available: true, IsInDoubt: false }));
 
     private static IEnumerable<Signal> Unmovable(PlantState state) => state.Pins.Where(pin => pin.IsMeasured).Select(pin => pin.Signal);
+
+    private static IEnumerable<ShownLimit> Binding(PlantState state) => state.Limits.Where(limit => !limit.IsOnTrial);
 
     private RunTrigger Because(RunTrigger trigger, PlantState state)
     {

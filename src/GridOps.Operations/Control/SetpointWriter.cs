@@ -19,24 +19,19 @@ internal sealed record Basis(long RunId, DateTimeOffset Time, Directives Directi
 internal sealed record Sent(string Summary, bool Renews);
 
 /// <summary>The one way from a decision to the field: clamp, check, journal, write, journal. For the real-time lane alone.</summary>
-internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserver observer, LoopParts loop)
+internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserver observer, ToldSetpoints told, LoopParts loop)
 {
-    /// <summary>A change of less than a watt is not worth a write.</summary>
-    private const double SmallestChange = 1e-6;
-
     private readonly Dictionary<Signal, string> _servers = site.Tags.ToDictionary(tag => tag.Signal, tag => tag.Server);
-    private readonly Dictionary<Signal, double> _standing = [];
-    private readonly Dictionary<Signal, double> _told = [];
-    private (long PlanId, int Connections, WriteStatus Status) _epoch;
-    private DateTimeOffset _toldAt;
+    private readonly StandingSetpoints _standing = new(field.Telemetry.Setpoints, told, loop.Events);
+    private long _toldAt;
 
     /// <summary>The setpoints that devices have taken or, while nothing is written, that were last made.</summary>
-    public IReadOnlyDictionary<Signal, double> Standing => _standing;
+    public IReadOnlyDictionary<Signal, double> Standing => _standing.Values;
 
     /// <summary>The last that was sent to each device, whatever came of it.</summary>
-    public IReadOnlyDictionary<Signal, double> Told => _told;
+    public IReadOnlyDictionary<Signal, double> Told => told.Values;
 
-    /// <summary>Only those that changed go out. A device may have lost them while its link was down, so now and then all do.</summary>
+    /// <summary>Only those go out that devices do not have already.</summary>
     /// <param name="basis">The run.</param>
     /// <param name="setpoints">In the order of writing.</param>
     /// <param name="state">The pins, and the outputs of the running units as far as they are above 0.</param>
@@ -47,32 +42,27 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             basis.Directives.Writes ? WriteStatus.Pending
             : basis.Directives.Mode == ControlMode.Advisory ? WriteStatus.Advised
             : WriteStatus.Held;
-        if (_epoch != (planId, basis.Connections, status))
-        {
-            _epoch = (planId, basis.Connections, status);
-            _standing.Clear();
-        }
-
         var local = state.Pins.Where(pin => pin.Cause == PinCause.Local).Select(pin => pin.Signal).ToHashSet();
-        setpoints = SetpointLimits.Clamp(site, setpoints.Where(each => !local.Contains(each.Signal)), unit => RampStart(unit, state));
+        var allowed = setpoints.Where(each => !local.Contains(each.Signal) && !IsStopOnDoubt(each, state));
+        setpoints = SetpointLimits.Clamp(site, allowed, unit => RampStart(unit, state));
         if (RangeValidator.Check(site, setpoints) is [var first, ..])
         {
             throw new RunFailedException($"the setpoints failed their check and were not used. {first}");
         }
 
         var given = status == WriteStatus.Pending ? setpoints.Select(each => each.Signal).ToHashSet() : [];
-        foreach (var signal in _told.Keys.Where(signal => !given.Contains(signal)).ToList())
+        foreach (var signal in told.Values.Keys.Where(signal => !given.Contains(signal)))
         {
-            _told.Remove(signal);
+            told.Forget(signal);
             Report($"{signal}", null, null);
         }
 
-        local.ToList().ForEach(signal => _standing.Remove(signal));
-        var awaited = status == WriteStatus.Pending ? await AwaitedAsync(setpoints) : [];
-        awaited.ForEach(setpoint => _told[setpoint.Signal] = setpoint.Value);
+        var lost = _standing.Review(new Epoch(planId, basis.Connections, status), given, local, observer.Beliefs.Time);
+        var awaited = status == WriteStatus.Pending ? await AwaitedAsync([.. setpoints.Where(each => !lost.Contains(each.Signal))]) : [];
+        awaited.ForEach(told.Note);
         var records = setpoints
             .Except(awaited)
-            .Where(each => !_standing.TryGetValue(each.Signal, out var value) || Math.Abs(value - each.Value) >= SmallestChange)
+            .Where(each => !_standing.Has(each))
             .Select(setpoint => new SetpointRecord(basis.RunId, setpoint, status, loop.Clock.GetUtcNow())
             {
                 Actor = ActorOf(setpoint, basis.Directives),
@@ -82,7 +72,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         if (status != WriteStatus.Pending)
         {
             loop.Runs.Instruments?.Count(records);
-            records.ForEach(record => _standing[record.Setpoint.Signal] = record.Setpoint.Value);
+            records.ForEach(record => _standing.Keep(record.Setpoint));
             return new Sent(
                 Invariant($"{records.Count} setpoints {(status == WriteStatus.Held ? "held back" : "advised")}"),
                 Renews: false
@@ -118,10 +108,15 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     private static IEnumerable<(string Unit, bool ToRun)> RunCommands(IEnumerable<Setpoint> setpoints) =>
         setpoints.Where(each => each.Signal.Quantity == Quantity.RunCommand).Select(each => (each.Signal.Asset, each.Value != 0));
 
+    /// <summary>A unit that is only thought to be stopped may be carrying load.</summary>
+    private static bool IsStopOnDoubt(Setpoint setpoint, PlantState state) =>
+        setpoint is { Signal.Quantity: Quantity.RunCommand, Value: 0 }
+        && state.Units.GetValueOrDefault(setpoint.Signal.Asset) is { Running: false, IsInDoubt: true };
+
     /// <summary>With no complete state a unit ramps from its last setpoint, where it has one. Otherwise it ramps from its output.</summary>
     private (double Mw, TimeSpan For)? RampStart(ThermalUnit unit, PlantState state) =>
-        state.Demand.Count == 0 && _told.TryGetValue(new Signal(unit.Name, Quantity.PowerSetpointMw), out var toldMw)
-            ? (toldMw, new[] { site.Cadences.RealTime, (state.Time - _toldAt).Duration() }.Min())
+        state.Demand.Count == 0 && told.Values.TryGetValue(new Signal(unit.Name, Quantity.PowerSetpointMw), out var toldMw)
+            ? (toldMw, new[] { site.Cadences.RealTime, loop.Clock.GetElapsedTime(_toldAt) }.Min())
         : state.Units.GetValueOrDefault(unit.Name) is { Running: true, PowerMw: not 0 and var mw } ? (mw, site.Cadences.RealTime)
         : null;
 
@@ -153,10 +148,16 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
             return earlier;
         });
         var (dropped, results) = await loop.Desk.WritingAsync(async () =>
-            WhyNotSend(basis) is var why && why is null && Fence() is { } fence
-                ? (false, await field.Link.WriteAsync(setpoints, fence))
-                : (true, setpoints.ConvertAll(_ => new WriteResult(WriteOutcome.NotSent, why ?? "the lease had ended")))
-        );
+        {
+            var why = WhyNotSend(basis);
+            if (why is not null || Fence() is not { } fence)
+            {
+                return (true, setpoints.ConvertAll(_ => new WriteResult(WriteOutcome.NotSent, why ?? "the lease had ended")));
+            }
+
+            setpoints.ForEach(field.Telemetry.Setpoints.Expect);
+            return (false, await field.Link.WriteAsync(setpoints, fence));
+        });
         await AmendUnitsAsync(before, setpoints.Zip(results));
         return ([.. records.Zip(results, (record, result) => Settle(record, result, dropped))], dropped);
     }
@@ -172,7 +173,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     }
 
     /// <summary>Null once the lease has ended.</summary>
-    private Fence? Fence() => loop.Desk.Lease?.FenceAt(loop.Clock.GetUtcNow());
+    private Fence? Fence() => loop.Desk.Lease?.FenceAt(loop.Clock.GetUtcNow()) is { } fence ? fence with { ClockSteps = loop.Clock.Steps } : null;
 
     private string? WhyNotSend(Basis basis) =>
         !ReferenceEquals(loop.Desk.Current, basis.Directives) ? "a command came first"
@@ -209,14 +210,15 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
 
     private SetpointRecord Settle(SetpointRecord record, WriteResult result, bool isDropped)
     {
-        var ((signal, value), now) = (record.Setpoint, loop.Clock.GetUtcNow());
+        var (signal, now) = (record.Setpoint.Signal, loop.Clock.GetUtcNow());
         if (isDropped)
         {
             return record with { Status = WriteStatus.Dropped, Detail = result.Detail, Time = now };
         }
 
-        (_told[signal], _toldAt, _standing[signal]) = (value, now, value);
-        _ = result.IsWritten || _standing.Remove(signal);
+        told.Note(record.Setpoint);
+        _toldAt = loop.Clock.GetTimestamp();
+        _standing.Settle(record.Setpoint, result);
         Report($"{signal}", _servers.GetValueOrDefault(signal), result);
         var status =
             result.IsWritten ? WriteStatus.Written

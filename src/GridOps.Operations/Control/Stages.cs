@@ -1,5 +1,6 @@
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Events;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -15,14 +16,16 @@ internal sealed class Stages
 
     public Stages(Site site, FieldSession field, IForecastFeed? feed, LoopParts loop)
     {
-        (Site, Field, _loop) = (site, field, loop);
+        Site = site;
+        Field = field;
+        _loop = loop;
+        var told = new ToldSetpoints(loop.Clock);
         Plans = new PlanBook(site, loop.Journal);
-        Observer = new PlantObserver(site, field.Telemetry, loop.Journal, loop.Events, loop.Clock);
-        Following = new FollowWatch(site, loop.Events);
-        Pins = new PinnedObserver(field.Telemetry, new LocalControl(site, loop.Events), Following);
+        Observer = new PlantObserver(site, field.Telemetry, told, loop.Journal, loop.Events, loop.Clock);
+        Pins = new PinnedObserver(site, loop.Events);
         Forecasts = new ForecastBook(site, feed, loop.Journal, loop.Events);
         Replan = new ReplanRule(site);
-        Dispatch = new DispatchStage(site, this, new SetpointWriter(site, field, Observer, loop), loop);
+        Dispatch = new DispatchStage(site, this, new SetpointWriter(site, field, Observer, told, loop), loop);
         _planStage = new PlanStage(site, Forecasts, Plans, loop);
     }
 
@@ -33,8 +36,6 @@ internal sealed class Stages
     public PlanBook Plans { get; }
 
     public PlantObserver Observer { get; }
-
-    public FollowWatch Following { get; }
 
     public PinnedObserver Pins { get; }
 
@@ -56,23 +57,18 @@ internal sealed class Stages
         await Dispatch.RestoreAsync();
     }
 
-    public Task ResetAsync(string asset, AuditEntry entry) =>
-        Observer.WithUnitsAsync(async units =>
-        {
-            await (
-                units[asset] is { } record
-                    ? units.KeepAsync(record with { LockedOutUntil = null }, entry)
-                    : _loop.Journal.Control.AuditAsync(entry)
-            );
-            Following.Reset(asset);
-            return true;
-        });
+    public async Task ResetAsync(string asset, AuditEntry entry)
+    {
+        await Observer.ResetAsync(asset, entry);
+        Pins.Reset(asset);
+    }
 
     public async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
     {
         await Field.Settled.WaitAsync(cancellation);
         if (run.Kind == RunKind.RealTime)
         {
+            await FollowClockAsync();
             return await Dispatch.RunAsync(run, cancellation);
         }
 
@@ -97,5 +93,26 @@ internal sealed class Stages
             PlanFault = "the last solve failed";
             throw;
         }
+    }
+
+    /// <summary>Takes up a step of the wall clock, so that every timer has the same time left after it as before.</summary>
+    private async Task FollowClockAsync()
+    {
+        if (_loop.Clock.FindStep() is not { } step)
+        {
+            return;
+        }
+
+        var words = Invariant($"was set {(step > TimeSpan.Zero ? "forward" : "back")} by {step.Duration().TotalSeconds:0} s");
+        var before = _loop.Clock.GetUtcNow();
+        await Observer.ShiftAsync(step, () => _loop.Clock.TakeStep(step));
+        await _loop.Desk.ChangeAsync(Order.Loop, now => new Change(now.Shifted(step, before), "clock.step", Site.Name, $"the clock {words}"));
+        Pins.Shift(step);
+        Dispatch.Shift(step);
+        Replan.Forget();
+
+        // It is over at once, and stays listed until someone has seen it.
+        _loop.Events.Track(Severity.Warning, EventKind.ClockSkew, "clock", $"{words}. Timers go on as they were, and a new plan is made");
+        _loop.Events.Track(Severity.Warning, EventKind.ClockSkew, "clock", null);
     }
 }

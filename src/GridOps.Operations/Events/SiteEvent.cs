@@ -40,6 +40,9 @@ public enum EventKind
     JournalFault,
     Leadership,
     NodeFault,
+    DispatchOverdue,
+    OverrideWaits,
+    SetpointLost,
 }
 
 /// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>

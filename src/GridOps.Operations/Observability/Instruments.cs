@@ -63,6 +63,12 @@ public sealed class Instruments : IDisposable
             "1 while the journal can be used."
         );
         _meter.CreateObservableGauge(
+            "gridops.dispatch.age",
+            () => loop.DispatchAge?.TotalSeconds ?? 0,
+            "s",
+            "Since the last dispatch ended; 0 on a standby."
+        );
+        _meter.CreateObservableGauge(
             "gridops.link.up",
             () => loop.Telemetry.Links().Select(link => new Measurement<int>(link.IsUp ? 1 : 0, new Tag("server", link.Server))),
             null,

@@ -27,7 +27,17 @@ public sealed record WriteResult(WriteOutcome Outcome, string Detail)
 /// <summary>What lets a device refuse a write that comes late.</summary>
 /// <param name="Leadership">Of the sender. A device that has seen a higher one must refuse.</param>
 /// <param name="ExpiresAt">After this the sender may no longer lead.</param>
-public readonly record struct Fence(long Leadership, DateTimeOffset ExpiresAt);
+public readonly record struct Fence(long Leadership, DateTimeOffset ExpiresAt)
+{
+    /// <summary>How far the sender's clock has been set forward since it started.</summary>
+    internal TimeSpan ClockSteps { get; init; }
+
+    /// <summary>With its expiry by the sender's clock as it is now or as it was before it was set, whichever a server's is nearer to.</summary>
+    internal Fence ForServerAt(DateTimeOffset? serverTime) =>
+        serverTime is { } time && (ExpiresAt - ClockSteps - time).Duration() < (ExpiresAt - time).Duration()
+            ? this with { ExpiresAt = ExpiresAt - ClockSteps }
+            : this;
+}
 
 /// <summary>The way to the plant.</summary>
 public interface IFieldLink

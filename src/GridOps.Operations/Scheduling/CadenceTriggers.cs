@@ -34,7 +34,7 @@ public static class CadenceTriggers
     }
 
     /// <summary>The day-ahead plan starts from what the intraday plan expects, so it comes after it.</summary>
-    internal static (RunKind Kind, ITrigger Trigger)[] Of(Site site, TimeProvider clock)
+    private static (RunKind Kind, ITrigger Trigger)[] Of(Site site, TimeProvider clock)
     {
         var dayAhead = CronScheduleBuilder.Create(site.Cadences.DayAheadCron, CronFormat.Unix).InTimeZone(site.TimeZone);
         return

@@ -1,52 +1,59 @@
+using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
-using Quartz;
-using Quartz.Extensibility;
 
 namespace GridOps.Operations.Scheduling;
 
-/// <summary>Requests the runs of all three cadences as they fall due, until it is disposed.</summary>
+/// <summary>Requests the runs of all three cadences as they fall due, and raises an alarm if dispatch is overdue, until it is disposed.</summary>
 public sealed class Scheduler : IAsyncDisposable
 {
-    private readonly StandaloneSchedulerFactory _factory;
+    /// <summary>It never waits longer, so that it soon sees a changed site or a clock that was set. All waits run on the steady clock.</summary>
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(500);
+
     private readonly CancellationTokenSource _stopping = new();
-    private Task _catchingUp = Task.CompletedTask;
+    private readonly Task _running;
 
     private Scheduler(ControlLoop loop) =>
-        _factory = QuartzSchedulerBuilder
-            .Create(quartz =>
-                quartz
-                    .ConfigureScheduler(options => options.InstanceName = $"gridops-{Guid.NewGuid():N}")
-                    .UseTimeProvider(loop.Clock)
-                    .UseJobFactory(new RequestRun(loop.Runs))
-                    .UseInMemoryStore()
-            )
-            .Build();
+        _running = Task.WhenAll(RequestAsync(loop, _stopping.Token), WatchAsync(loop, _stopping.Token), CatchUpAsync(loop, _stopping.Token));
 
-    public static async Task<Scheduler> StartAsync(ControlLoop loop)
-    {
-        var started = new Scheduler(loop);
-        started._catchingUp = CatchUpAsync(loop, started._stopping.Token);
-        var scheduler = await started._factory.GetScheduler();
-        await ScheduleAsync();
-        loop.SiteChanged = ScheduleAsync;
-        await scheduler.Start();
-        return started;
-
-        async Task ScheduleAsync()
-        {
-            await scheduler.Clear();
-            foreach (var (kind, trigger) in CadenceTriggers.Of(loop.Site, loop.Clock))
-            {
-                await scheduler.ScheduleJob(JobBuilder.Create<RequestRun>().WithIdentity(kind.ToString()).Build(), trigger);
-            }
-        }
-    }
+    public static Task<Scheduler> StartAsync(ControlLoop loop) => Task.FromResult(new Scheduler(loop));
 
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync();
-        await _catchingUp.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await _factory.DisposeAsync();
+        await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private static async Task RequestAsync(ControlLoop loop, CancellationToken stopping)
+    {
+        while (true)
+        {
+            var (site, steps) = (loop.Site, loop.ClockSteps);
+            var timetable = CadenceTriggers.Timetable(site, loop.Clock);
+            var due = timetable(loop.Clock.GetUtcNow());
+            while (ReferenceEquals(site, loop.Site) && steps == loop.ClockSteps)
+            {
+                var now = loop.Clock.GetUtcNow();
+                foreach (var (kind, _) in due.Where(cadence => cadence.Due <= now))
+                {
+                    // It only asks, so a slow run cannot make the next one late.
+                    _ = loop.Runs.Request(kind, RunTrigger.Schedule);
+                }
+
+                due = due.Any(cadence => cadence.Due <= now) ? timetable(now) : due;
+                var waitMs = Math.Clamp((due.Min(cadence => cadence.Due) - now).TotalMilliseconds, 1, Tick.TotalMilliseconds);
+                await Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(waitMs)), loop.Clock, stopping);
+            }
+        }
+    }
+
+    /// <summary>Apart from the rest, so that it goes on whatever has stalled.</summary>
+    private static async Task WatchAsync(ControlLoop loop, CancellationToken stopping)
+    {
+        using var ticks = new PeriodicTimer(Tick, loop.Clock);
+        while (await ticks.WaitForNextTickAsync(stopping))
+        {
+            loop.Events.Track(Severity.Critical, EventKind.DispatchOverdue, RunKind.RealTime.Name(), loop.DispatchFault);
+        }
     }
 
     private static async Task CatchUpAsync(ControlLoop loop, CancellationToken stopping)
@@ -60,20 +67,5 @@ public sealed class Scheduler : IAsyncDisposable
                 await CatchUp.ConsiderAsync(loop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
-    }
-
-    /// <summary>It only asks, and returns at once, so a slow run cannot make the next one misfire.</summary>
-    private sealed class RequestRun(RunLanes runs) : IJob, IJobFactory
-    {
-        public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
-        {
-            _ = runs.Request(Enum.Parse<RunKind>(context.JobDetail.Key.Name), RunTrigger.Schedule);
-            return ValueTask.CompletedTask;
-        }
-
-        public ValueTask<JobScope> CreateJob(TriggerFiredBundle bundle, IScheduler scheduler, CancellationToken cancellationToken) =>
-            ValueTask.FromResult(new JobScope(this, null));
-
-        public ValueTask ReturnJob(JobScope scope, CancellationToken cancellationToken) => ValueTask.CompletedTask;
     }
 }

@@ -36,6 +36,15 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         }
     }
 
+    public void Shift(TimeSpan step)
+    {
+        _brokenSince += step;
+        foreach (var (meter, (since, isRaised)) in _mismatches.ToList())
+        {
+            _mismatches[meter] = (since + step, isRaised);
+        }
+    }
+
     public void WatchFrequency(StateEstimator readings)
     {
         foreach (var meter in site.FrequencyMeters)

@@ -3,29 +3,36 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Belief;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Telemetry;
 
-/// <summary>The plant's state now, from the latest readings and what the journal remembers of each unit.</summary>
+/// <summary>The plant's state now, from the readings that are believed and what the journal remembers of each unit.</summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Design",
     "CA1001",
     Justification = "A semaphore with no wait handle holds nothing to release."
 )]
-internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJournal journal, EventLog events, TimeProvider clock)
+internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSetpoints told, IJournal journal, EventLog events, TimeProvider clock)
 {
     private const int MaxNamed = 8;
 
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly UnitBook _units = new(site, journal, events);
+    private readonly Believer _believer = new(site, events, clock);
+    private readonly UnitBook _units = new(site, telemetry.Setpoints, journal, events);
+    private readonly DemandBook _demand = new(told, telemetry.Setpoints);
     private readonly NetworkWatch _network = new(site, events);
     private Dictionary<string, DeviceRecord> _devices = [];
 
     /// <summary>The last complete one.</summary>
     public Observation? Latest { get; private set; }
+
+    /// <summary>The last, whether or not they made a complete state.</summary>
+    public Beliefs Beliefs => _believer.Latest;
 
     public async Task RestoreAsync(Plan? inForce)
     {
@@ -38,22 +45,25 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
     public Task<Observation> ObserveAsync() =>
         InTurnAsync(async () =>
         {
-            var (now, readings) = (clock.GetUtcNow(), telemetry.Snapshot());
-            _network.ReadSwitches(new StateEstimator(site, readings));
-            var estimator = new StateEstimator(_network.Energised, readings);
+            var now = clock.GetUtcNow();
+            var commands = _units.RunCommands().UnionBy(told.Values, each => each.Key).ToDictionary();
+            var beliefs = _believer.Weigh(telemetry.Snapshot(), commands, Latest?.Flow?.LossMw ?? 0);
+            _network.ReadSwitches(new StateEstimator(site, beliefs.Readings));
+            var estimator = new StateEstimator(_network.Energised, beliefs.Readings);
             _network.WatchFrequency(estimator);
-            var observed = estimator.Estimate(now, await _units.ObserveAsync(estimator, _network.Energised, now))
-                ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
+            var units = await _units.ObserveAsync(estimator, beliefs, _network.Energised, now);
+            var observed = estimator.Estimate(now, units) ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
+            observed = observed with { Beliefs = beliefs };
             _network.WatchLimits(observed);
             _network.CompareVoltages(estimator, observed);
-            var state = observed.State with
+            var state = _demand.Complete(observed) with
             {
                 Open = _network.Open,
                 OperationsToday = await OperationsAsync(observed.State),
-                Demand = TrueDemand(observed),
-                ShedAt = observed.State.Shed.SequenceEqual(Latest?.State.Shed ?? []) ? Latest?.State.ShedAt : now,
+                Storage = observed.State.Storage.ToDictionary(store => store.Key, store => store.Value with { IsInDoubt = beliefs.InDoubt.Contains(store.Key) }),
             };
-            return Latest = observed with { State = state };
+            Latest = observed with { State = state };
+            return Latest;
         });
 
     /// <summary>For when there is no complete state: switches, units and taps as last seen, and the outputs and charges that are known.</summary>
@@ -61,7 +71,7 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
         InTurnAsync(() =>
         {
             var (now, fed) = (clock.GetUtcNow(), _network.Energised);
-            var estimator = new StateEstimator(fed, telemetry.Snapshot());
+            var estimator = new StateEstimator(fed, Beliefs.AppliedTo(telemetry.Snapshot()));
             var state = new PlantState
             {
                 Time = now,
@@ -78,11 +88,39 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
                 ReactiveMvar = new Dictionary<string, double>(),
                 Positions = _devices.Values.ToDictionary(device => device.Name, device => device.Position),
             };
-            return Task.FromResult(new Observation(fed, state, null));
+            return Task.FromResult(new Observation(fed, state, null) { Beliefs = Beliefs });
         });
 
     /// <summary>For work on the units' records that no observation may come between.</summary>
     public Task<T> WithUnitsAsync<T>(Func<UnitBook, Task<T>> work) => InTurnAsync(() => work(_units));
+
+    /// <summary>Lets an asset be used again that tripped, failed to start, or whose state of charge was rejected.</summary>
+    public Task ResetAsync(string asset, AuditEntry entry) =>
+        InTurnAsync(async () =>
+        {
+            if (_units[asset] is { } record)
+            {
+                await _units.KeepAsync(record with { LockedOutUntil = null }, entry);
+            }
+            else
+            {
+                await journal.Control.AuditAsync(entry);
+            }
+
+            _believer.Reset(asset);
+            return true;
+        });
+
+    /// <summary>Moves every time that it counts from by a step of the clock. No observation comes between that and the step itself.</summary>
+    public Task ShiftAsync(TimeSpan step, Action takeStep) =>
+        InTurnAsync(async () =>
+        {
+            takeStep();
+            _demand.Shift(step);
+            _network.Shift(step);
+            await _units.ShiftAsync(step);
+            return true;
+        });
 
     private static string Describe(SortedSet<string> missing) =>
         $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
@@ -99,41 +137,6 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, IJourna
         {
             _turn.Release();
         }
-    }
-
-    /// <summary>
-    /// While the sources are exhausted, meters show what is served and not what is wanted, so the demand from before stands. In a blackout
-    /// with no record that is half the peak. A shed load would take the same share of its peak as the others do.
-    /// </summary>
-    private IReadOnlyDictionary<string, Power> TrueDemand(Observation observed)
-    {
-        var (fed, state, _) = observed;
-        var before = Latest?.State.Demand ?? new Dictionary<string, Power>();
-        var connectedPeakMw = fed.Loads.Where(load => !state.Shed.Contains(load.Name)).Sum(load => load.PeakMw);
-        var isHidden =
-            state.IsBlackout
-            || (connectedPeakMw == 0 && state.Shed.Count > 0)
-            || (
-                state.IsExhausted
-                && fed.Loads.All(load => before.ContainsKey(load.Name))
-                && state.DemandMw < state.Demand.Keys.Sum(load => before[load].Mw)
-            );
-        return isHidden
-                ? fed.Loads.ToDictionary(
-                    load => load.Name,
-                    load =>
-                        before.GetValueOrDefault(load.Name) is var power
-                        && (power.Mw > 0 || state is { IsBlackout: false, IsExhausted: true })
-                            ? power
-                            : Share(load, 0.5)
-                )
-            : state.Shed.Count == 0 ? state.Demand
-            : fed.Loads.ToDictionary(
-                load => load.Name,
-                load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw))
-            );
-
-        static Power Share(Domain.Assets.Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);
     }
 
     private async Task<Dictionary<string, int>> OperationsAsync(PlantState state)

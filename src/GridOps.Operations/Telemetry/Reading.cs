@@ -1,8 +1,9 @@
 using GridOps.Domain.Signals;
+using GridOps.Operations.Belief;
 
 namespace GridOps.Operations.Telemetry;
 
-/// <summary>Only a good value is ever used.</summary>
+/// <summary>Only a good value, or an estimate in the place of one, is ever used.</summary>
 public enum Quality
 {
     Good,
@@ -11,6 +12,9 @@ public enum Quality
 
     /// <summary>It was good, but its source has not vouched for it lately.</summary>
     Stale,
+
+    /// <summary>GridOps's own value, in place of a reading that it rejects or lacks. No source may report it.</summary>
+    Estimated,
 }
 
 /// <summary>A value as it arrives, in GridOps's units and signs.</summary>
@@ -21,7 +25,30 @@ public readonly record struct Sample(Signal Signal, double Value, Quality Qualit
 /// <param name="Server">Where it came from; null where it was pushed.</param>
 /// <param name="ReceivedAt">By our own clock.</param>
 /// <param name="Age">Since its source last vouched for it. A value that does not change on a live link does not age.</param>
-public readonly record struct Reading(Sample Sample, string? Server, DateTimeOffset ReceivedAt, TimeSpan Age);
+public readonly record struct Reading(Sample Sample, string? Server, DateTimeOffset ReceivedAt, TimeSpan Age)
+{
+    /// <summary>For how long it has had exactly this value.</summary>
+    internal TimeSpan StillFor { get; init; }
+
+    /// <summary>What its source reported with a good quality, where that is rejected.</summary>
+    internal double? RejectedValue { get; init; }
+
+    /// <summary>Why it is rejected or estimated; null where it is neither.</summary>
+    internal string? Doubt { get; init; }
+
+    internal bool IsUsable => Sample.Quality is Quality.Good or Quality.Estimated;
+
+    /// <summary>A verdict that leaves the value as it is only raises an alarm.</summary>
+    internal Reading Under(Verdict verdict) =>
+        Sample.Quality == Quality.Good && verdict.Estimate == Sample.Value
+            ? this
+            : this with
+            {
+                Sample = Sample with { Value = verdict.Estimate ?? 0, Quality = verdict.Estimate is null ? Quality.Bad : Quality.Estimated },
+                RejectedValue = Sample.Quality == Quality.Good ? Sample.Value : null,
+                Doubt = verdict.Why,
+            };
+}
 
 /// <param name="Server">Its name in the site file.</param>
 /// <param name="IsUp">Connected, and heard from lately.</param>

@@ -7,7 +7,7 @@ using GridOps.Domain.Time;
 
 namespace GridOps.Operations.Telemetry;
 
-/// <summary>Turns one snapshot of readings into the plant's state. It fills a gap only where the guess errs on the safe side.</summary>
+/// <summary>Turns one set of believed readings into the plant's state. It fills a gap only where the guess errs on the safe side.</summary>
 internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Reading> readings)
 {
     /// <summary>The signals without which there is no state.</summary>
@@ -80,7 +80,7 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     }
 
     public double? Value(Asset asset, Quantity quantity) =>
-        readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.Sample.Quality == Quality.Good
+        readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.IsUsable
             ? reading.Sample.Value
             : null;
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Belief;
 using GridOps.Operations.Events;
 
 namespace GridOps.Operations.Telemetry;
@@ -18,7 +19,15 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow()))
     );
 
-    /// <summary>A flag changed, a value became usable, or a link came up: worth a dispatch before the next is due.</summary>
+    /// <summary>At or below these, power has stopped. That may bear out a flag that came a moment sooner.</summary>
+    private readonly Dictionary<string, double> _idleMw = site.Assets.ToDictionary(asset => asset.Name, asset => asset.IdleMw(site));
+    private long? _flagChangedAt;
+    private int _statusChanges;
+
+    /// <summary>
+    /// A flag changed or power then stopped, a value became usable, a setpoint was lost, or a link came up: worth a dispatch before the
+    /// next is due.
+    /// </summary>
     internal event Action? StatusChanged;
 
     /// <summary>Each value that arrives, in the batches in which it does.</summary>
@@ -26,6 +35,11 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
 
     /// <summary>How many times a link has come up.</summary>
     internal int Connections { get; private set; }
+
+    /// <summary>Rises with each <see cref="StatusChanged"/>, so that work that can wait may give way to the dispatch that follows.</summary>
+    internal int StatusChanges => Volatile.Read(ref _statusChanges);
+
+    internal SetpointWatch Setpoints { get; } = new(site, clock);
 
     public IReadOnlyList<LinkState> Links()
     {
@@ -56,29 +70,46 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
                     var entry = IsUsable(field, now) || (field.Source is not null && !IsUsable(pushed, now)) ? field : pushed;
                     var isStale = entry.Sample.Quality == Quality.Good && !IsUsable(entry, now);
                     var sample = isStale ? entry.Sample with { Quality = Quality.Stale } : entry.Sample;
-                    return new Reading(sample, entry.Source?.Link?.Server, entry.ReceivedAt, AgeOf(entry, now));
+                    return new Reading(sample, entry.Source?.Link?.Server, entry.ReceivedAt, AgeOf(entry, now))
+                    {
+                        StillFor = clock.GetElapsedTime(entry.ChangedAt, now),
+                    };
                 }
             );
         }
     }
 
-    /// <summary>Takes values from a server or, for null, pushed ones. One that is not a finite number is bad, whatever its source says.</summary>
-    public void Report(string? server, IReadOnlyList<Sample> samples)
+    /// <summary>
+    /// Takes values from a server or, for null, pushed ones. One that is not a finite number, or a flag that is not 0 or 1, is bad
+    /// whatever its source says.
+    /// </summary>
+    public void Report(string? server, IReadOnlyList<Sample> samples) => Report(server, samples, []);
+
+    /// <summary>With what the setpoints' own tags show, so that no run sees one and not the other.</summary>
+    internal void Report(string? server, IReadOnlyList<Sample> samples, IReadOnlyList<SetpointSample> setpoints)
     {
         var (time, now, hasStatusChanged) = (clock.GetUtcNow(), clock.GetTimestamp(), false);
         var (source, readings) = (server is null ? _pushes : _servers[server], new Reading[Stream.HasListeners ? samples.Count : 0]);
         lock (_lock)
         {
+            foreach (var setpoint in setpoints)
+            {
+                hasStatusChanged |= Setpoints.Show(setpoint);
+            }
+
             for (var index = 0; index < samples.Count; index++)
             {
                 var sample = samples[index];
-                sample = double.IsFinite(sample.Value) ? sample : sample with { Value = 0, Quality = Quality.Bad };
+                var isValid = sample.Signal.Quantity.IsFlag() ? sample.Value is 0 or 1 : double.IsFinite(sample.Value);
+                sample = isValid ? sample : sample with { Value = 0, Quality = Quality.Bad };
                 ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_entries, sample.Signal, out _);
                 var before = UsableValue(held, now);
-                (server is null ? ref held.Pushed : ref held.Field) = new Entry(sample, source, time, now);
-                if (before is null || sample.Signal.Quantity.IsFlag())
+                ref var entry = ref server is null ? ref held.Pushed : ref held.Field;
+                var isSame = entry.Source is not null && entry.Sample.Value == sample.Value && entry.Sample.Quality == sample.Quality;
+                entry = new Entry(sample, source, time, now, isSame ? entry.ChangedAt : now);
+                if (UsableValue(held, now) is { } after && after != before)
                 {
-                    hasStatusChanged |= UsableValue(held, now) is { } after && after != before;
+                    hasStatusChanged |= before is null || NoteChange(sample.Signal, before.Value, after, now);
                 }
 
                 if (readings.Length > 0)
@@ -95,7 +126,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
 
         if (hasStatusChanged)
         {
-            StatusChanged?.Invoke();
+            RaiseStatusChanged();
         }
     }
 
@@ -121,8 +152,31 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
 
         if (isUp)
         {
-            StatusChanged?.Invoke();
+            RaiseStatusChanged();
         }
+    }
+
+    private void RaiseStatusChanged()
+    {
+        Interlocked.Increment(ref _statusChanges);
+        StatusChanged?.Invoke();
+    }
+
+    /// <summary>Returns whether it is a change of status.</summary>
+    private bool NoteChange(Signal signal, double before, double after, long now)
+    {
+        if (signal.Quantity.IsFlag())
+        {
+            _flagChangedAt = now;
+            return true;
+        }
+
+        return signal.Quantity == Quantity.PowerMw
+            && _flagChangedAt is { } changedAt
+            && clock.GetElapsedTime(changedAt, now) < Evidence.Lasting
+            && _idleMw.TryGetValue(signal.Asset, out var idleMw)
+            && Math.Abs(before) > idleMw
+            && Math.Abs(after) <= idleMw;
     }
 
     private double? UsableValue(in (Entry Field, Entry Pushed) held, long now) =>
@@ -137,7 +191,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         clock.GetElapsedTime(Math.Max(entry.Timestamp, entry.Source?.ConfirmedAt ?? entry.Timestamp), now);
 
     /// <summary>One with no source is empty.</summary>
-    private readonly record struct Entry(Sample Sample, Source? Source, DateTimeOffset ReceivedAt, long Timestamp);
+    private readonly record struct Entry(Sample Sample, Source? Source, DateTimeOffset ReceivedAt, long Timestamp, long ChangedAt);
 
     /// <summary>A server or, with no link, all who push.</summary>
     private sealed class Source(LinkState? link)

@@ -41,6 +41,16 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
             CalledOffAt = IsAwaited(!toRun) ? now : CalledOffAt,
         };
 
+    internal UnitRecord Shifted(TimeSpan step) =>
+        this with
+        {
+            Since = Since + step,
+            ToldToRunAt = ToldToRunAt + step,
+            ToldToStopAt = ToldToStopAt + step,
+            CalledOffAt = CalledOffAt + step,
+            LockedOutUntil = LockedOutUntil + step,
+        };
+
     internal UnitRecord LockedOut(DateTimeOffset now, bool failedToStart) =>
         this with
         {
@@ -132,6 +142,7 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
         {
             Available = isAvailable,
             OnlineAt = onlineAt < now ? now : onlineAt,
+            StoppingFor = record.Running ? now - record.ToldToStopAt : null,
         };
     }
 }

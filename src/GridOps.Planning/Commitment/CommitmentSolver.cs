@@ -5,7 +5,6 @@ using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
 using GridOps.Solvers.Bats;
-using GridOps.Solvers.Milp;
 
 namespace GridOps.Planning.Commitment;
 
@@ -51,7 +50,12 @@ public sealed record CommitmentResult(Schedule Schedule, ModelGap Gap, Commitmen
 /// <summary>Which units to run when, and at what output: the one solver of the live loop and of the commands.</summary>
 public static class CommitmentSolver
 {
-    /// <summary>Always returns a schedule and a proved bound: at the time limit or on cancellation, the best so far.</summary>
+    private const double RoundingError = 1e-6;
+
+    /// <summary>
+    /// Always returns a schedule and a proved bound. At the time limit it is the best so far, and no worse than the repaired guess or a
+    /// priority list. On cancellation it is the best so far.
+    /// </summary>
     public static CommitmentResult Solve(CommitmentProblem problem, CommitmentOptions options, CancellationToken cancellation)
     {
         using var search = new SearchState(problem, options, cancellation);
@@ -78,13 +82,26 @@ public static class CommitmentSolver
             : !search.IsOver ? (options.Bats is null ? CommitmentStatus.Optimal : CommitmentStatus.BudgetSpent)
             : cancellation.IsCancellationRequested ? CommitmentStatus.Cancelled
             : CommitmentStatus.TimeLimit;
-        var best = search.Best ?? RunEverything(search);
-        return new CommitmentResult(
-            best.Schedule,
-            new ModelGap(best.Objective, Math.Min(Math.Max(search.LowerBound, Floor(problem)), best.Objective)),
-            status
-        );
+        if (search.Best is null || (status == CommitmentStatus.TimeLimit && options.Bats is null))
+        {
+            new FeasiblePlans(search.Refinements).OfferTo(search, options.Guess);
+        }
+
+        var best = search.Best ?? throw new TimeoutException("The solver found no schedule within its time limit.");
+
+        // A bound on the schedules that have no shortfall says nothing of one that has.
+        var bound = search.IsAcceptable(best) ? search.LowerBound : double.NegativeInfinity;
+        if (double.IsNegativeInfinity(bound))
+        {
+            bound = new CommitmentModel(search.Refinements, allowsShortfalls: true).Model.LeastConceivableCost;
+        }
+
+        return new CommitmentResult(best.Schedule, GapOf(best.Objective, Math.Max(bound, Floor(problem))), status);
     }
+
+    /// <summary>A bound that passes the objective by more than a rounding error is false. It is left so, for the check to refuse.</summary>
+    internal static ModelGap GapOf(double objective, double bound) =>
+        new(objective, bound > objective && bound - objective <= RoundingError * (1 + Math.Abs(objective)) ? objective : bound);
 
     /// <summary>Where nothing earns money, no schedule costs less than nothing.</summary>
     private static double Floor(CommitmentProblem problem) =>
@@ -94,19 +111,4 @@ public static class CommitmentSolver
             .All(cost => cost.CostAtMinimumPerHour >= 0 && cost.Segments.All(segment => segment.PricePerMwh >= 0))
             ? 0
             : double.NegativeInfinity;
-
-    /// <summary>For a search that ended with nothing: each unit runs whenever it can, which is dear and covers all that can be.</summary>
-    private static Candidate RunEverything(SearchState search)
-    {
-        search.Prove(new CommitmentModel(search.Refinements, allowsShortfalls: true).Model.LeastConceivableCost);
-        var everything = new Neighbourhood([
-            .. search.Refinements.Limits.Select(limits => new UnitRestriction([.. limits.Eager.Cast<bool?>()])),
-        ]);
-        var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true, everything);
-        return search.Offer(
-            plant,
-            Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution
-                ?? throw new TimeoutException("The solver found no schedule within its time limit.")
-        );
-    }
 }

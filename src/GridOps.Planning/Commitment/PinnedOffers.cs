@@ -16,10 +16,7 @@ internal sealed class PinnedOffers(PlantState measured, IReadOnlyList<Period> pe
                 Units = [.. problem.Units.Select(Unit)],
                 Renewables = [.. problem.Renewables.Select(Renewable)],
                 Storage = [.. problem.Storage.Select(Store)],
-                FlexibleLoads =
-                [
-                    .. problem.FlexibleLoads.Select(offer => offer with { PinnedMw = ValuesOf(offer.Load, Quantity.PowerSetpointMw) }),
-                ],
+                FlexibleLoads = [.. problem.FlexibleLoads.Select(Load)],
             };
 
     /// <summary>By period, the greatest; empty where there is none at all.</summary>
@@ -31,6 +28,21 @@ internal sealed class PinnedOffers(PlantState measured, IReadOnlyList<Period> pe
         ];
         return Array.TrueForAll(values, value => value is null) ? [] : values;
     }
+
+    private int[] Overridden(Asset asset) =>
+        [
+            .. from period in periods.Index()
+            let pins = period.Item.Samples().Prepend(period.Item.Start).Select(at => measured.PinOf(asset, Quantity.PowerSetpointMw, at))
+            where pins.OfType<Pin>().Select(pin => pin.Cause).Distinct().SequenceEqual([PinCause.Override])
+            select period.Index,
+        ];
+
+    private FlexibleOffer Load(FlexibleOffer offer) =>
+        offer with
+        {
+            PinnedMw = ValuesOf(offer.Load, Quantity.PowerSetpointMw),
+            Overridden = Overridden(offer.Load),
+        };
 
     /// <summary>On is a promised start in each period, and off is an outage, so that the unit's own limits still leave it a schedule.</summary>
     private UnitOffer Unit(UnitOffer offer)
@@ -44,6 +56,7 @@ internal sealed class PinnedOffers(PlantState measured, IReadOnlyList<Period> pe
             Unit = unit with { Outages = [.. unit.Outages, .. off.Select(each => new Outage(each.Item.First.Start, each.Item.First.End))] },
             KeptOff = offer.Initial.Available ? off.ConvertAll(each => each.Index) : [],
             PromisedStarts = [.. offer.PromisedStarts.Union(on).Order()],
+            Overridden = Overridden(unit),
             PinnedMw =
             [
                 .. ValuesOf(unit, Quantity.PowerSetpointMw)
@@ -87,6 +100,7 @@ internal sealed class PinnedOffers(PlantState measured, IReadOnlyList<Period> pe
         return offer with
         {
             PinnedMw = pinnedMw,
+            Overridden = Overridden(store),
         };
     }
 

@@ -46,9 +46,17 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
 
     private static DateTimeOffset Later(DateTimeOffset first, DateTimeOffset second) => first > second ? first : second;
 
+    private static StorageOffer Offer(StorageUnit store, StorageState state) =>
+        new(store, state with { Available = state.Available && !state.IsInDoubt });
+
     private UnitOffer Offer(ThermalUnit unit, PlantState start, Plan[] binding)
     {
         var state = start.Units[unit.Name];
+        if (state is { Running: true, IsInDoubt: true })
+        {
+            state = state with { Available = false };
+        }
+
         var ready = state.OnlineAt ?? measured.Time + unit.StartDelay;
         if (!state.Running && state.TimeInState < unit.MinDownTime)
         {
@@ -85,7 +93,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             LossMw = [.. periods.Select((_, t) => current?.Problem.LossMw[sameInCurrent[t]] ?? 0)],
             Units = units,
             Renewables = [.. site.Renewables.Zip(available, (plant, forecast) => new RenewableOffer(plant, forecast.PowerMw))],
-            Storage = [.. site.Storage.Select(store => new StorageOffer(store, start.Storage[store.Name]))],
+            Storage = [.. site.Storage.Select(store => Offer(store, start.Storage[store.Name]))],
             FlexibleLoads =
             [
                 .. site.FlexibleLoads.Select(load =>

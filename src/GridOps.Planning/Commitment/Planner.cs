@@ -29,7 +29,7 @@ public static class Planner
         for (var commitments = 1; ; commitments++)
         {
             var limits = site.SolveLimits with { TimeLimit = site.SolveLimits.TimeLimit - solveClock.GetElapsedTime(began) };
-            var (committed, gap, _) = CommitmentSolver.Solve(problem, new CommitmentOptions(limits) { Guess = guess }, cancellation);
+            var (committed, gap, status) = CommitmentSolver.Solve(problem, new CommitmentOptions(limits) { Guess = guess }, cancellation);
             cancellation.ThrowIfCancellationRequested();
             var hasTime = commitments < MaxCommitments && solveClock.GetElapsedTime(began) < site.SolveLimits.TimeLimit / 2;
             var (flows, needed) = PlanFlows.Optimise(site, problem, committed, request.Start);
@@ -62,6 +62,7 @@ public static class Planner
                 Problem = problem,
                 Schedule = schedule,
                 Gap = gap,
+                IsCutShort = status == CommitmentStatus.TimeLimit && gap.Relative > limits.Gap,
                 Network = [.. flows.Select(Summary)],
                 Forecasts = request.Forecasts,
                 Open = request.Start.Open,

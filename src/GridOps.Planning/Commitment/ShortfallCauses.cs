@@ -19,7 +19,7 @@ public sealed record ShortfallSpell(ShortfallKind Kind, int FirstPeriod, int Las
         };
 }
 
-/// <summary>Says in an operator's words why a schedule falls short.</summary>
+/// <summary>Names the limits that a schedule is at where it falls short. It reads them off the schedule, and claims nothing of others.</summary>
 public sealed class ShortfallCauses
 {
     private const double NearMw = 1e-4;
@@ -94,15 +94,30 @@ public sealed class ShortfallCauses
         return $"{branches[limit.Branch]}{(limit.Outage is { } lost ? $" if {branches[lost]} is lost" : "")}";
     }
 
-    private static string? WhyNot(StorageOffer offer, StorageSchedule schedule, int t, bool isTooMuch)
+    private string? WhyNot(StorageOffer offer, StorageSchedule schedule, int t, bool isTooMuch)
     {
-        var (store, soc) = (offer.Store, schedule.EnergyMwh[t] / offer.Store.CapacityMwh);
-        return !offer.Initial.Available ? "out of service"
-            : offer.IsPinned(t) ? Pinned
-            : isTooMuch ? (schedule.PowerMw[t] <= NearMw - store.MaxChargeMw ? "charging at full power" : "too full to take more")
-            : schedule.PowerMw[t] >= store.MaxDischargeMw - NearMw ? "discharging at full power"
-            : soc <= store.MinSoc + 1e-4 ? "empty"
-            : "short of stored energy";
+        var store = offer.Store;
+        if (!offer.Initial.Available || offer.IsPinned(t))
+        {
+            return offer.Initial.Available ? Pinned : "out of service";
+        }
+
+        // Energy binds now if it does in any later period, also where reserve needs it.
+        var reserveHours = _problem.Reserve.StorageDuration.TotalHours;
+        var laterMwh = schedule.EnergyMwh.Skip(t).ToList();
+        if (isTooMuch)
+        {
+            var fillsUp = laterMwh.Max() + (store.MaxChargeMw * reserveHours) >= store.MaxSoc * store.CapacityMwh;
+            return schedule.PowerMw[t] <= NearMw - store.MaxChargeMw ? "charging at full power"
+                : fillsUp ? "too full to take more"
+                : null;
+        }
+
+        var runsLow = laterMwh.Min() - (store.MaxDischargeMw * reserveHours / store.DischargeEfficiency) <= store.MinSoc * store.CapacityMwh;
+        return schedule.PowerMw[t] >= store.MaxDischargeMw - NearMw ? "discharging at full power"
+            : laterMwh[0] / store.CapacityMwh <= store.MinSoc + 1e-4 ? "empty"
+            : runsLow ? "short of stored energy"
+            : null;
     }
 
     private string? WhyNotMore(UnitLimits limits, UnitSchedule schedule, int t)
@@ -114,7 +129,7 @@ public sealed class ShortfallCauses
                 : limits.IsOut[t] ? "out of service"
                 : !limits.MayStart[t] ? "cannot start in time"
                 : TimeInState(limits, schedule, t) < unit.MinDownTime ? "within the minimum down time"
-                : "off, since running would cause a worse shortfall or cost more than it";
+                : "off, though free to start";
         }
 
         var isRampBound =
@@ -130,7 +145,7 @@ public sealed class ShortfallCauses
     private string? WhyNotLess(UnitLimits limits, UnitSchedule schedule, int t) =>
         !schedule.On[t] ? null
         : limits.Offer.IsPinned(t) ? Pinned
-        : schedule.PowerMw[t] > limits.Offer.Unit.MinPowerMw + NearMw ? "cannot ramp down further"
+        : schedule.PowerMw[t] > limits.Offer.Unit.MinPowerMw + NearMw ? "above minimum output"
         : limits.Offer.Unit.MustRun ? "must run"
         : TimeInState(limits, schedule, t) < limits.Offer.Unit.MinUpTime ? "within the minimum up time"
         : "at minimum output";

@@ -12,6 +12,28 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
 
     public Bid PinnedAt(double powerMw) => this with { MinMw = powerMw, Blocks = [], Curve = null };
 
+    /// <summary>With its least output raised, as far as it can go.</summary>
+    public Bid AtLeast(double powerMw)
+    {
+        var (leftMw, blocks) = (Math.Clamp(powerMw, MinMw, MaxMw) - MinMw, new List<CostSegment>());
+        var minMw = MinMw + leftMw;
+        foreach (var block in Blocks)
+        {
+            var takenMw = Math.Min(leftMw, block.WidthMw);
+            blocks.Add(block with { WidthMw = block.WidthMw - takenMw });
+            leftMw -= takenMw;
+        }
+
+        return this with
+        {
+            MinMw = minMw,
+            Blocks = blocks,
+        };
+    }
+
+    /// <summary>With all above its least output at one price.</summary>
+    public Bid AllAt(double pricePerMwh) => this with { Blocks = [new CostSegment(MaxMw - MinMw, pricePerMwh)] };
+
     /// <summary>The curve must have a piece.</summary>
     public Bid Following(Curve curve) =>
         this with

@@ -30,12 +30,20 @@ public sealed class RealTimeDispatcher
     private List<Bid> _bids;
     private bool _isStrained;
 
-    private RealTimeDispatcher(Site site, PlantState state, Plan plan)
+    /// <param name="site">Under the state's pins.</param>
+    /// <param name="state">With the demand that is left after shedding, and without the overrides that wait.</param>
+    /// <param name="plan">The plan in force.</param>
+    /// <param name="switching">Which units run.</param>
+    /// <param name="waiting">Those overrides.</param>
+    private RealTimeDispatcher(Site site, PlantState state, Plan plan, UnitSwitching switching, List<Pin> waiting)
     {
-        (_site, _state, _plan) = (site, state, plan);
-        _period = plan.PeriodAt(state.Time) ?? throw new ArgumentException("The plan does not cover this time.", nameof(plan));
-        _switching = new UnitSwitching(site, state, plan);
+        _site = site;
+        _state = state;
+        _plan = plan;
+        _switching = switching;
+        _period = plan.PeriodAt(state.Time) ?? 0;
         _stores = [.. site.Storage.Where(store => state.Storage[store.Name].Available)];
+
         var bids = new Bids(site, state, plan, _period);
         _bids = [.. _switching.Online.Select(bids.Of), .. site.Renewables.Select(bids.Of), .. _stores.Select(bids.Of)];
         _bids.AddRange(site.FlexibleLoads.Select(bids.Of));
@@ -44,19 +52,28 @@ public sealed class RealTimeDispatcher
             _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
         }
 
-        var online = _switching.Online.Where(IsFree).Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
+        var steered = new SteeredBids(site, state, switching, waiting);
+        _bids = _bids.ConvertAll(steered.Of);
+        var online = _switching
+            .Online.Where(unit => IsFree(unit) && (unit.ProhibitedZones.Count > 0 || !steered.Steers(unit)))
+            .Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
         _bids = RippledBids.Apply(_bids, online, state.DemandMw + plan.Problem.LossMw[_period]);
     }
 
     /// <summary>The site must be under the state's pins.</summary>
     public static DispatchDecision Decide(Site site, PlantState state, Plan plan)
     {
-        var shed = LoadShedding.Decide(site, state, plan.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0]);
-        var decision = new RealTimeDispatcher(site, state.Shedding(shed), plan).Decide();
+        var period = plan.PeriodAt(state.Time) ?? throw new ArgumentException("The plan does not cover this time.", nameof(plan));
+        var lossMw = plan.Problem.LossMw[period];
+        var shed = LoadShedding.Decide(site, state, lossMw);
+        var waiting = LoadShedding.WaitingOverrides(site, state, lossMw);
+        var switching = new UnitSwitching(site, state, plan);
+        var decision = new RealTimeDispatcher(site, state.Without(waiting).Shedding(shed), plan, switching, waiting).Decide();
         var loads = site.Loads.Where(load => load.ShedPriority is not null).ToLookup(load => shed.Contains(load.Name));
         return decision with
         {
             Shed = shed,
+            WaitingOverrides = waiting,
             Setpoints =
             [
                 .. loads[true].Select(load => To(load, Quantity.ConnectCommand, 0)),
@@ -112,6 +129,7 @@ public sealed class RealTimeDispatcher
             ),
             DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,
             HeldUnits = [.. _switching.Held.Select(unit => unit.Name)],
+            CalledUnits = [.. _switching.Called.Select(unit => unit.Name)],
         };
     }
 
@@ -176,7 +194,7 @@ public sealed class RealTimeDispatcher
     private double ReserveMw(Dictionary<string, double> outputsMw) =>
         _switching.Online.Sum(unit => RoomOf(unit, outputsMw).UpMw)
         + _stores
-            .Where(IsFree)
+            .Where(store => IsFree(store) && !_state.Storage[store.Name].IsInDoubt)
             .Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
         + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
 

@@ -6,30 +6,40 @@ using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Dispatch;
 
-/// <summary>Turns the plan's commitment into run commands: starts go out ahead of their time, and stops wait until they are safe.</summary>
+/// <summary>
+/// Turns the plan's commitment into run commands. Starts go out ahead of their time, or at once where supply is about to be short.
+/// Stops wait until other sources are seen to cover them.
+/// </summary>
 internal sealed class UnitSwitching
 {
+    /// <summary>A start or stop stands this long, unless an operator or a shortage says otherwise.</summary>
+    private static readonly TimeSpan Dwell = TimeSpan.FromMinutes(1);
+
+    /// <summary>A unit that is slower to start than this is left to the plan.</summary>
+    private static readonly TimeSpan SlowestCall = Period.QuarterHour;
+
+    /// <summary>A unit within this share of its rating from its minimum has handed over its load.</summary>
+    private const double Unloaded = 0.05;
+
     private readonly Site _site;
     private readonly PlantState _state;
-    private readonly Plan _plan;
     private readonly UnitWishes _wishes;
+    private readonly FirmSupply _firm;
 
     public UnitSwitching(Site site, PlantState state, Plan plan)
     {
-        (_site, _state, _plan, _wishes) = (site, state, plan, new UnitWishes(site, state, plan));
-        Online = [.. site.Units.Where(unit => state.Units[unit.Name].Running)];
-        Starting = [.. _wishes.Starting];
-        foreach (var unit in Online.Where(unit => !_wishes.IsWanted(unit)).ToList())
+        _site = site;
+        _state = state;
+        _wishes = new UnitWishes(site, state, plan);
+        _firm = new FirmSupply(site, state.Without(LoadShedding.LeadersMeasuredPins(site, state)), plan.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0]);
+        Online = [.. site.Units.Where(unit => StateOf(unit).Running)];
+        Starting = [.. _wishes.Starting.Where(unit => !HasJustStopped(unit)).Union(site.Units.Where(GoesOnStarting))];
+        foreach (var unit in Online.Where(unit => !_wishes.IsWanted(unit) || HasJustBeenToldToStop(unit)).ToList())
         {
-            if (MayStop(unit))
-            {
-                Online.Remove(unit);
-            }
-            else
-            {
-                Held.Add(unit);
-            }
+            StopOrHold(unit);
         }
+
+        CallUnits();
     }
 
     /// <summary>Running, and to go on running.</summary>
@@ -37,29 +47,109 @@ internal sealed class UnitSwitching
 
     public List<ThermalUnit> Starting { get; }
 
+    /// <summary>Those starting that the plan has off.</summary>
+    public List<ThermalUnit> Called { get; } = [];
+
     /// <summary>Those online that the plan has off.</summary>
     public List<ThermalUnit> Held { get; } = [];
 
-    private bool MayStop(ThermalUnit unit)
+    /// <summary>Those held that hand their load to a store first, which shows that the store can carry it.</summary>
+    public List<ThermalUnit> Unloading { get; } = [];
+
+    private UnitState StateOf(ThermalUnit unit) => _state.Units[unit.Name];
+
+    /// <summary>An override or an outage has the say on it now.</summary>
+    private bool IsOrdered(ThermalUnit unit) => _state.PinOf(unit, Quantity.RunCommand) is { Cause: not PinCause.Approval } || IsDueOut(unit);
+
+    private bool IsDueOut(ThermalUnit unit) => unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
+
+    private bool HasJustStopped(ThermalUnit unit) => StateOf(unit) is { OnlineAt: null } now && now.TimeInState < Dwell && !IsOrdered(unit);
+
+    private bool HasJustBeenToldToStop(ThermalUnit unit) => StateOf(unit).StoppingFor < Dwell && !IsOrdered(unit);
+
+    /// <summary>The next plan takes a start under way as given, so an older one must not call it off.</summary>
+    private bool GoesOnStarting(ThermalUnit unit) => StateOf(unit) is { Running: false, OnlineAt: not null } && IsFreeToStart(unit);
+
+    private bool IsFreeToStart(ThermalUnit unit) =>
+        StateOf(unit).Available
+        && _state.PinOf(unit, Quantity.RunCommand) is null
+        && !unit.IsOutIn(new Period(_state.Time, unit.StartDelay + Dwell));
+
+    private void StopOrHold(ThermalUnit unit)
     {
-        var state = _state.Units[unit.Name];
-        var replacementIsMissing = _site.Units.Any(other => !_state.Units[other.Name].Running && _wishes.IsDueBefore(other, _state.Time));
-        var isDueOut = unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
-        if (replacementIsMissing || (state.Available && !isDueOut && state.TimeInState < unit.MinUpTime))
+        var now = StateOf(unit);
+        var staying = Online.FindAll(other => other != unit && StateOf(other) is { IsUnproven: false, IsInDoubt: false });
+        var stores = _firm.Stores.Where(store => _state.PinOf(store, Quantity.PowerSetpointMw) is null).ToList();
+
+        // A stop under way is called off only for a shortage.
+        var isStopping = now.StoppingFor is not null;
+        var marginMw = isStopping ? _firm.StartMarginMw : _firm.StopMarginMw;
+        var isCovered =
+            (!unit.GridForming || _firm.FormsTheGrid(staying, stores))
+            && _firm.SpareMw(staying, stores, _site.Reserve.StorageDuration) >= marginMw - 1e-9;
+        if (!isCovered || !(isStopping || IsFreeToStop(unit)))
         {
-            return false;
+            Held.Add(unit);
+            return;
         }
 
-        var staying = Online.Where(other => other != unit).ToList();
-        var stores = _site
-            .Storage.Where(store => _state.Storage[store.Name].Available && _state.PinOf(store, Quantity.PowerSetpointMw) is null)
-            .ToList();
-        var isFormed = _site.Grid is not null || staying.Any(other => other.GridForming) || stores.Any(store => store.GridForming);
-        var capacityMw =
-            staying.Sum(other => Bids.MostMw(other, _site, _state))
-            + _site.Renewables.Sum(plant => Bids.MostMw(plant, _state))
-            + (_site.Grid?.MaxImportMw ?? 0)
-            + stores.Sum(store => Room.Of(store, 0, _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw);
-        return (isFormed || !unit.GridForming) && capacityMw >= _state.DemandMw + _plan.Problem.LossMw[_plan.PeriodAt(_state.Time) ?? 0];
+        var needsStores = _firm.SpareMw(staying, [], _site.Reserve.StorageDuration) < 0;
+        if (needsStores && !isStopping && !HasHandedOver(unit, stores))
+        {
+            Held.Add(unit);
+            Unloading.Add(unit);
+            return;
+        }
+
+        Online.Remove(unit);
     }
+
+    private bool IsFreeToStop(ThermalUnit unit)
+    {
+        var now = StateOf(unit);
+        var replacementIsMissing = _site.Units.Any(other =>
+            StateOf(other) is { Running: false, Available: true } && _wishes.IsDueBefore(other, _state.Time)
+        );
+        var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
+        var waitsToBeSure = (now.TimeInState < Dwell || now.IsInDoubt) && !IsOrdered(unit);
+        return !(replacementIsMissing || mustStay || waitsToBeSure);
+    }
+
+    private bool HasHandedOver(ThermalUnit unit, List<StorageUnit> stores)
+    {
+        var isUnloaded = StateOf(unit).PowerMw <= unit.MinPowerMw + (Unloaded * unit.MaxPowerMw) + _site.Reserve.HeadroomDownMw;
+        var canUnload = _state.PinOf(unit, Quantity.PowerSetpointMw) is null && unit.ProhibitedZones.Count == 0;
+        return (isUnloaded || !canUnload) && !stores.Exists(store => _state.Storage[store.Name].IsBehind);
+    }
+
+    /// <summary>Starts the quickest units until there is firm supply to spare, without waiting for a plan.</summary>
+    private void CallUnits()
+    {
+        var counted = Online.FindAll(unit => !StateOf(unit).IsInDoubt);
+        var isFormed = _firm.FormsTheGrid(counted.Concat(Starting), _firm.Stores);
+        var callable = _site
+            .Units.Where(unit => !StateOf(unit).Running && !Starting.Contains(unit))
+            .Where(unit => IsFreeToStart(unit) && UnitWishes.IsRested(unit, StateOf(unit)))
+            .Where(unit => unit.StartNotice == TimeSpan.Zero && unit.StartDelay <= SlowestCall)
+            .OrderBy(unit => !isFormed && !unit.GridForming)
+            .ThenBy(unit => unit.StartDelay)
+            .ThenBy(unit => !_wishes.IsDueBefore(unit, _state.Time + unit.StartDelay + Period.QuarterHour))
+            .ThenBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
+            .ToList();
+        foreach (var unit in callable)
+        {
+            // Stores need only bridge the time to the quickest start. A start under way counts if it is not much slower than this one.
+            var bridged = callable[0].StartDelay + (2 * _site.Cadences.RealTime) + Dwell;
+            var soonOnline = Starting.Where(other => OnlineAt(other) <= OnlineAt(unit) + Dwell);
+            var isShort = _firm.SpareMw(counted.Concat(soonOnline), _firm.Stores, bridged) < _firm.StartMarginMw - 1e-9;
+            if (isShort || (!isFormed && unit.GridForming))
+            {
+                Starting.Add(unit);
+                Called.Add(unit);
+                isFormed |= unit.GridForming;
+            }
+        }
+    }
+
+    private DateTimeOffset OnlineAt(ThermalUnit unit) => StateOf(unit).OnlineAt ?? _state.Time + unit.StartDelay;
 }

@@ -8,6 +8,7 @@ using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Forecasting;
+using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Simulation.Backtesting;
@@ -23,6 +24,9 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     /// <summary>Is told each simulated quarter-hour of each of the two loops.</summary>
     public Action? Progress { get; init; }
+
+    /// <summary>Each strategy meets the same.</summary>
+    internal FaultPlan Faults { get; init; } = FaultPlan.None;
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
     public double StoredEnergyValuePerMwh
@@ -66,7 +70,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
     {
-        var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start));
+        var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start, Faults));
         var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh));
         await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
         await using var loop = new ControlLoop(
@@ -97,17 +101,24 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     internal StrategyResult Rules(CancellationToken cancellation)
     {
-        var plant = new Plant(_site, profiles.Actual, span.Start);
+        var plant = new Plant(_site, profiles.Actual, span.Start, Faults);
         var (power, voltage, record) = (
             new MeritOrderRules(_site),
             new LocalVoltageRules(_site, plant),
             new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh)
         );
         var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
+        var values = new Dictionary<Signal, double>();
         for (var now = span.Start; now < span.End;)
         {
             cancellation.ThrowIfCancellationRequested();
-            var values = plant.Values();
+
+            // It keeps the last good value of each reading, and believes any that is good.
+            foreach (var (signal, reading) in plant.Readings())
+            {
+                values[signal] = reading ?? values.GetValueOrDefault(signal);
+            }
+
             double Read(Domain.Assets.Asset asset, Quantity quantity) => values[new Signal(asset.Name, quantity)];
             power.Decide(Read, now).Concat(voltage.Decide(Read)).ToList().ForEach(plant.Command);
             plant.AdvanceTo(now = now + step < span.End ? now + step : span.End);

@@ -6,6 +6,9 @@ namespace GridOps.Solvers.Milp;
 /// <summary>Solves a <see cref="LinearModel"/> with HiGHS, on the calling thread.</summary>
 public static class Highs
 {
+    /// <summary>As HiGHS's own <c>mip_max_start_nodes</c>.</summary>
+    private const int MaxNodesToComplete = 500;
+
     /// <summary>Feasibility jump seldom finds anything in a commitment, and takes long to say so.</summary>
     private static readonly string[] Usual = ["threads=1", "mip_heuristic_run_feasibility_jump=false"];
 
@@ -31,7 +34,7 @@ public static class Highs
     };
 
     /// <summary>Returns what it has by the time limit or cancellation.</summary>
-    public static unsafe MilpResult Solve(LinearModel model, MilpOptions options, CancellationToken cancellation = default)
+    public static MilpResult Solve(LinearModel model, MilpOptions options, CancellationToken cancellation = default)
     {
         if (model.IsInfeasible)
         {
@@ -39,11 +42,51 @@ public static class Highs
         }
 
         // HiGHS calls a model with no columns empty, and does not look at its rows.
-        _ = model.ColumnCount == 0 ? model.AddVariable(0, 0) : null;
-        var isMip = !options.IsRelaxed && model.Integrality.Contains(1);
+        if (model.ColumnCount == 0)
+        {
+            model.AddVariable(0, 0);
+        }
+
+        var began = TimeProvider.System.GetTimestamp();
+        var start = IsMip(model, options) ? Completed(model, options, cancellation) : null;
+        options = options with { TimeLimit = options.TimeLimit - TimeProvider.System.GetElapsedTime(began) };
+        var result = Run(model, options, held: [], start, cancellation);
+        return result with { Solution = result.Solution ?? start };
+    }
+
+    private static bool IsMip(LinearModel model, MilpOptions options) => !options.IsRelaxed && model.Integrality.Contains(1);
+
+    /// <summary>
+    /// The start with a value for every variable; null where it has none. HiGHS would complete a partial start itself, but it reports
+    /// the bound of that restricted search through the same callback as the bound of the whole model.
+    /// </summary>
+    private static MilpSolution? Completed(LinearModel model, MilpOptions options, CancellationToken cancellation)
+    {
+        var held = options
+            .Start.Where(each => each.Value >= model.ColumnLower[each.Variable.Column] && each.Value <= model.ColumnUpper[each.Variable.Column])
+            .ToList();
+        var restricted = options with { MaxNodes = MaxNodesToComplete, IsEnough = null };
+        return held.Count == 0 ? null : Run(model, restricted, held, start: null, cancellation).Solution;
+    }
+
+    private static unsafe MilpResult Run(
+        LinearModel model,
+        MilpOptions options,
+        List<(Variable Variable, double Value)> held,
+        MilpSolution? start,
+        CancellationToken cancellation
+    )
+    {
+        var isMip = IsMip(model, options);
         using var highs = HighsNative.Create();
         Configure(highs, options);
-        Load(highs, model, isMip, options.Start);
+        Load(highs, model, isMip, held);
+        if (start is not null)
+        {
+            // With every integer whole, HiGHS has at most an LP to solve before it takes the start.
+            double[] values = [.. start.Values.Select((value, column) => Admitted(model, column, value))];
+            Check(HighsNative.SetSparseSolution(highs, values.Length, [.. Enumerable.Range(0, values.Length)], values), "take a start");
+        }
 
         var state = GCHandle.Alloc(new Watch(options.IsEnough, cancellation));
         try
@@ -61,6 +104,10 @@ public static class Highs
         return Read(highs, model, isMip);
     }
 
+    /// <summary>HiGHS rejects a whole start for one value that is a rounding error outside its bounds.</summary>
+    private static double Admitted(LinearModel model, int column, double value) =>
+        Math.Clamp(model.Integrality[column] == 1 ? Math.Round(value) : value, model.ColumnLower[column], model.ColumnUpper[column]);
+
     private static void Configure(HighsHandle highs, MilpOptions options)
     {
         string[] settings =
@@ -77,8 +124,16 @@ public static class Highs
         }
     }
 
-    private static void Load(HighsHandle highs, LinearModel model, bool isMip, IReadOnlyList<(Variable Variable, double Value)> start)
+    private static void Load(HighsHandle highs, LinearModel model, bool isMip, List<(Variable Variable, double Value)> held)
     {
+        double[] lower = [.. model.ColumnLower];
+        double[] upper = [.. model.ColumnUpper];
+        foreach (var (variable, value) in held)
+        {
+            lower[variable.Column] = value;
+            upper[variable.Column] = value;
+        }
+
         var status = HighsNative.PassMip(
             highs,
             model.Costs.Count,
@@ -88,8 +143,8 @@ public static class Highs
             HighsNative.Minimise,
             model.CostOffset,
             AsSpan(model.Costs),
-            AsSpan(model.ColumnLower),
-            AsSpan(model.ColumnUpper),
+            lower,
+            upper,
             AsSpan(model.RowLower),
             AsSpan(model.RowUpper),
             AsSpan(model.RowStarts),
@@ -98,17 +153,6 @@ public static class Highs
             isMip ? AsSpan(model.Integrality) : new int[model.Costs.Count]
         );
         Check(status, "take the model");
-
-        // HiGHS rejects a whole start for one value outside its bounds.
-        var usable = start
-            .Select(each => (each.Variable.Column, each.Value))
-            .Where(each => isMip && each.Value >= model.ColumnLower[each.Column] && each.Value <= model.ColumnUpper[each.Column])
-            .ToList();
-        if (usable.Count > 0)
-        {
-            int[] columns = [.. usable.Select(each => each.Column)];
-            Check(HighsNative.SetSparseSolution(highs, columns.Length, columns, [.. usable.Select(each => each.Value)]), "take a start");
-        }
     }
 
     private static MilpResult Read(HighsHandle highs, LinearModel model, bool isMip)

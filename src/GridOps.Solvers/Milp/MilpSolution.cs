@@ -51,6 +51,8 @@ public sealed class MilpSolution
 
     public double Objective { get; }
 
+    internal IReadOnlyList<double> Values => _values;
+
     public double this[LinearExpression expression]
     {
         get

@@ -61,7 +61,7 @@ internal sealed class BatCommitment
     /// <summary>Where what the estimate leaves out makes them all fall short, the next units in the order run in those periods.</summary>
     public void Finish(SearchState search)
     {
-        _best.Values.ToList().ForEach(on => Offer(search, on));
+        _best.Values.ToList().ForEach(on => search.Offer(on));
         for (
             var round = 0;
             round < 3 * _on.Length && search.Best is { Schedule: { Shortfalls.Count: > 0 } schedule } && !search.IsOver;
@@ -86,20 +86,7 @@ internal sealed class BatCommitment
 
             bool[][] on = [.. schedule.Units.Select(unit => unit.On.ToArray())];
             _repair.Apply(on);
-            Offer(search, on);
-        }
-    }
-
-    private static void Offer(SearchState search, bool[][] on)
-    {
-        var plant = new CommitmentModel(
-            search.Refinements,
-            allowsShortfalls: true,
-            new([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))])
-        );
-        if (Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is { } solution)
-        {
-            search.Offer(plant, solution);
+            search.Offer(on);
         }
     }
 

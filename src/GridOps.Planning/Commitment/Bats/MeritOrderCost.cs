@@ -1,4 +1,5 @@
 using GridOps.Planning.Commitment.Model;
+using GridOps.Planning.Commitment.Search;
 
 namespace GridOps.Planning.Commitment.Bats;
 
@@ -38,17 +39,7 @@ internal sealed class MeritOrderCost
                 (mw, t) => Room.RequiredReserveMw(problem.Reserve, mw, 0, 0) + problem.ExtraReserveMw.ElementAtOrDefault(t)
             ),
         ];
-        NeededMw =
-        [
-            .. problem.DemandMw.Select(
-                (mw, t) =>
-                    mw
-                    + problem.LossMw[t]
-                    + _reserveMw[t]
-                    - ((1 - problem.Reserve.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]))
-                    - (problem.Exchange?.MaxImportMw ?? 0)
-            ),
-        ];
+        NeededMw = FeasiblePlans.NeededMw(problem);
     }
 
     /// <summary>By period, the capacity that the units must have online.</summary>

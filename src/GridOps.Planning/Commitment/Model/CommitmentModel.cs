@@ -110,23 +110,36 @@ internal sealed class CommitmentModel
         return ScheduleFigures.Complete(_refinements, schedule);
     }
 
-    /// <summary>Leaving a pin costs more than unserved demand, so it happens only where the model would otherwise have no solution.</summary>
     private void RequirePins(int t)
     {
-        Units.Where(unit => unit.Offer.IsPinned(t)).ToList().ForEach(unit => Require(unit.Offer, unit.PowerMw(t), unit.Status.IsOn[t]));
-        Storage.Where(store => store.Offer.IsPinned(t)).ToList().ForEach(store => Require(store.Offer, store.PowerMw(t), 1));
-        foreach (var (offer, load) in Problem.FlexibleLoads.Zip(FlexibleLoads).Where(each => each.First.IsPinned(t)))
+        foreach (var unit in Units.Where(unit => unit.Offer.IsPinned(t)))
         {
-            Require(offer, load.PowerMw[t], 1);
+            RequirePin(unit.Offer, t, unit.PowerMw(t) - (unit.Offer.PinnedMw[t].GetValueOrDefault() * unit.Status.IsOn[t]));
         }
 
-        void Require(PinnableOffer offer, LinearExpression powerMw, LinearExpression isOn)
+        foreach (var store in Storage.Where(store => store.Offer.IsPinned(t)))
         {
-            var awayMw = AddShortfall(3 * Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh);
-            var pinnedMw = offer.PinnedMw[t].GetValueOrDefault() * isOn;
-            Model.Require(powerMw - pinnedMw <= awayMw);
-            Model.Require(pinnedMw - powerMw <= awayMw);
+            RequirePin(store.Offer, t, store.PowerMw(t) - store.Offer.PinnedMw[t].GetValueOrDefault());
         }
+
+        foreach (var (offer, load) in Problem.FlexibleLoads.Zip(FlexibleLoads))
+        {
+            if (offer.IsPinned(t))
+            {
+                RequirePin(offer, t, offer.PinnedMw[t].GetValueOrDefault() - load.PowerMw[t]);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Leaving a pin costs more than unserved demand, so it happens only where the model would otherwise have no solution. Supplying
+    /// more than an override asks costs a little less than unserved demand, since an override never sheds load.
+    /// </summary>
+    private void RequirePin(PinnableOffer offer, int t, LinearExpression extraSupplyMw)
+    {
+        var unservedPrice = Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh;
+        Model.Require(extraSupplyMw <= AddShortfall((offer.Overridden.Contains(t) ? 0.9 : 3) * unservedPrice));
+        Model.Require(-1 * extraSupplyMw <= AddShortfall(3 * unservedPrice));
     }
 
     private Constraint RequireBalance(int t)

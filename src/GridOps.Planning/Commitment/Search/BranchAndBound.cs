@@ -12,6 +12,7 @@ internal static class BranchAndBound
     public static void Run(SearchState search, IReadOnlyList<IReadOnlyList<bool>>? guess)
     {
         var refinements = search.Refinements;
+        IReadOnlyList<bool>[] first = new FeasiblePlans(refinements).First(guess);
         LearnFromRelaxation(search);
         for (var share = 0.88; !search.IsOver;)
         {
@@ -35,7 +36,7 @@ internal static class BranchAndBound
                     : MilpEffort.Light,
                 RelativeGap = share * search.Gap,
                 TimeLimit = search.TimeLeft,
-                Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToList() ?? guess),
+                Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToArray() ?? first),
                 IsEnough = (objective, bound) =>
                 {
                     search.Prove(bound);

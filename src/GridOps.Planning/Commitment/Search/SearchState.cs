@@ -79,6 +79,14 @@ internal sealed class SearchState : IDisposable
         return candidate;
     }
 
+    /// <summary>The same for the status of each unit in each period. Null where that breaks a rule that has no price.</summary>
+    public Candidate? Offer(IReadOnlyList<bool[]> on)
+    {
+        var held = new Neighbourhood([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))]);
+        var plant = new CommitmentModel(Refinements, allowsShortfalls: true, held);
+        return Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is { } solution ? Offer(plant, solution) : null;
+    }
+
     /// <summary>Takes a bound on the whole problem.</summary>
     public void Prove(double lowerBound)
     {

@@ -10,11 +10,14 @@ namespace GridOps.Planning.Commitment.Search;
 /// </summary>
 internal static class TwoStage
 {
-    /// <summary>Null where the search ended with no schedule.</summary>
+    /// <summary>A schedule that may be further than this from the best is a poorer hedge than a good one for the forecast alone.</summary>
+    private const double WidestUsefulGap = 0.05;
+
+    /// <summary>Null where the search ended with no useful schedule.</summary>
     public static CommitmentResult? Solve(SearchState search, IReadOnlyList<IReadOnlyList<bool>>? guess)
     {
         var (problem, nominal) = (search.Refinements.Problem, new CommitmentModel(search.Refinements, allowsShortfalls: true));
-        var start = nominal.StartFrom(guess);
+        var start = nominal.StartFrom(new FeasiblePlans(search.Refinements).First(guess));
         nominal.Units.ToList().ForEach(unit => unit.Status.CountStarts());
         foreach (var (demandMw, availableMw) in problem.Scenarios)
         {
@@ -44,14 +47,13 @@ internal static class TwoStage
         }
 
         var copies = problem.Scenarios.Count + 1;
-        var gap = new ModelGap(
-            solution.Objective / copies,
-            Math.Clamp(bound, nominal.Model.LeastConceivableCost, solution.Objective) / copies
-        );
-        return new CommitmentResult(
-            search.Offer(nominal, solution).Schedule,
-            gap,
-            gap.Relative <= search.Gap ? CommitmentStatus.Optimal : CommitmentStatus.TimeLimit
-        );
+        var gap = CommitmentSolver.GapOf(solution.Objective / copies, Math.Max(bound, nominal.Model.LeastConceivableCost) / copies);
+        var schedule = search.Offer(nominal, solution).Schedule;
+        if (gap.Relative > Math.Max(search.Gap, WidestUsefulGap))
+        {
+            return null;
+        }
+
+        return new CommitmentResult(schedule, gap, gap.Relative <= search.Gap ? CommitmentStatus.Optimal : CommitmentStatus.TimeLimit);
     }
 }

@@ -1,6 +1,6 @@
 using GridOps.Domain.Plans;
 
-namespace GridOps.Planning.Commitment.Bats;
+namespace GridOps.Planning.Commitment.Search;
 
 /// <summary>
 /// Makes statuses keep each unit's own rules, and switches units on in the order of their cost at full load until demand and

@@ -1,0 +1,31 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+
+namespace GridOps.Operations.Belief;
+
+/// <summary>Rejects what an asset could not show at all. Its last believed value stands in for a while, unless a later check does better.</summary>
+internal sealed class RatingCheck(Site site)
+{
+    private readonly List<(Asset Asset, Quantity Quantity, (double Min, double Max) Range, Streak Outside)> _signals =
+    [
+        .. from asset in site.Assets
+        from signal in asset.Signals(site.Network)
+        let range = asset.PossibleRange(signal.Quantity, site)
+        where range is not null
+        select (asset, signal.Quantity, range.Value, new Streak()),
+    ];
+
+    public void Weigh(Evidence evidence)
+    {
+        foreach (var (asset, quantity, (min, max), outside) in _signals)
+        {
+            var value = evidence.Read(asset, quantity);
+            if (outside.For(value < min || value > max, evidence.Now) is { } duration)
+            {
+                var estimate = duration < Evidence.Bridging ? evidence.BelievedBefore(asset, quantity) : null;
+                evidence.Reject(asset, quantity, estimate, Invariant($"reads {value:0.###}, which {asset.Name} cannot do"), TimeSpan.Zero);
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+
+namespace GridOps.Operations.Belief;
+
+/// <summary>Holds what a PV or wind plant says it has available against what it gives. Its output stands in where they disagree.</summary>
+internal sealed class WeatherCheck(RenewablePlant plant)
+{
+    /// <summary>As shares of the rating. The first is below the room that an uncurtailed plant's limit leaves it.</summary>
+    private const double MayExceed = 0.03;
+    private const double MayFallShort = 0.1;
+
+    private readonly Streak _short = new();
+    private bool _isRejected;
+
+    public void Weigh(Evidence evidence)
+    {
+        if ((evidence.Accepted(plant, Quantity.AvailableMw), evidence.Believed(plant, Quantity.PowerMw)) is not ({ } availableMw, { } powerMw))
+        {
+            return;
+        }
+
+        // A plant gives way to a rising frequency, and gives nothing on a dead bus.
+        var ledger = new PowerLedger(evidence);
+        var isFree = evidence.Fed.Renewables.Contains(plant) && ledger.Leader is not null && !IsPushedDown(evidence, ledger.Leader);
+        var isShort = isFree && evidence.Told(plant, Quantity.PowerLimitMw) is not null && powerMw < ledger.OrderedMw(plant) - (MayFallShort * plant.RatedPowerMw);
+        var isAbove = powerMw > (1.03 * availableMw) + (MayExceed * plant.RatedPowerMw);
+        var isApart = Math.Abs(powerMw - availableMw) > MayFallShort / 2 * plant.RatedPowerMw;
+        _isRejected = _short.For(isShort, evidence.Now) >= Evidence.Lasting || isAbove || (_isRejected && isApart && evidence.WasRejected(plant, Quantity.AvailableMw) && (isFree || powerMw > availableMw));
+        if (_isRejected)
+        {
+            var why = Invariant($"reads {availableMw:0.###} MW, and the plant gives {powerMw:0.###} MW. Its output is used");
+            evidence.Reject(plant, Quantity.AvailableMw, Math.Max(0, powerMw), why, Evidence.Bridging);
+        }
+    }
+
+    private static bool IsPushedDown(Evidence evidence, Asset leader)
+    {
+        var leastMw = leader is GridConnection grid ? -grid.MaxExportMw : leader.RangeOf(Quantity.PowerSetpointMw).Min;
+        var isFull = leader is StorageUnit && evidence.Believed(leader, Quantity.Soc) > 0.99;
+        return isFull || evidence.Believed(leader, Quantity.PowerMw) < leastMw + leader.IdleMw(evidence.Site);
+    }
+}

@@ -1,0 +1,141 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Belief;
+using GridOps.Operations.Telemetry;
+
+namespace GridOps.Operations.Control;
+
+/// <summary>Finds where units and stores stop short of their ratings, as with a derating or a battery that will not charge.</summary>
+internal sealed class LimitWatch(Site site, LimitBook book)
+{
+    /// <summary>No quick verdict rests on less than this share of a rating, which a meter's noise may reach.</summary>
+    private const double Noise = 0.03;
+
+    /// <summary>For each follower that stops short: since when, and where it was then.</summary>
+    private readonly Dictionary<(string Asset, LimitSide Side), (TimeSpan Since, double Mw)> _short = [];
+
+    /// <summary>Where each follower last was while it was on its setpoint.</summary>
+    private readonly Dictionary<string, double> _obeyedAtMw = [];
+    private readonly Streak _othersMakeUp = new();
+    private readonly Streak _frequencyIsLow = new();
+    private volatile HashSet<string> _behind = [];
+
+    /// <summary>The followers that give less than they were last told to.</summary>
+    public IReadOnlySet<string> Behind => _behind;
+
+    /// <summary>For the real-time lane alone.</summary>
+    public void Observe(Observation observed, Following following)
+    {
+        var powers = following.Responses.FindAll(each => each is { Asset: ThermalUnit or StorageUnit, Signal.Quantity: Quantity.PowerSetpointMw });
+        var followers = powers.FindAll(each => each.Asset != following.Leader);
+        book.Age(observed.Beliefs.Time);
+        book.Lift(limit => powers.Exists(each => each.Asset.Name == limit.Asset && HasPassed(each, limit, observed.Beliefs)));
+        WatchFollowers(followers, following, observed.Beliefs.Time);
+        WatchLeader(powers.Find(each => each.Asset == following.Leader), followers, observed);
+    }
+
+    private static double ClearlyMw(Response response) => Math.Max(response.Tolerance, Noise * response.Asset.RatedMw());
+
+    private static double TowardsMw(Response response, LimitSide side) => side == LimitSide.Supply ? response.Actual : -response.Actual;
+
+    /// <summary>Only its own meter can show that. Near its rating there is no room to pass a limit by much.</summary>
+    private static bool HasPassed(Response response, ShownLimit limit, Beliefs beliefs)
+    {
+        var (min, max) = response.Asset.RangeOf(Quantity.PowerSetpointMw);
+        var roomMw = (limit.Side == LimitSide.Supply ? max : -min) - limit.Mw;
+        return !beliefs.Verdicts.ContainsKey(response.Signal.Feedback())
+            && TowardsMw(response, limit.Side) > limit.Mw + Math.Min(2 * ClearlyMw(response), roomMw / 2);
+    }
+
+    private void WatchFollowers(List<Response> followers, Following following, TimeSpan now)
+    {
+        var stopped = followers.FindAll(each => each.ShortSide is not null && !following.IsPushed(each));
+        _behind = [.. stopped.Where(each => each.ShortSide == LimitSide.Supply).Select(each => each.Asset.Name)];
+        foreach (var key in _short.Keys.Where(key => !stopped.Exists(each => (each.Asset.Name, each.ShortSide) == key)).ToList())
+        {
+            _short.Remove(key);
+        }
+
+        foreach (var response in stopped)
+        {
+            var side = response.ShortSide.GetValueOrDefault();
+            var limit = new ShownLimit(response.Asset.Name, side, Math.Max(0, TowardsMw(response, side)));
+            var shortFor = ShortFor(limit, ClearlyMw(response), now);
+            var isPlain = side == LimitSide.Supply && shortFor >= Evidence.Lasting && response.Told - response.Actual > ClearlyMw(response);
+            if (shortFor >= site.Safeguards.FollowTimeout || (isPlain && following.IsPushedUp && shortFor >= 4 * Evidence.Lasting))
+            {
+                book.Impose(limit, ClearlyMw(response), Invariant($"was told {response.Told:0.###} and stays at {response.Actual:0.###}"), now);
+            }
+            else if (isPlain)
+            {
+                book.Suspect(limit, now);
+            }
+        }
+    }
+
+    /// <summary>A source that is still getting nearer has not stopped.</summary>
+    private TimeSpan ShortFor(ShownLimit limit, double progressMw, TimeSpan now)
+    {
+        var key = (limit.Asset, limit.Side);
+        if (!_short.TryGetValue(key, out var began) || limit.Mw > began.Mw + progressMw)
+        {
+            began = (now, limit.Mw);
+            _short[key] = began;
+        }
+
+        return now - began.Since;
+    }
+
+    /// <summary>The leader gives whatever is left, so its limit shows elsewhere: in other sources that rise untold, or in the frequency.</summary>
+    private void WatchLeader(Response? leader, List<Response> followers, Observation observed)
+    {
+        var now = observed.Beliefs.Time;
+        var above = followers.FindAll(each => each.Actual > each.Told + ClearlyMw(each));
+        var hasRisen = above.Exists(each => each.Actual > _obeyedAtMw.GetValueOrDefault(each.Asset.Name, double.PositiveInfinity) + ClearlyMw(each));
+        foreach (var follower in followers.Where(each => Math.Abs(each.Actual - each.Told) <= ClearlyMw(each) / 2))
+        {
+            _obeyedAtMw[follower.Asset.Name] = follower.Actual;
+        }
+
+        var hasRoom = leader is not null && leader.Actual < CeilingMw(leader.Asset, observed) - (2 * ClearlyMw(leader));
+        var madeUpFor = _othersMakeUp.For(hasRoom && above.Count > 0 && leader?.Actual < leader?.Told - ClearlyMw(above[0]), now);
+        var lowFor = _frequencyIsLow.For(hasRoom && Frequency.Of(observed) == FrequencyState.Low, now);
+        if (leader is null)
+        {
+            return;
+        }
+
+        var limit = new ShownLimit(leader.Asset.Name, LimitSide.Supply, Math.Max(0, leader.Actual));
+        var shown = Invariant($"gives no more than {limit.Mw:0.###} MW");
+        if (hasRoom && hasRisen && (madeUpFor >= Evidence.Lasting || lowFor is not null))
+        {
+            book.Impose(limit, ClearlyMw(leader), $"{shown}, and other sources make up for it", now);
+        }
+        else if (lowFor >= Evidence.Lasting)
+        {
+            ImposeUnconfirmed(limit, leader, $"{shown}, though the frequency is low", mayFall: leader.IsBelow, now);
+        }
+        else if (observed.Beliefs.Balance.LeaderShortAtMw is { } readMw)
+        {
+            ImposeUnconfirmed(limit with { Mw = readMw }, leader, Invariant($"reads {readMw:0.###} MW, and the loads ask for more"), mayFall: false, now);
+        }
+        else if (madeUpFor >= Evidence.Lasting)
+        {
+            book.Suspect(limit, now);
+        }
+    }
+
+    private static double CeilingMw(Asset leader, Observation observed) =>
+        leader is ThermalUnit unit && new Domain.Time.Period(observed.State.Time, TimeSpan.FromTicks(1)) is var instant && !unit.IsOutIn(instant)
+            ? unit.MaxPowerMwIn(instant)
+            : leader.RangeOf(Quantity.PowerSetpointMw).Max;
+
+    /// <summary>It is set a little below the output, so that each dispatch asks more of the others until the demand is met.</summary>
+    private void ImposeUnconfirmed(ShownLimit limit, Response leader, string alarm, bool mayFall, TimeSpan now)
+    {
+        var lowered = limit with { Mw = Math.Max(0, limit.Mw - ClearlyMw(leader)), IsUnconfirmed = true };
+        book.Impose(lowered, mayFall ? 2 * ClearlyMw(leader) : double.PositiveInfinity, alarm, now);
+    }
+}

@@ -1,0 +1,91 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+
+namespace GridOps.Operations.Telemetry;
+
+/// <summary>What one look at the meters cannot tell of the demand: what shed or starved loads want, and how high it has just been.</summary>
+internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
+{
+    /// <summary>A stop must hold against the highest demand of this long, and a breaker has this long to obey.</summary>
+    private static readonly TimeSpan Recent = TimeSpan.FromMinutes(1);
+
+    private readonly Queue<(TimeSpan Time, double Mw)> _netDemands = new();
+    private PlantState? _last;
+
+    /// <summary>Completes a state whose demand is that of the connected loads, as it is measured.</summary>
+    public PlantState Complete(Observation observed)
+    {
+        var state = observed.State with { Demand = WantedDemand(observed), Shed = Shed(observed) };
+        _last = state with
+        {
+            ShedAt = state.Shed.SequenceEqual(_last?.Shed ?? []) ? _last?.ShedAt : state.Time,
+            DemandDoubtMw = observed.Beliefs.Balance.DoubtMw,
+            RecentFallMw = RecentFallMw(state, observed.Beliefs.Time),
+        };
+        return _last;
+    }
+
+    public void Shift(TimeSpan step) => _last = _last is null ? null : _last with { ShedAt = _last.ShedAt + step };
+
+    private static Power Share(Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);
+
+    /// <summary>A breaker that has just been told to move counts as if it had, or the next dispatch would tell it to move back.</summary>
+    private List<string> Shed(Observation observed)
+    {
+        return [.. observed.Site.Loads.Where(load => load.ShedPriority is not null && IsShed(load)).Select(load => load.Name)];
+
+        bool IsShed(Load load)
+        {
+            var command = new Signal(load.Name, Quantity.ConnectCommand);
+            var isOpen = observed.State.Shed.Contains(load.Name);
+            var opposite = new Setpoint(command, isOpen ? 1 : 0);
+            var isLost = setpoints.EchoOf(command) == Echo.Lost && told.IsNew(opposite, TimeSpan.MaxValue);
+            return isLost || told.IsNew(opposite, Recent) ? !isOpen : isOpen;
+        }
+    }
+
+    private double RecentFallMw(PlantState state, TimeSpan now)
+    {
+        var netMw = state.DemandMw - state.AvailableMw.Values.Sum();
+
+        // One look before the last minute is kept, since at a slow cadence there may be no other.
+        while (_netDemands.Count > 1 && now - _netDemands.ElementAt(1).Time >= Recent)
+        {
+            _netDemands.Dequeue();
+        }
+
+        _netDemands.Enqueue((now, netMw));
+        return _netDemands.Max(each => each.Mw) - netMw;
+    }
+
+    /// <summary>
+    /// While the sources are exhausted, meters show what is served and not what is wanted, so the demand from before stands. In a blackout
+    /// with no record that is half the peak. A shed load would take the same share of its peak as the others do.
+    /// </summary>
+    private IReadOnlyDictionary<string, Power> WantedDemand(Observation observed)
+    {
+        var (fed, state, _) = observed;
+        var before = _last?.Demand ?? new Dictionary<string, Power>();
+        var connectedPeakMw = fed.Loads.Where(load => !state.Shed.Contains(load.Name)).Sum(load => load.PeakMw);
+        var isStarved =
+            state.IsExhausted
+            && fed.Loads.All(load => before.ContainsKey(load.Name))
+            && state.DemandMw < state.Demand.Keys.Sum(load => before[load].Mw);
+        if (isStarved || state.IsBlackout || (connectedPeakMw == 0 && state.Shed.Count > 0))
+        {
+            return fed.Loads.ToDictionary(load => load.Name, FromBefore);
+        }
+
+        return state.Shed.Count == 0
+            ? state.Demand
+            : fed.Loads.ToDictionary(load => load.Name, load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw)));
+
+        Power FromBefore(Load load)
+        {
+            var power = before.GetValueOrDefault(load.Name);
+            return power.Mw > 0 || state is { IsBlackout: false, IsExhausted: true } ? power : Share(load, 0.5);
+        }
+    }
+}
