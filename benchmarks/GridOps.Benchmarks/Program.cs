@@ -25,6 +25,8 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     StudyBenchmarks.VirtualPlant(),
     FailureBenchmarks.Kills(),
     FailureBenchmarks.Failover(),
+    FaultBenchmarks.Campaigns(),
+    FaultBenchmarks.QuietWeek(),
     RetentionBenchmark.Create(),
 };
 return await root.Parse(args).InvokeAsync();

@@ -16,6 +16,9 @@ internal sealed class BalanceCheck(Site site)
     /// <summary>Where the demand of loads without meters is estimated, it may be higher by this share.</summary>
     private const double UnmeteredError = 0.2;
 
+    /// <summary>As a share of its peak.</summary>
+    private const double PlausibleLoad = 1.25;
+
     private readonly Dictionary<string, MeterHabit> _habits = site.Assets.ToDictionary(asset => asset.Name, _ => new MeterHabit());
     private readonly Dictionary<string, Streak> _unknown = site.Assets.ToDictionary(asset => asset.Name, _ => new Streak());
     private readonly LoneMeters _lone = new();
@@ -79,12 +82,15 @@ internal sealed class BalanceCheck(Site site)
         evidence.Reject(suspicion.Meter, Quantity.PowerMw, suspicion.EstimateMw, why, AlarmAfter);
 
         var hasLasted = offFor >= Evidence.Lasting;
+
+        // A load that could truly be that high is provided for, however likely its meter is to be wrong.
+        var mayBeRight = !suspicion.IsSure || (suspicion.Meter is Load load && shownMw <= PlausibleLoad * load.PeakMw);
         var lowersDemand = suspicion.Meter is Load ? surplusMw < 0 : surplusMw > 0;
         var isLeaderShort = hasLasted && suspicion.Meter == ledger.Leader && surplusMw < 0 && shownMw > suspicion.Meter.IdleMw(site);
         return new BalanceFindings
         {
             IsContested = !suspicion.IsSure,
-            DoubtMw = hasLasted && lowersDemand && !suspicion.IsSure ? Math.Abs(surplusMw) : 0,
+            DoubtMw = hasLasted && lowersDemand && mayBeRight ? Math.Abs(surplusMw) : 0,
             LeaderShortAtMw = isLeaderShort && !_habits[suspicion.Meter.Name].HasLostItsNoise ? shownMw : null,
         };
     }

@@ -205,7 +205,7 @@ internal sealed class BreakerCheck(Asset asset)
             evidence.Reject(asset, _flag, on ? 1 : 0, $"said {(on ? offWord : onWord)} for a moment, while {asset.Name} stayed {(on ? onWord : offWord)}", TimeSpan.Zero);
         }
 
-        if (!on && seen.Meter == true)
+        if (!on && Math.Abs(evidence.Accepted(asset, Quantity.PowerMw) ?? 0) > asset.IdleMw(evidence.Site))
         {
             evidence.Reject(asset, Quantity.PowerMw, 0, $"shows power while {asset.Name} is {offWord}", Evidence.Bridging);
         }

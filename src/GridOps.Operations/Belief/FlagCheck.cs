@@ -57,10 +57,6 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
         {
             evidence.Reject(asset, quantity, flag ? 1 : 0, "changed for a moment, and went back", TimeSpan.Zero);
         }
-        else if (asset is ThermalUnit && quantity == Quantity.Available && !flag && evidence.Believed(asset, Quantity.Running) == 1)
-        {
-            evidence.Reject(asset, quantity, 0, "reads 0 while the unit runs. It is stopped once other sources cover it", TimeSpan.Zero);
-        }
 
         _changedAt = _believed is not null && flag != _believed ? evidence.Now : _changedAt;
         _believed = flag;

@@ -21,11 +21,12 @@ internal sealed class PowerLedger(Evidence evidence)
 
     public List<Load> Loads => [.. evidence.Fed.Loads.Where(IsConnected)];
 
-    /// <summary>The source that takes up the imbalance; null where none is online.</summary>
+    /// <summary>The source that takes up the imbalance; null where none is online. A unit that is told to stop hands that over.</summary>
     public Asset? Leader =>
-        evidence.Fed.LeadOrder.FirstOrDefault(source =>
-            source is StorageUnit ? evidence.Believed(source, Quantity.Available) != 0 : IsConnected(source)
-        );
+        evidence
+            .Fed.LeadOrder.Where(source => source is StorageUnit ? evidence.Believed(source, Quantity.Available) != 0 : IsConnected(source))
+            .OrderBy(source => evidence.Told(source, Quantity.RunCommand) == 0)
+            .FirstOrDefault();
 
     public bool AreAllLoadsMetered => Loads.TrueForAll(load => evidence.Accepted(load, Quantity.PowerMw) is not null);
 

@@ -117,20 +117,36 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         var plan = stages.Plans.CurrentFor(observed.State);
         var lossMw = plan?.Problem.LossMw[plan.PeriodAt(observed.State.Time) ?? 0] ?? observed.Flow?.LossMw ?? 0;
         observed = observed with { State = _shortage.Weigh(observed, lossMw) };
-        loop.Ask(RunKind.Intraday, stages.Replan.BeforeDispatch(observed.State, plan));
-        await stages.Forecasts.RecordAsync(observed, signal => writer.Standing.TryGetValue(signal, out var value) ? value : null);
-        if (plan is not null)
+        var trigger = stages.Replan.BeforeDispatch(observed.State, plan);
+        try
         {
-            return await FollowAsync(basis, observed, plan, cancellation);
-        }
+            await stages.Forecasts.RecordAsync(observed, signal => writer.Standing.TryGetValue(signal, out var value) ? value : null);
+            if (plan is null)
+            {
+                return await WaitForPlanAsync(basis, observed, lossMw);
+            }
 
+            var (sent, decision) = await FollowAsync(basis, observed, plan, cancellation);
+            var deviation = stages.Replan.AfterDispatch(observed.State, decision);
+            trigger ??= deviation;
+            return sent;
+        }
+        finally
+        {
+            // Only now, so that the plan starts from what this dispatch has started.
+            loop.Ask(RunKind.Intraday, trigger);
+        }
+    }
+
+    private async Task<Sent> WaitForPlanAsync(Basis basis, Observation observed, double lossMw)
+    {
         _troubleSince ??= basis.Time;
         return basis.Time - _troubleSince < PlanPatience
             ? new Sent(await ShedUnplannedAsync(basis, observed, lossMw), Renews: Status.ExpiresAt > basis.Time)
             : throw new RunFailedException("there is no valid plan");
     }
 
-    private async Task<Sent> FollowAsync(Basis basis, Observation observed, Plan plan, CancellationToken cancellation)
+    private async Task<(Sent Sent, DispatchDecision Decision)> FollowAsync(Basis basis, Observation observed, Plan plan, CancellationToken cancellation)
     {
         // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
         var standingMvar = writer
@@ -141,7 +157,6 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         var decision = Checked.Dispatch(observed.Site.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();
         var sent = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
-        loop.Ask(RunKind.Intraday, stages.Replan.AfterDispatch(state, decision));
 
         var age = state.Time - plan.CreatedAt - (_misdated.PlanId == plan.RunId ? _misdated.Step : TimeSpan.Zero);
         var fault = stages.PlanFault ?? (age > site.Cadences.Intraday + PlanPatience ? "the next plan is late" : null);
@@ -155,7 +170,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             fault is null ? null : Invariant($"following the last valid plan, {plan.RunId}, with live measurements: {fault}")
         );
         _alarms.Announce(observed, decision, basis.Directives.Writes);
-        return sent;
+        return (sent, decision);
     }
 
     /// <summary>Losing the grid or a feeder voids the plan just when supply may be short, so shedding does not wait for the next.</summary>

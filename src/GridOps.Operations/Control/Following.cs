@@ -37,7 +37,7 @@ internal sealed class Following
     {
         (_site, _state, _) = observed;
         var values = observed.Beliefs.Values;
-        Leader = _site.LeadOrder.FirstOrDefault(IsOnline);
+        Leader = _site.LeadOrder.Where(IsOnline).OrderBy(IsStopping).FirstOrDefault();
         Responses =
         [
             .. from asset in _site.Assets
@@ -53,7 +53,9 @@ internal sealed class Following
         {
             var (minMw, maxMw) = RangeOf(Leader, limits);
             IsPushedUp = _state.IsExhausted || mw > maxMw - (NearLimit * (maxMw - minMw));
-            IsPushedDown = mw < minMw + (NearLimit * (maxMw - minMw));
+            
+            // A unit on its way out gives power that no dispatch counts on.
+            IsPushedDown = mw < minMw + (NearLimit * (maxMw - minMw)) || _site.Units.Any(IsStopping);
         }
     }
 
@@ -80,10 +82,12 @@ internal sealed class Following
             _ => !_state.IsBlackout,
         };
 
+    private bool IsStopping(Asset asset) => _state.Units.GetValueOrDefault(asset.Name)?.StoppingFor is not null;
+
     private (double MinMw, double MaxMw) RangeOf(Asset leader, IReadOnlyList<ShownLimit> limits)
     {
         var (minMw, maxMw) = leader is GridConnection grid ? (-grid.MaxExportMw, grid.MaxImportMw) : leader.RangeOf(Quantity.PowerSetpointMw);
-        var shownMw = limits.Where(limit => limit.Asset == leader.Name && limit.Side == LimitSide.Supply).Select(limit => limit.Mw);
+        var shownMw = limits.Where(limit => limit.Asset == leader.Name && limit is { Side: LimitSide.Supply, IsOnTrial: false }).Select(limit => limit.Mw);
         return (minMw, shownMw.Append(maxMw).Min());
     }
 

@@ -92,7 +92,9 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     private void WatchLeader(Response? leader, List<Response> followers, Observation observed)
     {
         var now = observed.Beliefs.Time;
-        var above = followers.FindAll(each => each.Actual > each.Told + ClearlyMw(each));
+        
+        // A store that takes less than it is told to is far likelier to be full or cold than to be pushed.
+        var above = followers.FindAll(each => each.Actual > each.Told + ClearlyMw(each) && each.ShortSide is null);
         var hasRisen = above.Exists(each => each.Actual > _obeyedAtMw.GetValueOrDefault(each.Asset.Name, double.PositiveInfinity) + ClearlyMw(each));
         foreach (var follower in followers.Where(each => Math.Abs(each.Actual - each.Told) <= ClearlyMw(each) / 2))
         {

@@ -49,7 +49,7 @@ internal sealed class ReplanRule(Site site)
         _called = decision.CalledUnits;
         var isAstray =
             Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
-            || decision.ReserveMw < LeastReserve * decision.RequiredReserveMw
+            || decision.ReserveMw < Math.Max(LeastReserve * decision.RequiredReserveMw, state.DemandDoubtMw - 1e-9)
             || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;
         return hasCalled || (isAstray && HasPaused(state)) ? Because(RunTrigger.Deviation, state) : null;

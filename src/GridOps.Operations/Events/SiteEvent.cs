@@ -43,6 +43,7 @@ public enum EventKind
     DispatchOverdue,
     OverrideWaits,
     SetpointLost,
+    Unavailable,
 }
 
 /// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>

@@ -11,8 +11,12 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     /// <summary>A stop must hold against the highest demand of this long, and a breaker has this long to obey.</summary>
     private static readonly TimeSpan Recent = TimeSpan.FromMinutes(1);
 
+    /// <summary>A share of the demand, or of a rating, that a meter's noise does not reach.</summary>
+    private const double Notable = 0.03;
+
     private readonly Queue<(TimeSpan Time, double Mw)> _netDemands = new();
     private PlantState? _last;
+    private bool _isStarved;
 
     /// <summary>Completes a state whose demand is that of the connected loads, as it is measured.</summary>
     public PlantState Complete(Observation observed)
@@ -28,6 +32,13 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     }
 
     public void Shift(TimeSpan step) => _last = _last is null ? null : _last with { ShedAt = _last.ShedAt + step };
+
+    private static bool IsLeaderAtItsLimit(Observation observed)
+    {
+        var leader = observed.Site.Assets.FirstOrDefault(asset => asset.Name == observed.Flow?.Point.Leader);
+        var mostMw = leader is GridConnection grid ? grid.MaxImportMw : leader?.RangeOf(Quantity.PowerSetpointMw).Max;
+        return leader is not null && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * mostMw;
+    }
 
     private static Power Share(Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);
 
@@ -69,11 +80,22 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
         var (fed, state, _) = observed;
         var before = _last?.Demand ?? new Dictionary<string, Power>();
         var connectedPeakMw = fed.Loads.Where(load => !state.Shed.Contains(load.Name)).Sum(load => load.PeakMw);
-        var isStarved =
-            state.IsExhausted
-            && fed.Loads.All(load => before.ContainsKey(load.Name))
-            && state.DemandMw < state.Demand.Keys.Sum(load => before[load].Mw);
-        if (isStarved || state.IsBlackout || (connectedPeakMw == 0 && state.Shed.Count > 0))
+        var hasRecord = fed.Loads.All(load => before.ContainsKey(load.Name));
+        var beforeMw = hasRecord ? state.Demand.Keys.Sum(load => before[load].Mw) : 0;
+
+        // Had the demand itself fallen by much, the leader would have come off its limit.
+        var isAtLimit = IsLeaderAtItsLimit(observed);
+        var isSagging = isAtLimit && !state.IsExhausted && Frequency.Of(observed) == FrequencyState.Low;
+        var hasCollapsed = isAtLimit && (_isStarved || state.DemandMw < (1 - Notable) * beforeMw);
+        _isStarved = hasRecord && (isSagging || (state.DemandMw < beforeMw && (state.IsExhausted || hasCollapsed)));
+        if (_isStarved && isSagging)
+        {
+            // How much is missing cannot be measured, so each look asks a little more of the other sources.
+            var growth = Math.Max(1, (1 + Notable) * state.DemandMw / Math.Max(beforeMw, 1e-9));
+            return fed.Loads.ToDictionary(load => load.Name, load => new Power(growth * before[load.Name].Mw, growth * before[load.Name].Mvar));
+        }
+
+        if (_isStarved || state.IsBlackout || (connectedPeakMw == 0 && state.Shed.Count > 0))
         {
             return fed.Loads.ToDictionary(load => load.Name, FromBefore);
         }

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
@@ -52,6 +53,7 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSet
             var estimator = new StateEstimator(_network.Energised, beliefs.Readings);
             _network.WatchFrequency(estimator);
             var units = await _units.ObserveAsync(estimator, beliefs, _network.Energised, now);
+            WatchAvailability(estimator);
             var observed = estimator.Estimate(now, units) ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
             observed = observed with { Beliefs = beliefs };
             _network.WatchLimits(observed);
@@ -125,6 +127,18 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSet
     private static string Describe(SortedSet<string> missing) =>
         $"no good value of {string.Join(", ", missing.Take(MaxNamed))}"
         + (missing.Count > MaxNamed ? Invariant($" and {missing.Count - MaxNamed} more") : "");
+
+    /// <summary>A unit that has tripped, or a source that a switch has cut off, has an alarm for that.</summary>
+    private void WatchAvailability(StateEstimator estimator)
+    {
+        var fed = _network.Energised;
+        foreach (var source in site.Units.Concat<Asset>(site.Storage))
+        {
+            var isExplained = _units[source.Name]?.LockedOutUntil is not null || !fed.Assets.Contains(source);
+            var isUnavailable = estimator.Flag(source, Quantity.Available) == false && !isExplained;
+            events.Track(Severity.Warning, EventKind.Unavailable, source.Name, isUnavailable ? "reports that it is not available" : null);
+        }
+    }
 
     private async Task<T> InTurnAsync<T>(Func<Task<T>> work)
     {

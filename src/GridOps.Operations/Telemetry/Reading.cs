@@ -38,16 +38,13 @@ public readonly record struct Reading(Sample Sample, string? Server, DateTimeOff
 
     internal bool IsUsable => Sample.Quality is Quality.Good or Quality.Estimated;
 
-    /// <summary>A verdict that leaves the value as it is only raises an alarm.</summary>
     internal Reading Under(Verdict verdict) =>
-        Sample.Quality == Quality.Good && verdict.Estimate == Sample.Value
-            ? this
-            : this with
-            {
-                Sample = Sample with { Value = verdict.Estimate ?? 0, Quality = verdict.Estimate is null ? Quality.Bad : Quality.Estimated },
-                RejectedValue = Sample.Quality == Quality.Good ? Sample.Value : null,
-                Doubt = verdict.Why,
-            };
+        this with
+        {
+            Sample = Sample with { Value = verdict.Estimate ?? 0, Quality = verdict.Estimate is null ? Quality.Bad : Quality.Estimated },
+            RejectedValue = Sample.Quality == Quality.Good ? Sample.Value : null,
+            Doubt = verdict.Why,
+        };
 }
 
 /// <param name="Server">Its name in the site file.</param>

@@ -106,7 +106,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
                     : null,
             Exchange = site.Grid is null ? null : Exchange(site.Grid, periods, declaring),
             Reserve = site.Reserve,
-            ExtraReserveMw = Uncertainty.ExtraReserveMw(site, demand, available),
+            ExtraReserveMw = WithDoubt(Uncertainty.ExtraReserveMw(site, demand, available), periods),
             Scenarios = Uncertainty.Scenarios(site.SolveLimits.Scenarios, demand, available),
             DecidedUntil = start.Time > measured.Time ? periods[^1].End : start.Time + DecidedAhead,
             ShortfallPrices = site.ShortfallPrices,
@@ -119,6 +119,12 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             [demand.Basis, .. available.Select(forecast => forecast.Basis)]
         );
     }
+
+    /// <summary>Demand that the meters disagree on is held in reserve for the next hours.</summary>
+    private IReadOnlyList<double> WithDoubt(IReadOnlyList<double> reserveMw, IReadOnlyList<Period> periods) =>
+        measured.DemandDoubtMw == 0
+            ? reserveMw
+            : [.. periods.Select((period, t) => reserveMw.ElementAtOrDefault(t) + (period.Start < measured.Time + DecidedAhead ? measured.DemandDoubtMw : 0))];
 
     private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)
     {

@@ -58,14 +58,13 @@ internal sealed class UnitSwitching
 
     private UnitState StateOf(ThermalUnit unit) => _state.Units[unit.Name];
 
-    /// <summary>An override or an outage has the say on it now.</summary>
-    private bool IsOrdered(ThermalUnit unit) => _state.PinOf(unit, Quantity.RunCommand) is { Cause: not PinCause.Approval } || IsDueOut(unit);
+    private bool IsOverridden(ThermalUnit unit) => _state.PinOf(unit, Quantity.RunCommand) is { Cause: not PinCause.Approval };
 
     private bool IsDueOut(ThermalUnit unit) => unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
 
-    private bool HasJustStopped(ThermalUnit unit) => StateOf(unit) is { OnlineAt: null } now && now.TimeInState < Dwell && !IsOrdered(unit);
+    private bool HasJustStopped(ThermalUnit unit) => StateOf(unit) is { OnlineAt: null } now && now.TimeInState < Dwell && !IsOverridden(unit);
 
-    private bool HasJustBeenToldToStop(ThermalUnit unit) => StateOf(unit).StoppingFor < Dwell && !IsOrdered(unit);
+    private bool HasJustBeenToldToStop(ThermalUnit unit) => StateOf(unit).StoppingFor < Dwell && !IsOverridden(unit);
 
     /// <summary>The next plan takes a start under way as given, so an older one must not call it off.</summary>
     private bool GoesOnStarting(ThermalUnit unit) => StateOf(unit) is { Running: false, OnlineAt: not null } && IsFreeToStart(unit);
@@ -111,7 +110,7 @@ internal sealed class UnitSwitching
             StateOf(other) is { Running: false, Available: true } && _wishes.IsDueBefore(other, _state.Time)
         );
         var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
-        var waitsToBeSure = (now.TimeInState < Dwell || now.IsInDoubt) && !IsOrdered(unit);
+        var waitsToBeSure = !IsOverridden(unit) && (now.TimeInState < Dwell || (now.IsInDoubt && !IsDueOut(unit)));
         return !(replacementIsMissing || mustStay || waitsToBeSure);
     }
 

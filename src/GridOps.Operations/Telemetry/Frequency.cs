@@ -1,7 +1,6 @@
 using GridOps.Domain.Signals;
-using GridOps.Operations.Telemetry;
 
-namespace GridOps.Operations.Control;
+namespace GridOps.Operations.Telemetry;
 
 internal enum FrequencyState
 {
