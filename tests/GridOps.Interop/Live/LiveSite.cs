@@ -116,9 +116,9 @@ internal sealed class LiveSite : IAsyncDisposable
     /// <summary>It is killed with the site, unless it has ended.</summary>
     public ServeProcess Launch(params string[] options) => LaunchFrom(SitePath, options);
 
-    public ServeProcess LaunchFrom(string sitePath, string[] options)
+    public ServeProcess LaunchFrom(string sitePath, string[] options, Dictionary<string, string>? environment = null)
     {
-        var process = new ServeProcess(sitePath, Token, options);
+        var process = new ServeProcess(sitePath, Token, options, environment);
         _processes.Add(process);
         return process;
     }

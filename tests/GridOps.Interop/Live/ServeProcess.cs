@@ -13,7 +13,7 @@ internal sealed class ServeProcess : IAsyncDisposable
     private readonly string _token;
     private readonly ConcurrentQueue<string> _output = new();
 
-    public ServeProcess(string site, string token, string[] options)
+    public ServeProcess(string site, string token, string[] options, Dictionary<string, string>? environment = null)
     {
         // The shell becomes the service, which then gets an error in place of a signal when a file may not grow.
         string[] serve = ["dotnet", Path.Combine(AppContext.BaseDirectory, "gridops.dll"), "serve", site, "--json", .. options];
@@ -24,6 +24,11 @@ internal sealed class ServeProcess : IAsyncDisposable
             RedirectStandardError = true,
             Environment = { ["OTEL_BSP_SCHEDULE_DELAY"] = "200", ["OTEL_METRIC_EXPORT_INTERVAL"] = "500" },
         };
+        foreach (var (name, value) in environment ?? [])
+        {
+            start.Environment[name] = value;
+        }
+
         (_process, _token) = (Process.Start(start)!, token);
         _process.OutputDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _process.ErrorDataReceived += (_, line) => (line.Data is null ? null : Log)?.Enqueue(line.Data!);

@@ -11,7 +11,7 @@ public sealed class CommitmentPropertyTests
 
     [Fact]
     public void The_cost_is_the_optimum_that_brute_force_finds_and_the_bound_is_not_above_it() =>
-        Seeded.ForAll(Gen.Select(RandomProblems.PlainUnit.Array[2, 3], Seeded.Between(0.5, 4).Array[4]), 60, drawn =>
+        Seeded.ForAll(Gen.Select(RandomProblems.PlainUnit.Array[2, 3], Seeded.Between(0.5, 4).Array[4], Gen.Int), 60, drawn =>
         {
             var problem = Hourly(drawn.Item2) with
             {
@@ -26,6 +26,10 @@ public sealed class CommitmentPropertyTests
                 .Min(bits => CostOf(problem, (unit, t) => (bits >> ((4 * unit) + t)) % 2 == 1));
             Assert.Equal(optimum, schedule.Cost, 1e-4);
             Assert.InRange(gap.LowerBound, optimum - 1e-3, optimum + 1e-4);
+
+            var guessed = Plans.Exact(problem, RandomProblems.Guess(problem, drawn.Item3));
+            Assert.Equal(optimum, guessed.Schedule.Cost, 1e-4);
+            Assert.InRange(guessed.Gap.LowerBound, optimum - 1e-3, optimum + 1e-4);
         });
 
     [Fact]
@@ -58,9 +62,10 @@ public sealed class CommitmentPropertyTests
 
     [Fact]
     public void No_schedule_in_whole_megawatts_that_the_validator_passes_beats_the_optimum_or_the_bound() =>
-        Seeded.ForAll(RandomProblems.Whole, 40, problem =>
+        Seeded.ForAll(Gen.Select(RandomProblems.Whole, Gen.Int), 40, drawn =>
         {
-            var (schedule, gap, _) = Plans.Exact(problem);
+            var problem = drawn.Item1;
+            var (schedule, gap, _) = Plans.Exact(problem, RandomProblems.Guess(problem, drawn.Item2));
 
             // The first unit takes each of its five levels in each period, and the grid makes up the rest.
             var costs = Enumerable

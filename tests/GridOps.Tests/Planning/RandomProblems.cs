@@ -153,4 +153,12 @@ internal static class RandomProblems
 
     public static UnitOffer[] Named(UnitOffer[] units) =>
         [.. units.Select((offer, index) => offer with { Unit = offer.Unit with { Name = Invariant($"unit-{index}") } })];
+
+    /// <summary>Any statuses at all, mostly on, so that many are feasible and few are good.</summary>
+    public static bool[][] Guess(CommitmentProblem problem, int seed)
+    {
+        var random = new Random(seed);
+        var shareOn = random.Next(3) == 0 ? 1 : double.Lerp(0.4, 1, random.NextDouble());
+        return [.. problem.Units.Select(_ => problem.Periods.Select(_ => random.NextDouble() < shareOn).ToArray())];
+    }
 }

@@ -9,6 +9,7 @@ using GridOps.Persistence;
 using GridOps.Scada;
 using GridOps.SimulatedPlant;
 using GridOps.Simulation;
+using GridOps.Simulation.Faults;
 
 namespace GridOps.Tests.Support;
 
@@ -20,13 +21,17 @@ internal sealed class Rig : IAsyncDisposable
     private readonly RecordedLog _log = new();
     private ControlLoop? _loop;
 
-    public Rig(Site site, Profiles truth)
+    public Rig(Site site, Profiles truth, FaultPlan? faults = null)
     {
-        Servers = new PlantServers(site, new Plant(site, truth, Noon), Clock, _ => 0);
+        Servers = new PlantServers(site, new Plant(site, truth, Noon, faults ?? FaultPlan.None), Clock, _ => 0);
+        Wall = new SettableClock(Clock);
         Servers.Start();
     }
 
     public SimulationClock Clock { get; } = new(Noon);
+
+    /// <summary>The loop's view of that clock.</summary>
+    public SettableClock Wall { get; }
 
     public SqlJournal Journal { get; } = SqlJournal.Scratch();
 
@@ -69,9 +74,9 @@ internal sealed class Rig : IAsyncDisposable
             Tags = [.. site.Signals.Select(signal => new Tag(signal, site.Servers[0].Name, $"ns=2;s={signal}"))],
         };
 
-    public static async Task<Rig> StartAsync(Site site, Profiles truth, ControlMode mode = ControlMode.Automatic)
+    public static async Task<Rig> StartAsync(Site site, Profiles truth, ControlMode mode = ControlMode.Automatic, FaultPlan? faults = null)
     {
-        var rig = new Rig(site, truth);
+        var rig = new Rig(site, truth, faults);
         rig.Forecasts = new ProfileForecasts(site, truth);
         await rig.RestartAsync(rig.Servers.Site with { Mode = mode });
         return rig;
@@ -85,7 +90,7 @@ internal sealed class Rig : IAsyncDisposable
     public async Task RestoreAsync(Site site)
     {
         await StopAsync();
-        var ports = new LoopPorts(each => new Link(new OpcUaFieldLink(each, Clock), this), Journal, _ => Forecasts, Clock, _log);
+        var ports = new LoopPorts(each => new Link(new OpcUaFieldLink(each, Clock), this), Journal, _ => Forecasts, Wall, _log);
         _loop = new ControlLoop(site, ports with { ReadSite = () => ReadSite() });
         await Loop.RestoreAsync();
     }

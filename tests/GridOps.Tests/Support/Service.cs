@@ -7,6 +7,7 @@ using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Simulation;
+using GridOps.Simulation.Faults;
 using Grpc.Net.Client;
 
 namespace GridOps.Tests.Support;
@@ -18,14 +19,14 @@ internal sealed class Service : IAsyncDisposable
     private readonly RecordedLog _log = new();
     private ApiHost? _api;
 
-    private Service(Site site, ProfileSet profiles, DateTimeOffset start) =>
-        Run = new SimulatedRun(
-            site,
-            new Scenario(profiles, start, start + Hours(90)),
-            new SimulationClock(start),
-            _scratch.PathOf("journal.db"),
-            _log
-        );
+    private Service(Site site, ProfileSet profiles, DateTimeOffset start, FaultPlan faults)
+    {
+        Clock = new SimulationClock(start);
+        var scenario = new Scenario(profiles, start, start + Hours(90)) { Faults = faults };
+        Run = new SimulatedRun(site, scenario, Clock, _scratch.PathOf("journal.db"), _log);
+    }
+
+    public SimulationClock Clock { get; }
 
     public SimulatedRun Run { get; }
 
@@ -58,9 +59,9 @@ internal sealed class Service : IAsyncDisposable
 
     public V1.NetworkService.NetworkServiceClient Network => new(Channel);
 
-    public static async Task<Service> StartAsync(Site site, ProfileSet profiles, DateTimeOffset? start = null)
+    public static async Task<Service> StartAsync(Site site, ProfileSet profiles, DateTimeOffset? start = null, FaultPlan? faults = null)
     {
-        var service = new Service(site, profiles, start ?? Noon);
+        var service = new Service(site, profiles, start ?? Noon, faults ?? FaultPlan.None);
         await service.Run.StartAsync(Stop);
         service._api = await ApiHost.StartAsync(service.Loop, service.Run.Keys, ListenOptions.Settings(AnyPort, AnyPort), service._log);
         service.Token = await service.TokenAsync("root", Role.Admin);
