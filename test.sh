@@ -1,10 +1,14 @@
 #!/usr/bin/env bash
 # Installs what the tests lack, then runs the analyzers, every test and the format check.
 # The last line of output is "N passed, N failed".
+# With --quick it only builds, and runs the tests that need no process, browser or real-time wait. Other arguments go to xUnit.
 set -euo pipefail
 cd "$(dirname "$0")"
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDDISABLENODEREUSE=1
 
+quick=false
+[ "${1:-}" != --quick ] || { quick=true; shift; }
+report=artifacts/test-report.xml
 passed=0
 failed=0
 trap 'echo "$passed passed, $failed failed"' EXIT
@@ -23,6 +27,7 @@ install_packages() {
   command -v "${GRIDOPS_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
   command -v npm >/dev/null || missing+=(npm)
   command -v prlimit >/dev/null || missing+=(util-linux)
+  compgen -G "${GRIDOPS_FAKETIME:-/usr/lib/*/faketime/libfaketimeMT.so.1}" >/dev/null || missing+=(libfaketime)
   # The tests start servers of their own from these programs, on loopback.
   compgen -G "${GRIDOPS_POSTGRES_BIN:-/usr/lib/postgresql/*/bin}/initdb" >/dev/null || missing+=(postgresql)
   [ ${#missing[@]} -gt 0 ] || return 0
@@ -36,6 +41,33 @@ install_peers() {
   [ tests/node/node_modules/.package-lock.json -nt tests/node/package-lock.json ] || npm ci --prefix tests/node --no-audit --no-fund
 }
 
+run_tests() {
+  # Tests skip where the reference data is absent. Where it is there, a skip is a failure.
+  [ ! -d "${GRIDOPS_SHARED:-../shared}" ] || set -- -failSkips "$@"
+  local status=0
+  rm -f "$report"
+  dotnet artifacts/bin/GridOps.Tests/release/GridOps.Tests.dll -noLogo -result-xml "$report" "$@" || status=$?
+  passed=$(($(count Pass)))
+  failed=$(($(count Fail)))
+  [ "$status" -eq 0 ] || [ "$failed" -gt 0 ] || failed=1
+}
+
+count() { grep -o "<test [^>]* result=\"$1\"" "$report" 2>/dev/null | wc -l || true; }
+
+print_slowest() {
+  echo "== the slowest tests"
+  { grep -o '<test [^>]*>' "$report" || true; } |
+    sed -E 's/.* name="(GridOps\.Tests\.)?([^"]*)".* time="([^"]*)".*/\3 \2/; s/\\?&quot;/"/g' |
+    LC_ALL=C sort -rn |
+    LC_ALL=C awk 'NR <= 15 { seconds = $1; $1 = ""; printf "%6.1f s %.150s\n", seconds, $0 }'
+}
+
+if $quick; then
+  step dotnet build tests/GridOps.Tests -c Release -v quiet -p:UseSharedCompilation=false
+  run_tests -trait- Lane=Full "$@"
+  exit $((failed > 0))
+fi
+
 step install_packages
 step install_peers
 step npm run --prefix tests/node --silent check
@@ -46,17 +78,7 @@ nice -n 19 dotnet format GridOps.sln --verify-no-changes --no-restore >artifacts
 format=$!
 check_format() { wait "$format" || { cat artifacts/format.log; return 1; }; }
 
-# Tests skip where the reference data is absent. Where it is there, a skip is a failure.
-options=()
-[ ! -d "${GRIDOPS_SHARED:-../shared}" ] || options+=(-failSkips)
-report=artifacts/test-report.xml
-rm -f "$report"
-status=0
-dotnet artifacts/bin/GridOps.Tests/release/GridOps.Tests.dll -noLogo -result-xml "$report" ${options[@]+"${options[@]}"} "$@" || status=$?
-
-count() { grep -o "<test [^>]* result=\"$1\"" "$report" 2>/dev/null | wc -l || true; }
-passed=$(($(count Pass)))
-failed=$(($(count Fail)))
-[ "$status" -eq 0 ] || [ "$failed" -gt 0 ] || failed=1
+run_tests "$@"
+print_slowest
 step check_format
 [ "$failed" -eq 0 ]

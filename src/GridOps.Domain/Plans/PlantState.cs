@@ -64,6 +64,10 @@ public sealed record PlantState
     [JsonInclude]
     internal bool IsShortageUnconfirmed { get; init; }
 
+    /// <summary>An island's frequency reads below its tolerance, so no unit is stopped to save fuel.</summary>
+    [JsonInclude]
+    internal bool IsFrequencyLow { get; init; }
+
     /// <summary>Where sources have stopped short of their ratings.</summary>
     [JsonInclude]
     internal IReadOnlyList<ShownLimit> Limits { get; init; } = [];
@@ -117,4 +121,8 @@ public sealed record StorageState(double Soc, bool Available = true)
     /// <summary>It gives less than it was last told to.</summary>
     [JsonInclude]
     internal bool IsBehind { get; init; }
+
+    /// <summary>What it is believed to give; null where that is not known.</summary>
+    [JsonInclude]
+    internal double? PowerMw { get; init; }
 }

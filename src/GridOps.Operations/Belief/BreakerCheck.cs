@@ -21,6 +21,9 @@ internal sealed class BreakerCheck(Asset asset)
     /// <summary>The flag's last value, if that was rejected.</summary>
     private bool? _rejectedFlag;
 
+    /// <summary>Whether that flag only trails a change that the other witnesses showed first, which is no fault.</summary>
+    private bool _isFlagLate;
+
     private bool MustCarry => asset is ThermalUnit unit && unit.MinPowerMw >= NotableMinimum * unit.MaxPowerMw;
 
     public void Weigh(Evidence evidence)
@@ -34,6 +37,7 @@ internal sealed class BreakerCheck(Asset asset)
         var seen = Witnesses(evidence);
         var isOn = Decide(evidence, seen);
         Report(evidence, seen, isOn);
+        _isFlagLate = seen.Flag != isOn && (_isFlagLate || (_rejectedFlag is null && isOn != _isOn));
         _isOn = isOn;
         _rejectedFlag = seen.Flag == isOn ? null : seen.Flag ?? _rejectedFlag;
         if (isOn == true && (seen.Meter == true || seen.Balance == true))
@@ -200,7 +204,7 @@ internal sealed class BreakerCheck(Asset asset)
             var why = $"says {(on ? offWord : onWord)}, and {Against(seen, on)}. It is taken as {(on ? onWord : offWord)}";
             evidence.Reject(asset, _flag, on ? 1 : 0, why, alarmAfter);
         }
-        else if (_rejectedFlag is not null && on == _isOn)
+        else if (_rejectedFlag is not null && on == _isOn && !_isFlagLate)
         {
             evidence.Reject(asset, _flag, on ? 1 : 0, $"said {(on ? offWord : onWord)} for a moment, while {asset.Name} stayed {(on ? onWord : offWord)}", TimeSpan.Zero);
         }

@@ -16,8 +16,8 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     /// <summary>For each follower that stops short: since when, and where it was then.</summary>
     private readonly Dictionary<(string Asset, LimitSide Side), (TimeSpan Since, double Mw)> _short = [];
 
-    /// <summary>Where each follower last was while it was on its setpoint.</summary>
-    private readonly Dictionary<string, double> _obeyedAtMw = [];
+    /// <summary>When each follower was last on its setpoint, and where.</summary>
+    private readonly Dictionary<string, (TimeSpan At, double Mw)> _obeyed = [];
     private readonly Streak _othersMakeUp = new();
     private readonly Streak _frequencyIsLow = new();
     private volatile HashSet<string> _behind = [];
@@ -51,7 +51,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
 
     private void WatchFollowers(List<Response> followers, Following following, TimeSpan now)
     {
-        var stopped = followers.FindAll(each => each.ShortSide is not null && !following.IsPushed(each));
+        var stopped = followers.FindAll(each => each.ShortSide is not null && !following.IsPushed(each) && !IsRampingUnseen(each, now));
         _behind = [.. stopped.Where(each => each.ShortSide == LimitSide.Supply).Select(each => each.Asset.Name)];
         foreach (var key in _short.Keys.Where(key => !stopped.Exists(each => (each.Asset.Name, each.ShortSide) == key)).ToList())
         {
@@ -75,6 +75,12 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         }
     }
 
+    /// <summary>A unit that was pushed off its setpoint stands still until its own ramp has caught up with where it was pushed to.</summary>
+    private bool IsRampingUnseen(Response response, TimeSpan now) =>
+        response.Asset is ThermalUnit unit
+        && _obeyed.TryGetValue(unit.Name, out var obeyed)
+        && obeyed.Mw + (unit.RampUpMwPerMin * (now - obeyed.At).TotalMinutes) < response.Actual + ClearlyMw(response);
+
     /// <summary>A source that is still getting nearer has not stopped.</summary>
     private TimeSpan ShortFor(ShownLimit limit, double progressMw, TimeSpan now)
     {
@@ -95,10 +101,10 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         
         // A store that takes less than it is told to is far likelier to be full or cold than to be pushed.
         var above = followers.FindAll(each => each.Actual > each.Told + ClearlyMw(each) && each.ShortSide is null);
-        var hasRisen = above.Exists(each => each.Actual > _obeyedAtMw.GetValueOrDefault(each.Asset.Name, double.PositiveInfinity) + ClearlyMw(each));
+        var hasRisen = above.Exists(each => _obeyed.TryGetValue(each.Asset.Name, out var obeyed) && each.Actual > obeyed.Mw + ClearlyMw(each));
         foreach (var follower in followers.Where(each => Math.Abs(each.Actual - each.Told) <= ClearlyMw(each) / 2))
         {
-            _obeyedAtMw[follower.Asset.Name] = follower.Actual;
+            _obeyed[follower.Asset.Name] = (now, follower.Actual);
         }
 
         var hasRoom = leader is not null && leader.Actual < CeilingMw(leader.Asset, observed) - (2 * ClearlyMw(leader));

@@ -1,5 +1,7 @@
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
@@ -56,9 +58,16 @@ internal sealed class PinnedObserver
         {
             Pins = [.. pins.OrderBy(pin => pin.Cause)],
             Limits = _limits.Limits,
-            Storage = state.Storage.ToDictionary(store => store.Key, store => store.Value with { IsBehind = _limitWatch.Behind.Contains(store.Key) }),
+            Storage = state.Storage.ToDictionary(store => store.Key, store => Watched(store.Key, store.Value, observed.Beliefs)),
         };
         Pins = state.Pins;
         return observed with { State = state };
     }
+
+    private StorageState Watched(string store, StorageState state, Beliefs beliefs) =>
+        state with
+        {
+            IsBehind = _limitWatch.Behind.Contains(store),
+            PowerMw = beliefs.Values.TryGetValue(new Signal(store, Quantity.PowerMw), out var mw) ? mw : null,
+        };
 }

@@ -60,6 +60,7 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         var lost = _standing.Review(new Epoch(planId, basis.Connections, status), given, local, observer.Beliefs.Time);
         var awaited = status == WriteStatus.Pending ? await AwaitedAsync([.. setpoints.Where(each => !lost.Contains(each.Signal))]) : [];
         awaited.ForEach(told.Note);
+        awaited.ForEach(_standing.Await);
         var records = setpoints
             .Except(awaited)
             .Where(each => !_standing.Has(each))

@@ -28,6 +28,15 @@ internal sealed class StandingSetpoints(SetpointWatch watch, ToldSetpoints told,
 
     public void Keep(Setpoint setpoint) => _values[setpoint.Signal] = setpoint.Value;
 
+    /// <summary>For a start or stop that has gone out already. It stands from when its tag shows it.</summary>
+    public void Await(Setpoint setpoint)
+    {
+        if (!Has(setpoint))
+        {
+            _unproved[setpoint.Signal] = setpoint.Value;
+        }
+    }
+
     public void Clear() => _values.Clear();
 
     /// <summary>Brings it up to what the setpoints' own tags show, and returns those that have lost their values.</summary>

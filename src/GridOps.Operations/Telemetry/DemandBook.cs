@@ -26,6 +26,7 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
         {
             ShedAt = state.Shed.SequenceEqual(_last?.Shed ?? []) ? _last?.ShedAt : state.Time,
             DemandDoubtMw = observed.Beliefs.Balance.DoubtMw,
+            IsFrequencyLow = Frequency.Of(observed) == FrequencyState.Low,
             RecentFallMw = RecentFallMw(state, observed.Beliefs.Time),
         };
         return _last;

@@ -38,12 +38,19 @@ internal sealed class FirmSupply(Site site, PlantState state, double lossMw)
         + (site.Grid?.MaxImportMw ?? 0)
         - NeededMw;
 
+    /// <summary>The least to which some units, and the plant that cannot be curtailed, can be brought down.</summary>
+    public double LeastMw(IEnumerable<ThermalUnit> units) =>
+        units.Sum(unit => state.PinOf(unit, Quantity.PowerSetpointMw)?.Value ?? unit.MinPowerMw)
+        + site.Renewables.Where(plant => !plant.Curtailable || Bids.PinnedLimitMw(plant, state) is not null).Sum(plant => Bids.MostMw(plant, state))
+        + site.Storage.Sum(store => Math.Max(0, state.PinOf(store, Quantity.PowerSetpointMw)?.Value ?? 0))
+        + site.Reserve.HeadroomDownMw;
+
     public bool FormsTheGrid(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> stores) =>
         site.Grid is not null || units.Any(unit => unit.GridForming) || stores.Any(store => store.GridForming);
 
     private double MostMw(ThermalUnit unit) => Math.Min(Bids.MostMw(unit, site, state), ShownMw(unit));
 
-    private double MostMw(StorageUnit store, TimeSpan lasting)
+    public double MostMw(StorageUnit store, TimeSpan lasting)
     {
         var energyMwh = state.Storage[store.Name].Soc * store.CapacityMwh;
         var ableMw = Math.Min(Room.Of(store, 0, energyMwh, site.Reserve with { StorageDuration = lasting }).UpMw, ShownMw(store));

@@ -31,6 +31,13 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
         };
     }
 
+    /// <summary>With all up to some output at one price, which must be below its others.</summary>
+    public Bid UpTo(double powerMw, double pricePerMwh)
+    {
+        var rest = AtLeast(powerMw);
+        return this with { Blocks = [new CostSegment(rest.MinMw - MinMw, pricePerMwh), .. rest.Blocks] };
+    }
+
     /// <summary>With all above its least output at one price.</summary>
     public Bid AllAt(double pricePerMwh) => this with { Blocks = [new CostSegment(MaxMw - MinMw, pricePerMwh)] };
 

@@ -25,9 +25,14 @@ internal sealed class SteeredBids
             }
         }
 
-        foreach (var unit in switching.Unloading)
+        foreach (var handover in switching.Handovers)
         {
-            _changes[unit.Name] = bid => bid.AllAt(lastResort);
+            _changes[handover.Unit.Name] = bid => bid.AllAt(lastResort);
+        }
+
+        foreach (var proofs in switching.Handovers.SelectMany(handover => handover.ProofsMw).Where(proof => proof.Value > 0).GroupBy(proof => proof.Key))
+        {
+            _changes[proofs.Key.Name] = bid => bid.UpTo(proofs.Max(proof => proof.Value), -lastResort);
         }
 
         foreach (var store in site.Storage.Where(store => state.Storage[store.Name].IsInDoubt))

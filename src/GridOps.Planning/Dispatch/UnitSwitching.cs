@@ -18,20 +18,24 @@ internal sealed class UnitSwitching
     /// <summary>A unit that is slower to start than this is left to the plan.</summary>
     private static readonly TimeSpan SlowestCall = Period.QuarterHour;
 
-    /// <summary>A unit within this share of its rating from its minimum has handed over its load.</summary>
-    private const double Unloaded = 0.05;
-
     private readonly Site _site;
     private readonly PlantState _state;
     private readonly UnitWishes _wishes;
     private readonly FirmSupply _firm;
+
+    /// <summary>The same, were the stores to pass their limits that are on trial.</summary>
+    private readonly FirmSupply _hoped;
 
     public UnitSwitching(Site site, PlantState state, Plan plan)
     {
         _site = site;
         _state = state;
         _wishes = new UnitWishes(site, state, plan);
-        _firm = new FirmSupply(site, state.Without(LoadShedding.LeadersMeasuredPins(site, state)), plan.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0]);
+        var lossMw = plan.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0];
+        var free = state.Without(LoadShedding.LeadersMeasuredPins(site, state));
+        var proved = state.Limits.Where(limit => !limit.IsOnTrial || !state.Storage.ContainsKey(limit.Asset));
+        _firm = new FirmSupply(site, free, lossMw);
+        _hoped = new FirmSupply(site, free with { Limits = [.. proved] }, lossMw);
         Online = [.. site.Units.Where(unit => StateOf(unit).Running)];
         Starting = [.. _wishes.Starting.Where(unit => !HasJustStopped(unit)).Union(site.Units.Where(GoesOnStarting))];
         foreach (var unit in Online.Where(unit => !_wishes.IsWanted(unit) || HasJustBeenToldToStop(unit)).ToList())
@@ -53,8 +57,8 @@ internal sealed class UnitSwitching
     /// <summary>Those online that the plan has off.</summary>
     public List<ThermalUnit> Held { get; } = [];
 
-    /// <summary>Those held that hand their load to a store first, which shows that the store can carry it.</summary>
-    public List<ThermalUnit> Unloading { get; } = [];
+    /// <summary>Of those held that hand their load to stores first.</summary>
+    public List<Handover> Handovers { get; } = [];
 
     private UnitState StateOf(ThermalUnit unit) => _state.Units[unit.Name];
 
@@ -77,30 +81,34 @@ internal sealed class UnitSwitching
     private void StopOrHold(ThermalUnit unit)
     {
         var now = StateOf(unit);
-        var staying = Online.FindAll(other => other != unit && StateOf(other) is { IsUnproven: false, IsInDoubt: false });
-        var stores = _firm.Stores.Where(store => _state.PinOf(store, Quantity.PowerSetpointMw) is null).ToList();
 
-        // A stop under way is called off only for a shortage.
+        // A stop under way is called off only for a shortage. Until it is over, it may itself keep its replacement idle.
         var isStopping = now.StoppingFor is not null;
+        var staying = Online.FindAll(other => other != unit && !StateOf(other).IsInDoubt && (isStopping || !StateOf(other).IsUnproven));
+        var stores = _firm.Stores.Where(store => _state.PinOf(store, Quantity.PowerSetpointMw) is null).ToList();
         var marginMw = isStopping ? _firm.StartMarginMw : _firm.StopMarginMw;
-        var isCovered =
-            (!unit.GridForming || _firm.FormsTheGrid(staying, stores))
-            && _firm.SpareMw(staying, stores, _site.Reserve.StorageDuration) >= marginMw - 1e-9;
-        if (!isCovered || !(isStopping || IsFreeToStop(unit)))
+        var isCovered = IsCoveredBy(_firm);
+        if (isStopping ? !isCovered : !(IsCoveredBy(_hoped) && IsFreeToStop(unit)))
         {
             Held.Add(unit);
             return;
         }
 
-        var needsStores = _firm.SpareMw(staying, [], _site.Reserve.StorageDuration) < 0;
-        if (needsStores && !isStopping && !HasHandedOver(unit, stores))
+        // A store whose limit is on trial is asked all the same, so that it passes the limit or bears it out.
+        var fromStoresMw = -_firm.SpareMw(staying, [], _site.Reserve.StorageDuration);
+        var handover = new Handover(_site, _state, unit, ProofsMw(fromStoresMw + marginMw, stores));
+        if (!isCovered || (fromStoresMw > 0 && !isStopping && !handover.IsDone))
         {
             Held.Add(unit);
-            Unloading.Add(unit);
+            Handovers.Add(handover);
             return;
         }
 
         Online.Remove(unit);
+
+        bool IsCoveredBy(FirmSupply supply) =>
+            (!unit.GridForming || supply.FormsTheGrid(staying, stores))
+            && supply.SpareMw(staying, stores, _site.Reserve.StorageDuration) >= marginMw - 1e-9;
     }
 
     private bool IsFreeToStop(ThermalUnit unit)
@@ -110,15 +118,18 @@ internal sealed class UnitSwitching
             StateOf(other) is { Running: false, Available: true } && _wishes.IsDueBefore(other, _state.Time)
         );
         var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
-        var waitsToBeSure = !IsOverridden(unit) && (now.TimeInState < Dwell || (now.IsInDoubt && !IsDueOut(unit)));
+        var waitsToBeSure = !IsOverridden(unit) && (now.TimeInState < Dwell || ((now.IsInDoubt || _state.IsFrequencyLow) && !IsDueOut(unit)));
         return !(replacementIsMissing || mustStay || waitsToBeSure);
     }
 
-    private bool HasHandedOver(ThermalUnit unit, List<StorageUnit> stores)
+    /// <summary>What each store is to show that it can give: its share of what the stop will ask, as far as other sources can make room.</summary>
+    private Dictionary<StorageUnit, double> ProofsMw(double neededMw, List<StorageUnit> stores)
     {
-        var isUnloaded = StateOf(unit).PowerMw <= unit.MinPowerMw + (Unloaded * unit.MaxPowerMw) + _site.Reserve.HeadroomDownMw;
-        var canUnload = _state.PinOf(unit, Quantity.PowerSetpointMw) is null && unit.ProhibitedZones.Count == 0;
-        return (isUnloaded || !canUnload) && !stores.Exists(store => _state.Storage[store.Name].IsBehind);
+        var ableMw = stores.ToDictionary(store => store, store => _hoped.MostMw(store, _site.Reserve.StorageDuration));
+        var roomMw = _state.DemandMw - _firm.LeastMw(_site.Units.Where(unit => StateOf(unit).Running));
+        var wantedMw = neededMw + (Handover.Excess * stores.Sum(store => store.MaxDischargeMw));
+        var share = Math.Clamp(Math.Min(wantedMw, roomMw) / Math.Max(ableMw.Values.Sum(), 1e-9), 0, 1);
+        return ableMw.ToDictionary(store => store.Key, store => share * store.Value);
     }
 
     /// <summary>Starts the quickest units until there is firm supply to spare, without waiting for a plan.</summary>

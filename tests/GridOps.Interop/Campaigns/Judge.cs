@@ -68,7 +68,7 @@ internal sealed class Judge(Trace trace)
             var isShort = MarginMw(step) < 2 * Slight * _site.PeakLoadMw || HasJustLostSetpoints(step);
             var isBeyondHelp = step.Time <= excusedUntil && HealthyMw(step) < (1.05 * step.WantedMw) + (0.05 * _site.PeakLoadMw);
             var isNewBlow = BlowsBy(step.Time).Count > BlowsBy(step.Time - _site.Cadences.RealTime).Count;
-            if ((isShort && (!wasShort || isNewBlow) && BlowsBy(step.Time).Count > 0) || isBeyondHelp)
+            if ((isShort && (!wasShort || isNewBlow) && BlowsBy(step.Time).Count > 0) || isBeyondHelp || IsCreepingPastADerating(step))
             {
                 excusedUntil = step.Time + TimeToRecover(step);
             }
@@ -80,6 +80,13 @@ internal sealed class Judge(Trace trace)
             }
         }
     }
+
+    /// <summary>Demand that creeps past a derating shows nowhere until more than a slight load goes without.</summary>
+    private bool IsCreepingPastADerating(Truth step) =>
+        _faults.Any(fault => fault.Kind == FaultKind.Derating && Onset(fault) <= step.Time)
+        && MarginMw(step) is < 0 and var marginMw
+        && -marginMw <= Slight * _site.PeakLoadMw
+        && step.WantedMw - step.ServedMw <= Slight * _site.PeakLoadMw;
 
     private bool HasJustLostSetpoints(Truth step) =>
         _faults.Any(fault => fault.Kind == FaultKind.LostSetpoints && step.Time - Onset(fault) is var since && since >= TimeSpan.Zero && since < _site.Cadences.RealTime);

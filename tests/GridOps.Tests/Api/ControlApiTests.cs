@@ -196,6 +196,7 @@ public sealed class ControlApiTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task The_documented_client_drives_the_service_from_grpc_js_with_the_protos_alone()
     {
         var example = (await File.ReadAllTextAsync(Repository.PathOf("docs/api.md"), Stop)).Split("```js\n")[1].Split("```")[0];
@@ -212,6 +213,7 @@ public sealed class ControlApiTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Grpc_js_reaches_every_call_and_reads_refusals()
     {
         await using var peer = new NodePeer("grpc-client.js");

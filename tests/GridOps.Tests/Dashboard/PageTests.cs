@@ -13,6 +13,7 @@ public sealed class PageTests
     private const string Script = "<script>document.title='run'</script>";
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task An_operator_signs_in_by_link_and_works_the_plant_by_keyboard_with_confirmation()
     {
         await using var service = await Service.StartAsync(
@@ -68,6 +69,7 @@ public sealed class PageTests
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task A_slow_answer_is_not_taken_for_that_of_the_command_now_in_the_dialog()
     {
         await using var service = await Service.StartAsync(Harbour(), Steady(0.3));
@@ -87,6 +89,7 @@ public sealed class PageTests
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Every_screen_fits_keeps_names_as_text_and_shows_stale_values_and_a_lost_connection()
     {
         var site = Island() with

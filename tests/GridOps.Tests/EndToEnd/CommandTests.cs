@@ -5,6 +5,7 @@ public sealed class CommandTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task The_demo_prints_one_JSON_object_and_the_same_plant_account_every_time()
     {
         string[] args = ["demo", "--from", "2026-05-04", "--hours", "1", "--json"];
@@ -100,6 +101,7 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Serve_runs_all_three_cadences_against_simulate_in_another_process_and_carries_on_after_a_restart()
     {
         var text =
@@ -132,6 +134,7 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Serve_admits_the_token_of_init_and_takes_up_edits_and_credentials_while_it_runs()
     {
         var folder = _scratch.PathOf("harbour");

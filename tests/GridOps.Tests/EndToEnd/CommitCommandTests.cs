@@ -22,6 +22,7 @@ public sealed class CommitCommandTests : IDisposable
     [InlineData("ca_Scenario400_reserves_5", "0.001", 0, double.PositiveInfinity)]
     [InlineData("ferc_2015-01-01_lw", "0.005", 84_756_191, double.PositiveInfinity)]
     [InlineData("ferc_2015-07-01_hw", "0.005", 0, double.PositiveInfinity)]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task A_PGLib_case_is_solved_to_its_gap_within_the_known_figures_and_passes_the_reference_checker(
         string name,
         string gap,
@@ -41,6 +42,7 @@ public sealed class CommitCommandTests : IDisposable
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task At_the_time_limit_the_best_schedule_so_far_is_given()
     {
         var path = Repository.Shared("data/pglib-uc/rts_gmlc_2020-01-27.json");

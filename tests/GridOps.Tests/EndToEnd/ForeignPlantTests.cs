@@ -3,6 +3,7 @@ using GridOps.OpcUa;
 namespace GridOps.Tests.EndToEnd;
 
 /// <summary>The commands against a plant on node-opcua, with a PLC's types, a password and encryption.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class ForeignPlantTests : IDisposable
 {
     private static readonly ServerSettings Plant = new([

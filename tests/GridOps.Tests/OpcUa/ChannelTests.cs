@@ -11,6 +11,7 @@ public sealed class ChannelTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task A_tampered_replayed_dropped_or_reordered_chunk_closes_the_channel()
     {
         await using var server = await NodeServer.StartAsync(new ServerSettings(SharedServer.Level));
@@ -49,6 +50,7 @@ public sealed class ChannelTests : IDisposable
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Tokens_renew_under_load_and_no_change_is_lost()
     {
         await using var server = await NodeServer.StartAsync(new ServerSettings(SharedServer.Level, new("s=Count", "Int32", 0)));

@@ -8,6 +8,7 @@ using GridOps.OpcUa.Transport;
 namespace GridOps.Tests.OpcUa;
 
 /// <summary>Damaged copies of what node-opcua really sends. GRIDOPS_FUZZ_FACTOR multiplies the number of cases.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>, IDisposable
 {
     private const int SymmetricHeaders = 24;

@@ -8,6 +8,7 @@ public sealed class NodeTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Every_form_of_node_id_is_read_and_browsed()
     {
         string[] ids =
@@ -45,6 +46,7 @@ public sealed class NodeTests : IDisposable
     [InlineData(7, false, 0)]
     [InlineData(7, true, 0)]
     [InlineData(0, true, 20_000)]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Limits_that_are_small_hidden_or_in_bytes_are_kept_to(int operationLimit, bool isHidden, int maxMessageSize)
     {
         ServerVariable[] variables =

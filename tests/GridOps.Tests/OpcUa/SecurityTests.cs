@@ -6,6 +6,7 @@ using GridOps.OpcUa;
 namespace GridOps.Tests.OpcUa;
 
 /// <summary>Policies, identities and the handshake, against node-opcua.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedServer>, IDisposable
 {
     private readonly Scratch _scratch = new();

@@ -3,6 +3,7 @@ using GridOps.Simulation;
 
 namespace GridOps.Tests.OpcUa;
 
+[Trait(Lane.Key, Lane.Full)]
 public sealed class SimulatorInteropTests
 {
     [Fact]

@@ -5,6 +5,7 @@ using GridOps.Simulation;
 namespace GridOps.Tests.OpcUa;
 
 /// <summary>Which node-opcua servers are believed.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class TrustTests(SharedServer shared) : IClassFixture<SharedServer>, IDisposable
 {
     private static readonly ServerSettings Plain = new(SharedServer.Level);

@@ -16,6 +16,7 @@ public sealed class PostgresFixture : IAsyncLifetime
     public ValueTask DisposeAsync() => Server.DisposeAsync();
 }
 
+[Trait(Lane.Key, Lane.Full)]
 public sealed class PostgresStoreTests(PostgresFixture postgres) : StoreTests, IClassFixture<PostgresFixture>
 {
     private string Name => new Uri(Location).AbsolutePath[1..];

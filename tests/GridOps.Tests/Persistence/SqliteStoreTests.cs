@@ -22,6 +22,7 @@ public sealed class SqliteStoreTests : StoreTests
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task A_journal_that_a_restore_replaces_is_kept_and_leadership_numbers_still_rise()
     {
         var (folder, number) = (Repository.PathOf("tests/cases/version-1"), 0L);

@@ -65,7 +65,7 @@ public sealed class TrueGapTests
         site = site with { SolveLimits = site.SolveLimits with { TimeLimit = Seconds(seconds), Gap = 0 } };
         var day = SyntheticProfiles(site);
 
-        var plan = Plans.For(site, StateOf(site, day.Load.InterpolatedAt(Noon)!.Value, 0.3, "steam-1", "steam-2", "hfo-1", "hydro-1"), day).Plan;
+        var plan = Plans.For(site, StateOf(site, day.Load.InterpolatedAt(Noon)!.Value, 0.3, "steam-1", "steam-2", "hfo-1", "hfo-2", "hydro-1", "hydro-2"), day).Plan;
 
         Assert.DoesNotContain(plan.Schedule.Shortfalls, shortfall => shortfall.Kind == ShortfallKind.Supply);
         Assert.True(plan.IsCutShort);

@@ -8,6 +8,7 @@ using Grpc.Core;
 namespace GridOps.Tests.Production;
 
 /// <summary>Two real processes on a real PostgreSQL server. How long a takeover lasts is for the benchmark to say.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class ClusterTests
 {
     [Fact]

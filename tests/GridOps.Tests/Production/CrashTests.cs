@@ -10,6 +10,7 @@ using Microsoft.Extensions.Logging;
 namespace GridOps.Tests.Production;
 
 /// <summary>One real process on SQLite, against a plant in real time.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class CrashTests
 {
     /// <summary>The second is just short of the demand, so the spare and the battery take turns, in so many like ways that no proof comes soon.</summary>

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace GridOps.Tests.Production;
 
+[Trait(Lane.Key, Lane.Full)]
 public sealed class InstallTests
 {
     [Fact]

@@ -6,6 +6,7 @@ using System.Text.Json;
 
 namespace GridOps.Tests.Production;
 
+[Trait(Lane.Key, Lane.Full)]
 public sealed class MonitoringTests
 {
     [Fact]

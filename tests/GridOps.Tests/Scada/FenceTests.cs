@@ -8,6 +8,7 @@ using GridOps.Simulation;
 
 namespace GridOps.Tests.Scada;
 
+[Trait(Lane.Key, Lane.Full)]
 public sealed class FenceTests
 {
     private static Site Fenced() =>

@@ -5,6 +5,7 @@ using static GridOps.Tests.Scada.Field;
 namespace GridOps.Tests.Scada;
 
 /// <summary>An encrypted link to node-opcua, through faults.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class ReconnectionTests
 {
     private static readonly ServerSettings Plant = new(new("s=Count", "Int32", 0), new("s=Set", "Double", 0, Writable: true));

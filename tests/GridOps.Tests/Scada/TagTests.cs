@@ -7,6 +7,7 @@ using static GridOps.Tests.Scada.Field;
 namespace GridOps.Tests.Scada;
 
 /// <summary>Types, quality, watchdogs and clocks of tags on node-opcua.</summary>
+[Trait(Lane.Key, Lane.Full)]
 public sealed class TagTests
 {
     [Fact]

@@ -32,6 +32,8 @@ internal sealed class FeasiblePlans(Refinements refinements)
     {
         if (guess is not null)
         {
+            // A repair errs on the safe side, so it may spoil a guess that needs none.
+            search.Offer([.. guess.Select(unit => unit.ToArray())]);
             OfferToppedUp(search, First(guess));
         }
 
