@@ -52,7 +52,9 @@ public static class Browsing
         CancellationToken cancellation
     ) => client.DescribeAsync(nodes, client.Options.Timeout, cancellation);
 
-    /// <summary>The server itself knows a variable's type and access. Its value may have to come from a device, which gets only so long.</summary>
+    /// <summary>
+    /// The server itself knows a variable's type and access. Its value may have to come from a device, which gets only so long.
+    /// </summary>
     internal static async Task<IReadOnlyList<VariableInfo>> DescribeAsync(
         this UaClient client,
         IReadOnlyList<ExpandedNodeId> nodes,

@@ -152,10 +152,17 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     }
 
     /// <summary>A value that does not come within <paramref name="patience"/> reads as BadTimeout, and hinders no other.</summary>
-    internal Task<IReadOnlyList<DataValue>> ReadApartAsync(IEnumerable<ExpandedNodeId> nodes, TimeSpan patience, CancellationToken cancellation) =>
-        ReadApartAsync([.. nodes.Select(node => ReadValueId.Of(Resolve(node), AttributeId.Value))], patience, cancellation);
+    internal Task<IReadOnlyList<DataValue>> ReadApartAsync(
+        IEnumerable<ExpandedNodeId> nodes,
+        TimeSpan patience,
+        CancellationToken cancellation
+    ) => ReadApartAsync([.. nodes.Select(node => ReadValueId.Of(Resolve(node), AttributeId.Value))], patience, cancellation);
 
-    internal async Task<IReadOnlyList<DataValue>> ReadApartAsync(ReadValueId[] attributes, TimeSpan patience, CancellationToken cancellation)
+    internal async Task<IReadOnlyList<DataValue>> ReadApartAsync(
+        ReadValueId[] attributes,
+        TimeSpan patience,
+        CancellationToken cancellation
+    )
     {
         var link = Current;
         return await _reads.RunAsync(

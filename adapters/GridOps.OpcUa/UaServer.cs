@@ -67,7 +67,8 @@ public sealed class UaServer : IAsyncDisposable
     }
 
     /// <summary>Changes values, and the server's time, as one step that no subscriber sees half of.</summary>
-    public void Update(IEnumerable<(NodeId Node, Variant Value)> values) => Update(values.Select(each => (each.Node, each.Value, StatusCode.Good)));
+    public void Update(IEnumerable<(NodeId Node, Variant Value)> values) =>
+        Update(values.Select(each => (each.Node, each.Value, StatusCode.Good)));
 
     internal void Update(IEnumerable<(NodeId Node, Variant Value, StatusCode Status)> values)
     {

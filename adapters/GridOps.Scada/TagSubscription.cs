@@ -11,7 +11,9 @@ internal sealed class TagSubscription
     /// <summary>A server that is this far behind and has not caught up is better asked afresh.</summary>
     private const int MaxBacklog = 500_000;
 
-    /// <summary>The first values get no longer than this. Those that are slower come with the subscription, and those of dead devices never.</summary>
+    /// <summary>
+    /// The first values get no longer than this. Those that are slower come with the subscription, and those of dead devices never.
+    /// </summary>
     private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(1.5);
 
     private readonly Subscription _subscription;

@@ -36,7 +36,11 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
         try
         {
             var preamble = own.Of(fence).Select(Addressed).ToList();
-            var statuses = await client.WriteAsync(preamble, [.. sent.Select(index => Addressed(setpoints[index]))], CancellationToken.None);
+            var statuses = await client.WriteAsync(
+                preamble,
+                [.. sent.Select(index => Addressed(setpoints[index]))],
+                CancellationToken.None
+            );
             foreach (var (index, (status, fenced)) in sent.Zip(statuses))
             {
                 // A start that the fence stopped is not one that the unit refused.

@@ -100,7 +100,11 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
             _ => (Math.Abs(pushed.Value) <= 1e9, "must be a number between -1e9 and 1e9"),
         };
         faults.Require(isValid, $"measurements[{index}].value", valid);
-        faults.Require(quality is not (null or Quality.Estimated), $"measurements[{index}].quality", "is not a quality that a source can give");
+        faults.Require(
+            quality is not (null or Quality.Estimated),
+            $"measurements[{index}].quality",
+            "is not a quality that a source can give"
+        );
         var sourceTime = faults.Time(pushed.SourceTime, $"measurements[{index}].source_time");
         return new Sample(new Signal(pushed.Asset, quantity ?? default), pushed.Value, quality ?? default, sourceTime);
     }

@@ -13,7 +13,9 @@ namespace GridOps.Api;
 /// <summary>Liveness and readiness of this node, over HTTP and as the gRPC health service.</summary>
 internal static class Probes
 {
-    /// <summary>The name to ask the health service for the field links. The empty name stands for the service, its journal and its dispatch.</summary>
+    /// <summary>
+    /// The name to ask the health service for the field links. The empty name stands for the service, its journal and its dispatch.
+    /// </summary>
     public const string FieldService = "gridops.field";
 
     private const string Journal = "journal";

@@ -217,9 +217,14 @@ public sealed class ControlLoop : IAsyncDisposable
                 throw new IOException($"The loop is writing setpoints, and {why}.");
             }
 
-            if (Directives.StrandedOn(site, Clock.GetUtcNow()).Except(Directives.StrandedOn(Site, Clock.GetUtcNow())).ToList() is [_, ..] stranded)
+            if (
+                Directives.StrandedOn(site, Clock.GetUtcNow()).Except(Directives.StrandedOn(Site, Clock.GetUtcNow())).ToList()
+                is [_, ..] stranded
+            )
             {
-                throw new IOException($"It has no place for {string.Join(", ", stranded)}. End that first, and give it again under the new name.");
+                throw new IOException(
+                    $"It has no place for {string.Join(", ", stranded)}. End that first, and give it again under the new name."
+                );
             }
 
             if (site.Journal != Site.Journal)

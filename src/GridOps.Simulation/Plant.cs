@@ -46,7 +46,10 @@ public sealed class Plant
         _meters = new LyingMeters(faults);
         _inbox = new CommandInbox(site);
         _blows = [.. faults.Faults.Where(fault => fault.Kind is FaultKind.Trip or FaultKind.LostSetpoints)];
-        _positions = site.SteppedDevices.ToDictionary(device => device.Name, device => Math.Clamp(0, device.MinPosition, device.MaxPosition));
+        _positions = site.SteppedDevices.ToDictionary(
+            device => device.Name,
+            device => Math.Clamp(0, device.MinPosition, device.MaxPosition)
+        );
 
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
         foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
@@ -94,7 +97,9 @@ public sealed class Plant
     {
         lock (_lock)
         {
-            return _site.Assets.SelectMany(asset => asset.Signals(_site.Network), (asset, signal) => (signal, Measure(asset, signal))).ToDictionary();
+            return _site
+                .Assets.SelectMany(asset => asset.Signals(_site.Network), (asset, signal) => (signal, Measure(asset, signal)))
+                .ToDictionary();
         }
     }
 
@@ -236,7 +241,13 @@ public sealed class Plant
 
     /// <summary>With the peak at which the site's profile gives its true demand.</summary>
     private Load AsItIs(Load load) =>
-        Conditions.LoadFactor(load) is var factor && factor == 1 ? load : load with { PeakMw = factor * load.PeakMw, PeakMvar = factor * load.PeakMvar };
+        Conditions.LoadFactor(load) is var factor && factor == 1
+            ? load
+            : load with
+            {
+                PeakMw = factor * load.PeakMw,
+                PeakMvar = factor * load.PeakMvar,
+            };
 
     /// <summary>Three uniform draws add up to nearly a normal one, with no far tails.</summary>
     private void DrawMeterErrors()

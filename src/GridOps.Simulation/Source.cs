@@ -145,7 +145,9 @@ internal sealed class SimulatedStore(StorageUnit store) : Source(store)
         var hours = Math.Max(step.TotalHours, 1e-9);
         var takesCharge = IsOnline && Conditions.Of(FaultKind.NoCharge, store.Name) is null;
         MinMw = takesCharge ? -Math.Min(store.MaxChargeMw, (1 - _soc) * CapacityMwh / (Wear * store.ChargeEfficiency) / hours) : 0;
-        MaxMw = IsOnline ? Math.Min(Conditions.SupplyShare(store) * store.MaxDischargeMw, _soc * CapacityMwh * Wear * store.DischargeEfficiency / hours) : 0;
+        MaxMw = IsOnline
+            ? Math.Min(Conditions.SupplyShare(store) * store.MaxDischargeMw, _soc * CapacityMwh * Wear * store.DischargeEfficiency / hours)
+            : 0;
         TargetMw = Math.Clamp(command(Quantity.PowerSetpointMw), MinMw, MaxMw);
     }
 

@@ -16,7 +16,13 @@ internal sealed class Switchgear(Site site)
     {
         if (factor != 1 && !(_scaled is { } known && known.Factor == factor && ReferenceEquals(known.From, Energised)))
         {
-            var lines = Energised.Network.Branches.Select(line => line with { ResistancePu = factor * line.ResistancePu, ReactancePu = factor * line.ReactancePu });
+            var lines = Energised.Network.Branches.Select(line =>
+                line with
+                {
+                    ResistancePu = factor * line.ResistancePu,
+                    ReactancePu = factor * line.ReactancePu,
+                }
+            );
             _scaled = (Energised, factor, Energised with { Network = Energised.Network with { Branches = [.. lines] } });
         }
 

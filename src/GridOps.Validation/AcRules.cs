@@ -66,7 +66,12 @@ internal static class AcRules
         {
             var isDeclared = flow.OverloadedBranches.Contains(branch);
             var isAsDeclared = isDeclared ? loading > Overloaded - LoadingTolerance : !(loading > Overloaded + LoadingTolerance);
-            findings.Require(isAsDeclared, $"line {branch}", t, isDeclared ? "it is declared overloaded, and is not" : "its overload is not declared");
+            findings.Require(
+                isAsDeclared,
+                $"line {branch}",
+                t,
+                isDeclared ? "it is declared overloaded, and is not" : "its overload is not declared"
+            );
         }
     }
 }

@@ -2,7 +2,9 @@ using GridOps.Domain.Plans;
 
 namespace GridOps.Validation;
 
-/// <summary>A pinned asset is at its pin, unless one of its own limits keeps it away. An override may give way towards more supply.</summary>
+/// <summary>
+/// A pinned asset is at its pin, unless one of its own limits keeps it away. An override may give way towards more supply.
+/// </summary>
 internal sealed class PinnedPowerRules(Findings findings, CommitmentProblem problem, Schedule schedule, IReadOnlyList<UnitRules> units)
 {
     private const double Tolerance = 10 * Findings.Tolerance;
@@ -32,7 +34,14 @@ internal sealed class PinnedPowerRules(Findings findings, CommitmentProblem prob
             if (offer.IsPinned(t) && planned.On[t])
             {
                 var (lowMw, highMw) = rules.WindowMw(t);
-                Require(offer, planned.Name, t, planned.PowerMw[t] - offer.PinnedMw[t].GetValueOrDefault(), isHeldUp: planned.PowerMw[t] <= lowMw + Tolerance, isHeldDown: planned.PowerMw[t] >= highMw - Tolerance);
+                Require(
+                    offer,
+                    planned.Name,
+                    t,
+                    planned.PowerMw[t] - offer.PinnedMw[t].GetValueOrDefault(),
+                    isHeldUp: planned.PowerMw[t] <= lowMw + Tolerance,
+                    isHeldDown: planned.PowerMw[t] >= highMw - Tolerance
+                );
             }
         }
     }
@@ -60,8 +69,11 @@ internal sealed class PinnedPowerRules(Findings findings, CommitmentProblem prob
             {
                 var period = problem.Periods[t];
                 var need = offer.Needs.FirstOrDefault(each => each.Window.HoursSharedWith(period) > 0);
-                var mostMw = offer.Load.MaxPowerMw * (offer.Load.Need is null ? 1 : (need?.Window.HoursSharedWith(period) ?? 0) / period.Hours);
-                var takenMwh = problem.Periods.Select((each, other) => need?.Window.HoursSharedWith(each) > 0 ? each.Hours * planned.PowerMw[other] : 0).Sum();
+                var mostMw =
+                    offer.Load.MaxPowerMw * (offer.Load.Need is null ? 1 : (need?.Window.HoursSharedWith(period) ?? 0) / period.Hours);
+                var takenMwh = problem
+                    .Periods.Select((each, other) => need?.Window.HoursSharedWith(each) > 0 ? each.Hours * planned.PowerMw[other] : 0)
+                    .Sum();
                 var isSated = planned.PowerMw[t] >= mostMw - Tolerance || takenMwh >= need?.MostMwh - Tolerance;
                 Require(offer, planned.Name, t, offer.PinnedMw[t].GetValueOrDefault() - planned.PowerMw[t], isSated, isHeldDown: false);
             }

@@ -18,7 +18,14 @@ public static class PlanValidator
     internal static IReadOnlyList<Violation> Check(ModelGap gap) =>
         gap.LowerBound <= gap.Objective + (BoundTolerance * (1 + Math.Abs(gap.Objective)))
             ? []
-            : [new Violation("plan", null, Invariant($"its lower bound, {gap.LowerBound:0.##}, is above its objective, {gap.Objective:0.##}"))];
+            :
+            [
+                new Violation(
+                    "plan",
+                    null,
+                    Invariant($"its lower bound, {gap.LowerBound:0.##}, is above its objective, {gap.Objective:0.##}")
+                ),
+            ];
 
     /// <summary>
     /// The plan as an answer to the problem that was asked. The planner may only add what it learns from the AC power flow: losses, which

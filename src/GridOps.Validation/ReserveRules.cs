@@ -24,7 +24,14 @@ internal sealed class ReserveRules(Site site, PlantState state, IReadOnlyDiction
         else if (decision.Expected is { } flow)
         {
             var importMw = state.DemandMw + flow.LossMw - decision.ImbalanceMw - outputsMw.Values.Sum();
-            findings.Equal(decision.ReserveMw, reserveMw + grid.MaxImportMw - importMw, "system", null, "the declared reserve in MW", toleranceMw);
+            findings.Equal(
+                decision.ReserveMw,
+                reserveMw + grid.MaxImportMw - importMw,
+                "system",
+                null,
+                "the declared reserve in MW",
+                toleranceMw
+            );
         }
 
         var survivingMw = (1 - rule.RenewableShare) * site.Renewables.Sum(plant => state.AvailableMw[plant.Name]);
@@ -34,7 +41,14 @@ internal sealed class ReserveRules(Site site, PlantState state, IReadOnlyDiction
             .Select(unit => outputsMw[unit.Name] + RoomMw(unit))
             .Append(rule.FixedMw + (rule.LoadShare * state.DemandMw) + atRiskMw)
             .Max();
-        findings.Within(decision.RequiredReserveMw, neededMw - toleranceMw, double.MaxValue, "system", null, "the declared need of reserve in MW");
+        findings.Within(
+            decision.RequiredReserveMw,
+            neededMw - toleranceMw,
+            double.MaxValue,
+            "system",
+            null,
+            "the declared need of reserve in MW"
+        );
     }
 
     private bool IsPinned(Asset source) => state.PinOf(source, Quantity.PowerSetpointMw) is not null;

@@ -115,7 +115,9 @@ public sealed class SetpointValidator
                 || state.TimeInState >= unit.MinUpTime
                 || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
             _findings.Require(mayStop, unit.Name, null, "it is told to stop before its minimum up time is over");
-            var isOrdered = _state.PinOf(unit, Quantity.RunCommand) is not null || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
+            var isOrdered =
+                _state.PinOf(unit, Quantity.RunCommand) is not null
+                || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
             var isStopOnDoubt = state is { Running: true, IsInDoubt: true, StoppingFor: null } && !isOrdered;
             _findings.Require(!isStopOnDoubt, unit.Name, null, "it is told to stop while its readings are in doubt");
             return null;

@@ -17,14 +17,26 @@ internal static class FaultBenchmarks
     {
         var first = new Option<int>("--first") { DefaultValueFactory = _ => 1 };
         var count = new Option<int>("--count") { DefaultValueFactory = _ => 1000 };
-        var show = new Option<int[]>("--show") { Description = "Run these seeds, and print all that happens.", AllowMultipleArgumentsPerToken = true };
-        var command = new Command("campaigns", "Random sites with random faults, and the harm that an independent judge finds.") { first, count, show };
+        var show = new Option<int[]>("--show")
+        {
+            Description = "Run these seeds, and print all that happens.",
+            AllowMultipleArgumentsPerToken = true,
+        };
+        var command = new Command("campaigns", "Random sites with random faults, and the harm that an independent judge finds.")
+        {
+            first,
+            count,
+            show,
+        };
         command.SetAction(
             async (args, cancellation) =>
             {
                 var shown = args.GetValue(show) ?? [];
                 var seeds = shown.Length > 0 ? shown : Enumerable.Range(args.GetValue(first), args.GetValue(count));
-                var (results, began) = (new ConcurrentBag<(IReadOnlyList<Fault> Faults, List<Finding> Findings, bool HasLoss)>(), Stopwatch.GetTimestamp());
+                var (results, began) = (
+                    new ConcurrentBag<(IReadOnlyList<Fault> Faults, List<Finding> Findings, bool HasLoss)>(),
+                    Stopwatch.GetTimestamp()
+                );
                 await Parallel.ForEachAsync(seeds, cancellation, async (seed, token) =>
                 {
                     var trace = await Campaign.Of(seed).RunAsync(token);
@@ -37,7 +49,10 @@ internal static class FaultBenchmarks
                 });
 
                 var faults = results.SelectMany(each => each.Faults).ToList();
-                Console.WriteLine($"{results.Count} campaigns with {faults.Count} faults of {faults.DistinctBy(each => each.Kind).Count()} kinds, in {Stopwatch.GetElapsedTime(began).TotalSeconds:0} s");
+                Console.WriteLine(
+                    $"{results.Count} campaigns with {faults.Count} faults of {faults.DistinctBy(each => each.Kind).Count()} kinds, "
+                        + $"in {Stopwatch.GetElapsedTime(began).TotalSeconds:0} s"
+                );
                 Console.WriteLine($"Some load went without in {results.Count(each => each.HasLoss)}");
                 foreach (var harm in Enum.GetValues<Harm>())
                 {
@@ -60,15 +75,23 @@ internal static class FaultBenchmarks
             async (args, cancellation) =>
             {
                 var (alarms, path) = (0, args.GetValue(file));
-                await Parallel.ForEachAsync(Enumerable.Range(1, path is null ? args.GetValue(sites) : 1), cancellation, async (seed, token) =>
-                {
-                    var campaign = Campaign.Quiet(seed, TimeSpan.FromDays(args.GetValue(days)));
-                    var trace = await (path is null ? campaign : campaign with { Site = Cli.Sites.Read(path) }).RunAsync(token);
-                    var lines = trace.Alarms.Select(alarm => $"\n  {alarm.Time:MM-dd HH:mm:ss} {alarm.Kind} {alarm.Subject}: {alarm.Message}").ToList();
-                    var lost = trace.Steps.Count(step => step.ServedMw < 0.999 * step.WantedMw);
-                    Interlocked.Add(ref alarms, lines.Count);
-                    Console.WriteLine($"Site {seed}: {trace.Steps.Count} steps, {lost} with load unserved, {lines.Count} alarms{string.Concat(lines.Take(20))}");
-                });
+                await Parallel.ForEachAsync(
+                    Enumerable.Range(1, path is null ? args.GetValue(sites) : 1),
+                    cancellation,
+                    async (seed, token) =>
+                    {
+                        var campaign = Campaign.Quiet(seed, TimeSpan.FromDays(args.GetValue(days)));
+                        var trace = await (path is null ? campaign : campaign with { Site = Cli.Sites.Read(path) }).RunAsync(token);
+                        var lines = trace
+                            .Alarms.Select(alarm => $"\n  {alarm.Time:MM-dd HH:mm:ss} {alarm.Kind} {alarm.Subject}: {alarm.Message}")
+                            .ToList();
+                        var lost = trace.Steps.Count(step => step.ServedMw < 0.999 * step.WantedMw);
+                        Interlocked.Add(ref alarms, lines.Count);
+                        Console.WriteLine(
+                            $"Site {seed}: {trace.Steps.Count} steps, {lost} with load unserved, {lines.Count} alarms{string.Concat(lines.Take(20))}"
+                        );
+                    }
+                );
                 return alarms == 0 ? 0 : 1;
             }
         );
@@ -84,17 +107,31 @@ internal static class FaultBenchmarks
     {
         var lines = trace.Events.Select(each => (each.Time, Text: $"{each.Kind} {each.Subject}: {each.Message}")).ToList();
         var flags = trace.Commands.Where(each => each.Signal.Quantity.IsFlag()).GroupBy(each => each.Signal);
-        lines.AddRange(flags.SelectMany(all => all.Where((each, index) => index == 0 || all.ElementAt(index - 1).Value != each.Value)).Select(each => (each.Time, $"> {each.Signal} = {each.Value}")));
+        lines.AddRange(
+            flags
+                .SelectMany(all => all.Where((each, index) => index == 0 || all.ElementAt(index - 1).Value != each.Value))
+                .Select(each => (each.Time, $"> {each.Signal} = {each.Value}"))
+        );
         var times = lines.Select(line => line.Time).ToHashSet();
-        lines.InsertRange(0, trace.Steps.Where(step => times.Contains(step.Time) || step.Time.Second == 0).Select(step => (step.Time, Powers(trace, step))));
-        return $"\n{new RandomSite(new Random(seed)).Yaml}" + string.Join('\n', lines.OrderBy(line => line.Time).Select(line => $"{Elapsed(trace, line.Time)} {line.Text}"));
+        lines.InsertRange(
+            0,
+            trace.Steps.Where(step => times.Contains(step.Time) || step.Time.Second == 0).Select(step => (step.Time, Powers(trace, step)))
+        );
+        return $"\n{new RandomSite(new Random(seed)).Yaml}"
+            + string.Join('\n', lines.OrderBy(line => line.Time).Select(line => $"{Elapsed(trace, line.Time)} {line.Text}"));
     }
 
     private static string Powers(Trace trace, Truth step) =>
         $"{step.ServedMw:0.###} of {step.WantedMw:0.###} MW: "
-        + string.Join(", ", trace.Sources.Where(step.IsOnline).Select(source =>
-            $"{source.Name} {step[source, Quantity.PowerMw]:0.###}" + (source is ThermalUnit or StorageUnit ? $" (told {step[source, Quantity.PowerSetpointMw]:0.###})" : "")
-        ));
+        + string.Join(
+            ", ",
+            trace
+                .Sources.Where(step.IsOnline)
+                .Select(source =>
+                    $"{source.Name} {step[source, Quantity.PowerMw]:0.###}"
+                    + (source is ThermalUnit or StorageUnit ? $" (told {step[source, Quantity.PowerSetpointMw]:0.###})" : "")
+                )
+        );
 
     private static string Elapsed(Trace trace, DateTimeOffset instant) => $"{(instant - trace.Campaign.Start).TotalSeconds,5:0} s";
 }

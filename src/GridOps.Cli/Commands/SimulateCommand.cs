@@ -4,7 +4,6 @@ using GridOps.Cli.Demo;
 using GridOps.Domain.Signals;
 using GridOps.OpcUa;
 using GridOps.SimulatedPlant;
-using GridOps.Simulation;
 
 namespace GridOps.Cli.Commands;
 

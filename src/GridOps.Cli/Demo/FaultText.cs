@@ -19,7 +19,7 @@ internal static partial class FaultText
         var parts = Form().Match(text.Length <= MaxLength ? text : "");
         if (!parts.Success)
         {
-            throw Refusal(text, "must be KIND[:TARGET]@AFTER[+LASTING][=SIZE], such as freeze:village.power_mw@2h+30min, or random.");
+            throw Refusal(text, "must be KIND[:TARGET]@AFTER[+LASTING][=SIZE], such as freeze:diesel-a.power_mw@2h+30min, or random.");
         }
 
         var kind = KindOf(text, parts.Groups["kind"].Value);
@@ -84,7 +84,10 @@ internal static partial class FaultText
             throw Refusal(text, $"{kind.Name()} {(name == "" ? "needs a target" : $"cannot strike '{name}'")}. {advice}");
         }
 
-        var isRead = target is not { Asset: Load load, Quantity: { } quantity } || quantity.IsFlag() || site.Tags.Any(tag => tag.Signal == new Signal(load.Name, quantity));
+        var isRead =
+            target is not { Asset: Load load, Quantity: { } quantity }
+            || quantity.IsFlag()
+            || site.Tags.Any(tag => tag.Signal == new Signal(load.Name, quantity));
         return isRead ? target : throw Refusal(text, $"{name} has no tag, so nothing reads it.");
     }
 

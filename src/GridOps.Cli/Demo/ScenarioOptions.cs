@@ -39,7 +39,8 @@ internal sealed class ScenarioOptions
 
     private readonly Option<string[]> _faults = new("--fault")
     {
-        Description = "A fault of the simulated plant, such as freeze:village.power_mw@2h+30min, or random for one drawn by the seed. May be repeated.",
+        Description =
+            "A fault of the simulated plant, such as freeze:diesel-a.power_mw@2h+30min, or random for one by the seed. May be repeated.",
         HelpName = "KIND:TARGET@AFTER",
     };
 
@@ -88,7 +89,10 @@ internal sealed class ScenarioOptions
         }
 
         var random = new RandomFaults(site, new Random(seed));
-        return new FaultPlan([.. texts.Select(text => text == "random" ? random.Draw(span / 20, span / 2) : FaultText.Parse(text, site))], seed);
+        return new FaultPlan(
+            [.. texts.Select(text => text == "random" ? random.Draw(span / 20, span / 2) : FaultText.Parse(text, site))],
+            seed
+        );
     }
 
     private static DateOnly DateOf(string text) =>

@@ -52,7 +52,9 @@ internal sealed class BalanceCheck(Site site)
         EstimateLoads(evidence, ledger);
         if (!_isAskedBeyondSupply)
         {
-            _balancedMw = ledger.Sources.Concat(ledger.Loads).ToDictionary(asset => asset.Name, asset => evidence.Believed(asset, Quantity.PowerMw));
+            _balancedMw = ledger
+                .Sources.Concat(ledger.Loads)
+                .ToDictionary(asset => asset.Name, asset => evidence.Believed(asset, Quantity.PowerMw));
         }
 
         return findings with { DoubtMw = findings.DoubtMw + doubtMw };
@@ -64,8 +66,9 @@ internal sealed class BalanceCheck(Site site)
         var isComplete = ledger.AreAllLoadsMetered;
 
         // Loads without meters take any surplus. Some loads' meters show what is asked for, which an exhausted site does not serve.
-        var isExplained = surplusMw > 0 ? !isComplete : IsExhausted(evidence, ledger);
-        var isFrozenStill = _suspicion is { } last && _habits[last.Meter.Name].HasStopped && isComplete && Math.Abs(surplusMw) > ledger.ToleranceMw / 10;
+        var isExplained = surplusMw > 0 ? !isComplete : IsExhausted(evidence, ledger) && !IsFollowerStillWrong(evidence, ledger);
+        var isFrozenStill =
+            _suspicion is { } last && _habits[last.Meter.Name].HasStopped && isComplete && Math.Abs(surplusMw) > ledger.ToleranceMw / 10;
         var toleranceMw = ledger.ToleranceMw * (_suspicion is null ? 1 : 0.6);
         var isOff = !isExplained && (Math.Abs(surplusMw) > toleranceMw || isFrozenStill);
         _isAskedBeyondSupply = isExplained && surplusMw < -toleranceMw;
@@ -95,6 +98,11 @@ internal sealed class BalanceCheck(Site site)
         };
     }
 
+    /// <summary>A meter that was found out while the leader had room is no sounder now that it has none.</summary>
+    private bool IsFollowerStillWrong(Evidence evidence, PowerLedger ledger) =>
+        _suspicion is { IsSure: true, Meter: not Load and var meter }
+        && evidence.Accepted(meter, Quantity.PowerMw) < ledger.OrderedMw(meter) - meter.IdleMw(site);
+
     private static bool IsExhausted(Evidence evidence, PowerLedger ledger)
     {
         if (ledger.Leader is not { } leader)
@@ -107,14 +115,16 @@ internal sealed class BalanceCheck(Site site)
     }
 
     /// <summary>
-    /// With all loads metered, the balance gives one unknown source. Otherwise those that follow are taken to be at their setpoints, and the
-    /// leader to balance them. Returns by how much the demand may then be higher.
+    /// With all loads metered, the balance gives one unknown source. Otherwise those that follow are taken to be at their setpoints, and
+    /// the leader to balance them. Returns by how much the demand may then be higher.
     /// </summary>
     private double EstimateSources(Evidence evidence, PowerLedger ledger)
     {
         var unknown = ledger
             .Sources.Where(source => evidence.HasReported(source, Quantity.PowerMw) && evidence.IsAnythingHeard)
-            .Select(source => (Source: source, For: _unknown[source.Name].For(evidence.Accepted(source, Quantity.PowerMw) is null, evidence.Now)))
+            .Select(source =>
+                (Source: source, For: _unknown[source.Name].For(evidence.Accepted(source, Quantity.PowerMw) is null, evidence.Now))
+            )
             .Where(each => each.For is not null && each.Source != _suspicion?.Meter)
             .OrderBy(each => each.Source == ledger.Leader)
             .ToList();
@@ -143,14 +153,20 @@ internal sealed class BalanceCheck(Site site)
         return doubtMw;
     }
 
-    /// <summary>A load whose meter is rejected shares, by its peak, what the sources give beyond the loads whose meters are sound.</summary>
+    /// <summary>
+    /// A load whose meter is rejected shares, by its peak, what the sources give beyond the loads whose meters are sound.
+    /// </summary>
     private void EstimateLoads(Evidence evidence, PowerLedger ledger)
     {
         var unmetered = ledger.Loads.FindAll(load => evidence.Accepted(load, Quantity.PowerMw) is null);
         var share = (ledger.SuppliedMw() - evidence.LossMw - ledger.MeteredMw) / unmetered.Sum(load => load.PeakMw);
         foreach (var load in unmetered.Where(load => evidence.Read(load, Quantity.PowerMw) is not null && load != _suspicion?.Meter))
         {
-            evidence.Estimate(load, Quantity.PowerMw, share is { } known && double.IsFinite(known) ? Math.Max(0, known) * load.PeakMw : null);
+            evidence.Estimate(
+                load,
+                Quantity.PowerMw,
+                share is { } known && double.IsFinite(known) ? Math.Max(0, known) * load.PeakMw : null
+            );
         }
     }
 }

@@ -6,7 +6,9 @@ namespace GridOps.Operations.Belief;
 /// <summary>Why a reading is not used as it stands, and what is used in its place.</summary>
 /// <param name="Estimate">Null where there is none, so that the signal counts as missing.</param>
 /// <param name="Why">For people. It follows the signal's name.</param>
-/// <param name="AlarmAfter">How long it must stand to be worth an alarm. Tags arrive one by one, so some clashes pass by themselves.</param>
+/// <param name="AlarmAfter">
+/// How long it must stand to be worth an alarm. Tags arrive one by one, so some clashes pass by themselves.
+/// </param>
 internal sealed record Verdict(double? Estimate, string Why, TimeSpan AlarmAfter)
 {
     public static Verdict Missing { get; } = new(null, "has no good value", Evidence.Lasting);
@@ -33,7 +35,10 @@ internal sealed record Beliefs(IReadOnlyDictionary<Signal, Reading> Readings, IR
 
     /// <summary>Some readings, such as later ones, with these verdicts on them.</summary>
     public Dictionary<Signal, Reading> AppliedTo(IReadOnlyDictionary<Signal, Reading> later) =>
-        later.ToDictionary(each => each.Key, each => Verdicts.TryGetValue(each.Key, out var verdict) ? each.Value.Under(verdict) : each.Value);
+        later.ToDictionary(
+            each => each.Key,
+            each => Verdicts.TryGetValue(each.Key, out var verdict) ? each.Value.Under(verdict) : each.Value
+        );
 }
 
 /// <summary>What the power balance says of the demand.</summary>

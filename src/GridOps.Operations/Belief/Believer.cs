@@ -18,12 +18,18 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
     private readonly TagAlarms _alarms = new(events);
     private readonly List<FlagCheck> _switches = [.. site.Switches.Select(each => new FlagCheck(each, Quantity.Closed))];
     private readonly List<WeatherCheck> _weather = [.. site.Renewables.Select(plant => new WeatherCheck(plant))];
-    private readonly Dictionary<string, ChargeCheck> _charges = site.Storage.ToDictionary(store => store.Name, store => new ChargeCheck(store));
+    private readonly Dictionary<string, ChargeCheck> _charges = site.Storage.ToDictionary(
+        store => store.Name,
+        store => new ChargeCheck(store)
+    );
 
     /// <summary>Loads come first, since whether a source runs may have to be told from what they take.</summary>
     private readonly List<BreakerCheck> _breakers =
     [
-        .. site.Assets.Where(asset => asset is ThermalUnit or GridConnection or Load { ShedPriority: not null }).OrderBy(asset => asset is not Load).Select(asset => new BreakerCheck(asset)),
+        .. site
+            .Assets.Where(asset => asset is ThermalUnit or GridConnection or Load { ShedPriority: not null })
+            .OrderBy(asset => asset is not Load)
+            .Select(asset => new BreakerCheck(asset)),
     ];
 
     private readonly List<FlagCheck> _flags =

@@ -54,7 +54,12 @@ internal sealed class BreakerCheck(Asset asset)
         var meter = powerMw is { } mw ? (asset is ThermalUnit ? mw : Math.Abs(mw)) > idleMw : (bool?)null;
         var command = evidence.Told(asset, asset is ThermalUnit ? Quantity.RunCommand : Quantity.ConnectCommand);
         var isPlain = flag is not null && flag == meter && (flag == true || _isOn != true);
-        return new Seen(flag, meter, isPlain ? null : BalanceSays(ledger, evidence, meter == true ? powerMw : null), command is null ? null : command != 0)
+        return new Seen(
+            flag,
+            meter,
+            isPlain ? null : BalanceSays(ledger, evidence, meter == true ? powerMw : null),
+            command is null ? null : command != 0
+        )
         {
             HasLasted = evidence.StillFor(asset, _flag) >= Evidence.Lasting,
             HasJustFlowed = evidence.Now - _flowedAt <= evidence.SinceLastLook + Evidence.Lasting,
@@ -206,7 +211,13 @@ internal sealed class BreakerCheck(Asset asset)
         }
         else if (_rejectedFlag is not null && on == _isOn && !_isFlagLate)
         {
-            evidence.Reject(asset, _flag, on ? 1 : 0, $"said {(on ? offWord : onWord)} for a moment, while {asset.Name} stayed {(on ? onWord : offWord)}", TimeSpan.Zero);
+            evidence.Reject(
+                asset,
+                _flag,
+                on ? 1 : 0,
+                $"said {(on ? offWord : onWord)} for a moment, while {asset.Name} stayed {(on ? onWord : offWord)}",
+                TimeSpan.Zero
+            );
         }
 
         if (!on && Math.Abs(evidence.Accepted(asset, Quantity.PowerMw) ?? 0) > asset.IdleMw(evidence.Site))

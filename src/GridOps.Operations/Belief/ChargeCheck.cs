@@ -3,7 +3,9 @@ using GridOps.Domain.Signals;
 
 namespace GridOps.Operations.Belief;
 
-/// <summary>Holds a store's state of charge against the energy that has gone in and out. That count stands in for one that is rejected.</summary>
+/// <summary>
+/// Holds a store's state of charge against the energy that has gone in and out. That count stands in for one that is rejected.
+/// </summary>
 internal sealed class ChargeCheck(StorageUnit store)
 {
     /// <summary>A reading may differ from the count by this much between two looks, as one in whole per cent does.</summary>
@@ -55,11 +57,19 @@ internal sealed class ChargeCheck(StorageUnit store)
         _soc = counted;
         if (hasFrozen)
         {
-            evidence.Reject(store, Quantity.Soc, counted, Invariant($"stands at {reading:0.###} while energy goes in or out"), TimeSpan.Zero);
+            evidence.Reject(
+                store,
+                Quantity.Soc,
+                counted,
+                Invariant($"stands at {reading:0.###} while energy goes in or out"),
+                TimeSpan.Zero
+            );
         }
         else if (reading is not null)
         {
-            var why = Invariant($"jumped to {reading:0.###}, and the energy that went in and out gives {counted:0.###}. Reset {store.Name} if the reading is right");
+            var why = Invariant(
+                $"jumped to {reading:0.###}, and the energy that went in and out gives {counted:0.###}. Reset {store.Name} if the reading is right"
+            );
             evidence.Reject(store, Quantity.Soc, counted, why, Math.Abs(jump) > Correction ? TimeSpan.Zero : Evidence.Bridging);
         }
         else

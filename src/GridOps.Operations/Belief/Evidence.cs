@@ -19,7 +19,9 @@ internal sealed class Evidence(
     TimeSpan now
 )
 {
-    /// <summary>A reading with no second witness is believed to do harm once it has stood this long. It is under the usual interval.</summary>
+    /// <summary>
+    /// A reading with no second witness is believed to do harm once it has stood this long. It is under the usual interval.
+    /// </summary>
     public static readonly TimeSpan Lasting = TimeSpan.FromSeconds(8);
 
     /// <summary>For how long the last believed value may stand in for one that nothing else shows.</summary>

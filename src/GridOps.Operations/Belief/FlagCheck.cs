@@ -41,7 +41,8 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
             return;
         }
 
-        var why = support == Support.Gainsaid ? "reads 0 while power flows. It is taken as 1" : "has changed, and nothing bears that out yet";
+        var why =
+            support == Support.Gainsaid ? "reads 0 while power flows. It is taken as 1" : "has changed, and nothing bears that out yet";
         evidence.Reject(asset, quantity, flag.Value ? 0 : 1, why, support == Support.Gainsaid ? Evidence.Lasting : Evidence.Bridging);
         _believed = !flag;
         _wasHeldBack = true;
@@ -124,7 +125,10 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
     private Support SupportForOpening(Evidence evidence)
     {
         var site = evidence.Site;
-        var open = site.Switches.Where(each => evidence.Believed(each, Quantity.Closed) == 0 && each != asset).Select(each => each.Name).ToList();
+        var open = site
+            .Switches.Where(each => evidence.Believed(each, Quantity.Closed) == 0 && each != asset)
+            .Select(each => each.Name)
+            .ToList();
         var left = site.Energised([.. open, asset.Name]).Assets.Select(each => each.Name).ToHashSet();
         var cutOff = site.Energised(open).Assets.Where(each => each.RatedMw() > 0 && !left.Contains(each.Name)).ToList();
         if (cutOff.Count == 0)

@@ -45,8 +45,15 @@ internal sealed class LoneMeters
     {
         var ledger = new PowerLedger(evidence);
         var leftMw = ledger.MeteredMw - ledger.SuppliedMw(leader);
-        var (minMw, maxMw) = leader is GridConnection grid ? (-grid.MaxExportMw, grid.MaxImportMw) : leader.RangeOf(Quantity.PowerSetpointMw);
-        if (leader is ThermalUnit && mw <= leader.IdleMw(evidence.Site) && minMw > 2 * leader.IdleMw(evidence.Site) && !ledger.IsInSurplus(leader))
+        var (minMw, maxMw) = leader is GridConnection grid
+            ? (-grid.MaxExportMw, grid.MaxImportMw)
+            : leader.RangeOf(Quantity.PowerSetpointMw);
+        if (
+            leader is ThermalUnit
+            && mw <= leader.IdleMw(evidence.Site)
+            && minMw > 2 * leader.IdleMw(evidence.Site)
+            && !ledger.IsInSurplus(leader)
+        )
         {
             return "shows no power while the unit runs and leads";
         }
@@ -83,7 +90,11 @@ internal sealed class LoneMeters
             return why;
         }
 
-        if (habit.HasLostItsNoise && Math.Abs(mw) > source.IdleMw(evidence.Site) && evidence.StillFor(source, Quantity.PowerMw) >= Evidence.Lasting)
+        if (
+            habit.HasLostItsNoise
+            && Math.Abs(mw) > source.IdleMw(evidence.Site)
+            && evidence.StillFor(source, Quantity.PowerMw) >= Evidence.Lasting
+        )
         {
             return "stands still, though its setpoint has moved";
         }

@@ -24,7 +24,8 @@ internal sealed class MeterHabit
 
     public bool HasStopped => IsStill && _moves.Count >= LivelyLooks;
 
-    public bool HasLostItsNoise => IsStill && _moves.Count == Remembered && _moves.Skip(1).Where((move, last) => move != _moves[last]).Count() >= NoisyTurns;
+    public bool HasLostItsNoise =>
+        IsStill && _moves.Count == Remembered && _moves.Skip(1).Where((move, last) => move != _moves[last]).Count() >= NoisyTurns;
 
     public void Note(double value, TimeSpan now)
     {

@@ -23,7 +23,13 @@ internal static class PositionCheck
         var isAsTold = told is { } aim && Math.Abs(position - aim) <= Math.Abs(before - aim);
         if (Math.Abs(position - before) > 1.5 && !isAsTold && evidence.StillFor(device, Quantity.Position) < Evidence.Lasting)
         {
-            evidence.Reject(device, Quantity.Position, before, Invariant($"jumped from {before:0} to {position:0} without being told to"), Evidence.Lasting);
+            evidence.Reject(
+                device,
+                Quantity.Position,
+                before,
+                Invariant($"jumped from {before:0} to {position:0} without being told to"),
+                Evidence.Lasting
+            );
         }
     }
 }

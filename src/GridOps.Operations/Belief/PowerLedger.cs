@@ -6,7 +6,9 @@ namespace GridOps.Operations.Belief;
 /// <summary>The active power of the fed part of the site, as far as it is believed so far.</summary>
 internal sealed class PowerLedger(Evidence evidence)
 {
-    /// <summary>Meters may disagree by this share of the demand, this share of the peak load, and this share of the losses, together.</summary>
+    /// <summary>
+    /// Meters may disagree by this share of the demand, this share of the peak load, and this share of the losses, together.
+    /// </summary>
     private const double OfDemand = 0.03;
     private const double OfPeak = 0.015;
     private const double OfLosses = 0.5;
@@ -61,7 +63,9 @@ internal sealed class PowerLedger(Evidence evidence)
     {
         if (asset is not Load)
         {
-            var hasWitness = Loads.Exists(load => evidence.Accepted(load, Quantity.PowerMw) is not null) || Sources.Exists(other => other != asset && other is not (RenewablePlant or FlexibleLoad));
+            var hasWitness =
+                Loads.Exists(load => evidence.Accepted(load, Quantity.PowerMw) is not null)
+                || Sources.Exists(other => other != asset && other is not (RenewablePlant or FlexibleLoad));
             return hasWitness ? SignOf(asset) * (DemandMw() - SuppliedMw(asset)) : null;
         }
 
@@ -96,7 +100,9 @@ internal sealed class PowerLedger(Evidence evidence)
         return (evidence.Believed(asset, flag) ?? evidence.BelievedBefore(asset, flag) ?? (asset is ThermalUnit ? 0 : 1)) != 0;
     }
 
-    /// <summary>With its losses. Where some loads have no meter, it is the demand of the last look, moved as the metered loads have moved.</summary>
+    /// <summary>
+    /// With its losses. Where some loads have no meter, it is the demand of the last look, moved as the metered loads have moved.
+    /// </summary>
     private double? DemandMw()
     {
         if (AreAllLoadsMetered)

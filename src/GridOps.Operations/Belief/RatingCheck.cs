@@ -4,7 +4,9 @@ using GridOps.Domain.Sites;
 
 namespace GridOps.Operations.Belief;
 
-/// <summary>Rejects what an asset could not show at all. Its last believed value stands in for a while, unless a later check does better.</summary>
+/// <summary>
+/// Rejects what an asset could not show at all. Its last believed value stands in for a while, unless a later check does better.
+/// </summary>
 internal sealed class RatingCheck(Site site)
 {
     private readonly List<(Asset Asset, Quantity Quantity, (double Min, double Max) Range, Streak Outside)> _signals =

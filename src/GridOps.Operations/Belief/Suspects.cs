@@ -20,7 +20,12 @@ internal sealed record Suspicion(Asset Meter, double EstimateMw, IReadOnlyList<s
 /// <param name="habits">By asset.</param>
 /// <param name="balancedMw">Each asset's power when the believed values last balanced.</param>
 /// <param name="surplusMw">What the sources' meters show beyond the loads' meters and the losses.</param>
-internal sealed class Suspects(Evidence evidence, IReadOnlyDictionary<string, MeterHabit> habits, IReadOnlyDictionary<string, double?> balancedMw, double surplusMw)
+internal sealed class Suspects(
+    Evidence evidence,
+    IReadOnlyDictionary<string, MeterHabit> habits,
+    IReadOnlyDictionary<string, double?> balancedMw,
+    double surplusMw
+)
 {
     /// <summary>For a meter that used to move, and has stopped. It outweighs any jump.</summary>
     private const double HasStopped = 2.5;
@@ -39,7 +44,9 @@ internal sealed class Suspects(Evidence evidence, IReadOnlyDictionary<string, Me
     private readonly PowerLedger _ledger = new(evidence);
 
     /// <summary>Null where no single meter can explain it.</summary>
-    /// <param name="before">At the last look. An estimate then counts as what is expected, so what was in doubt must be carried over.</param>
+    /// <param name="before">
+    /// At the last look. An estimate then counts as what is expected, so what was in doubt must be carried over.
+    /// </param>
     public Suspicion? Likeliest(Suspicion? before)
     {
         var scored = _ledger
@@ -95,7 +102,8 @@ internal sealed class Suspects(Evidence evidence, IReadOnlyDictionary<string, Me
         var nearer = expectedMw is { } mw ? (Math.Abs(ReadMw(asset) - mw) - Math.Abs(ImpliedMw(asset) - mw)) / Math.Abs(surplusMw) : 0;
 
         // A source that rests at its setpoint has every reason to stand still.
-        var isAtRest = Math.Abs(ReadMw(asset) - (orderedMw ?? 0)) <= asset.IdleMw(evidence.Site) && asset is not Load && asset != _ledger.Leader;
+        var isAtRest =
+            Math.Abs(ReadMw(asset) - (orderedMw ?? 0)) <= asset.IdleMw(evidence.Site) && asset is not Load && asset != _ledger.Leader;
         var stillness =
             isAtRest ? 0
             : habit.HasStopped ? HasStopped

@@ -13,7 +13,11 @@ internal sealed class TagAlarms(EventLog events)
     public void Track(Evidence evidence)
     {
         // The link has the alarm for a tag that its server marks, and for being down.
-        foreach (var (signal, reading) in evidence.Readings.Where(each => each.Value is not { Sample.Quality: not Quality.Good, Server: not null }))
+        foreach (
+            var (signal, reading) in evidence.Readings.Where(each =>
+                each.Value is not { Sample.Quality: not Quality.Good, Server: not null }
+            )
+        )
         {
             if (!_signals.TryGetValue(signal, out var watched))
             {

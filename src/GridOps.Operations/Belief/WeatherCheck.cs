@@ -11,11 +11,16 @@ internal sealed class WeatherCheck(RenewablePlant plant)
     private const double MayFallShort = 0.1;
 
     private readonly Streak _short = new();
+    private readonly Streak _belowLimit = new();
     private bool _isRejected;
 
     public void Weigh(Evidence evidence)
     {
-        if ((evidence.Accepted(plant, Quantity.AvailableMw), evidence.Believed(plant, Quantity.PowerMw)) is not ({ } availableMw, { } powerMw))
+        if (
+            (evidence.Accepted(plant, Quantity.AvailableMw), evidence.Believed(plant, Quantity.PowerMw))
+            is not
+            ({ } availableMw, { } powerMw)
+        )
         {
             return;
         }
@@ -23,10 +28,19 @@ internal sealed class WeatherCheck(RenewablePlant plant)
         // A plant gives way to a rising frequency, and gives nothing on a dead bus.
         var ledger = new PowerLedger(evidence);
         var isFree = evidence.Fed.Renewables.Contains(plant) && ledger.Leader is not null && !IsPushedDown(evidence, ledger.Leader);
-        var isShort = isFree && evidence.Told(plant, Quantity.PowerLimitMw) is not null && powerMw < ledger.OrderedMw(plant) - (MayFallShort * plant.RatedPowerMw);
+        var limitMw = isFree ? evidence.Told(plant, Quantity.PowerLimitMw) : null;
+        var isShort = limitMw is not null && powerMw < ledger.OrderedMw(plant) - (MayFallShort * plant.RatedPowerMw);
+
+        // With plenty available, a plant holds its limit more closely than it follows the weather.
+        var hasPlenty = availableMw > limitMw + (MayFallShort * plant.RatedPowerMw);
+        var belowLimitFor = _belowLimit.For(hasPlenty && powerMw < limitMw - plant.IdleMw(evidence.Site), evidence.Now);
         var isAbove = powerMw > (1.03 * availableMw) + (MayExceed * plant.RatedPowerMw);
         var isApart = Math.Abs(powerMw - availableMw) > MayFallShort / 2 * plant.RatedPowerMw;
-        _isRejected = _short.For(isShort, evidence.Now) >= Evidence.Lasting || isAbove || (_isRejected && isApart && evidence.WasRejected(plant, Quantity.AvailableMw) && (isFree || powerMw > availableMw));
+        _isRejected =
+            _short.For(isShort, evidence.Now) >= Evidence.Lasting
+            || belowLimitFor >= Evidence.Bridging
+            || isAbove
+            || (_isRejected && isApart && evidence.WasRejected(plant, Quantity.AvailableMw) && (isFree || powerMw > availableMw));
         if (_isRejected)
         {
             var why = Invariant($"reads {availableMw:0.###} MW, and the plant gives {powerMw:0.###} MW. Its output is used");

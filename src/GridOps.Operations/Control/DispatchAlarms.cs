@@ -33,7 +33,11 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         );
         foreach (var unit in decision.CalledUnits.Except(_called ?? []))
         {
-            events.Tell(EventKind.Shortfall, unit, $"{(isWritten ? "is started" : "should start")} ahead of the plan, since little supply is spare");
+            events.Tell(
+                EventKind.Shortfall,
+                unit,
+                $"{(isWritten ? "is started" : "should start")} ahead of the plan, since little supply is spare"
+            );
         }
 
         _called = decision.CalledUnits;
@@ -65,7 +69,9 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
     /// <returns>Whether the intraday run was one.</returns>
     public bool ClearMissingData()
     {
-        var wasPlanMissed = events.Alarms().Any(alarm => alarm is { Kind: EventKind.DataMissing, ClearedAt: null } && alarm.Subject == RunKind.Intraday.Name());
+        var wasPlanMissed = events
+            .Alarms()
+            .Any(alarm => alarm is { Kind: EventKind.DataMissing, ClearedAt: null } && alarm.Subject == RunKind.Intraday.Name());
         foreach (var kind in Enum.GetValues<RunKind>())
         {
             events.Track(Severity.Critical, EventKind.DataMissing, kind.Name(), null);
@@ -84,7 +90,9 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         }
         else
         {
-            var fault = state.IsBlackout ? "no source holds the voltage" : "there is no AC power flow, so voltages are not being controlled";
+            var fault = state.IsBlackout
+                ? "no source holds the voltage"
+                : "there is no AC power flow, so voltages are not being controlled";
             events.Track(Severity.Critical, EventKind.VoltageViolation, subject, fault);
         }
     }

@@ -146,13 +146,21 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             : throw new RunFailedException("there is no valid plan");
     }
 
-    private async Task<(Sent Sent, DispatchDecision Decision)> FollowAsync(Basis basis, Observation observed, Plan plan, CancellationToken cancellation)
+    private async Task<(Sent Sent, DispatchDecision Decision)> FollowAsync(
+        Basis basis,
+        Observation observed,
+        Plan plan,
+        CancellationToken cancellation
+    )
     {
         // Deadbands go by the standing setpoints. Were they to go by the meters, noise would walk the setpoints about.
         var standingMvar = writer
             .Standing.Where(each => each.Key.Quantity == Quantity.ReactiveSetpointMvar)
             .Select(each => KeyValuePair.Create(each.Key.Asset, each.Value));
-        var state = observed.State with { ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary() };
+        var state = observed.State with
+        {
+            ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary(),
+        };
         await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId));
         var decision = Checked.Dispatch(observed.Site.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();

@@ -7,7 +7,9 @@ using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>Pins a device where it is for a time, if it stays away from a setpoint. One that only stops short is <see cref="LimitWatch"/>'s.</summary>
+/// <summary>
+/// Pins a device where it is for a time, if it stays away from a setpoint. One that only stops short is <see cref="LimitWatch"/>'s.
+/// </summary>
 internal sealed class FollowWatch(Site site, EventLog events)
 {
     private static readonly TimeSpan RetryAfter = TimeSpan.FromMinutes(30);
@@ -21,19 +23,24 @@ internal sealed class FollowWatch(Site site, EventLog events)
     public void Reset(string asset) => Release(pin => pin.Signal.Asset == asset);
 
     public void Shift(TimeSpan step) =>
-        ImmutableInterlocked.Update(ref _pins, pins => pins.ConvertAll(pin => pin with { From = pin.From + step, Until = pin.Until + step }));
+        ImmutableInterlocked.Update(ref _pins, pins =>
+            pins.ConvertAll(pin => pin with { From = pin.From + step, Until = pin.Until + step })
+        );
 
     /// <summary>For the real-time lane alone.</summary>
     public void Observe(Observation observed, Following following)
     {
         var (values, now) = (observed.Beliefs.Values, observed.Beliefs.Time);
-        Release(pin => pin.Until <= observed.State.Time || values.GetValueOrDefault(pin.Signal with { Quantity = Quantity.Remote }, 1) == 0);
+        Release(pin =>
+            pin.Until <= observed.State.Time || values.GetValueOrDefault(pin.Signal with { Quantity = Quantity.Remote }, 1) == 0
+        );
 
         // A breaker or a tap that someone has moved since must not be driven back to its pin.
         Release(pin => IsStepped(pin.Signal) && Math.Abs(values.GetValueOrDefault(pin.Signal.Feedback(), pin.Value) - pin.Value) > 0.5);
 
         var away = following.Responses.FindAll(response => IsAway(response, following));
-        _awaySince = away.Select(each => (each.Signal, each.IsAbove)).ToDictionary(key => key, key => _awaySince.GetValueOrDefault(key, now));
+        _awaySince = away.Select(each => (each.Signal, each.IsAbove))
+            .ToDictionary(key => key, key => _awaySince.GetValueOrDefault(key, now));
         foreach (var response in away)
         {
             if (now - _awaySince[(response.Signal, response.IsAbove)] >= site.Safeguards.FollowTimeout + TimeToUnload(response))
@@ -50,7 +57,9 @@ internal sealed class FollowWatch(Site site, EventLog events)
             ? TimeSpan.FromMinutes(Math.Min((unit.MaxPowerMw - unit.MinPowerMw) / unit.RampDownMwPerMin, 1440))
             : TimeSpan.Zero;
 
-    /// <summary>Plants and loads may stay below what they are allowed, a start has its own watch, and the leader takes up the imbalance.</summary>
+    /// <summary>
+    /// Plants and loads may stay below what they are allowed, a start has its own watch, and the leader takes up the imbalance.
+    /// </summary>
     private bool IsAway(Response response, Following following)
     {
         var mayBeLow = response.Signal.Quantity is Quantity.PowerLimitMw or Quantity.RunCommand || response.Asset is FlexibleLoad;
@@ -64,13 +73,18 @@ internal sealed class FollowWatch(Site site, EventLog events)
     private void PinWhereItIs(Response response, Observation observed)
     {
         var (asset, signal, now) = (response.Asset, response.Signal, observed.State.Time);
-        var value = signal.Quantity == Quantity.PowerLimitMw ? asset.RangeOf(signal.Quantity).Max : LocalControl.Present(asset, signal, observed.Beliefs.Values);
+        var value =
+            signal.Quantity == Quantity.PowerLimitMw
+                ? asset.RangeOf(signal.Quantity).Max
+                : LocalControl.Present(asset, signal, observed.Beliefs.Values);
         ImmutableInterlocked.Update(ref _pins, pins => pins.Add(new Pin(signal, value, now, now + RetryAfter, PinCause.NotFollowing)));
         events.Track(
             Severity.Critical,
             EventKind.NotFollowing,
             $"{signal}",
-            Invariant($"was told {response.Told:0.###} and stays at {response.Actual:0.###}. It is planned around, and tried again in 30 minutes")
+            Invariant(
+                $"was told {response.Told:0.###} and stays at {response.Actual:0.###}. It is planned around, and tried again in 30 minutes"
+            )
         );
     }
 

@@ -53,7 +53,7 @@ internal sealed class Following
         {
             var (minMw, maxMw) = RangeOf(Leader, limits);
             IsPushedUp = _state.IsExhausted || mw > maxMw - (NearLimit * (maxMw - minMw));
-            
+
             // A unit on its way out gives power that no dispatch counts on.
             IsPushedDown = mw < minMw + (NearLimit * (maxMw - minMw)) || _site.Units.Any(IsStopping);
         }
@@ -63,7 +63,9 @@ internal sealed class Following
 
     public List<Response> Responses { get; }
 
-    /// <summary>The leader can give no more, so frequency control pushes the other sources up, and one that gives way is not at fault.</summary>
+    /// <summary>
+    /// The leader can give no more, so frequency control pushes the other sources up, and one that gives way is not at fault.
+    /// </summary>
     public bool IsPushedUp { get; }
 
     public bool IsPushedDown { get; }
@@ -84,10 +86,14 @@ internal sealed class Following
 
     private bool IsStopping(Asset asset) => _state.Units.GetValueOrDefault(asset.Name)?.StoppingFor is not null;
 
-    private (double MinMw, double MaxMw) RangeOf(Asset leader, IReadOnlyList<ShownLimit> limits)
+    private static (double MinMw, double MaxMw) RangeOf(Asset leader, IReadOnlyList<ShownLimit> limits)
     {
-        var (minMw, maxMw) = leader is GridConnection grid ? (-grid.MaxExportMw, grid.MaxImportMw) : leader.RangeOf(Quantity.PowerSetpointMw);
-        var shownMw = limits.Where(limit => limit.Asset == leader.Name && limit is { Side: LimitSide.Supply, IsOnTrial: false }).Select(limit => limit.Mw);
+        var (minMw, maxMw) = leader is GridConnection grid
+            ? (-grid.MaxExportMw, grid.MaxImportMw)
+            : leader.RangeOf(Quantity.PowerSetpointMw);
+        var shownMw = limits
+            .Where(limit => limit.Asset == leader.Name && limit is { Side: LimitSide.Supply, IsOnTrial: false })
+            .Select(limit => limit.Mw);
         return (minMw, shownMw.Append(maxMw).Min());
     }
 

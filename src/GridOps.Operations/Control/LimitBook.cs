@@ -4,7 +4,9 @@ using GridOps.Operations.Events;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>The limits that sources have shown, with their alarms. Each is put on trial after a while, and ends when the source passes it.</summary>
+/// <summary>
+/// The limits that sources have shown, with their alarms. Each is put on trial after a while, and ends when the source passes it.
+/// </summary>
 internal sealed class LimitBook(EventLog events)
 {
     private static readonly TimeSpan RetryAfter = TimeSpan.FromMinutes(10);
@@ -44,10 +46,19 @@ internal sealed class LimitBook(EventLog events)
         lock (_lock)
         {
             var known = Find(limit);
-            var isNews = known is not { Limit.IsOnTrial: false } || limit.Mw < known.Limit.Mw - toleranceMw || (known.Limit.IsUnconfirmed && !limit.IsUnconfirmed);
+            var isNews =
+                known is not { Limit.IsOnTrial: false }
+                || limit.Mw < known.Limit.Mw - toleranceMw
+                || (known.Limit.IsUnconfirmed && !limit.IsUnconfirmed);
             if (isNews)
             {
-                Replace(new Entry(limit, now, known?.Alarm ?? $"{alarm}. No more is counted on that way, and it is tried again every 10 minutes"));
+                Replace(
+                    new Entry(
+                        limit,
+                        now,
+                        known?.Alarm ?? $"{alarm}. No more is counted on that way, and it is tried again every 10 minutes"
+                    )
+                );
                 Announce(limit.Asset);
             }
         }

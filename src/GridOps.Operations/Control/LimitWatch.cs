@@ -28,7 +28,9 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     /// <summary>For the real-time lane alone.</summary>
     public void Observe(Observation observed, Following following)
     {
-        var powers = following.Responses.FindAll(each => each is { Asset: ThermalUnit or StorageUnit, Signal.Quantity: Quantity.PowerSetpointMw });
+        var powers = following.Responses.FindAll(each =>
+            each is { Asset: ThermalUnit or StorageUnit, Signal.Quantity: Quantity.PowerSetpointMw }
+        );
         var followers = powers.FindAll(each => each.Asset != following.Leader);
         book.Age(observed.Beliefs.Time);
         book.Lift(limit => powers.Exists(each => each.Asset.Name == limit.Asset && HasPassed(each, limit, observed.Beliefs)));
@@ -66,7 +68,12 @@ internal sealed class LimitWatch(Site site, LimitBook book)
             var isPlain = side == LimitSide.Supply && shortFor >= Evidence.Lasting && response.Told - response.Actual > ClearlyMw(response);
             if (shortFor >= site.Safeguards.FollowTimeout || (isPlain && following.IsPushedUp && shortFor >= 4 * Evidence.Lasting))
             {
-                book.Impose(limit, ClearlyMw(response), Invariant($"was told {response.Told:0.###} and stays at {response.Actual:0.###}"), now);
+                book.Impose(
+                    limit,
+                    ClearlyMw(response),
+                    Invariant($"was told {response.Told:0.###} and stays at {response.Actual:0.###}"),
+                    now
+                );
             }
             else if (isPlain)
             {
@@ -75,7 +82,9 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         }
     }
 
-    /// <summary>A unit that was pushed off its setpoint stands still until its own ramp has caught up with where it was pushed to.</summary>
+    /// <summary>
+    /// A unit that was pushed off its setpoint stands still until its own ramp has caught up with where it was pushed to.
+    /// </summary>
     private bool IsRampingUnseen(Response response, TimeSpan now) =>
         response.Asset is ThermalUnit unit
         && _obeyed.TryGetValue(unit.Name, out var obeyed)
@@ -94,14 +103,18 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         return now - began.Since;
     }
 
-    /// <summary>The leader gives whatever is left, so its limit shows elsewhere: in other sources that rise untold, or in the frequency.</summary>
+    /// <summary>
+    /// The leader gives whatever is left, so its limit shows elsewhere: in other sources that rise untold, or in the frequency.
+    /// </summary>
     private void WatchLeader(Response? leader, List<Response> followers, Observation observed)
     {
         var now = observed.Beliefs.Time;
-        
+
         // A store that takes less than it is told to is far likelier to be full or cold than to be pushed.
         var above = followers.FindAll(each => each.Actual > each.Told + ClearlyMw(each) && each.ShortSide is null);
-        var hasRisen = above.Exists(each => _obeyed.TryGetValue(each.Asset.Name, out var obeyed) && each.Actual > obeyed.Mw + ClearlyMw(each));
+        var hasRisen = above.Exists(each =>
+            _obeyed.TryGetValue(each.Asset.Name, out var obeyed) && each.Actual > obeyed.Mw + ClearlyMw(each)
+        );
         foreach (var follower in followers.Where(each => Math.Abs(each.Actual - each.Told) <= ClearlyMw(each) / 2))
         {
             _obeyed[follower.Asset.Name] = (now, follower.Actual);
@@ -127,7 +140,16 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         }
         else if (observed.Beliefs.Balance.LeaderShortAtMw is { } readMw)
         {
-            ImposeUnconfirmed(limit with { Mw = readMw }, leader, Invariant($"reads {readMw:0.###} MW, and the loads ask for more"), mayFall: false, now);
+            ImposeUnconfirmed(
+                limit with
+                {
+                    Mw = readMw,
+                },
+                leader,
+                Invariant($"reads {readMw:0.###} MW, and the loads ask for more"),
+                mayFall: false,
+                now
+            );
         }
         else if (madeUpFor >= Evidence.Lasting)
         {
@@ -136,7 +158,9 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     }
 
     private static double CeilingMw(Asset leader, Observation observed) =>
-        leader is ThermalUnit unit && new Domain.Time.Period(observed.State.Time, TimeSpan.FromTicks(1)) is var instant && !unit.IsOutIn(instant)
+        leader is ThermalUnit unit
+        && new Domain.Time.Period(observed.State.Time, TimeSpan.FromTicks(1)) is var instant
+        && !unit.IsOutIn(instant)
             ? unit.MaxPowerMwIn(instant)
             : leader.RangeOf(Quantity.PowerSetpointMw).Max;
 

@@ -11,7 +11,9 @@ internal sealed class ReplanRule(Site site)
     /// <summary>Reserve may sink to this share of what the rule asks before that counts as a deviation.</summary>
     private const double LeastReserve = 0.75;
 
-    /// <summary>Nothing but a change of availability or topology, or an unplanned start, re-plans sooner than this after the last attempt.</summary>
+    /// <summary>
+    /// Nothing but a change of availability or topology, or an unplanned start, re-plans sooner than this after the last attempt.
+    /// </summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(3);
 
     private volatile PlantState? _planned;
@@ -37,7 +39,8 @@ internal sealed class ReplanRule(Site site)
 
         var changes = Availability(state).Zip(Availability(planned)).Where(each => each.First != each.Second).ToList();
         return changes.Any(each => each.Second) ? Because(RunTrigger.Trip, state)
-            : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) || !Binding(state).SequenceEqual(Binding(planned)) ? Because(RunTrigger.StatusChange, state)
+            : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) || !Binding(state).SequenceEqual(Binding(planned))
+                ? Because(RunTrigger.StatusChange, state)
             : plan is null && HasPaused(state) ? Because(RunTrigger.NoPlan, state)
             : null;
     }

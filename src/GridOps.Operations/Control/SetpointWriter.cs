@@ -174,7 +174,8 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
     }
 
     /// <summary>Null once the lease has ended.</summary>
-    private Fence? Fence() => loop.Desk.Lease?.FenceAt(loop.Clock.GetUtcNow()) is { } fence ? fence with { ClockSteps = loop.Clock.Steps } : null;
+    private Fence? Fence() =>
+        loop.Desk.Lease?.FenceAt(loop.Clock.GetUtcNow()) is { } fence ? fence with { ClockSteps = loop.Clock.Steps } : null;
 
     private string? WhyNotSend(Basis basis) =>
         !ReferenceEquals(loop.Desk.Current, basis.Directives) ? "a command came first"

@@ -106,7 +106,12 @@ internal sealed class Stages
         var words = Invariant($"was set {(step > TimeSpan.Zero ? "forward" : "back")} by {step.Duration().TotalSeconds:0} s");
         var before = _loop.Clock.GetUtcNow();
         await Observer.ShiftAsync(step, () => _loop.Clock.TakeStep(step));
-        await _loop.Desk.ChangeAsync(Order.Loop, now => new Change(now.Shifted(step, before), "clock.step", Site.Name, $"the clock {words}"));
+        await _loop.Desk.ChangeAsync(Order.Loop, now => new Change(
+            now.Shifted(step, before),
+            "clock.step",
+            Site.Name,
+            $"the clock {words}"
+        ));
         Pins.Shift(step);
         Dispatch.Shift(step);
         Replan.Forget();

@@ -6,7 +6,9 @@ using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>When any of these changes, the setpoints go out afresh: a device may have lost them unseen, as while its link was down.</summary>
+/// <summary>
+/// When any of these changes, the setpoints go out afresh: a device may have lost them unseen, as while its link was down.
+/// </summary>
 internal readonly record struct Epoch(long PlanId, int Connections, WriteStatus Status);
 
 /// <summary>The setpoints that devices have, and that need not be written again. For the real-time lane alone.</summary>
@@ -24,7 +26,8 @@ internal sealed class StandingSetpoints(SetpointWatch watch, ToldSetpoints told,
 
     public IReadOnlyDictionary<Signal, double> Values => _values;
 
-    public bool Has(Setpoint setpoint) => _values.TryGetValue(setpoint.Signal, out var value) && Math.Abs(value - setpoint.Value) < SmallestChange;
+    public bool Has(Setpoint setpoint) =>
+        _values.TryGetValue(setpoint.Signal, out var value) && Math.Abs(value - setpoint.Value) < SmallestChange;
 
     public void Keep(Setpoint setpoint) => _values[setpoint.Signal] = setpoint.Value;
 

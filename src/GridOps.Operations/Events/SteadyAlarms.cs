@@ -1,6 +1,8 @@
 namespace GridOps.Operations.Events;
 
-/// <summary>Alarms of one kind whose causes may come and go. Each keeps its first words, and clears once its cause has stayed away.</summary>
+/// <summary>
+/// Alarms of one kind whose causes may come and go. Each keeps its first words, and clears once its cause has stayed away.
+/// </summary>
 internal sealed class SteadyAlarms(EventLog events, Severity severity, EventKind kind)
 {
     private static readonly TimeSpan ToClear = TimeSpan.FromSeconds(15);

@@ -32,10 +32,15 @@ public readonly record struct Fence(long Leadership, DateTimeOffset ExpiresAt)
     /// <summary>How far the sender's clock has been set forward since it started.</summary>
     internal TimeSpan ClockSteps { get; init; }
 
-    /// <summary>With its expiry by the sender's clock as it is now or as it was before it was set, whichever a server's is nearer to.</summary>
+    /// <summary>
+    /// With its expiry by the sender's clock as it is now or as it was before it was set, whichever a server's is nearer to.
+    /// </summary>
     internal Fence ForServerAt(DateTimeOffset? serverTime) =>
         serverTime is { } time && (ExpiresAt - ClockSteps - time).Duration() < (ExpiresAt - time).Duration()
-            ? this with { ExpiresAt = ExpiresAt - ClockSteps }
+            ? this with
+            {
+                ExpiresAt = ExpiresAt - ClockSteps,
+            }
             : this;
 }
 

@@ -46,14 +46,19 @@ internal sealed class LoopClock(TimeProvider machine) : TimeProvider
 
     public void TakeStep(TimeSpan step) => _anchor = _anchor with { Time = _anchor.Time + step, Steps = _anchor.Steps + step };
 
-    /// <summary>The steady clock is read on both sides of the wall clock, so that a pause of the process does not pass for a step.</summary>
+    /// <summary>
+    /// The steady clock is read on both sides of the wall clock, so that a pause of the process does not pass for a step.
+    /// </summary>
     private (DateTimeOffset Wall, long Timestamp, TimeSpan Step, bool IsSharp) Look()
     {
         var anchor = _anchor;
         var before = machine.GetTimestamp();
         var wall = machine.GetUtcNow();
         var after = machine.GetTimestamp();
-        var (earliest, latest) = (anchor.Time + GetElapsedTime(anchor.Timestamp, before), anchor.Time + GetElapsedTime(anchor.Timestamp, after));
+        var (earliest, latest) = (
+            anchor.Time + GetElapsedTime(anchor.Timestamp, before),
+            anchor.Time + GetElapsedTime(anchor.Timestamp, after)
+        );
         var isSet = wall < earliest - SmallestStep || wall > latest + SmallestStep;
         return (wall, after, isSet ? wall - latest : TimeSpan.Zero, latest - earliest < SmallestStep / 100);
     }

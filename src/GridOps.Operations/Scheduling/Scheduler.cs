@@ -3,17 +3,25 @@ using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Scheduling;
 
-/// <summary>Requests the runs of all three cadences as they fall due, and raises an alarm if dispatch is overdue, until it is disposed.</summary>
+/// <summary>
+/// Requests the runs of all three cadences as they fall due, and raises an alarm if dispatch is overdue, until it is disposed.
+/// </summary>
 public sealed class Scheduler : IAsyncDisposable
 {
-    /// <summary>It never waits longer, so that it soon sees a changed site or a clock that was set. All waits run on the steady clock.</summary>
+    /// <summary>
+    /// It never waits longer, so that it soon sees a changed site or a clock that was set. All waits run on the steady clock.
+    /// </summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(500);
 
     private readonly CancellationTokenSource _stopping = new();
     private readonly Task _running;
 
     private Scheduler(ControlLoop loop) =>
-        _running = Task.WhenAll(RequestAsync(loop, _stopping.Token), WatchAsync(loop, _stopping.Token), CatchUpAsync(loop, _stopping.Token));
+        _running = Task.WhenAll(
+            RequestAsync(loop, _stopping.Token),
+            WatchAsync(loop, _stopping.Token),
+            CatchUpAsync(loop, _stopping.Token)
+        );
 
     public static Task<Scheduler> StartAsync(ControlLoop loop) => Task.FromResult(new Scheduler(loop));
 

@@ -5,7 +5,9 @@ using GridOps.Domain.Signals;
 
 namespace GridOps.Operations.Telemetry;
 
-/// <summary>What one look at the meters cannot tell of the demand: what shed or starved loads want, and how high it has just been.</summary>
+/// <summary>
+/// What one look at the meters cannot tell of the demand: what shed or starved loads want, and how high it has just been.
+/// </summary>
 internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
 {
     /// <summary>A stop must hold against the highest demand of this long, and a breaker has this long to obey.</summary>
@@ -38,7 +40,8 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     {
         var leader = observed.Site.Assets.FirstOrDefault(asset => asset.Name == observed.Flow?.Point.Leader);
         var mostMw = leader is GridConnection grid ? grid.MaxImportMw : leader?.RangeOf(Quantity.PowerSetpointMw).Max;
-        return leader is not null && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * mostMw;
+        return leader is not null
+            && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * mostMw;
     }
 
     private static Power Share(Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);
@@ -93,7 +96,10 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
         {
             // How much is missing cannot be measured, so each look asks a little more of the other sources.
             var growth = Math.Max(1, (1 + Notable) * state.DemandMw / Math.Max(beforeMw, 1e-9));
-            return fed.Loads.ToDictionary(load => load.Name, load => new Power(growth * before[load.Name].Mw, growth * before[load.Name].Mvar));
+            return fed.Loads.ToDictionary(
+                load => load.Name,
+                load => new Power(growth * before[load.Name].Mw, growth * before[load.Name].Mvar)
+            );
         }
 
         if (_isStarved || state.IsBlackout || (connectedPeakMw == 0 && state.Shed.Count > 0))
@@ -103,7 +109,10 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
 
         return state.Shed.Count == 0
             ? state.Demand
-            : fed.Loads.ToDictionary(load => load.Name, load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw)));
+            : fed.Loads.ToDictionary(
+                load => load.Name,
+                load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw))
+            );
 
         Power FromBefore(Load load)
         {

@@ -18,7 +18,14 @@ namespace GridOps.Operations.Telemetry;
     "CA1001",
     Justification = "A semaphore with no wait handle holds nothing to release."
 )]
-internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSetpoints told, IJournal journal, EventLog events, TimeProvider clock)
+internal sealed class PlantObserver(
+    Site site,
+    TelemetryStore telemetry,
+    ToldSetpoints told,
+    IJournal journal,
+    EventLog events,
+    TimeProvider clock
+)
 {
     private const int MaxNamed = 8;
 
@@ -54,7 +61,8 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSet
             _network.WatchFrequency(estimator);
             var units = await _units.ObserveAsync(estimator, beliefs, _network.Energised, now);
             WatchAvailability(estimator);
-            var observed = estimator.Estimate(now, units) ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
+            var observed = estimator.Estimate(now, units)
+                ?? throw new RunFailedException(Describe(estimator.Missing), EventKind.DataMissing);
             observed = observed with { Beliefs = beliefs };
             _network.WatchLimits(observed);
             _network.CompareVoltages(estimator, observed);
@@ -62,7 +70,10 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSet
             {
                 Open = _network.Open,
                 OperationsToday = await OperationsAsync(observed.State),
-                Storage = observed.State.Storage.ToDictionary(store => store.Key, store => store.Value with { IsInDoubt = beliefs.InDoubt.Contains(store.Key) }),
+                Storage = observed.State.Storage.ToDictionary(
+                    store => store.Key,
+                    store => store.Value with { IsInDoubt = beliefs.InDoubt.Contains(store.Key) }
+                ),
             };
             Latest = observed with { State = state };
             return Latest;
@@ -113,7 +124,9 @@ internal sealed class PlantObserver(Site site, TelemetryStore telemetry, ToldSet
             return true;
         });
 
-    /// <summary>Moves every time that it counts from by a step of the clock. No observation comes between that and the step itself.</summary>
+    /// <summary>
+    /// Moves every time that it counts from by a step of the clock. No observation comes between that and the step itself.
+    /// </summary>
     public Task ShiftAsync(TimeSpan step, Action takeStep) =>
         InTurnAsync(async () =>
         {

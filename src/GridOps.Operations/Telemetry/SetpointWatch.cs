@@ -31,7 +31,10 @@ internal sealed class SetpointWatch(Site site, TimeProvider clock)
     private readonly Dictionary<Signal, Watched> _watched = [];
 
     /// <summary>By then a value has been read back, and published.</summary>
-    private readonly TimeSpan _settling = site.Servers.Select(server => server.ReadBackTime + (2 * server.PublishInterval)).Append(FieldServer.UsualReadBackTime).Max();
+    private readonly TimeSpan _settling = site
+        .Servers.Select(server => server.ReadBackTime + (2 * server.PublishInterval))
+        .Append(FieldServer.UsualReadBackTime)
+        .Max();
 
     /// <summary>Just before it is written.</summary>
     public void Expect(Setpoint setpoint)

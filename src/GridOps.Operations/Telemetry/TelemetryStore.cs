@@ -36,7 +36,9 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     /// <summary>How many times a link has come up.</summary>
     internal int Connections { get; private set; }
 
-    /// <summary>Rises with each <see cref="StatusChanged"/>, so that work that can wait may give way to the dispatch that follows.</summary>
+    /// <summary>
+    /// Rises with each <see cref="StatusChanged"/>, so that work that can wait may give way to the dispatch that follows.
+    /// </summary>
     internal int StatusChanges => Volatile.Read(ref _statusChanges);
 
     internal SetpointWatch Setpoints { get; } = new(site, clock);

@@ -3,7 +3,9 @@ using GridOps.Domain.Signals;
 
 namespace GridOps.Operations.Telemetry;
 
-/// <summary>The last value that was sent to each device that is GridOps's to move, whatever came of it. One writer, and any readers.</summary>
+/// <summary>
+/// The last value that was sent to each device that is GridOps's to move, whatever came of it. One writer, and any readers.
+/// </summary>
 internal sealed class ToldSetpoints(TimeProvider clock)
 {
     private volatile ImmutableDictionary<Signal, double> _values = ImmutableDictionary<Signal, double>.Empty;

@@ -114,10 +114,13 @@ internal sealed class UnitBook(Site site, SetpointWatch setpoints, IJournal jour
         return powerMw >= Math.Max(Loaded * unit.MaxPowerMw, unit.MinPowerMw / 2) && (IsMetered(unit) || fed.Loads.All(IsMetered));
 
         bool IsMetered(Asset asset) =>
-            beliefs.Readings.TryGetValue(new Signal(asset.Name, Quantity.PowerMw), out var reading) && reading.Sample.Quality == Quality.Good;
+            beliefs.Readings.TryGetValue(new Signal(asset.Name, Quantity.PowerMw), out var reading)
+            && reading.Sample.Quality == Quality.Good;
     }
 
-    /// <summary>Its record, without the commands that it cannot be held to: under local control, or where its controller has lost them.</summary>
+    /// <summary>
+    /// Its record, without the commands that it cannot be held to: under local control, or where its controller has lost them.
+    /// </summary>
     private UnitRecord? Answerable(ThermalUnit unit, StateEstimator estimator, bool running, DateTimeOffset now)
     {
         if (this[unit.Name] is not { } record)

@@ -124,7 +124,13 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
     private IReadOnlyList<double> WithDoubt(IReadOnlyList<double> reserveMw, IReadOnlyList<Period> periods) =>
         measured.DemandDoubtMw == 0
             ? reserveMw
-            : [.. periods.Select((period, t) => reserveMw.ElementAtOrDefault(t) + (period.Start < measured.Time + DecidedAhead ? measured.DemandDoubtMw : 0))];
+            :
+            [
+                .. periods.Select(
+                    (period, t) =>
+                        reserveMw.ElementAtOrDefault(t) + (period.Start < measured.Time + DecidedAhead ? measured.DemandDoubtMw : 0)
+                ),
+            ];
 
     private ExchangeOffer Exchange(GridConnection grid, IReadOnlyList<Period> periods, IReadOnlyList<Plan> declaring)
     {

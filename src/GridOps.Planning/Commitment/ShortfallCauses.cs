@@ -19,7 +19,9 @@ public sealed record ShortfallSpell(ShortfallKind Kind, int FirstPeriod, int Las
         };
 }
 
-/// <summary>Names the limits that a schedule is at where it falls short. It reads them off the schedule, and claims nothing of others.</summary>
+/// <summary>
+/// Names the limits that a schedule is at where it falls short. It reads them off the schedule, and claims nothing of others.
+/// </summary>
 public sealed class ShortfallCauses
 {
     private const double NearMw = 1e-4;
@@ -113,7 +115,8 @@ public sealed class ShortfallCauses
                 : null;
         }
 
-        var runsLow = laterMwh.Min() - (store.MaxDischargeMw * reserveHours / store.DischargeEfficiency) <= store.MinSoc * store.CapacityMwh;
+        var runsLow =
+            laterMwh.Min() - (store.MaxDischargeMw * reserveHours / store.DischargeEfficiency) <= store.MinSoc * store.CapacityMwh;
         return schedule.PowerMw[t] >= store.MaxDischargeMw - NearMw ? "discharging at full power"
             : laterMwh[0] / store.CapacityMwh <= store.MinSoc + 1e-4 ? "empty"
             : runsLow ? "short of stored energy"

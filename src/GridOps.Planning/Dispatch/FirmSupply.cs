@@ -28,7 +28,8 @@ internal sealed class FirmSupply(Site site, PlantState state, double lossMw)
         - site.Loads.Where(load => state.PinOf(load, Quantity.ConnectCommand)?.Value == 0).Sum(load => state.Demand[load.Name].Mw)
         + site.FlexibleLoads.Sum(load => state.PinOf(load, Quantity.PowerSetpointMw)?.Value ?? 0);
 
-    public IEnumerable<StorageUnit> Stores => site.Storage.Where(store => state.Storage[store.Name] is { Available: true, IsInDoubt: false });
+    public IEnumerable<StorageUnit> Stores =>
+        site.Storage.Where(store => state.Storage[store.Name] is { Available: true, IsInDoubt: false });
 
     /// <summary>What is left over with some units, and with some stores at the power that they can keep up for a time.</summary>
     public double SpareMw(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> stores, TimeSpan lasting) =>
@@ -41,7 +42,8 @@ internal sealed class FirmSupply(Site site, PlantState state, double lossMw)
     /// <summary>The least to which some units, and the plant that cannot be curtailed, can be brought down.</summary>
     public double LeastMw(IEnumerable<ThermalUnit> units) =>
         units.Sum(unit => state.PinOf(unit, Quantity.PowerSetpointMw)?.Value ?? unit.MinPowerMw)
-        + site.Renewables.Where(plant => !plant.Curtailable || Bids.PinnedLimitMw(plant, state) is not null).Sum(plant => Bids.MostMw(plant, state))
+        + site.Renewables.Where(plant => !plant.Curtailable || Bids.PinnedLimitMw(plant, state) is not null)
+            .Sum(plant => Bids.MostMw(plant, state))
         + site.Storage.Sum(store => Math.Max(0, state.PinOf(store, Quantity.PowerSetpointMw)?.Value ?? 0))
         + site.Reserve.HeadroomDownMw;
 

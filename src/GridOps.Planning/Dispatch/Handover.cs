@@ -12,7 +12,9 @@ namespace GridOps.Planning.Dispatch;
 /// <param name="ProofsMw">What each store is to be seen to give.</param>
 internal sealed record Handover(Site Site, PlantState State, ThermalUnit Unit, IReadOnlyDictionary<StorageUnit, double> ProofsMw)
 {
-    /// <summary>A store is asked for this share of its rating beyond the need, so that a refusal stands out from its meter's noise.</summary>
+    /// <summary>
+    /// A store is asked for this share of its rating beyond the need, so that a refusal stands out from its meter's noise.
+    /// </summary>
     public const double Excess = 2.5 * Near;
 
     /// <summary>A source within this share of its rating from where it should be has got there.</summary>

@@ -71,7 +71,8 @@ public static class LoadShedding
         return [.. state.Pins.Where(pin => pin.IsMeasured && pin.Signal == new Signal(leader?.Name ?? "", Quantity.PowerSetpointMw))];
     }
 
-    private static PlantState Unbound(Site site, PlantState state) => state.Without([.. SupplyOverrides(state), .. LeadersMeasuredPins(site, state)]);
+    private static PlantState Unbound(Site site, PlantState state) =>
+        state.Without([.. SupplyOverrides(state), .. LeadersMeasuredPins(site, state)]);
 
     private static TimeSpan Moment(Site site) => 2 * site.Cadences.RealTime;
 

@@ -30,7 +30,12 @@ internal sealed class SteeredBids
             _changes[handover.Unit.Name] = bid => bid.AllAt(lastResort);
         }
 
-        foreach (var proofs in switching.Handovers.SelectMany(handover => handover.ProofsMw).Where(proof => proof.Value > 0).GroupBy(proof => proof.Key))
+        foreach (
+            var proofs in switching
+                .Handovers.SelectMany(handover => handover.ProofsMw)
+                .Where(proof => proof.Value > 0)
+                .GroupBy(proof => proof.Key)
+        )
         {
             _changes[proofs.Key.Name] = bid => bid.UpTo(proofs.Max(proof => proof.Value), -lastResort);
         }

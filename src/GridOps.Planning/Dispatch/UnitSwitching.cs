@@ -66,7 +66,8 @@ internal sealed class UnitSwitching
 
     private bool IsDueOut(ThermalUnit unit) => unit.IsOutIn(new Period(_state.Time, Period.QuarterHour));
 
-    private bool HasJustStopped(ThermalUnit unit) => StateOf(unit) is { OnlineAt: null } now && now.TimeInState < Dwell && !IsOverridden(unit);
+    private bool HasJustStopped(ThermalUnit unit) =>
+        StateOf(unit) is { OnlineAt: null } now && now.TimeInState < Dwell && !IsOverridden(unit);
 
     private bool HasJustBeenToldToStop(ThermalUnit unit) => StateOf(unit).StoppingFor < Dwell && !IsOverridden(unit);
 
@@ -118,11 +119,14 @@ internal sealed class UnitSwitching
             StateOf(other) is { Running: false, Available: true } && _wishes.IsDueBefore(other, _state.Time)
         );
         var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
-        var waitsToBeSure = !IsOverridden(unit) && (now.TimeInState < Dwell || ((now.IsInDoubt || _state.IsFrequencyLow) && !IsDueOut(unit)));
+        var waitsToBeSure =
+            !IsOverridden(unit) && (now.TimeInState < Dwell || ((now.IsInDoubt || _state.IsFrequencyLow) && !IsDueOut(unit)));
         return !(replacementIsMissing || mustStay || waitsToBeSure);
     }
 
-    /// <summary>What each store is to show that it can give: its share of what the stop will ask, as far as other sources can make room.</summary>
+    /// <summary>
+    /// What each store is to show that it can give: its share of what the stop will ask, as far as other sources can make room.
+    /// </summary>
     private Dictionary<StorageUnit, double> ProofsMw(double neededMw, List<StorageUnit> stores)
     {
         var ableMw = stores.ToDictionary(store => store, store => _hoped.MostMw(store, _site.Reserve.StorageDuration));

@@ -32,7 +32,8 @@ internal readonly struct Conditions(FaultPlan plan, TimeSpan elapsed)
     }
 
     /// <summary>The share of its rating that a unit or store can give.</summary>
-    public double SupplyShare(Asset source) => Of(FaultKind.NoDischarge, source.Name) is null ? Of(FaultKind.Derating, source.Name)?.Size ?? 1 : 0;
+    public double SupplyShare(Asset source) =>
+        Of(FaultKind.NoDischarge, source.Name) is null ? Of(FaultKind.Derating, source.Name)?.Size ?? 1 : 0;
 
     /// <summary>On what the profiles make available.</summary>
     public double WeatherFactor(RenewablePlant plant)
@@ -42,7 +43,9 @@ internal readonly struct Conditions(FaultPlan plan, TimeSpan elapsed)
             return Of(FaultKind.Gusts, plant.Name) is { } gusts ? 1 + (gusts.Size * Noise(gusts, plant, GustSeconds)) : 1;
         }
 
-        return Of(FaultKind.Clouds, plant.Name) is { } clouds ? 1 - (clouds.Size * Math.Clamp(CloudEdge * Noise(clouds, plant, CloudSeconds), 0, 1)) : 1;
+        return Of(FaultKind.Clouds, plant.Name) is { } clouds
+            ? 1 - (clouds.Size * Math.Clamp(CloudEdge * Noise(clouds, plant, CloudSeconds), 0, 1))
+            : 1;
     }
 
     /// <summary>On what the profiles have it take.</summary>

@@ -22,14 +22,19 @@ internal sealed class RandomFaults(Site site, Random random)
         var after = TimeSpan.FromSeconds(Math.Round(Between(from.TotalSeconds, until.TotalSeconds)));
         var isMomentary = kind is FaultKind.Spike or FaultKind.Trip or FaultKind.LostSetpoints;
         var isParameter = kind is FaultKind.LineError or FaultKind.BatteryError;
-        var lasting = isMomentary || isParameter || random.Next(2) == 0 ? (TimeSpan?)null : TimeSpan.FromSeconds(Math.Round(Math.Pow(600, random.NextDouble())));
+        var lasting =
+            isMomentary || isParameter || random.Next(2) == 0
+                ? (TimeSpan?)null
+                : TimeSpan.FromSeconds(Math.Round(Math.Pow(600, random.NextDouble())));
         if (kind.IsOfReading())
         {
             var (asset, quantity) = Pick(_signals.FindAll(each => kind.CanStrike(each.Quantity)));
             return new Fault(kind, asset.Name, after, SizeOf(kind, asset, quantity)) { Quantity = quantity, Lasting = lasting };
         }
 
-        var struck = kind is FaultKind.LineError or FaultKind.LoadDrift ? null : Pick([.. site.Assets.Where(asset => kind.CanStrike(asset, site))]);
+        var struck = kind is FaultKind.LineError or FaultKind.LoadDrift
+            ? null
+            : Pick([.. site.Assets.Where(asset => kind.CanStrike(asset, site))]);
         return new Fault(kind, struck?.Name, isParameter ? TimeSpan.Zero : after, SizeOf(kind, struck, null)) { Lasting = lasting };
     }
 

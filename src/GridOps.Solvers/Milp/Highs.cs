@@ -63,7 +63,9 @@ public static class Highs
     private static MilpSolution? Completed(LinearModel model, MilpOptions options, CancellationToken cancellation)
     {
         var held = options
-            .Start.Where(each => each.Value >= model.ColumnLower[each.Variable.Column] && each.Value <= model.ColumnUpper[each.Variable.Column])
+            .Start.Where(each =>
+                each.Value >= model.ColumnLower[each.Variable.Column] && each.Value <= model.ColumnUpper[each.Variable.Column]
+            )
             .ToList();
         var restricted = options with { MaxNodes = MaxNodesToComplete, IsEnough = null };
         return held.Count == 0 ? null : Run(model, restricted, held, start: null, cancellation).Solution;

@@ -19,7 +19,9 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
 {
     private static readonly DateTimeOffset Epoch = new(2026, 5, 1, 0, 0, 0, TimeSpan.Zero);
 
-    /// <summary>A random site at a random time of day, with one or two random faults. Some sites also have a unit due for an outage.</summary>
+    /// <summary>
+    /// A random site at a random time of day, with one or two random faults. Some sites also have a unit due for an outage.
+    /// </summary>
     public static Campaign Of(int seed)
     {
         var random = new Random(seed);
@@ -34,7 +36,10 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
         }
 
         var faults = new RandomFaults(site, random);
-        Fault[] drawn = [.. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14)))];
+        Fault[] drawn =
+        [
+            .. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14))),
+        ];
         return new Campaign(site, start, TimeSpan.FromMinutes(30), new FaultPlan(drawn, seed));
     }
 
@@ -48,7 +53,13 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
         var (clock, plant) = (new SimulationClock(Start), new Plant(Site, profiles.Actual, Start, Faults));
         var (link, trace) = (new DirectLink(Site, plant), new Trace(this));
         using var journal = SqlJournal.Scratch();
-        var ports = new LoopPorts(_ => new TappedLink(link, trace, clock), journal, each => new ProfileForecasts(each, profiles.Forecast), clock, NullLogger.Instance);
+        var ports = new LoopPorts(
+            _ => new TappedLink(link, trace, clock),
+            journal,
+            each => new ProfileForecasts(each, profiles.Forecast),
+            clock,
+            NullLogger.Instance
+        );
         await using var loop = new ControlLoop(Site with { Mode = ControlMode.Automatic, Servers = [] }, ports);
         using var events = loop.Events.Stream.Listen();
         await loop.RestoreAsync();
@@ -78,7 +89,8 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
 
     private sealed class TappedLink(IFieldLink link, Trace trace, TimeProvider clock) : IFieldLink
     {
-        public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) => link.RunAsync(telemetry, events, cancellation);
+        public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) =>
+            link.RunAsync(telemetry, events, cancellation);
 
         public Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence)
         {

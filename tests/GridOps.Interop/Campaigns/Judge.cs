@@ -38,9 +38,17 @@ internal sealed class Judge(Trace trace)
 
     private DateTimeOffset Onset(Fault fault) => trace.Campaign.Start + fault.After;
 
-    /// <summary>The faults so far that take supply away, add demand, or delay the answer to either. A lying meter does none of that.</summary>
+    /// <summary>
+    /// The faults so far that take supply away, add demand, or delay the answer to either. A lying meter does none of that.
+    /// </summary>
     private List<Fault> BlowsBy(DateTimeOffset instant) =>
-        [.. _faults.Where(fault => Onset(fault) <= instant && !fault.Kind.IsOfReading() && fault.Kind is not (FaultKind.ReadBack or FaultKind.NoCharge or FaultKind.LineError))];
+        [
+            .. _faults.Where(fault =>
+                Onset(fault) <= instant
+                && !fault.Kind.IsOfReading()
+                && fault.Kind is not (FaultKind.ReadBack or FaultKind.NoCharge or FaultKind.LineError)
+            ),
+        ];
 
     private double LossMw(Truth step) => Math.Max(0, trace.Sources.Sum(source => step[source, Quantity.PowerMw]) - step.ServedMw);
 
@@ -52,9 +60,11 @@ internal sealed class Judge(Trace trace)
         return (online.Exists(FormsTheGrid) ? supplyMw : 0) - step.WantedMw - LossMw(step);
     }
 
-    private static bool IsEmpty(Asset source, Truth step) => source is StorageUnit store && step[store, Quantity.Soc] <= store.MinSoc + 0.01;
+    private static bool IsEmpty(Asset source, Truth step) =>
+        source is StorageUnit store && step[store, Quantity.Soc] <= store.MinSoc + 0.01;
 
-    private static bool FormsTheGrid(Asset source) => source is GridConnection or ThermalUnit { GridForming: true } or StorageUnit { GridForming: true };
+    private static bool FormsTheGrid(Asset source) =>
+        source is GridConnection or ThermalUnit { GridForming: true } or StorageUnit { GridForming: true };
 
     /// <summary>
     /// Load may go without only after a blow has left the sources online short, and then only for as long as it takes to start the healthy
@@ -76,7 +86,11 @@ internal sealed class Judge(Trace trace)
             wasShort = isShort;
             if (step.WantedMw - step.ServedMw > Slight * _site.PeakLoadMw && step.Time > excusedUntil)
             {
-                yield return new Finding(Harm.AvoidableLoss, step.Time, Invariant($"{step.ServedMw:0.###} of {step.WantedMw:0.###} MW is served"));
+                yield return new Finding(
+                    Harm.AvoidableLoss,
+                    step.Time,
+                    Invariant($"{step.ServedMw:0.###} of {step.WantedMw:0.###} MW is served")
+                );
             }
         }
     }
@@ -89,13 +103,23 @@ internal sealed class Judge(Trace trace)
         && step.WantedMw - step.ServedMw <= Slight * _site.PeakLoadMw;
 
     private bool HasJustLostSetpoints(Truth step) =>
-        _faults.Any(fault => fault.Kind == FaultKind.LostSetpoints && step.Time - Onset(fault) is var since && since >= TimeSpan.Zero && since < _site.Cadences.RealTime);
+        _faults.Any(fault =>
+            fault.Kind == FaultKind.LostSetpoints
+            && step.Time - Onset(fault) is var since
+            && since >= TimeSpan.Zero
+            && since < _site.Cadences.RealTime
+        );
 
-    /// <summary>Of the units and the grid, each at the worst that it has been, and of the sun and wind at their worst of the last minutes.</summary>
+    /// <summary>
+    /// Of the units and the grid, each at the worst that it has been, and of the sun and wind at their worst of the last minutes.
+    /// </summary>
     private double HealthyMw(Truth now) =>
         trace
             .Sources.Where(source => source is not StorageUnit)
-            .Where(source => source is not ThermalUnit unit || !unit.Outages.Any(outage => outage.From < now.Time.AddMinutes(15) && now.Time < outage.To.AddMinutes(15)))
+            .Where(source =>
+                source is not ThermalUnit unit
+                || !unit.Outages.Any(outage => outage.From < now.Time.AddMinutes(15) && now.Time < outage.To.AddMinutes(15))
+            )
             .Sum(source =>
                 trace
                     .Steps.Where(step => step.Time <= now.Time && (source is not RenewablePlant || now.Time - step.Time < 5 * Minute))
@@ -106,7 +130,9 @@ internal sealed class Judge(Trace trace)
     {
         var toNotice = _faults.Any(fault => fault.Kind.IsOfReading()) ? 2 * Minute : Minute;
         var toStart = _site.Units.Max(unit => new[] { unit.StartDelay, RestLeft(unit, step.Time) }.Max());
-        var toFail = _site.Units.Where(unit => _faults.Any(fault => fault.Kind == FaultKind.FailedStart && fault.Strikes(unit.Name))).Select(StartTimeout);
+        var toFail = _site
+            .Units.Where(unit => _faults.Any(fault => fault.Kind == FaultKind.FailedStart && fault.Strikes(unit.Name)))
+            .Select(StartTimeout);
         var toObey = TimeSpan.FromSeconds(_faults.Where(fault => fault.Kind == FaultKind.Slow).Sum(fault => 2 * fault.Size));
         var toRestore = _site.Loads.Count(load => load.ShedPriority is not null) * _site.Safeguards.RestoreDelay;
         return toNotice + toStart + toFail.DefaultIfEmpty().Max() + toObey + toRestore;
@@ -139,11 +165,20 @@ internal sealed class Judge(Trace trace)
         foreach (var (stop, _) in Switchings().Where(each => each.Now is { Signal.Quantity: Quantity.RunCommand, Value: 0 }))
         {
             var (step, unit) = (trace.At(stop.Time), _site.Units.First(each => each.Name == stop.Signal.Asset));
-            var staying = trace.Sources.FindAll(source => source != unit && step.IsOnline(source) && !IsEmpty(source, step) && !IsLeaving(source, stop.Time));
+            var staying = trace.Sources.FindAll(source =>
+                source != unit && step.IsOnline(source) && !IsEmpty(source, step) && !IsLeaving(source, stop.Time)
+            );
             var coverMw = staying.Exists(FormsTheGrid) ? staying.Sum(source => KnowableMw(source, step)) : 0;
-            if (step[unit, Quantity.PowerMw] > 0.05 * unit.MaxPowerMw && coverMw < step.ServedMw + LossMw(step) - (Slight * _site.PeakLoadMw))
+            if (
+                step[unit, Quantity.PowerMw] > 0.05 * unit.MaxPowerMw
+                && coverMw < step.ServedMw + LossMw(step) - (Slight * _site.PeakLoadMw)
+            )
             {
-                yield return new Finding(Harm.StopWithoutCover, stop.Time, Invariant($"{unit.Name} is stopped with {coverMw:0.###} MW left for {step.ServedMw:0.###} MW"));
+                yield return new Finding(
+                    Harm.StopWithoutCover,
+                    stop.Time,
+                    Invariant($"{unit.Name} is stopped with {coverMw:0.###} MW left for {step.ServedMw:0.###} MW")
+                );
             }
         }
     }
@@ -155,11 +190,17 @@ internal sealed class Judge(Trace trace)
     private double KnowableMw(Asset source, Truth now)
     {
         var ratedMw = source.RangeOf(Quantity.PowerSetpointMw).Max;
-        var refusals = trace.Steps.Count(step => step.Time <= now.Time && step.IsOnline(source) && step[source, Quantity.PowerSetpointMw] > step.CapabilityMw[source.Name] + (0.06 * ratedMw));
+        var refusals = trace.Steps.Count(step =>
+            step.Time <= now.Time
+            && step.IsOnline(source)
+            && step[source, Quantity.PowerSetpointMw] > step.CapabilityMw[source.Name] + (0.06 * ratedMw)
+        );
         return source is ThermalUnit or StorageUnit && refusals < 3 ? ratedMw : now.CapabilityMw[source.Name];
     }
 
-    /// <summary>Minimum times are held against commands, since a unit that trips or loses its setpoints stops whatever it is told.</summary>
+    /// <summary>
+    /// Minimum times are held against commands, since a unit that trips or loses its setpoints stops whatever it is told.
+    /// </summary>
     private IEnumerable<Finding> BrokenRules(ThermalUnit unit)
     {
         var step = _site.Cadences.RealTime;
@@ -199,12 +240,18 @@ internal sealed class Judge(Trace trace)
         {
             var step = trace.At(now.Time);
             var addsMargin = now.Value == (now.Signal.Quantity == Quantity.RunCommand ? 1 : 0);
-            var leavingMw = trace.Sources.Where(source => step.IsOnline(source) && IsLeaving(source, now.Time - TimeSpan.FromTicks(1))).Sum(source => step.CapabilityMw[source.Name]);
+            var leavingMw = trace
+                .Sources.Where(source => step.IsOnline(source) && IsLeaving(source, now.Time - TimeSpan.FromTicks(1)))
+                .Sum(source => step.CapabilityMw[source.Name]);
             var isTight = BlowsBy(now.Time).Count > 0 && MarginMw(step) - leavingMw < 0.1 * _site.PeakLoadMw;
             var hasTripped = step.Values.GetValueOrDefault(now.Signal with { Quantity = Quantity.Available }, 1) == 0;
             if (!(addsMargin ? isTight : hasTripped))
             {
-                yield return new Finding(Harm.Reversal, now.Time, Invariant($"{now.Signal} goes to {now.Value}, {(now.Time - before?.Time)?.TotalSeconds} s after the opposite"));
+                yield return new Finding(
+                    Harm.Reversal,
+                    now.Time,
+                    Invariant($"{now.Signal} goes to {now.Value}, {(now.Time - before?.Time)?.TotalSeconds} s after the opposite")
+                );
             }
         }
     }

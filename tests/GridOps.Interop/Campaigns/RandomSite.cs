@@ -54,7 +54,7 @@ internal sealed class RandomSite
 
     private T Pick<T>(params T[] choices) => choices[_random.Next(choices.Length)];
 
-    private void Line(FormattableString text) => _yaml.AppendLine(Invariant(text));
+    private void Line(params FormattableString[] parts) => _yaml.AppendLine(string.Concat(parts.Select(Invariant)));
 
     private string Bus(int bus) => _hasNetwork ? Invariant($"bus: {bus}, ") : "";
 
@@ -63,7 +63,10 @@ internal sealed class RandomSite
         var importMw = _isIsland ? 0 : _peakMw * Between(0.5, 1.3);
         if (!_isIsland)
         {
-            Line($"grid: {{{Bus(1)}max_import_mw: {importMw:0.###}, max_export_mw: {Pick(0, importMw):0.###}, buy_price_per_mwh: {Between(80, 300):0}}}");
+            Line(
+                $"grid: {{{Bus(1)}max_import_mw: {importMw:0.###}, max_export_mw: {Pick(0, importMw):0.###}, ",
+                $"buy_price_per_mwh: {Between(80, 300):0}}}"
+            );
         }
 
         // Together they carry the peak, its losses and its reserve, and often do so without any one of them.
@@ -77,16 +80,24 @@ internal sealed class RandomSite
             var ramp = Chance(0.4) ? Invariant($", ramp_mw_per_min: {maxMw * Between(0.3, 1.5):0.####}") : "";
             var reactive = _hasNetwork ? Invariant($", min_mvar: {-0.4 * maxMw:0.###}, max_mvar: {0.6 * maxMw:0.###}") : "";
             var cost = Invariant($"cost: {{fixed_per_h: {maxMw * Between(15, 45):0.##}, linear_per_mwh: {Between(170, 260):0}}}");
-            var times = Invariant($"min_up: {Pick(0, 5, 15, 30)}min, min_down: {Pick(0, 0, 2, 10)}min, start_delay: {Pick(10, 20, 30, 60, 180)}s");
+            var times = Invariant(
+                $"min_up: {Pick(0, 5, 15, 30)}min, min_down: {Pick(0, 0, 2, 10)}min, start_delay: {Pick(10, 20, 30, 60, 180)}s"
+            );
             var minMw = Chance(0.15) ? 0 : maxMw * Between(0.15, 0.3);
-            Line($"  unit-{index + 1}: {{{Bus(1)}min_mw: {minMw:0.####}, max_mw: {maxMw:0.####}, {cost}, {times}, start_cost: {maxMw * Between(2, 20):0.##}{ramp}{reactive}}}");
+            Line(
+                $"  unit-{index + 1}: {{{Bus(1)}min_mw: {minMw:0.####}, max_mw: {maxMw:0.####}, {cost}, {times}, ",
+                $"start_cost: {maxMw * Between(2, 20):0.##}{ramp}{reactive}}}"
+            );
         }
 
         if (Chance(0.6))
         {
             var mw = _peakMw * Between(0.2, 0.7);
             Line($"storage:");
-            Line($"  battery: {{{Bus(1)}capacity_mwh: {mw * Between(0.5, 3):0.###}, max_charge_mw: {mw:0.###}, max_discharge_mw: {mw:0.###}, wear_cost_per_mwh: 10, grid_forming: {(Chance(0.5) ? "true" : "false")}}}");
+            Line(
+                $"  battery: {{{Bus(1)}capacity_mwh: {mw * Between(0.5, 3):0.###}, max_charge_mw: {mw:0.###}, ",
+                $"max_discharge_mw: {mw:0.###}, wear_cost_per_mwh: 10, grid_forming: {(Chance(0.5) ? "true" : "false")}}}"
+            );
         }
 
         if (Chance(0.5))
@@ -110,7 +121,10 @@ internal sealed class RandomSite
         Line($"  town: {{{Bus(2)}peak_mw: {townMw:0.####}, peak_mvar: {0.3 * townMw:0.####}{(isFullyMetered ? "" : ", tags: none")}}}");
         foreach (var (index, mw) in sheddable.Index())
         {
-            Line($"  works-{index + 1}: {{{Bus(2 + (index % 2))}peak_mw: {mw:0.####}, peak_mvar: {0.3 * mw:0.####}, shed_priority: {index + 1}}}");
+            Line(
+                $"  works-{index + 1}: {{{Bus(2 + (index % 2))}peak_mw: {mw:0.####}, peak_mvar: {0.3 * mw:0.####}, ",
+                $"shed_priority: {index + 1}}}"
+            );
         }
 
         if (_isIsland && (!isFullyMetered || Chance(0.5)))
@@ -127,7 +141,10 @@ internal sealed class RandomSite
             var ohm = 11 * 11 / _peakMw * Between(0.008, 0.02);
             Line($"network:");
             Line($"  base_kv: 11");
-            Line($"  lines: [{{from: 1, to: 2, r_ohm: {ohm:0.####}, x_ohm: {ohm:0.####}}}, {{from: 2, to: 3, r_ohm: {ohm:0.####}, x_ohm: {ohm:0.####}}}]");
+            Line(
+                $"  lines: [{{from: 1, to: 2, r_ohm: {ohm:0.####}, x_ohm: {ohm:0.####}}}, ",
+                $"{{from: 2, to: 3, r_ohm: {ohm:0.####}, x_ohm: {ohm:0.####}}}]"
+            );
         }
     }
 }

@@ -21,7 +21,9 @@ internal sealed class SilentFaults(Trace trace)
             if (_site.Assets.FirstOrDefault(each => each.Name == fault.Asset) is { } asset && ShownLongBy(fault, asset) is { } due)
             {
                 var onset = trace.Campaign.Start + fault.After;
-                var named = trace.Alarms.Where(alarm => alarm.Subject.Split('.')[0] == asset.Name || alarm.Message.Contains(asset.Name, StringComparison.Ordinal));
+                var named = trace.Alarms.Where(alarm =>
+                    alarm.Subject.Split('.')[0] == asset.Name || alarm.Message.Contains(asset.Name, StringComparison.Ordinal)
+                );
                 if (!named.Any(alarm => alarm.Time <= due && (alarm.Time >= onset || Stands(alarm.Alarm?.Id, onset))))
                 {
                     yield return new Finding(Harm.SilentFault, due, $"no alarm names {asset.Name}");
@@ -36,7 +38,8 @@ internal sealed class SilentFaults(Trace trace)
     /// <summary>When it had shown without a break for long enough; null where it never did.</summary>
     private DateTimeOffset? ShownLongBy(Fault fault, Asset asset)
     {
-        var needed = fault.Kind == FaultKind.FailedStart && asset is ThermalUnit unit ? Judge.StartTimeout(unit) + TimeSpan.FromMinutes(1) : Lasting;
+        var needed =
+            fault.Kind == FaultKind.FailedStart && asset is ThermalUnit unit ? Judge.StartTimeout(unit) + TimeSpan.FromMinutes(1) : Lasting;
         DateTimeOffset? since = null;
         foreach (var step in trace.Steps)
         {
@@ -56,7 +59,8 @@ internal sealed class SilentFaults(Trace trace)
         return fault.Kind switch
         {
             _ when fault.Quantity is { } quantity => Misleads(asset, quantity, step),
-            FaultKind.Trip => asset is not RenewablePlant && (asset is GridConnection ? !step.IsOnline(asset) : step[asset, Quantity.Available] == 0),
+            FaultKind.Trip => asset is not RenewablePlant
+                && (asset is GridConnection ? !step.IsOnline(asset) : step[asset, Quantity.Available] == 0),
             FaultKind.FailedStart => step[asset, Quantity.RunCommand] == 1 && !step.IsOnline(asset),
             FaultKind.Derating or FaultKind.NoDischarge => step.IsOnline(asset) && toldMw > step.CapabilityMw[asset.Name] + notableMw,
             FaultKind.NoCharge => toldMw < -notableMw && givenMw == 0,
@@ -74,14 +78,22 @@ internal sealed class SilentFaults(Trace trace)
 
         var error = Math.Abs(reading - step[asset, quantity]);
         var isFullyMetered = _site.Loads.All(load => _site.Tags.Any(tag => tag.Signal == new Signal(load.Name, Quantity.PowerMw)));
-        var isCurtailed = step[asset, Quantity.PowerMw] < step[asset, Quantity.AvailableMw] - (0.01 * asset.RatedMw());
+
+        // A plant that is at its limit, as nearly as a meter can tell, shows nothing of what it has available.
+        var isCurtailed =
+            step[asset, Quantity.PowerMw] < step[asset, Quantity.AvailableMw] - (0.01 * asset.RatedMw())
+            || (
+                reading > step[asset, quantity]
+                && step[asset, Quantity.PowerLimitMw] < step[asset, Quantity.PowerMw] + (0.04 * asset.RatedMw())
+            );
         var leads = _site.LeadOrder.FirstOrDefault(step.IsOnline) == asset;
         var isBeyondRatings = error > 5 * Math.Max(_site.PeakLoadMw, asset.RatedMw());
         return quantity switch
         {
             _ when quantity.IsFlag() || quantity.IsPosition() => error > 0.5,
             Quantity.Soc => error > 0.12,
-            Quantity.FrequencyHz => error > 1 && _site.FrequencyMeters.Any(meter => Math.Abs(reading - meter.NominalHz) > meter.ToleranceHz),
+            Quantity.FrequencyHz => error > 1
+                && _site.FrequencyMeters.Any(meter => Math.Abs(reading - meter.NominalHz) > meter.ToleranceHz),
             Quantity.AvailableMw => error > 0.15 * asset.RatedMw() && !isCurtailed,
             Quantity.PowerMw => isBeyondRatings || (error > 0.1 * _site.PeakLoadMw && (isFullyMetered || !(leads || asset is Load))),
             _ => isBeyondRatings,

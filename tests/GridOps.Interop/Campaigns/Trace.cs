@@ -35,12 +35,15 @@ internal sealed record Truth(
         };
 }
 
-/// <summary>What a campaign's plant did, what it was told, and what the control room heard. It holds nothing that the loop believed.</summary>
+/// <summary>
+/// What a campaign's plant did, what it was told, and what the control room heard. It holds nothing that the loop believed.
+/// </summary>
 internal sealed class Trace(Campaign campaign)
 {
     public Campaign Campaign => campaign;
 
-    public List<Asset> Sources { get; } = [.. campaign.Site.Assets.Where(asset => asset is ThermalUnit or StorageUnit or RenewablePlant or GridConnection)];
+    public List<Asset> Sources { get; } =
+    [.. campaign.Site.Assets.Where(asset => asset is ThermalUnit or StorageUnit or RenewablePlant or GridConnection)];
 
     public List<Truth> Steps { get; } = [];
 

@@ -16,6 +16,9 @@ internal static class FakeTime
         };
 
     private static string Library() =>
-        Directory.GetDirectories("/usr/lib").Select(folder => Path.Combine(folder, "faketime", "libfaketimeMT.so.1")).FirstOrDefault(File.Exists)
+        Directory
+            .GetDirectories("/usr/lib")
+            .Select(folder => Path.Combine(folder, "faketime", "libfaketimeMT.so.1"))
+            .FirstOrDefault(File.Exists)
         ?? throw new FileNotFoundException("Install libfaketime, or set GRIDOPS_FAKETIME to its library.");
 }

@@ -16,7 +16,11 @@ internal static class Plans
     /// <summary>A checked commitment, to a gap of 0.</summary>
     public static CommitmentResult Exact(CommitmentProblem problem, bool[][]? guess = null)
     {
-        var result = CommitmentSolver.Solve(problem, new CommitmentOptions(new SolveLimits { Gap = 0, TimeLimit = Minutes(5) }) { Guess = guess }, Stop);
+        var result = CommitmentSolver.Solve(
+            problem,
+            new CommitmentOptions(new SolveLimits { Gap = 0, TimeLimit = Minutes(5) }) { Guess = guess },
+            Stop
+        );
         Assert.Empty(PlanValidator.Check(result.Gap));
         Assert.Empty(ScheduleValidator.Check(problem, result.Schedule));
         return result;

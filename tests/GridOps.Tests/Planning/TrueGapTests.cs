@@ -14,7 +14,14 @@ public sealed class TrueGapTests
     public void A_poor_guess_is_not_taken_for_the_optimum()
     {
         var set = Genset("set", 0.1, 0.8, 205, 28) with { StartCosts = [new(TimeSpan.Zero, 20)], MinUpTime = Hours(1) };
-        var battery = Battery(0.6, 0.3) with { WearCostPerMwh = 20, ChargeEfficiency = 0.95, DischargeEfficiency = 0.95, MinSoc = 0.1, MaxSoc = 0.9 };
+        var battery = Battery(0.6, 0.3) with
+        {
+            WearCostPerMwh = 20,
+            ChargeEfficiency = 0.95,
+            DischargeEfficiency = 0.95,
+            MinSoc = 0.1,
+            MaxSoc = 0.9,
+        };
         var problem = Hourly(0.5, 0.5, 0.6, 0.9, 1.1, 1.2, 1.0, 0.8, 0.7, 0.6, 0.5, 0.4) with
         {
             Units = [.. Enumerable.Range(1, 3).Select(number => new UnitOffer(set with { Name = Invariant($"set-{number}") }, Off))],
@@ -33,7 +40,11 @@ public sealed class TrueGapTests
         {
             var (problem, bounds) = (drawn.Item1 with { IsStrict = false }, new List<double>());
             var optimum = Plans.Exact(problem).Gap.Objective;
-            var options = new CommitmentOptions(new SolveLimits { Gap = 0 }) { Guess = RandomProblems.Guess(problem, drawn.Item2), Progress = now => bounds.Add(now.LowerBound) };
+            var options = new CommitmentOptions(new SolveLimits { Gap = 0 })
+            {
+                Guess = RandomProblems.Guess(problem, drawn.Item2),
+                Progress = now => bounds.Add(now.LowerBound),
+            };
 
             var gap = CommitmentSolver.Solve(problem, options, Stop).Gap;
 
@@ -42,18 +53,23 @@ public sealed class TrueGapTests
         });
 
     [Fact]
-    public void With_no_time_at_all_the_plan_is_valid_and_no_worse_than_the_last() =>
-        Seeded.ForAll(RandomProblems.Any, 80, drawn =>
+    public void With_no_time_at_all_the_plan_is_valid_and_no_worse_than_the_last() => Seeded.ForAll(RandomProblems.Any, 80, drawn =>
         {
             var problem = drawn with { IsStrict = false };
             var last = Plans.Exact(problem);
-            var options = new CommitmentOptions(new SolveLimits { TimeLimit = TimeSpan.Zero }) { Guess = [.. last.Schedule.Units.Select(unit => unit.On)] };
+            var options = new CommitmentOptions(new SolveLimits { TimeLimit = TimeSpan.Zero })
+            {
+                Guess = [.. last.Schedule.Units.Select(unit => unit.On)],
+            };
 
             var (schedule, gap, _) = CommitmentSolver.Solve(problem, options, Stop);
 
             Assert.Empty(ScheduleValidator.Check(problem, schedule));
             Assert.Empty(PlanValidator.Check(gap));
-            Assert.True(gap.Objective <= last.Gap.Objective + (0.01 * (1 + Math.Abs(last.Gap.Objective))), Invariant($"{gap.Objective} against {last.Gap.Objective}"));
+            Assert.True(
+                gap.Objective <= last.Gap.Objective + (0.01 * (1 + Math.Abs(last.Gap.Objective))),
+                Invariant($"{gap.Objective} against {last.Gap.Objective}")
+            );
         });
 
     [Theory]
@@ -65,7 +81,13 @@ public sealed class TrueGapTests
         site = site with { SolveLimits = site.SolveLimits with { TimeLimit = Seconds(seconds), Gap = 0 } };
         var day = SyntheticProfiles(site);
 
-        var plan = Plans.For(site, StateOf(site, day.Load.InterpolatedAt(Noon)!.Value, 0.3, "steam-1", "steam-2", "hfo-1", "hfo-2", "hydro-1", "hydro-2"), day).Plan;
+        var plan = Plans
+            .For(
+                site,
+                StateOf(site, day.Load.InterpolatedAt(Noon)!.Value, 0.3, "steam-1", "steam-2", "hfo-1", "hfo-2", "hydro-1", "hydro-2"),
+                day
+            )
+            .Plan;
 
         Assert.DoesNotContain(plan.Schedule.Shortfalls, shortfall => shortfall.Kind == ShortfallKind.Supply);
         Assert.True(plan.IsCutShort);

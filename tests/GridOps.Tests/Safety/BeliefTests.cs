@@ -109,7 +109,15 @@ public sealed class BeliefTests
         var (clock, town) = (new SimulationClock(Noon), new Signal("town", Quantity.PowerMw));
         var store = new TelemetryStore(Skerry.Site, clock);
         var believer = new GridOps.Operations.Belief.Believer(Skerry.Site, new EventLog(clock, NullLogger.Instance), clock);
-        store.Report("plc", [new(new("big", Quantity.Running), 1), new(new("big", Quantity.PowerMw), 0.7), new(new("pumps", Quantity.PowerMw), 0.2), new(town, 35)]);
+        store.Report(
+            "plc",
+            [
+                new(new("big", Quantity.Running), 1),
+                new(new("big", Quantity.PowerMw), 0.7),
+                new(new("pumps", Quantity.PowerMw), 0.2),
+                new(town, 35),
+            ]
+        );
 
         var reading = believer.Weigh(store.Snapshot(), new Dictionary<Signal, double>(), lossMw: 0).Readings[town];
 

@@ -25,21 +25,33 @@ public sealed class CampaignTests
     public async Task The_judge_finds_each_kind_of_harm_in_a_trace_that_has_it()
     {
         var frozen = new Fault(FaultKind.Stuck, "town", Minutes(1), 0) { Quantity = Quantity.PowerMw };
-        var campaign = Skerry.With(frozen) with { Site = Skerry.Site with { Units = [Skerry.Site.Units[0], Skerry.Site.Units[1] with { MinDownTime = Hours(1) }] } };
+        var campaign = Skerry.With(frozen) with
+        {
+            Site = Skerry.Site with { Units = [Skerry.Site.Units[0], Skerry.Site.Units[1] with { MinDownTime = Hours(1) }] },
+        };
         var (big, small) = (new Signal("big", Quantity.RunCommand), new Signal("small", Quantity.RunCommand));
 
         Assert.Empty(await HarmAsync(_ => { }));
-        Assert.Equal([Harm.AvoidableLoss], await HarmAsync(trace => trace.Steps[20] = trace.Steps[20] with { ServedMw = 0.9 * trace.Steps[20].WantedMw }));
+        Assert.Equal(
+            [Harm.AvoidableLoss],
+            await HarmAsync(trace => trace.Steps[20] = trace.Steps[20] with { ServedMw = 0.9 * trace.Steps[20].WantedMw })
+        );
         Assert.Equal([Harm.StopWithoutCover], await HarmAsync(trace => trace.Commands.Add(new Sent(trace.Steps[^1].Time, big, 0))));
         Assert.Equal([Harm.SilentFault], await HarmAsync(trace => trace.Events.RemoveAll(each => each.Kind == EventKind.TagFault)));
-        Assert.Equal([Harm.Reversal], await HarmAsync(trace => trace.Commands.AddRange([new(trace.Steps[^2].Time, small, 1), new(trace.Steps[^1].Time, small, 0)])));
-        Assert.Equal([Harm.BrokenMinimumOrOutage], await HarmAsync(trace =>
-        {
-            var ran = trace.Steps[5].Values.ToDictionary();
-            ran[small with { Quantity = Quantity.Running }] = 1;
-            trace.Steps[5] = trace.Steps[5] with { Values = ran };
-            trace.Commands.Add(new Sent(trace.Steps[^1].Time, small, 1));
-        }));
+        Assert.Equal(
+            [Harm.Reversal],
+            await HarmAsync(trace => trace.Commands.AddRange([new(trace.Steps[^2].Time, small, 1), new(trace.Steps[^1].Time, small, 0)]))
+        );
+        Assert.Equal(
+            [Harm.BrokenMinimumOrOutage],
+            await HarmAsync(trace =>
+            {
+                var ran = trace.Steps[5].Values.ToDictionary();
+                ran[small with { Quantity = Quantity.Running }] = 1;
+                trace.Steps[5] = trace.Steps[5] with { Values = ran };
+                trace.Commands.Add(new Sent(trace.Steps[^1].Time, small, 1));
+            })
+        );
 
         async Task<Harm[]> HarmAsync(Action<Trace> doctor)
         {

@@ -17,7 +17,11 @@ public sealed class ClockTests
     [InlineData(3000)]
     public async Task Every_timer_has_as_long_left_after_a_step_of_the_clock_as_before(int minutes)
     {
-        var site = Skerry.Site with { Servers = Changeover().Servers, Units = [Skerry.Site.Units[0], Skerry.Site.Units[1] with { MinUpTime = Minutes(8) }] };
+        var site = Skerry.Site with
+        {
+            Servers = Changeover().Servers,
+            Units = [Skerry.Site.Units[0], Skerry.Site.Units[1] with { MinUpTime = Minutes(8) }],
+        };
         await using var rig = await StartAsync(site, Steady(0.5));
         await rig.Commands.OverrideAsync(Ana, new(new("small", Quantity.RunCommand), 1), Minutes(3));
         await rig.Commands.AddOutageAsync(Ana, "pumps", null, Noon + Hours(90), 0);
@@ -26,8 +30,14 @@ public sealed class ClockTests
 
         rig.Wall.Error = Minutes(minutes);
         await rig.PassAsync(Minutes(1));
-        Assert.Equal((rig.Now + Minutes(minutes), upFor + Minutes(1)), (rig.Loop.Clock.GetUtcNow(), rig.Loop.State!.Units["small"].TimeInState));
-        Assert.Equal((ControlLevel.Normal, 1, 0), (rig.Loop.Status.Level, rig.Loop.Directives.Overrides.Count, rig.At("pumps", Quantity.Closed)));
+        Assert.Equal(
+            (rig.Now + Minutes(minutes), upFor + Minutes(1)),
+            (rig.Loop.Clock.GetUtcNow(), rig.Loop.State!.Units["small"].TimeInState)
+        );
+        Assert.Equal(
+            (ControlLevel.Normal, 1, 0),
+            (rig.Loop.Status.Level, rig.Loop.Directives.Overrides.Count, rig.At("pumps", Quantity.Closed))
+        );
 
         await rig.PassAsync(Minutes(5));
         Assert.Equal((0, 1, 0), (rig.Loop.Directives.Overrides.Count, rig.At("small", Quantity.Running), rig.Servers.Fallbacks));
@@ -70,7 +80,8 @@ public sealed class ClockTests
         await Eventually(() => Overdue() is null, "the alarm clears");
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/readyz", Stop)).StatusCode);
 
-        Alarm? Overdue() => service.Loop.Events.Alarms().FirstOrDefault(alarm => alarm is { Kind: EventKind.DispatchOverdue, ClearedAt: null });
+        Alarm? Overdue() =>
+            service.Loop.Events.Alarms().FirstOrDefault(alarm => alarm is { Kind: EventKind.DispatchOverdue, ClearedAt: null });
     }
 
     [Fact]
@@ -95,7 +106,10 @@ public sealed class ClockTests
             Assert.True(await serve.IsReadyAsync());
         }
 
-        Assert.Equal((0, 0, 1), (site.Servers.Fallbacks, site.Servers.FencedOut, site.Record.Select(each => each.Leadership).Distinct().Count()));
+        Assert.Equal(
+            (0, 0, 1),
+            (site.Servers.Fallbacks, site.Servers.FencedOut, site.Record.Select(each => each.Leadership).Distinct().Count())
+        );
 
         Task WritesAsync(int more)
         {

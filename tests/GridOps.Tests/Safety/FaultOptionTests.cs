@@ -45,7 +45,9 @@ public sealed class FaultOptionTests
             var at = Math.Min(drawn.Item1, text.Length);
             text = text[..at] + new string(drawn.Item3) + text[Math.Min(text.Length, at + drawn.Item2)..];
 
-            var error = Record.Exception(() => new Plant(site, Steady(0.5), Noon, new FaultPlan([FaultText.Parse(text, site)], 1)).AdvanceTo(Noon + Minutes(1)));
+            var error = Record.Exception(() =>
+                new Plant(site, Steady(0.5), Noon, new FaultPlan([FaultText.Parse(text, site)], 1)).AdvanceTo(Noon + Minutes(1))
+            );
 
             Assert.True(error is null or UsageException, $"{text}: {error}");
         });
@@ -59,7 +61,11 @@ public sealed class FaultOptionTests
 
         Assert.InRange(After("line-error@0=1.5").Plant.Account.LossMwh / sound.Plant.Account.LossMwh, 1.45, 1.65);
         Assert.Equal(1 / 0.75 / 0.95, (0.525 - After("battery-error@0").Soc) / (0.525 - sound.Soc), 1e-6);
-        Assert.Single(sound.Seen.Select(values => Math.Round(values[new("load-24", Quantity.PowerMw)] / values[new("load-7", Quantity.PowerMw)], 6)).Distinct());
+        Assert.Single(
+            sound
+                .Seen.Select(values => Math.Round(values[new("load-24", Quantity.PowerMw)] / values[new("load-7", Quantity.PowerMw)], 6))
+                .Distinct()
+        );
         Assert.All(
             new Func<IReadOnlyDictionary<Signal, double>, double>[]
             {
@@ -72,7 +78,12 @@ public sealed class FaultOptionTests
 
         (Plant Plant, List<IReadOnlyDictionary<Signal, double>> Seen, double Soc) After(params string[] faults)
         {
-            var plant = new Plant(site, Steady(0.5, 0.1, 0.1), Noon, new FaultPlan([.. faults.Select(text => FaultText.Parse(text, site))], 1));
+            var plant = new Plant(
+                site,
+                Steady(0.5, 0.1, 0.1),
+                Noon,
+                new FaultPlan([.. faults.Select(text => FaultText.Parse(text, site))], 1)
+            );
             var seen = new List<IReadOnlyDictionary<Signal, double>>();
             plant.Command(new(new("battery", Quantity.PowerSetpointMw), 0.1));
             for (var step = 1; step <= 120; step++)
@@ -88,15 +99,23 @@ public sealed class FaultOptionTests
     [Fact]
     public async Task Over_OPC_UA_a_fault_reaches_the_API_as_an_estimate_with_its_reason()
     {
-        Fault[] faults = [FaultText.Parse("stuck:town.power_mw@20s=35", Skerry.Site), FaultText.Parse("dropout:big.running@20s", Skerry.Site)];
+        Fault[] faults =
+        [
+            FaultText.Parse("stuck:town.power_mw@20s=35", Skerry.Site),
+            FaultText.Parse("dropout:big.running@20s", Skerry.Site),
+        ];
         await using var service = await Service.StartAsync(Skerry.Site, new ProfileSet(Steady(0.5), Steady(0.5)), faults: new(faults, 1));
 
         await service.PassAsync(Minutes(1));
 
-        var estimates = (await service.Site.GetStateAsync(new(), cancellationToken: Stop)).Measurements.Where(each => each.Quality == V1.Quality.Estimated);
+        var estimates = (await service.Site.GetStateAsync(new(), cancellationToken: Stop)).Measurements.Where(each =>
+            each.Quality == V1.Quality.Estimated
+        );
         Assert.Equal(
             [("big", 1, null), ("town", 0.4, 35)],
-            estimates.OrderBy(each => each.Asset, StringComparer.Ordinal).Select(each => (each.Asset, Math.Round(each.Value, 1), each.Rejection.HasValue ? each.Rejection.Value : (double?)null))
+            estimates
+                .OrderBy(each => each.Asset, StringComparer.Ordinal)
+                .Select(each => (each.Asset, Math.Round(each.Value, 1), each.Rejection.HasValue ? each.Rejection.Value : (double?)null))
         );
     }
 
@@ -104,7 +123,11 @@ public sealed class FaultOptionTests
     public async Task The_demo_and_the_backtest_take_faults_and_name_them()
     {
         using var scratch = new Scratch();
-        var site = scratch.Write("site.yaml", File.ReadAllText(Repository.PathOf("samples/one-bus/site.yaml")).Replace("time_limit: 5s}", "gap: 0.2}\nschedule: {real_time: 5min, intraday: 6h}"));
+        var site = scratch.Write(
+            "site.yaml",
+            File.ReadAllText(Repository.PathOf("samples/one-bus/site.yaml"))
+                .Replace("time_limit: 5s}", "gap: 0.2}\nschedule: {real_time: 5min, intraday: 6h}")
+        );
         string[] faults = ["--fault", "trip:genset-1@10min", "--fault", "trip:genset-2@10min", "--from", "2026-03-01", "--json"];
 
         var demo = await Command.RunAsync(["demo", "--site", site, "--hours", "1", .. faults]);
@@ -112,6 +135,8 @@ public sealed class FaultOptionTests
 
         Assert.Contains("Fault: trip:genset-1@600s", demo.Error);
         Assert.True(demo.Json.GetProperty("unservedMwh").GetDouble() > 0.2);
-        Assert.All(backtest.Json.GetProperty("strategies").EnumerateArray(), each => Assert.True(each.GetProperty("unservedMwh").GetDouble() > 0.5));
+        Assert.All(backtest.Json.GetProperty("strategies").EnumerateArray(), each =>
+            Assert.True(each.GetProperty("unservedMwh").GetDouble() > 0.5)
+        );
     }
 }

@@ -35,7 +35,10 @@ public sealed class LimitTests
         await rig.Commands.OverrideAsync(Ana, new(new("big", Quantity.PowerSetpointMw), 0.5), Hours(1));
         await rig.PassAsync(Minutes(5));
 
-        Assert.Equal((0, "big.power_setpoint_mw"), (Math.Round(rig.Servers.Plant.Account.UnservedMwh, 9), rig.Active(EventKind.OverrideWaits)?.Subject));
+        Assert.Equal(
+            (0, "big.power_setpoint_mw"),
+            (Math.Round(rig.Servers.Plant.Account.UnservedMwh, 9), rig.Active(EventKind.OverrideWaits)?.Subject)
+        );
         Assert.DoesNotContain(rig.Plan.Schedule.Shortfalls, shortfall => shortfall.Kind == ShortfallKind.Supply);
     }
 
@@ -49,14 +52,21 @@ public sealed class LimitTests
         await rig.PassAsync(Minutes(2));
 
         Assert.Equal((0, 1), (rig.At("pumps", Quantity.ConnectCommand), rig.Servers.Fallbacks));
-        Assert.Equal(("pumps.connect_command", "hold"), (rig.Active(EventKind.SetpointLost)?.Subject, rig.Active(EventKind.Fallback)?.Subject));
+        Assert.Equal(
+            ("pumps.connect_command", "hold"),
+            (rig.Active(EventKind.SetpointLost)?.Subject, rig.Active(EventKind.Fallback)?.Subject)
+        );
     }
 
     [Fact]
     public async Task An_overridden_asset_cannot_vanish_in_a_reload_and_one_that_has_over_a_restart_puts_the_setpoints_on_hold()
     {
         await using var rig = await StartAsync(Skerry.Site, Steady(0.5));
-        var without = rig.Loop.Site with { Units = [Skerry.Site.Units[0]], Tags = [.. rig.Loop.Site.Tags.Where(tag => tag.Signal.Asset != "small")] };
+        var without = rig.Loop.Site with
+        {
+            Units = [Skerry.Site.Units[0]],
+            Tags = [.. rig.Loop.Site.Tags.Where(tag => tag.Signal.Asset != "small")],
+        };
         rig.ReadSite = () => without;
         await rig.Commands.OverrideAsync(Ana, new(new("small", Quantity.RunCommand), 0), Hours(1));
 

@@ -79,7 +79,10 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
             await island.DispatchesAsync(2);
         }
 
-        Assert.Equal((Quality.Good, 1), island.Loop.BelievedReadings()[new("big", Quantity.Running)].Sample is var sample ? (sample.Quality, sample.Value) : default);
+        Assert.Equal(
+            (Quality.Good, 1),
+            island.Loop.BelievedReadings()[new("big", Quantity.Running)].Sample is var sample ? (sample.Quality, sample.Value) : default
+        );
         Assert.Empty(island.Alarms);
     }
 

@@ -62,7 +62,10 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
         await plant.AskAsync("build", settings);
         _scratch.Write("site.yaml", SiteFile());
         var clock = TimeProvider.System;
-        var ports = new LoopPorts(site => new OpcUaFieldLink(site, clock), _journal, _ => null, clock, _log) { ReadSite = () => Sites.Read(SitePath) };
+        var ports = new LoopPorts(site => new OpcUaFieldLink(site, clock), _journal, _ => null, clock, _log)
+        {
+            ReadSite = () => Sites.Read(SitePath),
+        };
         Loop = new ControlLoop(Sites.Read(SitePath), ports);
         _listening = ListenAsync();
         await Loop.RestoreAsync();
@@ -100,7 +103,11 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
 
     /// <summary>The starts, stops, sheddings and restorations that were written.</summary>
     public async Task<List<string>> SwitchingsAsync() =>
-        [.. (await WritesAsync()).Where(write => write.Tag.EndsWith("_command", StringComparison.Ordinal)).Select(write => Invariant($"{write.Tag}={write.Value}"))];
+        [
+            .. (await WritesAsync())
+                .Where(write => write.Tag.EndsWith("_command", StringComparison.Ordinal))
+                .Select(write => Invariant($"{write.Tag}={write.Value}")),
+        ];
 
     public Task UntilAsync(Func<bool> holds, string what) => UntilAsync(() => Task.FromResult(holds()), what);
 
@@ -109,7 +116,10 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
 
     public async Task<SiteEvent> AlarmAsync(EventKind kind, string subject)
     {
-        await UntilAsync(() => Alarms.Any(each => each.Kind == kind && each.Subject == subject), $"there is an alarm of kind {kind} for {subject}");
+        await UntilAsync(
+            () => Alarms.Any(each => each.Kind == kind && each.Subject == subject),
+            $"there is an alarm of kind {kind} for {subject}"
+        );
         return Alarms.First(each => each.Kind == kind && each.Subject == subject);
     }
 
@@ -117,7 +127,12 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
     public async Task DispatchesAsync(int count)
     {
         using var runs = Loop.Runs.Updates.Listen();
-        await runs.ReadAllAsync(_stopping.Token).Where(run => run is { Kind: RunKind.RealTime, IsOver: true }).Take(count).CountAsync().AsTask().WaitAsync(Minutes(2));
+        await runs.ReadAllAsync(_stopping.Token)
+            .Where(run => run is { Kind: RunKind.RealTime, IsOver: true })
+            .Take(count)
+            .CountAsync()
+            .AsTask()
+            .WaitAsync(Minutes(2));
     }
 
     public async ValueTask DisposeAsync()
@@ -139,7 +154,9 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
         }
         catch (TimeoutException error)
         {
-            throw new TimeoutException($"{error.Message}{string.Concat(_events.Select(each => $"\n{each.Kind} {each.Subject}: {each.Message}"))}");
+            throw new TimeoutException(
+                $"{error.Message}{string.Concat(_events.Select(each => $"\n{each.Kind} {each.Subject}: {each.Message}"))}"
+            );
         }
     }
 
@@ -179,7 +196,11 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
               town: {peak_mw: 0.7}
               pumps: {peak_mw: 0.2, shed_priority: 1}
               ice: {peak_mw: 0.2, shed_priority: 2}
-            {{{(settings.HasBattery ? "storage: {battery: {capacity_mwh: 0.6, max_charge_mw: 0.3, max_discharge_mw: 0.3, wear_cost_per_mwh: 50}}" : "")}}}
+            {{{(
+                settings.HasBattery
+                    ? "storage: {battery: {capacity_mwh: 0.6, max_charge_mw: 0.3, max_discharge_mw: 0.3, wear_cost_per_mwh: 50}}"
+                    : ""
+            )}}}
             {{{(settings.ImportMw > 0 ? Invariant($"grid: {{max_import_mw: {settings.ImportMw}, buy_price_per_mwh: 90}}") : "")}}}
             """
         );

@@ -10,9 +10,28 @@ internal static class Skerry
         Rig.FullyTagged(
             Harbour() with
             {
-                Units = [Genset("big", 0.2, 0.9, 200, 20) with { StartDelay = Seconds(30) }, Genset("small", 0.1, 0.8, 300, 60) with { StartDelay = Seconds(20) }],
+                Units =
+                [
+                    Genset("big", 0.2, 0.9, 200, 20) with
+                    {
+                        StartDelay = Seconds(30),
+                    },
+                    Genset("small", 0.1, 0.8, 300, 60) with
+                    {
+                        StartDelay = Seconds(20),
+                    },
+                ],
                 Storage = [],
-                Loads = [new() { Name = "town", PeakMw = 0.8 }, new() { Name = "pumps", PeakMw = 0.3, ShedPriority = 1 }],
+                Loads =
+                [
+                    new() { Name = "town", PeakMw = 0.8 },
+                    new()
+                    {
+                        Name = "pumps",
+                        PeakMw = 0.3,
+                        ShedPriority = 1,
+                    },
+                ],
                 FrequencyMeters = [new() { Name = "hertz", NominalHz = 50 }],
                 Safeguards = new(),
                 SimulatedNoise = 0.003,
@@ -20,7 +39,8 @@ internal static class Skerry
             }
         );
 
-    public static Site WithBattery { get; } = Rig.FullyTagged(Site with { Storage = [Battery(0.5, 0.3) with { MinSoc = 0.1, MaxSoc = 0.9 }] });
+    public static Site WithBattery { get; } =
+        Rig.FullyTagged(Site with { Storage = [Battery(0.5, 0.3) with { MinSoc = 0.1, MaxSoc = 0.9 }] });
 
     public static Campaign With(params Fault[] faults) => new(Site, Noon, Minutes(8), new FaultPlan(faults, 1));
 

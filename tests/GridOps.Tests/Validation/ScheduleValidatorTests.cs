@@ -27,9 +27,28 @@ public sealed class ScheduleValidatorTests
     private static readonly Dictionary<string, (CommitmentProblem Problem, Schedule Schedule)> Faults = new()
     {
         ["the cost is"] = (Problem, Sound with { Cost = 648 }),
-        ["below its end charge"] = (Problem with { Storage = [Problem.Storage[0] with { Store = Problem.Storage[0].Store with { EndSoc = 0.6 } }], ShortfallPrices = new(100_000, 20_000) }, Sound),
-        ["diesel, period 2: it is 0.3 MW away from its pinned power"] = (Problem with { Units = [Problem.Units[0] with { PinnedMw = [null, 1.2, null] }, Problem.Units[1]] }, Sound),
-        ["battery, period 1: it is 0.5 MW away from its pinned power"] = (Problem with { Storage = [Problem.Storage[0] with { PinnedMw = [0, null, null] }] }, Sound),
+        ["below its end charge"] = (
+            Problem with
+            {
+                Storage = [Problem.Storage[0] with { Store = Problem.Storage[0].Store with { EndSoc = 0.6 } }],
+                ShortfallPrices = new(100_000, 20_000),
+            },
+            Sound
+        ),
+        ["diesel, period 2: it is 0.3 MW away from its pinned power"] = (
+            Problem with
+            {
+                Units = [Problem.Units[0] with { PinnedMw = [null, 1.2, null] }, Problem.Units[1]],
+            },
+            Sound
+        ),
+        ["battery, period 1: it is 0.5 MW away from its pinned power"] = (
+            Problem with
+            {
+                Storage = [Problem.Storage[0] with { PinnedMw = [0, null, null] }],
+            },
+            Sound
+        ),
         ["kind Supply"] = (Problem with { LossMw = [0, 0.1, 0] }, Sound),
         ["kind Surplus"] = (Problem with { DemandMw = [0.9, 2, 2.5] }, Sound),
         ["kind Reserve"] = (Problem with { Reserve = new() { FixedMw = 1.6 } }, Sound),

@@ -63,7 +63,16 @@ public sealed class SetpointValidatorTests
     [Fact]
     public void A_dispatch_that_overstates_its_reserve_or_understates_the_need_fails()
     {
-        var (more, less) = (Decision with { ReserveMw = Decision.ReserveMw + 0.05 }, Decision with { RequiredReserveMw = 0.9 * Decision.RequiredReserveMw });
+        var (more, less) = (
+            Decision with
+            {
+                ReserveMw = Decision.ReserveMw + 0.05,
+            },
+            Decision with
+            {
+                RequiredReserveMw = 0.9 * Decision.RequiredReserveMw,
+            }
+        );
 
         Assert.Contains("the declared reserve", Assert.Single(SetpointValidator.Check(Site, State, more)).Rule);
         Assert.Contains("the declared need of reserve", Assert.Single(SetpointValidator.Check(Site, State, less)).Rule);
@@ -73,11 +82,17 @@ public sealed class SetpointValidatorTests
     public void An_overload_must_be_declared_and_a_declared_one_must_be_true()
     {
         var first = Site.Network.Branches[0];
-        var rated = Site with { Network = Site.Network with { Branches = [first with { RatingMva = 0.1 }, .. Site.Network.Branches.Skip(1)] } };
+        var rated = Site with
+        {
+            Network = Site.Network with { Branches = [first with { RatingMva = 0.1 }, .. Site.Network.Branches.Skip(1)] },
+        };
         var invented = Decision with { Expected = Decision.Expected! with { OverloadedBranches = [first] } };
 
         Assert.Equal("line 1-2: its overload is not declared", Assert.Single(SetpointValidator.Check(rated, State, Decision)).ToString());
-        Assert.Equal("line 1-2: it is declared overloaded, and is not", Assert.Single(SetpointValidator.Check(Site, State, invented)).ToString());
+        Assert.Equal(
+            "line 1-2: it is declared overloaded, and is not",
+            Assert.Single(SetpointValidator.Check(Site, State, invented)).ToString()
+        );
     }
 
     [Fact]
@@ -85,7 +100,9 @@ public sealed class SetpointValidatorTests
     {
         var units = State.Units.ToDictionary(unit => unit.Key, unit => unit.Value with { IsInDoubt = true });
 
-        Assert.Contains(SetpointValidator.Check(Site, State with { Units = units }, With("diesel-a", Quantity.RunCommand, 0)), each => each.Rule.Contains("in doubt"));
+        Assert.Contains(SetpointValidator.Check(Site, State with { Units = units }, With("diesel-a", Quantity.RunCommand, 0)), each =>
+            each.Rule.Contains("in doubt")
+        );
     }
 
     private static DispatchDecision With(string asset, Quantity quantity, double value) =>

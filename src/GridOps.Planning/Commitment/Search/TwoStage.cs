@@ -1,4 +1,3 @@
-using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Solvers.Milp;
 
