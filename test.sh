@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Installs what the tests lack, then runs the analyzers, every test and the format check.
 # The last line of output is "N passed, N failed".
-# With --quick it only builds, and runs the tests that need no process, browser or real-time wait. Other arguments go to xUnit.
+# With --quick it only builds, and runs the tests that need no process, browser or real-time wait, but for a few long ones.
+# Other arguments go to xUnit.
 set -euo pipefail
 cd "$(dirname "$0")"
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDDISABLENODEREUSE=1
@@ -64,7 +65,7 @@ print_slowest() {
 
 if $quick; then
   step dotnet build tests/GridOps.Tests -c Release -v quiet -p:UseSharedCompilation=false
-  run_tests -trait- Lane=Full "$@"
+  GRIDOPS_QUICK=1 run_tests -trait- Lane=Full -trait- Lane=Long "$@"
   exit $((failed > 0))
 fi
 

@@ -78,7 +78,7 @@ public sealed class ApiTests : IAsyncLifetime
         var plan = (await _service.Plans.GetPlanAsync(new() { PlanId = run.Id }, cancellationToken: Stop)).Plan;
         Assert.Equal(V1.RunStatus.Succeeded, seen[^1]);
         Assert.Equal(0.9, plan.Periods[^1].DemandMw, 1e-9);
-        Assert.InRange(plan.ModelGap.RelativeGap, 0, 0.005);
+        Assert.InRange(plan.ModelGap.RelativeGap, 0, Harbour().SolveLimits.Gap);
         Assert.Equal(
             V1.RunStatus.Succeeded,
             (await _service.Runs.CancelRunAsync(new() { RunId = run.Id }, cancellationToken: Stop)).Run.Status

@@ -17,6 +17,7 @@ public sealed class BacktestTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
     public async Task On_a_real_day_the_island_saves_against_rules_comes_near_foresight_and_keeps_the_lights_on()
     {
         var printed = await Command.RunAsync(

@@ -21,6 +21,7 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
     public async Task Two_days_of_real_profiles_run_with_nothing_unserved_and_no_voltage_violation()
     {
         var profiles = Repository.Shared("data/profiles/rts-gmlc-2020h1.csv");

@@ -18,7 +18,6 @@ public sealed class NetworkLoopTests
         {
             Renewables = [Island().Renewables[0] with { Bus = 18, ConverterMva = null, RatedPowerMw = 2.5 }],
             TapChangers = [],
-            SolveLimits = new() { Gap = 0.03 },
             Tags = [],
         };
 

@@ -41,6 +41,7 @@ public sealed class KazarlisTests
     [InlineData("ramps, 10% reserve in 10 minutes", 569_665.80)]
     [InlineData("the same, both ways, with at most 5 switchings", 569_665.80)]
     [InlineData("as misprinted", 581_178.61)]
+    [Trait(Lane.Key, Lane.Long)]
     public void The_optimum_is_proved_to_the_cent(string variant, double optimum)
     {
         var (schedule, gap, status) = Plans.Exact(Variants[variant]);
@@ -56,6 +57,7 @@ public sealed class KazarlisTests
     [InlineData(6, 3_359_955.01)]
     [InlineData(8, 4_480_324.00)]
     [InlineData(10, 5_597_770.34)]
+    [Trait(Lane.Key, Lane.Long)]
     public void Copies_come_within_a_hundredth_of_a_per_cent(int copies, double optimum)
     {
         var problem = Sample with

@@ -12,6 +12,7 @@ public sealed class LearningTests
     private static readonly ProfileSet Generated = SyntheticProfiles.Generate(Site.TimeZone, Noon.AddDays(-40), Noon.AddDays(5));
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
     public void On_the_reference_record_forecasts_beat_their_rivals_and_the_band_covers_four_fifths()
     {
         var record = ProfilesFile.Read(Repository.Shared("data/profiles/rts-gmlc-2020h1.csv"), Site);

@@ -59,6 +59,7 @@ public sealed class LineLimitTests
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
     public void A_day_on_the_RTS_network_keeps_its_limits_with_each_line_really_taken_out()
     {
         var data = PglibData.Read(Repository.Shared("data/pglib-uc/rts_gmlc_2020-07-06.json"));

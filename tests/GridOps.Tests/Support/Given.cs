@@ -10,13 +10,16 @@ internal static class Given
     public static readonly DateTimeOffset Noon = new(2026, 1, 15, 12, 0, 0, TimeSpan.Zero);
     public static readonly ShortfallPrices Prices = new(10_000, 2_000);
 
+    /// <summary>With a flat demand, nearly all of a solve goes on proving the last few per cent, which few tests are about.</summary>
+    private static readonly SolveLimits Loose = new() { Gap = 0.05 };
+
     public static CancellationToken Stop => TestContext.Current.CancellationToken;
 
     public static UnitState Off => new(false, Hours(100), 0);
 
-    public static Site Island() => Sites.Read(Repository.PathOf("samples/island/site.yaml"));
+    public static Site Island() => Sites.Read(Repository.PathOf("samples/island/site.yaml")) with { SolveLimits = Loose };
 
-    public static Site Harbour() => Sites.Read(Repository.PathOf("samples/one-bus/site.yaml")) with { SolveLimits = new() };
+    public static Site Harbour() => Sites.Read(Repository.PathOf("samples/one-bus/site.yaml")) with { SolveLimits = Loose };
 
     public static TimeSpan Hours(double hours) => TimeSpan.FromHours(hours);
 

@@ -8,7 +8,7 @@ internal static class Seeded
     public static void ForAll<T>(Gen<T> cases, int count, Action<T> check)
     {
         var random = new PCG(stream: 1, seed: 2026);
-        for (var index = 0; index < count; index++)
+        for (var index = 0; index < Lane.Cases(count); index++)
         {
             var drawn = cases.Generate(random, null, out _);
             try

@@ -10,6 +10,8 @@ internal sealed class SearchState : IDisposable
     /// <summary>A gap of 0 is met at this, which is as exact as the solver's own arithmetic.</summary>
     private const double SmallestGap = 2e-9;
 
+    private static readonly TimeSpan ToChooseDirections = TimeSpan.FromMilliseconds(500);
+
     private readonly Lock _lock = new();
     private readonly CommitmentOptions _options;
     private readonly CancellationTokenSource _ending;
@@ -84,7 +86,26 @@ internal sealed class SearchState : IDisposable
     {
         var held = new Neighbourhood([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))]);
         var plant = new CommitmentModel(Refinements, allowsShortfalls: true, held);
-        return Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is { } solution ? Offer(plant, solution) : null;
+        if (Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is not { } relaxed)
+        {
+            return null;
+        }
+
+        // The relaxation may buy and sell, or charge and discharge, at once. Rounding that can cost dearly.
+        if (plant.Exchange?.Directions.Any() != true && !plant.Storage.Any(store => store.PeriodsInBothDirections(relaxed).Any()))
+        {
+            return Offer(plant, relaxed);
+        }
+
+        var exact = new CommitmentModel(Refinements, allowsShortfalls: true, held);
+        foreach (var store in exact.Storage)
+        {
+            store.RequireOneDirection();
+        }
+
+        var chosen = Highs.Solve(exact.Model, new MilpOptions { TimeLimit = ToChooseDirections }).Solution;
+        var rounded = Offer(plant, relaxed);
+        return chosen is null ? rounded : Offer(exact, chosen);
     }
 
     /// <summary>Takes a bound on the whole problem.</summary>
