@@ -60,7 +60,7 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
 
     private SuppliedForecast Read(V1.Forecast forecast, int index, RequestFaults faults)
     {
-        var (now, points) = (loop.Clock.GetUtcNow(), new List<TimePoint>());
+        var (now, points) = (loop.OwnClock.GetUtcNow(), new List<TimePoint>());
         var plant = loop.Site.Renewables.FirstOrDefault(each => each.Name == forecast.Series);
         var ratingMw = forecast.Series == SuppliedForecast.LoadSeries ? loop.Site.PeakLoadMw : plant?.RatedPowerMw;
         var issuedAt = faults.Time(forecast.IssueTime, $"forecasts[{index}].issue_time") ?? now;

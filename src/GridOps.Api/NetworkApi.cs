@@ -106,7 +106,7 @@ internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk 
 
     private (Site Site, OperatingPoint Point, Timestamp? Time) Live() =>
         loop.Observed is { Flow: { } flow } observed
-        && loop.Clock.GetUtcNow() - observed.State.Time <= loop.Site.Cadences.RealTime + loop.Site.Cadences.MaxDataAge
+        && loop.OwnClock.GetUtcNow() - observed.State.Time <= loop.Site.Cadences.RealTime + loop.Site.Cadences.MaxDataAge
             ? (observed.Site, flow.Point, observed.State.Time.ToTimestamp())
             : throw new RpcException(
                 new Status(

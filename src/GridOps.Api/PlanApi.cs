@@ -17,7 +17,7 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
         {
             V1.GetPlanRequest.WhichOneofCase.PlanId => await ByIdAsync(request.PlanId),
             V1.GetPlanRequest.WhichOneofCase.DayAheadDate => (RunKind.DayAhead, await ByDateAsync(request.DayAheadDate)),
-            _ => (RunKind.Intraday, loop.Plans.CurrentAt(loop.Clock.GetUtcNow()) ?? throw RequestFaults.NotFound("plan in force")),
+            _ => (RunKind.Intraday, loop.Plans.CurrentAt(loop.OwnClock.GetUtcNow()) ?? throw RequestFaults.NotFound("plan in force")),
         };
         return new() { Plan = plan.ToMessage(kind) };
     }

@@ -61,7 +61,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
 
     public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
     {
-        var now = loop.Clock.GetUtcNow();
+        var now = loop.OwnClock.GetUtcNow();
         var links = loop
             .Telemetry.Links()
             .Select(link => new V1.Link

@@ -29,7 +29,7 @@ internal sealed class StudyQueue
     public StudyQueue(ControlLoop loop, StudyDesk desk, ApiSettings settings)
     {
         (_loop, _desk, _jobs) = (loop, desk, settings.Jobs);
-        (_siting, _operating) = (new SitingStudies(settings.Cases, settings.Reports), new OperatingStudies(settings, loop.Clock));
+        (_siting, _operating) = (new SitingStudies(settings.Cases, settings.Reports), new OperatingStudies(settings, loop.OwnClock));
         _job = new("study", AtOnce: 1, AnswerAsync);
         _jobs?.Offer(_job);
     }

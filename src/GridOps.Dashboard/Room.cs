@@ -21,7 +21,7 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
 
     public string Path { get; } = request.Path.Value ?? "/";
 
-    public DateTimeOffset Now { get; } = loop.Clock.GetUtcNow();
+    public DateTimeOffset Now { get; } = loop.OwnClock.GetUtcNow();
 
     public Site Site { get; } = loop.Site;
 

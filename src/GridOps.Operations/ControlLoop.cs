@@ -52,16 +52,16 @@ public sealed class ControlLoop : IAsyncDisposable
         _ports = ports;
         _clock = new LoopClock(ports.Clock);
         Journal = ports.Journal;
-        Events = new EventLog(Clock, ports.Logger);
+        Events = new EventLog(_clock, ports.Logger);
         Archive = new EventArchive(Events, Journal.Events);
-        Audit = new AuditTrail(Journal.Control, Clock);
+        Audit = new AuditTrail(Journal.Control, _clock);
         Desk = new ControlDesk(Journal.Control, Audit, Events);
-        Runs = new RunLanes(ExecuteAsync, Journal, Events, Clock, ports.Logger) { Instruments = ports.Instruments };
+        Runs = new RunLanes(ExecuteAsync, Journal, Events, _clock, ports.Logger) { Instruments = ports.Instruments };
         _ = Runs.StopAsync();
         _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), _clock);
         _stages = new Stages(
             site,
-            new FieldSession(site, ports.Field(site), new TelemetryStore(site, Clock)),
+            new FieldSession(site, ports.Field(site), new TelemetryStore(site, _clock)),
             ports.Forecasts(site),
             _parts
         );
@@ -82,7 +82,10 @@ public sealed class ControlLoop : IAsyncDisposable
     public string? JournalFault =>
         Events.Alarms().FirstOrDefault(alarm => alarm is { Kind: EventKind.JournalFault, ClearedAt: null })?.Message;
 
-    public TimeProvider Clock => _clock;
+    public TimeProvider Clock => _ports.Clock;
+
+    /// <summary>What the loop and its commands go by. It hides a step of the machine's clock until the timers have moved.</summary>
+    internal TimeProvider OwnClock => _clock;
 
     public IJournal Journal { get; }
 
@@ -118,7 +121,7 @@ public sealed class ControlLoop : IAsyncDisposable
     internal TimeSpan ClockSteps => _clock.Steps;
 
     /// <summary>Since the last dispatch ended, however it did, or this node began to lead. Null where it does not lead.</summary>
-    internal TimeSpan? DispatchAge => Lease is null ? null : Clock.GetElapsedTime(Interlocked.Read(ref _dispatchedAt));
+    internal TimeSpan? DispatchAge => Lease is null ? null : _clock.GetElapsedTime(Interlocked.Read(ref _dispatchedAt));
 
     /// <summary>Null unless dispatch is overdue.</summary>
     internal string? DispatchFault =>
@@ -163,15 +166,15 @@ public sealed class ControlLoop : IAsyncDisposable
         try
         {
             _clock.TakeStep(_clock.FindStep() ?? TimeSpan.Zero);
-            await Journal.CloseInterruptedAsync(Clock.GetUtcNow());
+            await Journal.CloseInterruptedAsync(_clock.GetUtcNow());
             await Archive.ResumeAsync(isStart ? Site.Name : null);
             Runs.SiteId = await StoreAsync(Site, Order.SiteFile);
             await Desk.RestoreAsync(Site);
-            await Desk.HoldIfStrandedAsync(Site, Runs.SiteId.Value, Clock.GetUtcNow());
+            await Desk.HoldIfStrandedAsync(Site, Runs.SiteId.Value, _clock.GetUtcNow());
             Desk.TrackProposals();
             await _stages.RestoreAsync();
-            Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
-            LeadingSince = Clock.GetUtcNow();
+            Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
+            LeadingSince = _clock.GetUtcNow();
             Desk.Lease = lease;
             Runs.Resume();
         }
@@ -218,7 +221,7 @@ public sealed class ControlLoop : IAsyncDisposable
             }
 
             if (
-                Directives.StrandedOn(site, Clock.GetUtcNow()).Except(Directives.StrandedOn(Site, Clock.GetUtcNow())).ToList()
+                Directives.StrandedOn(site, _clock.GetUtcNow()).Except(Directives.StrandedOn(Site, _clock.GetUtcNow())).ToList()
                 is [_, ..] stranded
             )
             {
@@ -234,7 +237,7 @@ public sealed class ControlLoop : IAsyncDisposable
 
             var field = _stages.Field.Serves(site)
                 ? _stages.Field
-                : new FieldSession(site, _ports.Field(site), new TelemetryStore(site, Clock) { Stream = Telemetry.Stream });
+                : new FieldSession(site, _ports.Field(site), new TelemetryStore(site, _clock) { Stream = Telemetry.Stream });
             var stages = new Stages(site, field, _ports.Forecasts(site), _parts);
             if (Desk.Lease is null)
             {
@@ -262,7 +265,7 @@ public sealed class ControlLoop : IAsyncDisposable
         {
             if (run.Kind == RunKind.RealTime)
             {
-                Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
+                Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
             }
         }
     }
@@ -288,7 +291,7 @@ public sealed class ControlLoop : IAsyncDisposable
         stages.Dispatch.Status = before.Dispatch.Status with { Decision = null };
         _stages = stages;
         Runs.SiteId = siteId;
-        Interlocked.Exchange(ref _dispatchedAt, Clock.GetTimestamp());
+        Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
         try
         {
             await (siteId is null ? Task.CompletedTask : stages.RestoreAsync());

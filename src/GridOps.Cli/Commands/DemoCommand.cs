@@ -108,7 +108,7 @@ internal static class DemoCommand
                 await run.StartAsync(cancellation);
                 while (!run.IsOver)
                 {
-                    var (began, from) = (TimeProvider.System.GetTimestamp(), run.Loop.Clock.GetUtcNow());
+                    var (began, from) = (TimeProvider.System.GetTimestamp(), run.Loop.OwnClock.GetUtcNow());
                     await run.StepAsync(cancellation);
                     view.CatchUp();
                     if (next() is { } output)
@@ -116,7 +116,7 @@ internal static class DemoCommand
                         show(output);
                     }
 
-                    var rest = ((run.Loop.Clock.GetUtcNow() - from) / speed) - TimeProvider.System.GetElapsedTime(began);
+                    var rest = ((run.Loop.OwnClock.GetUtcNow() - from) / speed) - TimeProvider.System.GetElapsedTime(began);
                     await Task.Delay(rest > TimeSpan.Zero ? rest : TimeSpan.Zero, cancellation);
                 }
             }

@@ -25,7 +25,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     public string Heading =>
         $"{run.Loop.Site.Name}: OPC UA at {run.Loop.Site.Servers[0].Endpoint.Url.Authority}, gRPC at {api.Authority}. Ctrl+C stops";
 
-    private DateTimeOffset Now => run.Loop.Clock.GetUtcNow();
+    private DateTimeOffset Now => run.Loop.OwnClock.GetUtcNow();
 
     /// <summary>Takes in the events since the last call. Plans are counted, and too frequent to list.</summary>
     public void CatchUp()

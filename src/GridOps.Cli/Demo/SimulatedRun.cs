@@ -48,7 +48,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
 
     public KeyRing Keys { get; }
 
-    public bool IsOver => Loop.Clock.GetUtcNow() >= Scenario.End;
+    public bool IsOver => Loop.OwnClock.GetUtcNow() >= Scenario.End;
 
     /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
     public async Task StartAsync(CancellationToken cancellation)
@@ -96,7 +96,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
 
     private Task AdvancePlantAsync(CancellationToken cancellation)
     {
-        Scenario.TripWhatIsDue(Servers.Plant, Loop.Clock.GetUtcNow());
+        Scenario.TripWhatIsDue(Servers.Plant, Loop.OwnClock.GetUtcNow());
         Servers.Advance();
         return Servers.FlushAsync(cancellation).WaitAsync(Patience, cancellation);
     }

@@ -188,7 +188,7 @@ public sealed class Node : IAsyncDisposable
     {
         try
         {
-            await _loop.Journal.ThinAsync(_loop.Site.Retention, _loop.Clock.GetUtcNow());
+            await _loop.Journal.ThinAsync(_loop.Site.Retention, _loop.OwnClock.GetUtcNow());
         }
         catch (JournalException)
         {

@@ -16,7 +16,7 @@ public sealed class PlantCommands(ControlLoop loop)
     public static readonly TimeSpan LongestOverride = TimeSpan.FromDays(7);
     public static readonly TimeSpan LongestAuthority = TimeSpan.FromDays(366);
 
-    private DateTimeOffset Now => loop.Clock.GetUtcNow();
+    private DateTimeOffset Now => loop.OwnClock.GetUtcNow();
 
     public Task SetModeAsync(Order order, ControlMode mode) =>
         GiveAsync(order, now =>

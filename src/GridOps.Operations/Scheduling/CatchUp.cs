@@ -12,7 +12,7 @@ internal static class CatchUp
     /// <summary>Each time that there is an intraday plan, which the day-ahead plan starts from.</summary>
     public static async Task ConsiderAsync(ControlLoop loop)
     {
-        var (now, zone) = (loop.Clock.GetUtcNow(), loop.Site.TimeZone);
+        var (now, zone) = (loop.OwnClock.GetUtcNow(), loop.Site.TimeZone);
         if (
             CadenceTriggers.LastDayAhead(loop.Site, zone.Day(zone.DateOf(now)).Start, now) is not { } due
             || (due > loop.LeadingSince && now - due < Grace)

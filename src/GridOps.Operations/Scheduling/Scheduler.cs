@@ -36,11 +36,11 @@ public sealed class Scheduler : IAsyncDisposable
         while (true)
         {
             var (site, steps) = (loop.Site, loop.ClockSteps);
-            var timetable = CadenceTriggers.Timetable(site, loop.Clock);
-            var due = timetable(loop.Clock.GetUtcNow());
+            var timetable = CadenceTriggers.Timetable(site, loop.OwnClock);
+            var due = timetable(loop.OwnClock.GetUtcNow());
             while (ReferenceEquals(site, loop.Site) && steps == loop.ClockSteps)
             {
-                var now = loop.Clock.GetUtcNow();
+                var now = loop.OwnClock.GetUtcNow();
                 foreach (var (kind, _) in due.Where(cadence => cadence.Due <= now))
                 {
                     // It only asks, so a slow run cannot make the next one late.
@@ -49,7 +49,7 @@ public sealed class Scheduler : IAsyncDisposable
 
                 due = due.Any(cadence => cadence.Due <= now) ? timetable(now) : due;
                 var waitMs = Math.Clamp((due.Min(cadence => cadence.Due) - now).TotalMilliseconds, 1, Tick.TotalMilliseconds);
-                await Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(waitMs)), loop.Clock, stopping);
+                await Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(waitMs)), loop.OwnClock, stopping);
             }
         }
     }
@@ -57,7 +57,7 @@ public sealed class Scheduler : IAsyncDisposable
     /// <summary>Apart from the rest, so that it goes on whatever has stalled.</summary>
     private static async Task WatchAsync(ControlLoop loop, CancellationToken stopping)
     {
-        using var ticks = new PeriodicTimer(Tick, loop.Clock);
+        using var ticks = new PeriodicTimer(Tick, loop.OwnClock);
         while (await ticks.WaitForNextTickAsync(stopping))
         {
             loop.Events.Track(Severity.Critical, EventKind.DispatchOverdue, RunKind.RealTime.Name(), loop.DispatchFault);

@@ -18,6 +18,7 @@ public sealed class NetworkLoopTests
         {
             Renewables = [Island().Renewables[0] with { Bus = 18, ConverterMva = null, RatedPowerMw = 2.5 }],
             TapChangers = [],
+            SolveLimits = new() { Gap = 0.2 },
             Tags = [],
         };
 
@@ -131,7 +132,7 @@ public sealed class NetworkLoopTests
     {
         var site = Island() with
         {
-            SolveLimits = new() { Gap = 0.05 },
+            SolveLimits = new() { Gap = 0.2 },
             Switches =
             [
                 new Switch

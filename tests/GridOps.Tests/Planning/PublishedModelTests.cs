@@ -71,7 +71,7 @@ public sealed class PublishedModelTests : IDisposable
             Assert.Equal(expected?.Objective ?? schedule.Cost, schedule.Cost, 1e-3);
             feasible += expected is null ? 0 : 1;
         });
-        Assert.InRange(feasible, 20, 79);
+        Assert.InRange(feasible, Lane.Cases(20), Lane.Cases(80) - 1);
     }
 
     [Fact]

@@ -46,6 +46,7 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
     private Scheduler? _scheduler;
     private Task _listening = Task.CompletedTask;
     private int _writesBefore;
+    private int _eventsBefore;
 
     public ControlLoop Loop { get; private set; } = null!;
 
@@ -53,8 +54,11 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
 
     public string SitePath => _scratch.PathOf("site.yaml");
 
-    /// <summary>Each raising or change of an alarm, but for those about forecasts, of which there are none.</summary>
-    public IEnumerable<SiteEvent> Alarms => _events.Where(each => each.Severity != Severity.Info && each.Kind != EventKind.ForecastFault);
+    /// <summary>Each raising or change of an alarm, but for those about forecasts, and about data while the link first came up.</summary>
+    public IEnumerable<SiteEvent> Alarms =>
+        _events
+            .Where((each, index) => index >= _eventsBefore || each.Kind is not (EventKind.DataMissing or EventKind.Fallback))
+            .Where(each => each.Severity != Severity.Info && each.Kind != EventKind.ForecastFault);
 
     /// <summary>Completes once a plan's setpoints are at the plant. Writes count from then on.</summary>
     public async Task<NodeIsland> StartAsync()
@@ -72,6 +76,7 @@ internal sealed class NodeIsland(NodePlant plant, IslandSettings settings) : IAs
         Loop.Start();
         _scheduler = await Scheduler.StartAsync(Loop);
         await UntilAsync(() => Loop.Status is { Level: ControlLevel.Normal, ExpiresAt: not null }, "the first setpoints are written");
+        _eventsBefore = _events.Count;
         _writesBefore = (await WritesAsync()).Count;
         return this;
     }
