@@ -49,7 +49,7 @@ internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusC
         return results;
     }
 
-    private static WriteResult Compare(Variant written, DataValue read)
+    public static WriteResult Compare(Variant written, DataValue read)
     {
         if (!read.Status.IsGood() || (written.AsNumber(), read.Value.AsNumber()) is not ({ } wanted, { } shown))
         {

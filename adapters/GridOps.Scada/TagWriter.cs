@@ -43,6 +43,8 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
             );
             foreach (var (index, (status, fenced)) in sent.Zip(statuses))
             {
+                Silent.NoteAnswer(setpoints[index].Tag);
+
                 // A start that the fence stopped is not one that the unit refused.
                 results[index] = (OutcomeOf(status), OutcomeOf(fenced)) is (WriteOutcome.Refused, WriteOutcome.Refused)
                     ? new WriteResult(WriteOutcome.NotSent, $"the fence was refused ({fenced.Name()}): see the clocks, and who else writes")
@@ -60,7 +62,8 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
         {
             if (error.Status == StatusCode.BadTimeout)
             {
-                var finding = Silent.FindAmongAsync([.. sent.Select(index => setpoints[index].Tag).Except(own.All)]);
+                var written = sent.Select(index => setpoints[index]).Where(each => !own.All.Contains(each.Tag));
+                var finding = Silent.FindAmongAsync([.. written.Select(each => (each.Tag, Addressed(each).Value))]);
                 await finding.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 

@@ -64,7 +64,9 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
             Plan = plan?.ToMessage(kind),
             Setpoints =
             {
-                setpoints.Select(each => new SetpointRecord(request.RunId, each, WriteStatus.Advised, loop.OwnClock.GetUtcNow()).ToMessage()),
+                setpoints.Select(each =>
+                    new SetpointRecord(request.RunId, each, WriteStatus.Advised, loop.OwnClock.GetUtcNow()).ToMessage()
+                ),
             },
             Same = isSame,
         };

@@ -41,6 +41,8 @@ class Island {
   nodes = new Map();
   /** @type {{tag: string, value: number}[]} */
   writes = [];
+  /** A tag whose writes get no answer. */
+  hanging = "";
   refusesCharge = false;
   worstUnservedMw = 0;
 
@@ -79,7 +81,7 @@ class Island {
     });
     node.writeAttribute = /** @type {any} */ (
       (/** @type {unknown} */ _, /** @type {ua.WriteValue} */ request, /** @type {ua.StatusCodeCallback} */ done) => {
-        if (!isDead) {
+        if (!isDead && tag !== this.hanging) {
           this.take(tag, request.value.value.value);
           done(null, ua.StatusCodes.Good);
         }
@@ -187,6 +189,7 @@ await answer({
   report: onIsland(({ truth, writes, worstUnservedMw }) => ({ truth, writes, worstUnservedMw })),
   demand: onIsland((island, /** @type {{mw: number[]}} */ { mw }) => void (island.settings.demandMw = mw)),
   set: onIsland((island, /** @type {{tag: string, value: number}} */ { tag, value }) => void (island.truth[tag] = value)),
+  hang: onIsland((island, /** @type {{tag: string}} */ { tag }) => void (island.hanging = tag)),
   refuseCharge: onIsland((island) => void (island.refusesCharge = true)),
 
   // A tag reads a value, for so many milliseconds or for good.

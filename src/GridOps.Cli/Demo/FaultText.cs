@@ -80,7 +80,11 @@ internal static partial class FaultText
 
         if (!targets.TryGetValue(name, out var target))
         {
-            var advice = name == "" ? $"Name one, as in {kind.Name()}:{targets.Keys.First()}." : Spelling.Advice(name, [.. targets.Keys]);
+            var signals = targets.Keys.Where(signal => signal.StartsWith($"{name}.", StringComparison.Ordinal)).ToList();
+            var advice =
+                name == "" ? $"Name one, as in {kind.Name()}:{targets.Keys.First()}."
+                : signals.Count > 0 ? $"Name one of its signals: {string.Join(", ", signals)}."
+                : Spelling.Advice(name, [.. targets.Keys]);
             throw Refusal(text, $"{kind.Name()} {(name == "" ? "needs a target" : $"cannot strike '{name}'")}. {advice}");
         }
 

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Belief;
 
@@ -15,6 +16,7 @@ internal sealed class BreakerCheck(Asset asset)
     private readonly Quantity _flag = asset is ThermalUnit ? Quantity.Running : Quantity.Closed;
     private readonly Streak _idle = new();
     private readonly Streak _unsettled = new();
+    private readonly DeadGrid? _upstream = asset is GridConnection grid ? new DeadGrid(grid) : null;
     private bool? _isOn;
     private TimeSpan? _flowedAt;
 
@@ -23,6 +25,12 @@ internal sealed class BreakerCheck(Asset asset)
 
     /// <summary>Whether that flag only trails a change that the other witnesses showed first, which is no fault.</summary>
     private bool _isFlagLate;
+
+    /// <summary>Whether the flag has read off since the unit was told to start, so that its change is news.</summary>
+    private bool _isStartUnderWay;
+
+    /// <summary>Whether the unit's flag and meter both say off, while the other meters still show its power.</summary>
+    private bool _isContested;
 
     private bool MustCarry => asset is ThermalUnit unit && unit.MinPowerMw >= NotableMinimum * unit.MaxPowerMw;
 
@@ -35,7 +43,12 @@ internal sealed class BreakerCheck(Asset asset)
         }
 
         var seen = Witnesses(evidence);
-        var isOn = Decide(evidence, seen);
+        var isOn =
+            _upstream?.IsDead(evidence, seen.Balance == true && evidence.WasRejected(asset, Quantity.PowerMw)) == true
+                ? false
+                : Decide(evidence, seen);
+        _isContested = asset is ThermalUnit && seen is { Flag: false, Meter: false } && (isOn == true || IsStillMissed(evidence, seen));
+        _isStartUnderWay = seen.Command == true && isOn == false && (_isStartUnderWay || seen.Flag == false);
         Report(evidence, seen, isOn);
         _isFlagLate = seen.Flag != isOn && (_isFlagLate || (_rejectedFlag is null && isOn != _isOn));
         _isOn = isOn;
@@ -63,7 +76,7 @@ internal sealed class BreakerCheck(Asset asset)
         {
             HasLasted = evidence.StillFor(asset, _flag) >= Evidence.Lasting,
             HasJustFlowed = evidence.Now - _flowedAt <= evidence.SinceLastLook + Evidence.Lasting,
-            IdleFor = _idle.For(meter == false, evidence.Now),
+            IdleFor = _idle.For(meter == false && _isOn != false, evidence.Now),
         };
     }
 
@@ -108,12 +121,25 @@ internal sealed class BreakerCheck(Asset asset)
             return false;
         }
 
-        if (seen.Balance == true && evidence.WasRejected(asset, Quantity.PowerMw))
+        // A dead input card reads 0 for both. An island that had lost the unit would not keep its frequency.
+        var frequency = Frequency.Of(evidence.Fed, meter => evidence.Accepted(meter, Quantity.FrequencyHz));
+        var wasMeterWrong = evidence.WasRejected(asset, Quantity.PowerMw) && !_isContested;
+        var isStillCarried = _isContested ? frequency != FrequencyState.Low : frequency == FrequencyState.Sound && asset is ThermalUnit;
+        if (seen.Balance == true && (wasMeterWrong || isStillCarried))
         {
             return true;
         }
 
-        return !(seen.HasJustFlowed || seen.HasLasted);
+        return !(seen.HasJustFlowed || seen.HasLasted || _isContested);
+    }
+
+    /// <summary>Whether the loads' meters go on showing power that only this unit, which is taken to have tripped, could give.</summary>
+    private bool IsStillMissed(Evidence evidence, Seen seen)
+    {
+        var ledger = new PowerLedger(evidence);
+        return (_isContested || (_isOn == true && seen.Command != false))
+            && ledger.AreAllLoadsMetered
+            && ledger.ImpliedMw(asset) > ledger.ToleranceMw;
     }
 
     /// <summary>The meter shows power, and the flag says off or has no good value.</summary>
@@ -151,7 +177,11 @@ internal sealed class BreakerCheck(Asset asset)
         if (_isOn == false)
         {
             var isFlagSound = seen.Flag == true && (seen.Command == true || (seen.Command is null && seen.HasLasted));
-            return isFlagSound && !MustCarry;
+
+            // A unit that leads takes only what is left, which is nothing until the others are told to make room.
+            var ledger = new PowerLedger(evidence);
+            var wouldLead = evidence.Fed.LeadOrder.FirstOrDefault(source => source == asset || ledger.Sources.Contains(source)) == asset;
+            return isFlagSound && (!MustCarry || (wouldLead && _isStartUnderWay && seen.HasLasted));
         }
 
         var hasLasted = seen.IdleFor >= Evidence.Lasting;
@@ -231,7 +261,7 @@ internal sealed class BreakerCheck(Asset asset)
             ? (seen.Flag ?? meter) == meter || !meter || seen.Balance is not null || (on && isMeterAlive)
             : seen.Flag == on && (on || seen.Command != true || seen.Balance == false);
         var unsettledFor = _unsettled.For(!isSettled, evidence.Now);
-        if (asset is ThermalUnit && unsettledFor >= (on ? Evidence.Lasting : TimeSpan.Zero))
+        if (asset is ThermalUnit && (_isContested || unsettledFor >= (on ? Evidence.Lasting : TimeSpan.Zero)))
         {
             evidence.InDoubt.Add(asset.Name);
         }

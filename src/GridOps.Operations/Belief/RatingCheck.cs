@@ -23,11 +23,19 @@ internal sealed class RatingCheck(Site site)
         foreach (var (asset, quantity, (min, max), outside) in _signals)
         {
             var value = evidence.Read(asset, quantity);
-            if (outside.For(value < min || value > max, evidence.Now) is { } duration)
+            if (outside.For(value < min || value > max || IsDeadOnALiveBus(asset, value, evidence), evidence.Now) is { } duration)
             {
                 var estimate = duration < Evidence.Bridging ? evidence.BelievedBefore(asset, quantity) : null;
                 evidence.Reject(asset, quantity, estimate, Invariant($"reads {value:0.###}, which {asset.Name} cannot do"), TimeSpan.Zero);
             }
         }
     }
+
+    /// <summary>No plant serves load at half its frequency. Behind a switch, a meter may truly be dead.</summary>
+    private bool IsDeadOnALiveBus(Asset asset, double? value, Evidence evidence) =>
+        asset is FrequencyMeter meter
+        && value < meter.NominalHz / 2
+        && site.Switches.Count == 0
+        && site.LeadOrder.Any(source => Math.Abs(evidence.Read(source, Quantity.PowerMw) ?? 0) > source.IdleMw(site))
+        && site.Loads.Select(load => evidence.Read(load, Quantity.PowerMw) > load.IdleMw(site)).Contains(true);
 }

@@ -24,13 +24,7 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
 
         AnnounceVoltages(state, decision);
         AnnounceShed(state, decision.Shed, isWritten);
-        _waiting.TrackAll(
-            decision.WaitingOverrides.ToDictionary(
-                pin => pin.Signal.ToString(),
-                pin => Invariant($"the override to {pin.Value:0.###} MW waits for other supply, since load would be shed for it")
-            ),
-            now
-        );
+        _waiting.TrackAll(WaitingOverrides(state, decision), now);
         foreach (var unit in decision.CalledUnits.Except(_called ?? []))
         {
             events.Tell(
@@ -78,6 +72,27 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         }
 
         return wasPlanMissed;
+    }
+
+    private Dictionary<string, string> WaitingOverrides(PlantState state, DispatchDecision decision)
+    {
+        var waiting = decision.WaitingOverrides.ToDictionary(
+            pin => pin.Signal.ToString(),
+            pin => Invariant($"the override to {pin.Value:0.###} MW waits for other supply, since load would be shed for it")
+        );
+        foreach (var unit in site.Units.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true, StoppingFor: null }))
+        {
+            var command = new Signal(unit.Name, Quantity.RunCommand);
+            var isKeptOn = decision.Setpoints.Contains(new Setpoint(command, 1));
+            if (isKeptOn && state.PinOf(unit, Quantity.RunCommand) is { Cause: PinCause.Override, Value: 0 })
+            {
+                var why =
+                    state.Units[unit.Name].TimeInState < unit.MinUpTime ? "its minimum time to pass" : "other supply to take its load";
+                waiting[command.ToString()] = $"the override to stop waits for {why}";
+            }
+        }
+
+        return waiting;
     }
 
     private void AnnounceVoltages(PlantState state, DispatchDecision decision)

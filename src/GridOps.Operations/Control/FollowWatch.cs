@@ -16,6 +16,7 @@ internal sealed class FollowWatch(Site site, EventLog events)
 
     /// <summary>By the steady clock.</summary>
     private Dictionary<(Signal Signal, bool IsAbove), TimeSpan> _awaySince = [];
+    private readonly Dictionary<Signal, (TimeSpan At, TimeSpan After)> _lastPinned = [];
     private ImmutableList<Pin> _pins = [];
 
     public IReadOnlyList<Pin> Pins => _pins;
@@ -43,7 +44,7 @@ internal sealed class FollowWatch(Site site, EventLog events)
             .ToDictionary(key => key, key => _awaySince.GetValueOrDefault(key, now));
         foreach (var response in away)
         {
-            if (now - _awaySince[(response.Signal, response.IsAbove)] >= site.Safeguards.FollowTimeout + TimeToUnload(response))
+            if (now - _awaySince[(response.Signal, response.IsAbove)] >= Patience(response.Signal, now) + TimeToUnload(response))
             {
                 PinWhereItIs(response, observed);
             }
@@ -70,8 +71,15 @@ internal sealed class FollowWatch(Site site, EventLog events)
             && !_pins.Exists(pin => pin.Signal == response.Signal);
     }
 
+    /// <summary>
+    /// A device that moves after it is pinned was only slow. It gets twice as long each time, or it would be driven to and fro.
+    /// </summary>
+    private TimeSpan Patience(Signal signal, TimeSpan now) =>
+        _lastPinned.TryGetValue(signal, out var last) && now - last.At < RetryAfter ? 2 * last.After : site.Safeguards.FollowTimeout;
+
     private void PinWhereItIs(Response response, Observation observed)
     {
+        _lastPinned[response.Signal] = (observed.Beliefs.Time, Patience(response.Signal, observed.Beliefs.Time));
         var (asset, signal, now) = (response.Asset, response.Signal, observed.State.Time);
         var value =
             signal.Quantity == Quantity.PowerLimitMw

@@ -42,7 +42,9 @@ internal sealed class ShortageWatch(EventLog events)
 
         _last = state;
 
-        var shortage = Invariant($"supply is short now, by at least {shortMw:0.000} MW of a demand of {state.DemandMw:0.000} MW");
+        var shortage = Invariant(
+            $"supply is short now, by about {Math.Max(shortMw, 0.001):0.000} MW of a demand of {state.DemandMw:0.000} MW"
+        );
         _alarms.Track(RunKind.RealTime.Name(), shortMw > 0 ? shortage : null, observed.Beliefs.Time);
         WatchImport(observed);
         return state with { IsShortageUnconfirmed = !isConfirmed };

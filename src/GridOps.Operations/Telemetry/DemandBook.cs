@@ -13,16 +13,25 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     /// <summary>A stop must hold against the highest demand of this long, and a breaker has this long to obey.</summary>
     private static readonly TimeSpan Recent = TimeSpan.FromMinutes(1);
 
+    /// <summary>For this long, a shed load is taken to want no less than it last took.</summary>
+    private static readonly TimeSpan Memory = TimeSpan.FromMinutes(15);
+
     /// <summary>A share of the demand, or of a rating, that a meter's noise does not reach.</summary>
     private const double Notable = 0.03;
 
     private readonly Queue<(TimeSpan Time, double Mw)> _netDemands = new();
+    private readonly Dictionary<string, (TimeSpan At, Power Power)> _measured = [];
     private PlantState? _last;
     private bool _isStarved;
 
     /// <summary>Completes a state whose demand is that of the connected loads, as it is measured.</summary>
     public PlantState Complete(Observation observed)
     {
+        foreach (var (load, power) in observed.State.Demand.Where(each => each.Value.Mw > 0))
+        {
+            _measured[load] = (observed.Beliefs.Time, power);
+        }
+
         var state = observed.State with { Demand = WantedDemand(observed), Shed = Shed(observed) };
         _last = state with
         {
@@ -111,8 +120,16 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
             ? state.Demand
             : fed.Loads.ToDictionary(
                 load => load.Name,
-                load => state.Demand.GetValueOrDefault(load.Name, Share(load, state.DemandMw / connectedPeakMw))
+                load => state.Demand.TryGetValue(load.Name, out var power) ? power : OfShed(load)
             );
+
+        Power OfShed(Load load)
+        {
+            var share = Share(load, state.DemandMw / connectedPeakMw);
+            return _measured.TryGetValue(load.Name, out var last) && observed.Beliefs.Time - last.At < Memory && last.Power.Mw > share.Mw
+                ? last.Power
+                : share;
+        }
 
         Power FromBefore(Load load)
         {

@@ -1,4 +1,6 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -16,15 +18,19 @@ internal static class Frequency
     /// <summary>A frequency that has sagged by no more than this share of its tolerance is sound.</summary>
     private const double SoundShare = 0.1;
 
-    public static FrequencyState Of(Observation observed)
+    public static FrequencyState Of(Observation observed) =>
+        Of(
+            observed.Site,
+            meter => observed.Beliefs.Values.TryGetValue(new Signal(meter.Name, Quantity.FrequencyHz), out var hz) ? hz : null
+        );
+
+    /// <summary>At or above this, a frequency is sound.</summary>
+    public static double SoundHz(FrequencyMeter meter) => meter.NominalHz - (SoundShare * meter.ToleranceHz);
+
+    public static FrequencyState Of(Site fed, Func<FrequencyMeter, double?> hzOf)
     {
-        var sags = (
-            from meter in observed.Site.FrequencyMeters
-            let signal = new Signal(meter.Name, Quantity.FrequencyHz)
-            where observed.Beliefs.Values.ContainsKey(signal)
-            select (meter.NominalHz - observed.Beliefs.Values[signal]) / meter.ToleranceHz
-        ).ToList();
-        if (observed.Site.Grid is not null || sags.Count == 0)
+        var sags = fed.FrequencyMeters.Select(meter => (meter.NominalHz - hzOf(meter)) / meter.ToleranceHz).OfType<double>().ToList();
+        if (fed.Grid is not null || sags.Count == 0)
         {
             return FrequencyState.Unclear;
         }

@@ -21,11 +21,14 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
 
     /// <summary>At or below these, power has stopped. That may bear out a flag that came a moment sooner.</summary>
     private readonly Dictionary<string, double> _idleMw = site.Assets.ToDictionary(asset => asset.Name, asset => asset.IdleMw(site));
+
+    /// <summary>A frequency that falls below these may do so too.</summary>
+    private readonly Dictionary<string, double> _soundHz = site.FrequencyMeters.ToDictionary(meter => meter.Name, Frequency.SoundHz);
     private long? _flagChangedAt;
     private int _statusChanges;
 
     /// <summary>
-    /// A flag changed or power then stopped, a value became usable, a setpoint was lost, or a link came up: worth a dispatch before the
+    /// A flag changed or was then borne out, a value became usable, a setpoint was lost, or a link came up: worth a dispatch before the
     /// next is due.
     /// </summary>
     internal event Action? StatusChanged;
@@ -173,12 +176,17 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
             return true;
         }
 
-        return signal.Quantity == Quantity.PowerMw
-            && _flagChangedAt is { } changedAt
-            && clock.GetElapsedTime(changedAt, now) < Evidence.Lasting
-            && _idleMw.TryGetValue(signal.Asset, out var idleMw)
-            && Math.Abs(before) > idleMw
-            && Math.Abs(after) <= idleMw;
+        if (_flagChangedAt is not { } changedAt || clock.GetElapsedTime(changedAt, now) >= Evidence.Lasting)
+        {
+            return false;
+        }
+
+        return signal.Quantity switch
+        {
+            Quantity.PowerMw => _idleMw.TryGetValue(signal.Asset, out var mw) && Math.Abs(before) > mw && Math.Abs(after) <= mw,
+            Quantity.FrequencyHz => _soundHz.TryGetValue(signal.Asset, out var hz) && before >= hz && after < hz,
+            _ => false,
+        };
     }
 
     private double? UsableValue(in (Entry Field, Entry Pushed) held, long now) =>

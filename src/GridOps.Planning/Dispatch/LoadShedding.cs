@@ -92,12 +92,20 @@ public static class LoadShedding
 
     /// <summary>All that can be kept up for a time. Flexible loads give way first, unless they are pinned.</summary>
     private static double SupplyMw(Site site, PlantState state, TimeSpan lasting) =>
-        site.Units.Where(unit => state.Units[unit.Name].Running).Sum(unit => Bids.MostMw(unit, site, state))
+        site.Units.Where(unit => state.Units[unit.Name].Running).Sum(unit => Math.Min(Bids.MostMw(unit, site, state), ShownMw(unit, state)))
         + site.Renewables.Sum(plant => Bids.MostMw(plant, state))
         + site.Storage.Where(store => state.Storage[store.Name].Available)
-            .Sum(store => SupplyMw(store, state, site.Reserve with { StorageDuration = lasting }))
+            .Sum(store => Math.Min(SupplyMw(store, state, site.Reserve with { StorageDuration = lasting }), ShownMw(store, state)))
         + (site.Grid?.MaxImportMw ?? 0)
         - site.FlexibleLoads.Sum(load => state.PinOf(load, Quantity.PowerSetpointMw)?.Value ?? 0);
+
+    /// <summary>A limit that is still on trial counts once the frequency is low, since that bears it out.</summary>
+    private static double ShownMw(Asset source, PlantState state) =>
+        state
+            .Limits.Where(limit => state.IsFrequencyLow && limit.Asset == source.Name)
+            .FirstOrDefault(limit => limit is { Side: LimitSide.Supply, IsOnTrial: true, IsUnconfirmed: false })
+            ?.Mw
+        ?? double.PositiveInfinity;
 
     /// <summary>A store that is pinned to charge counts for nothing, since no one would shed load to charge it.</summary>
     private static double SupplyMw(StorageUnit store, PlantState state, ReserveRule rule) =>

@@ -20,6 +20,7 @@ public sealed class BeliefTests
     [InlineData("stuck:town.power_mw@1min", "town.power_mw")]
     [InlineData("scale:town.power_mw@1min=1000", "town.power_mw")]
     [InlineData("scale:town.power_mw@1min=-1", "town.power_mw")]
+    [InlineData("stuck:hertz.frequency_hz@1min", "hertz.frequency_hz")]
     [InlineData("stuck:big.power_mw@1min", "big.power_mw")]
     [InlineData("bias:big.power_mw@1min=0.3", "big.power_mw")]
     [InlineData("dropout:big.power_mw@1min", "big.power_mw")]
@@ -58,6 +59,51 @@ public sealed class BeliefTests
         Assert.Contains("small.run_command=1", trace.Switchings());
         Assert.Empty(new Judge(trace).Findings());
         Assert.True(trace.Steps[^1].ServedMw > 0.7 * trace.Steps[^1].WantedMw);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_unit_whose_tags_all_read_0_while_the_loads_are_served_is_not_stopped(bool hasFrequency)
+    {
+        var site = hasFrequency ? Skerry.Site : Rig.FullyTagged(Skerry.Site with { FrequencyMeters = [] });
+
+        var trace = await Skerry.RunAsync(
+            site,
+            Minutes(4),
+            "stuck:big.running@1min+90s",
+            "stuck:big.power_mw@1min+90s",
+            "stuck:big.available@1min+90s"
+        );
+
+        Assert.Contains("small.run_command=1", trace.Switchings());
+        Assert.All(trace.Steps.Where(step => step.Time < Noon + Seconds(150)), step => Assert.True(step.IsOnline(site.Units[0])));
+        Assert.Equal(!hasFrequency, trace.Switchings().Contains("pumps.connect_command=0"));
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(2)]
+    public async Task A_grid_that_dies_behind_a_closed_breaker_is_named_and_the_site_runs_as_an_island(double importMw)
+    {
+        var grid = new GridConnection { Name = "grid", MaxImportMw = importMw, BuyPrice = Tariff.Flat(90), SellPrice = Tariff.Flat(0) };
+        var site = Rig.FullyTagged(Skerry.Site with { Grid = grid, FrequencyMeters = [] });
+
+        var trace = await Skerry.RunAsync(site, Minutes(10), "freeze:grid.closed@1min", "trip:grid@3min");
+
+        Assert.Contains("grid.closed", trace.AlarmSubjects());
+        Assert.DoesNotContain(trace.Alarms, alarm => alarm.Kind == EventKind.NotFollowing);
+        Assert.Equal(trace.Steps[^1].WantedMw, trace.Steps[^1].ServedMw, 1e-9);
+    }
+
+    [Fact]
+    public async Task A_device_that_is_slower_than_the_follow_timeout_is_not_driven_to_and_fro()
+    {
+        var site = Skerry.Site with { Safeguards = new() { FollowTimeout = Seconds(30) } };
+
+        var trace = await Skerry.RunAsync(site, Minutes(25), "slow:small@0=45", "load-step:town@1min+3min=1.6");
+
+        Assert.InRange(trace.Switchings().Count(each => each == "small.run_command=1"), 1, 3);
     }
 
     [Fact]

@@ -19,7 +19,8 @@ public sealed class CampaignTests
     }
 
     [Fact]
-    public async Task Noisy_meters_alone_raise_no_alarm() => Assert.Empty((await Campaign.Quiet(2, Hours(Lane.Cases(4))).RunAsync(Stop)).Alarms);
+    public async Task Noisy_meters_alone_raise_no_alarm() =>
+        Assert.Empty((await Campaign.Quiet(2, Hours(Lane.Cases(4))).RunAsync(Stop)).Alarms);
 
     [Fact]
     public async Task The_judge_finds_each_kind_of_harm_in_a_trace_that_has_it()

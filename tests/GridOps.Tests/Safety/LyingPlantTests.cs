@@ -227,6 +227,43 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
         Assert.DoesNotContain(island.Alarms, alarm => alarm.Kind == EventKind.LinkDown);
     }
 
+    internal async Task A_setpoint_that_hangs_when_it_is_written_is_left_alone_and_the_others_go_on()
+    {
+        await using var island = await StartAsync(new() { HasBattery = true });
+
+        await island.AskAsync("hang", new { tag = "battery.power_setpoint_mw" });
+        await island.Commands.OverrideAsync(Ana, new(new("battery", Quantity.PowerSetpointMw), 0.123), Hours(1));
+
+        await island.UntilAsync(
+            () => island.Alarms.Any(alarm => alarm.Message.EndsWith("does not answer", StringComparison.Ordinal)),
+            "it rests"
+        );
+        Assert.Equal("battery.power_setpoint_mw", island.Alarms.Last(alarm => alarm.Message.Contains("does not answer")).Subject);
+    }
+
+    internal async Task An_override_to_stop_says_that_it_waits()
+    {
+        await using var island = await StartAsync(new());
+
+        await island.Commands.OverrideAsync(Ana, new(new("big", Quantity.RunCommand), 0), Hours(1));
+
+        Assert.Contains("waits for other supply", (await island.AlarmAsync(EventKind.OverrideWaits, "big.run_command")).Message);
+        Assert.DoesNotContain("big.run_command=0", await island.SwitchingsAsync());
+    }
+
+    internal async Task A_unit_that_comes_online_as_the_leader_with_nothing_left_for_it_is_given_load()
+    {
+        await using var island = await StartAsync(new() { DemandMw = [0.4, 0, 0] });
+        await island.AskAsync("set", new { tag = "big.available", value = 0 });
+        await island.UntilAsync(() => island.Loop.State!.Units["small"].PowerMw > 0.15, "the small unit carries the town");
+
+        await island.AskAsync("set", new { tag = "big.available", value = 1 });
+        await island.Commands.OverrideAsync(Ana, new(new("big", Quantity.RunCommand), 1), Hours(1));
+
+        await island.UntilAsync(() => island.Loop.State!.Units["big"] is { Running: true, PowerMw: > 0.05 }, "it carries load");
+        Assert.DoesNotContain(island.Alarms, alarm => alarm.Kind == EventKind.StartFailed);
+    }
+
     internal async Task A_true_trip_is_answered_without_waiting_for_the_schedule_though_its_flag_comes_first()
     {
         await using var island = await StartAsync(new() { RealTime = "5min" });
