@@ -70,8 +70,8 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
     /// <summary>A start has failed after twice its delay and this.</summary>
     private static readonly TimeSpan StartGrace = TimeSpan.FromMinutes(3);
 
-    /// <summary>A reading may be this late, so that a command crosses with the news of what the one before has done.</summary>
-    private static readonly TimeSpan Crossing = TimeSpan.FromSeconds(10);
+    /// <summary>A device or a reading may be this late, so that a command crosses with the news of what the one before has done.</summary>
+    private static readonly TimeSpan Crossing = TimeSpan.FromSeconds(50);
 
     /// <summary>With no record, a unit is taken to be free to start or stop, and cold.</summary>
     private static readonly TimeSpan LongAgo = TimeSpan.FromDays(365);

@@ -89,6 +89,7 @@ public sealed class TelemetryTests
     [InlineData(false, 1, true)]
     [InlineData(false, 60, false)]
     [InlineData(true, 1, true)]
+    [InlineData(true, 35, true)]
     [InlineData(true, 60, false)]
     public void A_start_or_stop_that_is_called_off_too_late_is_no_trip_and_no_cause_to_say_it_again(
         bool wasRunning,
