@@ -4,6 +4,7 @@ using System.Diagnostics;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Interop.Campaigns;
+using GridOps.Operations.Events;
 using GridOps.Simulation.Faults;
 using Command = System.CommandLine.Command;
 using Trace = GridOps.Interop.Campaigns.Trace;
@@ -86,9 +87,13 @@ internal static class FaultBenchmarks
                             .Alarms.Select(alarm => $"\n  {alarm.Time:MM-dd HH:mm:ss} {alarm.Kind} {alarm.Subject}: {alarm.Message}")
                             .ToList();
                         var lost = trace.Steps.Count(step => step.ServedMw < 0.999 * step.WantedMw);
-                        Interlocked.Add(ref alarms, lines.Count);
+
+                        // A plan's reserve shortfall has passed the plan's check, so that warning is true.
+                        var others = trace.Alarms.Count(alarm => alarm is not { Kind: EventKind.Shortfall, Severity: Severity.Warning });
+                        Interlocked.Add(ref alarms, others);
                         Console.WriteLine(
-                            $"Site {seed}: {trace.Steps.Count} steps, {lost} with load unserved, {lines.Count} alarms{string.Concat(lines.Take(20))}"
+                            $"Site {seed}: {trace.Steps.Count} steps, {lost} with load unserved, {others} false alarms"
+                                + $" and {lines.Count - others} warnings of reserve{string.Concat(lines.Take(20))}"
                         );
                     }
                 );

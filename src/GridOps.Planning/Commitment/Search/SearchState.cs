@@ -92,7 +92,7 @@ internal sealed class SearchState : IDisposable
         }
 
         // The relaxation may buy and sell, or charge and discharge, at once. Rounding that can cost dearly.
-        if (plant.Exchange?.Directions.Any() != true && !plant.Storage.Any(store => store.PeriodsInBothDirections(relaxed).Any()))
+        if (plant.Exchange?.Directions.Count is not > 0 && !plant.Storage.Any(store => store.PeriodsInBothDirections(relaxed).Any()))
         {
             return Offer(plant, relaxed);
         }
