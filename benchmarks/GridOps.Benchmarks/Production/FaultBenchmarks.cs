@@ -68,16 +68,17 @@ internal static class FaultBenchmarks
 
     public static Command QuietWeek()
     {
+        var first = new Option<int>("--first") { DefaultValueFactory = _ => 1 };
         var sites = new Option<int>("--sites") { DefaultValueFactory = _ => 4 };
         var days = new Option<double>("--days") { DefaultValueFactory = _ => 7 };
         var file = new Option<string>("--site") { Description = "A site file, in place of the random ones." };
-        var command = new Command("quiet", "Sites with noisy meters and no faults, and the alarms that they raise.") { sites, days, file };
+        var command = new Command("quiet", "Sites with noisy meters and no faults, and the alarms that they raise.") { first, sites, days, file };
         command.SetAction(
             async (args, cancellation) =>
             {
                 var (alarms, path) = (0, args.GetValue(file));
                 await Parallel.ForEachAsync(
-                    Enumerable.Range(1, path is null ? args.GetValue(sites) : 1),
+                    Enumerable.Range(args.GetValue(first), path is null ? args.GetValue(sites) : 1),
                     cancellation,
                     async (seed, token) =>
                     {

@@ -32,6 +32,11 @@ internal sealed class LimitWatch(Site site, LimitBook book)
             each is { Asset: ThermalUnit or StorageUnit, Signal.Quantity: Quantity.PowerSetpointMw }
         );
         var followers = powers.FindAll(each => each.Asset != following.Leader);
+        foreach (var former in _obeyed.Keys.Except(followers.Select(each => each.Asset.Name)).ToList())
+        {
+            _obeyed.Remove(former);
+        }
+
         book.Age(observed.Beliefs.Time);
         book.Lift(limit => powers.Exists(each => each.Asset.Name == limit.Asset && HasPassed(each, limit, observed.Beliefs)));
         WatchFollowers(followers, following, observed.Beliefs.Time);
@@ -151,11 +156,15 @@ internal sealed class LimitWatch(Site site, LimitBook book)
                 now
             );
         }
-        else if (madeUpFor >= Evidence.Lasting)
+        else if (madeUpFor >= Evidence.Lasting && !IsAtMinimum(leader))
         {
             book.Suspect(limit, now);
         }
     }
+
+    /// <summary>A leader rests there while others are still coming down.</summary>
+    private static bool IsAtMinimum(Response leader) =>
+        leader.Asset is ThermalUnit unit && Math.Abs(leader.Actual - unit.MinPowerMw) <= Noise * unit.MaxPowerMw;
 
     private static double CeilingMw(Asset leader, Observation observed) =>
         leader is ThermalUnit unit

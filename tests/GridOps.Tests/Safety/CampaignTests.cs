@@ -23,6 +23,11 @@ public sealed class CampaignTests
         Assert.Empty((await Campaign.Quiet(2, Hours(Lane.Cases(4))).RunAsync(Stop)).Alarms);
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
+    public async Task A_former_leader_that_is_still_coming_down_puts_no_limit_on_the_new_one() =>
+        Assert.DoesNotContain((await Campaign.Quiet(4, Hours(17.1)).RunAsync(Stop)).Alarms, alarm => alarm.Kind == EventKind.NotFollowing);
+
+    [Fact]
     public async Task The_judge_finds_each_kind_of_harm_in_a_trace_that_has_it()
     {
         var frozen = new Fault(FaultKind.Stuck, "town", Minutes(1), 0) { Quantity = Quantity.PowerMw };

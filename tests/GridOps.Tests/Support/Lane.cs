@@ -8,7 +8,7 @@ internal static class Lane
     /// <summary>Marks a test that it leaves out: one that starts a process or a browser, or waits in real time.</summary>
     public const string Full = "Full";
 
-    /// <summary>Marks a long proof, or a long replay of reference data, which it leaves out too.</summary>
+    /// <summary>Marks a long proof, or a long replay, which it leaves out too.</summary>
     public const string Long = "Long";
 
     private static readonly bool IsQuick = Environment.GetEnvironmentVariable("GRIDOPS_QUICK") == "1";
