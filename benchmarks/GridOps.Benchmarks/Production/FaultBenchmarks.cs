@@ -85,12 +85,11 @@ internal static class FaultBenchmarks
                         var campaign = Campaign.Quiet(seed, TimeSpan.FromDays(args.GetValue(days)));
                         var trace = await (path is null ? campaign : campaign with { Site = Cli.Sites.Read(path) }).RunAsync(token);
                         var lines = trace
-                            .Alarms.Select(alarm => $"\n  {alarm.Time:MM-dd HH:mm:ss} {alarm.Kind} {alarm.Subject}: {alarm.Message}")
+                            .Alarms.OrderBy(IsReserveWarning)
+                            .Select(alarm => $"\n  {alarm.Time:MM-dd HH:mm:ss} {alarm.Kind} {alarm.Subject}: {alarm.Message}")
                             .ToList();
                         var lost = trace.Steps.Count(step => step.ServedMw < 0.999 * step.WantedMw);
-
-                        // A plan's reserve shortfall has passed the plan's check, so that warning is true.
-                        var others = trace.Alarms.Count(alarm => alarm is not { Kind: EventKind.Shortfall, Severity: Severity.Warning });
+                        var others = trace.Alarms.Count(alarm => !IsReserveWarning(alarm));
                         Interlocked.Add(ref alarms, others);
                         Console.WriteLine(
                             $"Site {seed}: {trace.Steps.Count} steps, {lost} with load unserved, {others} false alarms"
@@ -103,6 +102,9 @@ internal static class FaultBenchmarks
         );
         return command;
     }
+
+    /// <summary>A plan's shortfall of reserve has passed the plan's check, so the warning is true.</summary>
+    private static bool IsReserveWarning(SiteEvent alarm) => alarm is { Kind: EventKind.Shortfall, Severity: Severity.Warning };
 
     private static string Describe(int seed, Trace trace, List<Finding> findings) =>
         $"Seed {seed}: {string.Join(' ', trace.Campaign.Faults.Faults)}"
