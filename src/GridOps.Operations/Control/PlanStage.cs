@@ -83,6 +83,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var spell = ShortfallCauses
             .Explain(plan.Problem, plan.Schedule)
             .Where(each => each.Kind == ShortfallKind.Supply || each.Worst.PowerMw > Notable * site.ScaleMw)
+            .Where(each => each.Kind != ShortfallKind.Supply || kind != RunKind.Intraday || !IsShortOnlyByRampsNow(plan))
             .GroupBy(each => each.Kind, (_, ofKind) => ofKind.MaxBy(each => each.Worst.PowerMw))
             .FirstOrDefault();
         loop.Events.Track(
@@ -135,4 +136,18 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         };
 
     private string When(Plan plan, int t) => Invariant($"{site.TimeZone.WallClock(plan.Problem.Periods[t].Start):yyyy-MM-dd HH:mm}");
+
+    /// <summary>
+    /// A plan that is made as load changes hands starts from outputs that are still moving. The leader takes up the difference whatever
+    /// its ramp, and a true shortage now has its own alarm.
+    /// </summary>
+    private static bool IsShortOnlyByRampsNow(Plan plan)
+    {
+        var shortfalls = plan.Schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply).ToList();
+        var roomMw = plan
+            .Problem.Units.Zip(plan.Schedule.Units)
+            .Where(unit => unit.Second.On[0] && double.IsFinite(unit.First.Unit.RampUpMwPerMin))
+            .Sum(unit => unit.First.Unit.MaxPowerMwIn(plan.Problem.Periods[0]) - unit.Second.PowerMw[0]);
+        return shortfalls.TrueForAll(each => each.Period == 0 && each.PowerMw <= roomMw);
+    }
 }
