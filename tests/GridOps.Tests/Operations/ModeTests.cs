@@ -212,12 +212,16 @@ public sealed class ModeTests
         await using var rig = await StartAsync(Changeover(), Steady(0.3), ControlMode.Advisory);
         var outage = Ana with { RequestId = "7", Fingerprint = "outage" };
         await rig.Commands.SetModeAsync(Ana, ControlMode.Automatic);
+
+        // A hold that overtakes the first write has no setpoints to keep, and the next dispatch notes that in the directives.
+        await rig.Loop.Runs.WhenIdleAsync();
         await rig.Commands.HoldAsync(Ana);
         await rig.Commands.OverrideAsync(Ana, new(new("genset-1", Quantity.RunCommand), 1), Hours(1));
         await rig.Commands.AuthoriseTripResponseAsync(Ana, Hours(8));
         await Task.WhenAll(
             Enumerable.Range(0, 5).Select(_ => Task.Run(() => rig.Commands.AddOutageAsync(outage, "battery", null, Noon + Hours(2), 0)))
         );
+        await rig.Loop.Runs.WhenIdleAsync();
         var before = rig.Loop.Directives;
 
         await rig.RestartAsync();
