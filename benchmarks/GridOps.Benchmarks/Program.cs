@@ -4,6 +4,7 @@ using GridOps.Benchmarks;
 using GridOps.Benchmarks.Bats;
 using GridOps.Benchmarks.ControlRoom;
 using GridOps.Benchmarks.Production;
+using GridOps.Benchmarks.Recording;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release, on a quiet machine.")
@@ -28,5 +29,6 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     FaultBenchmarks.Campaigns(),
     FaultBenchmarks.QuietWeek(),
     RetentionBenchmark.Create(),
+    RecordCommand.Create(),
 };
 return await root.Parse(args).InvokeAsync();
