@@ -5,6 +5,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 
 namespace GridOps.Persistence;
@@ -12,7 +13,11 @@ namespace GridOps.Persistence;
 /// <summary>How instants and records are stored. The names of the records' properties and enum members are part of the format.</summary>
 internal static class StoredForm
 {
-    private static readonly JsonSerializerOptions Options = new()
+    private static readonly Dictionary<Type, List<Type>> OtherKinds = new[] { Kinds<OtherAsset>(), Kinds<OtherState>(), Kinds<IOtherOffer>(), Kinds<IOtherSchedule>() }
+        .Where(each => each.Kinds.Count > 0)
+        .ToDictionary();
+
+    internal static readonly JsonSerializerOptions Options = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
@@ -27,6 +32,12 @@ internal static class StoredForm
                 {
                     DerivedTypes = { new(typeof(PasswordUser), "password"), new(typeof(CertificateUser), "certificate") },
                 };
+            }
+
+            if (OtherKinds.TryGetValue(type.Type, out var kinds))
+            {
+                type.PolymorphismOptions = new();
+                kinds.ForEach(kind => type.PolymorphismOptions.DerivedTypes.Add(new(kind, kind.Name)));
             }
 
             if (type.Type == typeof(CostCurve))
@@ -53,6 +64,8 @@ internal static class StoredForm
     public static string Plain(string text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)).Replace('\0', '\uFFFD');
 
     public static DateTimeOffset Instant(string text) => DateTimeOffset.ParseExact(text, "O", CultureInfo.InvariantCulture);
+
+    private static (Type Root, List<Type> Kinds) Kinds<T>() => (typeof(T), [.. Subtypes.Of<T>()]);
 
     private sealed class ZoneByName : JsonConverter<TimeZoneInfo>
     {

@@ -50,14 +50,14 @@ internal sealed class Balance(Site site, IReadOnlyList<Source> sources, IReadOnl
     private static double Share(List<Source> online, double demandMw)
     {
         var missingMw = demandMw - online.Sum(source => source.TargetMw);
-        foreach (var source in online.OrderBy(source => source.Asset is RenewablePlant or FlexibleLoad))
+        foreach (var source in online.OrderBy(source => !source.Asset.HoldsReserve))
         {
             source.PowerMw = Math.Clamp(source.TargetMw + missingMw, source.MinMw, source.MaxMw);
             missingMw -= source.PowerMw - source.TargetMw;
         }
 
         // With nothing else to give way, units run below their minimum.
-        foreach (var source in online.Where(source => missingMw < 0 && source.Asset is ThermalUnit))
+        foreach (var source in online.Where(source => missingMw < 0 && source.Asset.Machine is not null))
         {
             var cutMw = Math.Min(source.PowerMw, -missingMw);
             (source.PowerMw, missingMw) = (source.PowerMw - cutMw, missingMw + cutMw);

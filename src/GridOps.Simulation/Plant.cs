@@ -3,6 +3,7 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Simulation.Assets;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation;
@@ -52,7 +53,7 @@ public sealed class Plant
         );
 
         var neededMw = (InitialCover * LoadPu(start) * site.PeakLoadMw) - (site.Grid?.MaxImportMw ?? 0);
-        foreach (var unit in site.Units.OrderBy(unit => !unit.GridForming))
+        foreach (var unit in site.Machines.OrderBy(unit => !unit.GridForming))
         {
             Preset(unit, Quantity.RunCommand, neededMw > 0 ? 1 : 0);
             Preset(unit, Quantity.PowerSetpointMw, unit.MinPowerMw);
@@ -64,7 +65,9 @@ public sealed class Plant
             Preset(plant, Quantity.PowerLimitMw, plant.RatedPowerMw);
         }
 
-        _sources = [.. site.Assets.Select(SourceOf).OfType<Source>()];
+        var running = site.Machines.Select(unit => unit.Name).Where(name => _inbox.Values[new Signal(name, Quantity.RunCommand)] != 0);
+        var surroundings = new Surroundings(site, truth, running.ToHashSet(), SourceNamed);
+        _sources = [.. site.Dispatched.Select(asset => SimulatedAsset.For(asset).Physics(surroundings))];
         Step(start, TimeSpan.Zero);
         Account = new Account();
 
@@ -113,7 +116,7 @@ public sealed class Plant
     }
 
     /// <summary>The most that a source could give in the last step, had it been online and been asked to.</summary>
-    internal double CapabilityMw(string source) => _sources.First(each => each.Asset.Name == source).CapabilityMw;
+    internal double CapabilityMw(string source) => SourceNamed(source).CapabilityMw;
 
     /// <summary>The setpoints that a fault has zeroed since the last call.</summary>
     internal List<Signal> TakeLostSetpoints()
@@ -164,7 +167,7 @@ public sealed class Plant
             }
             else
             {
-                _sources.Single(source => source.Asset.Name == asset).Trip(_time);
+                SourceNamed(asset).Trip(_time);
             }
         }
     }
@@ -259,22 +262,13 @@ public sealed class Plant
         }
     }
 
+    private Source SourceNamed(string name) => _sources.First(source => source.Asset.Name == name);
+
     private bool IsConnected(Load load) => _inbox.Values.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
 
     private double LoadPu(DateTimeOffset instant) =>
         _truth.Load.InterpolatedAt(instant)
         ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
-
-    private Source? SourceOf(Asset asset) =>
-        asset switch
-        {
-            ThermalUnit unit => new SimulatedUnit(unit, _inbox.Values[new Signal(unit.Name, Quantity.RunCommand)] != 0),
-            StorageUnit store => new SimulatedStore(store),
-            RenewablePlant plant => new SimulatedRenewable(plant, instant => _truth.Of(plant.Kind).InterpolatedAt(instant) ?? 0),
-            GridConnection grid => new SimulatedGrid(grid, _site.TimeZone),
-            FlexibleLoad load => new SimulatedFlexibleLoad(load, _site.TimeZone),
-            _ => null,
-        };
 
     /// <summary>Returns how many steps it took.</summary>
     private int Move(SteppedDevice device)
@@ -299,7 +293,7 @@ public sealed class Plant
             Load => 0 - (signal.Quantity == Quantity.PowerMw ? injection.Mw : injection.Mvar),
             SteppedDevice => _positions[asset.Name],
             VoltageMeter => _flow?.Voltages.FirstOrDefault(voltage => voltage.Bus == asset.Bus).VmPu ?? 0,
-            _ => _sources.First(source => source.Asset.Name == asset.Name).Measure(signal.Quantity),
+            _ => SourceNamed(asset.Name).Measure(signal.Quantity),
         };
     }
 }

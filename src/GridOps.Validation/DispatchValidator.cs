@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Validation.Assets.Thermal;
 
 namespace GridOps.Validation;
 

@@ -50,14 +50,7 @@ internal sealed class LineRules
             .ToList();
         for (var t = 0; t < problem.Periods.Count; t++)
         {
-            List<(int Bus, double Mw)> injections =
-            [
-                .. problem.Units.Zip(schedule.Units, (offer, unit) => (offer.Unit.Bus, unit.PowerMw[t])),
-                .. problem.Renewables.Zip(schedule.Renewables, (offer, plant) => (offer.Plant.Bus, plant.PowerMw[t])),
-                .. problem.Storage.Zip(schedule.Storage, (offer, store) => (offer.Store.Bus, store.PowerMw[t])),
-                .. problem.FlexibleLoads.Zip(schedule.FlexibleLoads, (offer, load) => (offer.Load.Bus, -load.PowerMw[t])),
-                .. problem.Exchange is { } grid ? new[] { (grid.Bus, schedule.ExchangeMw[t]) } : [],
-            ];
+            List<(int Bus, double Mw)> injections = schedule.PartsOf(problem).ConvertAll(part => (part.Asset.Bus, part.InjectionMw(t)));
             var servedMw = injections.Sum(each => each.Mw);
             var flowsMw = FlowsOf(
                 [.. injections, .. _transmission.DemandShares.Select(share => (share.Key, -share.Value * servedMw))],

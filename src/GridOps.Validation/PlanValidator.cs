@@ -92,13 +92,7 @@ public static class PlanValidator
         findings.Within(flow.LossMw, 0, plan.Problem.LossMw[t] + (LossTolerance * site.ScaleMw), "network", t, "the AC loss in MW");
 
         var schedule = plan.Schedule;
-        (string Name, double PowerMw)[] sources =
-        [
-            .. schedule.Units.Select(unit => (unit.Name, unit.PowerMw[t])),
-            .. schedule.Renewables.Select(plant => (plant.Name, plant.PowerMw[t])),
-            .. schedule.Storage.Select(store => (store.Name, store.PowerMw[t])),
-            .. schedule.FlexibleLoads.Select(load => (load.Name, -load.PowerMw[t])),
-        ];
+        var sources = plan.Parts.Select(part => (part.Asset.Name, PowerMw: part.InjectionMw(t)));
         foreach (var (name, powerMw) in sources.Where(source => source.Name != flow.Point.Leader))
         {
             findings.Equal(flow.Point.Injections.GetValueOrDefault(name).Mw, powerMw, name, t, "its power in the power flow, in MW,");

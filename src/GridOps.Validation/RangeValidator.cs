@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Validation.Assets;
 
 namespace GridOps.Validation;
 
@@ -12,22 +13,10 @@ public static class RangeValidator
         var (findings, assets) = (new Findings(), site.Assets.ToDictionary(asset => asset.Name));
         foreach (var (signal, value) in setpoints)
         {
-            var (low, high) = (assets.GetValueOrDefault(signal.Asset), signal.Quantity) switch
-            {
-                (ThermalUnit, Quantity.RunCommand) or (Load { ShedPriority: not null }, Quantity.ConnectCommand) => value == 0
-                    ? (0, 0)
-                    : (1, 1),
-                (ThermalUnit unit, Quantity.PowerSetpointMw) => (unit.MinPowerMw, unit.MaxPowerMw),
-                (ThermalUnit unit, Quantity.ReactiveSetpointMvar) => (unit.MinReactiveMvar, unit.MaxReactiveMvar),
-                (StorageUnit store, Quantity.PowerSetpointMw) => (-store.MaxChargeMw, store.MaxDischargeMw),
-                (StorageUnit { ConverterMva: { } mva }, Quantity.ReactiveSetpointMvar) => (-mva, mva),
-                (RenewablePlant plant, Quantity.PowerLimitMw) => (0, plant.RatedPowerMw),
-                (RenewablePlant { ConverterMva: { } mva }, Quantity.ReactiveSetpointMvar) => (-mva, mva),
-                (FlexibleLoad load, Quantity.PowerSetpointMw) => (0, load.MaxPowerMw),
-                (SteppedDevice device, Quantity.PositionSetpoint) when double.IsInteger(value) => (device.MinPosition, device.MaxPosition),
-                _ => (double.NaN, double.NaN),
-            };
-            findings.Require(value >= low && value <= high, signal.ToString(), null, "its device cannot take this value");
+            var asset = assets.GetValueOrDefault(signal.Asset);
+            var range = asset is not null && Registry<AssetRules>.Knows(asset.GetType()) ? AssetRules.For(asset).RangeOf(signal.Quantity) : null;
+            var isWhole = double.IsInteger(value) || !(signal.Quantity.IsFlag() || signal.Quantity.IsPosition());
+            findings.Require(isWhole && value >= range?.Low && value <= range?.High, signal.ToString(), null, "its device cannot take this value");
         }
 
         return findings.Violations;

@@ -1,8 +1,12 @@
 using GridOps.Domain.Plans;
+using GridOps.Validation.Assets;
 
 namespace GridOps.Validation;
 
-/// <summary>Checks a schedule against its problem by stepping through it. It shares no code with the model that made it.</summary>
+/// <summary>
+/// Checks a schedule against its problem by stepping through it. It shares the records of Domain with the model that made it, and works
+/// out limits, cost and reserve afresh.
+/// </summary>
 public static class ScheduleValidator
 {
     public static IReadOnlyList<Violation> Check(CommitmentProblem problem, Schedule schedule)
@@ -15,68 +19,53 @@ public static class ScheduleValidator
     /// <summary>False where the schedule is too malformed to check further.</summary>
     internal static bool Check(Findings findings, CommitmentProblem problem, Schedule schedule)
     {
-        if (!HasShapeOf(problem, schedule))
+        var parts = schedule.PartsOf(problem).Where(part => HasShape(part, problem.Periods.Count));
+        var assets = parts.Select(part => AssetRules.For(part.Asset).InSchedule(findings, problem, schedule, part)).OfType<ScheduleRules>().ToList();
+        if (assets.Count != problem.Offers.Count || assets.Count != schedule.AssetsFor(problem).Count || schedule.ExchangeMw.Count != problem.Periods.Count)
         {
             findings.Require(false, "schedule", null, "it does not have the problem's assets and periods");
             return false;
         }
 
-        var units = problem.Units.Zip(schedule.Units, (offer, unit) => new UnitRules(findings, problem, offer, unit).Check()).ToList();
-        var cost =
-            units.Sum(unit => unit.Cost)
-            + FlexibleLoadRules.Check(findings, problem, schedule)
-            + problem.Storage.Zip(schedule.Storage, (offer, store) => StorageRules.Check(findings, problem.Periods, offer, store)).Sum();
-        foreach (var (t, period) in problem.Periods.Index())
-        {
-            foreach (var (offer, planned) in problem.Renewables.Zip(schedule.Renewables))
-            {
-                findings.Within(planned.PowerMw[t], offer.MinMw(t), offer.AvailableMw[t], planned.Name, t, "the output in MW");
-            }
-
-            cost += period.Hours * CheckExchange(findings, problem.Exchange, schedule.ExchangeMw[t], t);
-            new SystemRules(findings, problem, schedule, units, t).Check();
-        }
-
-        new PinnedPowerRules(findings, problem, schedule, units).Check();
-        new EndChargeRule(findings, problem, schedule, units).Check();
+        List<CostItem> costs = [.. assets.SelectMany(asset => asset.Check(), (asset, cost) => new CostItem(cost.Term, asset.Own.Asset.Name, cost.Amount))];
+        var periods = problem.Periods.Select((_, t) => new SystemRules(findings, problem, schedule, assets, t)).ToList();
+        periods.ForEach(period => period.Check());
+        assets.ForEach(asset => asset.CheckEnd(periods[^1].IsPowerSpareBelow));
         if (problem.Transmission is { } transmission)
         {
             new LineRules(transmission).Check(findings, problem, schedule);
         }
 
-        findings.Equal(schedule.Cost, cost, "schedule", null, "the cost", Findings.Tolerance + (1e-9 * Math.Abs(cost)));
+        CheckMissedEnergy(findings, problem, schedule, assets);
+        CheckCosts(findings, schedule, costs);
         return true;
     }
 
-    private static bool HasShapeOf(CommitmentProblem problem, Schedule schedule)
+    private static bool HasShape(AssetPlan part, int periods) =>
+        part.Schedule.Name == part.Asset.Name
+        && part.Schedule.PowerMw.Count == periods
+        && (part.Schedule.Machine?.On.Count ?? periods) == periods
+        && (part.Schedule.StoredMwh?.Count ?? periods) == periods;
+
+    private static void CheckMissedEnergy(Findings findings, CommitmentProblem problem, Schedule schedule, List<ScheduleRules> assets)
     {
-        int[] lengths =
-        [
-            .. schedule.Units.SelectMany(unit => new[] { unit.On.Count, unit.PowerMw.Count }),
-            .. schedule.Renewables.Select(plant => plant.PowerMw.Count),
-            .. schedule.Storage.SelectMany(store => new[] { store.PowerMw.Count, store.EnergyMwh.Count }),
-            .. schedule.FlexibleLoads.Select(load => load.PowerMw.Count),
-            schedule.ExchangeMw.Count,
-        ];
-        return lengths.All(length => length == problem.Periods.Count)
-            && schedule.Units.Select(unit => unit.Name).SequenceEqual(problem.Units.Select(offer => offer.Unit.Name))
-            && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(problem.Renewables.Select(offer => offer.Plant.Name))
-            && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(problem.FlexibleLoads.Select(offer => offer.Load.Name))
-            && schedule.Storage.Select(store => store.Name).SequenceEqual(problem.Storage.Select(offer => offer.Store.Name));
+        var missedMwh = assets.SelectMany(asset => asset.Missed).ToLookup(missed => missed.Kind, missed => missed.Mwh);
+        foreach (var kind in Enum.GetValues<ShortfallKind>().Except(SystemRules.Kinds).Except([ShortfallKind.LineOverload]))
+        {
+            var declaredMwh = schedule.Shortfalls.Where(each => each.Kind == kind).Sum(each => each.PowerMw * problem.Periods[each.Period].Hours);
+            findings.Equal(declaredMwh, missedMwh[kind].Sum(), "schedule", null, $"the energy declared as missed ({kind}), in MWh,", 10 * Findings.Tolerance);
+        }
     }
 
-    /// <summary>Returns the cost per hour.</summary>
-    private static double CheckExchange(Findings findings, ExchangeOffer? offer, double importMw, int t)
+    private static void CheckCosts(Findings findings, Schedule schedule, List<CostItem> costs)
     {
-        findings.Within(importMw, -offer?.MaxExportMw ?? 0, offer?.MaxImportMw ?? 0, "grid", t, "the import in MW");
-        if (offer is null)
+        var tolerance = Findings.Tolerance + (1e-9 * costs.Sum(item => Math.Abs(item.Amount)));
+        findings.Equal(schedule.Cost, costs.Sum(item => item.Amount), "schedule", null, "the cost", tolerance);
+        var declared = schedule.Costs.ToLookup(item => (item.Asset, item.Term), item => item.Amount);
+        var found = costs.ToLookup(item => (item.Asset, item.Term), item => item.Amount);
+        foreach (var key in declared.Count == 0 ? [] : declared.Concat(found).Select(items => items.Key).Distinct())
         {
-            return 0;
+            findings.Equal(declared[key].Sum(), found[key].Sum(), key.Asset, null, $"the cost of {key.Term}", tolerance);
         }
-
-        var deviationMw = offer.DeclaredMw[t] is { } declaredMw ? Math.Abs(importMw - declaredMw) : 0;
-        return (Math.Max(0, importMw) * offer.BuyPricePerMwh[t])
-            - (Math.Max(0, -importMw) * offer.SellPricePerMwh[t])
-            + (deviationMw * offer.DeviationPricePerMwh);
     }
 }

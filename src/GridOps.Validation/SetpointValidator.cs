@@ -4,6 +4,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Validation.Assets;
 
 namespace GridOps.Validation;
 
@@ -13,12 +14,21 @@ public sealed class SetpointValidator
     /// <summary>Supply may differ from demand, losses and the declared imbalance by this share of the peak load.</summary>
     private const double BalanceTolerance = 5e-4;
 
+    /// <summary>The grid takes what the losses leave, which is known to this share of the peak load.</summary>
+    private const double ReserveTolerance = 1e-3;
+
     private readonly Findings _findings = new();
     private readonly Dictionary<Signal, double> _values = [];
     private readonly Site _site;
     private readonly PlantState _state;
+    private readonly SetpointCheck _check;
 
-    private SetpointValidator(Site site, PlantState state) => (_site, _state) = (site, state);
+    private SetpointValidator(Site site, PlantState state)
+    {
+        _site = site;
+        _state = state;
+        _check = new SetpointCheck(_findings, site, state, _values);
+    }
 
     public static IReadOnlyList<Violation> Check(Site site, PlantState state, DispatchDecision decision)
     {
@@ -26,7 +36,8 @@ public sealed class SetpointValidator
         state = state.Without([.. decision.WaitingOverrides.Where(pin => pin.Cause == PinCause.Override)]);
         var validator = new SetpointValidator(site, state.Shedding(decision.Shed));
         validator.Check(decision);
-        PinRules.Check(validator._findings, site, state, decision);
+        validator.CheckPins(decision);
+        validator.CheckShedOrder(decision);
         return validator._findings.Violations;
     }
 
@@ -45,155 +56,21 @@ public sealed class SetpointValidator
         }
 
         var outputsMw = new Dictionary<string, double>();
-        foreach (var unit in _site.Units)
+        foreach (var asset in _site.Assets.Where(asset => asset.IsDispatched || asset.Setpoints(_site.Network).Any()))
         {
-            if (CheckUnit(unit) is { } powerMw)
+            if (AssetRules.For(asset).CheckSetpoints(_check) is { } injectionMw)
             {
-                outputsMw[unit.Name] = powerMw;
+                outputsMw[asset.Name] = injectionMw;
             }
         }
 
-        _site.Storage.ToList().ForEach(store => outputsMw[store.Name] = CheckStorage(store));
-        _site.Renewables.ToList().ForEach(plant => outputsMw[plant.Name] = CheckRenewable(plant));
-        foreach (var load in _site.FlexibleLoads)
-        {
-            outputsMw[load.Name] = -Value(load, Quantity.PowerSetpointMw) ?? double.NaN;
-            _findings.Within(-outputsMw[load.Name], 0, load.MaxPowerMw, load.Name, null, "the setpoint in MW");
-        }
-
-        foreach (var device in _site.SteppedDevices.Where(device => Value(device, Quantity.PositionSetpoint) is not null))
-        {
-            var position = Value(device, Quantity.PositionSetpoint).GetValueOrDefault();
-            _findings.Require(double.IsInteger(position), device.Name, null, "the position is not a whole number");
-            _findings.Within(position, device.MinPosition, device.MaxPosition, device.Name, null, "the position");
-            var operationsLeft = Math.Max(
-                0,
-                (device.MaxOperationsPerDay - _state.OperationsToday.GetValueOrDefault(device.Name)) ?? int.MaxValue
-            );
-            _findings.Within(
-                Math.Abs(position - _state.Positions[device.Name]),
-                0,
-                operationsLeft,
-                device.Name,
-                null,
-                "the number of steps"
-            );
-        }
-
-        var isFormed =
-            _site.Grid is not null
-            || _site.Units.Any(unit => unit.GridForming && outputsMw.ContainsKey(unit.Name))
-            || _site.Storage.Any(store => store.GridForming && _state.Storage[store.Name].Available);
-        var wasFormed = _site.Units.Any(unit => unit.GridForming && _state.Units[unit.Name].Running);
+        var isFormed = _site.LeadOrder.Any(source => source.Machine is null ? _state.IsOnline(source) != false : outputsMw.ContainsKey(source.Name));
+        var wasFormed = _site.Machines.Any(unit => unit.GridForming && _state.Units[unit.Name].Running);
         _findings.Require(isFormed || !wasFormed, "system", null, "the last grid-forming source is told to stop");
-
-        new ReserveRules(_site, _state, outputsMw).Check(_findings, decision);
+        CheckReserve(decision, outputsMw);
         if (decision.Expected is { } flow)
         {
             CheckFlow(flow, outputsMw, decision.ImbalanceMw);
-        }
-    }
-
-    private double? Value(Asset asset, Quantity quantity) =>
-        _values.TryGetValue(new Signal(asset.Name, quantity), out var value) ? value : null;
-
-    /// <summary>Returns the output of a unit that stays online.</summary>
-    private double? CheckUnit(ThermalUnit unit)
-    {
-        var (state, run) = (_state.Units[unit.Name], Value(unit, Quantity.RunCommand));
-        _findings.Require(run is 0 or 1, unit.Name, null, "the run command is neither 0 nor 1");
-        if (Value(unit, Quantity.ReactiveSetpointMvar) is { } mvar)
-        {
-            _findings.Within(mvar, unit.MinReactiveMvar, unit.MaxReactiveMvar, unit.Name, null, "the reactive setpoint in Mvar");
-        }
-
-        if (run is not 1)
-        {
-            var mayStop =
-                !state.Running
-                || !state.Available
-                || state.TimeInState >= unit.MinUpTime
-                || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
-            _findings.Require(mayStop, unit.Name, null, "it is told to stop before its minimum up time is over");
-            var isOrdered =
-                _state.PinOf(unit, Quantity.RunCommand) is not null
-                || UnitRules.LimitMw(unit, new Period(_state.Time, Period.QuarterHour)) is null;
-            var isStopOnDoubt = state is { Running: true, IsInDoubt: true, StoppingFor: null } && !isOrdered;
-            _findings.Require(!isStopOnDoubt, unit.Name, null, "it is told to stop while its readings are in doubt");
-            return null;
-        }
-
-        var powerMw = Value(unit, Quantity.PowerSetpointMw) ?? double.NaN;
-        _findings.Within(powerMw, unit.MinPowerMw, unit.MaxPowerMw, unit.Name, null, "the setpoint in MW");
-        if (!state.Running)
-        {
-            var isRested = state.OnlineAt is not null || state.TimeInState + unit.StartDelay >= unit.MinDownTime;
-            _findings.Require(state.Available, unit.Name, null, "it is told to start while unavailable");
-            _findings.Require(isRested, unit.Name, null, "it is told to start before its minimum down time is over");
-            return null;
-        }
-
-        var minutes = _site.Cadences.RealTime.TotalMinutes;
-        var stepMw = powerMw - Math.Clamp(state.PowerMw, unit.MinPowerMw, unit.MaxPowerMw);
-        _findings.Within(stepMw, -unit.RampDownMwPerMin * minutes, unit.RampUpMwPerMin * minutes, unit.Name, null, "the ramp in MW");
-        var isPassing = Math.Abs(stepMw) >= ((stepMw > 0 ? unit.RampUpMwPerMin : unit.RampDownMwPerMin) * minutes) - Findings.Tolerance;
-        _findings.Require(
-            isPassing
-                || _state.PinOf(unit, Quantity.PowerSetpointMw) is { IsMeasured: true }
-                || !DispatchValidator.IsProhibited(unit, powerMw),
-            unit.Name,
-            null,
-            "it is told to stay in a prohibited zone"
-        );
-        if (UnitRules.LimitMw(unit, new Period(_state.Time, _site.Cadences.RealTime)) is { } limitMw)
-        {
-            var reachableMw = Math.Max(limitMw, powerMw - stepMw - (unit.RampDownMwPerMin * minutes));
-            _findings.Within(powerMw, 0, reachableMw, unit.Name, null, "the setpoint under its derating, in MW,");
-        }
-
-        return powerMw;
-    }
-
-    private double CheckStorage(StorageUnit store)
-    {
-        var (soc, available) = _state.Storage[store.Name];
-        var powerMw = Value(store, Quantity.PowerSetpointMw) ?? double.NaN;
-        _findings.Within(
-            powerMw,
-            available ? -store.MaxChargeMw : 0,
-            available ? store.MaxDischargeMw : 0,
-            store.Name,
-            null,
-            "the setpoint in MW"
-        );
-        var drawnMwh =
-            _site.Cadences.RealTime.TotalHours * (powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency);
-        _findings.Within(
-            soc - (drawnMwh / store.CapacityMwh),
-            Math.Min(soc, store.MinSoc),
-            Math.Max(soc, store.MaxSoc),
-            store.Name,
-            null,
-            "the next state of charge"
-        );
-        CheckConverter(store, powerMw, store.ConverterMva);
-        return powerMw;
-    }
-
-    private double CheckRenewable(RenewablePlant plant)
-    {
-        var availableMw = _state.AvailableMw[plant.Name];
-        var limitMw = plant.Curtailable ? Value(plant, Quantity.PowerLimitMw) ?? double.NaN : availableMw;
-        _findings.Within(limitMw, 0, plant.RatedPowerMw, plant.Name, null, "the limit in MW");
-        CheckConverter(plant, limitMw, plant.ConverterMva);
-        return Math.Min(limitMw, availableMw);
-    }
-
-    private void CheckConverter(Asset source, double powerMw, double? ratingMva)
-    {
-        if (Value(source, Quantity.ReactiveSetpointMvar) is { } mvar)
-        {
-            _findings.Within(double.Hypot(powerMw, mvar), 0, ratingMva ?? 0, source.Name, null, "the apparent power in MVA");
         }
     }
 
@@ -208,7 +85,7 @@ public sealed class SetpointValidator
             {
                 _findings.Equal(
                     flow.Point.Positions[asset.Name],
-                    Value(asset, Quantity.PositionSetpoint) ?? double.NaN,
+                    _check.Value(asset, Quantity.PositionSetpoint) ?? double.NaN,
                     asset.Name,
                     null,
                     "its position in the power flow"
@@ -216,7 +93,7 @@ public sealed class SetpointValidator
             }
             else if (asset is not Load)
             {
-                var mvar = flow.Point.Injections.ContainsKey(asset.Name) ? Value(asset, Quantity.ReactiveSetpointMvar) : null;
+                var mvar = flow.Point.Injections.ContainsKey(asset.Name) ? _check.Value(asset, Quantity.ReactiveSetpointMvar) : null;
                 _findings.Equal(
                     injection.Mw,
                     outputsMw.GetValueOrDefault(asset.Name),
@@ -243,5 +120,56 @@ public sealed class SetpointValidator
         var toldMw = outputsMw.GetValueOrDefault(flow.Point.Leader, double.NaN);
         var (minMw, maxMw) = _site.Grid is { } grid ? (-grid.MaxExportMw, grid.MaxImportMw) : (toldMw, toldMw);
         _findings.Within(leaderMw, minMw - toleranceMw, maxMw + toleranceMw, flow.Point.Leader, null, "the power left to it, in MW,");
+    }
+
+    /// <summary>A dispatch declares the reserve that its setpoints leave, and no less of a need than the site's rule has.</summary>
+    private void CheckReserve(DispatchDecision decision, Dictionary<string, double> outputsMw)
+    {
+        var rule = _site.Reserve;
+        var toleranceMw = ReserveTolerance * _site.ScaleMw;
+        var reservesMw = _site
+            .Dispatched.Where(asset => outputsMw.ContainsKey(asset.Name))
+            .ToDictionary(asset => asset, asset => AssetRules.For(asset).ReserveMw(_check, outputsMw[asset.Name]));
+        if (_site.Grid is null || decision.Expected is not null)
+        {
+            var importMw = _state.DemandMw + (decision.Expected?.LossMw ?? 0) - decision.ImbalanceMw - outputsMw.Values.Sum();
+            var gridMw = _site.Grid is { } grid ? AssetRules.For(grid).ReserveMw(_check, importMw) : 0;
+            _findings.Equal(decision.ReserveMw, reservesMw.Values.Sum() + gridMw, "system", null, "the declared reserve in MW", toleranceMw);
+        }
+
+        var survivingMw = (1 - rule.RenewableShare) * _site.Renewables.Sum(plant => _state.AvailableMw[plant.Name]);
+        var atRiskMw = Math.Max(0, _site.Renewables.Sum(plant => outputsMw[plant.Name]) - survivingMw);
+        var neededMw = reservesMw
+            .Where(each => rule.CoversLargestUnit && each.Key.Machine is not null)
+            .Select(each => outputsMw[each.Key.Name] + each.Value)
+            .Append(rule.FixedMw + (rule.LoadShare * _state.DemandMw) + atRiskMw)
+            .Max();
+        _findings.Within(decision.RequiredReserveMw, neededMw - toleranceMw, double.MaxValue, "system", null, "the declared need of reserve in MW");
+    }
+
+    private void CheckPins(DispatchDecision decision)
+    {
+        var assets = _site.Assets.Where(asset => asset.Setpoints(_site.Network).Any()).ToDictionary(asset => asset.Name);
+        foreach (var (signal, value) in decision.Setpoints.Where(each => assets.ContainsKey(each.Signal.Asset)))
+        {
+            var asset = assets[signal.Asset];
+            if (_state.PinOf(asset, signal.Quantity) is { } pin)
+            {
+                _findings.Require(AssetRules.For(asset).Respects(_check, pin, value), $"{signal}", null, $"it goes against its pin ({pin.Cause})");
+            }
+
+            var isAsDeclared = signal.Quantity != Quantity.ConnectCommand || value == (decision.Shed.Contains(asset.Name) ? 0 : 1);
+            _findings.Require(isAsDeclared, asset.Name, null, "its command is not what the balance assumes");
+        }
+    }
+
+    private void CheckShedOrder(DispatchDecision decision)
+    {
+        var free = _site.Loads.Where(load => load.ShedPriority is not null && _state.PinOf(load, Quantity.ConnectCommand) is null).ToList();
+        var isInOrder =
+            from shed in free.Where(load => decision.Shed.Contains(load.Name))
+            from kept in free.Where(load => !decision.Shed.Contains(load.Name))
+            select shed.ShedPriority <= kept.ShedPriority || (_state.Shed.Contains(shed.Name) && !_state.Shed.Contains(kept.Name));
+        _findings.Require(!isInOrder.Contains(false), "system", null, "a load is shed or restored out of its order");
     }
 }

@@ -1,114 +1,109 @@
 using GridOps.Domain.Plans;
+using GridOps.Validation.Assets;
+using GridOps.Validation.Assets.Thermal;
 
 namespace GridOps.Validation;
 
-/// <summary>Balance, reserve and grid forming in one period. A schedule may fall short of them only by what it declares.</summary>
-internal sealed class SystemRules(
-    Findings findings,
-    CommitmentProblem problem,
-    Schedule schedule,
-    IReadOnlyList<UnitRules> unitRules,
-    int t
-)
+/// <summary>Balance, reserve, grid forming and pins in one period. A schedule may fall short of them only by what it declares.</summary>
+internal sealed class SystemRules(Findings findings, CommitmentProblem problem, Schedule schedule, List<ScheduleRules> assets, int t)
 {
     private const string Subject = "system";
+    private const double PinTolerance = 10 * Findings.Tolerance;
+
+    private readonly List<(AssetPlan Own, double UpMw, double DownMw)> _margins =
+    [
+        .. from asset in assets
+        let margin = asset.MarginIn(t)
+        where margin is not null
+        select (asset.Own, margin.Value.UpMw, margin.Value.DownMw),
+    ];
+
+    /// <summary>The shortfalls that it checks.</summary>
+    public static ShortfallKind[] Kinds { get; } =
+        [ShortfallKind.Supply, ShortfallKind.Surplus, ShortfallKind.Reserve, ShortfallKind.ReserveDown, ShortfallKind.HeadroomUp, ShortfallKind.HeadroomDown];
+
+    /// <summary>A line at its rating outranks pins and end charges.</summary>
+    private bool IsNetworkBinding => schedule.BindingLines.Any(limit => limit.Period == t) || problem.InjectionLimits.Any(limit => limit.Period == t);
+
+    private double SpareHeadroomMw => _margins.Where(each => each.Own.Asset.FormsGrid).Sum(each => each.UpMw) - problem.Reserve.HeadroomUpMw;
 
     public void Check()
     {
-        var supplyMw =
-            schedule.Units.Sum(unit => unit.PowerMw[t])
-            + schedule.Renewables.Sum(plant => plant.PowerMw[t])
-            + schedule.Storage.Sum(store => store.PowerMw[t])
-            + schedule.ExchangeMw[t]
-            - schedule.FlexibleLoads.Sum(load => load.PowerMw[t]);
-        RequireDeclared(ShortfallKind.Supply, problem.DemandMw[t] + problem.LossMw[t] - supplyMw);
-        RequireDeclared(ShortfallKind.Surplus, supplyMw - problem.DemandMw[t] - problem.LossMw[t]);
-
-        var rule = problem.Reserve;
+        var missingMw = problem.DemandMw[t] + problem.LossMw[t] - assets.Sum(asset => asset.Own.InjectionMw(t));
+        RequireDeclared(ShortfallKind.Supply, missingMw);
+        RequireDeclared(ShortfallKind.Surplus, -missingMw);
         RequireDeclared(ShortfallKind.Reserve, -SpareReserveMw());
-        var downMw = Margins().Sum(source => source.DownMw) + (problem.Exchange?.MaxExportMw ?? 0) + schedule.ExchangeMw[t];
-        RequireDeclared(ShortfallKind.ReserveDown, (rule.DownLoadShare * problem.DemandMw[t]) - downMw);
+        RequireDeclared(ShortfallKind.ReserveDown, (problem.Reserve.DownLoadShare * problem.DemandMw[t]) - _margins.Sum(each => each.DownMw));
+        if (problem.Exchange is null)
+        {
+            findings.Within(schedule.ExchangeMw[t], 0, 0, "grid", t, "the import in MW");
+        }
 
         if (problem.IsIsland)
         {
             CheckIsland();
         }
+
+        if (!IsNetworkBinding)
+        {
+            assets.ForEach(CheckPin);
+        }
     }
 
-    /// <summary>How much more the sources could give before reserve or headroom is short.</summary>
-    public double SpareMw() =>
-        Math.Min(
-            SpareReserveMw(),
-            problem.IsIsland
-                ? Margins().Where(source => source.GridForming).Sum(source => source.UpMw) - problem.Reserve.HeadroomUpMw
-                : double.PositiveInfinity
-        );
+    /// <summary>Whether a source could give more, at less than a price and at no cost to security.</summary>
+    public bool IsPowerSpareBelow(double pricePerMwh)
+    {
+        var spareMw = problem.IsIsland ? Math.Min(SpareReserveMw(), SpareHeadroomMw) : SpareReserveMw();
+        var isConstrained = IsNetworkBinding || schedule.Shortfalls.Any(each => each.Period == t) || problem.Reserve.DownLoadShare > 0;
+        return !isConstrained && spareMw >= ScheduleRules.Notable && assets.Exists(asset => asset.HasRoom(t, pricePerMwh));
+    }
 
     private double SpareReserveMw()
     {
         var rule = problem.Reserve;
         var survivingMw = (1 - rule.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]);
         var atRiskMw = Math.Max(0, schedule.Renewables.Sum(plant => plant.PowerMw[t]) - survivingMw);
-        var reserveMw = Margins().Sum(source => source.UpMw) + (problem.Exchange?.MaxImportMw ?? 0) - schedule.ExchangeMw[t];
-        var neededMw =
-            rule.FixedMw
-            + (rule.LoadShare * problem.DemandMw[t])
-            + atRiskMw
-            + (problem.ExtraReserveMw.Count > 0 ? problem.ExtraReserveMw[t] : 0);
-        var afterTripsMw = schedule.Units.Zip(unitRules, (unit, rules) => reserveMw - rules.ReserveMw[t] - unit.PowerMw[t]);
-        return afterTripsMw.Where(_ => rule.CoversLargestUnit).Append(reserveMw - neededMw).Min();
+        var neededMw = rule.FixedMw + (rule.LoadShare * problem.DemandMw[t]) + atRiskMw + problem.ExtraReserveMw.ElementAtOrDefault(t);
+        var tripsMw = _margins.Where(each => rule.CoversLargestUnit && each.Own.Offer.Machine is not null).Select(each => each.Own.InjectionMw(t) + each.UpMw);
+        return _margins.Sum(each => each.UpMw) - tripsMw.Append(neededMw).Max();
     }
 
     private void CheckIsland()
     {
-        var forming = Margins().Where(source => source.GridForming).ToList();
-        RequireDeclared(ShortfallKind.HeadroomUp, problem.Reserve.HeadroomUpMw - forming.Sum(source => source.UpMw));
-        RequireDeclared(ShortfallKind.HeadroomDown, problem.Reserve.HeadroomDownMw - forming.Sum(source => source.DownMw));
-        var isDark = Declared(ShortfallKind.Supply) >= problem.DemandMw[t] - UnstoppableMw() - Findings.Tolerance;
+        var forming = _margins.FindAll(each => each.Own.Asset.FormsGrid);
+        RequireDeclared(ShortfallKind.HeadroomUp, -SpareHeadroomMw);
+        RequireDeclared(ShortfallKind.HeadroomDown, problem.Reserve.HeadroomDownMw - forming.Sum(each => each.DownMw));
+        var isDark = Declared(ShortfallKind.Supply) >= problem.DemandMw[t] - assets.Sum(asset => asset.UnstoppableMw(t)) - Findings.Tolerance;
         findings.Require(forming.Count > 0 || isDark, Subject, t, "demand is served with no grid-forming source online");
 
-        var units = problem
-            .Units.Zip(schedule.Units)
-            .Where(unit => unit.First.Unit.GridForming && unit.First.Initial.Available)
-            .Where(unit => UnitRules.LimitMw(unit.First.Unit, problem.Periods[t]) is not null)
-            .Select(unit => (Before: t == 0 ? unit.First.Initial.Running : unit.Second.On[t - 1], Now: unit.Second.On[t]))
+        var wereOn = problem
+            .Machines.Zip(schedule.Machines, (offer, planned) => (offer.Unit, offer.Initial, planned.On))
+            .Where(each => each.Unit.GridForming && each.Initial.Available && UnitRules.LimitMw(each.Unit, problem.Periods[t]) is not null)
+            .Where(each => t == 0 ? each.Initial.Running : each.On[t - 1])
             .ToList();
-        var isCarried = units.Any(unit => unit.Before && unit.Now) || problem.Storage.Any(each => each.Store.GridForming && each.IsFree(t));
-        findings.Require(
-            isCarried || !units.Any(unit => unit.Before),
-            Subject,
-            t,
-            "a grid-forming unit stops before its replacement is online"
-        );
+        var isCarried = wereOn.Exists(each => each.On[t]) || forming.Exists(each => each.Own.Offer.Machine is null);
+        findings.Require(isCarried || wereOn.Count == 0, Subject, t, "a grid-forming unit stops before its replacement is online");
     }
 
-    /// <summary>What a schedule cannot take away even in a blackout: units inside their minimum times, plants with no limit.</summary>
-    private double UnstoppableMw() => schedule.Units.Sum(unit => unit.PowerMw[t]) + problem.Renewables.Sum(offer => offer.MinMw(t));
-
-    private IEnumerable<(double UpMw, double DownMw, bool GridForming)> Margins()
+    /// <summary>A pinned asset is at its pin, unless one of its own limits keeps it away. An override may give way towards more supply.</summary>
+    private void CheckPin(ScheduleRules asset)
     {
-        foreach (var (offer, planned, rules) in problem.Units.Zip(schedule.Units, unitRules).Where(each => each.Second.On[t]))
+        var own = asset.Own;
+        if ((own.Offer.Machine ?? own.Offer) is not PinnableOffer offer || !offer.IsPinned(t) || asset.HeldFromPin(t) is not { } held)
         {
-            var downMw = offer.IsPinned(t) ? 0 : Math.Min(offer.Unit.MaxReserveMw, planned.PowerMw[t] - offer.Unit.MinPowerMw);
-            yield return (rules.ReserveMw[t], downMw, offer.Unit.GridForming);
+            return;
         }
 
-        var hours = problem.Reserve.StorageDuration.TotalHours;
-        foreach (var ((store, _), planned) in problem.Storage.Zip(schedule.Storage).Where(each => each.First.IsFree(t)))
-        {
-            var soc = planned.EnergyMwh[t] / store.CapacityMwh;
-            var canGiveMw = Math.Max(0, soc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency / hours;
-            var canTakeMw = Math.Max(0, store.MaxSoc - soc) * store.CapacityMwh / (store.ChargeEfficiency * hours);
-            yield return (
-                Math.Min(canGiveMw, store.MaxDischargeMw - planned.PowerMw[t]),
-                Math.Min(canTakeMw, store.MaxChargeMw + planned.PowerMw[t]),
-                store.GridForming
-            );
-        }
+        // Where demand goes unserved or output unabsorbed the site may be dark, and then only machines can work.
+        var mayBeDark = own.Offer.Machine is null && Declared(ShortfallKind.Supply) + Declared(ShortfallKind.Surplus) > 0;
+        var beyondMw = own.InjectionMw(t) - (own.Asset.Sign * offer.PinnedMw[t].GetValueOrDefault());
+        var mostMw = held.Up || offer.Overridden.Contains(t) ? double.PositiveInfinity : PinTolerance;
+        var leastMw = held.Down ? double.NegativeInfinity : -PinTolerance;
+        var fault = Invariant($"it is {Math.Abs(beyondMw):0.####} MW away from its pinned power, with no limit to keep it there");
+        findings.Require(mayBeDark || (beyondMw >= leastMw && beyondMw <= mostMw), own.Asset.Name, t, fault);
     }
 
-    private double Declared(ShortfallKind kind) =>
-        schedule.Shortfalls.Where(each => each.Kind == kind && each.Period == t).Sum(each => each.PowerMw);
+    private double Declared(ShortfallKind kind) => schedule.Shortfalls.Where(each => each.Kind == kind && each.Period == t).Sum(each => each.PowerMw);
 
     private void RequireDeclared(ShortfallKind kind, double missingMw) =>
         findings.Equal(Declared(kind), Math.Max(0, missingMw), Subject, t, $"the declared shortfall of kind {kind} in MW");

@@ -2,7 +2,10 @@ using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files.Assets;
 using GridOps.Files.Matpower;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
@@ -30,11 +33,7 @@ public static class CommitmentCase
         {
             var isPglib = isJson && !root.Has("version");
             var problem = isPglib ? PglibCase.Read(root) : ReadOwn(root, path);
-            var supplyMw =
-                problem.Units.Sum(offer => offer.Unit.MaxPowerMw)
-                + problem.Renewables.Sum(offer => offer.Plant.RatedPowerMw)
-                + problem.Storage.Sum(offer => offer.Store.MaxDischargeMw)
-                + (problem.Exchange?.MaxImportMw ?? 0);
+            var supplyMw = problem.Offers.Select(offer => offer.Asset).Where(asset => asset.Sign > 0).Sum(asset => asset.OnlineRange.HighMw);
             var doubt = root.FileHasErrors ? null : Kilowatts.Doubt(problem.DemandMw.Max(), supplyMw, "all the supply");
             root.Refuse(doubt is not null, isPglib ? "demand" : "demand_mw", doubt ?? "");
             return problem;
@@ -50,34 +49,23 @@ public static class CommitmentCase
     {
         var (networkPath, transmission, errors) = (network.Path, TransmissionOf(network), new List<InputError>());
         var buses = transmission.Network.Buses.Select(bus => bus.Id).ToHashSet();
-        errors.AddRange(
-            problem.Exchange is null
-                ? []
-                : [new InputError(networkPath, null, null, "a case with a grid must name its network and buses itself")]
-        );
-        problem = problem with
+        if (problem.Exchange is not null)
         {
-            Transmission = transmission,
-            Units = [.. problem.Units.Select(offer => offer with { Unit = Placed(offer.Unit) })],
-            Renewables = [.. problem.Renewables.Select(offer => offer with { Plant = Placed(offer.Plant) })],
-            Storage = [.. problem.Storage.Select(offer => offer with { Store = Placed(offer.Store) })],
-            FlexibleLoads = [.. problem.FlexibleLoads.Select(offer => offer with { Load = Placed(offer.Load) })],
-        };
+            throw new BadInputException(networkPath, null, "a case with a grid must name its network and buses itself");
+        }
+
+        problem = problem.With([.. problem.Offers.Select(offer => offer.AtBus(BusOf(offer.Asset.Name)))]) with { Transmission = transmission };
         BadInputException.ThrowIfAny(errors);
         return problem;
 
-        T Placed<T>(T asset)
-            where T : Asset
+        int BusOf(string name)
         {
-            var isKnown =
-                int.TryParse(string.Concat(asset.Name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus)
-                && buses.Contains(bus);
-            errors.AddRange(
-                isKnown
-                    ? []
-                    : [new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(asset.Name)}")]
-            );
-            return (T)((Asset)asset with { Bus = bus });
+            if (!int.TryParse(string.Concat(name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus) || !buses.Contains(bus))
+            {
+                errors.Add(new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(name)}"));
+            }
+
+            return bus;
         }
     }
 
@@ -127,81 +115,28 @@ public static class CommitmentCase
         var (network, reserve) = (root.Child("network"), root.Child("reserve"));
         network.Require("file");
         var (transmission, survivesOutage) = (network.NamedFile("file", TransmissionOf), network.Flag("line_outages") ?? false);
-        var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus);
-        var units = assets.Read("units", (name, section) => UnitSection.Read(name, section, zone));
-        var (renewables, storage, loads, grid) = (
-            assets.Renewables(),
-            assets.Storage(),
-            assets.FlexibleLoads(),
-            assets.Grid(zone, periods)
-        );
-        var sections = assets.Sections.DistinctBy(each => each.Asset.Name).ToDictionary(each => each.Asset.Name, each => each.Section);
+        var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus) { Zone = zone, Periods = periods };
+        List<Asset> read = [.. AssetReader.All.Where(reader => reader.IsInCases).SelectMany(reader => reader.Read(assets))];
+        var offers = assets.Sections.SelectMany(each => AssetReader.For(each.Asset).OffersOf(each.Asset, each.Section, assets)).Take(MaxUnits + 1).ToList();
         var problem = new CommitmentProblem
         {
             Periods = periods,
             DemandMw = demandMw,
             LossMw = new double[periods.Length],
-            Units = [.. units.SelectMany(unit => OffersOf(unit, sections[unit.Name], start)).Take(MaxUnits + 1)],
-            Renewables =
-            [
-                .. renewables.Select(plant => new RenewableOffer(
-                    plant,
-                    sections[plant.Name]
-                        .RequiredNumbers(
-                            "available_mw",
-                            new(mw => mw >= 0 && !(mw > plant.RatedPowerMw), "between 0 and rated_mw"),
-                            periods.Length
-                        )
-                )),
-            ],
-            Storage =
-            [
-                .. storage.Select(store => new StorageOffer(
-                    store,
-                    new(sections[store.Name].OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc)
-                )),
-            ],
-            FlexibleLoads = [.. loads.Select(load => Offers.Of(load, periods, zone, null))],
-            Exchange = grid is null || root.FileHasErrors ? null : Offers.Of(grid, periods, zone),
             Reserve = CommonSections.ReserveOf(reserve, new()) with { SharesRamp = reserve.Flag("shares_ramp") ?? false },
             ExtraReserveMw = reserve.Numbers("extra_mw", Bounds.NotNegative, periods.Length) ?? [],
             Transmission = transmission is null ? null : transmission with { SurvivesLineOutage = survivesOutage },
-            ShortfallPrices = CommonSections.UsualPrices(units, storage, grid),
+            ShortfallPrices = CommonSections.UsualPrices(read),
             IsFleet = !(root.Flag("island") ?? false),
             IsStrict = true,
-        };
-        if (problem.Units.Count > MaxUnits)
+        }.With(offers);
+        if (offers.Count > MaxUnits)
         {
-            throw new BadInputException(path, null, Invariant($"it has more than {MaxUnits} units, counting copies"));
+            throw new BadInputException(path, null, Invariant($"it has more than {MaxUnits} units and other assets, counting copies"));
         }
 
-        var twice = problem.Units.CountBy(offer => offer.Unit.Name).FirstOrDefault(name => name.Value > 1).Key;
+        var twice = offers.CountBy(offer => offer.Asset.Name).FirstOrDefault(name => name.Value > 1).Key;
         root.Refuse(twice is not null && !root.FileHasErrors, "units", $"count gives a unit the name {twice}, which another has");
         return problem;
-    }
-
-    private static IEnumerable<UnitOffer> OffersOf(ThermalUnit unit, Section section, DateTimeOffset start)
-    {
-        var initial = section.Child("initial");
-        var (onFor, offFor, powerMw) = (
-            initial.Duration("on_for"),
-            initial.Duration("off_for"),
-            initial.OptionalNumber("power_mw", Bounds.NotNegative)
-        );
-        initial.Refuse(initial.IsPresent && initial.Has("on_for") == initial.Has("off_for"), null, "needs either on_for or off_for");
-        var state = new UnitState(
-            onFor is not null,
-            onFor ?? offFor ?? TimeSpan.FromDays(366),
-            onFor is null ? 0 : powerMw ?? unit.MinPowerMw
-        );
-        var offer = new UnitOffer(unit, state)
-        {
-            EarliestStart = start + (unit.StartDelay > unit.StartNotice ? unit.StartDelay : unit.StartNotice),
-            MaxSwitchings = section.OptionalWhole("max_switchings", 0, int.MaxValue),
-        };
-        section.Refuse(unit.MustRun && offer.MaxSwitchings is not null, "max_switchings", "cannot be combined with must_run");
-        return section.OptionalWhole("count", 1, 1000) is { } count and > 1
-            ? Enumerable.Range(1, count).Select(copy => offer with { Unit = unit with { Name = Invariant($"{unit.Name}-{copy}") } })
-            : [offer];
     }
 }

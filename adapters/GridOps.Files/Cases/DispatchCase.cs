@@ -1,8 +1,10 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Files.Assets.Thermal;
 using GridOps.Files.Csv;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Files.Cases;
 

@@ -1,7 +1,9 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Files.Assets.Thermal;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 
@@ -31,7 +33,7 @@ internal static class PglibCase
             Reserve = new ReserveRule { SharesRamp = true },
             Units = units,
             Renewables = [.. root.Named("renewable_generators").Select(each => RenewableOf(each.Name, each.Section, count))],
-            ShortfallPrices = CommonSections.UsualPrices(root.FileHasErrors ? [] : units.Select(offer => offer.Unit), [], null),
+            ShortfallPrices = CommonSections.UsualPrices(root.FileHasErrors ? [] : units.Select(offer => offer.Unit)),
             IsFleet = true,
             IsStrict = true,
         };

@@ -1,10 +1,13 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Studies;
+using GridOps.Files.Assets;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Siting;
 using GridOps.Solvers.Pareto;
+using GridOps.Solvers.Separable;
 
 namespace GridOps.Files.Cases;
 
@@ -20,7 +23,7 @@ public static class StorageFile
             CommonSections.RequireVersion(root, document.Path);
             root.Require("module", "economics");
             var (source, assets) = StudyNetwork.Read(root);
-            var (plants, module, transformer) = (assets.Renewables(), ModuleOf(root.Child("module")), root.Child("transformer"));
+            var (plants, module, transformer) = (RenewableReader.Plants(assets), ModuleOf(root.Child("module")), root.Child("transformer"));
             var upgrade = transformer.Child("upgrade");
             var study = new StorageStudy
             {

@@ -1,4 +1,6 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Files.Assets;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 
@@ -13,7 +15,7 @@ internal static class StudyNetwork
         root.Require("network");
         var source = NetworkSection.Read(root.Child("network"));
         var assets = new AssetSections(root, source.Network);
-        var (loads, scale) = (assets.Loads().ToLookup(load => load.Bus), root.OptionalNumber("load_scale", Bounds.NotNegative) ?? 1);
+        var (loads, scale) = (new LoadReader().Read(assets).OfType<Load>().ToList().ToLookup(load => load.Bus), root.OptionalNumber("load_scale", Bounds.NotNegative) ?? 1);
         var conditions = source.Network.Buses.Zip(source.Conditions, (bus, condition) =>
             condition with
             {

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Files.Assets;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 

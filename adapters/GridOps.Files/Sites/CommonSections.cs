@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Resources;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
+using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;
@@ -73,14 +74,9 @@ internal static class CommonSections
             StorageDuration = section.Duration("storage_duration", "1min", "1d") ?? usual.StorageDuration,
         };
 
-    public static ShortfallPrices PricesOf(
-        Section section,
-        IEnumerable<ThermalUnit> units,
-        IEnumerable<StorageUnit> storage,
-        GridConnection? grid
-    )
+    public static ShortfallPrices PricesOf(Section section, IEnumerable<Asset> assets)
     {
-        var energyPerMwh = section.OptionalNumber("energy_per_mwh", Bounds.Positive) ?? UsualPrices(units, storage, grid).EnergyPerMwh;
+        var energyPerMwh = section.OptionalNumber("energy_per_mwh", Bounds.Positive) ?? UsualPrices(assets).EnergyPerMwh;
         var reservePerMwh = section.OptionalNumber("reserve_per_mwh", Bounds.Positive) ?? energyPerMwh / 5;
         section.Refuse(
             reservePerMwh >= energyPerMwh / 2,
@@ -91,17 +87,9 @@ internal static class CommonSections
     }
 
     /// <summary>They follow the assets' own costs, so that they hold in any currency.</summary>
-    public static ShortfallPrices UsualPrices(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> storage, GridConnection? grid)
+    public static ShortfallPrices UsualPrices(IEnumerable<Asset> assets)
     {
-        Tariff[] tariffs = grid is null ? [] : [grid.BuyPrice, grid.SellPrice];
-        var dearestPerMwh = units
-            .Where(unit => unit.MaxPowerMw > 0)
-            .Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
-            .Concat(storage.Select(store => store.WearCostPerMwh))
-            .Concat(tariffs.SelectMany(tariff => tariff.Steps.Select(step => Math.Abs(step.PricePerMwh))))
-            .Concat(tariffs.SelectMany(tariff => tariff.Dated?.Points ?? []).Select(point => Math.Abs(point.Value)))
-            .Append(1)
-            .Max();
+        var dearestPerMwh = assets.SelectMany(asset => AssetReader.For(asset).PricesOf(asset)).Append(1).Max();
         return new ShortfallPrices(200 * dearestPerMwh, 40 * dearestPerMwh);
     }
 }

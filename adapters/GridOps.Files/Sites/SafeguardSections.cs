@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;
@@ -21,7 +22,6 @@ internal static class SafeguardSections
         };
     }
 
-    /// <summary>A store that is left charging or discharging runs to its end, so it rests unless the file says otherwise.</summary>
     private static IEnumerable<Setpoint> SafeStateOf(Asset asset, Section section, Site site)
     {
         foreach (var signal in asset.Setpoints(site.Network))
@@ -30,7 +30,7 @@ internal static class SafeguardSections
             var given = section.OptionalNumber(key, Bounds.Any);
             var fault = given is { } number ? asset.FaultOf(signal.Quantity, number) : null;
             section.Refuse(fault is not null, key, fault ?? "");
-            if ((given ?? ((asset, signal.Quantity) is (StorageUnit, Quantity.PowerSetpointMw) ? 0 : null)) is { } value)
+            if ((given ?? AssetReader.For(asset).SafeValueOf(asset, signal.Quantity)) is { } value)
             {
                 yield return new Setpoint(signal, value);
             }

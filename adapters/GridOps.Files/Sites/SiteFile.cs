@@ -1,7 +1,12 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
+using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 
@@ -36,32 +41,21 @@ public static class SiteFile
         root.Require("time_zone");
         var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
         var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
-        var assets = new AssetSections(root, network);
-        var switchgear = new SwitchgearSections(assets, network, isStudy: false);
+        var assets = new AssetSections(root, network) { Zone = zone };
         var site = new Site
         {
             Name = root.Text("name"),
             TimeZone = zone,
             Mode = Enum.Parse<ControlMode>(root.Choice("mode", ["advisory", "supervised", "automatic"]) ?? "advisory", ignoreCase: true),
             Network = network,
-            Units = assets.Read("units", (name, section) => RippleKeys.AddTo(UnitSection.Read(name, section, zone), section)),
-            Renewables = assets.Renewables(),
-            Storage = assets.Storage(),
-            Loads = assets.Loads(),
-            FlexibleLoads = assets.FlexibleLoads(),
-            Grid = assets.Grid(zone),
-            TapChangers = switchgear.TapChangers(),
-            Capacitors = switchgear.Capacitors(),
-            Switches = switchgear.Switches(),
             SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
-            VoltageMeters = assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
-            FrequencyMeters = assets.FrequencyMeters(),
             ShortfallPrices = new ShortfallPrices(0, 0),
             ForecastFile = root.FilePath("forecasts_file"),
             Journal = JournalOf(root, protocol),
             Retention = RetentionOf(root.Child("retention")),
             PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
         };
+        site = site.With(AssetReader.All.SelectMany(reader => reader.Read(assets)));
         NetworkSection.RequireConnected(networkSection, network, site.Switches);
         caseLoads.RemoveAll(load => site.Loads.Any(own => own.Bus == load.Bus));
         foreach (var (asset, section) in assets.Sections.Where(each => caseLoads.Exists(load => load.Name == each.Asset.Name)))
@@ -70,7 +64,12 @@ public static class SiteFile
         }
 
         site = site with { Loads = [.. site.Loads, .. caseLoads] };
-        Plausibility.Check(site, root.FileHasErrors ? [] : assets.Sections);
+        if (!root.FileHasErrors)
+        {
+            var size = new Plausibility([.. site.Assets]);
+            assets.Sections.ForEach(each => AssetReader.For(each.Asset).Question(each.Asset, each.Section, size));
+        }
+
         root.Refuse(site.PeakLoadMw <= 0 && network.Buses.Count > 0, "loads", "the site needs a load with a peak_mw above 0");
         root.Refuse(
             !site.LeadOrder.Any(),
@@ -80,7 +79,7 @@ public static class SiteFile
         site = site with
         {
             Reserve = ReserveOf(root.Child("reserve"), site),
-            ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Units, site.Storage, site.Grid),
+            ShortfallPrices = CommonSections.PricesOf(root.Child("shortfall_prices"), site.Assets),
             Cadences = CadencesOf(root.Child("schedule"), site),
             SolveLimits = LimitsOf(root.Child("solver")),
             Servers = ServerSections.Read(root, protocol, out var patterns),

@@ -39,7 +39,7 @@ internal static partial class RecordCommand
     {
         using var output = new StringWriter();
         await CommandLine.RunAsync(["commit", path, "--json"], output, TextWriter.Null, cancellation);
-        return Seconds().Replace(output.ToString(), "").Replace(",\"", ",\n\"");
+        return output.ToString().Replace(",\"", ",\n\"");
     }
 
     private static async Task<string> CampaignAsync(int seed, CancellationToken cancellation)
@@ -51,11 +51,11 @@ internal static partial class RecordCommand
 
     /// <summary>The order of a sum moves the last digits, and that is no change.</summary>
     private static string Rounded(string text) =>
-        Fraction().Replace(text, number => Invariant($"{Math.Round(double.Parse(number.Value, CultureInfo.InvariantCulture) + 1e-9, 4) + 0.0}"));
+        Fraction().Replace(ByTheWallClock().Replace(text, ""), number => Invariant($"{Math.Round(double.Parse(number.Value, CultureInfo.InvariantCulture) + 1e-9, 4) + 0.0}"));
 
     [GeneratedRegex(@"-?[0-9]+(\.[0-9]+)?[Ee]-[0-9]+|-?[0-9]+\.[0-9]+|-0\b")]
     private static partial Regex Fraction();
 
-    [GeneratedRegex(@"""seconds"": ?[0-9.]+")]
-    private static partial Regex Seconds();
+    [GeneratedRegex(@"""seconds"": ?[0-9.]+|""leadership"":""[0-9]+""")]
+    private static partial Regex ByTheWallClock();
 }

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Google.Protobuf;
+using GridOps.Api.Calls;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using Grpc.Core;

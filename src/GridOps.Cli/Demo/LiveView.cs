@@ -1,9 +1,11 @@
 using GridOps.Cli.Output;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Events;
+using GridOps.Operations.Scheduling;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 
@@ -36,7 +38,10 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             if (happened is not { Kind: EventKind.PlanMade, Subject: "intraday" })
             {
                 _events.Enqueue(happened);
-                _ = _events.Count > MaxEvents ? _events.Dequeue() : null;
+                if (_events.Count > MaxEvents)
+                {
+                    _events.Dequeue();
+                }
             }
         }
     }
@@ -63,7 +68,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
         var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
         var assets = site
-            .Assets.Where(asset => asset is not (Load or VoltageMeter or FrequencyMeter or Switch))
+            .Assets.Where(asset => asset.IsDispatched || asset is SteppedDevice)
             .Select(board.Row)
             .Append(board.LoadRow(run.Loop.State?.DemandMw, site.PeakLoadMw))
             .ToList();
@@ -130,63 +135,22 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
     {
         public string[] Row(Asset asset)
         {
-            var (state, setpoint, planned, scale) = asset switch
+            if (!asset.IsDispatched)
             {
-                ThermalUnit unit => (
-                    UnitState(unit),
-                    Quantity.PowerSetpointMw,
-                    plan?.Schedule.Units.FirstOrDefault(Named)?.PowerMw,
-                    unit.MaxPowerMw
-                ),
-                RenewablePlant source => (
-                    Invariant($"of {Measured(source, Quantity.AvailableMw):0.00}"),
-                    Quantity.PowerLimitMw,
-                    plan?.Schedule.Renewables.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
-                    source.RatedPowerMw
-                ),
-                StorageUnit store => (
-                    Invariant($"SoC {100 * Measured(store, Quantity.Soc):0}%"),
-                    Quantity.PowerSetpointMw,
-                    plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
-                    store.CapacityMwh
-                ),
-                FlexibleLoad load => (
-                    "demand",
-                    Quantity.PowerSetpointMw,
-                    plan?.Schedule.FlexibleLoads.FirstOrDefault(each => each.Name == asset.Name)?.PowerMw,
-                    load.MaxPowerMw
-                ),
-                GridConnection grid => (
-                    Measured(grid, Quantity.Closed) != 0 ? "import" : "OPEN",
-                    Quantity.PowerSetpointMw,
-                    plan?.Schedule.ExchangeMw,
-                    grid.MaxImportMw
-                ),
-                _ => (
-                    "position",
-                    Quantity.PositionSetpoint,
-                    plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList(),
-                    0
-                ),
-            };
-            var (format, value) = asset is SteppedDevice ? ("0", Quantity.Position) : ("0.00", Quantity.PowerMw);
-            var isOff = asset is ThermalUnit && plant[new Signal(asset.Name, Quantity.RunCommand)] == 0;
-            var written =
-                isOff ? "stop"
-                : plant.TryGetValue(new Signal(asset.Name, setpoint), out var command) ? Show(command, format)
-                : "";
-            var strip = asset is StorageUnit ? plan?.Schedule.Storage.FirstOrDefault(each => each.Name == asset.Name)?.EnergyMwh : planned;
-            return
-            [
-                asset.Name,
-                state,
-                Show(Measured(asset, value), format),
-                Show(At(planned, now), format),
-                written,
-                scale > 0 ? Strip(strip, scale) : "",
-            ];
+                var positions = plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList();
+                var told = plant[new Signal(asset.Name, Quantity.PositionSetpoint)];
+                return [asset.Name, "position", Show(Measured(asset, Quantity.Position), "0"), Show(At(positions, now), "0"), Show(told, "0"), ""];
+            }
 
-            bool Named(UnitSchedule schedule) => schedule.Name == asset.Name;
+            var planned = plan?.Parts.Find(part => part.Asset.Name == asset.Name)?.Schedule;
+            var written =
+                plant.GetValueOrDefault(new Signal(asset.Name, Quantity.RunCommand), 1) == 0 ? "stop"
+                : asset.PowerSetpoint is { } setpoint ? Show(plant[new Signal(asset.Name, setpoint)], "0.00")
+                : "";
+            var strip = asset is { Machine: null, Window: { } window }
+                ? Strip(planned?.StoredMwh, window.CapacityMwh)
+                : Strip(planned?.PowerMw, asset.OnlineRange.HighMw);
+            return [asset.Name, StateOf(asset), Show(Measured(asset, Quantity.PowerMw), "0.00"), Show(At(planned?.PowerMw, now), "0.00"), written, strip];
         }
 
         public string[] LoadRow(double? demandMw, double peakMw) =>
@@ -199,7 +163,20 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
 
         private double? At(IReadOnlyList<double>? values, DateTimeOffset instant) => plan?.PeriodAt(instant) is { } t ? values?[t] : null;
 
-        private string UnitState(ThermalUnit unit) =>
+        private string StateOf(Asset asset)
+        {
+            var words = asset.Quantities(Network.SingleBus).Select(quantity => quantity switch
+            {
+                Quantity.Running => UnitState(asset),
+                Quantity.Soc => Invariant($"SoC {100 * Measured(asset, quantity):0}%"),
+                Quantity.AvailableMw => Invariant($"of {Measured(asset, quantity):0.00}"),
+                Quantity.Closed => Measured(asset, quantity) != 0 ? "import" : "OPEN",
+                _ => null,
+            });
+            return asset.Sign < 0 ? "demand" : string.Join(", ", words.OfType<string>());
+        }
+
+        private string UnitState(Asset unit) =>
             Measured(unit, Quantity.Running) != 0 ? "running"
             : Measured(unit, Quantity.Available) == 0 ? "TRIPPED"
             : plant[new Signal(unit.Name, Quantity.RunCommand)] != 0 ? "starting"
@@ -210,7 +187,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
                 Enumerable
                     .Range(0, StripHours)
                     .Select(hour =>
-                        At(values, now.AddHours(hour)) is { } value and > 0.005
+                        At(values, now.AddHours(hour)) is { } value and > 0.005 && scale > 0
                             ? Bars[Math.Min(Bars.Length - 1, (int)(Bars.Length * value / scale))]
                             : '·'
                     )

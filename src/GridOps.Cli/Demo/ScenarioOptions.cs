@@ -135,7 +135,7 @@ internal sealed class ScenarioOptions
         string[] sources =
         [
             .. site
-                .Assets.Where(each => each is ThermalUnit or StorageUnit or RenewablePlant or GridConnection or Switch)
+                .Assets.Where(each => FaultKind.Trip.CanStrike(each, site))
                 .Select(each => each.Name),
         ];
         return sources.Contains(text[..at])

@@ -1,6 +1,9 @@
 using System.Text.Json;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Forecasting;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;
@@ -11,13 +14,14 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
     private const int MaxRows = 60;
 
     private readonly Schedule _schedule = result.Schedule;
+    private readonly List<AssetPlan> _parts = result.Schedule.PartsOf(problem);
     private readonly IReadOnlyList<ShortfallSpell> _spells = ShortfallCauses.Explain(problem, result.Schedule);
 
     private string Status => _spells.Count > 0 && result.Status == CommitmentStatus.Optimal ? "infeasible" : Camel(result.Status);
 
     public ExitCode Show(Terminal terminal)
     {
-        var code = terminal.Show(ToJson(), Print, _spells.Count == 0 ? ExitCode.Result : ExitCode.NoResult);
+        var code = terminal.Show(WithOtherKinds(ToJson()), Print, _spells.Count == 0 ? ExitCode.Result : ExitCode.NoResult);
         if (_spells.Count > 0)
         {
             terminal.Note(
@@ -50,6 +54,7 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
         {
             status = Status,
             cost = _schedule.Cost,
+            costs = _schedule.Costs,
 
             // With a shortfall, the bound is one on the cost and the shortfall's price together.
             lowerBound = result.Gap.LowerBound,
@@ -83,11 +88,23 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
             }),
         };
 
+    /// <summary>Kinds that have no list above get one under their name, with their schedules as they are.</summary>
+    private Dictionary<string, object?> WithOtherKinds(object json)
+    {
+        var fields = json.GetType().GetProperties().ToDictionary(field => field.Name, field => field.GetValue(json));
+        foreach (var kind in _parts.Where(part => part.Asset is OtherAsset).GroupBy(part => part.Asset.KindName, object (part) => part.Schedule))
+        {
+            fields.Add(kind.Key, kind);
+        }
+
+        return fields;
+    }
+
     private string? LineName(int? branch) => branch is { } index ? problem.Transmission?.Network.Branches[index].ToString() : null;
 
     private void Print(IAnsiConsole console)
     {
-        var used = _schedule.Units.Where(unit => unit.On.Contains(true)).OrderByDescending(unit => unit.PowerMw.Sum()).ToList();
+        var used = _schedule.Machines.Where(unit => unit.On.Contains(true)).OrderByDescending(unit => unit.PowerMw.Sum()).ToList();
         var units = used.Take(MaxRows)
             .Select(unit =>
                 new[]
@@ -99,17 +116,15 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
             );
         console.Write(Tables.Of(units, "Unit", ">MWh", "On, by period"));
         console.Say(
-            Invariant($"{used.Count} of {_schedule.Units.Count} units run.{(used.Count > MaxRows ? " --json lists them all." : "")}\n")
+            Invariant($"{used.Count} of {_schedule.Machines.Count} units run.{(used.Count > MaxRows ? " --json lists them all." : "")}\n")
         );
 
         (string Heading, bool IsShown, Func<int, double> At)[] columns =
         [
             (">Demand MW", true, t => problem.DemandMw[t]),
-            (">Units", true, t => _schedule.Units.Sum(unit => unit.PowerMw[t])),
-            (">PV, wind", problem.Renewables.Count > 0, t => _schedule.Renewables.Sum(plant => plant.PowerMw[t])),
-            (">Storage", problem.Storage.Count > 0, t => _schedule.Storage.Sum(store => store.PowerMw[t])),
-            (">Import", problem.Exchange is not null, t => _schedule.ExchangeMw[t]),
-            (">Flexible", problem.FlexibleLoads.Count > 0, t => _schedule.FlexibleLoads.Sum(load => load.PowerMw[t])),
+            .. from part in _parts
+            group part.Schedule by part.Asset.KindName into kind
+            select ($">{kind.Key} MW", true, (Func<int, double>)(t => kind.Sum(each => each.PowerMw[t]))),
             (">Price", true, t => _schedule.MarginalPricePerMwh[t]),
             (">Lowest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Min(prices => prices[t])),
             (">Highest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Max(prices => prices[t])),
@@ -119,8 +134,10 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
             string[] (_, t) => [Invariant($"{t + 1}"), .. shown.Select(column => Invariant($"{Math.Round(column.At(t), 2) + 0.0:N2}"))]
         );
         console.Write(Tables.Of(periods, [">Period", .. shown.Select(column => column.Heading)]));
+        var terms = _schedule.Costs.GroupBy(item => item.Term, (term, items) => Invariant($"{term} {items.Sum(item => item.Amount):N2}"));
+        console.Say($"\nCosts: {string.Join(", ", terms.DefaultIfEmpty("none"))}.");
         console.Say(
-            Invariant($"\nCost {_schedule.Cost:N2}")
+            Invariant($"Cost {_schedule.Cost:N2}")
                 + (_spells.Count > 0 ? Invariant($", or {result.Gap.Objective:N2} with the price of the shortfall") : "")
                 + Invariant($", lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
                 + Invariant(

@@ -1,3 +1,5 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Assets;
@@ -14,6 +16,17 @@ public sealed record FlexibleLoad : Asset
     public double InterruptionCostPerMwh { get; init; }
 
     public DailyNeed? Need { get; init; }
+
+    internal override string KindName => "flexible";
+
+    internal override int Sign => -1;
+
+    internal override PowerRange OnlineRange => new(0, MaxPowerMw);
+
+    internal override bool IsDispatched => true;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) =>
+        Need is null ? [Quantity.PowerMw, Quantity.PowerSetpointMw] : [Quantity.PowerMw, Quantity.EnergyDueMwh, Quantity.PowerSetpointMw];
 }
 
 /// <summary>Energy to be taken each day between two local times. Where <paramref name="By"/> is not later, it is on the next day.</summary>

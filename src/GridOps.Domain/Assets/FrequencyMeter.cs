@@ -1,3 +1,6 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+
 namespace GridOps.Domain.Assets;
 
 /// <summary>It only raises an alarm: frequency control stays in the field.</summary>
@@ -7,4 +10,6 @@ public sealed record FrequencyMeter : Asset
 
     /// <summary>Either way.</summary>
     public double ToleranceHz { get; init; } = 0.5;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) => [Quantity.FrequencyHz];
 }

@@ -1,3 +1,5 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Assets;
@@ -15,6 +17,19 @@ public sealed record GridConnection : Asset
 
     /// <summary>Paid on each MWh by which the exchange leaves the day-ahead schedule, in either direction.</summary>
     public double DeviationPricePerMwh { get; init; }
+
+    internal override string KindName => "import";
+
+    internal override PowerRange OnlineRange => new(-MaxExportMw, MaxImportMw);
+
+    internal override bool HoldsReserve => true;
+
+    internal override bool FormsGrid => true;
+
+    internal override Quantity? PowerSetpoint => null;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) =>
+        network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar, Quantity.Closed] : [Quantity.PowerMw, Quantity.Closed];
 }
 
 /// <summary>Prices by local time of day, in rising order. Dated prices, where they reach, take their place.</summary>

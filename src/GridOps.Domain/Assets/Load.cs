@@ -1,3 +1,6 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+
 namespace GridOps.Domain.Assets;
 
 public sealed record Load : Asset
@@ -8,4 +11,14 @@ public sealed record Load : Asset
 
     /// <summary>When supply falls short, the lowest number is shed first and restored last. Null for a load that is never shed.</summary>
     public int? ShedPriority { get; init; }
+
+    internal override int Sign => -1;
+
+    internal override PowerRange OnlineRange => new(0, PeakMw);
+
+    internal override IEnumerable<Quantity> Quantities(Network network)
+    {
+        Quantity[] meters = network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar] : [Quantity.PowerMw];
+        return ShedPriority is null ? meters : [.. meters, Quantity.Closed, Quantity.ConnectCommand];
+    }
 }

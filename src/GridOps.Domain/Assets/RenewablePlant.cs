@@ -1,4 +1,7 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Resources;
+using GridOps.Domain.Signals;
 
 namespace GridOps.Domain.Assets;
 
@@ -24,4 +27,19 @@ public sealed record RenewablePlant : Asset
     /// <summary>At an irradiance in W/m² or, for wind, a speed in m/s.</summary>
     public double PowerMwIn(double weather) =>
         RatedPowerMw * (Kind == RenewableKind.Pv ? PvCurve.OutputPu(weather) : WindCurve.OutputPu(weather));
+
+    internal override string KindName => Kind == RenewableKind.Pv ? "pv" : "wind";
+
+    internal override PowerRange OnlineRange => new(0, RatedPowerMw);
+
+    internal override bool IsDispatched => true;
+
+    internal override Quantity? PowerSetpoint => Curtailable ? Quantity.PowerLimitMw : null;
+
+    internal override double? ConverterRatingMva => ConverterMva;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) =>
+        Curtailable ? [Quantity.PowerMw, Quantity.AvailableMw, Quantity.PowerLimitMw] : [Quantity.PowerMw];
+
+    internal override Asset Under(PlantState state) => this with { PinnedMvar = state.PinnedMvarOf(this) };
 }

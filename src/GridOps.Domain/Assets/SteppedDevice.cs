@@ -1,3 +1,7 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+
 namespace GridOps.Domain.Assets;
 
 /// <summary>A voltage control that moves in whole positions.</summary>
@@ -9,6 +13,19 @@ public abstract record SteppedDevice : Asset
 
     /// <summary>Steps in a local day. Null for no limit.</summary>
     public int? MaxOperationsPerDay { get; init; }
+
+    internal override IEnumerable<Quantity> Quantities(Network network) => [Quantity.Position, Quantity.PositionSetpoint];
+
+    internal override Asset Under(PlantState state)
+    {
+        if (state.PinOf(this, Quantity.PositionSetpoint) is not { } pin)
+        {
+            return this;
+        }
+
+        var position = (int)Math.Clamp(pin.Value, MinPosition, MaxPosition);
+        return this with { MinPosition = position, MaxPosition = position, MaxOperationsPerDay = null };
+    }
 }
 
 /// <summary>An ideal transformer where the branch to <see cref="ToBus"/> leaves <see cref="Asset.Bus"/>.</summary>
@@ -18,6 +35,8 @@ public sealed record TapChanger : SteppedDevice
 
     /// <summary>Each position raises the voltage on the side of <see cref="ToBus"/> by this fraction.</summary>
     public required double StepPu { get; init; }
+
+    internal override bool IsFedBy(IReadOnlySet<int> buses) => buses.Contains(Bus) && buses.Contains(ToBus);
 }
 
 /// <summary>Equal steps of constant admittance. Its position is the number of steps switched in.</summary>

@@ -1,3 +1,7 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+
 namespace GridOps.Domain.Assets;
 
 /// <summary>A battery or other store. Powers are at the AC terminals; states of charge are fractions of the capacity.</summary>
@@ -27,4 +31,27 @@ public sealed record StorageUnit : Asset
     public double? ConverterMva { get; init; }
 
     public bool GridForming { get; init; }
+
+    internal override string KindName => "storage";
+
+    internal override PowerRange OnlineRange => new(-MaxChargeMw, MaxDischargeMw);
+
+    internal override bool HoldsReserve => true;
+
+    internal override bool FormsGrid => GridForming;
+
+    internal override EnergyWindow? Window => new(CapacityMwh, MinSoc, MaxSoc);
+
+    internal override double? ConverterRatingMva => ConverterMva;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) =>
+        [Quantity.Available, Quantity.Soc, Quantity.PowerMw, Quantity.PowerSetpointMw];
+
+    internal override Asset Under(PlantState state) =>
+        this with
+        {
+            PinnedMvar = state.PinnedMvarOf(this),
+            MaxChargeMw = state.BindingLimitsMw(this, LimitSide.Charge).Append(MaxChargeMw).Min(),
+            MaxDischargeMw = state.BindingLimitsMw(this, LimitSide.Supply).Append(MaxDischargeMw).Min(),
+        };
 }

@@ -1,3 +1,6 @@
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Assets;
@@ -72,6 +75,30 @@ public sealed record ThermalUnit : Asset
 
     public double StartCostAfter(TimeSpan timeOff) =>
         StartCosts.Count == 0 ? 0 : StartCosts.LastOrDefault(start => start.After <= timeOff, StartCosts[0]).Cost;
+
+    internal override string KindName => "unit";
+
+    internal override ThermalUnit Machine => this;
+
+    internal override IEnumerable<Quantity> Quantities(Network network) =>
+        [Quantity.Running, Quantity.Available, Quantity.PowerMw, Quantity.RunCommand, Quantity.PowerSetpointMw];
+
+    /// <summary>The outage of a unit pins its power limit, which is 0 unless it is only derated.</summary>
+    internal override Asset Under(PlantState state)
+    {
+        var limit = new Signal(Name, Quantity.PowerLimitMw);
+        var outages = state.Pins.Where(pin => pin.Signal == limit).Select(pin => new Outage(pin.From, pin.Until, pin.Value));
+
+        // A limit that it has shown stays above 0, which would be an outage.
+        var leastMw = Math.Max(MinPowerMw, 1e-3 * MaxPowerMw);
+        var deratings = state
+            .BindingLimitsMw(this, LimitSide.Supply)
+            .Select(mw => new Outage(DateTimeOffset.MinValue, DateTimeOffset.MaxValue, Math.Max(mw, leastMw)));
+        return this with { PinnedMvar = state.PinnedMvarOf(this), Outages = [.. Outages, .. outages, .. deratings] };
+    }
+
+    /// <summary>A derating holds. A unit that is due out but cannot stop yet is needed, so it keeps its whole range.</summary>
+    internal double CeilingMwIn(Period period) => IsOutIn(period) ? MaxPowerMw : MaxPowerMwIn(period);
 }
 
 /// <summary>What a start costs once the unit has been off for at least <paramref name="After"/>.</summary>

@@ -54,58 +54,30 @@ public sealed record CommitmentProblem
     public bool IsStrict { get; init; }
 
     public bool IsIsland => Exchange is null && !IsFleet;
+
+    [JsonInclude]
+    internal IReadOnlyList<IOtherOffer> Others { get; init; } = [];
+
+    internal IReadOnlyList<IOffer> Offers => [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. new[] { Exchange }.OfType<IOffer>()];
+
+    /// <summary>All that the problem starts and stops, in the order of the offers.</summary>
+    internal IReadOnlyList<UnitOffer> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(offer => offer.Machine).OfType<UnitOffer>()];
+
+    /// <summary>With these offers in place of all its own.</summary>
+    internal CommitmentProblem With(IReadOnlyList<IOffer> offers) =>
+        this with
+        {
+            Units = [.. offers.OfType<UnitOffer>()],
+            Others = [.. offers.OfType<IOtherOffer>()],
+            Renewables = [.. offers.OfType<RenewableOffer>()],
+            Storage = [.. offers.OfType<StorageOffer>()],
+            FlexibleLoads = [.. offers.OfType<FlexibleOffer>()],
+            Exchange = offers.OfType<ExchangeOffer>().FirstOrDefault(),
+        };
 }
 
 /// <summary>Demand, and the available power of each renewable plant, by period.</summary>
 public sealed record ForecastScenario(IReadOnlyList<double> DemandMw, IReadOnlyList<IReadOnlyList<double>> AvailableMw);
-
-/// <summary>An asset whose power may be pinned.</summary>
-public abstract record PinnableOffer
-{
-    /// <summary>By period; empty for none. While it is pinned it holds no reserve, and leaves that power only where its limits force it.</summary>
-    public IReadOnlyList<double?> PinnedMw { get; init; } = [];
-
-    /// <summary>The periods in which that pin is an override. It then gives way towards more supply before demand goes unserved.</summary>
-    [JsonInclude]
-    internal IReadOnlyList<int> Overridden { get; init; } = [];
-
-    public bool IsPinned(int t) => PinnedMw.Count > 0 && PinnedMw[t] is not null;
-}
-
-public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial) : PinnableOffer
-{
-    /// <summary>No period before this may begin with a start, unless the start was promised.</summary>
-    public DateTimeOffset EarliestStart { get; init; } = DateTimeOffset.MinValue;
-
-    /// <summary>Starts under way or announced. The unit is on in the first period that begins at or after each.</summary>
-    public IReadOnlyList<DateTimeOffset> PromisedStarts { get; init; } = [];
-
-    /// <summary>The periods whose outages stand for a pin that keeps it off, and for no fault.</summary>
-    public IReadOnlyList<int> KeptOff { get; init; } = [];
-
-    /// <summary>The most starts and stops together within the horizon.</summary>
-    public int? MaxSwitchings { get; init; }
-}
-
-public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> AvailableMw)
-{
-    /// <summary>Output that cannot be curtailed; empty for none.</summary>
-    public IReadOnlyList<double> MustTakeMw { get; init; } = [];
-
-    public double MinMw(int t) =>
-        !Plant.Curtailable ? AvailableMw[t]
-        : MustTakeMw.Count > 0 ? MustTakeMw[t]
-        : 0;
-}
-
-/// <summary>A flexible load, with the needs that fall in the horizon. An interruptible one has none.</summary>
-public sealed record FlexibleOffer(FlexibleLoad Load, IReadOnlyList<EnergyNeed> Needs) : PinnableOffer;
-
-/// <summary>
-/// Within the horizon's part of a window a load takes at least <paramref name="LeastMwh"/> and at most <paramref name="MostMwh"/>.
-/// They differ where the window reaches beyond the horizon.
-/// </summary>
-public sealed record EnergyNeed(Period Window, double LeastMwh, double MostMwh);
 
 /// <summary>In one period, the injections of the buses, each times its weight, add up to no more than this.</summary>
 public sealed record InjectionLimit(int Period, IReadOnlyDictionary<int, double> Weights, double MaxMw);
@@ -115,28 +87,4 @@ public sealed record Transmission(Network Network, IReadOnlyDictionary<int, doub
 {
     /// <summary>Flows must also keep to the emergency ratings after the loss of any one line that leaves the network whole.</summary>
     public bool SurvivesLineOutage { get; init; }
-}
-
-public sealed record StorageOffer(StorageUnit Store, StorageState Initial) : PinnableOffer
-{
-    /// <summary>Whether it can hold reserve, and form the grid if it is made to.</summary>
-    public bool IsFree(int t) => Initial.Available && !IsPinned(t);
-}
-
-public sealed record ExchangeOffer
-{
-    public int Bus { get; init; } = 1;
-
-    public required double MaxImportMw { get; init; }
-
-    public required double MaxExportMw { get; init; }
-
-    public required IReadOnlyList<double> BuyPricePerMwh { get; init; }
-
-    public required IReadOnlyList<double> SellPricePerMwh { get; init; }
-
-    /// <summary>The import that the day-ahead plan declared; null in periods that it does not cover.</summary>
-    public required IReadOnlyList<double?> DeclaredMw { get; init; }
-
-    public double DeviationPricePerMwh { get; init; }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -32,6 +33,8 @@ public sealed record Plan
     internal bool IsCutShort { get; init; }
 
     public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
+
+    internal List<AssetPlan> Parts => Schedule.PartsOf(Problem);
 
     public int? PeriodAt(DateTimeOffset instant)
     {

@@ -72,12 +72,26 @@ public sealed record PlantState
     [JsonInclude]
     internal IReadOnlyList<ShownLimit> Limits { get; init; } = [];
 
+    /// <summary>Of the assets whose kinds have no member above. A machine's own state is among <see cref="Units"/>.</summary>
+    [JsonInclude]
+    internal IReadOnlyDictionary<string, OtherState> Others { get; init; } = new Dictionary<string, OtherState>();
+
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
 
     /// <summary>The one that counts at an instant or, for null, now.</summary>
     public Pin? PinOf(Asset asset, Quantity setpoint, DateTimeOffset? instant = null) =>
         Pins.Count == 0 ? null : Pins.FirstOrDefault(pin => pin.Signal == new Signal(asset.Name, setpoint) && pin.HoldsAt(instant ?? Time));
+
+    internal double? PinnedMwOf(Asset asset) => PinOf(asset, Quantity.PowerSetpointMw)?.Value;
+
+    internal double? PinnedMvarOf(Asset asset) => PinOf(asset, Quantity.ReactiveSetpointMvar)?.Value;
+
+    internal IEnumerable<double> BindingLimitsMw(Asset source, LimitSide side) =>
+        Limits.Where(limit => limit.Asset == source.Name && limit.Side == side && !limit.IsOnTrial).Select(limit => limit.Mw);
+
+    /// <summary>Whether a machine runs, or a store is available. Null for an asset that has neither state.</summary>
+    internal bool? IsOnline(Asset asset) => Units.GetValueOrDefault(asset.Name)?.Running ?? Storage.GetValueOrDefault(asset.Name)?.Available;
 
     internal PlantState Without(IReadOnlyCollection<Pin> pins) => pins.Count == 0 ? this : this with { Pins = [.. Pins.Except(pins)] };
 
@@ -125,4 +139,14 @@ public sealed record StorageState(double Soc, bool Available = true)
     /// <summary>What it is believed to give; null where that is not known.</summary>
     [JsonInclude]
     internal double? PowerMw { get; init; }
+}
+
+/// <summary>The state of an <see cref="OtherAsset"/>. The name of its type is part of the stored form.</summary>
+internal abstract record OtherState;
+
+internal static class ByName
+{
+    /// <summary>A copy with one entry added or replaced.</summary>
+    public static Dictionary<string, T> With<T>(this IReadOnlyDictionary<string, T> entries, Asset asset, T value) =>
+        new(entries) { [asset.Name] = value };
 }

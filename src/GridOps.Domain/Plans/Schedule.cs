@@ -1,3 +1,8 @@
+using System.Text.Json.Serialization;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Time;
+
 namespace GridOps.Domain.Plans;
 
 /// <summary>The answer to a <see cref="CommitmentProblem"/>, with assets and periods in the problem's order.</summary>
@@ -27,14 +32,51 @@ public sealed record Schedule
 
     /// <summary>Fuel on the true curves, starts, stops, wear, interruptions and exchange. Shortfall prices are not in it.</summary>
     public double Cost { get; init; }
+
+    /// <summary>What <see cref="Cost"/> is made of, without the items that are 0. Empty in a plan that was stored without them.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<CostItem> Costs { get; init; } = [];
+
+    [JsonInclude]
+    internal IReadOnlyList<IOtherSchedule> Others { get; init; } = [];
+
+    /// <summary>In the order of <see cref="CommitmentProblem.Machines"/>.</summary>
+    internal IReadOnlyList<UnitSchedule> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(each => each.Machine).OfType<UnitSchedule>()];
+
+    internal static Schedule Of(IReadOnlyList<IAssetSchedule> assets, IReadOnlyList<double> pricesPerMwh) =>
+        new()
+        {
+            Units = [.. assets.OfType<UnitSchedule>()],
+            Others = [.. assets.OfType<IOtherSchedule>()],
+            Renewables = [.. assets.OfType<RenewableSchedule>()],
+            Storage = [.. assets.OfType<StorageSchedule>()],
+            FlexibleLoads = [.. assets.OfType<FlexibleSchedule>()],
+            ExchangeMw = assets.OfType<ExchangeSchedule>().FirstOrDefault()?.PowerMw ?? new double[pricesPerMwh.Count],
+            MarginalPricePerMwh = pricesPerMwh,
+        };
+
+    /// <summary>In the order of <see cref="CommitmentProblem.Offers"/>.</summary>
+    internal IReadOnlyList<IAssetSchedule> AssetsFor(CommitmentProblem problem)
+    {
+        ExchangeSchedule[] grid = problem.Exchange is { } offer ? [new(offer.Name, ExchangeMw)] : [];
+        return [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. grid];
+    }
+
+    internal List<AssetPlan> PartsOf(CommitmentProblem problem) => [.. problem.Offers.Zip(AssetsFor(problem), (offer, each) => new AssetPlan(offer, each))];
 }
 
-public sealed record UnitSchedule(string Name, IReadOnlyList<bool> On, IReadOnlyList<double> PowerMw);
+public sealed record UnitSchedule(string Name, IReadOnlyList<bool> On, IReadOnlyList<double> PowerMw) : IAssetSchedule
+{
+    UnitSchedule IAssetSchedule.Machine => this;
+}
 
-public sealed record RenewableSchedule(string Name, IReadOnlyList<double> PowerMw);
+public sealed record RenewableSchedule(string Name, IReadOnlyList<double> PowerMw) : IAssetSchedule;
 
 /// <summary>Demand is positive.</summary>
-public sealed record FlexibleSchedule(string Name, IReadOnlyList<double> PowerMw);
+public sealed record FlexibleSchedule(string Name, IReadOnlyList<double> PowerMw) : IAssetSchedule;
+
+/// <summary>Import is positive.</summary>
+internal sealed record ExchangeSchedule(string Name, IReadOnlyList<double> PowerMw) : IAssetSchedule;
 
 /// <summary>A branch's rating in one period, with all branches in or with one out. Branches go by their index in the network.</summary>
 public readonly record struct LineLimit(int Period, int Branch, int? Outage);
@@ -45,7 +87,10 @@ public sealed record StorageSchedule(
     IReadOnlyList<double> PowerMw,
     IReadOnlyList<double> EnergyMwh,
     IReadOnlyList<double> EnergyValuePerMwh
-);
+) : IAssetSchedule
+{
+    IReadOnlyList<double> IAssetSchedule.StoredMwh => EnergyMwh;
+}
 
 public enum ShortfallKind
 {

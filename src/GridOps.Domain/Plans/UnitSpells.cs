@@ -8,7 +8,7 @@ public static class UnitSpells
 {
     public static List<UnitSpell> Spells(this Plan plan) =>
         Joined(
-            from unit in plan.Schedule.Units
+            from unit in plan.Schedule.Machines
             from period in plan.Problem.Periods.Index()
             select new UnitSpell(unit.Name, period.Item.Start, period.Item.End, unit.On[period.Index])
         );

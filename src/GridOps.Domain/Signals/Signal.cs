@@ -1,3 +1,5 @@
+using GridOps.Domain.Assets;
+
 namespace GridOps.Domain.Signals;
 
 /// <summary>What a signal of an asset carries. Flags are 1 or 0.</summary>
@@ -60,7 +62,9 @@ public static class Quantities
 
     public static Quantity? FromKey(string key) => Enum.GetValues<Quantity>().Cast<Quantity?>().FirstOrDefault(each => each?.Key() == key);
 
-    public static bool IsSetpoint(this Quantity quantity) => quantity >= Quantity.RunCommand;
+    public static bool IsSetpoint(this Quantity quantity) =>
+        quantity is Quantity.RunCommand or Quantity.PowerSetpointMw or Quantity.PowerLimitMw
+            or Quantity.ReactiveSetpointMvar or Quantity.PositionSetpoint or Quantity.ConnectCommand;
 
     public static bool IsFlag(this Quantity quantity) =>
         quantity

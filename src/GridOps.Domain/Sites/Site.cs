@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
@@ -82,6 +83,7 @@ public sealed record Site
     public IEnumerable<Asset> Assets =>
         [
             .. Units,
+            .. Others,
             .. Renewables,
             .. Storage,
             .. Grid is null ? [] : new[] { Grid },
@@ -110,11 +112,39 @@ public sealed record Site
     public double PeakLoadMw => Loads.Sum(load => load.PeakMw);
 
     /// <summary>What tolerances are shares of: the peak load, unless switching has left next to none.</summary>
-    public double ScaleMw => Math.Max(PeakLoadMw, 1e-3 + (0.01 * Units.Sum(unit => unit.MaxPowerMw)));
+    public double ScaleMw => Math.Max(PeakLoadMw, 1e-3 + (0.01 * Machines.Sum(unit => unit.MaxPowerMw)));
 
     /// <summary>The sources that can hold the voltage. The first of them that is online leads.</summary>
-    public IEnumerable<Asset> LeadOrder =>
-        Grid is null ? [.. Units.Where(unit => unit.GridForming), .. Storage.Where(store => store.GridForming)] : [Grid];
+    public IEnumerable<Asset> LeadOrder => Grid is null ? Assets.Where(asset => asset.FormsGrid) : [Grid];
+
+    [JsonInclude]
+    internal IReadOnlyList<OtherAsset> Others { get; init; } = [];
+
+    /// <summary>All that GridOps starts and stops: the thermal units, and the generating sets of other kinds.</summary>
+    internal IReadOnlyList<ThermalUnit> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(asset => asset.Machine).OfType<ThermalUnit>()];
+
+    internal IEnumerable<Asset> Dispatched => Assets.Where(asset => asset.IsDispatched);
 
     public double ShareOfPeak(double demandMw) => PeakLoadMw > 0 ? demandMw / PeakLoadMw : 0;
+
+    /// <summary>With these assets in place of all its own.</summary>
+    internal Site With(IEnumerable<Asset> assets)
+    {
+        var all = assets.ToList();
+        return this with
+        {
+            Units = [.. all.OfType<ThermalUnit>()],
+            Renewables = [.. all.OfType<RenewablePlant>()],
+            Storage = [.. all.OfType<StorageUnit>()],
+            Loads = [.. all.OfType<Load>()],
+            FlexibleLoads = [.. all.OfType<FlexibleLoad>()],
+            Grid = all.OfType<GridConnection>().FirstOrDefault(),
+            TapChangers = [.. all.OfType<TapChanger>()],
+            Capacitors = [.. all.OfType<CapacitorBank>()],
+            VoltageMeters = [.. all.OfType<VoltageMeter>()],
+            FrequencyMeters = [.. all.OfType<FrequencyMeter>()],
+            Switches = [.. all.OfType<Switch>()],
+            Others = [.. all.OfType<OtherAsset>()],
+        };
+    }
 }

@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 
 namespace GridOps.Domain.Sites;
 
@@ -49,27 +50,12 @@ public static class Topology
                 )
             )
             ?? [];
-        return site with
+        // Branches to dead buses stay, out of service, so that the site keeps the signals of one with a network.
+        network = network with
         {
-            // Branches to dead buses stay, out of service, so that the site keeps the signals of one with a network.
-            Network = network with
-            {
-                Buses = [.. network.Buses.Where(bus => live.Contains(bus.Id))],
-                Branches = [.. network.Branches.Select(line => line with { InService = line.InService && live.Contains(line.FromBus) })],
-            },
-            Units = Within(site.Units),
-            Renewables = Within(site.Renewables),
-            Storage = Within(site.Storage),
-            Loads = Within(site.Loads),
-            FlexibleLoads = Within(site.FlexibleLoads),
-            TapChangers = [.. Within(site.TapChangers).Where(tap => live.Contains(tap.ToBus))],
-            Capacitors = Within(site.Capacitors),
-            VoltageMeters = Within(site.VoltageMeters),
-            FrequencyMeters = Within(site.FrequencyMeters),
-            Switches = [],
+            Buses = [.. network.Buses.Where(bus => live.Contains(bus.Id))],
+            Branches = [.. network.Branches.Select(line => line with { InService = line.InService && live.Contains(line.FromBus) })],
         };
-
-        List<T> Within<T>(IEnumerable<T> assets)
-            where T : Asset => [.. assets.Where(asset => live.Contains(asset.Bus))];
+        return site.With(site.Assets.Where(asset => asset.IsFedBy(live))) with { Network = network, Grid = site.Grid, Switches = [] };
     }
 }

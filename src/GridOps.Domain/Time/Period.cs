@@ -24,4 +24,7 @@ public readonly record struct Period(DateTimeOffset Start, TimeSpan Duration)
         var slice = Duration / slices;
         return Enumerable.Range(0, slices).Select(index => start + (slice * (index + 0.5)));
     }
+
+    /// <summary>The shortest period, for asking what holds at one instant.</summary>
+    internal static Period At(DateTimeOffset instant) => new(instant, TimeSpan.FromTicks(1));
 }

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -110,8 +111,7 @@ internal sealed class BalanceCheck(Site site)
             return true;
         }
 
-        var mostMw = leader is GridConnection grid ? grid.MaxImportMw : leader.RangeOf(Quantity.PowerSetpointMw).Max;
-        return evidence.Accepted(leader, Quantity.PowerMw) > 0.97 * mostMw;
+        return evidence.Accepted(leader, Quantity.PowerMw) > 0.97 * leader.OnlineRange.HighMw;
     }
 
     /// <summary>

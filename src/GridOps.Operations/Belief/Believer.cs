@@ -1,8 +1,10 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
+using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Belief;
 
@@ -17,17 +19,13 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
     private readonly BalanceCheck _balance = new(site);
     private readonly TagAlarms _alarms = new(events);
     private readonly List<FlagCheck> _switches = [.. site.Switches.Select(each => new FlagCheck(each, Quantity.Closed))];
-    private readonly List<WeatherCheck> _weather = [.. site.Renewables.Select(plant => new WeatherCheck(plant))];
-    private readonly Dictionary<string, ChargeCheck> _charges = site.Storage.ToDictionary(
-        store => store.Name,
-        store => new ChargeCheck(store)
-    );
+    private readonly Dictionary<Asset, IReadingCheck?> _own = site.Assets.ToDictionary(asset => asset, asset => OperatedAsset.For(asset).NewCheck());
 
     /// <summary>Loads come first, since whether a source runs may have to be told from what they take.</summary>
     private readonly List<BreakerCheck> _breakers =
     [
         .. site
-            .Assets.Where(asset => asset is ThermalUnit or GridConnection or Load { ShedPriority: not null })
+            .Assets.Where(asset => asset is { Machine: not null } or GridConnection or Load { ShedPriority: not null })
             .OrderBy(asset => asset is not Load)
             .Select(asset => new BreakerCheck(asset)),
     ];
@@ -44,12 +42,12 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
 
     public Beliefs Latest => _latest;
 
-    /// <summary>An operator vouches for a store's state of charge.</summary>
+    /// <summary>An operator vouches for the energy that an asset says it has in store.</summary>
     public void Reset(string asset)
     {
-        foreach (var store in site.Storage.Where(store => store.Name == asset))
+        foreach (var each in site.Assets.Where(each => each.Name == asset && each.Window is not null))
         {
-            _charges[asset] = new ChargeCheck(store);
+            _own[each] = OperatedAsset.For(each).NewCheck();
         }
     }
 
@@ -66,15 +64,9 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
         evidence.Fed = FedPart(evidence, withGrid: false);
         _flags.ForEach(check => check.Weigh(evidence));
         var balance = _balance.Weigh(evidence);
-        _weather.ForEach(check => check.Weigh(evidence));
-        foreach (var check in _charges.Values)
+        foreach (var check in _own.Values)
         {
-            check.Weigh(evidence);
-        }
-
-        foreach (var device in site.SteppedDevices)
-        {
-            PositionCheck.Weigh(device, evidence);
+            check?.Weigh(evidence);
         }
 
         _alarms.Track(evidence);

@@ -1,6 +1,9 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Assets;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
+using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Belief;
 
@@ -13,7 +16,7 @@ internal sealed class BreakerCheck(Asset asset)
     /// <summary>A unit whose minimum is at least this share of its rating cannot run without its meter showing it.</summary>
     private const double NotableMinimum = 0.1;
 
-    private readonly Quantity _flag = asset is ThermalUnit ? Quantity.Running : Quantity.Closed;
+    private readonly Quantity _flag = asset.Machine is not null ? Quantity.Running : Quantity.Closed;
     private readonly Streak _idle = new();
     private readonly Streak _unsettled = new();
     private readonly DeadGrid? _upstream = asset is GridConnection grid ? new DeadGrid(grid) : null;
@@ -32,7 +35,9 @@ internal sealed class BreakerCheck(Asset asset)
     /// <summary>Whether the unit's flag and meter both say off, while the other meters still show its power.</summary>
     private bool _isContested;
 
-    private bool MustCarry => asset is ThermalUnit unit && unit.MinPowerMw >= NotableMinimum * unit.MaxPowerMw;
+    private bool IsMachine => _flag == Quantity.Running;
+
+    private bool MustCarry => asset.Machine is { } unit && unit.MinPowerMw >= NotableMinimum * unit.MaxPowerMw;
 
     public void Weigh(Evidence evidence)
     {
@@ -47,7 +52,7 @@ internal sealed class BreakerCheck(Asset asset)
             _upstream?.IsDead(evidence, seen.Balance == true && evidence.WasRejected(asset, Quantity.PowerMw)) == true
                 ? false
                 : Decide(evidence, seen);
-        _isContested = asset is ThermalUnit && seen is { Flag: false, Meter: false } && (isOn == true || IsStillMissed(evidence, seen));
+        _isContested = IsMachine && seen is { Flag: false, Meter: false } && (isOn == true || IsStillMissed(evidence, seen));
         _isStartUnderWay = seen.Command == true && isOn == false && (_isStartUnderWay || seen.Flag == false);
         Report(evidence, seen, isOn);
         _isFlagLate = seen.Flag != isOn && (_isFlagLate || (_rejectedFlag is null && isOn != _isOn));
@@ -64,8 +69,8 @@ internal sealed class BreakerCheck(Asset asset)
         var (ledger, idleMw) = (new PowerLedger(evidence), asset.IdleMw(evidence.Site));
         var flag = evidence.Accepted(asset, _flag) is { } value ? value != 0 : (bool?)null;
         var powerMw = evidence.Accepted(asset, Quantity.PowerMw);
-        var meter = powerMw is { } mw ? (asset is ThermalUnit ? mw : Math.Abs(mw)) > idleMw : (bool?)null;
-        var command = evidence.Told(asset, asset is ThermalUnit ? Quantity.RunCommand : Quantity.ConnectCommand);
+        var meter = powerMw is { } mw ? (IsMachine ? mw : Math.Abs(mw)) > idleMw : (bool?)null;
+        var command = evidence.Told(asset, IsMachine ? Quantity.RunCommand : Quantity.ConnectCommand);
         var isPlain = flag is not null && flag == meter && (flag == true || _isOn != true);
         return new Seen(
             flag,
@@ -95,7 +100,7 @@ internal sealed class BreakerCheck(Asset asset)
         }
 
         // Power that no meter accounts for may as well be another's, unless the unit had just been told to run.
-        var mayBeStarting = asset is ThermalUnit && evidence.Told(asset, Quantity.RunCommand) == 1;
+        var mayBeStarting = IsMachine && evidence.Told(asset, Quantity.RunCommand) == 1;
         return MustCarry && Math.Abs(impliedMw) <= ledger.ToleranceMw ? false
             : mayBeStarting && shownMw is null && impliedMw > ledger.ToleranceMw ? true
             : null;
@@ -107,10 +112,10 @@ internal sealed class BreakerCheck(Asset asset)
             (true, true) => true,
             (false, false) => WithBothOff(evidence, seen),
             (_, true) => WithPowerAndNoFlag(seen),
-            (_, false) when asset is ThermalUnit => WithAnIdleUnit(evidence, seen),
+            (_, false) when IsMachine => WithAnIdleUnit(evidence, seen),
             (_, false) => WithAnIdleBreaker(seen),
             ({ } flag, null) => WithTheFlagAlone(flag, seen),
-            (null, null) => asset is ThermalUnit ? seen.Balance ?? _isOn : seen.Command ?? _isOn,
+            (null, null) => IsMachine ? seen.Balance ?? _isOn : seen.Command ?? _isOn,
         };
 
     /// <summary>A meter that showed nothing before the flag dropped, or that was wrong already, does not bear the flag out.</summary>
@@ -124,7 +129,7 @@ internal sealed class BreakerCheck(Asset asset)
         // A dead input card reads 0 for both. An island that had lost the unit would not keep its frequency.
         var frequency = Frequency.Of(evidence.Fed, meter => evidence.Accepted(meter, Quantity.FrequencyHz));
         var wasMeterWrong = evidence.WasRejected(asset, Quantity.PowerMw) && !_isContested;
-        var isStillCarried = _isContested ? frequency != FrequencyState.Low : frequency == FrequencyState.Sound && asset is ThermalUnit;
+        var isStillCarried = _isContested ? frequency != FrequencyState.Low : frequency == FrequencyState.Sound && IsMachine;
         if (seen.Balance == true && (wasMeterWrong || isStillCarried))
         {
             return true;
@@ -227,7 +232,7 @@ internal sealed class BreakerCheck(Asset asset)
             return;
         }
 
-        var (onWord, offWord) = asset is ThermalUnit ? ("running", "stopped") : ("closed", "open");
+        var (onWord, offWord) = IsMachine ? ("running", "stopped") : ("closed", "open");
         if (seen.Flag is null)
         {
             evidence.Estimate(asset, _flag, on ? 1 : 0);
@@ -261,7 +266,7 @@ internal sealed class BreakerCheck(Asset asset)
             ? (seen.Flag ?? meter) == meter || !meter || seen.Balance is not null || (on && isMeterAlive)
             : seen.Flag == on && (on || seen.Command != true || seen.Balance == false);
         var unsettledFor = _unsettled.For(!isSettled, evidence.Now);
-        if (asset is ThermalUnit && (_isContested || unsettledFor >= (on ? Evidence.Lasting : TimeSpan.Zero)))
+        if (IsMachine && (_isContested || unsettledFor >= (on ? Evidence.Lasting : TimeSpan.Zero)))
         {
             evidence.InDoubt.Add(asset.Name);
         }

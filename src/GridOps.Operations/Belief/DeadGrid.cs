@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -33,7 +34,7 @@ internal sealed class DeadGrid(GridConnection grid)
     {
         var offMw =
             from source in ledger.Sources
-            where source is ThermalUnit { GridForming: true } or StorageUnit { GridForming: true }
+            where source is { FormsGrid: true } and not GridConnection
             let mw = evidence.Accepted(source, Quantity.PowerMw)
             where Math.Abs(mw ?? 0) > source.IdleMw(evidence.Site)
             select mw - ledger.OrderedMw(source) ?? 0;

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -97,7 +98,7 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
             return flag ? Support.None : Support.BorneOut;
         }
 
-        if (asset is ThermalUnit)
+        if (asset.Machine is not null)
         {
             var isStopped = evidence.Believed(asset, Quantity.Running) == 0;
             var isStarting = evidence.Told(asset, Quantity.RunCommand) == 1 && evidence.BelievedBefore(asset, Quantity.Running) != 1;
@@ -130,7 +131,7 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
             .Select(each => each.Name)
             .ToList();
         var left = site.Energised([.. open, asset.Name]).Assets.Select(each => each.Name).ToHashSet();
-        var cutOff = site.Energised(open).Assets.Where(each => each.RatedMw() > 0 && !left.Contains(each.Name)).ToList();
+        var cutOff = site.Energised(open).Assets.Where(each => each.RatedMw > 0 && !left.Contains(each.Name)).ToList();
         if (cutOff.Count == 0)
         {
             return UnlessBouncing(evidence);
@@ -138,7 +139,7 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
 
         if (cutOff.Exists(each => Flows(each, evidence)))
         {
-            var formsAGrid = cutOff.Exists(each => each is ThermalUnit { GridForming: true } or StorageUnit { GridForming: true });
+            var formsAGrid = cutOff.Exists(each => each is { FormsGrid: true } and not GridConnection);
             return formsAGrid ? Support.None : Support.Gainsaid;
         }
 
@@ -149,7 +150,7 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
     private static bool HasSupplyFallen(List<Asset> cutOff, Evidence evidence)
     {
         var ledger = new PowerLedger(evidence);
-        var beforeMw = ledger.Sources.Sum(source => PowerLedger.SignOf(source) * evidence.BelievedBefore(source, Quantity.PowerMw) ?? 0);
+        var beforeMw = ledger.Sources.Sum(source => source.Sign * evidence.BelievedBefore(source, Quantity.PowerMw) ?? 0);
         var share = evidence.Site.ShareOfPeak(cutOff.OfType<Load>().Sum(load => load.PeakMw));
         return beforeMw - ledger.SuppliedMw() > Math.Max(share / 2, 0.02) * beforeMw;
     }

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -45,11 +46,9 @@ internal sealed class LoneMeters
     {
         var ledger = new PowerLedger(evidence);
         var leftMw = ledger.MeteredMw - ledger.SuppliedMw(leader);
-        var (minMw, maxMw) = leader is GridConnection grid
-            ? (-grid.MaxExportMw, grid.MaxImportMw)
-            : leader.RangeOf(Quantity.PowerSetpointMw);
+        var (minMw, maxMw) = leader.OnlineRange;
         if (
-            leader is ThermalUnit
+            leader.Machine is not null
             && mw <= leader.IdleMw(evidence.Site)
             && minMw > 2 * leader.IdleMw(evidence.Site)
             && !ledger.IsInSurplus(leader)

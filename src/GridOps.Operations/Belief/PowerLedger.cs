@@ -14,12 +14,7 @@ internal sealed class PowerLedger(Evidence evidence)
     private const double OfLosses = 0.5;
 
     /// <summary>Those that are connected, with the flexible loads, which the loop also dispatches.</summary>
-    public List<Asset> Sources =>
-        [
-            .. evidence.Fed.Assets.Where(asset =>
-                asset is RenewablePlant or StorageUnit or FlexibleLoad || (asset is ThermalUnit or GridConnection && IsConnected(asset))
-            ),
-        ];
+    public List<Asset> Sources => [.. evidence.Fed.Dispatched.Where(IsConnected)];
 
     public List<Load> Loads => [.. evidence.Fed.Loads.Where(IsConnected)];
 
@@ -43,16 +38,13 @@ internal sealed class PowerLedger(Evidence evidence)
         }
     }
 
-    /// <summary>1 for a reading that is an injection, and -1 for one that is a demand.</summary>
-    public static int SignOf(Asset asset) => asset is Load or FlexibleLoad ? -1 : 1;
-
     /// <summary>What the sources, but for one, inject together; null where any of them is not known.</summary>
     public double? SuppliedMw(Asset? without = null)
     {
         double? totalMw = 0;
         foreach (var source in Sources.Where(source => source != without))
         {
-            totalMw += SignOf(source) * evidence.Believed(source, Quantity.PowerMw);
+            totalMw += source.Sign * evidence.Believed(source, Quantity.PowerMw);
         }
 
         return totalMw;
@@ -65,8 +57,8 @@ internal sealed class PowerLedger(Evidence evidence)
         {
             var hasWitness =
                 Loads.Exists(load => evidence.Accepted(load, Quantity.PowerMw) is not null)
-                || Sources.Exists(other => other != asset && other is not (RenewablePlant or FlexibleLoad));
-            return hasWitness ? SignOf(asset) * (DemandMw() - SuppliedMw(asset)) : null;
+                || Sources.Exists(other => other != asset && other.HoldsReserve);
+            return hasWitness ? asset.Sign * (DemandMw() - SuppliedMw(asset)) : null;
         }
 
         var othersMw = Loads.Where(load => load != asset).Select(load => evidence.Accepted(load, Quantity.PowerMw)).ToList();
@@ -88,16 +80,16 @@ internal sealed class PowerLedger(Evidence evidence)
     /// <summary>Whether the site is fed, and yet the sources that can be dispatched, but for one, give no more than they must.</summary>
     public bool IsInSurplus(Asset? without = null)
     {
-        var others = Sources.FindAll(source => source != without && source is ThermalUnit or StorageUnit or GridConnection);
+        var others = Sources.FindAll(source => source != without && source.HoldsReserve);
         var givenMw = others.Sum(source => evidence.Believed(source, Quantity.PowerMw) ?? 0);
-        var leastMw = others.OfType<ThermalUnit>().Sum(unit => unit.MinPowerMw);
+        var leastMw = others.Sum(source => source.Machine?.MinPowerMw ?? 0);
         return SuppliedMw(without) > 0.02 * evidence.Fed.PeakLoadMw && givenMw <= leastMw + (OfPeak * evidence.Site.ScaleMw);
     }
 
     private bool IsConnected(Asset asset)
     {
-        var flag = asset is ThermalUnit ? Quantity.Running : Quantity.Closed;
-        return (evidence.Believed(asset, flag) ?? evidence.BelievedBefore(asset, flag) ?? (asset is ThermalUnit ? 0 : 1)) != 0;
+        var flag = asset.Machine is not null ? Quantity.Running : Quantity.Closed;
+        return (evidence.Believed(asset, flag) ?? evidence.BelievedBefore(asset, flag) ?? (asset.Machine is not null ? 0 : 1)) != 0;
     }
 
     /// <summary>
@@ -111,10 +103,10 @@ internal sealed class PowerLedger(Evidence evidence)
         }
 
         double? beforeMw = 0;
-        foreach (var source in evidence.Fed.Assets.Where(asset => asset is not Load && asset.RatedMw() > 0))
+        foreach (var source in evidence.Fed.Assets.Where(asset => asset is not Load && asset.RatedMw > 0))
         {
-            var wasOff = source is ThermalUnit && evidence.BelievedBefore(source, Quantity.Running) == 0;
-            beforeMw += wasOff ? 0 : SignOf(source) * evidence.BelievedBefore(source, Quantity.PowerMw);
+            var wasOff = source.Machine is not null && evidence.BelievedBefore(source, Quantity.Running) == 0;
+            beforeMw += wasOff ? 0 : source.Sign * evidence.BelievedBefore(source, Quantity.PowerMw);
         }
 
         // A load that has been shed or restored says nothing of the others, and counts only for itself.

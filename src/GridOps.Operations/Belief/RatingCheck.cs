@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -13,7 +14,7 @@ internal sealed class RatingCheck(Site site)
     [
         .. from asset in site.Assets
         from signal in asset.Signals(site.Network)
-        let range = asset.PossibleRange(signal.Quantity, site)
+        let range = OperatedAsset.For(asset).PossibleRange(signal.Quantity, site)
         where range is not null
         select (asset, signal.Quantity, range.Value, new Streak()),
     ];

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Assets;
 
 namespace GridOps.Operations.Belief;
 
@@ -54,8 +55,8 @@ internal sealed class Suspects(
             .Where(asset => evidence.Accepted(asset, Quantity.PowerMw) is not null && CouldGive(asset, ImpliedMw(asset)))
             .Select(asset => (Asset: asset, Score: ScoreOf(asset)))
             .OrderByDescending(each => Math.Round(each.Score, 1))
-            .ThenBy(each => ImpliedMw(each.Asset) > 1.2 * each.Asset.RatedMw())
-            .ThenByDescending(each => each.Asset.RatedMw())
+            .ThenBy(each => ImpliedMw(each.Asset) > 1.2 * each.Asset.RatedMw)
+            .ThenByDescending(each => each.Asset.RatedMw)
             .ToList();
         if (scored is not [var (meter, best), ..])
         {
@@ -75,23 +76,17 @@ internal sealed class Suspects(
 
     private double ReadMw(Asset asset) => evidence.Accepted(asset, Quantity.PowerMw).GetValueOrDefault();
 
-    private double ImpliedMw(Asset asset) => ReadMw(asset) - (PowerLedger.SignOf(asset) * surplusMw);
+    private double ImpliedMw(Asset asset) => ReadMw(asset) - (asset.Sign * surplusMw);
 
     private bool MayHaveFrozen(Asset asset) => asset == _ledger.Leader && habits[asset.Name].IsStill;
 
     private double SurplusBeforeMw() =>
-        _ledger.Sources.Concat(_ledger.Loads).Sum(asset => PowerLedger.SignOf(asset) * balancedMw.GetValueOrDefault(asset.Name) ?? 0)
+        _ledger.Sources.Concat(_ledger.Loads).Sum(asset => asset.Sign * balancedMw.GetValueOrDefault(asset.Name) ?? 0)
         - evidence.LossMw;
 
     private bool CouldGive(Asset asset, double mw)
     {
-        var (minMw, maxMw) = asset switch
-        {
-            Load => (0, double.PositiveInfinity),
-            GridConnection => (double.NegativeInfinity, double.PositiveInfinity),
-            ThermalUnit unit => (0, unit.MaxPowerMw),
-            _ => asset.RangeOf(Quantity.PowerSetpointMw),
-        };
+        var (minMw, maxMw) = OperatedAsset.For(asset).TrueRange;
         return mw >= minMw - _ledger.ToleranceMw && mw <= maxMw + _ledger.ToleranceMw;
     }
 

@@ -1,7 +1,9 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Assets;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Commands;
@@ -96,7 +98,7 @@ public sealed class PlantCommands(ControlLoop loop)
             );
             RefusedException.Require(until > outage.From && until > Now, "end_time", "must be after start_time, and in the future");
             RefusedException.Require(
-                maxPowerMw == 0 || (asset is ThermalUnit unit && maxPowerMw >= unit.MinPowerMw && maxPowerMw <= unit.MaxPowerMw),
+                maxPowerMw == 0 || (asset.Machine is { } unit && maxPowerMw >= unit.MinPowerMw && maxPowerMw <= unit.MaxPowerMw),
                 "max_power_mw",
                 "must be 0 or, for a unit that is derated, within its range"
             );
@@ -196,11 +198,7 @@ public sealed class PlantCommands(ControlLoop loop)
     private Asset Controlled(string name)
     {
         var asset = loop.Site.Assets.FirstOrDefault(each => each.Name == name);
-        RefusedException.Require(
-            asset is RenewablePlant || asset?.Setpoints(loop.Site.Network).Any() == true,
-            "asset",
-            "is not one that GridOps controls"
-        );
+        RefusedException.Require(asset?.IsControlled(loop.Site) == true, "asset", "is not one that GridOps controls");
         return asset;
     }
 

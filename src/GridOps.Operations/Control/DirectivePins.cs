@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 using GridOps.Operations.Commands;
 
 namespace GridOps.Operations.Control;
@@ -23,9 +24,9 @@ internal static class DirectivePins
             .. overrides,
             // Whoever gives a unit its power wants it to run, unless they say otherwise.
             .. overrides
-                .Where(pin => pin.Signal.Quantity == Quantity.PowerSetpointMw && assets.GetValueOrDefault(pin.Signal.Asset) is ThermalUnit)
+                .Where(pin => pin.Signal.Quantity == Quantity.PowerSetpointMw && assets.GetValueOrDefault(pin.Signal.Asset) is { Machine: not null })
                 .Select(pin => pin with { Signal = pin.Signal with { Quantity = Quantity.RunCommand }, Value = 1 }),
-            .. directives.Mode == ControlMode.Supervised ? site.Units.SelectMany(unit => Approved(directives, unit.Name, state)) : [],
+            .. directives.Mode == ControlMode.Supervised ? site.Machines.SelectMany(unit => Approved(directives, unit.Name, state)) : [],
         ];
         return pins.Where(pin => pin.Until > state.Time && assets.ContainsKey(pin.Signal.Asset));
 
@@ -33,26 +34,9 @@ internal static class DirectivePins
         DateTimeOffset SinceWhen(Override given) => given.Signature.At < state.Time ? given.Signature.At : state.Time;
     }
 
-    private static IEnumerable<Pin> Of(AssetOutage outage, Asset asset, PlantState state)
-    {
-        (Quantity Setpoint, double Value)[] values = asset switch
-        {
-            ThermalUnit => [(Quantity.PowerLimitMw, outage.MaxPowerMw)],
-            RenewablePlant => [(Quantity.PowerLimitMw, 0), (Quantity.ReactiveSetpointMvar, 0)],
-            StorageUnit or FlexibleLoad => [(Quantity.PowerSetpointMw, 0), (Quantity.ReactiveSetpointMvar, 0)],
-            CapacitorBank => [(Quantity.PositionSetpoint, 0)],
-            TapChanger when state.Positions.TryGetValue(asset.Name, out var position) => [(Quantity.PositionSetpoint, position)],
-            Load => [(Quantity.ConnectCommand, 0)],
-            _ => [],
-        };
-        return values.Select(each => new Pin(
-            new Signal(asset.Name, each.Setpoint),
-            each.Value,
-            outage.From,
-            outage.Until,
-            PinCause.Outage
-        ));
-    }
+    private static IEnumerable<Pin> Of(AssetOutage outage, Asset asset, PlantState state) =>
+        from each in OperatedAsset.For(asset).PinsOf(outage, state)
+        select new Pin(new Signal(asset.Name, each.Setpoint), each.Value, outage.From, outage.Until, PinCause.Outage);
 
     /// <summary>Where nothing is approved, a unit stays as it was: as it is now, or as the spell before leaves it.</summary>
     private static IEnumerable<Pin> Approved(Directives directives, string unit, PlantState state)

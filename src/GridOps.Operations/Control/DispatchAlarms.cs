@@ -80,7 +80,7 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
             pin => pin.Signal.ToString(),
             pin => Invariant($"the override to {pin.Value:0.###} MW waits for other supply, since load would be shed for it")
         );
-        foreach (var unit in site.Units.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true, StoppingFor: null }))
+        foreach (var unit in site.Machines.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true, StoppingFor: null }))
         {
             var command = new Signal(unit.Name, Quantity.RunCommand);
             var isKeptOn = decision.Setpoints.Contains(new Setpoint(command, 1));

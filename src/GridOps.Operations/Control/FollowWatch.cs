@@ -54,7 +54,7 @@ internal sealed class FollowWatch(Site site, EventLog events)
     private static bool IsStepped(Signal setpoint) => setpoint.Quantity.IsFlag() || setpoint.Quantity.IsPosition();
 
     private static TimeSpan TimeToUnload(Response response) =>
-        response is { Asset: ThermalUnit unit, Signal.Quantity: Quantity.RunCommand }
+        response is { Asset.Machine: { } unit, Signal.Quantity: Quantity.RunCommand }
             ? TimeSpan.FromMinutes(Math.Min((unit.MaxPowerMw - unit.MinPowerMw) / unit.RampDownMwPerMin, 1440))
             : TimeSpan.Zero;
 
@@ -63,7 +63,7 @@ internal sealed class FollowWatch(Site site, EventLog events)
     /// </summary>
     private bool IsAway(Response response, Following following)
     {
-        var mayBeLow = response.Signal.Quantity is Quantity.PowerLimitMw or Quantity.RunCommand || response.Asset is FlexibleLoad;
+        var mayBeLow = response.Signal.Quantity is Quantity.PowerLimitMw or Quantity.RunCommand || response.Asset is { IsDispatched: true, Sign: < 0 };
         return (response.IsAbove || (response.IsBelow && !mayBeLow))
             && (IsStepped(response.Signal) || response.Asset != following.Leader)
             && response.ShortSide is null

@@ -15,7 +15,7 @@ internal sealed record Response(Asset Asset, Signal Signal, double Told, double 
 
     /// <summary>The side on which a unit or store goes the right way, and stops short; null where it does anything else.</summary>
     public LimitSide? ShortSide =>
-        Signal.Quantity != Quantity.PowerSetpointMw || Asset is not (ThermalUnit or StorageUnit) ? null
+        Signal.Quantity != Quantity.PowerSetpointMw || !Asset.HoldsReserve ? null
         : IsBelow && Told > 0 && Actual >= -Tolerance ? LimitSide.Supply
         : IsAbove && Told < 0 && Actual <= Tolerance ? LimitSide.Charge
         : null;
@@ -55,7 +55,7 @@ internal sealed class Following
             IsPushedUp = _state.IsExhausted || mw > maxMw - (NearLimit * (maxMw - minMw));
 
             // A unit on its way out gives power that no dispatch counts on.
-            IsPushedDown = mw < minMw + (NearLimit * (maxMw - minMw)) || _site.Units.Any(IsStopping);
+            IsPushedDown = mw < minMw + (NearLimit * (maxMw - minMw)) || _site.Machines.Any(IsStopping);
         }
     }
 
@@ -73,24 +73,16 @@ internal sealed class Following
     /// <summary>Whether that explains where a source is.</summary>
     public bool IsPushed(Response response) =>
         response.Signal.Feedback().Quantity == Quantity.PowerMw
-        && response.Asset is not FlexibleLoad
+        && response.Asset.Sign > 0
         && (response.IsAbove ? IsPushedUp : IsPushedDown);
 
-    private bool IsOnline(Asset asset) =>
-        asset switch
-        {
-            ThermalUnit => _state.Units[asset.Name].Running,
-            StorageUnit => _state.Storage[asset.Name].Available,
-            _ => !_state.IsBlackout,
-        };
+    private bool IsOnline(Asset asset) => _state.IsOnline(asset) ?? !_state.IsBlackout;
 
     private bool IsStopping(Asset asset) => _state.Units.GetValueOrDefault(asset.Name)?.StoppingFor is not null;
 
     private static (double MinMw, double MaxMw) RangeOf(Asset leader, IReadOnlyList<ShownLimit> limits)
     {
-        var (minMw, maxMw) = leader is GridConnection grid
-            ? (-grid.MaxExportMw, grid.MaxImportMw)
-            : leader.RangeOf(Quantity.PowerSetpointMw);
+        var (minMw, maxMw) = leader.OnlineRange;
         var shownMw = limits
             .Where(limit => limit.Asset == leader.Name && limit is { Side: LimitSide.Supply, IsOnTrial: false })
             .Select(limit => limit.Mw);
@@ -100,13 +92,13 @@ internal sealed class Following
     private double ToleranceOf(Asset asset, Quantity setpoint)
     {
         var (min, max) = asset.RangeOf(setpoint);
-        return (asset, setpoint) switch
+        return (asset.Machine, setpoint) switch
         {
             _ when setpoint.IsFlag() || setpoint.IsPosition() => 0.5,
             (_, Quantity.ReactiveSetpointMvar) => 0.1 * Math.Max(max, -min),
 
             // A setpoint is never more than one interval's ramp from the output.
-            (ThermalUnit unit, _) => Math.Clamp(
+            ({ } unit, _) => Math.Clamp(
                 Math.Min(unit.RampUpMwPerMin, unit.RampDownMwPerMin) * _site.Cadences.RealTime.TotalMinutes / 2,
                 0.01 * max,
                 0.05 * max

@@ -2,8 +2,10 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 
@@ -29,7 +31,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     public void Observe(Observation observed, Following following)
     {
         var powers = following.Responses.FindAll(each =>
-            each is { Asset: ThermalUnit or StorageUnit, Signal.Quantity: Quantity.PowerSetpointMw }
+            each is { Asset.HoldsReserve: true, Signal.Quantity: Quantity.PowerSetpointMw }
         );
         var followers = powers.FindAll(each => each.Asset != following.Leader);
         foreach (var former in _obeyed.Keys.Except(followers.Select(each => each.Asset.Name)).ToList())
@@ -43,7 +45,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         WatchLeader(powers.Find(each => each.Asset == following.Leader), followers, observed);
     }
 
-    private static double ClearlyMw(Response response) => Math.Max(response.Tolerance, Noise * response.Asset.RatedMw());
+    private static double ClearlyMw(Response response) => Math.Max(response.Tolerance, Noise * response.Asset.RatedMw);
 
     private static double TowardsMw(Response response, LimitSide side) => side == LimitSide.Supply ? response.Actual : -response.Actual;
 
@@ -91,7 +93,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     /// A unit that was pushed off its setpoint stands still until its own ramp has caught up with where it was pushed to.
     /// </summary>
     private bool IsRampingUnseen(Response response, TimeSpan now) =>
-        response.Asset is ThermalUnit unit
+        response.Asset.Machine is { } unit
         && _obeyed.TryGetValue(unit.Name, out var obeyed)
         && obeyed.Mw + (unit.RampUpMwPerMin * (now - obeyed.At).TotalMinutes) < response.Actual + ClearlyMw(response);
 
@@ -164,14 +166,9 @@ internal sealed class LimitWatch(Site site, LimitBook book)
 
     /// <summary>A leader rests there while others are still coming down.</summary>
     private static bool IsAtMinimum(Response leader) =>
-        leader.Asset is ThermalUnit unit && Math.Abs(leader.Actual - unit.MinPowerMw) <= Noise * unit.MaxPowerMw;
+        leader.Asset.Machine is { } unit && Math.Abs(leader.Actual - unit.MinPowerMw) <= Noise * unit.MaxPowerMw;
 
-    private static double CeilingMw(Asset leader, Observation observed) =>
-        leader is ThermalUnit unit
-        && new Domain.Time.Period(observed.State.Time, TimeSpan.FromTicks(1)) is var instant
-        && !unit.IsOutIn(instant)
-            ? unit.MaxPowerMwIn(instant)
-            : leader.RangeOf(Quantity.PowerSetpointMw).Max;
+    private static double CeilingMw(Asset leader, Observation observed) => leader.Machine?.CeilingMwIn(Period.At(observed.State.Time)) ?? leader.OnlineRange.HighMw;
 
     /// <summary>It is set a little below the output, so that each dispatch asks more of the others until the demand is met.</summary>
     private void ImposeUnconfirmed(ShownLimit limit, Response leader, string alarm, bool mayFall, TimeSpan now)

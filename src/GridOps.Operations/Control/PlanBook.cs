@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -56,14 +57,13 @@ public sealed class PlanBook
 
     /// <summary>A plan made for other assets, before the site file was edited, binds nothing.</summary>
     private Plan? Fitting(Plan? plan) =>
-        plan is { Schedule: var schedule }
+        plan is not null
         && _site.Energised(plan.Open) is var site
-        && schedule.Units.Select(unit => unit.Name).SequenceEqual(site.Units.Select(unit => unit.Name))
-        && schedule.Storage.Select(store => store.Name).SequenceEqual(site.Storage.Select(store => store.Name))
-        && schedule.Renewables.Select(plant => plant.Name).SequenceEqual(site.Renewables.Select(plant => plant.Name))
-        && schedule.FlexibleLoads.Select(load => load.Name).SequenceEqual(site.FlexibleLoads.Select(load => load.Name))
+        && InOrder(plan.Problem.Offers.Select(offer => offer.Asset)).SequenceEqual(InOrder(site.Dispatched))
         && plan.Network.All(period => period is null || site.SteppedDevices.All(device => period.Positions.ContainsKey(device.Name)))
-        && plan.Problem.Exchange is null == site.Grid is null
             ? plan
             : null;
+
+    private static IEnumerable<(string? Kind, string Name)> InOrder(IEnumerable<Asset> assets) =>
+        assets.Select(asset => (Kind: asset.GetType().FullName, asset.Name)).OrderBy(each => each.Kind, StringComparer.Ordinal);
 }

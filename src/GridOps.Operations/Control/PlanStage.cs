@@ -44,7 +44,10 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var ((solved, flows), wasJob) = await SolveAsync(run, fed.Under(request.Start), request, cancellation);
         cancellation.ThrowIfCancellationRequested();
         var plan = solved with { RunId = run.Id, CreatedAt = state.Time };
-        await (authority is null ? Task.CompletedTask : _supervision.RespondAsync(plan, authority));
+        if (authority is not null)
+        {
+            await _supervision.RespondAsync(plan, authority);
+        }
         await plans.AdoptAsync(run.Kind, plan);
         var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
         summary += plan.IsCutShort ? ", since its solve was cut short at the time limit" : "";
@@ -65,7 +68,10 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
         loop.Events.Tell(EventKind.PlanMade, run.Kind.Name(), summary);
         Announce(run.Kind, plan, flows);
-        await (run.Kind == RunKind.DayAhead ? _supervision.ProposeDayAsync(plan) : Task.CompletedTask);
+        if (run.Kind == RunKind.DayAhead)
+        {
+            await _supervision.ProposeDayAsync(plan);
+        }
         return summary;
     }
 
@@ -145,9 +151,9 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
     {
         var shortfalls = plan.Schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply).ToList();
         var roomMw = plan
-            .Problem.Units.Zip(plan.Schedule.Units)
-            .Where(unit => unit.Second.On[0] && double.IsFinite(unit.First.Unit.RampUpMwPerMin))
-            .Sum(unit => unit.First.Unit.MaxPowerMwIn(plan.Problem.Periods[0]) - unit.Second.PowerMw[0]);
+            .Problem.Machines.Zip(plan.Schedule.Machines, (offer, planned) => (offer.Unit, planned.On, planned.PowerMw))
+            .Where(each => each.On[0] && double.IsFinite(each.Unit.RampUpMwPerMin))
+            .Sum(each => each.Unit.MaxPowerMwIn(plan.Problem.Periods[0]) - each.PowerMw[0]);
         return shortfalls.TrueForAll(each => each.Period == 0 && each.PowerMw <= roomMw);
     }
 }

@@ -18,13 +18,12 @@ internal static class SetpointLimits
         double Clamp(Asset asset, Setpoint setpoint)
         {
             var (min, max) = asset.RangeOf(setpoint.Signal.Quantity);
-            if (asset is ThermalUnit unit && setpoint.Signal.Quantity == Quantity.PowerSetpointMw && from(unit) is var (mw, time))
+            if (asset.Machine is { } unit && setpoint.Signal.Quantity == Quantity.PowerSetpointMw && from(unit) is var (mw, time))
             {
-                var (startMw, minutes) = (Math.Clamp(mw, min, max), Math.Max(time.TotalMinutes, double.Epsilon));
-                (min, max) = (
-                    Math.Max(min, startMw - (unit.RampDownMwPerMin * minutes)),
-                    Math.Min(max, startMw + (unit.RampUpMwPerMin * minutes))
-                );
+                var startMw = Math.Clamp(mw, min, max);
+                var minutes = Math.Max(time.TotalMinutes, double.Epsilon);
+                min = Math.Max(min, startMw - (unit.RampDownMwPerMin * minutes));
+                max = Math.Min(max, startMw + (unit.RampUpMwPerMin * minutes));
             }
 
             return Math.Clamp(setpoint.Value, min, max);

@@ -103,7 +103,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     private static bool HasLost(Plan last, PlantState state)
     {
         var t = last.PeriodAt(state.Time) ?? 0;
-        var units = last.Problem.Units.Zip(last.Schedule.Units, (offer, planned) => (offer.Unit, offer.Initial, planned.On)).ToList();
+        var units = last.Problem.Machines.Zip(last.Schedule.Machines, (offer, planned) => (offer.Unit, offer.Initial, planned.On)).ToList();
         var isFormed = last.Problem.Exchange is not null || units.Exists(each => each.Unit.GridForming && each.On[t]);
         return state.Open.Except(last.Open).Any()
             || units.Exists(each =>
@@ -111,11 +111,11 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
                 && (each.Initial.Running || each.On.Take(t + 1).Contains(true))
                 && state.Units.GetValueOrDefault(each.Unit.Name) is { Available: false }
             )
-            || last.Problem.Storage.Zip(last.Schedule.Storage)
+            || last.Problem.Storage.Zip(last.Schedule.Storage, (offer, planned) => (offer.Initial, planned.Name, planned.PowerMw))
                 .Any(each =>
-                    each.First.Initial.Available
-                    && (each.Second.PowerMw[t] > 1e-6 || !isFormed)
-                    && state.Storage.GetValueOrDefault(each.Second.Name) is { Available: false }
+                    each.Initial.Available
+                    && (each.PowerMw[t] > 1e-6 || !isFormed)
+                    && state.Storage.GetValueOrDefault(each.Name) is { Available: false }
                 );
     }
 

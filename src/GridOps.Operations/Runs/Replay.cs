@@ -5,6 +5,7 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
 using GridOps.Planning.Dispatch;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Operations.Runs;
 
@@ -111,11 +112,9 @@ public sealed class Replay
 
     private static CommitmentProblem Changed(CommitmentProblem problem, PlantState state, WhatIf whatIf)
     {
-        return problem with
+        return problem.With([.. problem.Offers.Select(offer => offer.StartingFrom(state))]) with
         {
             DemandMw = Demand(problem.DemandMw),
-            Units = [.. problem.Units.Select(offer => offer with { Initial = state.Units[offer.Unit.Name] })],
-            Storage = [.. problem.Storage.Select(offer => offer with { Initial = state.Storage[offer.Store.Name] })],
             Renewables =
             [
                 .. problem.Renewables.Select(offer =>

@@ -48,9 +48,8 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     private static bool IsLeaderAtItsLimit(Observation observed)
     {
         var leader = observed.Site.Assets.FirstOrDefault(asset => asset.Name == observed.Flow?.Point.Leader);
-        var mostMw = leader is GridConnection grid ? grid.MaxImportMw : leader?.RangeOf(Quantity.PowerSetpointMw).Max;
         return leader is not null
-            && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * mostMw;
+            && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * leader.OnlineRange.HighMw;
     }
 
     private static Power Share(Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);

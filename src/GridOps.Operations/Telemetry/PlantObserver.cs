@@ -4,6 +4,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Assets;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
@@ -85,22 +86,20 @@ internal sealed class PlantObserver(
         {
             var (now, fed) = (clock.GetUtcNow(), _network.Energised);
             var estimator = new StateEstimator(fed, Beliefs.AppliedTo(telemetry.Snapshot()));
-            var state = new PlantState
+            var units = fed.Machines.ToDictionary(
+                unit => unit.Name,
+                unit => _units.LastSeen(unit, now) with { PowerMw = estimator.Value(unit, Quantity.PowerMw) ?? 0 }
+            );
+            var state = StateEstimator.Bare(now, units) with
             {
-                Time = now,
                 Open = _network.Open,
-                Units = fed.Units.ToDictionary(
-                    unit => unit.Name,
-                    unit => _units.LastSeen(unit, now) with { PowerMw = estimator.Value(unit, Quantity.PowerMw) ?? 0 }
-                ),
-                Storage = fed
-                    .Storage.Where(store => estimator.Value(store, Quantity.Soc) is not null)
-                    .ToDictionary(store => store.Name, estimator.StateOf),
-                AvailableMw = new Dictionary<string, double>(),
-                Demand = new Dictionary<string, Power>(),
-                ReactiveMvar = new Dictionary<string, double>(),
                 Positions = _devices.Values.ToDictionary(device => device.Name, device => device.Position),
             };
+            foreach (var asset in fed.Dispatched.Where(asset => estimator.Value(asset, Quantity.Soc) is not null))
+            {
+                state = OperatedAsset.For(asset).Estimate(estimator, state);
+            }
+
             return Task.FromResult(new Observation(fed, state, null) { Beliefs = Beliefs });
         });
 
@@ -145,7 +144,7 @@ internal sealed class PlantObserver(
     private void WatchAvailability(StateEstimator estimator)
     {
         var fed = _network.Energised;
-        foreach (var source in site.Units.Concat<Asset>(site.Storage))
+        foreach (var source in site.Dispatched.Where(asset => asset.Quantities(site.Network).Contains(Quantity.Available)))
         {
             var isExplained = _units[source.Name]?.LockedOutUntil is not null || !fed.Assets.Contains(source);
             var isUnavailable = estimator.Flag(source, Quantity.Available) == false && !isExplained;

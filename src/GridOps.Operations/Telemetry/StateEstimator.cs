@@ -4,6 +4,8 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Assets;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -12,6 +14,19 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
 {
     /// <summary>The signals without which there is no state.</summary>
     public SortedSet<string> Missing { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>With nothing in it but the machines.</summary>
+    public static PlantState Bare(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units) =>
+        new()
+        {
+            Time = now,
+            Units = units,
+            Storage = new Dictionary<string, StorageState>(),
+            AvailableMw = new Dictionary<string, double>(),
+            Demand = new Dictionary<string, Power>(),
+            ReactiveMvar = new Dictionary<string, double>(),
+            Positions = new Dictionary<string, int>(),
+        };
 
     public bool? Flag(Asset asset, Quantity quantity) => Value(asset, quantity) is { } value ? value != 0 : null;
 
@@ -33,48 +48,16 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
     /// <summary>Null where <see cref="Missing"/> is not empty. Its demand is that of the connected loads, as it is measured.</summary>
     public Observation? Estimate(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units)
     {
-        var state = new PlantState
+        var assets = site.Assets.Select(OperatedAsset.For).ToList();
+        var state = assets.Aggregate(Bare(now, units), (known, asset) => asset.Estimate(this, known)) with
         {
-            Time = now,
-            Units = units,
-            Storage = site.Storage.ToDictionary(store => store.Name, StateOf),
-            AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, AvailableMw),
-            UnknownAvailability =
-            [
-                .. site
-                    .Renewables.Where(plant => Value(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw) is null)
-                    .Select(plant => plant.Name),
-            ],
-            Demand = new Dictionary<string, Power>(),
-            EnergyDueMwh = site
-                .FlexibleLoads.Where(load => Value(load, Quantity.EnergyDueMwh) is not null)
-                .ToDictionary(load => load.Name, load => Math.Max(0, Required(load, Quantity.EnergyDueMwh))),
             ReactiveMvar = site
-                .Assets.Where(asset => asset is not Load && Value(asset, Quantity.ReactiveMvar) is not null)
+                .Dispatched.Where(source => Value(source, Quantity.ReactiveMvar) is not null)
                 .ToDictionary(source => source.Name, source => Required(source, Quantity.ReactiveMvar)),
-            Positions = site.SteppedDevices.ToDictionary(
-                device => device.Name,
-                device => (int)Math.Clamp(Math.Round(Required(device, Quantity.Position)), device.MinPosition, device.MaxPosition)
-            ),
-        };
-        state = state with
-        {
-            Shed =
-            [
-                .. site
-                    .Loads.Where(load => load.ShedPriority is not null && Required(load, Quantity.Closed) == 0)
-                    .Select(load => load.Name),
-            ],
         };
         var (demand, flow) = Demand(state);
-        state = state with { Demand = demand, IsExhausted = SpareMw(state) < 0.005 * site.ScaleMw };
-        var canFeed = site.LeadOrder.Any(source =>
-            source switch
-            {
-                StorageUnit store => state.Storage[store.Name] is { Available: true } now && now.Soc > store.MinSoc,
-                _ => source is GridConnection || units.GetValueOrDefault(source.Name) is { Running: true },
-            }
-        );
+        state = state with { Demand = demand, IsExhausted = assets.Sum(asset => asset.SpareMw(this, state)) < 0.005 * site.ScaleMw };
+        var canFeed = site.LeadOrder.Any(source => OperatedAsset.For(source).CanFeed(state));
         var isBlackout = !canFeed && state.DemandMw < 0.02 * site.PeakLoadMw;
         return Missing.Count == 0 ? new Observation(site, state with { IsBlackout = isBlackout }, flow) : null;
     }
@@ -84,26 +67,6 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             ? reading.Sample.Value
             : null;
 
-    /// <summary>A store whose charge is unknown is not counted on. So is one far outside 0 to 1, which is a scale fault and no charge.</summary>
-    public StorageState StateOf(StorageUnit store) =>
-        Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
-            ? new StorageState(Math.Clamp(soc, 0, 1), IsAvailable(store, isRunning: false))
-            : new StorageState(store.EndSoc, Available: false);
-
-    /// <summary>What frequency control could still call on. A source whose power is not known is taken to be idle.</summary>
-    private double SpareMw(PlantState state) =>
-        site.Units.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true })
-            .Sum(unit => Math.Max(0, CeilingMw(unit, state.Time) - state.Units[unit.Name].PowerMw))
-        + site.Storage.Where(store => state.Storage[store.Name] is { Available: true, Soc: > 0.01 })
-            .Sum(store => store.MaxDischargeMw - (Value(store, Quantity.PowerMw) ?? 0))
-        + (site.Grid is { } grid ? grid.MaxImportMw - (Value(grid, Quantity.PowerMw) ?? 0) : 0);
-
-    private static double CeilingMw(ThermalUnit unit, DateTimeOffset now) =>
-        new Period(now, TimeSpan.FromTicks(1)) is var instant && unit.IsOutIn(instant) ? unit.MaxPowerMw : unit.MaxPowerMwIn(instant);
-
-    private double AvailableMw(RenewablePlant plant) =>
-        Math.Clamp(Value(plant, Quantity.AvailableMw) ?? Value(plant, Quantity.PowerMw) ?? 0, 0, plant.RatedPowerMw);
-
     /// <summary>The feeder head is all the sources together. Where one of them is not measured, the loads' own meters must do.</summary>
     private (Dictionary<string, Power>, AcSolution?) Demand(PlantState state)
     {
@@ -111,27 +74,18 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
         var spread = new LoadSpread(connected, load =>
             (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar))
         );
-        var sources = site
-            .Assets.Where(asset =>
-                asset is RenewablePlant or StorageUnit or GridConnection or FlexibleLoad
-                || state.Units.GetValueOrDefault(asset.Name) is { Running: true }
-            )
-            .ToList();
-        if (spread.HasMeter && sources.Exists(source => source is not ThermalUnit && Value(source, Quantity.PowerMw) is null))
+        var sources = site.Dispatched.Where(asset => asset.Machine is null || state.IsOnline(asset) == true).ToList();
+        if (spread.HasMeter && sources.Exists(source => source.Machine is null && Value(source, Quantity.PowerMw) is null))
         {
             return (spread.WithTheMeteredLoads(), null);
         }
 
         // A store that has gone silent is not counted on, and is told 0 MW.
-        sources.RemoveAll(source =>
-            source is StorageUnit && !state.Storage[source.Name].Available && Value(source, Quantity.PowerMw) is null
-        );
+        sources.RemoveAll(source => state.IsOnline(source) == false && Value(source, Quantity.PowerMw) is null);
         var injections = sources.ToDictionary(
             source => source.Name,
             source => new Power(
-                source is ThermalUnit
-                    ? state.Units[source.Name].PowerMw
-                    : (source is FlexibleLoad ? -1 : 1) * Required(source, Quantity.PowerMw),
+                state.Units.GetValueOrDefault(source.Name)?.PowerMw ?? (source.Sign * Required(source, Quantity.PowerMw)),
                 state.ReactiveMvar.GetValueOrDefault(source.Name)
             )
         );

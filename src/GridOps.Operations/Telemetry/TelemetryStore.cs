@@ -1,8 +1,10 @@
 using System.Runtime.InteropServices;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Assets;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
 
 namespace GridOps.Operations.Telemetry;
 

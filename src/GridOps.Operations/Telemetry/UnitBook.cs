@@ -29,7 +29,7 @@ internal sealed class UnitBook(Site site, SetpointWatch setpoints, IJournal jour
         var dispatchedAt = (await journal.ListRunsAsync(RunKind.RealTime, long.MaxValue, 2)).Max(run => run.StartedAt);
         var isInForce = now < dispatchedAt + site.SetpointLifetime;
         foreach (
-            var (unit, record) in site.Units.Join(
+            var (unit, record) in site.Machines.Join(
                 await journal.ListUnitsAsync(),
                 unit => unit.Name,
                 record => record.Name,
@@ -56,9 +56,9 @@ internal sealed class UnitBook(Site site, SetpointWatch setpoints, IJournal jour
     public async Task<Dictionary<string, UnitState>> ObserveAsync(StateEstimator estimator, Beliefs beliefs, Site fed, DateTimeOffset now)
     {
         var units = new Dictionary<string, UnitState>();
-        foreach (var unit in site.Units)
+        foreach (var unit in site.Machines)
         {
-            var isFed = fed.Units.Contains(unit);
+            var isFed = fed.Machines.Contains(unit);
             if (estimator.Flag(unit, Quantity.Running) is not { } running)
             {
                 if (isFed)

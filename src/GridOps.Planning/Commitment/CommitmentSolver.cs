@@ -105,7 +105,7 @@ public static class CommitmentSolver
 
     /// <summary>Where nothing earns money, no schedule costs less than nothing.</summary>
     private static double Floor(CommitmentProblem problem) =>
-        problem.Exchange is null
+        problem is { Exchange: null, Others: [] }
         && problem
             .Units.Select(offer => CostSegments.Of(offer.Unit))
             .All(cost => cost.CostAtMinimumPerHour >= 0 && cost.Segments.All(segment => segment.PricePerMwh >= 0))

@@ -33,6 +33,7 @@ public static class Offers
     public static ExchangeOffer Of(GridConnection grid, IReadOnlyList<Period> periods, TimeZoneInfo zone) =>
         new()
         {
+            Name = grid.Name,
             Bus = grid.Bus,
             MaxImportMw = grid.MaxImportMw,
             MaxExportMw = grid.MaxExportMw,

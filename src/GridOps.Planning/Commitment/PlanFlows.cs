@@ -44,29 +44,10 @@ internal static class PlanFlows
     private static OperatingPoint? PointOf(Site site, CommitmentProblem problem, Schedule schedule, int t, OperatingPoint settings)
     {
         var injections = new Dictionary<string, Power>();
-        foreach (var (offer, unit) in problem.Units.Zip(schedule.Units).Where(each => each.Second.On[t]))
+        foreach (var part in schedule.PartsOf(problem).Where(part => part.IsOnline(t)))
         {
-            Inject(offer.Unit, unit.PowerMw[t]);
-        }
-
-        foreach (var (offer, plant) in problem.Renewables.Zip(schedule.Renewables))
-        {
-            Inject(offer.Plant, plant.PowerMw[t]);
-        }
-
-        foreach (var (offer, store) in problem.Storage.Zip(schedule.Storage).Where(each => each.First.Initial.Available))
-        {
-            Inject(offer.Store, store.PowerMw[t]);
-        }
-
-        foreach (var (offer, load) in problem.FlexibleLoads.Zip(schedule.FlexibleLoads))
-        {
-            Inject(offer.Load, -load.PowerMw[t]);
-        }
-
-        if (site.Grid is not null)
-        {
-            Inject(site.Grid, schedule.ExchangeMw[t]);
+            var mvar = ReactiveRange.Of(part.Asset, part.InjectionMw(t)).Clamp(settings.Injections.GetValueOrDefault(part.Asset.Name).Mvar);
+            injections[part.Asset.Name] = new Power(part.InjectionMw(t), mvar);
         }
 
         var unservedMw = schedule.Shortfalls.Where(each => each.Period == t && each.Kind == ShortfallKind.Supply).Sum(each => each.PowerMw);
@@ -78,11 +59,5 @@ internal static class PlanFlows
 
         var leader = site.LeadOrder.FirstOrDefault(source => injections.ContainsKey(source.Name));
         return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
-
-        void Inject(Domain.Assets.Asset source, double powerMw) =>
-            injections[source.Name] = new Power(
-                powerMw,
-                ReactiveRange.Of(source, powerMw).Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)
-            );
     }
 }

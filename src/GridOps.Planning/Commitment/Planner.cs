@@ -38,7 +38,7 @@ public static class Planner
             needed.RemoveAll(limit =>
                 problem.InjectionLimits.Any(given => given.Period == limit.Period && IsBroken(given, problem, committed))
             );
-            guess = [.. committed.Units.Select(unit => unit.On)];
+            guess = [.. committed.Machines.Select(unit => unit.On)];
             if (needed.Count > 0 && hasTime)
             {
                 problem = problem with
@@ -99,7 +99,7 @@ public static class Planner
     }
 
     private static bool IsBroken(InjectionLimit limit, CommitmentProblem problem, Schedule schedule) =>
-        ScheduleFigures.Injections(problem, schedule, limit.Period).Sum(each => limit.Weights.GetValueOrDefault(each.Bus) * each.PowerMw)
+        ScheduleFigures.Injections(problem, schedule)(limit.Period).Sum(each => limit.Weights.GetValueOrDefault(each.Bus) * each.PowerMw)
         > limit.MaxMw + 1e-6;
 
     private static double TotalShortfallMw(Schedule schedule) => schedule.Shortfalls.Sum(shortfall => shortfall.PowerMw);

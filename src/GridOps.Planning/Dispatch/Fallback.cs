@@ -3,6 +3,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -17,18 +18,13 @@ public static class Fallback
     public static List<Setpoint> FollowPlan(Site site, PlantState known, Plan plan)
     {
         var t = plan.PeriodAt(known.Time) ?? throw new ArgumentException("The plan does not cover this time.", nameof(plan));
-        var schedule = plan.Schedule;
         IEnumerable<Setpoint> planned =
         [
-            .. site.Units.Zip(schedule.Units, (unit, each) =>
-                To(unit, Quantity.PowerSetpointMw, Math.Max(unit.MinPowerMw, each.PowerMw[t]))
-            ),
-            .. site.Storage.Zip(schedule.Storage, (store, each) => To(store, Quantity.PowerSetpointMw, each.PowerMw[t])),
-            .. site.FlexibleLoads.Zip(schedule.FlexibleLoads, (load, each) => To(load, Quantity.PowerSetpointMw, each.PowerMw[t])),
-            .. site
-                .Renewables.Zip(schedule.Renewables)
-                .Where(each => each.First.Curtailable)
-                .Select(each => To(each.First, Quantity.PowerLimitMw, each.Second.PowerMw[t])),
+            .. from part in plan.Parts
+            let asset = site.Dispatched.First(each => each.Name == part.Asset.Name)
+            let leastMw = asset.Machine?.MinPowerMw ?? double.NegativeInfinity
+            where asset.PowerSetpoint is not null
+            select To(asset, asset.PowerSetpoint.GetValueOrDefault(), Math.Max(leastMw, part.Schedule.PowerMw[t])),
             .. plan.Network[t] is { } network
                 ? site.SteppedDevices.Select(device => To(device, Quantity.PositionSetpoint, network.Positions[device.Name]))
                 : [],
@@ -44,13 +40,13 @@ public static class Fallback
     public static List<Setpoint> SafeState(Site site, PlantState known)
     {
         var safe = BySignal(site.Safeguards.SafeState);
-        return [.. site.Units.SelectMany(RunCommand), .. Guarded(site, known, safe)];
+        return [.. site.Machines.SelectMany(RunCommand), .. Guarded(site, known, safe)];
 
         IEnumerable<Setpoint> RunCommand(ThermalUnit unit)
         {
             var (now, pin) = (known.Units[unit.Name], known.PinOf(unit, Quantity.RunCommand));
             var configured = safe.GetValueOrDefault(new Signal(unit.Name, Quantity.RunCommand));
-            var mayRun = now.Running || (now.Available && !unit.IsOutIn(Instant(known)) && UnitWishes.IsRested(unit, now));
+            var mayRun = now.Running || (now.Available && !unit.IsOutIn(Period.At(known.Time)) && UnitWishes.IsRested(unit, now));
             return (pin is null or { Cause: PinCause.Approval } ? configured : pin.Value) switch
             {
                 1 when mayRun && pin is not { IsMeasured: true } => [To(unit, Quantity.RunCommand, 1)],
@@ -65,8 +61,6 @@ public static class Fallback
     private static Dictionary<Signal, double?> BySignal(IEnumerable<Setpoint> setpoints) =>
         setpoints.ToDictionary(each => each.Signal, each => (double?)each.Value);
 
-    private static Period Instant(PlantState known) => new(known.Time, TimeSpan.FromTicks(1));
-
     /// <summary>All but run commands. Overrides and outages count first, also for setpoints that are not among those wanted.</summary>
     private static IEnumerable<Setpoint> Guarded(Site site, PlantState known, Dictionary<Signal, double?> wanted) =>
         from asset in site.Assets
@@ -75,15 +69,6 @@ public static class Fallback
         let value = pin is null ? wanted.GetValueOrDefault(signal) : pin.Value
         where signal.Quantity != Quantity.RunCommand && value is not null
         where pin is not { IsMeasured: true } || !(signal.Quantity.IsFlag() || signal.Quantity.IsPosition())
-        select new Setpoint(signal, signal.Quantity == Quantity.PowerSetpointMw ? WithinLimits(asset, known, value!.Value) : value!.Value);
-
-    private static double WithinLimits(Asset asset, PlantState known, double mw) =>
-        asset switch
-        {
-            ThermalUnit unit when !unit.IsOutIn(Instant(known)) => Math.Min(mw, unit.MaxPowerMwIn(Instant(known))),
-            StorageUnit store
-                when known.Storage.GetValueOrDefault(store.Name) is { } now
-                    && (!now.Available || (mw > 0 ? now.Soc <= store.MinSoc : now.Soc >= store.MaxSoc)) => 0,
-            _ => mw,
-        };
+        let given = value.GetValueOrDefault()
+        select new Setpoint(signal, signal.Quantity == Quantity.PowerSetpointMw ? LiveAsset.Of(asset, site, known).WithinKnownLimits(given) : given);
 }

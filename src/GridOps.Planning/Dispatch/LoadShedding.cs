@@ -59,7 +59,7 @@ public static class LoadShedding
     {
         var overrides = SupplyOverrides(state);
         var keptOff = site.Loads.Where(load => state.PinOf(load, Quantity.ConnectCommand)?.Value == 0);
-        var chargingMw = site.Storage.Sum(store => Math.Max(0, -state.PinOf(store, Quantity.PowerSetpointMw)?.Value ?? 0));
+        var chargingMw = LiveAsset.AllOf(site, state).Sum(each => each.SupplyMw(Moment(site)) - each.MostMw(Moment(site)));
         var spareMw = SpareMw(site, state.Without(LeadersMeasuredPins(site, state)), lossMw + chargingMw, keptOff, Moment(site));
         return spareMw < LeastSpare * site.ScaleMw ? overrides : [];
     }
@@ -92,12 +92,7 @@ public static class LoadShedding
 
     /// <summary>All that can be kept up for a time. Flexible loads give way first, unless they are pinned.</summary>
     private static double SupplyMw(Site site, PlantState state, TimeSpan lasting) =>
-        site.Units.Where(unit => state.Units[unit.Name].Running).Sum(unit => Math.Min(Bids.MostMw(unit, site, state), ShownMw(unit, state)))
-        + site.Renewables.Sum(plant => Bids.MostMw(plant, state))
-        + site.Storage.Where(store => state.Storage[store.Name].Available)
-            .Sum(store => Math.Min(SupplyMw(store, state, site.Reserve with { StorageDuration = lasting }), ShownMw(store, state)))
-        + (site.Grid?.MaxImportMw ?? 0)
-        - site.FlexibleLoads.Sum(load => state.PinOf(load, Quantity.PowerSetpointMw)?.Value ?? 0);
+        LiveAsset.AllOf(site, state).Where(each => each.IsOnline).Sum(each => Math.Min(each.SupplyMw(lasting), ShownMw(each.Asset, state)));
 
     /// <summary>A limit that is still on trial counts once the frequency is low, since that bears it out.</summary>
     private static double ShownMw(Asset source, PlantState state) =>
@@ -106,12 +101,4 @@ public static class LoadShedding
             .FirstOrDefault(limit => limit is { Side: LimitSide.Supply, IsOnTrial: true, IsUnconfirmed: false })
             ?.Mw
         ?? double.PositiveInfinity;
-
-    /// <summary>A store that is pinned to charge counts for nothing, since no one would shed load to charge it.</summary>
-    private static double SupplyMw(StorageUnit store, PlantState state, ReserveRule rule) =>
-        Math.Clamp(
-            state.PinOf(store, Quantity.PowerSetpointMw)?.Value ?? double.PositiveInfinity,
-            0,
-            Room.Of(store, 0, state.Storage[store.Name].Soc * store.CapacityMwh, rule).UpMw
-        );
 }

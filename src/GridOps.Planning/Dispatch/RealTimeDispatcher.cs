@@ -3,20 +3,15 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Planning.PowerFlow;
 using GridOps.Planning.VoltVar;
 
 namespace GridOps.Planning.Dispatch;
 
-/// <summary>The setpoints for the next interval: active power by merit order around the plan, then Volt/VAR, with AC losses covered.</summary>
+/// <summary>The setpoints for the next interval: active power by merit order around the plan, then Volt/VAR, with AC losses covered, (25).</summary>
 public sealed class RealTimeDispatcher
 {
-    /// <summary>
-    /// An uncurtailed plant's limit lies this share of its rating above its available power. It can follow a rising wind,
-    /// and a gust cannot lift the voltage by more than the margin allows for.
-    /// </summary>
-    private const double RiseAllowance = 0.05;
-
     private const double LeaderDeadband = 0.02;
     private const double LossToleranceMw = 1e-6;
     private const int MaxLossRounds = 20;
@@ -26,7 +21,7 @@ public sealed class RealTimeDispatcher
     private readonly Plan _plan;
     private readonly int _period;
     private readonly UnitSwitching _switching;
-    private readonly List<StorageUnit> _stores;
+    private readonly List<LiveAsset> _online;
     private List<Bid> _bids;
     private bool _isStrained;
 
@@ -42,21 +37,12 @@ public sealed class RealTimeDispatcher
         _plan = plan;
         _switching = switching;
         _period = plan.PeriodAt(state.Time) ?? 0;
-        _stores = [.. site.Storage.Where(store => state.Storage[store.Name].Available)];
-
-        var bids = new Bids(site, state, plan, _period);
-        _bids = [.. _switching.Online.Select(bids.Of), .. site.Renewables.Select(bids.Of), .. _stores.Select(bids.Of)];
-        _bids.AddRange(site.FlexibleLoads.Select(bids.Of));
-        if (site.Grid is not null && plan.Problem.Exchange is not null)
-        {
-            _bids.Add(bids.Of(site.Grid, plan.Problem.Exchange));
-        }
-
+        _online = LiveAsset.AllOf(site, state).FindAll(each => each.Asset.Machine is { } unit ? switching.Online.Contains(unit) : each.IsOnline);
         var steered = new SteeredBids(site, state, switching, waiting);
-        _bids = _bids.ConvertAll(steered.Of);
-        var online = _switching
-            .Online.Where(unit => IsFree(unit) && (unit.ProhibitedZones.Count > 0 || !steered.Steers(unit)))
-            .Select(unit => (unit, Bids.CeilingMw(unit, site, state)));
+        _bids = _online.ConvertAll(each => steered.Of(each.BidAround(plan, _period) with { GridForming = each.Asset.FormsGrid }));
+        var online = switching
+            .Online.Where(unit => state.PinnedMwOf(unit) is null && (unit.ProhibitedZones.Count > 0 || !steered.Steers(unit)))
+            .Select(unit => (unit, unit.CeilingMwIn(new Period(state.Time, site.Cadences.RealTime))));
         _bids = RippledBids.Apply(_bids, online, state.DemandMw + plan.Problem.LossMw[_period]);
     }
 
@@ -83,8 +69,6 @@ public sealed class RealTimeDispatcher
         };
     }
 
-    private bool IsFree(Asset source) => _state.PinOf(source, Quantity.PowerSetpointMw) is null;
-
     private DispatchDecision Decide()
     {
         var lossMw = _plan.Problem.LossMw[_period];
@@ -97,31 +81,30 @@ public sealed class RealTimeDispatcher
             // The moved outputs are pinned, and the leader alone follows the losses.
             var leader = relieved.Point.Leader;
             _bids = _bids.ConvertAll(bid => bid.Source == leader ? bid : bid.PinnedAt(relieved.Point.Injections[bid.Source].Mw));
-            (_isStrained, lossMw) = (true, relieved.LossMw);
+            _isStrained = true;
+            lossMw = relieved.LossMw;
             outputsMw = Clear(lossMw);
             flow = PointOf(outputsMw, lossMw, relieved.Point) is { } point ? Feeder.Solve(_site, point) : null;
         }
 
         for (var round = 0; round < MaxLossRounds && flow is not null && Math.Abs(flow.LossMw - lossMw) > LossToleranceMw; round++)
         {
-            (_bids, lossMw) = (RippledBids.Near(_bids, outputsMw, 2 * Math.Abs(flow.LossMw - lossMw)), flow.LossMw);
+            _bids = RippledBids.Near(_bids, outputsMw, 2 * Math.Abs(flow.LossMw - lossMw));
+            lossMw = flow.LossMw;
             outputsMw = Clear(lossMw);
             flow = PointOf(outputsMw, lossMw, flow.Point) is { } point ? Feeder.Solve(_site, point) : null;
         }
 
         var renewableMw = _site.Renewables.Sum(plant => outputsMw[plant.Name]);
-        var plannedMw =
-            _plan.Schedule.Units.Sum(unit => unit.PowerMw[_period])
-            + _plan.Schedule.Storage.Sum(store => store.PowerMw[_period])
-            + _plan.Schedule.ExchangeMw[_period]
-            - _plan.Schedule.FlexibleLoads.Sum(load => load.PowerMw[_period]);
-        var largestMw = _switching.Online.Select(unit => outputsMw[unit.Name] + RoomOf(unit, outputsMw).UpMw).DefaultIfEmpty().Max();
+        var plannedMw = _plan.Parts.Where(part => part.Asset is not RenewablePlant).Sum(part => part.InjectionMw(_period));
+        var reservesMw = _online.ToDictionary(each => each.Asset.Name, each => each.ReserveMw(outputsMw[each.Asset.Name]));
+        var largestMw = _switching.Online.Select(unit => outputsMw[unit.Name] + reservesMw[unit.Name]).DefaultIfEmpty().Max();
         return new DispatchDecision
         {
             Setpoints = [.. Setpoints(outputsMw, flow)],
             Expected = flow,
             ImbalanceMw = _state.DemandMw + lossMw - outputsMw.Values.Sum(),
-            ReserveMw = ReserveMw(outputsMw),
+            ReserveMw = reservesMw.Values.Sum(),
             RequiredReserveMw = Math.Max(
                 Room.RequiredReserveMw(_site.Reserve, _state.DemandMw, renewableMw, _state.AvailableMw.Values.Sum())
                     + _plan.Problem.ExtraReserveMw.ElementAtOrDefault(_period),
@@ -140,28 +123,18 @@ public sealed class RealTimeDispatcher
             return MeritOrder.Clear(_bids, _state.DemandMw + lossMw);
         }
 
-        var (units, stores) = (
-            _switching.Online.FindAll(unit => unit.GridForming && IsFree(unit)),
-            _stores.FindAll(store => store.GridForming && IsFree(store))
-        );
-        var pinned = _switching.Online.Concat<Asset>(_stores).Where(source => !IsFree(source)).Select(source => source.Name).ToHashSet();
-        var pinnedMw = _bids.Where(bid => bid.GridForming && pinned.Contains(bid.Source)).Sum(bid => bid.MinMw);
-        var minMw = units.Sum(unit => unit.MinPowerMw) - stores.Sum(store => store.MaxChargeMw) + _site.Reserve.HeadroomDownMw;
-        var maxMw = units.Sum(unit => unit.MaxPowerMw) + stores.Sum(store => store.MaxDischargeMw) - _site.Reserve.HeadroomUpMw;
-        return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, pinnedMw + minMw, pinnedMw + maxMw);
+        // A pinned source keeps no headroom.
+        var ranges = _online
+            .Zip(_bids, (each, bid) => (each.Asset.FormsGrid, Range: each.PinnedMw is null ? each.Asset.OnlineRange : new(bid.MinMw, bid.MinMw)))
+            .Where(each => each.FormsGrid)
+            .ToList();
+        var minMw = ranges.Sum(each => each.Range.LowMw) + _site.Reserve.HeadroomDownMw;
+        var maxMw = ranges.Sum(each => each.Range.HighMw) - _site.Reserve.HeadroomUpMw;
+        return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, minMw, maxMw);
     }
 
     private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) =>
-        _site.Renewables.ToDictionary(
-            plant => plant.Name,
-            plant =>
-                Bids.PinnedLimitMw(plant, _state)
-                ?? (
-                    _isStrained || outputsMw[plant.Name] < _state.AvailableMw[plant.Name] - 1e-9
-                        ? outputsMw[plant.Name]
-                        : Math.Min(plant.RatedPowerMw, outputsMw[plant.Name] + (RiseAllowance * plant.RatedPowerMw))
-                )
-        );
+        _online.ToDictionary(each => each.Asset.Name, each => each.ToldMw(outputsMw[each.Asset.Name], _isStrained));
 
     /// <summary>Null where no source holds the voltage. Demand that cannot be served is taken off all loads alike.</summary>
     private OperatingPoint? PointOf(Dictionary<string, double> outputsMw, double lossMw, OperatingPoint settings)
@@ -174,7 +147,7 @@ public sealed class RealTimeDispatcher
                 source => new Power(
                     outputsMw[source.Name],
                     ReactiveRange
-                        .Of(source, limitsMw.GetValueOrDefault(source.Name, outputsMw[source.Name]))
+                        .Of(source, limitsMw[source.Name])
                         .Clamp(settings.Injections.GetValueOrDefault(source.Name).Mvar)
                 )
             );
@@ -188,16 +161,6 @@ public sealed class RealTimeDispatcher
         return leader is null ? null : new OperatingPoint(leader.Name, injections, settings.Positions);
     }
 
-    private Room RoomOf(ThermalUnit unit, Dictionary<string, double> outputsMw) =>
-        Room.Of(unit, outputsMw[unit.Name], Bids.CeilingMw(unit, _site, _state)).Unless(!IsFree(unit));
-
-    private double ReserveMw(Dictionary<string, double> outputsMw) =>
-        _switching.Online.Sum(unit => RoomOf(unit, outputsMw).UpMw)
-        + _stores
-            .Where(store => IsFree(store) && !_state.Storage[store.Name].IsInDoubt)
-            .Sum(store => Room.Of(store, outputsMw[store.Name], _state.Storage[store.Name].Soc * store.CapacityMwh, _site.Reserve).UpMw)
-        + (_site.Grid is { } grid ? grid.MaxImportMw - outputsMw[grid.Name] : 0);
-
     private IEnumerable<Setpoint> Setpoints(Dictionary<string, double> outputsMw, AcSolution? flow)
     {
         var running = _switching.Online.Concat(_switching.Starting).ToList();
@@ -206,11 +169,12 @@ public sealed class RealTimeDispatcher
         [
             .. running.Select(unit => To(unit, Quantity.RunCommand, 1)),
             .. running.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit.Name, unit.MinPowerMw))),
-            .. _site.Storage.Select(store => To(store, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(store.Name))),
-            .. _site.FlexibleLoads.Select(load => To(load, Quantity.PowerSetpointMw, 0 - outputsMw[load.Name])),
-            .. _site.Renewables.Where(plant => plant.Curtailable).Select(plant => To(plant, Quantity.PowerLimitMw, limitsMw[plant.Name])),
-            .. flow is null ? [] : VoltageControls(flow.Point, limitsMw.UnionBy(outputsMw, each => each.Key).ToDictionary()),
-            .. _site.Units.Except(running).Select(unit => To(unit, Quantity.RunCommand, 0)),
+            .. from asset in _site.Dispatched
+            where asset is { Machine: null, PowerSetpoint: not null }
+            orderby asset.PowerSetpoint == Quantity.PowerLimitMw
+            select To(asset, asset.PowerSetpoint.GetValueOrDefault(), (asset.Sign * limitsMw.GetValueOrDefault(asset.Name)) + 0.0),
+            .. flow is null ? [] : VoltageControls(flow.Point, limitsMw),
+            .. _site.Machines.Except(running).Select(unit => To(unit, Quantity.RunCommand, 0)),
         ];
     }
 

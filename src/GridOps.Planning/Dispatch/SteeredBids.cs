@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -15,8 +16,8 @@ internal sealed class SteeredBids
 
     public SteeredBids(Site site, PlantState state, UnitSwitching switching, IReadOnlyList<Pin> waiting)
     {
-        // Dearer than any source, and cheaper than a shiftable load going without.
-        var lastResort = site.ShortfallPrices.EnergyPerMwh / 4;
+        var penalties = new Penalties(site.ShortfallPrices);
+        var lastResort = penalties.LastResort;
         foreach (var unit in switching.Held.Count == 0 ? [] : switching.Online.Except(switching.Held))
         {
             if (state.Units[unit.Name].IsUnproven)
@@ -48,8 +49,8 @@ internal sealed class SteeredBids
         // A source whose override waits comes as near to it as the demand allows.
         foreach (var pin in waiting)
         {
-            var injectionMw = site.FlexibleLoads.Any(load => load.Name == pin.Signal.Asset) ? -pin.Value : pin.Value;
-            _changes[pin.Signal.Asset] = bid => bid.AtLeast(injectionMw).AllAt(3 * lastResort);
+            var injectionMw = (site.Assets.FirstOrDefault(asset => asset.Name == pin.Signal.Asset)?.Sign ?? 1) * pin.Value;
+            _changes[pin.Signal.Asset] = bid => bid.AtLeast(injectionMw).AllAt(penalties.BeyondWaitingOverride);
         }
     }
 

@@ -36,8 +36,8 @@ internal sealed class UnitSwitching
         var proved = state.Limits.Where(limit => !limit.IsOnTrial || !state.Storage.ContainsKey(limit.Asset));
         _firm = new FirmSupply(site, free, lossMw);
         _hoped = new FirmSupply(site, free with { Limits = [.. proved] }, lossMw);
-        Online = [.. site.Units.Where(unit => StateOf(unit).Running)];
-        Starting = [.. _wishes.Starting.Where(unit => !HasJustStopped(unit)).Union(site.Units.Where(GoesOnStarting))];
+        Online = [.. site.Machines.Where(unit => StateOf(unit).Running)];
+        Starting = [.. _wishes.Starting.Where(unit => !HasJustStopped(unit)).Union(site.Machines.Where(GoesOnStarting))];
         foreach (var unit in Online.Where(unit => !_wishes.IsWanted(unit) || HasJustBeenToldToStop(unit)).ToList())
         {
             StopOrHold(unit);
@@ -76,6 +76,7 @@ internal sealed class UnitSwitching
 
     private bool IsFreeToStart(ThermalUnit unit) =>
         StateOf(unit).Available
+        && _firm.IsWorthStarting(unit)
         && _state.PinOf(unit, Quantity.RunCommand) is null
         && !unit.IsOutIn(new Period(_state.Time, unit.StartDelay + Dwell));
 
@@ -115,7 +116,7 @@ internal sealed class UnitSwitching
     private bool IsFreeToStop(ThermalUnit unit)
     {
         var now = StateOf(unit);
-        var replacementIsMissing = _site.Units.Any(other =>
+        var replacementIsMissing = _site.Machines.Any(other =>
             StateOf(other) is { Running: false, Available: true } && _wishes.IsDueBefore(other, _state.Time)
         );
         var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
@@ -130,7 +131,7 @@ internal sealed class UnitSwitching
     private Dictionary<StorageUnit, double> ProofsMw(double neededMw, List<StorageUnit> stores)
     {
         var ableMw = stores.ToDictionary(store => store, store => _hoped.MostMw(store, _site.Reserve.StorageDuration));
-        var roomMw = _state.DemandMw - _firm.LeastMw(_site.Units.Where(unit => StateOf(unit).Running));
+        var roomMw = _state.DemandMw - _firm.LeastMw;
         var wantedMw = neededMw + (Handover.Excess * stores.Sum(store => store.MaxDischargeMw));
         var share = Math.Clamp(Math.Min(wantedMw, roomMw) / Math.Max(ableMw.Values.Sum(), 1e-9), 0, 1);
         return ableMw.ToDictionary(store => store.Key, store => share * store.Value);
@@ -142,7 +143,7 @@ internal sealed class UnitSwitching
         var counted = Online.FindAll(unit => !StateOf(unit).IsInDoubt);
         var isFormed = _firm.FormsTheGrid(counted.Concat(Starting), _firm.Stores);
         var callable = _site
-            .Units.Where(unit => !StateOf(unit).Running && !Starting.Contains(unit))
+            .Machines.Where(unit => !StateOf(unit).Running && !Starting.Contains(unit))
             .Where(unit => IsFreeToStart(unit) && UnitWishes.IsRested(unit, StateOf(unit)))
             .Where(unit => unit.StartNotice == TimeSpan.Zero && unit.StartDelay <= SlowestCall)
             .OrderBy(unit => !isFormed && !unit.GridForming)

@@ -3,6 +3,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -11,7 +12,7 @@ internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
 {
     /// <summary>Stopped, or on their way, and to be told to run.</summary>
     public IEnumerable<ThermalUnit> Starting =>
-        site.Units.Where(unit => !state.Units[unit.Name].Running && IsWanted(unit) && IsRested(unit, state.Units[unit.Name]));
+        site.Machines.Where(unit => !state.Units[unit.Name].Running && IsWanted(unit) && IsRested(unit, state.Units[unit.Name]));
 
     public static bool IsRested(ThermalUnit unit, UnitState now) =>
         now.OnlineAt is not null || now.TimeInState + unit.StartDelay >= unit.MinDownTime;
@@ -25,13 +26,13 @@ internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
     /// <summary>Whether it should be online at any time from now up to an instant.</summary>
     public bool IsDueBefore(ThermalUnit unit, DateTimeOffset until)
     {
-        var on = plan.Schedule.Units.First(each => each.Name == unit.Name).On;
+        var on = plan.Schedule.Machines.First(each => each.Name == unit.Name).On;
         var edges = plan.Problem.Periods.Select(period => period.Start).Concat(state.Pins.SelectMany(pin => new[] { pin.From, pin.Until }));
         return edges
             .Where(edge => edge > state.Time && edge < until)
             .Prepend(state.Time)
             .Any(instant =>
-                !unit.IsOutIn(new Period(instant, TimeSpan.FromTicks(1)))
+                !unit.IsOutIn(Period.At(instant))
                 && (
                     state.PinOf(unit, Quantity.RunCommand, instant) is { } pin
                         ? pin.Value == 1 && state.Units[unit.Name].Available

@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment.Search;
 using GridOps.Planning.VoltVar;
 using GridOps.Solvers.LeastSquares;
 
@@ -47,7 +48,7 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     public AcSolution? Redispatch(OperatingPoint start, IReadOnlyList<Bid> bids)
     {
         var zoned = site
-            .Units.Where(unit => unit.ProhibitedZones.Count > 0 && unit.Name != start.Leader)
+            .Machines.Where(unit => unit.ProhibitedZones.Count > 0 && unit.Name != start.Leader)
             .Select(unit => unit.Name)
             .ToHashSet();
         var movableMw = bids.Where(bid => !zoned.Contains(bid.Source))
@@ -57,8 +58,7 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
                 {
                     // A converter keeps room for the reactive power that it is giving.
                     var (present, asset) = (start.Injections[bid.Source], site.Assets.First(each => each.Name == bid.Source));
-                    var mva =
-                        bid.Source == start.Leader ? null : (asset as StorageUnit)?.ConverterMva ?? (asset as RenewablePlant)?.ConverterMva;
+                    var mva = bid.Source == start.Leader ? null : asset.ConverterRatingMva;
                     var mostMw = mva is { } rating ? ReactiveRange.OfConverter(rating, present.Mvar).MaxMvar : double.PositiveInfinity;
                     return new Unknown(
                         Math.Max(bid.MinMw, Math.Min(present.Mw, -mostMw)),

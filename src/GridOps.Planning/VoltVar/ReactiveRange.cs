@@ -7,13 +7,8 @@ public readonly record struct ReactiveRange(double MinMvar, double MaxMvar)
 {
     public static ReactiveRange Of(Asset source, double powerMw)
     {
-        var range = source switch
-        {
-            ThermalUnit unit => new ReactiveRange(unit.MinReactiveMvar, unit.MaxReactiveMvar),
-            RenewablePlant { ConverterMva: { } mva } => OfConverter(mva, powerMw),
-            StorageUnit { ConverterMva: { } mva } => OfConverter(mva, powerMw),
-            _ => default,
-        };
+        var (minMvar, maxMvar) = source.ReactiveRangeMvar;
+        var range = source.ConverterRatingMva is { } mva ? OfConverter(mva, powerMw) : new ReactiveRange(minMvar, maxMvar);
         return source.PinnedMvar is { } mvar ? new ReactiveRange(range.Clamp(mvar), range.Clamp(mvar)) : range;
     }
 

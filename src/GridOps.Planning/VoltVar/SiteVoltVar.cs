@@ -160,11 +160,7 @@ internal sealed class SiteVoltVar
         }
 
         var (circuit, worst, probeMw) = (_model.Circuit, Array.IndexOf(excesses, excesses.Max()), 1e-3 * _site.ScaleMw);
-        var sources = _site
-            .Assets.Where(asset =>
-                asset is not (Domain.Assets.Load or Domain.Assets.SteppedDevice or Domain.Assets.VoltageMeter or Domain.Assets.Switch)
-            )
-            .ToList();
+        var sources = _site.Dispatched.ToList();
         var slopes = sources
             .Select(source => source.Bus)
             .Distinct()

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -8,6 +9,7 @@ using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Forecasting;
+using GridOps.Simulation.Assets;
 using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging;
 
@@ -29,20 +31,15 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     internal FaultPlan Faults { get; init; } = FaultPlan.None;
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
-    public double StoredEnergyValuePerMwh
-    {
-        get
-        {
-            var prices = site
-                .Units.Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
-                .Concat(site.Grid is null ? [] : [site.Grid.BuyPrice.MeanPerMwh(span, site.TimeZone)]);
-            var cheapest = prices.DefaultIfEmpty().Min();
-            return site
-                .Storage.Select(store => Math.Max(0, (cheapest - store.WearCostPerMwh) * store.DischargeEfficiency))
-                .DefaultIfEmpty()
-                .Average();
-        }
-    }
+    public double StoredEnergyValuePerMwh =>
+        site.Storage.Select(store => Math.Max(0, (CheapestPerMwh - store.WearCostPerMwh) * store.DischargeEfficiency)).DefaultIfEmpty().Average();
+
+    private double CheapestPerMwh { get; } =
+        site
+            .Units.Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
+            .Concat(site.Grid is null ? [] : [site.Grid.BuyPrice.MeanPerMwh(span, site.TimeZone)])
+            .DefaultIfEmpty()
+            .Min();
 
     /// <summary>The two loops run side by side, each on an empty journal of its own.</summary>
     public async Task<BacktestResult> RunAsync(IJournal journal, IJournal foresightJournal, CancellationToken cancellation) =>
@@ -71,7 +68,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
     {
         var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start, Faults));
-        var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh));
+        var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, WorthPerMwh));
         await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
         await using var loop = new ControlLoop(
             _site,
@@ -90,7 +87,10 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         while (clock.GetUtcNow() < span.End)
         {
             await lockStep.StepAsync(span.End, cancellation);
-            (record.Sample(clock.GetUtcNow()) ? Progress : null)?.Invoke();
+            if (record.Sample(clock.GetUtcNow()))
+            {
+                Progress?.Invoke();
+            }
         }
 
         return record.Result(name) with
@@ -105,7 +105,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         var (power, voltage, record) = (
             new MeritOrderRules(_site),
             new LocalVoltageRules(_site, plant),
-            new Recorder(_site, plant, span.Start, StoredEnergyValuePerMwh)
+            new Recorder(_site, plant, span.Start, WorthPerMwh)
         );
         var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
         var values = new Dictionary<Signal, double>();
@@ -127,4 +127,6 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
         return record.Result("rule-based");
     }
+
+    private double WorthPerMwh(Asset asset) => SimulatedAsset.For(asset).WorthPerMwh(StoredEnergyValuePerMwh, CheapestPerMwh);
 }

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Backtesting;
 
@@ -13,37 +14,36 @@ internal sealed class MeritOrderRules(Site site)
     /// <summary>A unit stops once it has been unwanted this long, so that a passing gust does not cost a start.</summary>
     private static readonly TimeSpan StopDelay = TimeSpan.FromMinutes(15);
 
-    private readonly List<ThermalUnit> _order = [.. site.Units.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)];
     private readonly Dictionary<string, (bool IsRunning, DateTimeOffset Since, DateTimeOffset WantedAt)> _seen = [];
     private readonly HashSet<string> _told = [];
 
-    public IEnumerable<Setpoint> Decide(Func<Asset, Quantity, double> read, DateTimeOffset now)
+    public IEnumerable<Setpoint> Decide(Meters read, DateTimeOffset now)
     {
         var stores = site
             .Storage.Where(store => read(store, Quantity.Available) != 0)
             .Select(store => new FollowingStore(store, read(store, Quantity.Soc), site))
             .ToList();
         var availableMw = site.Renewables.Sum(plant => read(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw));
-        var flexibleMw = site.FlexibleLoads.ToDictionary(
-            load => load,
-            load => load.Need is null || read(load, Quantity.EnergyDueMwh) > 0 ? load.MaxPowerMw : 0
-        );
-        var demandMw =
-            site.Assets.Where(asset => asset is ThermalUnit or RenewablePlant or StorageUnit or GridConnection)
-                .Sum(source => read(source, Quantity.PowerMw)) + flexibleMw.Sum(load => load.Value - read(load.Key, Quantity.PowerMw));
+        var rules = site.Dispatched.ToDictionary(asset => asset, SimulatedAsset.For);
+        var demandMw = rules.Sum(each => (each.Key.Sign * read(each.Key, Quantity.PowerMw)) + each.Value.RivalsDemandMw(read));
+        var machines = rules.Values.Select(rule => rule.RivalsMachine(read, now)).OfType<ThermalUnit>().ToList();
         var need = new PresentLoad(site, demandMw, availableMw, stores, site.Grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0);
-        var online = Commit(need, read, now);
-
-        var (outputsMw, storageMw, curtailedMw, _) = need.Share(online);
+        var online = Commit([.. machines.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)], need, read, now);
+        var (outputsMw, storageMw, surplusMw, _) = need.Share(online);
         var scaleMw = stores.Sum(store => store.LimitMw(storageMw));
+        var intakeMw = rules.Values.Sum(rule => rule.RivalsSurplusMw(read));
+        var intakeShare = intakeMw > 0 ? Math.Min(1, surplusMw / intakeMw) : 0;
+        var curtailedMw = Math.Max(0, surplusMw - intakeMw);
         return
         [
-            .. site.Units.Select(unit => To(unit, Quantity.RunCommand, _told.Contains(unit.Name) ? 1 : 0)),
-            .. site.Units.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit, unit.MinPowerMw))),
+            .. machines.Select(unit => To(unit, Quantity.RunCommand, _told.Contains(unit.Name) ? 1 : 0)),
+            .. machines.Select(unit => To(unit, Quantity.PowerSetpointMw, outputsMw.GetValueOrDefault(unit, unit.MinPowerMw))),
             .. stores.Select(store =>
                 To(store.Unit, Quantity.PowerSetpointMw, scaleMw > 0 ? storageMw * store.LimitMw(storageMw) / scaleMw : 0)
             ),
-            .. flexibleMw.Select(load => To(load.Key, Quantity.PowerSetpointMw, load.Value)),
+            .. from each in rules
+            where each.Key.Sign < 0
+            select To(each.Key, Quantity.PowerSetpointMw, each.Value.RivalsDemandMw(read) + (intakeShare * each.Value.RivalsSurplusMw(read))),
             .. site
                 .Renewables.Where(plant => plant.Curtailable)
                 .Select(plant =>
@@ -61,12 +61,16 @@ internal sealed class MeritOrderRules(Site site)
     private static Setpoint To(Asset asset, Quantity quantity, double value) => new(new Signal(asset.Name, quantity), value);
 
     /// <summary>Returns the units that are running and are to stay so.</summary>
-    private List<ThermalUnit> Commit(PresentLoad need, Func<Asset, Quantity, double> read, DateTimeOffset now)
+    private List<ThermalUnit> Commit(List<ThermalUnit> order, PresentLoad need, Meters read, DateTimeOffset now)
     {
-        foreach (var unit in _order)
+        foreach (var unit in order)
         {
             var (isRunning, before) = (read(unit, Quantity.Running) != 0, _seen.GetValueOrDefault(unit.Name));
-            _ = isRunning && !_seen.ContainsKey(unit.Name) && _told.Add(unit.Name);
+            if (isRunning && !_seen.ContainsKey(unit.Name))
+            {
+                _told.Add(unit.Name);
+            }
+
             _seen[unit.Name] = (
                 isRunning,
                 isRunning == before.IsRunning || !_seen.ContainsKey(unit.Name) ? before.Since : now,
@@ -74,7 +78,7 @@ internal sealed class MeritOrderRules(Site site)
             );
         }
 
-        var usable = _order.FindAll(unit =>
+        var usable = order.FindAll(unit =>
             read(unit, Quantity.Available) != 0
             && !unit.IsOutIn(new(now, StopDelay))
             && (_told.Contains(unit.Name) || now + unit.StartDelay - _seen[unit.Name].Since >= unit.MinDownTime)
@@ -105,9 +109,9 @@ internal sealed class MeritOrderRules(Site site)
         _told.UnionWith(wanted.Select(unit => unit.Name));
         if (wanted.TrueForAll(unit => _seen[unit.Name].IsRunning))
         {
-            _told.ExceptWith(_order.Where(unit => now - _seen[unit.Name].WantedAt >= StopDelay).Select(unit => unit.Name));
+            _told.ExceptWith(order.Where(unit => now - _seen[unit.Name].WantedAt >= StopDelay).Select(unit => unit.Name));
         }
 
-        return _order.FindAll(unit => _told.Contains(unit.Name) && _seen[unit.Name].IsRunning);
+        return order.FindAll(unit => _told.Contains(unit.Name) && _seen[unit.Name].IsRunning);
     }
 }

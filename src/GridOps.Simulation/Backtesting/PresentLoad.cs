@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
+using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Backtesting;
 
@@ -39,7 +40,14 @@ internal sealed record PresentLoad(Site Site, double DemandMw, double AvailableM
         {
             var takenMw = Math.Clamp(leftMw, 0, widthMw);
             leftMw -= takenMw;
-            _ = unit is null ? importMw += takenMw : outputsMw[unit] += takenMw;
+            if (unit is null)
+            {
+                importMw += takenMw;
+            }
+            else
+            {
+                outputsMw[unit] += takenMw;
+            }
         }
 
         var cost = outputsMw.Sum(each => each.Key.Cost.PerHourAt(each.Value)) + (importMw * GridPricePerMwh);

@@ -1,14 +1,16 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Operations.Telemetry;
 
 namespace GridOps.Simulation.Backtesting;
 
 /// <summary>Reads a plant's account every quarter-hour, with the change in its stored energy valued.</summary>
-internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, double valuePerMwh)
+internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, Func<Asset, double> worthPerMwh)
 {
-    private readonly double _firstMwh = StoredMwh(site, plant.Values());
+    private readonly Dictionary<Asset, double> _firstMwh = StoredMwh(site, plant.Values());
     private readonly List<BacktestSample> _samples = [];
 
     /// <summary>False where none was due.</summary>
@@ -25,7 +27,7 @@ internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, dou
         return new StrategyResult(name)
         {
             Cost = last.Cost,
-            StoredEnergyChangeMwh = last.StoredMwh - _firstMwh,
+            StoredEnergyChangeMwh = last.StoredMwh - _firstMwh.Values.Sum(),
             Starts = account.Starts,
             CurtailedMwh = account.CurtailedMwh,
             LossMwh = account.LossMwh,
@@ -36,8 +38,10 @@ internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, dou
         };
     }
 
-    private static double StoredMwh(Site site, IReadOnlyDictionary<Signal, double> values) =>
-        site.Storage.Sum(store => store.CapacityMwh * values[new Signal(store.Name, Quantity.Soc)]);
+    private static Dictionary<Asset, double> StoredMwh(Site site, IReadOnlyDictionary<Signal, double> values) =>
+        site
+            .Assets.Where(asset => asset.Window is not null)
+            .ToDictionary(asset => asset, asset => asset.Window.GetValueOrDefault().CapacityMwh * values[new Signal(asset.Name, Quantity.Soc)]);
 
     private BacktestSample SampleAt(DateTimeOffset now)
     {
@@ -45,9 +49,9 @@ internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, dou
         var storedMwh = StoredMwh(site, values);
         return new BacktestSample(
             now,
-            plant.Account.Cost + (valuePerMwh * (_firstMwh - storedMwh)),
+            plant.Account.Cost + storedMwh.Sum(each => worthPerMwh(each.Key) * (_firstMwh[each.Key] - each.Value)),
             Total(Quantity.PowerMw),
-            storedMwh,
+            storedMwh.Values.Sum(),
             (int)Total(Quantity.Running)
         );
 

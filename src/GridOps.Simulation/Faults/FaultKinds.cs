@@ -3,6 +3,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Belief;
+using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Faults;
 
@@ -35,15 +36,9 @@ internal static class FaultKinds
         kind switch
         {
             FaultKind.Dropout or FaultKind.Freeze or FaultKind.Delay => true,
-            FaultKind.Trip => asset is ThermalUnit or StorageUnit or RenewablePlant or GridConnection or Switch,
-            FaultKind.FailedStart => asset is ThermalUnit,
-            FaultKind.Derating => asset is ThermalUnit or StorageUnit,
-            FaultKind.NoCharge or FaultKind.NoDischarge or FaultKind.BatteryError => asset is StorageUnit,
             FaultKind.LostSetpoints or FaultKind.Slow or FaultKind.ReadBack => asset.Setpoints(site.Network).Any(),
-            FaultKind.Gusts => asset is RenewablePlant { Kind: RenewableKind.Wind },
-            FaultKind.Clouds => asset is RenewablePlant { Kind: RenewableKind.Pv },
             FaultKind.LoadDrift or FaultKind.LoadStep => asset is Load { PeakMw: > 0 },
-            _ => false,
+            _ => asset.IsDispatched ? SimulatedAsset.For(asset).CanSuffer(kind) : kind == FaultKind.Trip && asset is Switch,
         };
 
     /// <summary>Null for a kind that has no size.</summary>
@@ -79,7 +74,7 @@ internal static class FaultKinds
         {
             (FrequencyMeter meter, _) => meter.NominalHz,
             (SteppedDevice device, _) => device.MaxPosition - device.MinPosition,
-            (not null, Quantity.PowerMw or Quantity.ReactiveMvar or Quantity.AvailableMw or Quantity.EnergyDueMwh) => asset.RatedMw(),
+            (not null, Quantity.PowerMw or Quantity.ReactiveMvar or Quantity.AvailableMw or Quantity.EnergyDueMwh) => asset.RatedMw,
             _ => 1,
         };
 }

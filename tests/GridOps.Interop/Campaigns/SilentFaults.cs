@@ -3,6 +3,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Belief;
 using GridOps.Simulation.Faults;
+using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 
@@ -55,7 +56,7 @@ internal sealed class SilentFaults(Trace trace)
 
     private bool Shows(Fault fault, Asset asset, Truth step)
     {
-        var (toldMw, givenMw, notableMw) = (step[asset, Quantity.PowerSetpointMw], step[asset, Quantity.PowerMw], 0.08 * asset.RatedMw());
+        var (toldMw, givenMw, notableMw) = (step[asset, Quantity.PowerSetpointMw], step[asset, Quantity.PowerMw], 0.08 * asset.RatedMw);
         return fault.Kind switch
         {
             _ when fault.Quantity is { } quantity => Misleads(asset, quantity, step),
@@ -81,20 +82,20 @@ internal sealed class SilentFaults(Trace trace)
 
         // A plant that is at its limit, as nearly as a meter can tell, shows nothing of what it has available.
         var isCurtailed =
-            step[asset, Quantity.PowerMw] < step[asset, Quantity.AvailableMw] - (0.01 * asset.RatedMw())
+            step[asset, Quantity.PowerMw] < step[asset, Quantity.AvailableMw] - (0.01 * asset.RatedMw)
             || (
                 reading > step[asset, quantity]
-                && step[asset, Quantity.PowerLimitMw] < step[asset, Quantity.PowerMw] + (0.04 * asset.RatedMw())
+                && step[asset, Quantity.PowerLimitMw] < step[asset, Quantity.PowerMw] + (0.04 * asset.RatedMw)
             );
         var leads = _site.LeadOrder.FirstOrDefault(step.IsOnline) == asset;
-        var isBeyondRatings = error > 5 * Math.Max(_site.PeakLoadMw, asset.RatedMw());
+        var isBeyondRatings = error > 5 * Math.Max(_site.PeakLoadMw, asset.RatedMw);
         return quantity switch
         {
             _ when quantity.IsFlag() || quantity.IsPosition() => error > 0.5,
             Quantity.Soc => error > 0.12,
             Quantity.FrequencyHz => error > 1
                 && _site.FrequencyMeters.Any(meter => Math.Abs(reading - meter.NominalHz) > meter.ToleranceHz),
-            Quantity.AvailableMw => error > 0.15 * asset.RatedMw() && !isCurtailed,
+            Quantity.AvailableMw => error > 0.15 * asset.RatedMw && !isCurtailed,
             Quantity.PowerMw => isBeyondRatings || (error > 0.1 * _site.PeakLoadMw && (isFullyMetered || !(leads || asset is Load))),
             _ => isBeyondRatings,
         };

@@ -4,7 +4,18 @@ using System.Text.Json;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api;
+using GridOps.Api.Studying;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Interop;
+using GridOps.OpcUa.Server;
+using GridOps.Operations;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
+using GridOps.Tests.Scada;
+using GridOps.Tests.Support;
 using Grpc.Core;
 
 namespace GridOps.Tests.Api;

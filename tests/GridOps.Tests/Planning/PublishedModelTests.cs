@@ -1,10 +1,17 @@
 using CsCheck;
+using GridOps.Cli.Commands;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Files.Cases;
+using GridOps.Interop;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Solvers.Milp;
+using GridOps.Tests.Support;
 using GridOps.Validation;
+using GridOps.Validation.Assets.Thermal;
 using static GridOps.Tests.Support.Seeded;
 
 namespace GridOps.Tests.Planning;
@@ -104,11 +111,12 @@ public sealed class PublishedModelTests : IDisposable
                 new Findings(),
                 unit.PowerMw.Select((mw, t) => (prices.Energy[t] * mw) + (prices.Reserve[t] * answer.ReserveMw[t])).Sum()
             );
-            var rules = new UnitRules(findings, problem, problem.Units[0], unit).Check();
+            var rules = new UnitRules(findings, problem, new AssetPlan(problem.Units[0], unit), problem.Units[0], unit);
+            var cost = rules.Check().Sum(item => item.Amount);
             Assert.Equal(Highs.Solve(published.Model, new MilpOptions()).Solution!.Objective, answer.Loss, 1e-4);
             Assert.Empty(findings.Violations);
-            Assert.Equal(answer.Loss, rules.Cost - earned, 1e-4);
-            Assert.Equal(rules.ReserveMw, answer.ReserveMw, (first, second) => Math.Abs(first - second) < 1e-6);
+            Assert.Equal(answer.Loss, cost - earned, 1e-4);
+            Assert.Equal(unit.On.Select((_, t) => rules.MarginIn(t)?.UpMw ?? 0), answer.ReserveMw, (first, second) => Math.Abs(first - second) < 1e-6);
         });
 
     [Fact]

@@ -1,3 +1,4 @@
+using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
 using GridOps.Solvers.Bats;
@@ -80,11 +81,11 @@ internal sealed class BatCommitment
                     + schedule.Shortfalls.Where(each => each.Period == t).Max(each => each.PowerMw)
                     + Math.Max(
                         _cost.NeededMw[t],
-                        search.Refinements.Problem.Units.Where((_, unit) => schedule.Units[unit].On[t]).Sum(offer => offer.Unit.MaxPowerMw)
+                        search.Refinements.Problem.Machines.Where((_, unit) => schedule.Machines[unit].On[t]).Sum(offer => offer.Unit.MaxPowerMw)
                     );
             }
 
-            bool[][] on = [.. schedule.Units.Select(unit => unit.On.ToArray())];
+            bool[][] on = [.. schedule.Machines.Select(unit => unit.On.ToArray())];
             _repair.Apply(on);
             search.Offer(on);
         }

@@ -19,7 +19,7 @@ internal sealed class MeritOrderCost
     public MeritOrderCost(Refinements refinements)
     {
         var problem = (_refinements = refinements).Problem;
-        var segments = problem.Units.Select(offer => CostSegments.Of(offer.Unit, 1e-5)).ToList();
+        var segments = problem.Machines.Select(offer => CostSegments.Of(offer.Unit, 1e-5)).ToList();
         _minimumCosts = [.. segments.Select(each => each.CostAtMinimumPerHour)];
         _blocks =
         [
@@ -55,7 +55,7 @@ internal sealed class MeritOrderCost
 
         for (var unit = 0; unit < on.Length; unit++)
         {
-            var (asset, initial) = problem.Units[unit];
+            var (asset, initial) = _refinements.Limits[unit].Offer;
             TimeSpan? timeOff = initial.Running ? null : initial.TimeInState;
             for (var t = 0; t < NeededMw.Length; t++)
             {
@@ -78,7 +78,7 @@ internal sealed class MeritOrderCost
         {
             if (on[index][t])
             {
-                var (unit, rangeMw) = (problem.Units[index].Unit, _refinements.Limits[index].RangeMw[t]);
+                var (unit, rangeMw) = (_refinements.Limits[index].Offer.Unit, _refinements.Limits[index].RangeMw[t]);
                 (cost, leftMw) = (cost + _minimumCosts[index], leftMw - unit.MinPowerMw);
                 (capacityMw, quickMw) = (capacityMw + unit.MinPowerMw + rangeMw, quickMw + Math.Min(rangeMw, unit.MaxReserveMw));
             }

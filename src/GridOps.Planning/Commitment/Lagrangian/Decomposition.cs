@@ -1,3 +1,6 @@
+using GridOps.Domain.Plans;
+using GridOps.Planning.Assets.Thermal;
+using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
 
@@ -12,8 +15,9 @@ internal static class Decomposition
 
     /// <summary>Whether balance and reserve are all that ties the units together, and there are enough unlike ones to gain by it.</summary>
     public static bool Suits(Refinements refinements) =>
-        refinements.Problem
-            is { IsStrict: true, IsIsland: false, Exchange: null, Transmission: null, Storage: [], FlexibleLoads: [] } problem
+        refinements.Problem is { IsStrict: true, IsIsland: false, Transmission: null } problem
+        && problem.Offers.All(offer => offer is UnitOffer or RenewableOffer)
+        && !CostTerm.All.Any(term => term.AppliesTo(problem))
         && problem.Reserve is { RenewableShare: 0, DownLoadShare: 0, CoversLargestUnit: false }
         && problem.Periods.All(period => period.Duration == problem.Periods[0].Duration)
         && problem.Units.All(offer =>

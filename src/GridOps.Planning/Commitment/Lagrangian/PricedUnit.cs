@@ -1,4 +1,5 @@
 using GridOps.Domain.Plans;
+using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Planning.Commitment.Lagrangian;
 

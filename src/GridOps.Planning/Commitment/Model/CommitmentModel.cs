@@ -1,16 +1,24 @@
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Planning.Assets;
+using GridOps.Planning.Assets.Thermal;
+using GridOps.Planning.Commitment.Costs;
 using GridOps.Solvers.Milp;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Commitment.Model;
 
-/// <summary>The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, joined by the power balance.</summary>
+/// <summary>The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, joined by the power balance, (18).</summary>
 internal sealed class CommitmentModel
 {
     private readonly Refinements _refinements;
     private readonly bool _allowsShortfalls;
     private readonly Constraint[] _balance;
     private readonly LineModel? _lines;
+    private readonly Dictionary<IOffer, UnitModel> _machines = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>One for each offer, so a group of identical units is there once for each member.</summary>
+    private readonly List<AssetModel> _byOffer;
 
     /// <param name="refinements">The problem.</param>
     /// <param name="allowsShortfalls">If not, the model may have no solution.</param>
@@ -18,16 +26,29 @@ internal sealed class CommitmentModel
     /// <param name="shared">A model that this one is to be a part of.</param>
     public CommitmentModel(Refinements refinements, bool allowsShortfalls, Neighbourhood? neighbourhood = null, LinearModel? shared = null)
     {
-        (_refinements, _allowsShortfalls, Model) = (refinements, allowsShortfalls, shared ?? new LinearModel());
-        Units = neighbourhood is null
+        _refinements = refinements;
+        _allowsShortfalls = allowsShortfalls;
+        Model = shared ?? new LinearModel();
+        Machines = neighbourhood is null
             ? [.. UnitGroups.Of(refinements).Select(members => new UnitModel(Model, refinements, members, null))]
             : [.. neighbourhood.Units.Select((restriction, unit) => new UnitModel(Model, refinements, [unit], restriction))];
-        HasGroups = Units.Count < Problem.Units.Count;
-        Renewables = [.. Problem.Renewables.Select(offer => new RenewableModel(Model, offer))];
-        Storage = [.. Problem.Storage.Select(offer => new StorageModel(Model, Problem, offer))];
-        FlexibleLoads = [.. Problem.FlexibleLoads.Select(offer => new FlexibleLoadModel(this, offer))];
-        Exchange = Problem.Exchange is null ? null : new ExchangeModel(Model, Problem.Periods, Problem.Exchange);
-        UnservedMw = [.. Problem.Periods.Select(period => AddShortfall(period.Hours * Problem.ShortfallPrices.EnergyPerMwh))];
+        HasGroups = Machines.Count < refinements.Limits.Count;
+        var offers = Problem.Offers;
+        var machineOffers = offers.Where(offer => offer.Machine is not null).ToList();
+        foreach (var machine in Machines)
+        {
+            Array.ForEach(machine.Members, member => _machines[machineOffers[member]] = machine);
+        }
+
+        _byOffer = [.. offers.Select(offer => PlanningKind.For(offer.Asset).Model(this, offer))];
+        Assets = [.. _byOffer.Distinct()];
+        Assets.ForEach(asset => asset.Connect());
+        foreach (var term in CostTerm.All.Where(term => term.AppliesTo(Problem)))
+        {
+            term.AddTo(this);
+        }
+
+        UnservedMw = [.. Problem.Periods.Select(period => AddShortfall(period.Hours * Penalties.Unserved))];
         _balance = [.. Problem.Periods.Select((_, t) => RequireBalance(t))];
         _lines = refinements.Factors is { } factors ? new LineModel(this, factors, refinements.LineLimits) : null;
         for (var t = 0; t < Problem.Periods.Count; t++)
@@ -36,14 +57,10 @@ internal sealed class CommitmentModel
             RequirePins(t);
         }
 
-        // Worth more than reserve, and less than serving the demand.
         foreach (var (t, weights, maxMw) in Problem.InjectionLimits)
         {
-            var price = (Problem.ShortfallPrices.ReservePerMwh + Problem.ShortfallPrices.EnergyPerMwh) / 3;
-            Model.Require(
-                Sum(Injections(t).Select(each => weights.GetValueOrDefault(each.Bus) * each.PowerMw))
-                    <= maxMw + AddShortfall(Problem.Periods[t].Hours * price)
-            );
+            var weightedMw = Sum(Injections(t).Select(each => weights.GetValueOrDefault(each.Bus) * each.PowerMw));
+            Model.Require(weightedMw <= maxMw + AddShortfall(Problem.Periods[t].Hours * Penalties.InjectionLimit));
         }
     }
 
@@ -51,19 +68,18 @@ internal sealed class CommitmentModel
 
     public CommitmentProblem Problem => _refinements.Problem;
 
-    public IReadOnlyList<UnitModel> Units { get; }
+    public Penalties Penalties => new(Problem.ShortfallPrices);
+
+    /// <summary>All that it starts and stops. They are in the model before any asset is.</summary>
+    public List<UnitModel> Machines { get; }
 
     public bool HasGroups { get; }
 
-    public IReadOnlyList<RenewableModel> Renewables { get; }
-
-    public IReadOnlyList<StorageModel> Storage { get; }
-
-    public IReadOnlyList<FlexibleLoadModel> FlexibleLoads { get; }
-
-    public ExchangeModel? Exchange { get; }
+    public List<AssetModel> Assets { get; }
 
     public LinearExpression[] UnservedMw { get; }
+
+    public UnitModel MachineOf(IOffer offer) => _machines[offer];
 
     /// <summary>A priced slack, or nothing where the model allows none.</summary>
     public LinearExpression AddShortfall(double price)
@@ -74,19 +90,12 @@ internal sealed class CommitmentModel
     }
 
     /// <summary>All that the plan decides, into the network.</summary>
-    public IEnumerable<(int Bus, LinearExpression PowerMw)> Injections(int t) =>
-        [
-            .. Units.Select(unit => (unit.Offer.Unit.Bus, unit.PowerMw(t))),
-            .. Problem.Renewables.Zip(Renewables, (offer, plant) => (offer.Plant.Bus, plant.PowerMw[t])),
-            .. Storage.Select(store => (store.Offer.Store.Bus, store.PowerMw(t))),
-            .. Problem.FlexibleLoads.Zip(FlexibleLoads, (offer, load) => (offer.Load.Bus, -1 * load.PowerMw[t])),
-            .. Exchange is null || Problem.Exchange is null ? [] : new[] { (Problem.Exchange.Bus, Exchange.ImportMw[t]) },
-        ];
+    public IEnumerable<(int Bus, LinearExpression PowerMw)> Injections(int t) => Assets.Select(each => (each.Asset.Bus, each.InjectionMw(t)));
 
     /// <summary>The values of the open statuses in a commitment, for the solver to start from.</summary>
     public List<(Variable Variable, double Value)> StartFrom(IReadOnlyList<IReadOnlyList<bool>>? statuses) =>
         [
-            .. from unit in statuses is null ? [] : Units
+            .. from unit in statuses is null ? [] : Machines
             from period in unit.Status.IsOn.Index()
             where period.Item is Variable
             select ((Variable)period.Item, (double)unit.Members.Count(member => statuses![member][period.Index])),
@@ -96,58 +105,48 @@ internal sealed class CommitmentModel
     public Schedule Read(MilpSolution solution)
     {
         double[] prices = [.. Problem.Periods.Select((period, t) => (solution.Dual(_balance[t]) / period.Hours) + 0.0)];
-        var units = Units.SelectMany(unit => unit.Read(solution, Problem)).OrderBy(each => each.Unit);
-        var schedule = new Schedule
-        {
-            Units = [.. units.Select(each => new UnitSchedule(Problem.Units[each.Unit].Unit.Name, each.On, each.PowerMw))],
-            Renewables = [.. Renewables.Select(renewable => renewable.Read(solution))],
-            Storage = [.. Storage.Select(store => store.Read(solution))],
-            FlexibleLoads = [.. FlexibleLoads.Select(load => load.Read(solution))],
-            ExchangeMw = [.. Problem.Periods.Select((_, t) => Exchange is null ? 0 : solution[Exchange.ImportMw[t]])],
-            MarginalPricePerMwh = prices,
-            BusPricesPerMwh = _lines?.BusPrices(solution, Problem, prices) ?? [],
-        };
+        var machines = new Queue<UnitSchedule>(
+            from member in Machines.SelectMany(machine => machine.ReadMembers(solution, Problem))
+            orderby member.Unit
+            select new UnitSchedule(_refinements.Limits[member.Unit].Offer.Unit.Name, member.On, member.PowerMw)
+        );
+        var assets = _byOffer.ConvertAll(asset => asset.Read(solution, asset.Offer.Machine is null ? null : machines.Dequeue()));
+        var schedule = Schedule.Of(assets, prices) with { BusPricesPerMwh = _lines?.BusPrices(solution, Problem, prices) ?? [] };
         return ScheduleFigures.Complete(_refinements, schedule);
     }
 
+    public bool RunsBothWays(MilpSolution solution) => Assets.Exists(asset => asset.RunsBothWays(solution));
+
+    public void RequireOneDirection() => Assets.ForEach(asset => asset.RequireOneDirection());
+
+    /// <inheritdoc cref="AssetModel.FixDirections"/>
+    public void FixDirections(Schedule earlier, MilpSolution? solution)
+    {
+        foreach (var (asset, schedule) in _byOffer.Zip(earlier.AssetsFor(Problem)))
+        {
+            asset.FixDirections(schedule, solution);
+        }
+    }
+
+    /// <summary>Equation (24).</summary>
     private void RequirePins(int t)
     {
-        foreach (var unit in Units.Where(unit => unit.Offer.IsPinned(t)))
+        var hours = Problem.Periods[t].Hours;
+        foreach (var asset in Assets)
         {
-            RequirePin(unit.Offer, t, unit.PowerMw(t) - (unit.Offer.PinnedMw[t].GetValueOrDefault() * unit.Status.IsOn[t]));
-        }
-
-        foreach (var store in Storage.Where(store => store.Offer.IsPinned(t)))
-        {
-            RequirePin(store.Offer, t, store.PowerMw(t) - store.Offer.PinnedMw[t].GetValueOrDefault());
-        }
-
-        foreach (var (offer, load) in Problem.FlexibleLoads.Zip(FlexibleLoads))
-        {
-            if (offer.IsPinned(t))
+            if ((asset.Offer.Machine ?? asset.Offer) is PinnableOffer offer && offer.IsPinned(t))
             {
-                RequirePin(offer, t, offer.PinnedMw[t].GetValueOrDefault() - load.PowerMw[t]);
+                var beyondMw = asset.BeyondPinMw(t, offer.PinnedMw[t].GetValueOrDefault());
+                Model.Require(beyondMw <= AddShortfall(hours * (offer.Overridden.Contains(t) ? Penalties.BeyondOverride : Penalties.Impossible)));
+                Model.Require(-1 * beyondMw <= AddShortfall(hours * Penalties.Impossible));
             }
         }
     }
 
-    /// <summary>
-    /// Leaving a pin costs more than unserved demand, so it happens only where the model would otherwise have no solution. Supplying
-    /// more than an override asks costs a little less than unserved demand, since an override never sheds load.
-    /// </summary>
-    private void RequirePin(PinnableOffer offer, int t, LinearExpression extraSupplyMw)
-    {
-        var unservedPrice = Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh;
-        Model.Require(extraSupplyMw <= AddShortfall((offer.Overridden.Contains(t) ? 0.9 : 3) * unservedPrice));
-        Model.Require(-1 * extraSupplyMw <= AddShortfall(3 * unservedPrice));
-    }
-
     private Constraint RequireBalance(int t)
     {
-        var (demandMw, surplusMw) = (
-            Problem.DemandMw[t] + Problem.LossMw[t],
-            AddShortfall(Problem.Periods[t].Hours * Problem.ShortfallPrices.EnergyPerMwh)
-        );
+        var demandMw = Problem.DemandMw[t] + Problem.LossMw[t];
+        var surplusMw = AddShortfall(Problem.Periods[t].Hours * Penalties.Unserved);
         Model.Require(UnservedMw[t] <= demandMw);
         return Model.RequireWithDual((Sum(Injections(t).Select(each => each.PowerMw)) + UnservedMw[t] - surplusMw).EqualTo(demandMw));
     }

@@ -4,29 +4,28 @@ using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Commitment.Model;
 
-/// <summary>The line limits that have proved necessary, and the prices that they set apart.</summary>
+/// <summary>The line limits that have proved necessary, and the prices that they set apart, (23).</summary>
 internal sealed class LineModel
 {
     private readonly ShiftFactors _factors;
     private readonly List<(LineLimit Limit, Constraint Row)> _rows = [];
 
-    public LineModel(CommitmentModel plant, ShiftFactors factors, IEnumerable<LineLimit> limits)
+    public LineModel(CommitmentModel commitment, ShiftFactors factors, IEnumerable<LineLimit> limits)
     {
         _factors = factors;
         foreach (var period in limits.GroupBy(limit => limit.Period))
         {
-            // Dearer than shedding the demand behind the line, even where little of that demand flows through it.
-            var overloadMw = plant.AddShortfall(plant.Problem.Periods[period.Key].Hours * 10 * plant.Problem.ShortfallPrices.EnergyPerMwh);
-            var injections = plant
+            var overloadMw = commitment.AddShortfall(commitment.Problem.Periods[period.Key].Hours * commitment.Penalties.LineOverload);
+            var injections = commitment
                 .Injections(period.Key)
                 .GroupBy(each => each.Bus, each => each.PowerMw)
-                .Select(bus => (bus.Key, PowerMw: Gathered(plant.Model, bus)))
+                .Select(bus => (bus.Key, PowerMw: Gathered(commitment.Model, bus)))
                 .ToList();
             foreach (var limit in period)
             {
                 var flowMw = factors.FixedFlowMw(limit) + Sum(injections.Select(bus => factors.Of(limit, bus.Key) * bus.PowerMw));
-                _rows.Add((limit, plant.Model.RequireWithDual(flowMw - overloadMw <= factors.RatingMw(limit))));
-                _rows.Add((limit, plant.Model.RequireWithDual(flowMw + overloadMw >= -factors.RatingMw(limit))));
+                _rows.Add((limit, commitment.Model.RequireWithDual(flowMw - overloadMw <= factors.RatingMw(limit))));
+                _rows.Add((limit, commitment.Model.RequireWithDual(flowMw + overloadMw >= -factors.RatingMw(limit))));
             }
         }
     }

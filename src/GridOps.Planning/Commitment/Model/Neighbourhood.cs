@@ -13,7 +13,7 @@ internal sealed record Neighbourhood(IReadOnlyList<UnitRestriction> Units)
     /// <summary>A schedule's commitment, except where it is opened by unit and period.</summary>
     public static Neighbourhood Around(Schedule schedule, Func<int, int, bool>? isOpen = null) =>
         new([
-            .. schedule.Units.Select(
+            .. schedule.Machines.Select(
                 (unit, index) => new UnitRestriction([.. unit.On.Select((on, t) => isOpen?.Invoke(index, t) == true ? null : (bool?)on)])
             ),
         ]);

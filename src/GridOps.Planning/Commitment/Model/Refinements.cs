@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Time;
+using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Planning.Commitment.Model;
 
@@ -25,8 +28,8 @@ internal sealed class Refinements
     public Refinements(CommitmentProblem problem, double gap)
     {
         (Problem, _tangentError) = (problem, Math.Clamp(gap / 8, 1e-5, 1e-3));
-        Limits = [.. problem.Units.Select(offer => new UnitLimits(offer, problem.Periods))];
-        _firstSegments = [.. problem.Units.Select(offer => CostSegments.Of(offer.Unit, _tangentError))];
+        Limits = [.. problem.Machines.Select(offer => new UnitLimits(offer, problem.Periods))];
+        _firstSegments = [.. problem.Machines.Select(offer => CostSegments.Of(offer.Unit, _tangentError))];
         Factors = problem.Transmission is { } transmission ? new ShiftFactors(transmission) : null;
     }
 
@@ -46,7 +49,7 @@ internal sealed class Refinements
 
     public CostSegments SegmentsOf(int unit, int t) =>
         !_tangents.IsEmpty && _tangents.TryGetValue(KeyOf(unit, t), out var points)
-            ? CostSegments.Of(Problem.Units[unit].Unit, _tangentError, points)
+            ? CostSegments.Of(Limits[unit].Offer.Unit, _tangentError, points)
             : _firstSegments[unit];
 
     public void ChooseDirections()
@@ -56,7 +59,7 @@ internal sealed class Refinements
     }
 
     /// <summary>Adds the limits that a schedule breaks. False where all of them were known.</summary>
-    public bool LearnLineLimits(Schedule schedule) => LearnLineLimits(t => ScheduleFigures.Injections(Problem, schedule, t));
+    public bool LearnLineLimits(Schedule schedule) => LearnLineLimits(ScheduleFigures.Injections(Problem, schedule));
 
     public bool LearnLineLimits(Func<int, IEnumerable<(int Bus, double PowerMw)>> injections)
     {
@@ -71,13 +74,14 @@ internal sealed class Refinements
     /// <summary>Adds tangents at a schedule's outputs, unless the model already has its cost to within <paramref name="allowed"/>.</summary>
     public bool LearnTangents(Schedule schedule, double allowed)
     {
+        var machines = schedule.Machines;
         var errors = (
-            from unit in Enumerable.Range(0, Problem.Units.Count)
-            let asset = Problem.Units[unit].Unit
+            from unit in Enumerable.Range(0, Limits.Count)
+            let asset = Limits[unit].Offer.Unit
             where asset.Cost is QuadraticCost { QuadraticPerMw2h: > 0 }
             from t in Enumerable.Range(0, Problem.Periods.Count)
-            where schedule.Units[unit].On[t]
-            let mw = schedule.Units[unit].PowerMw[t]
+            where machines[unit].On[t]
+            let mw = machines[unit].PowerMw[t]
             select (
                 unit,
                 t,
@@ -105,5 +109,5 @@ internal sealed class Refinements
 
     /// <summary>Units with one curve share their tangents, so that a group and its members have the same model.</summary>
     private (CostCurve, double, double, int) KeyOf(int unit, int t) =>
-        (Problem.Units[unit].Unit.Cost, Problem.Units[unit].Unit.MinPowerMw, Problem.Units[unit].Unit.MaxPowerMw, t);
+        (Limits[unit].Offer.Unit.Cost, Limits[unit].Offer.Unit.MinPowerMw, Limits[unit].Offer.Unit.MaxPowerMw, t);
 }

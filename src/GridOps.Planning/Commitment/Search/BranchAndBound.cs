@@ -16,27 +16,27 @@ internal static class BranchAndBound
         LearnFromRelaxation(search);
         for (var share = 0.88; !search.IsOver;)
         {
-            var (version, plant) = (refinements.Version, new CommitmentModel(refinements, search.AllowsShortfalls));
-            foreach (var store in refinements.ChoosesDirections ? plant.Storage : [])
+            var (version, commitment) = (refinements.Version, new CommitmentModel(refinements, search.AllowsShortfalls));
+            if (refinements.ChoosesDirections)
             {
-                store.RequireOneDirection();
+                commitment.RequireOneDirection();
             }
 
-            var isSmall = plant.Units.Count * plant.Problem.Periods.Count <= SmallModel;
-            foreach (var unit in isSmall && plant.Storage.Count > 0 ? plant.Units : [])
+            var isSmall = commitment.Machines.Count * commitment.Problem.Periods.Count <= SmallModel;
+            if (isSmall && commitment.Assets.Exists(asset => asset.Asset.Window is not null))
             {
-                unit.Status.CountStarts();
+                commitment.Machines.ForEach(machine => machine.Status.CountStarts());
             }
 
             var options = new MilpOptions
             {
                 Effort =
                     !isSmall ? MilpEffort.Full
-                    : plant.HasGroups ? MilpEffort.AsStated
+                    : commitment.HasGroups ? MilpEffort.AsStated
                     : MilpEffort.Light,
                 RelativeGap = share * search.Gap,
                 TimeLimit = search.TimeLeft,
-                Start = plant.StartFrom(search.Best?.Schedule.Units.Select(unit => unit.On).ToArray() ?? first),
+                Start = commitment.StartFrom(search.Best?.Schedule.Machines.Select(unit => unit.On).ToArray() ?? first),
                 IsEnough = (objective, bound) =>
                 {
                     search.Prove(bound);
@@ -45,12 +45,12 @@ internal static class BranchAndBound
                         && search.WouldDo(objective + (search.Gap * Math.Abs(objective) / 50));
                 },
             };
-            search.Prove(plant.Model.LeastConceivableCost);
-            var (solution, bound) = Highs.Solve(plant.Model, options, search.Ending);
+            search.Prove(commitment.Model.LeastConceivableCost);
+            var (solution, bound) = Highs.Solve(commitment.Model, options, search.Ending);
             search.Prove(bound);
             if (solution is not null && !search.IsProved)
             {
-                Learn(search, plant, solution);
+                Learn(search, commitment, solution);
             }
 
             if (double.IsPositiveInfinity(bound))
@@ -77,19 +77,19 @@ internal static class BranchAndBound
         }
     }
 
-    private static void Learn(SearchState search, CommitmentModel plant, MilpSolution solution)
+    private static void Learn(SearchState search, CommitmentModel commitment, MilpSolution solution)
     {
-        if (plant.Storage.Any(store => store.PeriodsInBothDirections(solution).Any()))
+        if (commitment.RunsBothWays(solution))
         {
             search.Refinements.ChooseDirections();
         }
 
         if (search.Refinements.Factors is not null)
         {
-            search.Refinements.LearnLineLimits(plant.Read(solution));
+            search.Refinements.LearnLineLimits(commitment.Read(solution));
         }
 
-        search.Offer(plant, solution);
+        search.Offer(commitment, solution);
     }
 
     /// <summary>Most of the line limits that matter already show in the LP relaxation, where they are cheap to find.</summary>
@@ -97,16 +97,16 @@ internal static class BranchAndBound
     {
         for (var isLearning = search.Refinements.Factors is not null; isLearning && !search.IsOver;)
         {
-            var plant = new CommitmentModel(search.Refinements, allowsShortfalls: true);
+            var commitment = new CommitmentModel(search.Refinements, allowsShortfalls: true);
             var (solution, bound) = Highs.Solve(
-                plant.Model,
+                commitment.Model,
                 new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft },
                 search.Ending
             );
             search.Prove(bound);
             isLearning =
                 solution is not null
-                && search.Refinements.LearnLineLimits(t => plant.Injections(t).Select(each => (each.Bus, solution[each.PowerMw])));
+                && search.Refinements.LearnLineLimits(t => commitment.Injections(t).Select(each => (each.Bus, solution[each.PowerMw])));
         }
     }
 }

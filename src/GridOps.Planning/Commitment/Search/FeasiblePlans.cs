@@ -44,7 +44,7 @@ internal sealed class FeasiblePlans(Refinements refinements)
         }
     }
 
-    private bool[][] PriorityList() => Repaired([.. _problem.Units.Select(_ => new bool[_problem.Periods.Count])], NeededMw(_problem));
+    private bool[][] PriorityList() => Repaired([.. refinements.Limits.Select(_ => new bool[_problem.Periods.Count])], NeededMw(_problem));
 
     private void OfferToppedUp(SearchState search, bool[][] on)
     {
@@ -101,15 +101,15 @@ internal sealed class FeasiblePlans(Refinements refinements)
     /// <summary>On an island, a grid-forming unit stops only while another source that was already online keeps running.</summary>
     private int? FormerThatStopsTooSoon(bool[][] on, int t)
     {
-        if (!_problem.IsIsland || _problem.Storage.Any(offer => offer.Store.GridForming && offer.IsFree(t)))
+        if (!_problem.IsIsland || _problem.Offers.Any(offer => offer.FormsGridIn(t)))
         {
             return null;
         }
 
         var formers = Enumerable
             .Range(0, on.Length)
-            .Where(unit => _problem.Units[unit].Unit.GridForming && !refinements.Limits[unit].IsOut[t])
-            .Where(unit => t > 0 ? on[unit][t - 1] : _problem.Units[unit].Initial.Running)
+            .Where(unit => refinements.Limits[unit].Offer.Unit.GridForming && !refinements.Limits[unit].IsOut[t])
+            .Where(unit => t > 0 ? on[unit][t - 1] : refinements.Limits[unit].Offer.Initial.Running)
             .ToList();
         return formers.Count == 0 || formers.Exists(unit => on[unit][t]) ? null : formers[0];
     }

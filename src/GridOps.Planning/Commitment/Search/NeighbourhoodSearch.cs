@@ -16,21 +16,21 @@ internal static class NeighbourhoodSearch
     /// <returns>Whether it searched the neighbourhood to the end.</returns>
     public static bool Solve(SearchState search, Neighbourhood neighbourhood, Schedule? start = null)
     {
-        var plant = new CommitmentModel(search.Refinements, search.AllowsShortfalls, neighbourhood);
+        var commitment = new CommitmentModel(search.Refinements, search.AllowsShortfalls, neighbourhood);
         var options = new MilpOptions
         {
             Effort = MilpEffort.Full,
             RelativeGap = search.Gap / 10,
             TimeLimit = search.TimeLeft,
             MaxNodes = MaxNodes,
-            Start = plant.StartFrom(start?.Units.Select(unit => unit.On).ToList()),
+            Start = commitment.StartFrom(start?.Machines.Select(unit => unit.On).ToList()),
             IsEnough = (objective, bound) =>
                 search.WouldDo(objective) || (search.Best is { } best && search.IsAcceptable(best) && bound > best.Objective),
         };
-        var (solution, bound) = Highs.Solve(plant.Model, options, search.Ending);
+        var (solution, bound) = Highs.Solve(commitment.Model, options, search.Ending);
         if (solution is not null && !search.IsProved && !(solution.Objective >= search.Best?.Objective && search.IsAcceptable(search.Best)))
         {
-            search.Offer(plant, solution, neighbourhood);
+            search.Offer(commitment, solution, neighbourhood);
         }
 
         return solution is null
@@ -41,16 +41,16 @@ internal static class NeighbourhoodSearch
     /// <summary>Solves the LP of a neighbourhood, and then the MILP of what that leaves fractional, with the periods next to it (Berthold 2014).</summary>
     public static void Round(SearchState search, Neighbourhood neighbourhood, int margin)
     {
-        var plant = new CommitmentModel(search.Refinements, search.AllowsShortfalls, neighbourhood);
+        var commitment = new CommitmentModel(search.Refinements, search.AllowsShortfalls, neighbourhood);
         if (
-            Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending).Solution
+            Highs.Solve(commitment.Model, new MilpOptions { IsRelaxed = true, TimeLimit = search.TimeLeft }, search.Ending).Solution
             is not { } relaxed
         )
         {
             return;
         }
 
-        Solve(search, new Neighbourhood([.. plant.Units.Zip(neighbourhood.Units, (unit, restriction) =>
+        Solve(search, new Neighbourhood([.. commitment.Machines.Zip(neighbourhood.Units, (unit, restriction) =>
                 {
                     var shares = Array.ConvertAll(unit.Status.IsOn, isOn => relaxed[isOn]);
                     return restriction with
@@ -82,11 +82,11 @@ internal static class NeighbourhoodSearch
 
             var length = random.Next(Math.Min(8, problem.Periods.Count), problem.Periods.Count + 1);
             var first = random.Next(problem.Periods.Count - length + 1);
-            var share = openCount / (length * problem.Units.Count);
+            var share = openCount / (length * problem.Machines.Count);
 
             // A unit that starts or stops is near the margin, and so more likely to be worth moving.
             var isOpen = best
-                .Schedule.Units.Select(unit => random.NextDouble() < share * (unit.On.Distinct().Count() > 1 ? 2 : 0.7))
+                .Schedule.Machines.Select(unit => random.NextDouble() < share * (unit.On.Distinct().Count() > 1 ? 2 : 0.7))
                 .ToList();
             var isDone = Solve(
                 search,

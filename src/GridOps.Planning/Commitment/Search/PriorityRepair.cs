@@ -1,4 +1,5 @@
 using GridOps.Domain.Plans;
+using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Planning.Commitment.Search;
 
@@ -8,7 +9,6 @@ namespace GridOps.Planning.Commitment.Search;
 /// </summary>
 internal sealed class PriorityRepair
 {
-    private readonly CommitmentProblem _problem;
     private readonly UnitLimits[] _limits;
     private readonly int[] _cheapestFirst;
     private readonly double[] _neededMw;
@@ -22,11 +22,13 @@ internal sealed class PriorityRepair
 
     public PriorityRepair(CommitmentProblem problem, IReadOnlyList<UnitLimits> limits, double[] neededMw)
     {
-        (_problem, _limits, _neededMw, _capacityMw) = (problem, [.. limits], neededMw, new double[neededMw.Length]);
+        _limits = [.. limits];
+        _neededMw = neededMw;
+        _capacityMw = new double[neededMw.Length];
         _cheapestFirst =
         [
             .. problem
-                .Units.Index()
+                .Machines.Index()
                 .OrderBy(each => each.Item.Unit.Cost.PerHourAt(each.Item.Unit.MaxPowerMw) / each.Item.Unit.MaxPowerMw)
                 .Select(each => each.Index),
         ];
@@ -76,16 +78,16 @@ internal sealed class PriorityRepair
         }
     }
 
-    private double MaxMw(int unit, int t) => _problem.Units[unit].Unit.MinPowerMw + _limits[unit].RangeMw[t];
+    private double MaxMw(int unit, int t) => _limits[unit].Offer.Unit.MinPowerMw + _limits[unit].RangeMw[t];
 
-    private bool WasOn(bool[][] on, int unit, int t) => t > 0 ? on[unit][t - 1] : _problem.Units[unit].Initial.Running;
+    private bool WasOn(bool[][] on, int unit, int t) => t > 0 ? on[unit][t - 1] : _limits[unit].Offer.Initial.Running;
 
     /// <summary>The first period of the run that lasts until this one.</summary>
     private int RunStart(bool[][] on, int unit, int t) => on[unit].AsSpan(0, t).LastIndexOf(!WasOn(on, unit, t)) + 1;
 
     private bool MayChange(bool[][] on, int unit, int t)
     {
-        var (offer, wasOn, first) = (_problem.Units[unit], WasOn(on, unit, t), RunStart(on, unit, t));
+        var (offer, wasOn, first) = (_limits[unit].Offer, WasOn(on, unit, t), RunStart(on, unit, t));
         var hours = _hours[t] - _hours[first] + (first == 0 && offer.Initial.Running == wasOn ? offer.Initial.TimeInState.TotalHours : 0);
         return hours >= (wasOn ? offer.Unit.MinUpTime : offer.Unit.MinDownTime).TotalHours - 1e-9
             && (

@@ -31,11 +31,11 @@ internal static class Redispatch
             : new([.. held.Units.Zip(within.Units, (unit, narrowed) => unit with { OutputMw = narrowed.OutputMw })]);
         for (var round = 1; ; round++)
         {
-            var plant = new CommitmentModel(refinements, allowsShortfalls: true, held);
-            var tieBreaks = plant.Problem.IsStrict ? LinearExpression.Zero : TieBreaks(plant);
-            plant.Model.AddCost(tieBreaks);
-            var solution = Solve(plant, committed);
-            var schedule = plant.Read(solution);
+            var commitment = new CommitmentModel(refinements, allowsShortfalls: true, held);
+            var tieBreaks = commitment.Problem.IsStrict ? LinearExpression.Zero : TieBreaks(commitment);
+            commitment.Model.AddCost(tieBreaks);
+            var solution = Solve(commitment, committed);
+            var schedule = commitment.Read(solution);
             var isRefined = round < MaxTangentRounds && refinements.LearnTangents(schedule, costTolerance * Math.Abs(schedule.Cost));
             if (!refinements.LearnLineLimits(schedule) && !isRefined)
             {
@@ -48,7 +48,7 @@ internal static class Redispatch
     /// <summary>Where every source is at a limit the price is not unique, and the solver may give that of a shortfall that there is not.</summary>
     private static Schedule WithPlainPrices(Refinements refinements, Schedule schedule, Neighbourhood held)
     {
-        var penalty = refinements.Problem.ShortfallPrices.ReservePerMwh / 2;
+        var penalty = new Penalties(refinements.Problem.ShortfallPrices).LeastOfAShortfall;
         if (schedule.Shortfalls.Count > 0 || schedule.MarginalPricePerMwh.All(price => Math.Abs(price) < penalty))
         {
             return schedule;
@@ -65,56 +65,31 @@ internal static class Redispatch
             : schedule;
     }
 
-    private static MilpSolution Solve(CommitmentModel plant, Schedule committed)
+    private static MilpSolution Solve(CommitmentModel commitment, Schedule committed)
     {
-        foreach (var (t, isBuying) in plant.Exchange?.Directions ?? [])
+        MilpSolution? solution = null;
+        while (solution is null || commitment.RunsBothWays(solution))
         {
-            plant.Model.Fix(isBuying, committed.ExchangeMw[t] >= 0 ? 1 : 0);
+            commitment.FixDirections(committed, solution);
+            solution = Highs.Solve(commitment.Model, new MilpOptions()).Solution ?? throw new InvalidOperationException("A commitment has no dispatch.");
         }
 
-        while (true)
-        {
-            var solution = Highs.Solve(plant.Model, new MilpOptions()).Solution
-                ?? throw new InvalidOperationException("A commitment has no dispatch.");
-            var undecided = plant
-                .Storage.Zip(committed.Storage)
-                .SelectMany(store =>
-                    store.First.PeriodsInBothDirections(solution).Select(t => (store.First, t, IsCharging: store.Second.PowerMw[t] < 0))
-                )
-                .ToList();
-            if (undecided.Count == 0)
-            {
-                return solution;
-            }
-
-            undecided.ForEach(each => each.First.FixDirection(each.t, each.IsCharging));
-        }
+        return solution;
     }
 
     /// <summary>By how much the model's fuel cost is below the true one.</summary>
     private static double TangentShortfall(Refinements refinements, Schedule schedule) =>
         (
-            from unit in refinements.Problem.Units.Index()
-            let asset = unit.Item.Unit
+            from unit in schedule.Machines.Index()
+            let asset = refinements.Limits[unit.Index].Offer.Unit
             where asset.Cost is Domain.Assets.QuadraticCost
             from period in refinements.Problem.Periods.Index()
-            where schedule.Units[unit.Index].On[period.Index]
-            let mw = schedule.Units[unit.Index].PowerMw[period.Index]
+            where unit.Item.On[period.Index]
+            let mw = unit.Item.PowerMw[period.Index]
             select period.Item.Hours
                 * (asset.Cost.PerHourAt(mw) - refinements.SegmentsOf(unit.Index, period.Index).PerHourAt(mw - asset.MinPowerMw))
         ).Sum();
 
-    private static LinearExpression TieBreaks(CommitmentModel plant) =>
-        LinearExpression.Sum(
-            plant.Problem.Periods.Select(
-                (period, t) =>
-                    TieBreakPerMwh
-                    * period.Hours
-                    * (
-                        LinearExpression.Sum(
-                            plant.Renewables.Select((renewable, rank) => rank / (10.0 * plant.Renewables.Count) * renewable.PowerMw[t])
-                        ) - LinearExpression.Sum(plant.Storage.Select(store => store.EnergyMwh[t]))
-                    )
-            )
-        );
+    private static LinearExpression TieBreaks(CommitmentModel commitment) =>
+        LinearExpression.Sum(commitment.Problem.Periods.SelectMany((period, t) => commitment.Assets.Select(asset => TieBreakPerMwh * period.Hours * asset.TieBreak(t))));
 }

@@ -63,9 +63,9 @@ internal sealed class SearchState : IDisposable
     }
 
     /// <summary>Dispatches the commitment of a model's solution exactly, and keeps it if it is the best.</summary>
-    public Candidate Offer(CommitmentModel plant, MilpSolution solution, Neighbourhood? within = null)
+    public Candidate Offer(CommitmentModel commitment, MilpSolution solution, Neighbourhood? within = null)
     {
-        var candidate = Redispatch.Of(Refinements, plant.Read(solution), Gap / 8, within);
+        var candidate = Redispatch.Of(Refinements, commitment.Read(solution), Gap / 8, within);
         lock (_lock)
         {
             if (
@@ -85,26 +85,23 @@ internal sealed class SearchState : IDisposable
     public Candidate? Offer(IReadOnlyList<bool[]> on)
     {
         var held = new Neighbourhood([.. on.Select(unit => new UnitRestriction([.. unit.Cast<bool?>()]))]);
-        var plant = new CommitmentModel(Refinements, allowsShortfalls: true, held);
-        if (Highs.Solve(plant.Model, new MilpOptions { IsRelaxed = true }).Solution is not { } relaxed)
+        var commitment = new CommitmentModel(Refinements, allowsShortfalls: true, held);
+        if (Highs.Solve(commitment.Model, new MilpOptions { IsRelaxed = true }).Solution is not { } relaxed)
         {
             return null;
         }
 
         // The relaxation may buy and sell, or charge and discharge, at once. Rounding that can cost dearly.
-        if (plant.Exchange?.Directions.Count is not > 0 && !plant.Storage.Any(store => store.PeriodsInBothDirections(relaxed).Any()))
+        if (!commitment.Assets.Exists(asset => asset.HasDirections) && !commitment.RunsBothWays(relaxed))
         {
-            return Offer(plant, relaxed);
+            return Offer(commitment, relaxed);
         }
 
         var exact = new CommitmentModel(Refinements, allowsShortfalls: true, held);
-        foreach (var store in exact.Storage)
-        {
-            store.RequireOneDirection();
-        }
+        exact.RequireOneDirection();
 
         var chosen = Highs.Solve(exact.Model, new MilpOptions { TimeLimit = ToChooseDirections }).Solution;
-        var rounded = Offer(plant, relaxed);
+        var rounded = Offer(commitment, relaxed);
         return chosen is null ? rounded : Offer(exact, chosen);
     }
 

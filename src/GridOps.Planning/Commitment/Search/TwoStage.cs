@@ -17,7 +17,7 @@ internal static class TwoStage
     {
         var (problem, nominal) = (search.Refinements.Problem, new CommitmentModel(search.Refinements, allowsShortfalls: true));
         var start = nominal.StartFrom(new FeasiblePlans(search.Refinements).First(guess));
-        nominal.Units.ToList().ForEach(unit => unit.Status.CountStarts());
+        nominal.Machines.ForEach(unit => unit.Status.CountStarts());
         foreach (var (demandMw, availableMw) in problem.Scenarios)
         {
             var other = problem with
@@ -27,10 +27,10 @@ internal static class TwoStage
             };
             var copy = new CommitmentModel(new Refinements(other, search.Gap), allowsShortfalls: true, shared: nominal.Model);
             var ties =
-                from unit in nominal.Units.Zip(copy.Units)
+                from unit in nominal.Machines.Zip(copy.Machines, (own, other) => (Own: own, Other: other))
                 from t in Enumerable.Range(0, problem.Periods.Count(period => period.Start < problem.DecidedUntil))
-                select (unit.First.Status.IsOn[t] - unit.Second.Status.IsOn[t]).EqualTo(0);
-            copy.Units.ToList().ForEach(unit => unit.Status.CountStarts());
+                select (unit.Own.Status.IsOn[t] - unit.Other.Status.IsOn[t]).EqualTo(0);
+            copy.Machines.ForEach(unit => unit.Status.CountStarts());
             ties.ToList().ForEach(nominal.Model.Require);
         }
 

@@ -1,0 +1,32 @@
+using Google.Protobuf.WellKnownTypes;
+using GridOps.Api.Access;
+using GridOps.Api.Calls;
+using GridOps.Operations;
+using GridOps.Operations.Access;
+using Grpc.Core;
+
+namespace GridOps.Api.Services;
+
+[Needs(Role.Viewer)]
+internal sealed class AuditApi(ControlLoop loop) : V1.AuditService.AuditServiceBase
+{
+    public override async Task<V1.ListAuditEntriesResponse> ListAuditEntries(V1.ListAuditEntriesRequest request, ServerCallContext context)
+    {
+        var (entries, next) = await Paging
+            .Of(request.PageSize, request.PageToken)
+            .ReadAsync((before, count) => loop.Journal.Control.ListAuditAsync(request.WithSetpoints, before, count), entry => entry.Id);
+        var messages = entries.Select(entry => new V1.AuditEntry
+        {
+            Id = entry.Id,
+            Time = entry.Time.ToTimestamp(),
+            Actor = entry.Order.Actor,
+            Action = entry.Action,
+            Subject = entry.Subject,
+            Detail = entry.Detail,
+            Reason = entry.Order.Reason,
+            RequestId = entry.Order.RequestId,
+            RunId = entry.RunId ?? 0,
+        });
+        return new() { Entries = { messages }, NextPageToken = next };
+    }
+}

@@ -1,0 +1,164 @@
+using Google.Protobuf.WellKnownTypes;
+using GridOps.Api.Access;
+using GridOps.Api.Assets;
+using GridOps.Api.Calls;
+using GridOps.Api.Messages;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations;
+using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Events;
+using Grpc.Core;
+
+namespace GridOps.Api.Services;
+
+[Needs(Role.Viewer)]
+internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteService.SiteServiceBase
+{
+    public override async Task<V1.GetSiteResponse> GetSite(V1.GetSiteRequest request, ServerCallContext context)
+    {
+        var site =
+            request.SiteId == 0
+                ? loop.Site with
+                {
+                    Mode = loop.Directives.Mode,
+                }
+                : await loop.Journal.Control.FindSiteAsync(request.SiteId)
+                    ?? throw RequestFaults.NotFound(Invariant($"site {request.SiteId}"));
+        var tags = site.Tags.ToDictionary(tag => tag.Signal);
+        var message = new V1.Site
+        {
+            Name = site.Name,
+            TimeZone = site.TimeZone.Id,
+            Mode = site.Mode.To<V1.Mode>(),
+            Assets = { site.Assets.Select(asset => ApiAsset.For(asset).ToMessage(site.Network, tags)) },
+            Buses =
+            {
+                site.Network.Buses.Select(bus => new V1.Bus
+                {
+                    Id = bus.Id,
+                    MinVoltagePu = bus.MinVoltagePu,
+                    MaxVoltagePu = bus.MaxVoltagePu,
+                }),
+            },
+            Lines =
+            {
+                site.Network.Branches.Select(line => new V1.Line
+                {
+                    FromBus = line.FromBus,
+                    ToBus = line.ToBus,
+                    InService = line.InService,
+                }),
+            },
+            DayAheadCron = site.Cadences.DayAheadCron,
+            IntradayInterval = site.Cadences.Intraday.ToDuration(),
+            RealTimeInterval = site.Cadences.RealTime.ToDuration(),
+            MaxDataAge = site.Cadences.MaxDataAge.ToDuration(),
+            Id = request.SiteId == 0 ? loop.SiteId : request.SiteId,
+            SetpointLifetime = site.SetpointLifetime.ToDuration(),
+        };
+        return new V1.GetSiteResponse { Site = message };
+    }
+
+    public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
+    {
+        var now = loop.OwnClock.GetUtcNow();
+        var links = loop
+            .Telemetry.Links()
+            .Select(link => new V1.Link
+            {
+                Server = link.Server,
+                Up = link.IsUp,
+                Detail = link.Detail,
+                ChangeTime = link.Since.ToTimestamp(),
+                ClockSkewSeconds = link.ClockSkew.TotalSeconds,
+            });
+        var units = loop.State?.Units.Select(unit => new V1.UnitState
+        {
+            Name = unit.Key,
+            Running = unit.Value.Running,
+            Available = unit.Value.Available,
+            TimeInState = unit.Value.TimeInState.ToDuration(),
+            OnlineTime = unit.Value.OnlineAt?.ToTimestamp(),
+        });
+        var pins = loop
+            .Pins.Where(pin => pin.HoldsAt(now))
+            .DistinctBy(pin => pin.Signal)
+            .Select(pin => new V1.Pin
+            {
+                Asset = pin.Signal.Asset,
+                Quantity = pin.Signal.Quantity.To<V1.Quantity>(),
+                Value = pin.Value,
+                Cause = pin.Cause.To<V1.PinCause>(),
+                ExpireTime = pin.Until == DateTimeOffset.MaxValue ? null : pin.Until.ToTimestamp(),
+            });
+        return Task.FromResult(
+            new V1.GetStateResponse
+            {
+                Time = now.ToTimestamp(),
+                Mode = loop.Directives.Mode.To<V1.Mode>(),
+                Links = { links },
+                Measurements = { loop.BelievedReadings().Values.Select(Wire.ToMessage) },
+                Limits = { loop.Limits.Select(ToMessage) },
+                Units = { units ?? [] },
+                PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
+                OpenSwitches = { loop.State?.Open ?? [] },
+                DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
+                Held = loop.Directives.Hold is not null,
+                Level = loop.Status.Level.To<V1.ControlLevel>(),
+                SetpointsExpireTime = loop.Status.ExpiresAt?.ToTimestamp(),
+                Pins = { pins },
+                Leadership = loop.Lease?.Number ?? 0,
+                ShedLoads = { loop.State?.Shed ?? [] },
+            }
+        );
+    }
+
+    public override async Task StreamEvents(
+        V1.StreamEventsRequest request,
+        IServerStreamWriter<V1.StreamEventsResponse> responseStream,
+        ServerCallContext context
+    )
+    {
+        RequestFaults.RequireNow(request.AfterId >= 0, "after_id", "must not be negative");
+        var events = loop
+            .Archive.Follow(request.HasAfterId ? request.AfterId : null)
+            .Select(happened => new V1.StreamEventsResponse
+            {
+                Event = new V1.Event
+                {
+                    Id = happened.Id,
+                    Time = happened.Time.ToTimestamp(),
+                    Severity = happened.Severity.To<V1.Severity>(),
+                    Kind = happened.Kind.To<V1.EventKind>(),
+                    Subject = happened.Subject,
+                    Message = happened.Message,
+                    Alarm = happened.Alarm?.ToMessage(),
+                },
+            });
+
+        // The headers tell a client that it will miss nothing from here on.
+        await context.WriteResponseHeadersAsync([]);
+        await streams.PumpAsync(events, responseStream, context);
+    }
+
+    [Needs(Role.Admin)]
+    public override async Task<V1.ReloadSiteResponse> ReloadSite(V1.ReloadSiteRequest request, ServerCallContext context)
+    {
+        await new ServiceCommands(loop).ReloadSiteAsync(context.OrderOf(request));
+        return new() { SiteId = loop.SiteId };
+    }
+
+    private static V1.ShownLimit ToMessage(ShownLimit limit) =>
+        new()
+        {
+            Asset = limit.Asset,
+            Charge = limit.Side == LimitSide.Charge,
+            MaxMw = limit.Mw,
+            OnTrial = limit.IsOnTrial,
+        };
+}

@@ -1,0 +1,25 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment;
+using GridOps.Planning.Commitment.Model;
+using GridOps.Planning.Dispatch;
+using GridOps.Solvers.Pareto;
+
+namespace GridOps.Planning.Assets;
+
+/// <summary>What planning and dispatch know of one kind of asset. The equations that the kinds cite are those of docs/formulation.md.</summary>
+internal abstract class PlanningKind
+{
+    public static PlanningKind For(Asset asset) => Registry<PlanningKind>.For(asset);
+
+    /// <summary>Its part in the live loop's next problem.</summary>
+    public abstract IOffer Offer(Posing posing);
+
+    /// <summary>Adds its variables, rows and costs to a model.</summary>
+    public abstract AssetModel Model(CommitmentModel commitment, IOffer offer);
+
+    public abstract AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own);
+
+    public abstract LiveAsset Live(Site site, PlantState state);
+}
