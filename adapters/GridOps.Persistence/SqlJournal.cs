@@ -169,24 +169,17 @@ public sealed class SqlJournal : IJournal
     public Task<IReadOnlyList<SetpointRecord>> ListSetpointsAsync(long? runId) =>
         _database.UseAsync(db => SetpointRows.ListAsync(db, runId));
 
-    public Task SaveUnitAsync(UnitRecord unit, AuditEntry? entry = null) =>
-        ExecuteAsync(
-            "INSERT INTO units (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
-            new { unit.Name, json = Json(unit) },
-            entry
-        );
+    public Task SaveUnitAsync(UnitRecord unit, AuditEntry? entry = null) => CarryAsync(unit.Name, unit, entry);
 
-    public async Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() =>
-        await _database.RecordsAsync<UnitRecord>("SELECT json FROM units", null);
+    public Task<IReadOnlyList<UnitRecord>> ListUnitsAsync() => CarriedAsync<UnitRecord>();
 
-    public Task SaveDeviceAsync(DeviceRecord device) =>
-        ExecuteAsync(
-            "INSERT INTO devices (name, json) VALUES (@Name, @json) ON CONFLICT (name) DO UPDATE SET json = excluded.json",
-            new { device.Name, json = Json(device) }
-        );
+    public Task SaveDeviceAsync(DeviceRecord device) => CarryAsync(device.Name, device, null);
 
-    public async Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() =>
-        await _database.RecordsAsync<DeviceRecord>("SELECT json FROM devices", null);
+    public Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() => CarriedAsync<DeviceRecord>();
+
+    Task IJournal.SaveCarriedAsync<T>(string name, T state) => CarryAsync(name, state, null);
+
+    Task<IReadOnlyList<T>> IJournal.ListCarriedAsync<T>() => CarriedAsync<T>();
 
     public Task SaveForecastsAsync(IReadOnlyList<SuppliedForecast> forecasts, AuditEntry entry) =>
         ExecuteAsync(
@@ -257,4 +250,20 @@ public sealed class SqlJournal : IJournal
             SiteId = row.SiteId,
         });
     }
+
+    private Task<int> CarryAsync<T>(string name, T state, AuditEntry? entry) =>
+        ExecuteAsync(
+            "INSERT INTO carried (kind, name, json) VALUES (@kind, @name, @json) ON CONFLICT (kind, name) DO UPDATE SET json = excluded.json",
+            new
+            {
+                kind = typeof(T).Name,
+                name,
+                json = Json(state),
+            },
+            entry
+        );
+
+    private async Task<IReadOnlyList<T>> CarriedAsync<T>()
+        where T : class =>
+        await _database.RecordsAsync<T>("SELECT json FROM carried WHERE kind = @kind ORDER BY name", new { kind = typeof(T).Name });
 }

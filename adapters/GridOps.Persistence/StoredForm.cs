@@ -13,7 +13,13 @@ namespace GridOps.Persistence;
 /// <summary>How instants and records are stored. The names of the records' properties and enum members are part of the format.</summary>
 internal static class StoredForm
 {
-    private static readonly Dictionary<Type, List<Type>> OtherKinds = new[] { Kinds<OtherAsset>(), Kinds<OtherState>(), Kinds<IOtherOffer>(), Kinds<IOtherSchedule>() }
+    private static readonly Dictionary<Type, List<Type>> OtherKinds = new[]
+    {
+        Kinds<OtherAsset>(),
+        Kinds<OtherState>(),
+        Kinds<IOtherOffer>(),
+        Kinds<IOtherSchedule>(),
+    }
         .Where(each => each.Kinds.Count > 0)
         .ToDictionary();
 

@@ -1,4 +1,5 @@
 using GridOps.OpcUa;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 
 namespace GridOps.Scada;
@@ -9,9 +10,6 @@ namespace GridOps.Scada;
 /// <param name="statusChanges">Rises when the plant needs a dispatch. The wait then ends, and the subscription does the checking.</param>
 internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusChanges)
 {
-    /// <summary>A device may round what it is given to the precision of a single float, or a little less.</summary>
-    public const double Precision = 1e-3;
-
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
     /// <summary>To be read just before the write.</summary>
@@ -56,7 +54,7 @@ internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusC
             return new WriteResult(WriteOutcome.Written, $"Good, and cannot be read back: {read.Status.Name()}");
         }
 
-        return Math.Abs(shown - wanted) <= Precision * Math.Max(1, Math.Abs(wanted))
+        return Math.Abs(shown - wanted) <= RawValue.Precision * Math.Max(1, Math.Abs(wanted))
             ? new WriteResult(WriteOutcome.Written, "Good, and read back")
             : new WriteResult(WriteOutcome.Unknown, Invariant($"Good, but it reads back as {shown:0.###}"));
     }

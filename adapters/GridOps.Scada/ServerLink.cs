@@ -2,15 +2,15 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
-using GridOps.Operations.Telemetry;
 using Polly;
 using Polly.Retry;
 
 namespace GridOps.Scada;
 
 /// <summary>The one owner of the connection to a server: it connects, listens, fails over, and connects again.</summary>
-internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clock)
+internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
 {
     /// <summary>A link that was heard from for less than this does not reset the backoff.</summary>
     private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
@@ -33,15 +33,11 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     private readonly Dictionary<UaClient, string> _faults = [];
     private TagSubscription? _subscription;
     private volatile TagSubscription? _live;
-    private int _beat;
-
-    public bool HasHeartbeat => server.HeartbeatNode is not null;
 
     private WriteResult Down => new(WriteOutcome.NotSent, $"the link to {server.Name} is down");
 
-    public async Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation)
+    public async Task RunAsync(TagIntake intake, EventLog events, CancellationToken cancellation)
     {
-        var intake = new TagIntake(site, server, telemetry, events, clock);
         try
         {
             while (true)
@@ -56,11 +52,10 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
     }
 
     public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints, Fence fence) =>
-        _live is { } live ? await live.Writer.WriteAsync(setpoints, fence.ForServerAt(live.ServerTime)) : [.. setpoints.Select(_ => Down)];
+        _live is { } live ? await live.Writer.WriteAsync(setpoints, fence) : [.. setpoints.Select(_ => Down)];
 
-    /// <summary>It counts from 1 to 100 and round again, which any type of number can hold.</summary>
-    public async Task<WriteResult> BeatAsync(Fence fence) =>
-        _live is { } live ? await live.Writer.BeatAsync(_beat = (_beat % 100) + 1, fence.ForServerAt(live.ServerTime)) : Down;
+    public async Task<WriteResult> BeatAsync(int count, Fence fence) =>
+        _live is { } live ? await live.Writer.BeatAsync(count, fence) : Down;
 
     /// <summary>The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.</summary>
     private async Task<bool> TryEndpointsAsync(TagIntake intake, EventLog events, CancellationToken cancellation)
@@ -100,7 +95,8 @@ internal sealed class ServerLink(Site site, FieldServer server, TimeProvider clo
         if (!isResumed || kept is null)
         {
             _subscription = null;
-            kept = _subscription = await TagSubscription.CreateAsync(client, site, server, intake, events, cancellation);
+            kept = await TagSubscription.CreateAsync(client, site, server, intake, events, cancellation);
+            _subscription = kept;
         }
 
         try

@@ -2,6 +2,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 
 namespace GridOps.Scada;
 
@@ -32,8 +33,6 @@ internal sealed class TagSubscription
 
     public long HeardAt { get; private set; }
 
-    public DateTimeOffset? ServerTime => _intake.ServerTime;
-
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
     public static async Task<TagSubscription> CreateAsync(
@@ -51,8 +50,11 @@ internal sealed class TagSubscription
         var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
         var patience = client.Options.Timeout < FirstPatience ? client.Options.Timeout : FirstPatience;
 
+        // With the server's time among them, every step of a simulated plant brings a message, even one that changes nothing.
+        List<ExpandedNodeId> nodes = [new(StandardNodes.CurrentTime), .. intake.Nodes.Select(ExpandedNodeId.Parse)];
+
         // Every value is read first, so that the link never vouches for one that is left over from the last session.
-        var reading = client.ReadApartAsync(intake.Nodes, patience, cancellation);
+        var reading = client.ReadApartAsync(nodes, patience, cancellation);
         var describing = client.DescribeAsync(setpointNodes, patience, cancellation);
         await Task.WhenAll(reading, describing);
         var setpoints = tags.Zip(await describing).ToDictionary();
@@ -62,26 +64,19 @@ internal sealed class TagSubscription
         }
 
         var values = await reading;
-        var subscription = await Subscription.CreateAsync(client, intake.Nodes, server.PublishInterval, cancellation);
-        intake.Take(
-            [
-                .. values
-                    .Zip(subscription.Statuses)
-                    .Select((each, index) => new DataChange(index, each.Second.IsBad() ? new DataValue(default, each.Second) : each.First)),
-            ],
-            areLive: false
-        );
-
-        var absent = intake
-            .Nodes.Zip(subscription.Statuses)
-            .Concat(setpointNodes.Zip(tags.Select(tag => setpoints[tag].Value.Status)))
-            .Where(each => each.Second == StatusCode.BadNodeIdUnknown && each.First.Node != StandardNodes.CurrentTime);
+        var subscription = await Subscription.CreateAsync(client, nodes, server.PublishInterval, cancellation);
+        var first = values.Zip(subscription.Statuses, (value, status) => status.IsBad() ? new DataValue(default, status) : value);
+        intake.Take(Raw(first.Select((value, index) => new DataChange(index, value))), areLive: false);
+        var absent = nodes
+            .Zip(subscription.Statuses, (node, status) => (Id: node, Status: status))
+            .Concat(setpointNodes.Zip(tags, (node, tag) => (Id: node, setpoints[tag].Value.Status)))
+            .Where(each => each.Status == StatusCode.BadNodeIdUnknown && each.Id.Node != StandardNodes.CurrentTime);
         return new TagSubscription(
             client,
             subscription,
             intake,
             new TagWriter(client, setpoints, own, new ReadBack(client, server.ReadBackTime, () => intake.StatusChanges)),
-            [.. absent.Select(each => each.First)]
+            [.. absent.Select(each => each.Id)]
         )
         {
             _hasBackup = server.Backup is not null,
@@ -118,7 +113,7 @@ internal sealed class TagSubscription
                 return;
             }
 
-            _intake.Take(_backlog, areLive: isCaughtUp);
+            _intake.Take(Raw(_backlog), areLive: isCaughtUp);
             _backlog.Clear();
             if (publication.IsLatest)
             {
@@ -133,6 +128,10 @@ internal sealed class TagSubscription
             }
         }
     }
+
+    /// <summary>Without the server's time, which is the first node.</summary>
+    private static IEnumerable<(int Index, RawValue Value)> Raw(IEnumerable<DataChange> changes) =>
+        changes.Where(change => change.Index > 0).Select(change => (change.Index - 1, OpcUaDriver.RawOf(change.Value)));
 
     /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>
     private async Task SuperviseAsync(CancellationToken cancellation)

@@ -1,7 +1,7 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
+using GridOps.Operations.Field;
 using GridOps.Operations.Telemetry;
 
 namespace GridOps.Scada;
@@ -23,18 +23,19 @@ public static class TagSurvey
         );
 
     /// <summary>Why a tag is of no use as it stands; null where it is fine. A setpoint need not have a readable value.</summary>
-    internal static string? FaultOf(Tag tag, VariableInfo variable)
+    internal static string? FaultOf(Tag tag, VariableInfo variable) =>
+        !tag.Signal.Quantity.IsSetpoint() ? OpcUaDriver.RawOf(variable.Value).FaultOf(tag)
+        : variable.Value.Status == StatusCode.BadNodeIdUnknown ? $"{tag.Node} is {variable.Value.Status.Name()}"
+        : !variable.IsWritable ? $"{tag.Node} is not writable"
+        : Variant.FromNumber(0, variable.Type) is null ? $"{tag.Node} has the type {variable.Type}, which holds no number"
+        : null;
+
+    /// <summary>The same for the heartbeat or the fence.</summary>
+    internal static string? FaultOf(OwnTags own, Tag tag, VariableInfo variable)
     {
-        var (status, isSetpoint) = (variable.Value.Status, tag.Signal.Quantity.IsSetpoint());
-        var fault =
-            !status.IsGood() && (!isSetpoint || status == StatusCode.BadNodeIdUnknown) ? $"is {status.Name()}"
-            : isSetpoint && !variable.IsWritable ? "is not writable"
-            : isSetpoint && Variant.FromNumber(0, variable.Type) is null ? $"has the type {variable.Type}, which holds no number"
-            : isSetpoint || TagIntake.SampleOf(tag, variable.Value).Quality == Quality.Good ? null
-            : tag.Signal.Quantity.IsFlag() && variable.Value.Value.AsNumber() is { } raw && double.IsFinite(raw)
-                ? Invariant($"reads {raw}, and a flag must be 0, 1 or all bits set. If it is a state word, give it a tag that is one bit")
-            : "is not a finite number";
-        return fault is null ? null : $"{tag.Node} {fault}";
+        var isWideEnough = tag == own.Heartbeat || Variant.FromNumber(int.MaxValue, variable.Type)?.AsNumber() == int.MaxValue;
+        return FaultOf(tag, variable)
+            ?? (isWideEnough ? null : $"{tag.Node} has the type {variable.Type}, and needs an integer of 32 bits or more, or a Double");
     }
 
     private static async Task<EndpointReport> SurveyAsync(
@@ -58,7 +59,7 @@ public static class TagSurvey
                         ? Report(tag, variable) with
                         {
                             Name = tag.Signal.Asset,
-                            Fault = own.FaultOf(tag, variable),
+                            Fault = FaultOf(own, tag, variable),
                         }
                     : Report(tag, variable) is { Fault: null } report ? report with { Fault = DoubtOf(site, tag, report.Scaled) }
                     : Report(tag, variable)), .. watchdogs.Zip(variables.Skip(tags.Count), Report)];
@@ -73,13 +74,7 @@ public static class TagSurvey
     /// <summary>Devices mostly count in kW and per cent, which the tag must scale.</summary>
     private static string? DoubtOf(Site site, Tag tag, double? scaled)
     {
-        var ratingMw = site.Assets.FirstOrDefault(asset => asset.Name == tag.Signal.Asset) switch
-        {
-            Load load => load.PeakMw,
-            GridConnection grid => Math.Max(grid.MaxImportMw, grid.MaxExportMw),
-            { } other when other.RangeOf(Quantity.PowerSetpointMw) is var (min, max) => Math.Max(-min, max),
-            _ => 0,
-        };
+        var ratingMw = site.Assets.FirstOrDefault(asset => asset.Name == tag.Signal.Asset)?.RatedMw ?? 0;
         return tag.Signal.Quantity switch
         {
             Quantity.PowerMw
@@ -96,7 +91,7 @@ public static class TagSurvey
 
     private static TagReport Report(Tag tag, VariableInfo variable)
     {
-        var sample = TagIntake.SampleOf(tag, variable.Value);
+        var sample = OpcUaDriver.RawOf(variable.Value).SampleOf(tag);
         return new TagReport(
             tag.Signal.ToString(),
             tag.Node,

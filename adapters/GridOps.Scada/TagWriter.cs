@@ -1,5 +1,6 @@
 using GridOps.Domain.Signals;
 using GridOps.OpcUa;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 
 namespace GridOps.Scada;
@@ -25,7 +26,10 @@ internal sealed class TagWriter(UaClient client, Dictionary<Tag, VariableInfo> v
         bool readsBack = true
     )
     {
-        if (own.Of(fence).Select(each => own.FaultOf(each.Tag, variables[each.Tag])).FirstOrDefault(each => each is not null) is { } fault)
+        if (
+            own.Of(fence).Select(each => TagSurvey.FaultOf(own, each.Tag, variables[each.Tag])).FirstOrDefault(each => each is not null) is
+            { } fault
+        )
         {
             return [.. setpoints.Select(_ => new WriteResult(WriteOutcome.NotSent, $"the fence cannot be written: {fault}"))];
         }

@@ -10,6 +10,8 @@ using GridOps.Api.Studying;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Queries;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -59,6 +61,11 @@ public sealed class ApiHost : IAsyncDisposable
         // The empty builder reads no settings from the environment, so none can add a listener.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel => Listen(kestrel, settings));
+        var (plant, journal, node) = (new PlantQueries(loop), new JournalQueries(loop), new NodeQueries(loop));
+        builder.Services.AddSingleton(plant).AddSingleton(journal).AddSingleton(node);
+        builder.Services.AddSingleton(new PlantCommands(loop)).AddSingleton(new ServiceCommands(loop));
+
+        // Pages that users map may ask for the loop itself. Nothing here does, but the released constructor of the page's Room.
         builder.Services.AddSingleton(loop).AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton<Streams>();
         builder.Services.AddSingleton(settings).AddSingleton(settings.Cases).AddSingleton(settings.Reports).AddSingleton<StudyDesk>();
         builder.Services.AddSingleton(keys).AddSingleton(_ => new Gate(keys, loop.Nodes, settings.SignInPage));
@@ -78,7 +85,7 @@ public sealed class ApiHost : IAsyncDisposable
                     true
                 )
             );
-        builder.Services.AddHttpForwarder().AddSingleton<LeaderRoute>().AddHealth(loop);
+        builder.Services.AddHttpForwarder().AddSingleton<LeaderRoute>().AddHealth(plant, journal, node);
         var app = builder.Build();
         app.UseRouting()
             .Use(app.Services.GetRequiredService<Gate>().PassAsync)

@@ -2,7 +2,10 @@ using System.CommandLine;
 using GridOps.Domain.Sites;
 using GridOps.Files.Sites;
 using GridOps.OpcUa;
+using GridOps.Operations.Field;
+using GridOps.Operations.Ports;
 using GridOps.Persistence;
+using GridOps.Scada;
 
 namespace GridOps.Cli;
 
@@ -23,6 +26,9 @@ internal static class Sites
     public static string PathOf(string given) => Directory.Exists(given) ? Path.Combine(given, FileName) : given;
 
     public static Site Read(string given) => SiteFile.Read(PathOf(given), Rules);
+
+    /// <summary>With a driver for each protocol.</summary>
+    public static IFieldLink LinkTo(Site site, TimeProvider clock) => new FieldRouter(site, clock, new OpcUaDriver());
 
     public static string Schema() => BuiltIn(SchemaName);
 

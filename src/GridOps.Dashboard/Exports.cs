@@ -1,5 +1,5 @@
-using GridOps.Operations;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -19,7 +19,7 @@ internal static class Exports
             routes,
             "runs",
             ["id", "kind", "trigger", "status", "requested", "started", "finished", "site_id", "message"],
-            (loop, before) => loop.Journal.ListRunsAsync(null, before, Page),
+            (journal, before) => journal.ListRunsAsync(null, before, Page),
             run =>
                 [run.Id, run.Kind.Name(), run.Trigger, run.Status, run.RequestedAt, run.StartedAt, run.FinishedAt, run.SiteId, run.Message]
         );
@@ -27,7 +27,7 @@ internal static class Exports
             routes,
             "alarms",
             ["id", "severity", "kind", "subject", "message", "raised", "cleared", "acknowledged", "acknowledged_by"],
-            (loop, before) => loop.Archive.ListAlarmsAsync(before, Page),
+            (journal, before) => journal.ListAlarmsAsync(before, Page),
             alarm =>
                 [
                     alarm.Id,
@@ -45,7 +45,7 @@ internal static class Exports
             routes,
             "audit",
             ["id", "time", "actor", "action", "subject", "detail", "reason", "request_id", "run_id"],
-            (loop, before) => loop.Journal.Control.ListAuditAsync(withSetpoints: true, before, Page),
+            (journal, before) => journal.ListAuditAsync(withSetpoints: true, before, Page),
             entry =>
                 [
                     entry.Id,
@@ -66,15 +66,14 @@ internal static class Exports
         IEndpointRouteBuilder routes,
         string name,
         object?[] headings,
-        Func<ControlLoop, long, Task<IReadOnlyList<T>>> list,
+        Func<JournalQueries, long, Task<IReadOnlyList<T>>> list,
         Func<T, object?[]> cellsOf
     ) => routes.MapGet($"/{name}.csv", async context =>
         {
-            var (loop, writer) = (
-                context.RequestServices.GetRequiredService<ControlLoop>(),
-                context.RequestServices.GetRequiredService<IReportWriter>()
-            );
-            var page = await list(loop, long.MaxValue);
+            var journal = context.RequestServices.GetRequiredService<JournalQueries>();
+            var writer = context.RequestServices.GetRequiredService<IReportWriter>();
+            var zone = context.RequestServices.GetRequiredService<PlantQueries>().Site.TimeZone;
+            var page = await list(journal, long.MaxValue);
             (context.Response.ContentType, context.Response.Headers.ContentDisposition) = (
                 "text/csv; charset=utf-8",
                 $"attachment; filename={name}.csv"
@@ -82,7 +81,7 @@ internal static class Exports
 
             // The byte-order mark tells spreadsheets that it is UTF-8.
             await context.Response.WriteAsync('\uFEFF' + writer.Csv([headings]), context.RequestAborted);
-            for (; page.Select(cellsOf).ToList() is [.., [long last, ..]] rows; page = await list(loop, last))
+            for (; page.Select(cellsOf).ToList() is [.., [long last, ..]] rows; page = await list(journal, last))
             {
                 await context.Response.WriteAsync(writer.Csv(rows.Select(row => Array.ConvertAll(row, Plain))), context.RequestAborted);
             }
@@ -90,7 +89,7 @@ internal static class Exports
             object? Plain(object? cell) =>
                 cell switch
                 {
-                    DateTimeOffset time => Invariant($"{TimeZoneInfo.ConvertTime(time, loop.Site.TimeZone):yyyy-MM-ddTHH:mm:ss.fffzzz}"),
+                    DateTimeOffset time => Invariant($"{TimeZoneInfo.ConvertTime(time, zone):yyyy-MM-ddTHH:mm:ss.fffzzz}"),
                     Enum word => Words.Of(word),
                     _ => cell,
                 };

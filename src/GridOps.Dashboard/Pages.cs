@@ -85,30 +85,30 @@ public static class Pages
 
     private static async Task ShowAsync(HttpContext context, string title, Type screen)
     {
-        var loop = context.RequestServices.GetRequiredService<ControlLoop>();
+        var room = new Room(context.RequestServices.GetRequiredService<ControlLoop>(), context.Caller(), context.Request);
         try
         {
             // A database that has gone silent would keep the screen waiting for longer than the browser does.
-            if (loop.JournalFault is not null && screen != typeof(Overview) && screen != typeof(NetworkScreen))
+            if (room.Node.JournalFault is not null && screen != typeof(Overview) && screen != typeof(NetworkScreen))
             {
-                await loop.Journal.ListRunsAsync(null, long.MaxValue, 1).WaitAsync(TimeSpan.FromSeconds(1));
+                await room.Journal.ProbeAsync().WaitAsync(TimeSpan.FromSeconds(1));
             }
 
-            await RenderAsync(context, title, screen);
+            await RenderAsync(context, room, title, screen);
         }
         catch (Exception error) when (error is JournalException or TimeoutException)
         {
-            await RenderAsync(context, title, typeof(NoJournalScreen));
+            await RenderAsync(context, room, title, typeof(NoJournalScreen));
         }
     }
 
-    private static async Task RenderAsync(HttpContext context, string title, Type screen)
+    private static async Task RenderAsync(HttpContext context, Room room, string title, Type screen)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         var services = context.RequestServices;
         var parameters = new Dictionary<string, object?>
         {
-            [nameof(Shell.Shown)] = new Room(services.GetRequiredService<ControlLoop>(), context.Caller(), context.Request),
+            [nameof(Shell.Shown)] = room,
             [nameof(Shell.Title)] = title,
             [nameof(Shell.Screen)] = screen,
         };

@@ -6,6 +6,7 @@ using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Telemetry;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Http;
@@ -15,6 +16,7 @@ namespace GridOps.Dashboard;
 /// <summary>The service at one instant, as one caller asked to see it.</summary>
 public sealed class Room(ControlLoop loop, Credential caller, HttpRequest request)
 {
+    /// <summary>For components of your own. The screens here go by the queries.</summary>
     public ControlLoop Loop => loop;
 
     public Credential Caller => caller;
@@ -35,6 +37,12 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
 
     /// <summary>Whether what the last dispatch worked out is too old to be shown as the present.</summary>
     public bool IsStateStale => !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2));
+
+    internal PlantQueries Plant { get; } = new(loop);
+
+    internal JournalQueries Journal { get; } = new(loop);
+
+    internal NodeQueries Node { get; } = new(loop);
 
     public long? Asked(string name) => long.TryParse(request.Query[name], out var number) ? number : null;
 

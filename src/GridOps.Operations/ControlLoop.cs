@@ -7,6 +7,7 @@ using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -279,8 +280,14 @@ public sealed class ControlLoop : IAsyncDisposable
     private async Task SwitchAsync(Stages stages, long? siteId)
     {
         var (before, isRewired) = (_stages, stages.Field != _stages.Field);
-        await (siteId is null ? Task.CompletedTask : Desk.FollowAsync(stages.Site));
-        await (isRewired ? before.Field.DisposeAsync() : ValueTask.CompletedTask);
+        if (siteId is not null)
+        {
+            await Desk.FollowAsync(stages.Site);
+        }
+        if (isRewired)
+        {
+            await before.Field.DisposeAsync();
+        }
         Events.ClearAll("not watched across the change of the site", alarm =>
             alarm.Kind == EventKind.NotFollowing
             || (
@@ -294,7 +301,10 @@ public sealed class ControlLoop : IAsyncDisposable
         Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
         try
         {
-            await (siteId is null ? Task.CompletedTask : stages.RestoreAsync());
+            if (siteId is not null)
+            {
+                await stages.RestoreAsync();
+            }
         }
         catch (JournalException error)
         {

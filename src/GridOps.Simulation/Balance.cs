@@ -1,4 +1,3 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;

@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
-using GridOps.Domain.Time;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation;

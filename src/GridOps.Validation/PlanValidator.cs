@@ -66,13 +66,13 @@ public static class PlanValidator
         foreach (var device in site.SteppedDevices)
         {
             var positions = plan
-                .Problem.Periods.Zip(plan.Network)
-                .Where(each => each.Second is not null)
-                .Select(each => (Day: site.TimeZone.DateOf(each.First.Start), Position: each.Second!.Positions[device.Name]))
+                .Problem.Periods.Zip(plan.Network, (period, network) => (period.Start, Network: network))
+                .Where(each => each.Network is not null)
+                .Select(each => (Day: site.TimeZone.DateOf(each.Start), Position: each.Network!.Positions[device.Name]))
                 .ToList();
             var operations = positions
-                .Zip(positions.Skip(1))
-                .GroupBy(pair => pair.Second.Day, pair => Math.Abs(pair.Second.Position - pair.First.Position));
+                .Zip(positions.Skip(1), (before, after) => (after.Day, Steps: Math.Abs(after.Position - before.Position)))
+                .GroupBy(move => move.Day, move => move.Steps);
             findings.Require(
                 !operations.Any(day => day.Sum() > device.MaxOperationsPerDay),
                 device.Name,

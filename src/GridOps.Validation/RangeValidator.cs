@@ -14,9 +14,15 @@ public static class RangeValidator
         foreach (var (signal, value) in setpoints)
         {
             var asset = assets.GetValueOrDefault(signal.Asset);
-            var range = asset is not null && Registry<AssetRules>.Knows(asset.GetType()) ? AssetRules.For(asset).RangeOf(signal.Quantity) : null;
+            var range =
+                asset is not null && Registry<AssetRules>.Knows(asset.GetType()) ? AssetRules.For(asset).RangeOf(signal.Quantity) : null;
             var isWhole = double.IsInteger(value) || !(signal.Quantity.IsFlag() || signal.Quantity.IsPosition());
-            findings.Require(isWhole && value >= range?.Low && value <= range?.High, signal.ToString(), null, "its device cannot take this value");
+            findings.Require(
+                isWhole && value >= range?.Low && value <= range?.High,
+                signal.ToString(),
+                null,
+                "its device cannot take this value"
+            );
         }
 
         return findings.Violations;

@@ -20,14 +20,24 @@ public static class ScheduleValidator
     internal static bool Check(Findings findings, CommitmentProblem problem, Schedule schedule)
     {
         var parts = schedule.PartsOf(problem).Where(part => HasShape(part, problem.Periods.Count));
-        var assets = parts.Select(part => AssetRules.For(part.Asset).InSchedule(findings, problem, schedule, part)).OfType<ScheduleRules>().ToList();
-        if (assets.Count != problem.Offers.Count || assets.Count != schedule.AssetsFor(problem).Count || schedule.ExchangeMw.Count != problem.Periods.Count)
+        var assets = parts
+            .Select(part => AssetRules.For(part.Asset).InSchedule(findings, problem, schedule, part))
+            .OfType<ScheduleRules>()
+            .ToList();
+        if (
+            assets.Count != problem.Offers.Count
+            || assets.Count != schedule.AssetsFor(problem).Count
+            || schedule.ExchangeMw.Count != problem.Periods.Count
+        )
         {
             findings.Require(false, "schedule", null, "it does not have the problem's assets and periods");
             return false;
         }
 
-        List<CostItem> costs = [.. assets.SelectMany(asset => asset.Check(), (asset, cost) => new CostItem(cost.Term, asset.Own.Asset.Name, cost.Amount))];
+        List<CostItem> costs =
+        [
+            .. assets.SelectMany(asset => asset.Check(), (asset, cost) => new CostItem(cost.Term, asset.Own.Asset.Name, cost.Amount)),
+        ];
         var periods = problem.Periods.Select((_, t) => new SystemRules(findings, problem, schedule, assets, t)).ToList();
         periods.ForEach(period => period.Check());
         assets.ForEach(asset => asset.CheckEnd(periods[^1].IsPowerSpareBelow));
@@ -52,8 +62,17 @@ public static class ScheduleValidator
         var missedMwh = assets.SelectMany(asset => asset.Missed).ToLookup(missed => missed.Kind, missed => missed.Mwh);
         foreach (var kind in Enum.GetValues<ShortfallKind>().Except(SystemRules.Kinds).Except([ShortfallKind.LineOverload]))
         {
-            var declaredMwh = schedule.Shortfalls.Where(each => each.Kind == kind).Sum(each => each.PowerMw * problem.Periods[each.Period].Hours);
-            findings.Equal(declaredMwh, missedMwh[kind].Sum(), "schedule", null, $"the energy declared as missed ({kind}), in MWh,", 10 * Findings.Tolerance);
+            var declaredMwh = schedule
+                .Shortfalls.Where(each => each.Kind == kind)
+                .Sum(each => each.PowerMw * problem.Periods[each.Period].Hours);
+            findings.Equal(
+                declaredMwh,
+                missedMwh[kind].Sum(),
+                "schedule",
+                null,
+                $"the energy declared as missed ({kind}), in MWh,",
+                10 * Findings.Tolerance
+            );
         }
     }
 

@@ -11,7 +11,8 @@ internal sealed record SetpointCheck(Findings Findings, Site Site, PlantState St
 {
     public Period Interval => new(State.Time, Site.Cadences.RealTime);
 
-    public double? Value(Asset asset, Quantity quantity) => Values.TryGetValue(new Signal(asset.Name, quantity), out var value) ? value : null;
+    public double? Value(Asset asset, Quantity quantity) =>
+        Values.TryGetValue(new Signal(asset.Name, quantity), out var value) ? value : null;
 
     /// <summary>Returns the value, which is NaN where it is missing.</summary>
     public double Within(Asset asset, Quantity quantity, double min, double max, string what)

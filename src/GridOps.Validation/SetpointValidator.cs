@@ -3,7 +3,6 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Validation.Assets;
 
 namespace GridOps.Validation;
@@ -64,7 +63,9 @@ public sealed class SetpointValidator
             }
         }
 
-        var isFormed = _site.LeadOrder.Any(source => source.Machine is null ? _state.IsOnline(source) != false : outputsMw.ContainsKey(source.Name));
+        var isFormed = _site.LeadOrder.Any(source =>
+            source.Machine is null ? _state.IsOnline(source) != false : outputsMw.ContainsKey(source.Name)
+        );
         var wasFormed = _site.Machines.Any(unit => unit.GridForming && _state.Units[unit.Name].Running);
         _findings.Require(isFormed || !wasFormed, "system", null, "the last grid-forming source is told to stop");
         CheckReserve(decision, outputsMw);
@@ -134,7 +135,14 @@ public sealed class SetpointValidator
         {
             var importMw = _state.DemandMw + (decision.Expected?.LossMw ?? 0) - decision.ImbalanceMw - outputsMw.Values.Sum();
             var gridMw = _site.Grid is { } grid ? AssetRules.For(grid).ReserveMw(_check, importMw) : 0;
-            _findings.Equal(decision.ReserveMw, reservesMw.Values.Sum() + gridMw, "system", null, "the declared reserve in MW", toleranceMw);
+            _findings.Equal(
+                decision.ReserveMw,
+                reservesMw.Values.Sum() + gridMw,
+                "system",
+                null,
+                "the declared reserve in MW",
+                toleranceMw
+            );
         }
 
         var survivingMw = (1 - rule.RenewableShare) * _site.Renewables.Sum(plant => _state.AvailableMw[plant.Name]);
@@ -144,7 +152,14 @@ public sealed class SetpointValidator
             .Select(each => outputsMw[each.Key.Name] + each.Value)
             .Append(rule.FixedMw + (rule.LoadShare * _state.DemandMw) + atRiskMw)
             .Max();
-        _findings.Within(decision.RequiredReserveMw, neededMw - toleranceMw, double.MaxValue, "system", null, "the declared need of reserve in MW");
+        _findings.Within(
+            decision.RequiredReserveMw,
+            neededMw - toleranceMw,
+            double.MaxValue,
+            "system",
+            null,
+            "the declared need of reserve in MW"
+        );
     }
 
     private void CheckPins(DispatchDecision decision)
@@ -155,7 +170,12 @@ public sealed class SetpointValidator
             var asset = assets[signal.Asset];
             if (_state.PinOf(asset, signal.Quantity) is { } pin)
             {
-                _findings.Require(AssetRules.For(asset).Respects(_check, pin, value), $"{signal}", null, $"it goes against its pin ({pin.Cause})");
+                _findings.Require(
+                    AssetRules.For(asset).Respects(_check, pin, value),
+                    $"{signal}",
+                    null,
+                    $"it goes against its pin ({pin.Cause})"
+                );
             }
 
             var isAsDeclared = signal.Quantity != Quantity.ConnectCommand || value == (decision.Shed.Contains(asset.Name) ? 0 : 1);

@@ -20,12 +20,21 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
 
     /// <summary>The shortfalls that it checks.</summary>
     public static ShortfallKind[] Kinds { get; } =
-        [ShortfallKind.Supply, ShortfallKind.Surplus, ShortfallKind.Reserve, ShortfallKind.ReserveDown, ShortfallKind.HeadroomUp, ShortfallKind.HeadroomDown];
+    [
+        ShortfallKind.Supply,
+        ShortfallKind.Surplus,
+        ShortfallKind.Reserve,
+        ShortfallKind.ReserveDown,
+        ShortfallKind.HeadroomUp,
+        ShortfallKind.HeadroomDown,
+    ];
 
     /// <summary>A line at its rating outranks pins and end charges.</summary>
-    private bool IsNetworkBinding => schedule.BindingLines.Any(limit => limit.Period == t) || problem.InjectionLimits.Any(limit => limit.Period == t);
+    private bool IsNetworkBinding =>
+        schedule.BindingLines.Any(limit => limit.Period == t) || problem.InjectionLimits.Any(limit => limit.Period == t);
 
-    private double SpareHeadroomMw => _margins.Where(each => each.Own.Asset.FormsGrid).Sum(each => each.UpMw) - problem.Reserve.HeadroomUpMw;
+    private double SpareHeadroomMw =>
+        _margins.Where(each => each.Own.Asset.FormsGrid).Sum(each => each.UpMw) - problem.Reserve.HeadroomUpMw;
 
     public void Check()
     {
@@ -33,7 +42,10 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         RequireDeclared(ShortfallKind.Supply, missingMw);
         RequireDeclared(ShortfallKind.Surplus, -missingMw);
         RequireDeclared(ShortfallKind.Reserve, -SpareReserveMw());
-        RequireDeclared(ShortfallKind.ReserveDown, (problem.Reserve.DownLoadShare * problem.DemandMw[t]) - _margins.Sum(each => each.DownMw));
+        RequireDeclared(
+            ShortfallKind.ReserveDown,
+            (problem.Reserve.DownLoadShare * problem.DemandMw[t]) - _margins.Sum(each => each.DownMw)
+        );
         if (problem.Exchange is null)
         {
             findings.Within(schedule.ExchangeMw[t], 0, 0, "grid", t, "the import in MW");
@@ -64,7 +76,9 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         var survivingMw = (1 - rule.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]);
         var atRiskMw = Math.Max(0, schedule.Renewables.Sum(plant => plant.PowerMw[t]) - survivingMw);
         var neededMw = rule.FixedMw + (rule.LoadShare * problem.DemandMw[t]) + atRiskMw + problem.ExtraReserveMw.ElementAtOrDefault(t);
-        var tripsMw = _margins.Where(each => rule.CoversLargestUnit && each.Own.Offer.Machine is not null).Select(each => each.Own.InjectionMw(t) + each.UpMw);
+        var tripsMw = _margins
+            .Where(each => rule.CoversLargestUnit && each.Own.Offer.Machine is not null)
+            .Select(each => each.Own.InjectionMw(t) + each.UpMw);
         return _margins.Sum(each => each.UpMw) - tripsMw.Append(neededMw).Max();
     }
 
@@ -73,7 +87,8 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         var forming = _margins.FindAll(each => each.Own.Asset.FormsGrid);
         RequireDeclared(ShortfallKind.HeadroomUp, -SpareHeadroomMw);
         RequireDeclared(ShortfallKind.HeadroomDown, problem.Reserve.HeadroomDownMw - forming.Sum(each => each.DownMw));
-        var isDark = Declared(ShortfallKind.Supply) >= problem.DemandMw[t] - assets.Sum(asset => asset.UnstoppableMw(t)) - Findings.Tolerance;
+        var isDark =
+            Declared(ShortfallKind.Supply) >= problem.DemandMw[t] - assets.Sum(asset => asset.UnstoppableMw(t)) - Findings.Tolerance;
         findings.Require(forming.Count > 0 || isDark, Subject, t, "demand is served with no grid-forming source online");
 
         var wereOn = problem
@@ -85,7 +100,9 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         findings.Require(isCarried || wereOn.Count == 0, Subject, t, "a grid-forming unit stops before its replacement is online");
     }
 
-    /// <summary>A pinned asset is at its pin, unless one of its own limits keeps it away. An override may give way towards more supply.</summary>
+    /// <summary>
+    /// A pinned asset is at its pin, unless one of its own limits keeps it away. An override may give way towards more supply.
+    /// </summary>
     private void CheckPin(ScheduleRules asset)
     {
         var own = asset.Own;
@@ -103,7 +120,8 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
         findings.Require(mayBeDark || (beyondMw >= leastMw && beyondMw <= mostMw), own.Asset.Name, t, fault);
     }
 
-    private double Declared(ShortfallKind kind) => schedule.Shortfalls.Where(each => each.Kind == kind && each.Period == t).Sum(each => each.PowerMw);
+    private double Declared(ShortfallKind kind) =>
+        schedule.Shortfalls.Where(each => each.Kind == kind && each.Period == t).Sum(each => each.PowerMw);
 
     private void RequireDeclared(ShortfallKind kind, double missingMw) =>
         findings.Equal(Declared(kind), Math.Max(0, missingMw), Subject, t, $"the declared shortfall of kind {kind} in MW");

@@ -6,7 +6,9 @@ using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Assets;
 
-/// <summary>The keys and defaults of one kind of asset, in site files and commitment cases. A class registers itself by deriving from this.</summary>
+/// <summary>
+/// The keys and defaults of one kind of asset, in site files and commitment cases. A class registers itself by deriving from this.
+/// </summary>
 /// <param name="rank">Kinds are read in this order, which is also that of a site's tags. A new kind comes last.</param>
 /// <param name="kinds">The types that it reads.</param>
 internal abstract class AssetReader(int rank, params Type[] kinds)

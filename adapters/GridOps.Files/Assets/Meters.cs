@@ -9,7 +9,10 @@ internal sealed class MeterReader() : AssetReader(8, typeof(VoltageMeter), typeo
     public override bool IsInCases => false;
 
     public override IEnumerable<Asset> Read(AssetSections assets) =>
-        [.. assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }), .. assets.Read("frequency_meters", FrequencyMeterOf)];
+        [
+            .. assets.Read("voltage_meters", (name, _) => new VoltageMeter { Name = name }),
+            .. assets.Read("frequency_meters", FrequencyMeterOf),
+        ];
 
     private static FrequencyMeter FrequencyMeterOf(string name, Section section) =>
         new()

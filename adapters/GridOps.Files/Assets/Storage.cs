@@ -53,7 +53,11 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
     {
         var hours = ((StorageUnit)asset).CapacityMwh / asset.RatedMw;
         var isTooLarge = site.QuestionPower(asset, section, "max_discharge_mw") && hours is > MostHours and < double.PositiveInfinity;
-        section.Refuse(isTooLarge, "capacity_mwh", Invariant($"would last {hours:0} hours at full power, and at most {MostHours} are believed. Is it in kWh?"));
+        section.Refuse(
+            isTooLarge,
+            "capacity_mwh",
+            Invariant($"would last {hours:0} hours at full power, and at most {MostHours} are believed. Is it in kWh?")
+        );
     }
 
     public override IEnumerable<double> PricesOf(Asset asset) => [((StorageUnit)asset).WearCostPerMwh];

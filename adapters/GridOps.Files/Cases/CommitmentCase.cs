@@ -2,8 +2,6 @@ using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Assets;
 using GridOps.Files.Matpower;
@@ -33,7 +31,10 @@ public static class CommitmentCase
         {
             var isPglib = isJson && !root.Has("version");
             var problem = isPglib ? PglibCase.Read(root) : ReadOwn(root, path);
-            var supplyMw = problem.Offers.Select(offer => offer.Asset).Where(asset => asset.Sign > 0).Sum(asset => asset.OnlineRange.HighMw);
+            var supplyMw = problem
+                .Offers.Select(offer => offer.Asset)
+                .Where(asset => asset.Sign > 0)
+                .Sum(asset => asset.OnlineRange.HighMw);
             var doubt = root.FileHasErrors ? null : Kilowatts.Doubt(problem.DemandMw.Max(), supplyMw, "all the supply");
             root.Refuse(doubt is not null, isPglib ? "demand" : "demand_mw", doubt ?? "");
             return problem;
@@ -54,13 +55,19 @@ public static class CommitmentCase
             throw new BadInputException(networkPath, null, "a case with a grid must name its network and buses itself");
         }
 
-        problem = problem.With([.. problem.Offers.Select(offer => offer.AtBus(BusOf(offer.Asset.Name)))]) with { Transmission = transmission };
+        problem = problem.With([.. problem.Offers.Select(offer => offer.AtBus(BusOf(offer.Asset.Name)))]) with
+        {
+            Transmission = transmission,
+        };
         BadInputException.ThrowIfAny(errors);
         return problem;
 
         int BusOf(string name)
         {
-            if (!int.TryParse(string.Concat(name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus) || !buses.Contains(bus))
+            if (
+                !int.TryParse(string.Concat(name.TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out var bus)
+                || !buses.Contains(bus)
+            )
             {
                 errors.Add(new InputError(networkPath, null, null, $"it has no bus whose number begins the name {Spelling.Quote(name)}"));
             }
@@ -117,7 +124,10 @@ public static class CommitmentCase
         var (transmission, survivesOutage) = (network.NamedFile("file", TransmissionOf), network.Flag("line_outages") ?? false);
         var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus) { Zone = zone, Periods = periods };
         List<Asset> read = [.. AssetReader.All.Where(reader => reader.IsInCases).SelectMany(reader => reader.Read(assets))];
-        var offers = assets.Sections.SelectMany(each => AssetReader.For(each.Asset).OffersOf(each.Asset, each.Section, assets)).Take(MaxUnits + 1).ToList();
+        var offers = assets
+            .Sections.SelectMany(each => AssetReader.For(each.Asset).OffersOf(each.Asset, each.Section, assets))
+            .Take(MaxUnits + 1)
+            .ToList();
         var problem = new CommitmentProblem
         {
             Periods = periods,

@@ -4,7 +4,6 @@ using GridOps.Files.Assets.Thermal;
 using GridOps.Files.Csv;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Files.Cases;
 

@@ -15,7 +15,10 @@ internal static class StudyNetwork
         root.Require("network");
         var source = NetworkSection.Read(root.Child("network"));
         var assets = new AssetSections(root, source.Network);
-        var (loads, scale) = (new LoadReader().Read(assets).OfType<Load>().ToList().ToLookup(load => load.Bus), root.OptionalNumber("load_scale", Bounds.NotNegative) ?? 1);
+        var (loads, scale) = (
+            new LoadReader().Read(assets).OfType<Load>().ToList().ToLookup(load => load.Bus),
+            root.OptionalNumber("load_scale", Bounds.NotNegative) ?? 1
+        );
         var conditions = source.Network.Buses.Zip(source.Conditions, (bus, condition) =>
             condition with
             {

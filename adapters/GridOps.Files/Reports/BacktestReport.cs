@@ -92,7 +92,11 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
                 Over("Saved so far against rule-based control", (each, t) => rules.Samples[t].Cost - each.Samples[t].Cost, except: rules)
             )
             .Figures(Over("Output of the thermal units, MW", (each, t) => each.Samples[t].ThermalMw))
-            .Figures(site.Assets.Any(asset => asset.Window is not null) ? [Over("Stored energy, MWh", (each, t) => each.Samples[t].StoredMwh)] : []);
+            .Figures(
+                site.Assets.Any(asset => asset.Window is not null)
+                    ? [Over("Stored energy, MWh", (each, t) => each.Samples[t].StoredMwh)]
+                    : []
+            );
         return new Report(
             page.ToString(),
             new Dictionary<string, string> { ["strategies.csv"] = Totals.ToCsv(), ["curves.csv"] = Curves.ToCsv() }

@@ -1,10 +1,6 @@
-using System.Globalization;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Files.Csv;
 using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;

@@ -3,17 +3,24 @@ using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;
 
-/// <summary>The size of a site, to question figures by. The grid's limits are often given as more than could flow, so they only excuse others.</summary>
+/// <summary>
+/// The size of a site, to question figures by. The grid's limits are often given as more than could flow, so they only excuse others.
+/// </summary>
 internal sealed class Plausibility(IReadOnlyList<Asset> assets)
 {
-    private readonly double _takenMw = assets.Sum(asset => asset is GridConnection grid ? grid.MaxExportMw : asset.Sign < 0 ? asset.RatedMw : 0);
+    private readonly double _takenMw = assets.Sum(asset =>
+        asset is GridConnection grid ? grid.MaxExportMw
+        : asset.Sign < 0 ? asset.RatedMw
+        : 0
+    );
     private readonly double _givenMw = assets.Where(asset => asset.Sign > 0).Sum(asset => asset.OnlineRange.HighMw);
 
     /// <summary>Questions the key that gives an asset's greatest power, and returns whether that is believed.</summary>
     public bool QuestionPower(Asset asset, Section section, string key)
     {
         var mw = asset.OnlineRange.HighMw;
-        var doubt = asset.Sign > 0 ? Kilowatts.Doubt(mw, _takenMw, "all the load and export") : Kilowatts.Doubt(mw, _givenMw, "all the supply");
+        var doubt =
+            asset.Sign > 0 ? Kilowatts.Doubt(mw, _takenMw, "all the load and export") : Kilowatts.Doubt(mw, _givenMw, "all the supply");
         section.Refuse(doubt is not null, key, doubt ?? "");
         return doubt is null;
     }

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
-using GridOps.Api;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using Grpc.Core;
 

@@ -72,7 +72,13 @@ internal static class FaultBenchmarks
         var sites = new Option<int>("--sites") { DefaultValueFactory = _ => 4 };
         var days = new Option<double>("--days") { DefaultValueFactory = _ => 7 };
         var file = new Option<string>("--site") { Description = "A site file, in place of the random ones." };
-        var command = new Command("quiet", "Sites with noisy meters and no faults, and the alarms that they raise.") { first, sites, days, file };
+        var command = new Command("quiet", "Sites with noisy meters and no faults, and the alarms that they raise.")
+        {
+            first,
+            sites,
+            days,
+            file,
+        };
         command.SetAction(
             async (args, cancellation) =>
             {

@@ -7,7 +7,9 @@ using Command = System.CommandLine.Command;
 
 namespace GridOps.Benchmarks.Recording;
 
-/// <summary>Writes down what GridOps decides and answers, so that <c>diff -r</c> shows whether a change of the code has changed any of it.</summary>
+/// <summary>
+/// Writes down what GridOps decides and answers, so that <c>diff -r</c> shows whether a change of the code has changed any of it.
+/// </summary>
 internal static partial class RecordCommand
 {
     public static Command Create()
@@ -16,20 +18,31 @@ internal static partial class RecordCommand
         var sites = new Option<string[]>("--sites") { AllowMultipleArgumentsPerToken = true };
         var cases = new Option<string[]>("--cases") { AllowMultipleArgumentsPerToken = true };
         var campaigns = new Option<int>("--campaigns") { DefaultValueFactory = _ => 100 };
-        var command = new Command("record", "Plans, setpoints and API answers, to compare between two builds.") { folder, sites, cases, campaigns };
-        command.SetAction(async (args, cancellation) =>
+        var command = new Command("record", "Plans, setpoints and API answers, to compare between two builds.")
         {
-            var target = Directory.CreateDirectory(args.GetRequiredValue(folder)).FullName;
-            (string Name, Func<Task<string>> Record)[] jobs =
-            [
-                .. args.GetRequiredValue(sites).Select((path, index) => Job($"site-{index}", () => new SiteRecording(Sites.Read(path)).RunAsync(cancellation))),
-                .. args.GetRequiredValue(cases).Select((path, index) => Job($"case-{index}", () => CommitAsync(path, cancellation))),
-                .. Enumerable.Range(1, args.GetValue(campaigns)).Select(seed => Job($"campaign-{seed}", () => CampaignAsync(seed, cancellation))),
-            ];
-            await Parallel.ForEachAsync(jobs, cancellation, async (job, token) =>
-                await File.WriteAllTextAsync(Path.Combine(target, $"{job.Name}.txt"), Rounded(await job.Record()), token)
-            );
-        });
+            folder,
+            sites,
+            cases,
+            campaigns,
+        };
+        command.SetAction(
+            async (args, cancellation) =>
+            {
+                var target = Directory.CreateDirectory(args.GetRequiredValue(folder)).FullName;
+                (string Name, Func<Task<string>> Record)[] jobs =
+                [
+                    .. args.GetRequiredValue(sites)
+                        .Select((path, index) => Job($"site-{index}", () => new SiteRecording(Sites.Read(path)).RunAsync(cancellation))),
+                    .. args.GetRequiredValue(cases).Select((path, index) => Job($"case-{index}", () => CommitAsync(path, cancellation))),
+                    .. Enumerable
+                        .Range(1, args.GetValue(campaigns))
+                        .Select(seed => Job($"campaign-{seed}", () => CampaignAsync(seed, cancellation))),
+                ];
+                await Parallel.ForEachAsync(jobs, cancellation, async (job, token) =>
+                    await File.WriteAllTextAsync(Path.Combine(target, $"{job.Name}.txt"), Rounded(await job.Record()), token)
+                );
+            }
+        );
         return command;
     }
 
@@ -51,7 +64,10 @@ internal static partial class RecordCommand
 
     /// <summary>The order of a sum moves the last digits, and that is no change.</summary>
     private static string Rounded(string text) =>
-        Fraction().Replace(ByTheWallClock().Replace(text, ""), number => Invariant($"{Math.Round(double.Parse(number.Value, CultureInfo.InvariantCulture) + 1e-9, 4) + 0.0}"));
+        Fraction()
+            .Replace(ByTheWallClock().Replace(text, ""), number =>
+                Invariant($"{Math.Round(double.Parse(number.Value, CultureInfo.InvariantCulture) + 1e-9, 4) + 0.0}")
+            );
 
     [GeneratedRegex(@"-?[0-9]+(\.[0-9]+)?[Ee]-[0-9]+|-?[0-9]+\.[0-9]+|-0\b")]
     private static partial Regex Fraction();

@@ -101,7 +101,9 @@ internal sealed class SiteRecording
         var commands = new PlantCommands(loop);
         yield return () => loop.Runs.Request(RunKind.DayAhead, RunTrigger.Request);
 
-        var commanded = _site.Assets.Where(asset => asset.Setpoints(_site.Network).Any()).DistinctBy(asset => (asset.GetType(), asset.Setpoints(_site.Network).Count()));
+        var commanded = _site
+            .Assets.Where(asset => asset.Setpoints(_site.Network).Any())
+            .DistinctBy(asset => (asset.GetType(), asset.Setpoints(_site.Network).Count()));
         foreach (var asset in commanded.Take(MaxCommanded))
         {
             var signal = asset.Setpoints(_site.Network).OrderBy(each => each.Quantity.IsFlag()).First();

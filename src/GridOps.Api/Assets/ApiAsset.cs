@@ -3,7 +3,6 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
-using GridOps.Operations.Cluster;
 
 namespace GridOps.Api.Assets;
 

@@ -19,7 +19,8 @@ internal sealed class SwitchMessages(Switch each) : ApiAsset(each, V1.AssetKind.
     protected override void Describe(V1.Asset message) => message.ToBus = each.ToBus;
 }
 
-internal sealed class SteppedDeviceMessages(SteppedDevice device) : ApiAsset(device, device is TapChanger ? V1.AssetKind.TapChanger : V1.AssetKind.CapacitorBank)
+internal sealed class SteppedDeviceMessages(SteppedDevice device)
+    : ApiAsset(device, device is TapChanger ? V1.AssetKind.TapChanger : V1.AssetKind.CapacitorBank)
 {
     protected override void Describe(V1.Asset message)
     {

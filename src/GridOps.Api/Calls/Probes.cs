@@ -1,7 +1,7 @@
 using GridOps.Api.Access;
 using GridOps.Api.Cluster;
-using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Queries;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.AspNetCore.Http;
@@ -22,7 +22,7 @@ internal static class Probes
     private const string Field = "field";
     private const string Dispatch = "dispatch";
 
-    public static void AddHealth(this IServiceCollection services, ControlLoop loop) =>
+    public static void AddHealth(this IServiceCollection services, PlantQueries plant, JournalQueries journal, NodeQueries node) =>
         services
             .AddGrpcHealthChecks(health =>
             {
@@ -31,12 +31,15 @@ internal static class Probes
             })
             .AddAsyncCheck(Journal, async () =>
             {
-                await (loop.JournalFault is null ? loop.Journal.ListRunsAsync(null, long.MaxValue, 1) : Task.CompletedTask);
-                return Of(loop.JournalFault);
+                if (node.JournalFault is null)
+                {
+                    await journal.ProbeAsync();
+                }
+                return Of(node.JournalFault);
             })
-            .AddCheck(Dispatch, () => Of(loop.DispatchFault))
+            .AddCheck(Dispatch, () => Of(node.DispatchFault))
             .AddCheck(Field, () =>
-                Of(loop.Telemetry.Links().FirstOrDefault(link => !link.IsUp) is { } down ? $"{down.Server} is down: {down.Detail}" : null)
+                Of(plant.Links().FirstOrDefault(link => !link.IsUp) is { } down ? $"{down.Server} is down: {down.Detail}" : null)
             );
 
     public static void MapHealth(this WebApplication app)

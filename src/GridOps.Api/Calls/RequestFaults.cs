@@ -5,7 +5,9 @@ using Grpc.Core;
 
 namespace GridOps.Api.Calls;
 
-/// <summary>Gathers what is wrong with a request, to answer INVALID_ARGUMENT with each field in the message and as a BadRequest detail.</summary>
+/// <summary>
+/// Gathers what is wrong with a request, to answer INVALID_ARGUMENT with each field in the message and as a BadRequest detail.
+/// </summary>
 internal sealed class RequestFaults
 {
     /// <summary>The status travels in trailers, which clients limit to a few kilobytes.</summary>
@@ -23,8 +25,13 @@ internal sealed class RequestFaults
         Invalid([new() { Field = field, Description = Shortened(description) }]);
 
     /// <summary>For a request with one thing to check.</summary>
-    public static void RequireNow([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool holds, string field, string otherwise) =>
-        _ = holds ? 0 : throw Invalid(field, otherwise);
+    public static void RequireNow([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool holds, string field, string otherwise)
+    {
+        if (!holds)
+        {
+            throw Invalid(field, otherwise);
+        }
+    }
 
     /// <summary>Null where it is absent.</summary>
     public static TimeSpan? Span(Duration? duration, string field)

@@ -1,9 +1,9 @@
 using System.Net;
 using System.Security.Cryptography;
 using GridOps.Api.Access;
-using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -22,14 +22,16 @@ internal sealed class LeaderRoute : IDisposable
     public const string NodeHeader = "gridops-node";
     public const string CallerHeader = "gridops-caller";
 
-    private readonly ControlLoop _loop;
+    private readonly NodeQueries _node;
     private readonly IHttpForwarder _forwarder;
     private readonly IHostApplicationLifetime _lifetime;
     private readonly HttpMessageInvoker _client;
 
-    public LeaderRoute(ControlLoop loop, IHttpForwarder forwarder, IHostApplicationLifetime lifetime)
+    public LeaderRoute(NodeQueries node, IHttpForwarder forwarder, IHostApplicationLifetime lifetime)
     {
-        (_loop, _forwarder, _lifetime) = (loop, forwarder, lifetime);
+        _node = node;
+        _forwarder = forwarder;
+        _lifetime = lifetime;
         var handler = new SocketsHttpHandler
         {
             UseProxy = false,
@@ -42,21 +44,21 @@ internal sealed class LeaderRoute : IDisposable
         // The leader is known by the certificate that it has put in the journal, so no authority is needed, and none is asked.
         handler.SslOptions.CertificateChainPolicy = ApiHost.OfflineChain();
         handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, _, _) =>
-            certificate is not null && certificate.GetCertHashString(HashAlgorithmName.SHA256) == loop.Nodes.OtherLeader?.CertificateDigest;
+            certificate is not null && certificate.GetCertHashString(HashAlgorithmName.SHA256) == node.Nodes.OtherLeader?.CertificateDigest;
         _client = new HttpMessageInvoker(handler);
     }
 
     public Task PassAsync(HttpContext context, RequestDelegate next)
     {
-        var (metadata, changed) = ((context.GetEndpoint() as RouteEndpoint)?.Metadata, _loop.Nodes.LeaderChanged);
-        return _loop.Lease is not null || metadata is null || metadata.GetMetadata<AnyNodeAttribute>() is not null ? next(context)
+        var (metadata, changed) = ((context.GetEndpoint() as RouteEndpoint)?.Metadata, _node.Nodes.LeaderChanged);
+        return _node.Leadership is not null || metadata is null || metadata.GetMetadata<AnyNodeAttribute>() is not null ? next(context)
             : context.Request.Headers.ContainsKey(NodeHeader)
                 ? RefuseAsync(context, "The node that was taken for the leader does not lead.")
-            : _loop.Nodes.OtherLeader is { } leader ? ForwardAsync(context, leader, changed)
+            : _node.Nodes.OtherLeader is { } leader ? ForwardAsync(context, leader, changed)
             : metadata.GetMetadata<NeedsAttribute>()?.Role == Role.Viewer ? next(context)
             : RefuseAsync(
                 context,
-                _loop.JournalFault is null ? "No node leads." : "This node cannot use the journal, and knows of no leader."
+                _node.JournalFault is null ? "No node leads." : "This node cannot use the journal, and knows of no leader."
             );
     }
 
@@ -80,7 +82,7 @@ internal sealed class LeaderRoute : IDisposable
             url.AbsoluteUri,
             _client,
             settings,
-            new Vouching(_loop.Nodes.OwnSecret),
+            new Vouching(_node.Nodes.OwnSecret),
             ending.Token
         );
         if (error != ForwarderError.None && !context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)

@@ -1,7 +1,5 @@
 using System.Collections.Frozen;
 using Google.Protobuf.WellKnownTypes;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Signals;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;

@@ -1,20 +1,20 @@
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
-using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class AuditApi(ControlLoop loop) : V1.AuditService.AuditServiceBase
+internal sealed class AuditApi(JournalQueries journal) : V1.AuditService.AuditServiceBase
 {
     public override async Task<V1.ListAuditEntriesResponse> ListAuditEntries(V1.ListAuditEntriesRequest request, ServerCallContext context)
     {
         var (entries, next) = await Paging
             .Of(request.PageSize, request.PageToken)
-            .ReadAsync((before, count) => loop.Journal.Control.ListAuditAsync(request.WithSetpoints, before, count), entry => entry.Id);
+            .ReadAsync((before, count) => journal.ListAuditAsync(request.WithSetpoints, before, count), entry => entry.Id);
         var messages = entries.Select(entry => new V1.AuditEntry
         {
             Id = entry.Id,

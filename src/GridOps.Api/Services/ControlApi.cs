@@ -2,49 +2,46 @@ using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Operator)]
-internal sealed class ControlApi(ControlLoop loop) : V1.ControlService.ControlServiceBase
+internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V1.ControlService.ControlServiceBase
 {
-    private readonly PlantCommands _commands = new(loop);
-
     [Needs(Role.Viewer)]
     public override Task<V1.GetDirectivesResponse> GetDirectives(V1.GetDirectivesRequest request, ServerCallContext context) =>
-        Task.FromResult(new V1.GetDirectivesResponse { Directives = ToMessage(loop.Directives) });
+        Task.FromResult(new V1.GetDirectivesResponse { Directives = ToMessage(plant.Directives) });
 
     public override async Task<V1.SetModeResponse> SetMode(V1.SetModeRequest request, ServerCallContext context)
     {
         var mode = request.Mode.As<ControlMode>() ?? throw RequestFaults.Invalid("mode", "must be advisory, supervised or automatic");
-        return new() { Directives = await AfterAsync(_commands.SetModeAsync(context.OrderOf(request), mode)) };
+        return new() { Directives = await AfterAsync(commands.SetModeAsync(context.OrderOf(request), mode)) };
     }
 
     public override async Task<V1.HoldResponse> Hold(V1.HoldRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.HoldAsync(context.OrderOf(request))) };
+        new() { Directives = await AfterAsync(commands.HoldAsync(context.OrderOf(request))) };
 
     public override async Task<V1.ReleaseHoldResponse> ReleaseHold(V1.ReleaseHoldRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.ReleaseHoldAsync(context.OrderOf(request))) };
+        new() { Directives = await AfterAsync(commands.ReleaseHoldAsync(context.OrderOf(request))) };
 
     public override async Task<V1.SetOverrideResponse> SetOverride(V1.SetOverrideRequest request, ServerCallContext context)
     {
         RequestFaults.RequireNow(request.HasValue, "value", "is required");
         var setpoint = new Setpoint(new Signal(request.Asset, QuantityOf(request.Quantity)), request.Value);
         var lasting = RequestFaults.Span(request.Duration, "duration") ?? TimeSpan.Zero;
-        return new() { Directives = await AfterAsync(_commands.OverrideAsync(context.OrderOf(request), setpoint, lasting)) };
+        return new() { Directives = await AfterAsync(commands.OverrideAsync(context.OrderOf(request), setpoint, lasting)) };
     }
 
     public override async Task<V1.ClearOverrideResponse> ClearOverride(V1.ClearOverrideRequest request, ServerCallContext context)
     {
         var quantity = request.Quantity == V1.Quantity.Unspecified ? (Quantity?)null : QuantityOf(request.Quantity);
-        return new() { Directives = await AfterAsync(_commands.ClearOverrideAsync(context.OrderOf(request), request.Asset, quantity)) };
+        return new() { Directives = await AfterAsync(commands.ClearOverrideAsync(context.OrderOf(request), request.Asset, quantity)) };
     }
 
     public override async Task<V1.AddOutageResponse> AddOutage(V1.AddOutageRequest request, ServerCallContext context)
@@ -55,22 +52,22 @@ internal sealed class ControlApi(ControlLoop loop) : V1.ControlService.ControlSe
         return new()
         {
             Directives = await AfterAsync(
-                _commands.AddOutageAsync(context.OrderOf(request), request.Asset, from, until ?? default, request.MaxPowerMw)
+                commands.AddOutageAsync(context.OrderOf(request), request.Asset, from, until ?? default, request.MaxPowerMw)
             ),
         };
     }
 
     public override async Task<V1.RemoveOutageResponse> RemoveOutage(V1.RemoveOutageRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.RemoveOutageAsync(context.OrderOf(request), request.OutageId)) };
+        new() { Directives = await AfterAsync(commands.RemoveOutageAsync(context.OrderOf(request), request.OutageId)) };
 
     public override async Task<V1.ResetAssetResponse> ResetAsset(V1.ResetAssetRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.ResetAssetAsync(context.OrderOf(request), request.Asset)) };
+        new() { Directives = await AfterAsync(commands.ResetAssetAsync(context.OrderOf(request), request.Asset)) };
 
     public override async Task<V1.ApprovePlanResponse> ApprovePlan(V1.ApprovePlanRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.ApproveAsync(context.OrderOf(request), request.PlanId)) };
+        new() { Directives = await AfterAsync(commands.ApproveAsync(context.OrderOf(request), request.PlanId)) };
 
     public override async Task<V1.RejectPlanResponse> RejectPlan(V1.RejectPlanRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(_commands.RejectAsync(context.OrderOf(request), request.PlanId)) };
+        new() { Directives = await AfterAsync(commands.RejectAsync(context.OrderOf(request), request.PlanId)) };
 
     public override async Task<V1.AuthoriseTripResponseResponse> AuthoriseTripResponse(
         V1.AuthoriseTripResponseRequest request,
@@ -78,7 +75,7 @@ internal sealed class ControlApi(ControlLoop loop) : V1.ControlService.ControlSe
     )
     {
         var lasting = RequestFaults.Span(request.Duration, "duration") ?? throw RequestFaults.Invalid("duration", "is required");
-        return new() { Directives = await AfterAsync(_commands.AuthoriseTripResponseAsync(context.OrderOf(request), lasting)) };
+        return new() { Directives = await AfterAsync(commands.AuthoriseTripResponseAsync(context.OrderOf(request), lasting)) };
     }
 
     private static Quantity QuantityOf(V1.Quantity quantity) =>
@@ -142,6 +139,6 @@ internal sealed class ControlApi(ControlLoop loop) : V1.ControlService.ControlSe
     private async Task<V1.Directives> AfterAsync(Task command)
     {
         await command;
-        return ToMessage(loop.Directives);
+        return ToMessage(plant.Directives);
     }
 }

@@ -4,15 +4,15 @@ using GridOps.Api.Calls;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Time;
-using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.ForecastServiceBase
+internal sealed class ForecastApi(PlantQueries plant, ServiceCommands commands) : V1.ForecastService.ForecastServiceBase
 {
     /// <summary>A forecast issued in the future would outrank every later one. This much is put down to the sender's clock.</summary>
     private static readonly TimeSpan ClockAllowance = TimeSpan.FromMinutes(5);
@@ -24,7 +24,7 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
         faults.Require(request.Forecasts.Count > 0, $"forecasts", "is empty");
         SuppliedForecast[] forecasts = [.. request.Forecasts.Select((forecast, index) => Read(forecast, index, faults))];
         faults.ThrowIfAny();
-        await new ServiceCommands(loop).PushForecastsAsync(context.OrderOf(request), forecasts);
+        await commands.PushForecastsAsync(context.OrderOf(request), forecasts);
         return new V1.PushForecastsResponse();
     }
 
@@ -33,7 +33,7 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
         ServerCallContext context
     )
     {
-        var accuracies = loop.ForecastAccuracy()
+        var accuracies = plant.ForecastAccuracy()
             .Select(each => new V1.ForecastAccuracy
             {
                 Series = each.Series,
@@ -48,22 +48,22 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
     }
 
     /// <summary>Null for weather that is out of range, or not that of the plant.</summary>
-    private static double? PowerMwOf(V1.ForecastPoint point, RenewablePlant? plant) =>
-        (point, plant?.Kind) switch
+    private static double? PowerMwOf(V1.ForecastPoint point, RenewablePlant? source) =>
+        (point, source?.Kind) switch
         {
-            ({ HasIrradianceWPerM2: true, IrradianceWPerM2: >= 0 and <= 2000 }, RenewableKind.Pv) => plant?.PowerMwIn(
+            ({ HasIrradianceWPerM2: true, IrradianceWPerM2: >= 0 and <= 2000 }, RenewableKind.Pv) => source?.PowerMwIn(
                 point.IrradianceWPerM2
             ),
-            ({ HasWindMPerS: true, WindMPerS: >= 0 and <= 100 }, RenewableKind.Wind) => plant?.PowerMwIn(point.WindMPerS),
+            ({ HasWindMPerS: true, WindMPerS: >= 0 and <= 100 }, RenewableKind.Wind) => source?.PowerMwIn(point.WindMPerS),
             ({ HasIrradianceWPerM2: false, HasWindMPerS: false }, _) => point.PowerMw,
             _ => null,
         };
 
     private SuppliedForecast Read(V1.Forecast forecast, int index, RequestFaults faults)
     {
-        var (now, points) = (loop.OwnClock.GetUtcNow(), new List<TimePoint>());
-        var plant = loop.Site.Renewables.FirstOrDefault(each => each.Name == forecast.Series);
-        var ratingMw = forecast.Series == SuppliedForecast.LoadSeries ? loop.Site.PeakLoadMw : plant?.RatedPowerMw;
+        var (now, points) = (plant.Now, new List<TimePoint>());
+        var source = plant.Site.Renewables.FirstOrDefault(each => each.Name == forecast.Series);
+        var ratingMw = forecast.Series == SuppliedForecast.LoadSeries ? plant.Site.PeakLoadMw : source?.RatedPowerMw;
         var issuedAt = faults.Time(forecast.IssueTime, $"forecasts[{index}].issue_time") ?? now;
         faults.Require(ratingMw is not null, $"forecasts[{index}].series", "is neither load nor a PV or wind plant of the site");
         faults.Require(issuedAt <= now + ClockAllowance, $"forecasts[{index}].issue_time", "is in the future");
@@ -78,7 +78,7 @@ internal sealed class ForecastApi(ControlLoop loop) : V1.ForecastService.Forecas
                 $"forecasts[{index}].points[{at}].power_mw",
                 "must be in MW, between 0 and twice the peak or rating"
             );
-            var powerMw = PowerMwOf(point, plant);
+            var powerMw = PowerMwOf(point, source);
             faults.Require(
                 powerMw is not null,
                 $"forecasts[{index}].points[{at}]",

@@ -5,15 +5,17 @@ using GridOps.Api.Calls;
 using GridOps.Api.Messages;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Telemetry;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.MeasurementService.MeasurementServiceBase
+internal sealed class MeasurementApi(PlantQueries plant, ServiceCommands commands, Streams streams)
+    : V1.MeasurementService.MeasurementServiceBase
 {
     private const string NoSuchAsset = "is not an asset of the site";
 
@@ -22,7 +24,7 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
 
     private static readonly ConditionalWeakTable<Site, FrozenDictionary<string, Quantity[]>> Measured = [];
 
-    private readonly FrozenDictionary<string, Quantity[]> _measured = Measured.GetValue(loop.Site, site =>
+    private readonly FrozenDictionary<string, Quantity[]> _measured = Measured.GetValue(plant.Site, site =>
         site.Assets.ToFrozenDictionary(
             asset => asset.Name,
             asset => asset.Signals(site.Network).Select(signal => signal.Quantity).Where(quantity => !quantity.IsSetpoint()).ToArray()
@@ -52,7 +54,7 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
         faults.Require(request.Measurements.Count > 0, $"measurements", "is empty");
         Sample[] samples = [.. request.Measurements.Select((pushed, index) => SampleOf(pushed, index, faults))];
         faults.ThrowIfAny();
-        loop.Telemetry.Report(null, samples);
+        commands.PushMeasurements(samples);
         return Task.FromResult(new V1.PushMeasurementsResponse());
     }
 
@@ -64,14 +66,14 @@ internal sealed class MeasurementApi(ControlLoop loop, Streams streams) : V1.Mea
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        using var changes = loop.Telemetry.Stream.Listen();
-        yield return Wanted(loop.Telemetry.Snapshot().Values);
+        using var changes = plant.ListenToReadings();
+        yield return Wanted(plant.RawReadings());
         await foreach (var readings in changes.ReadAllAsync(cancellation))
         {
             if (changes.HasMissed)
             {
                 changes.SkipToEnd();
-                var latest = Wanted(loop.Telemetry.Snapshot().Values);
+                var latest = Wanted(plant.RawReadings());
                 latest.Skipped = true;
                 yield return latest;
             }

@@ -8,14 +8,14 @@ using GridOps.Domain.Sites;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Queries;
 using GridOps.Planning.PowerFlow;
-using GridOps.Simulation.Faults;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Operator)]
-internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk desk) : V1.NetworkService.NetworkServiceBase
+internal sealed class NetworkApi(PlantQueries plant, ICaseReader cases, StudyDesk desk) : V1.NetworkService.NetworkServiceBase
 {
     public override Task<V1.SolvePowerFlowResponse> SolvePowerFlow(V1.SolvePowerFlowRequest request, ServerCallContext context) =>
         desk.RunAsync(
@@ -109,8 +109,8 @@ internal sealed class NetworkApi(ControlLoop loop, ICaseReader cases, StudyDesk 
     }
 
     private (Site Site, OperatingPoint Point, Timestamp? Time) Live() =>
-        loop.Observed is { Flow: { } flow } observed
-        && loop.OwnClock.GetUtcNow() - observed.State.Time <= loop.Site.Cadences.RealTime + loop.Site.Cadences.MaxDataAge
+        plant.Observed is { Flow: { } flow } observed
+        && plant.Now - observed.State.Time <= plant.Site.Cadences.RealTime + plant.Site.Cadences.MaxDataAge
             ? (observed.Site, flow.Point, observed.State.Time.ToTimestamp())
             : throw new RpcException(
                 new Status(

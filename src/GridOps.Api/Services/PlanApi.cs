@@ -3,15 +3,15 @@ using GridOps.Api.Calls;
 using GridOps.Api.Messages;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
-using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
+internal sealed class PlanApi(PlantQueries plant, JournalQueries journal) : V1.PlanService.PlanServiceBase
 {
     public override async Task<V1.GetPlanResponse> GetPlan(V1.GetPlanRequest request, ServerCallContext context)
     {
@@ -19,7 +19,7 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
         {
             V1.GetPlanRequest.WhichOneofCase.PlanId => await ByIdAsync(request.PlanId),
             V1.GetPlanRequest.WhichOneofCase.DayAheadDate => (RunKind.DayAhead, await ByDateAsync(request.DayAheadDate)),
-            _ => (RunKind.Intraday, loop.Plans.CurrentAt(loop.OwnClock.GetUtcNow()) ?? throw RequestFaults.NotFound("plan in force")),
+            _ => (RunKind.Intraday, plant.PlanInForce ?? throw RequestFaults.NotFound("plan in force")),
         };
         return new() { Plan = plan.ToMessage(kind) };
     }
@@ -27,28 +27,25 @@ internal sealed class PlanApi(ControlLoop loop) : V1.PlanService.PlanServiceBase
     public override async Task<V1.GetSetpointsResponse> GetSetpoints(V1.GetSetpointsRequest request, ServerCallContext context)
     {
         RequestFaults.RequireNow(request.RunId >= 0, "run_id", "must not be negative");
-        if (request.RunId > 0 && await loop.Journal.FindRunAsync(request.RunId) is null)
+        if (request.RunId > 0 && await journal.FindRunAsync(request.RunId) is null)
         {
             throw RequestFaults.NotFound(Invariant($"run {request.RunId}"));
         }
 
-        var signals = loop.Site.Signals.ToHashSet();
-        var setpoints = (await loop.Journal.ListSetpointsAsync(request.RunId > 0 ? request.RunId : null))
-            .Where(record => request.RunId > 0 || signals.Contains(record.Setpoint.Signal))
-            .Select(PlanMessages.ToMessage);
+        var setpoints = (await journal.ListSetpointsAsync(request.RunId > 0 ? request.RunId : null)).Select(PlanMessages.ToMessage);
         return new() { Setpoints = { setpoints } };
     }
 
     private async Task<(RunKind, Plan)> ByIdAsync(long id)
     {
         RequestFaults.RequireNow(id > 0, "plan_id", "must be above 0");
-        return await loop.Journal.FindPlanAsync(id) ?? throw RequestFaults.NotFound(Invariant($"plan {id}"));
+        return await journal.FindPlanAsync(id) ?? throw RequestFaults.NotFound(Invariant($"plan {id}"));
     }
 
     private async Task<Plan> ByDateAsync(string text)
     {
         var date = RequestFaults.Date(text, "day_ahead_date");
-        return await loop.Journal.FindPlanAtAsync(RunKind.DayAhead, loop.Site.TimeZone.Day(date).Start)
+        return await journal.FindPlanAtAsync(RunKind.DayAhead, plant.Site.TimeZone.Day(date).Start)
             ?? throw RequestFaults.NotFound($"day-ahead plan for {text}");
     }
 }

@@ -3,23 +3,23 @@ using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
 using GridOps.Api.Studying;
-using GridOps.Domain.Plans;
-using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) : V1.RunService.RunServiceBase
+internal sealed class RunApi(PlantQueries plant, JournalQueries journal, ServiceCommands commands, Streams streams, StudyDesk desk)
+    : V1.RunService.RunServiceBase
 {
     [Needs(Role.Operator)]
     public override async Task<V1.StartRunResponse> StartRun(V1.StartRunRequest request, ServerCallContext context)
     {
         var kind = request.Kind.As<RunKind>() ?? throw RequestFaults.Invalid("kind", "must be day-ahead, intraday, real-time or proposal");
-        return new() { Run = (await FindAsync(await new ServiceCommands(loop).StartRunAsync(context.OrderOf(request), kind))).ToMessage() };
+        return new() { Run = (await FindAsync(await commands.StartRunAsync(context.OrderOf(request), kind))).ToMessage() };
     }
 
     public override async Task<V1.GetRunResponse> GetRun(V1.GetRunRequest request, ServerCallContext context) =>
@@ -35,7 +35,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
     public override async Task<V1.CancelRunResponse> CancelRun(V1.CancelRunRequest request, ServerCallContext context)
     {
         var run = await FindAsync(request.RunId);
-        await new ServiceCommands(loop).CancelRunAsync(context.OrderOf(request), run.Id).WaitAsync(context.CancellationToken);
+        await commands.CancelRunAsync(context.OrderOf(request), run.Id).WaitAsync(context.CancellationToken);
         return new() { Run = (await FindAsync(run.Id)).ToMessage() };
     }
 
@@ -45,7 +45,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
         RequestFaults.RequireNow(kind is not null || request.Kind == V1.RunKind.Unspecified, "kind", "is not a known kind");
         var (runs, next) = await Paging
             .Of(request.PageSize, request.PageToken)
-            .ReadAsync((before, count) => loop.Journal.ListRunsAsync(kind, before, count), run => run.Id);
+            .ReadAsync((before, count) => journal.ListRunsAsync(kind, before, count), run => run.Id);
         return new() { Runs = { runs.Select(Wire.ToMessage) }, NextPageToken = next };
     }
 
@@ -61,7 +61,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
             RenewableScale = asked.HasRenewableScale ? asked.RenewableScale : 1,
             Tripped = asked.Tripped,
         };
-        var replay = await Replay.LoadAsync(loop.Journal, (await FindAsync(request.RunId)).Id);
+        var replay = await journal.LoadReplayAsync((await FindAsync(request.RunId)).Id);
         var (kind, plan, setpoints, isSame) = await desk.RunAsync(cancellation => replay.Run(whatIf, cancellation), context);
         return new()
         {
@@ -69,7 +69,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
             Setpoints =
             {
                 setpoints.Select(each =>
-                    new SetpointRecord(request.RunId, each, WriteStatus.Advised, loop.OwnClock.GetUtcNow()).ToMessage()
+                    new SetpointRecord(request.RunId, each, WriteStatus.Advised, plant.Now).ToMessage()
                 ),
             },
             Same = isSame,
@@ -79,7 +79,7 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
     private async IAsyncEnumerable<V1.WatchRunResponse> FollowAsync(long id, [EnumeratorCancellation] CancellationToken cancellation)
     {
         // Listening begins before the look-up, so that no change falls between the two.
-        using var updates = loop.Runs.Updates.Listen();
+        using var updates = journal.ListenToRuns();
         for (var (last, run) = ((Run?)null, await FindAsync(id)); ;)
         {
             if (run.Id == id && !(run.Status <= last?.Status))
@@ -99,6 +99,6 @@ internal sealed class RunApi(ControlLoop loop, Streams streams, StudyDesk desk) 
     private async Task<Run> FindAsync(long id)
     {
         RequestFaults.RequireNow(id > 0, "run_id", "must be above 0");
-        return await loop.Journal.FindRunAsync(id) ?? throw RequestFaults.NotFound(Invariant($"run {id}"));
+        return await journal.FindRunAsync(id) ?? throw RequestFaults.NotFound(Invariant($"run {id}"));
     }
 }

@@ -3,32 +3,27 @@ using GridOps.Api.Access;
 using GridOps.Api.Assets;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
-using GridOps.Operations.Events;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteService.SiteServiceBase
+internal sealed class SiteApi(PlantQueries plant, JournalQueries journal, NodeQueries node, ServiceCommands commands, Streams streams)
+    : V1.SiteService.SiteServiceBase
 {
     public override async Task<V1.GetSiteResponse> GetSite(V1.GetSiteRequest request, ServerCallContext context)
     {
         var site =
             request.SiteId == 0
-                ? loop.Site with
+                ? plant.Site with
                 {
-                    Mode = loop.Directives.Mode,
+                    Mode = plant.Directives.Mode,
                 }
-                : await loop.Journal.Control.FindSiteAsync(request.SiteId)
-                    ?? throw RequestFaults.NotFound(Invariant($"site {request.SiteId}"));
+                : await journal.FindSiteAsync(request.SiteId) ?? throw RequestFaults.NotFound(Invariant($"site {request.SiteId}"));
         var tags = site.Tags.ToDictionary(tag => tag.Signal);
         var message = new V1.Site
         {
@@ -58,7 +53,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             IntradayInterval = site.Cadences.Intraday.ToDuration(),
             RealTimeInterval = site.Cadences.RealTime.ToDuration(),
             MaxDataAge = site.Cadences.MaxDataAge.ToDuration(),
-            Id = request.SiteId == 0 ? loop.SiteId : request.SiteId,
+            Id = request.SiteId == 0 ? plant.SiteId : request.SiteId,
             SetpointLifetime = site.SetpointLifetime.ToDuration(),
         };
         return new V1.GetSiteResponse { Site = message };
@@ -66,9 +61,8 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
 
     public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
     {
-        var now = loop.OwnClock.GetUtcNow();
-        var links = loop
-            .Telemetry.Links()
+        var now = plant.Now;
+        var links = plant.Links()
             .Select(link => new V1.Link
             {
                 Server = link.Server,
@@ -77,7 +71,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
                 ChangeTime = link.Since.ToTimestamp(),
                 ClockSkewSeconds = link.ClockSkew.TotalSeconds,
             });
-        var units = loop.State?.Units.Select(unit => new V1.UnitState
+        var units = plant.Observed?.State?.Units.Select(unit => new V1.UnitState
         {
             Name = unit.Key,
             Running = unit.Value.Running,
@@ -85,8 +79,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             TimeInState = unit.Value.TimeInState.ToDuration(),
             OnlineTime = unit.Value.OnlineAt?.ToTimestamp(),
         });
-        var pins = loop
-            .Pins.Where(pin => pin.HoldsAt(now))
+        var pins = plant.PinsInForce
             .DistinctBy(pin => pin.Signal)
             .Select(pin => new V1.Pin
             {
@@ -100,20 +93,20 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
             new V1.GetStateResponse
             {
                 Time = now.ToTimestamp(),
-                Mode = loop.Directives.Mode.To<V1.Mode>(),
+                Mode = plant.Directives.Mode.To<V1.Mode>(),
                 Links = { links },
-                Measurements = { loop.BelievedReadings().Values.Select(Wire.ToMessage) },
-                Limits = { loop.Limits.Select(ToMessage) },
+                Measurements = { plant.BelievedReadings().Values.Select(Wire.ToMessage) },
+                Limits = { plant.Limits.Select(ToMessage) },
                 Units = { units ?? [] },
-                PlanId = loop.Plans.CurrentAt(now)?.RunId ?? 0,
-                OpenSwitches = { loop.State?.Open ?? [] },
-                DeadBuses = { loop.Site.Network.Buses.Except((loop.Observed?.Site ?? loop.Site).Network.Buses).Select(bus => bus.Id) },
-                Held = loop.Directives.Hold is not null,
-                Level = loop.Status.Level.To<V1.ControlLevel>(),
-                SetpointsExpireTime = loop.Status.ExpiresAt?.ToTimestamp(),
+                PlanId = plant.PlanInForce?.RunId ?? 0,
+                OpenSwitches = { plant.Observed?.State?.Open ?? [] },
+                DeadBuses = { plant.Site.Network.Buses.Except((plant.Observed?.Site ?? plant.Site).Network.Buses).Select(bus => bus.Id) },
+                Held = plant.Directives.Hold is not null,
+                Level = plant.Status.Level.To<V1.ControlLevel>(),
+                SetpointsExpireTime = plant.Status.ExpiresAt?.ToTimestamp(),
                 Pins = { pins },
-                Leadership = loop.Lease?.Number ?? 0,
-                ShedLoads = { loop.State?.Shed ?? [] },
+                Leadership = node.Leadership ?? 0,
+                ShedLoads = { plant.Observed?.State?.Shed ?? [] },
             }
         );
     }
@@ -125,8 +118,7 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
     )
     {
         RequestFaults.RequireNow(request.AfterId >= 0, "after_id", "must not be negative");
-        var events = loop
-            .Archive.Follow(request.HasAfterId ? request.AfterId : null)
+        var events = journal.FollowEvents(request.HasAfterId ? request.AfterId : null)
             .Select(happened => new V1.StreamEventsResponse
             {
                 Event = new V1.Event
@@ -149,8 +141,8 @@ internal sealed class SiteApi(ControlLoop loop, Streams streams) : V1.SiteServic
     [Needs(Role.Admin)]
     public override async Task<V1.ReloadSiteResponse> ReloadSite(V1.ReloadSiteRequest request, ServerCallContext context)
     {
-        await new ServiceCommands(loop).ReloadSiteAsync(context.OrderOf(request));
-        return new() { SiteId = loop.SiteId };
+        await commands.ReloadSiteAsync(context.OrderOf(request));
+        return new() { SiteId = plant.SiteId };
     }
 
     private static V1.ShownLimit ToMessage(ShownLimit limit) =>

@@ -2,7 +2,6 @@ using GridOps.Api.Access;
 using GridOps.Api.Cluster;
 using GridOps.Api.Studying;
 using GridOps.Operations.Access;
-using GridOps.Simulation.Backtesting;
 using Grpc.Core;
 
 namespace GridOps.Api.Services;

@@ -1,12 +1,8 @@
 using Google.Protobuf;
 using GridOps.Api.Messages;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Studies;
 using GridOps.Operations;
 using GridOps.Operations.Ports;
-using GridOps.Planning.Commitment.Costs;
-using GridOps.Planning.Siting;
-using GridOps.Simulation.Faults;
 
 namespace GridOps.Api.Studying;
 

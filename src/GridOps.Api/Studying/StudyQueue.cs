@@ -1,8 +1,8 @@
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using GridOps.Domain.Sites;
-using GridOps.Operations;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Queries;
 using Grpc.Core;
 
 namespace GridOps.Api.Studying;
@@ -19,17 +19,17 @@ internal sealed class StudyQueue
         V1.DispatchServiceReflection.Descriptor
     );
 
-    private readonly ControlLoop _loop;
+    private readonly PlantQueries _plant;
     private readonly StudyDesk _desk;
     private readonly IJobs? _jobs;
     private readonly SitingStudies _siting;
     private readonly OperatingStudies _operating;
     private readonly JobKind<Question, Answer> _job;
 
-    public StudyQueue(ControlLoop loop, StudyDesk desk, ApiSettings settings)
+    public StudyQueue(PlantQueries plant, StudyDesk desk, ApiSettings settings)
     {
-        (_loop, _desk, _jobs) = (loop, desk, settings.Jobs);
-        (_siting, _operating) = (new SitingStudies(settings.Cases, settings.Reports), new OperatingStudies(settings, loop.OwnClock));
+        (_plant, _desk, _jobs) = (plant, desk, settings.Jobs);
+        (_siting, _operating) = (new SitingStudies(settings.Cases, settings.Reports), new OperatingStudies(settings, plant.Clock));
         _job = new("study", AtOnce: 1, AnswerAsync);
         _jobs?.Offer(_job);
     }
@@ -40,10 +40,10 @@ internal sealed class StudyQueue
             if (_jobs is null)
             {
                 return (TResponse)
-                    await _desk.InTurnAsync(() => Do(request, _loop.Site, context.Deadline, progress, cancellation), cancellation);
+                    await _desk.InTurnAsync(() => Do(request, _plant.Site, context.Deadline, progress, cancellation), cancellation);
             }
 
-            var question = new Question(request.Descriptor.FullName, request.ToByteArray(), _loop.Site, context.Deadline);
+            var question = new Question(request.Descriptor.FullName, request.ToByteArray(), _plant.Site, context.Deadline);
             var (answer, response) = (await _jobs.RunAsync(_job, question, progress, cancellation), new TResponse());
             response.MergeFrom(
                 answer.IsRefusal ? throw Google.Rpc.Status.Parser.ParseFrom(answer.Message).ToRpcException() : answer.Message

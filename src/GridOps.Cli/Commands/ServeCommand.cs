@@ -10,7 +10,6 @@ using GridOps.Operations.Cluster;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
-using GridOps.Scada;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Cli.Commands;
@@ -51,7 +50,7 @@ internal sealed partial class ServeCommand
         try
         {
             var site = Sites.Read(given);
-            _ = new OpcUaFieldLink(site, TimeProvider.System);
+            _ = Sites.LinkTo(site, TimeProvider.System);
             return site;
         }
         catch (UaException error)
@@ -106,7 +105,7 @@ internal sealed partial class ServeCommand
         using var traces = MonitoringOptions.Traces(site.Name, collector);
         using var journal = SqlJournal.Open(_journal.Location(args));
         var logger = logs.CreateLogger(LineLog.Category);
-        var ports = new LoopPorts(each => new OpcUaFieldLink(each, clock), journal, ForecastsOf, clock, logger)
+        var ports = new LoopPorts(each => Sites.LinkTo(each, clock), journal, ForecastsOf, clock, logger)
         {
             ReadSite = () => ReadUsable(path),
             Jobs = journal.CreateJobs(logger),

@@ -5,7 +5,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Events;
-using GridOps.Operations.Scheduling;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 
@@ -139,7 +138,15 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             {
                 var positions = plan?.Network.Select(each => (double)(each?.Positions.GetValueOrDefault(asset.Name) ?? 0)).ToList();
                 var told = plant[new Signal(asset.Name, Quantity.PositionSetpoint)];
-                return [asset.Name, "position", Show(Measured(asset, Quantity.Position), "0"), Show(At(positions, now), "0"), Show(told, "0"), ""];
+                return
+                [
+                    asset.Name,
+                    "position",
+                    Show(Measured(asset, Quantity.Position), "0"),
+                    Show(At(positions, now), "0"),
+                    Show(told, "0"),
+                    "",
+                ];
             }
 
             var planned = plan?.Parts.Find(part => part.Asset.Name == asset.Name)?.Schedule;
@@ -150,7 +157,15 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             var strip = asset is { Machine: null, Window: { } window }
                 ? Strip(planned?.StoredMwh, window.CapacityMwh)
                 : Strip(planned?.PowerMw, asset.OnlineRange.HighMw);
-            return [asset.Name, StateOf(asset), Show(Measured(asset, Quantity.PowerMw), "0.00"), Show(At(planned?.PowerMw, now), "0.00"), written, strip];
+            return
+            [
+                asset.Name,
+                StateOf(asset),
+                Show(Measured(asset, Quantity.PowerMw), "0.00"),
+                Show(At(planned?.PowerMw, now), "0.00"),
+                written,
+                strip,
+            ];
         }
 
         public string[] LoadRow(double? demandMw, double peakMw) =>

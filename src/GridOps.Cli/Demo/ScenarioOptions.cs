@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;

@@ -7,7 +7,6 @@ using GridOps.Operations.Forecasts;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
 using GridOps.Planning.Forecasting;
-using GridOps.Scada;
 using GridOps.SimulatedPlant;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
@@ -29,7 +28,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
         Servers = new PlantServers(site, scenario.PlantOf(site), clock, portOf: _ => 0);
         Servers.Start();
         var ports = new LoopPorts(
-            each => new OpcUaFieldLink(each, clock),
+            each => Sites.LinkTo(each, clock),
             _journal,
             each => new ProfileForecasts(each, scenario.Profiles.Forecast),
             clock,

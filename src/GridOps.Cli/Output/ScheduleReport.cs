@@ -1,9 +1,7 @@
 using System.Text.Json;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
-using GridOps.Planning.Forecasting;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;
@@ -92,7 +90,9 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
     private Dictionary<string, object?> WithOtherKinds(object json)
     {
         var fields = json.GetType().GetProperties().ToDictionary(field => field.Name, field => field.GetValue(json));
-        foreach (var kind in _parts.Where(part => part.Asset is OtherAsset).GroupBy(part => part.Asset.KindName, object (part) => part.Schedule))
+        foreach (
+            var kind in _parts.Where(part => part.Asset is OtherAsset).GroupBy(part => part.Asset.KindName, object (part) => part.Schedule)
+        )
         {
             fields.Add(kind.Key, kind);
         }

@@ -20,14 +20,18 @@ internal static class Registry<T>
     public static T For(Asset asset) =>
         (T?)Find(asset.GetType())?.Invoke(asset) ?? throw new NotSupportedException($"No {typeof(T).Name} takes a {asset.GetType().Name}.");
 
-    private static ConstructorInvoker? Find(Type? kind) => kind is null ? null : Constructors.GetValueOrDefault(kind) ?? Find(kind.BaseType);
+    private static ConstructorInvoker? Find(Type? kind) =>
+        kind is null ? null : Constructors.GetValueOrDefault(kind) ?? Find(kind.BaseType);
 }
 
 internal static class Subtypes
 {
     /// <summary>The concrete ones in its own assembly, by name.</summary>
     public static IEnumerable<Type> Of<T>() =>
-        typeof(T).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(T))).OrderBy(type => type.Name, StringComparer.Ordinal);
+        typeof(T)
+            .Assembly.GetTypes()
+            .Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(T)))
+            .OrderBy(type => type.Name, StringComparer.Ordinal);
 
     /// <summary>One of each, for those whose constructors take nothing.</summary>
     public static IReadOnlyList<T> Instances<T>() => [.. Of<T>().Select(Activator.CreateInstance).Cast<T>()];

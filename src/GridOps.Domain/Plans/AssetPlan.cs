@@ -42,7 +42,9 @@ internal interface IAssetSchedule
     IReadOnlyList<double>? StoredMwh => null;
 }
 
-/// <summary>The offer of an <see cref="OtherAsset"/>. The name of its type is part of the stored form, as is that of its schedule.</summary>
+/// <summary>
+/// The offer of an <see cref="OtherAsset"/>. The name of its type is part of the stored form, as is that of its schedule.
+/// </summary>
 internal interface IOtherOffer : IOffer;
 
 internal interface IOtherSchedule : IAssetSchedule;

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -58,10 +57,12 @@ public sealed record CommitmentProblem
     [JsonInclude]
     internal IReadOnlyList<IOtherOffer> Others { get; init; } = [];
 
-    internal IReadOnlyList<IOffer> Offers => [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. new[] { Exchange }.OfType<IOffer>()];
+    internal IReadOnlyList<IOffer> Offers =>
+        [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. new[] { Exchange }.OfType<IOffer>()];
 
     /// <summary>All that the problem starts and stops, in the order of the offers.</summary>
-    internal IReadOnlyList<UnitOffer> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(offer => offer.Machine).OfType<UnitOffer>()];
+    internal IReadOnlyList<UnitOffer> Machines =>
+        Others.Count == 0 ? Units : [.. Units, .. Others.Select(offer => offer.Machine).OfType<UnitOffer>()];
 
     /// <summary>With these offers in place of all its own.</summary>
     internal CommitmentProblem With(IReadOnlyList<IOffer> offers) =>

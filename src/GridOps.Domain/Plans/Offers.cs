@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -8,7 +7,9 @@ namespace GridOps.Domain.Plans;
 /// <summary>An asset whose power may be pinned.</summary>
 public abstract record PinnableOffer
 {
-    /// <summary>By period; empty for none. While it is pinned it holds no reserve, and leaves that power only where its limits force it.</summary>
+    /// <summary>
+    /// By period; empty for none. While it is pinned it holds no reserve, and leaves that power only where its limits force it.
+    /// </summary>
     public IReadOnlyList<double?> PinnedMw { get; init; } = [];
 
     /// <summary>The periods in which that pin is an override. It then gives way towards more supply before demand goes unserved.</summary>
@@ -111,7 +112,15 @@ public sealed record ExchangeOffer : IOffer
     internal string Name { get; init; } = "grid";
 
     /// <summary>Its prices are those of the offer, by period, so the connection has none.</summary>
-    Asset IOffer.Asset => new GridConnection { Name = Name, Bus = Bus, MaxImportMw = MaxImportMw, MaxExportMw = MaxExportMw, BuyPrice = Tariff.Flat(0) };
+    Asset IOffer.Asset =>
+        new GridConnection
+        {
+            Name = Name,
+            Bus = Bus,
+            MaxImportMw = MaxImportMw,
+            MaxExportMw = MaxExportMw,
+            BuyPrice = Tariff.Flat(0),
+        };
 
     IOffer IOffer.AtBus(int bus) => this with { Bus = bus };
 }

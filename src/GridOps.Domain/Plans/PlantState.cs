@@ -91,7 +91,8 @@ public sealed record PlantState
         Limits.Where(limit => limit.Asset == source.Name && limit.Side == side && !limit.IsOnTrial).Select(limit => limit.Mw);
 
     /// <summary>Whether a machine runs, or a store is available. Null for an asset that has neither state.</summary>
-    internal bool? IsOnline(Asset asset) => Units.GetValueOrDefault(asset.Name)?.Running ?? Storage.GetValueOrDefault(asset.Name)?.Available;
+    internal bool? IsOnline(Asset asset) =>
+        Units.GetValueOrDefault(asset.Name)?.Running ?? Storage.GetValueOrDefault(asset.Name)?.Available;
 
     internal PlantState Without(IReadOnlyCollection<Pin> pins) => pins.Count == 0 ? this : this with { Pins = [.. Pins.Except(pins)] };
 

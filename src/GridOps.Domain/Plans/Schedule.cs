@@ -1,7 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
-using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
 
@@ -41,7 +38,8 @@ public sealed record Schedule
     internal IReadOnlyList<IOtherSchedule> Others { get; init; } = [];
 
     /// <summary>In the order of <see cref="CommitmentProblem.Machines"/>.</summary>
-    internal IReadOnlyList<UnitSchedule> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(each => each.Machine).OfType<UnitSchedule>()];
+    internal IReadOnlyList<UnitSchedule> Machines =>
+        Others.Count == 0 ? Units : [.. Units, .. Others.Select(each => each.Machine).OfType<UnitSchedule>()];
 
     internal static Schedule Of(IReadOnlyList<IAssetSchedule> assets, IReadOnlyList<double> pricesPerMwh) =>
         new()
@@ -62,7 +60,8 @@ public sealed record Schedule
         return [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. grid];
     }
 
-    internal List<AssetPlan> PartsOf(CommitmentProblem problem) => [.. problem.Offers.Zip(AssetsFor(problem), (offer, each) => new AssetPlan(offer, each))];
+    internal List<AssetPlan> PartsOf(CommitmentProblem problem) =>
+        [.. problem.Offers.Zip(AssetsFor(problem), (offer, each) => new AssetPlan(offer, each))];
 }
 
 public sealed record UnitSchedule(string Name, IReadOnlyList<bool> On, IReadOnlyList<double> PowerMw) : IAssetSchedule

@@ -1,5 +1,3 @@
-using GridOps.Domain.Assets;
-
 namespace GridOps.Domain.Signals;
 
 /// <summary>What a signal of an asset carries. Flags are 1 or 0.</summary>

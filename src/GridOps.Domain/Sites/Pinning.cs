@@ -1,6 +1,4 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
 
 namespace GridOps.Domain.Sites;
 

@@ -121,7 +121,8 @@ public sealed record Site
     internal IReadOnlyList<OtherAsset> Others { get; init; } = [];
 
     /// <summary>All that GridOps starts and stops: the thermal units, and the generating sets of other kinds.</summary>
-    internal IReadOnlyList<ThermalUnit> Machines => Others.Count == 0 ? Units : [.. Units, .. Others.Select(asset => asset.Machine).OfType<ThermalUnit>()];
+    internal IReadOnlyList<ThermalUnit> Machines =>
+        Others.Count == 0 ? Units : [.. Units, .. Others.Select(asset => asset.Machine).OfType<ThermalUnit>()];
 
     internal IEnumerable<Asset> Dispatched => Assets.Where(asset => asset.IsDispatched);
 

@@ -1,6 +1,3 @@
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
-
 namespace GridOps.Domain.Sites;
 
 /// <summary>The site as its switches leave it.</summary>

@@ -4,7 +4,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -21,7 +20,12 @@ internal sealed class OperatedLoad(Load load) : OperatedAsset(load)
         };
 
     public override PlantState Estimate(StateEstimator readings, PlantState state) =>
-        load.ShedPriority is not null && readings.Required(load, Quantity.Closed) == 0 ? state with { Shed = [.. state.Shed, load.Name] } : state;
+        load.ShedPriority is not null && readings.Required(load, Quantity.Closed) == 0
+            ? state with
+            {
+                Shed = [.. state.Shed, load.Name],
+            }
+            : state;
 
     public override (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) => [(Quantity.ConnectCommand, 0)];
 

@@ -4,12 +4,14 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
-/// <summary>What to believe of one kind of asset, and what an outage means for it. What a kind leaves alone suits a dispatched demand.</summary>
+/// <summary>
+/// What to believe of one kind of asset, and what an outage means for it. What a kind leaves alone suits a dispatched demand.
+/// </summary>
 internal abstract class OperatedAsset(Asset asset)
 {
     /// <summary>A meter that shows less than this share of the rating may be showing only its own error, or auxiliaries.</summary>
@@ -27,7 +29,9 @@ internal abstract class OperatedAsset(Asset asset)
         quantity switch
         {
             Quantity.PowerMw or Quantity.AvailableMw => (TrueRange.LowMw < 0 ? -MostMw(site) : -0.25 * asset.RatedMw, MostMw(site)),
-            Quantity.ReactiveMvar => Either(Math.Max(MostMw(site), 5 * Math.Max(-asset.ReactiveRangeMvar.Min, asset.ReactiveRangeMvar.Max))),
+            Quantity.ReactiveMvar => Either(
+                Math.Max(MostMw(site), 5 * Math.Max(-asset.ReactiveRangeMvar.Min, asset.ReactiveRangeMvar.Max))
+            ),
             Quantity.Soc => (-0.1, 1.1),
             _ => null,
         };
@@ -57,6 +61,12 @@ internal abstract class OperatedAsset(Asset asset)
 internal interface IReadingCheck
 {
     void Weigh(Evidence evidence);
+
+    /// <summary>Takes up what it carries across a restart, before the first look.</summary>
+    Task RestoreAsync(IJournal journal) => Task.CompletedTask;
+
+    /// <summary>Stores that, after each look.</summary>
+    Task SaveAsync(IJournal journal) => Task.CompletedTask;
 }
 
 internal static class OperatedAssets

@@ -3,7 +3,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -11,7 +10,9 @@ internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
 {
     public override IReadingCheck NewCheck() => new ChargeCheck(store);
 
-    /// <summary>A store whose charge is unknown is not counted on. Nor is one far outside 0 to 1, which is a scale fault and no charge.</summary>
+    /// <summary>
+    /// A store whose charge is unknown is not counted on. Nor is one far outside 0 to 1, which is a scale fault and no charge.
+    /// </summary>
     public override PlantState Estimate(StateEstimator readings, PlantState state)
     {
         var now = readings.Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
@@ -21,7 +22,9 @@ internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
     }
 
     public override double SpareMw(StateEstimator readings, PlantState state) =>
-        state.Storage[store.Name] is { Available: true, Soc: > 0.01 } ? store.MaxDischargeMw - (readings.Value(store, Quantity.PowerMw) ?? 0) : 0;
+        state.Storage[store.Name] is { Available: true, Soc: > 0.01 }
+            ? store.MaxDischargeMw - (readings.Value(store, Quantity.PowerMw) ?? 0)
+            : 0;
 
     public override bool CanFeed(PlantState state) => state.Storage[store.Name] is { Available: true } now && now.Soc > store.MinSoc;
 }

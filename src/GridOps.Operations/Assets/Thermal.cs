@@ -4,7 +4,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -12,7 +11,10 @@ namespace GridOps.Operations.Assets;
 internal class OperatedUnit(ThermalUnit unit) : OperatedAsset(unit)
 {
     public override double SpareMw(StateEstimator readings, PlantState state) =>
-        state.Units.GetValueOrDefault(unit.Name) is { Running: true } now ? Math.Max(0, unit.CeilingMwIn(Period.At(state.Time)) - now.PowerMw) : 0;
+        state.Units.GetValueOrDefault(unit.Name) is { Running: true } now
+            ? Math.Max(0, unit.CeilingMwIn(Period.At(state.Time)) - now.PowerMw)
+            : 0;
 
-    public override (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) => [(Quantity.PowerLimitMw, outage.MaxPowerMw)];
+    public override (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) =>
+        [(Quantity.PowerLimitMw, outage.MaxPowerMw)];
 }

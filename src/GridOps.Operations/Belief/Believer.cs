@@ -4,7 +4,6 @@ using GridOps.Domain.Sites;
 using GridOps.Operations.Assets;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
-using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Belief;
 
@@ -19,7 +18,10 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
     private readonly BalanceCheck _balance = new(site);
     private readonly TagAlarms _alarms = new(events);
     private readonly List<FlagCheck> _switches = [.. site.Switches.Select(each => new FlagCheck(each, Quantity.Closed))];
-    private readonly Dictionary<Asset, IReadingCheck?> _own = site.Assets.ToDictionary(asset => asset, asset => OperatedAsset.For(asset).NewCheck());
+    private readonly Dictionary<Asset, IReadingCheck?> _own = site.Assets.ToDictionary(
+        asset => asset,
+        asset => OperatedAsset.For(asset).NewCheck()
+    );
 
     /// <summary>Loads come first, since whether a source runs may have to be told from what they take.</summary>
     private readonly List<BreakerCheck> _breakers =
@@ -41,6 +43,8 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
     private volatile Beliefs _latest = Beliefs.None;
 
     public Beliefs Latest => _latest;
+
+    public IEnumerable<IReadingCheck> OwnChecks => _own.Values.OfType<IReadingCheck>();
 
     /// <summary>An operator vouches for the energy that an asset says it has in store.</summary>
     public void Reset(string asset)
@@ -64,9 +68,9 @@ internal sealed class Believer(Site site, EventLog events, TimeProvider clock)
         evidence.Fed = FedPart(evidence, withGrid: false);
         _flags.ForEach(check => check.Weigh(evidence));
         var balance = _balance.Weigh(evidence);
-        foreach (var check in _own.Values)
+        foreach (var check in OwnChecks)
         {
-            check?.Weigh(evidence);
+            check.Weigh(evidence);
         }
 
         _alarms.Track(evidence);

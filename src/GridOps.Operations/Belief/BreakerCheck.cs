@@ -1,9 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Operations.Assets;
-using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
-using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Belief;
 
@@ -66,7 +64,8 @@ internal sealed class BreakerCheck(Asset asset)
 
     private Seen Witnesses(Evidence evidence)
     {
-        var (ledger, idleMw) = (new PowerLedger(evidence), asset.IdleMw(evidence.Site));
+        var ledger = new PowerLedger(evidence);
+        var idleMw = asset.IdleMw(evidence.Site);
         var flag = evidence.Accepted(asset, _flag) is { } value ? value != 0 : (bool?)null;
         var powerMw = evidence.Accepted(asset, Quantity.PowerMw);
         var meter = powerMw is { } mw ? (IsMachine ? mw : Math.Abs(mw)) > idleMw : (bool?)null;

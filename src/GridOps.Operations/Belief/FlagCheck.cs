@@ -116,7 +116,8 @@ internal sealed class FlagCheck(Asset asset, Quantity quantity)
     /// <summary>Whether the power that the asset's meter shows is real, as far as the other meters can tell.</summary>
     private bool IsBorneOutByBalance(Evidence evidence)
     {
-        var (impliedMw, shownMw) = (new PowerLedger(evidence).ImpliedMw(asset), evidence.Accepted(asset, Quantity.PowerMw));
+        var impliedMw = new PowerLedger(evidence).ImpliedMw(asset);
+        var shownMw = evidence.Accepted(asset, Quantity.PowerMw);
         return impliedMw is not { } mw || Math.Abs(mw) > Math.Abs(mw - shownMw ?? 0);
     }
 

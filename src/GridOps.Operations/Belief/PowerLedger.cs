@@ -110,7 +110,9 @@ internal sealed class PowerLedger(Evidence evidence)
         }
 
         // A load that has been shed or restored says nothing of the others, and counts only for itself.
-        var (steadyMw, steadyBeforeMw, switchedMw) = (0.0, 0.0, 0.0);
+        var steadyMw = 0.0;
+        var steadyBeforeMw = 0.0;
+        var switchedMw = 0.0;
         foreach (var load in evidence.Fed.Loads)
         {
             var hasSwitched = evidence.BelievedBefore(load, Quantity.Closed) is { } closed && closed != 0 != IsConnected(load);

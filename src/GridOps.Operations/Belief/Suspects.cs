@@ -92,7 +92,8 @@ internal sealed class Suspects(
 
     private double ScoreOf(Asset asset)
     {
-        var (habit, orderedMw) = (habits[asset.Name], asset is Load ? null : _ledger.OrderedMw(asset));
+        var habit = habits[asset.Name];
+        var orderedMw = asset is Load ? null : _ledger.OrderedMw(asset);
         var expectedMw = asset == _ledger.Leader ? null : orderedMw ?? balancedMw.GetValueOrDefault(asset.Name);
         var nearer = expectedMw is { } mw ? (Math.Abs(ReadMw(asset) - mw) - Math.Abs(ImpliedMw(asset) - mw)) / Math.Abs(surplusMw) : 0;
 

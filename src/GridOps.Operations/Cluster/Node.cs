@@ -65,7 +65,10 @@ public sealed class Node : IAsyncDisposable
         async Task LeaveAsync()
         {
             _lease?.End(RunLanes.Stopped);
-            await (_lease is { } lease ? _leadership.ResignAsync(lease) : Task.CompletedTask);
+            if (_lease is { } lease)
+            {
+                await _leadership.ResignAsync(lease);
+            }
             await _keepingUp.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await _leadership.LeaveAsync();
         }
@@ -116,7 +119,10 @@ public sealed class Node : IAsyncDisposable
             {
                 _loop.Nodes.Update(null, () => _loop.Lease);
                 _loop.Events.Tell(EventKind.Leadership, _self.Name, Invariant($"leads, with number {_lease.Number}"));
-                _ = isStart ? null : _loop.Runs.Request(RunKind.RealTime, RunTrigger.StatusChange);
+                if (!isStart)
+                {
+                    _ = _loop.Runs.Request(RunKind.RealTime, RunTrigger.StatusChange);
+                }
             }
         }
         catch (JournalException error)
@@ -158,7 +164,10 @@ public sealed class Node : IAsyncDisposable
     {
         try
         {
-            await (_lease is { IsHeld: true } lease ? _leadership.RenewAsync(lease) : Task.CompletedTask);
+            if (_lease is { IsHeld: true } lease)
+            {
+                await _leadership.RenewAsync(lease);
+            }
         }
         catch (JournalException)
         {

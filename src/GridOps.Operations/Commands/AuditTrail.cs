@@ -38,7 +38,10 @@ public sealed class AuditTrail(IControlStore store, TimeProvider clock)
                 "request_id",
                 "was used for another command"
             );
-            await (earlier is null ? act() : Task.CompletedTask);
+            if (earlier is null)
+            {
+                await act();
+            }
             return earlier;
         }
         finally

@@ -35,7 +35,13 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
             : null;
 
     /// <summary>During a takeover the journal takes writes before the loop has read it, and a command would build on stale directives.</summary>
-    public void RequireLease() => _ = Lease is { IsHeld: true } ? 0 : throw new JournalException("this node does not lead");
+    public void RequireLease()
+    {
+        if (Lease is not { IsHeld: true })
+        {
+            throw new JournalException("this node does not lead");
+        }
+    }
 
     public async Task RestoreAsync(Site site)
     {
@@ -121,35 +127,35 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
     }
 
     /// <summary>Drops the first directive that has run out, and returns whether there was one.</summary>
-    public Task<bool> ExpireAsync(DateTimeOffset instant) => ChangeAsync(Order.Loop, now => now.Overrides.FirstOrDefault(each =>
-                each.Until <= instant
-            )
-                is { } pinned
-                ? new Change(
+    public Task<bool> ExpireAsync(DateTimeOffset instant) => ChangeAsync(Order.Loop, now =>
+        {
+            if (now.Overrides.FirstOrDefault(each => each.Until <= instant) is { } given)
+            {
+                return new Change(
                     now with
                     {
-                        Overrides = [.. now.Overrides.Except([pinned])],
+                        Overrides = [.. now.Overrides.Except([given])],
                     },
                     "override.expire",
-                    $"{pinned.Setpoint.Signal}",
+                    $"{given.Setpoint.Signal}",
                     "expired"
-                )
-            : now.Outages.FirstOrDefault(each => each.Until <= instant) is { } outage
-                ? new Change(now with { Outages = [.. now.Outages.Except([outage])] }, "outage.expire", outage.Asset, "over")
-            : now.TripAuthority?.Until <= instant
-                ? new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired")
-            : now.Proposals.FirstOrDefault(each => each.Until <= instant) is { } lapsed
-                ? new Change(
-                    now with
-                    {
-                        Proposals = [.. now.Proposals.Except([lapsed])],
-                    },
-                    "plan.lapse",
-                    Invariant($"plan {lapsed.PlanId}"),
-                    "lapsed",
-                    lapsed.PlanId
-                )
-            : null);
+                );
+            }
+
+            if (now.Outages.FirstOrDefault(each => each.Until <= instant) is { } outage)
+            {
+                return new Change(now with { Outages = [.. now.Outages.Except([outage])] }, "outage.expire", outage.Asset, "over");
+            }
+
+            if (now.TripAuthority?.Until <= instant)
+            {
+                return new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired");
+            }
+
+            var lapsed = now.Proposals.FirstOrDefault(each => each.Until <= instant);
+            var rest = now with { Proposals = [.. now.Proposals.Where(each => each != lapsed)] };
+            return lapsed is null ? null : new Change(rest, "plan.lapse", Invariant($"plan {lapsed.PlanId}"), "lapsed", lapsed.PlanId);
+        });
 
     /// <summary>The one way to the field. What it does must look at <see cref="Current"/> first.</summary>
     public async Task<T> WritingAsync<T>(Func<Task<T>> write)

@@ -1,6 +1,7 @@
 using GridOps.Domain.Forecasts;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
+using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Commands;
 
@@ -63,9 +64,15 @@ public sealed class ServiceCommands(ControlLoop loop)
             {
                 // Without the request's id, so that a retry reads the file again.
                 var entry = loop.Audit.Entry(order with { RequestId = "" }, "site.refuse", loop.Site.Name, error.Message);
-                await (loop.Lease is null ? Task.CompletedTask : loop.Audit.AddAsync(entry));
+                if (loop.Lease is not null)
+                {
+                    await loop.Audit.AddAsync(entry);
+                }
                 loop.Events.Track(Severity.Warning, EventKind.SiteFault, "site file", $"the change was not taken up. {error.Message}");
                 throw RefusedException.NotNow($"The site file was not taken up. {error.Message}");
             }
         });
+
+    /// <summary>They are data, and have no entry in the audit trail.</summary>
+    internal void PushMeasurements(IReadOnlyList<Sample> samples) => loop.Telemetry.Report(null, samples);
 }

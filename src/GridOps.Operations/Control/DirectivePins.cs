@@ -24,7 +24,9 @@ internal static class DirectivePins
             .. overrides,
             // Whoever gives a unit its power wants it to run, unless they say otherwise.
             .. overrides
-                .Where(pin => pin.Signal.Quantity == Quantity.PowerSetpointMw && assets.GetValueOrDefault(pin.Signal.Asset) is { Machine: not null })
+                .Where(pin =>
+                    pin.Signal.Quantity == Quantity.PowerSetpointMw && assets.GetValueOrDefault(pin.Signal.Asset) is { Machine: not null }
+                )
                 .Select(pin => pin with { Signal = pin.Signal with { Quantity = Quantity.RunCommand }, Value = 1 }),
             .. directives.Mode == ControlMode.Supervised ? site.Machines.SelectMany(unit => Approved(directives, unit.Name, state)) : [],
         ];
@@ -41,7 +43,8 @@ internal static class DirectivePins
     /// <summary>Where nothing is approved, a unit stays as it was: as it is now, or as the spell before leaves it.</summary>
     private static IEnumerable<Pin> Approved(Directives directives, string unit, PlantState state)
     {
-        var (from, isOn) = (state.Time, state.Units[unit] is { Running: true } or { OnlineAt: not null });
+        var from = state.Time;
+        var isOn = state.Units[unit] is { Running: true } or { OnlineAt: not null };
         foreach (
             var spell in directives
                 .Approved.Where(each => each.Unit == unit)
@@ -52,7 +55,8 @@ internal static class DirectivePins
             if (spell.IsOn != isOn)
             {
                 yield return Until(spell.From);
-                (from, isOn) = (spell.From, spell.IsOn);
+                from = spell.From;
+                isOn = spell.IsOn;
             }
         }
 

@@ -16,7 +16,8 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
 
     public void Announce(Observation observed, DispatchDecision decision, bool isWritten)
     {
-        var (state, now) = (observed.State, observed.Beliefs.Time);
+        var state = observed.State;
+        var now = observed.Beliefs.Time;
         if (_called is null)
         {
             _waiting.TakeOver(_ => true, now);

@@ -54,7 +54,8 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
             loop.Ask(RunKind.Intraday, RunTrigger.Command);
         }
 
-        var (basis, isRenewed) = (new Basis(run.Id, loop.Clock.GetUtcNow(), loop.Desk.Current, stages.Field.Telemetry.Connections), false);
+        var basis = new Basis(run.Id, loop.Clock.GetUtcNow(), loop.Desk.Current, stages.Field.Telemetry.Connections);
+        var isRenewed = false;
         if (basis.Directives.Writes && !(Status.ExpiresAt > basis.Time) && Status.Level != ControlLevel.SafeState)
         {
             writer.Forget();
@@ -199,7 +200,8 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
     /// <summary>Returns whether the setpoints hold for another lifetime. A fault that passes within one interval moves nothing.</summary>
     private async Task<bool> FallBackAsync(Basis basis, string why)
     {
-        var troubled = basis.Time - (_troubleSince ??= basis.Time);
+        _troubleSince ??= basis.Time;
+        var troubled = basis.Time - _troubleSince;
         var (fed, known, _) = stages.Pins.Pin(await stages.Observer.RecallAsync(), basis.Directives);
         var plan = stages.Plans.CurrentFor(known);
         if (troubled < (plan is null && Status.Level != ControlLevel.BlindPlan ? PlanPatience : 0.9 * site.Cadences.RealTime))

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
@@ -31,7 +30,8 @@ internal sealed class FollowWatch(Site site, EventLog events)
     /// <summary>For the real-time lane alone.</summary>
     public void Observe(Observation observed, Following following)
     {
-        var (values, now) = (observed.Beliefs.Values, observed.Beliefs.Time);
+        var values = observed.Beliefs.Values;
+        var now = observed.Beliefs.Time;
         Release(pin =>
             pin.Until <= observed.State.Time || values.GetValueOrDefault(pin.Signal with { Quantity = Quantity.Remote }, 1) == 0
         );
@@ -63,7 +63,8 @@ internal sealed class FollowWatch(Site site, EventLog events)
     /// </summary>
     private bool IsAway(Response response, Following following)
     {
-        var mayBeLow = response.Signal.Quantity is Quantity.PowerLimitMw or Quantity.RunCommand || response.Asset is { IsDispatched: true, Sign: < 0 };
+        var mayBeLow =
+            response.Signal.Quantity is Quantity.PowerLimitMw or Quantity.RunCommand || response.Asset is { IsDispatched: true, Sign: < 0 };
         return (response.IsAbove || (response.IsBelow && !mayBeLow))
             && (IsStepped(response.Signal) || response.Asset != following.Leader)
             && response.ShortSide is null
@@ -80,7 +81,9 @@ internal sealed class FollowWatch(Site site, EventLog events)
     private void PinWhereItIs(Response response, Observation observed)
     {
         _lastPinned[response.Signal] = (observed.Beliefs.Time, Patience(response.Signal, observed.Beliefs.Time));
-        var (asset, signal, now) = (response.Asset, response.Signal, observed.State.Time);
+        var asset = response.Asset;
+        var signal = response.Signal;
+        var now = observed.State.Time;
         var value =
             signal.Quantity == Quantity.PowerLimitMw
                 ? asset.RangeOf(signal.Quantity).Max

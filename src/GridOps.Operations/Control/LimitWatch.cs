@@ -5,7 +5,6 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 
@@ -168,7 +167,8 @@ internal sealed class LimitWatch(Site site, LimitBook book)
     private static bool IsAtMinimum(Response leader) =>
         leader.Asset.Machine is { } unit && Math.Abs(leader.Actual - unit.MinPowerMw) <= Noise * unit.MaxPowerMw;
 
-    private static double CeilingMw(Asset leader, Observation observed) => leader.Machine?.CeilingMwIn(Period.At(observed.State.Time)) ?? leader.OnlineRange.HighMw;
+    private static double CeilingMw(Asset leader, Observation observed) =>
+        leader.Machine?.CeilingMwIn(Period.At(observed.State.Time)) ?? leader.OnlineRange.HighMw;
 
     /// <summary>It is set a little below the output, so that each dispatch asks more of the others until the demand is met.</summary>
     private void ImposeUnconfirmed(ShownLimit limit, Response leader, string alarm, bool mayFall, TimeSpan now)

@@ -20,7 +20,8 @@ internal sealed class PlanSolver
 
     public PlanSolver(IJobs? jobs, Roster nodes)
     {
-        (_jobs, _nodes) = (jobs, nodes);
+        _jobs = jobs;
+        _nodes = nodes;
         jobs?.Offer(Job);
     }
 

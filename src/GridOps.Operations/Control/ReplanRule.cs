@@ -37,8 +37,11 @@ internal sealed class ReplanRule(Site site)
             return Because(RunTrigger.Switching, state);
         }
 
-        var changes = Availability(state).Zip(Availability(planned)).Where(each => each.First != each.Second).ToList();
-        return changes.Any(each => each.Second) ? Because(RunTrigger.Trip, state)
+        var changes = Availability(state)
+            .Zip(Availability(planned), (now, before) => (Now: now, Before: before))
+            .Where(each => each.Now != each.Before)
+            .ToList();
+        return changes.Any(each => each.Before) ? Because(RunTrigger.Trip, state)
             : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) || !Binding(state).SequenceEqual(Binding(planned))
                 ? Because(RunTrigger.StatusChange, state)
             : plan is null && HasPaused(state) ? Because(RunTrigger.NoPlan, state)

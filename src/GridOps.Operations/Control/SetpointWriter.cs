@@ -4,6 +4,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -192,19 +193,23 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         {
             foreach (var ((signal, value), result) in writes.Where(each => each.Setpoint.Signal.Quantity == Quantity.RunCommand))
             {
-                var (was, now) = (before[signal.Asset], units[signal.Asset]!);
-                await units.KeepAsync(
-                    result.Outcome == WriteOutcome.NotSent && now.Running == was.Running
-                        ? now with
+                var was = before[signal.Asset];
+                var now = units[signal.Asset]!;
+                if (result.Outcome == WriteOutcome.NotSent && now.Running == was.Running)
+                {
+                    await units.KeepAsync(
+                        now with
                         {
                             ToldToRunAt = was.ToldToRunAt,
                             ToldToStopAt = was.ToldToStopAt,
                             CalledOffAt = was.CalledOffAt,
                         }
-                    : result.Outcome == WriteOutcome.Refused && value != 0 && !now.Running
-                        ? now.LockedOut(loop.Clock.GetUtcNow(), failedToStart: true)
-                    : now
-                );
+                    );
+                }
+                else if (result.Outcome == WriteOutcome.Refused && value != 0 && !now.Running)
+                {
+                    await units.KeepAsync(now.LockedOut(loop.Clock.GetUtcNow(), failedToStart: true));
+                }
             }
 
             return true;
@@ -212,7 +217,8 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
 
     private SetpointRecord Settle(SetpointRecord record, WriteResult result, bool isDropped)
     {
-        var (signal, now) = (record.Setpoint.Signal, loop.Clock.GetUtcNow());
+        var signal = record.Setpoint.Signal;
+        var now = loop.Clock.GetUtcNow();
         if (isDropped)
         {
             return record with { Status = WriteStatus.Dropped, Detail = result.Detail, Time = now };

@@ -52,7 +52,8 @@ internal sealed class ShortageWatch(EventLog events)
 
     private bool IsConfirmed(Observation observed, TimeSpan shortFor, bool isShortNow)
     {
-        var (state, balance) = (observed.State, observed.Beliefs.Balance);
+        var state = observed.State;
+        var balance = observed.Beliefs.Balance;
         var frequency = isShortNow ? Frequency.Of(observed) : FrequencyState.Unclear;
         if (state.IsBlackout || HasLostSupply(state) || frequency == FrequencyState.Low)
         {

@@ -1,6 +1,7 @@
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;

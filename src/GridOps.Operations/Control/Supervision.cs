@@ -56,7 +56,8 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     /// <summary>Asks only for a change that is near and saves more than the gap, and not again for one that was asked for or rejected.</summary>
     public async Task<string> ProposeChangeAsync(Plan free, Directives directives)
     {
-        var (now, inForce) = (free.CreatedAt, plans.CurrentAt(free.CreatedAt));
+        var now = free.CreatedAt;
+        var inForce = plans.CurrentAt(free.CreatedAt);
         var changes = free.Spells().Within(now, now + Notice).ChangesFrom(inForce?.Spells() ?? []);
         var saves = inForce?.Gap.Objective - free.Gap.Objective > Math.Max(site.SolveLimits.Gap, 1e-4) * Math.Abs(free.Gap.Objective);
         var asked = directives.Proposals.FirstOrDefault(each => each.Kind == RunKind.Proposal);

@@ -37,7 +37,10 @@ public sealed class History
             .Where(each => IsNew(each.Series, each.Point))
             .GroupBy(each => each.Series, each => each.Point)
             .ToDictionary(series => series.Key, series => new TimeSeries([.. series]));
-        await (added.Count > 0 ? _journal.SaveHistoryAsync(_kind, added) : Task.CompletedTask);
+        if (added.Count > 0)
+        {
+            await _journal.SaveHistoryAsync(_kind, added);
+        }
         lock (_lock)
         {
             var all = _series.ToDictionary();

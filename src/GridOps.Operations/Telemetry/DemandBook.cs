@@ -49,7 +49,8 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
     {
         var leader = observed.Site.Assets.FirstOrDefault(asset => asset.Name == observed.Flow?.Point.Leader);
         return leader is not null
-            && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw)) > (1 - Notable) * leader.OnlineRange.HighMw;
+            && observed.Beliefs.Values.GetValueOrDefault(new Signal(leader.Name, Quantity.PowerMw))
+                > (1 - Notable) * leader.OnlineRange.HighMw;
     }
 
     private static Power Share(Load load, double share) => new(share * load.PeakMw, share * load.PeakMvar);

@@ -32,11 +32,10 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
     public (Dictionary<string, Power> Demand, AcSolution? Flow) FromFeederHead(OperatingPoint sources, bool knowsReactive)
     {
         var unmetered = _loads.Where(each => each.Mw is null).Select(each => each.Load).ToList();
-        var (peakMw, peakMvar) = (unmetered.Sum(load => load.PeakMw), knowsReactive ? unmetered.Sum(load => load.PeakMvar) : 0);
-        var (share, extraShare) = (
-            peakMw > 0 ? Math.Max(0, sources.Injections.Values.Sum(power => power.Mw) - MeteredMw) / peakMw : 0,
-            0.0
-        );
+        var peakMw = unmetered.Sum(load => load.PeakMw);
+        var peakMvar = knowsReactive ? unmetered.Sum(load => load.PeakMvar) : 0;
+        var share = peakMw > 0 ? Math.Max(0, sources.Injections.Values.Sum(power => power.Mw) - MeteredMw) / peakMw : 0;
+        var extraShare = 0.0;
         for (var round = 1; ; round++)
         {
             var demand = Demand(share, extraShare);
@@ -47,7 +46,8 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
                 return (demand, null);
             }
 
-            var (measured, solved) = (sources.Injections[sources.Leader], flow.Point.Injections[sources.Leader]);
+            var measured = sources.Injections[sources.Leader];
+            var solved = flow.Point.Injections[sources.Leader];
             var step = peakMw > 0 ? Math.Max(-share, (measured.Mw - solved.Mw) / peakMw) : 0;
 
             // The reactive share may differ from the active one, but not by more than a wrong meter is likelier than the load.
@@ -60,7 +60,8 @@ internal sealed class LoadSpread(Site site, Func<Load, (double? Mw, double? Mvar
                 return (demand, flow);
             }
 
-            (share, extraShare) = (share + step, extraShare + extraStep);
+            share = share + step;
+            extraShare = extraShare + extraStep;
         }
     }
 

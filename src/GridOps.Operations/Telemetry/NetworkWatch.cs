@@ -82,7 +82,8 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         }
 
         var before = Open;
-        (Open, Energised) = (open, site.Energised(open));
+        Open = open;
+        Energised = site.Energised(open);
         var deadBuses = site.Network.Buses.Count - Energised.Network.Buses.Count;
         var effect =
             deadBuses == 0
@@ -103,7 +104,8 @@ internal sealed class NetworkWatch(Site site, EventLog events)
     /// <summary>A violation that outlasts a few dispatches shows that a device is not doing as it is told, or that nothing can help.</summary>
     public void WatchLimits(Observation observed)
     {
-        var (now, broken) = (observed.State.Time, observed.Flow?.BrokenLimits);
+        var now = observed.State.Time;
+        var broken = observed.Flow?.BrokenLimits;
         _brokenSince = broken is null ? null : _brokenSince ?? now;
         var isLasting = now - _brokenSince >= Settling + (2 * site.Cadences.RealTime);
         events.Track(
@@ -117,13 +119,12 @@ internal sealed class NetworkWatch(Site site, EventLog events)
     /// <summary>Raises each meter's alarm once, and clears it at half the threshold so that noise does not repeat it.</summary>
     public void CompareVoltages(StateEstimator readings, Observation observed)
     {
-        var (now, limitPu) = (observed.State.Time, site.Network.VoltageMismatchPu);
+        var now = observed.State.Time;
+        var limitPu = site.Network.VoltageMismatchPu;
         foreach (var meter in observed.Site.VoltageMeters)
         {
-            var (measuredPu, computedPu) = (
-                readings.Value(meter, Quantity.VoltagePu),
-                observed.Flow?.Voltages.First(each => each.Bus == meter.Bus).VmPu
-            );
+            var measuredPu = readings.Value(meter, Quantity.VoltagePu);
+            var computedPu = observed.Flow?.Voltages.First(each => each.Bus == meter.Bus).VmPu;
             var (since, isRaised) = _mismatches.GetValueOrDefault(meter.Name, (now, false));
             if (measuredPu - computedPu is not { } differencePu || Math.Abs(differencePu) <= (isRaised ? limitPu / 2 : limitPu))
             {

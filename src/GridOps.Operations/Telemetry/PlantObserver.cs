@@ -1,5 +1,3 @@
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -48,6 +46,7 @@ internal sealed class PlantObserver(
         _network.Restore(inForce?.Open);
         _devices = (await journal.ListDevicesAsync()).ToDictionary(device => device.Name);
         await _units.RestoreAsync(clock.GetUtcNow());
+        await Task.WhenAll(_believer.OwnChecks.Select(check => check.RestoreAsync(journal)));
     }
 
     /// <exception cref="RunFailedException">A measurement that cannot be guessed is missing.</exception>
@@ -57,6 +56,7 @@ internal sealed class PlantObserver(
             var now = clock.GetUtcNow();
             var commands = _units.RunCommands().UnionBy(told.Values, each => each.Key).ToDictionary();
             var beliefs = _believer.Weigh(telemetry.Snapshot(), commands, Latest?.Flow?.LossMw ?? 0);
+            await Task.WhenAll(_believer.OwnChecks.Select(check => check.SaveAsync(journal)));
             _network.ReadSwitches(new StateEstimator(site, beliefs.Readings));
             var estimator = new StateEstimator(_network.Energised, beliefs.Readings);
             _network.WatchFrequency(estimator);
@@ -84,7 +84,8 @@ internal sealed class PlantObserver(
     public Task<Observation> RecallAsync() =>
         InTurnAsync(() =>
         {
-            var (now, fed) = (clock.GetUtcNow(), _network.Energised);
+            var now = clock.GetUtcNow();
+            var fed = _network.Energised;
             var estimator = new StateEstimator(fed, Beliefs.AppliedTo(telemetry.Snapshot()));
             var units = fed.Machines.ToDictionary(
                 unit => unit.Name,

@@ -41,7 +41,8 @@ internal sealed class SetpointWatch(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            var (watched, now) = (WatchedOf(setpoint.Signal), clock.GetTimestamp());
+            var watched = WatchedOf(setpoint.Signal);
+            var now = clock.GetTimestamp();
             var last = watched.Written.LastOrDefault();
             watched.Written.RemoveAll(each => HasSettled(each.At) && each != last);
             watched.Written.Add((setpoint.Value, now));

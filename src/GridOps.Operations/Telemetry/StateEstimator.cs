@@ -3,9 +3,7 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Operations.Assets;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Telemetry;
 

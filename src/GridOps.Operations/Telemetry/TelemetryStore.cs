@@ -4,7 +4,6 @@ using GridOps.Domain.Sites;
 using GridOps.Operations.Assets;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Events;
-using GridOps.Operations.Ports;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -95,8 +94,11 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     /// <summary>With what the setpoints' own tags show, so that no run sees one and not the other.</summary>
     internal void Report(string? server, IReadOnlyList<Sample> samples, IReadOnlyList<SetpointSample> setpoints)
     {
-        var (time, now, hasStatusChanged) = (clock.GetUtcNow(), clock.GetTimestamp(), false);
-        var (source, readings) = (server is null ? _pushes : _servers[server], new Reading[Stream.HasListeners ? samples.Count : 0]);
+        var time = clock.GetUtcNow();
+        var now = clock.GetTimestamp();
+        var hasStatusChanged = false;
+        var source = server is null ? _pushes : _servers[server];
+        var readings = new Reading[Stream.HasListeners ? samples.Count : 0];
         lock (_lock)
         {
             foreach (var setpoint in setpoints)

@@ -7,7 +7,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Assets;
@@ -24,7 +23,8 @@ internal sealed class FlexibleLoadPlanning(FlexibleLoad load) : PlanningKind
 
     public override AssetModel Model(CommitmentModel commitment, IOffer offer) => new FlexibleLoadModel(commitment, (FlexibleOffer)offer);
 
-    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) => new FlexibleLoadOutcome(load, problem.Periods, own);
+    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) =>
+        new FlexibleLoadOutcome(load, problem.Periods, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveFlexibleLoad(load, site, state);
 }
@@ -43,7 +43,9 @@ internal sealed class FlexibleLoadModel : AssetModel
         if (load.Need is null)
         {
             _demandMw = [.. periods.Select(_ => _model.AddVariable(0, load.MaxPowerMw))];
-            _model.AddCost(Sum(periods.Select((period, t) => period.Hours * load.InterruptionCostPerMwh * (load.MaxPowerMw - _demandMw[t]))));
+            _model.AddCost(
+                Sum(periods.Select((period, t) => period.Hours * load.InterruptionCostPerMwh * (load.MaxPowerMw - _demandMw[t])))
+            );
             return;
         }
 
@@ -73,7 +75,12 @@ internal sealed class FlexibleLoadOutcome(FlexibleLoad load, IReadOnlyList<Perio
     private readonly IReadOnlyList<EnergyNeed> _needs = ((FlexibleOffer)own.Offer).Needs;
 
     public override IEnumerable<(string Term, double Amount)> Costs() =>
-        [("interruption", periods.Zip(Own.Schedule.PowerMw, (period, mw) => period.Hours * load.InterruptionCostPerMwh * (load.MaxPowerMw - mw)).Sum())];
+        [
+            (
+                "interruption",
+                periods.Zip(Own.Schedule.PowerMw, (period, mw) => period.Hours * load.InterruptionCostPerMwh * (load.MaxPowerMw - mw)).Sum()
+            ),
+        ];
 
     public override IEnumerable<Shortfall> Shortfalls()
     {
@@ -92,7 +99,10 @@ internal sealed class FlexibleLoadOutcome(FlexibleLoad load, IReadOnlyList<Perio
             : state;
 
     private double TakenMwh(EnergyNeed need, int first, int last) =>
-        Enumerable.Range(first, last + 1 - first).Where(t => periods[t].HoursSharedWith(need.Window) > 0).Sum(t => periods[t].Hours * Own.Schedule.PowerMw[t]);
+        Enumerable
+            .Range(first, last + 1 - first)
+            .Where(t => periods[t].HoursSharedWith(need.Window) > 0)
+            .Sum(t => periods[t].Hours * Own.Schedule.PowerMw[t]);
 }
 
 internal sealed class LiveFlexibleLoad(FlexibleLoad load, Site site, PlantState state) : LiveAsset(load, site, state)

@@ -6,7 +6,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -27,7 +26,8 @@ internal sealed class GridPlanning(GridConnection grid) : PlanningKind
 
     public override AssetModel Model(CommitmentModel commitment, IOffer offer) => new GridModel(commitment, (ExchangeOffer)offer);
 
-    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) => new GridOutcome(problem.Periods, own);
+    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) =>
+        new GridOutcome(problem.Periods, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveGrid(grid, site, state);
 }

@@ -4,11 +4,12 @@ using GridOps.Domain.Sites;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
-/// <summary>What planning and dispatch know of one kind of asset. The equations that the kinds cite are those of docs/formulation.md.</summary>
+/// <summary>
+/// What planning and dispatch know of one kind of asset. The equations that the kinds cite are those of docs/formulation.md.
+/// </summary>
 internal abstract class PlanningKind
 {
     public static PlanningKind For(Asset asset) => Registry<PlanningKind>.For(asset);

@@ -6,7 +6,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -17,7 +16,10 @@ internal sealed class RenewablePlanning(RenewablePlant plant) : PlanningKind
     {
         var limitsMw = posing.PinsOf(plant, Quantity.PowerLimitMw);
         double[] availableMw = [.. posing.AvailableMw[plant.Name].Select((mw, t) => Math.Min(mw, limitsMw.ElementAtOrDefault(t) ?? mw))];
-        return new RenewableOffer(plant, availableMw) { MustTakeMw = [.. limitsMw.Select((limitMw, t) => limitMw is null ? 0 : availableMw[t])] };
+        return new RenewableOffer(plant, availableMw)
+        {
+            MustTakeMw = [.. limitsMw.Select((limitMw, t) => limitMw is null ? 0 : availableMw[t])],
+        };
     }
 
     public override AssetModel Model(CommitmentModel commitment, IOffer offer) => new RenewableModel(commitment, (RenewableOffer)offer);
@@ -33,7 +35,9 @@ internal sealed class RenewableModel(CommitmentModel commitment, RenewableOffer 
 
     private readonly LinearExpression[] _powerMw =
     [
-        .. offer.AvailableMw.Select((mw, t) => offer.MinMw(t) < mw ? commitment.Model.AddVariable(offer.MinMw(t), mw) : (LinearExpression)mw),
+        .. offer.AvailableMw.Select(
+            (mw, t) => offer.MinMw(t) < mw ? commitment.Model.AddVariable(offer.MinMw(t), mw) : (LinearExpression)mw
+        ),
     ];
 
     public override LinearExpression InjectionMw(int t) => _powerMw[t];
@@ -70,6 +74,7 @@ internal sealed class LiveRenewable(RenewablePlant plant, Site site, PlantState 
     public override double ToldMw(double injectionMw, bool isNetworkStrained)
     {
         var isHeldBack = isNetworkStrained || injectionMw < State.AvailableMw[plant.Name] - 1e-9;
-        return PinnedLimitMw ?? (isHeldBack ? injectionMw : Math.Min(plant.RatedPowerMw, injectionMw + (RiseAllowance * plant.RatedPowerMw)));
+        return PinnedLimitMw
+            ?? (isHeldBack ? injectionMw : Math.Min(plant.RatedPowerMw, injectionMw + (RiseAllowance * plant.RatedPowerMw)));
     }
 }

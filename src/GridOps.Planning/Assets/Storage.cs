@@ -7,7 +7,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -18,7 +17,10 @@ internal sealed class StoragePlanning(StorageUnit store) : PlanningKind
     {
         var upMw = (energyMwh - (store.MinSoc * store.CapacityMwh)) * store.DischargeEfficiency / lasting.TotalHours;
         var downMw = ((store.MaxSoc * store.CapacityMwh) - energyMwh) / store.ChargeEfficiency / lasting.TotalHours;
-        return new Room(Math.Max(0, Math.Min(store.MaxDischargeMw - powerMw, upMw)), Math.Max(0, Math.Min(store.MaxChargeMw + powerMw, downMw)));
+        return new Room(
+            Math.Max(0, Math.Min(store.MaxDischargeMw - powerMw, upMw)),
+            Math.Max(0, Math.Min(store.MaxChargeMw + powerMw, downMw))
+        );
     }
 
     /// <summary>A pinned store stops at the edge of its window.</summary>
@@ -41,7 +43,8 @@ internal sealed class StoragePlanning(StorageUnit store) : PlanningKind
 
     public override AssetModel Model(CommitmentModel commitment, IOffer offer) => new StorageModel(commitment, (StorageOffer)offer);
 
-    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) => new StorageOutcome(store, problem, own);
+    public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) =>
+        new StorageOutcome(store, problem, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveStore(store, site, state);
 }
@@ -182,7 +185,9 @@ internal sealed class StorageOutcome(StorageUnit store, CommitmentProblem proble
         [("wear", problem.Periods.Zip(_schedule.PowerMw, (period, mw) => period.Hours * store.WearCostPerMwh * Math.Max(0, mw)).Sum())];
 
     public override Room RoomIn(int t) =>
-        _offer.IsFree(t) ? StoragePlanning.RoomOf(store, _schedule.PowerMw[t], _schedule.EnergyMwh[t], problem.Reserve.StorageDuration) : default;
+        _offer.IsFree(t)
+            ? StoragePlanning.RoomOf(store, _schedule.PowerMw[t], _schedule.EnergyMwh[t], problem.Reserve.StorageDuration)
+            : default;
 
     public override string? WhyNotMore(int t)
     {
@@ -197,11 +202,15 @@ internal sealed class StorageOutcome(StorageUnit store, CommitmentProblem proble
     public override string? WhyNotLess(int t) =>
         !_offer.IsFree(t) ? WhyNotFree()
         : _schedule.PowerMw[t] <= NearMw - store.MaxChargeMw ? "charging at full power"
-        : _schedule.EnergyMwh.Skip(t).Max() + (store.MaxChargeMw * _reserveHours) >= store.MaxSoc * store.CapacityMwh ? "too full to take more"
+        : _schedule.EnergyMwh.Skip(t).Max() + (store.MaxChargeMw * _reserveHours) >= store.MaxSoc * store.CapacityMwh
+            ? "too full to take more"
         : null;
 
     public override PlantState Expect(PlantState state, int t) =>
-        state with { Storage = state.Storage.With(store, state.Storage[store.Name] with { Soc = _schedule.EnergyMwh[t] / store.CapacityMwh }) };
+        state with
+        {
+            Storage = state.Storage.With(store, state.Storage[store.Name] with { Soc = _schedule.EnergyMwh[t] / store.CapacityMwh }),
+        };
 
     private string WhyNotFree() => _offer.Initial.Available ? Pinned : "out of service";
 }
@@ -229,13 +238,20 @@ internal sealed class LiveStore(StorageUnit store, Site site, PlantState state) 
         var headroomMw = store.GridForming && Site.Grid is null ? Site.Reserve.HeadroomDownMw : 0;
         var headroomMwh = headroomMw * Site.Reserve.StorageDuration.TotalHours * store.ChargeEfficiency;
         var ceilingMwh = Math.Min(fullMwh, Math.Max(fullMwh - headroomMwh, schedule.EnergyMwh[t]));
-        var chargeMw = Math.Clamp((ceilingMwh - EnergyMwh) / store.ChargeEfficiency / Site.Cadences.RealTime.TotalHours, 0, store.MaxChargeMw);
+        var chargeMw = Math.Clamp(
+            (ceilingMwh - EnergyMwh) / store.ChargeEfficiency / Site.Cadences.RealTime.TotalHours,
+            0,
+            store.MaxChargeMw
+        );
         var dischargeMw = StoragePlanning.RoomOf(store, 0, EnergyMwh, Site.Cadences.RealTime).UpMw;
         return HeldToPin(Bid.Between(store.Name, -chargeMw, dischargeMw, [0, schedule.PowerMw[t]], PriceAt));
 
         double PriceAt(double mw) =>
             mw < 0
-                ? AtLeastAlmostFree(plannedPerMwh, AroundPlan(plannedPerMwh, mw < schedule.PowerMw[t], valuePerMwh * store.ChargeEfficiency))
+                ? AtLeastAlmostFree(
+                    plannedPerMwh,
+                    AroundPlan(plannedPerMwh, mw < schedule.PowerMw[t], valuePerMwh * store.ChargeEfficiency)
+                )
                 : AroundPlan(plannedPerMwh, mw < schedule.PowerMw[t], (valuePerMwh / store.DischargeEfficiency) + store.WearCostPerMwh);
     }
 
@@ -245,7 +261,8 @@ internal sealed class LiveStore(StorageUnit store, Site site, PlantState state) 
             : 0;
 
     public override double WithinKnownLimits(double setpointMw) =>
-        State.Storage.GetValueOrDefault(store.Name) is { } now && (!now.Available || (setpointMw > 0 ? now.Soc <= store.MinSoc : now.Soc >= store.MaxSoc))
+        State.Storage.GetValueOrDefault(store.Name) is { } now
+        && (!now.Available || (setpointMw > 0 ? now.Soc <= store.MinSoc : now.Soc >= store.MaxSoc))
             ? 0
             : setpointMw;
 }

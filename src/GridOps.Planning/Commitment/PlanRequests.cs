@@ -1,11 +1,9 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Planning.Commitment;
 
@@ -66,7 +64,9 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         var posing = new Posing(site, periods, measured, start)
         {
             Machines = units.ToDictionary(offer => offer.Unit.Name),
-            AvailableMw = site.Renewables.Zip(available, (plant, forecast) => (plant.Name, (IReadOnlyList<double>)forecast.PowerMw)).ToDictionary(),
+            AvailableMw = site
+                .Renewables.Zip(available, (plant, forecast) => (plant.Name, (IReadOnlyList<double>)forecast.PowerMw))
+                .ToDictionary(),
             Declaring = declaring,
         };
         problem = problem.With([.. site.Dispatched.Select(asset => PlanningKind.For(asset).Offer(posing))]);

@@ -85,7 +85,7 @@ public static class Planner
             cancellation.ThrowIfCancellationRequested();
             var mayFall = round <= FreeRounds;
             double[] lossMw = [.. flows.Zip(problem.LossMw, (flow, coveredMw) => Math.Max(flow?.LossMw ?? 0, mayFall ? 0 : coveredMw))];
-            if (lossMw.Zip(problem.LossMw).All(loss => Math.Abs(loss.First - loss.Second) <= toleranceMw))
+            if (lossMw.Zip(problem.LossMw, (mw, coveredMw) => Math.Abs(mw - coveredMw)).Max() <= toleranceMw)
             {
                 break;
             }

@@ -37,7 +37,8 @@ internal sealed record Posing(Site Site, IReadOnlyList<Period> Periods, PlantSta
             select t,
         ];
 
-    public static double? Within(double? mw, double minMw, double maxMw) => mw is { } value ? Math.Max(minMw, Math.Min(value, maxMw)) : null;
+    public static double? Within(double? mw, double minMw, double maxMw) =>
+        mw is { } value ? Math.Max(minMw, Math.Min(value, maxMw)) : null;
 
     private IEnumerable<Pin> PinsIn(Period period, Asset asset, Quantity setpoint) =>
         period.Samples().Prepend(period.Start).Select(at => Measured.PinOf(asset, setpoint, at)).OfType<Pin>();

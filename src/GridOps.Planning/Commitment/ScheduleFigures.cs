@@ -1,4 +1,3 @@
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Commitment.Model;
@@ -22,11 +21,17 @@ internal static class ScheduleFigures
         [
             .. problem.Periods.SelectMany((_, t) => InPeriod(problem, schedule, outcomes, t)),
             .. outcomes.SelectMany(outcome => outcome.Shortfalls()),
-            .. loadings.GroupBy(each => each.Limit.Period, (t, lines) => new Shortfall(ShortfallKind.LineOverload, t, lines.Max(line => line.ExcessMw))),
+            .. loadings.GroupBy(
+                each => each.Limit.Period,
+                (t, lines) => new Shortfall(ShortfallKind.LineOverload, t, lines.Max(line => line.ExcessMw))
+            ),
         ];
         List<CostItem> costs =
         [
-            .. outcomes.SelectMany(outcome => outcome.Costs(), (outcome, cost) => new CostItem(cost.Term, outcome.Own.Asset.Name, cost.Amount)),
+            .. outcomes.SelectMany(
+                outcome => outcome.Costs(),
+                (outcome, cost) => new CostItem(cost.Term, outcome.Own.Asset.Name, cost.Amount)
+            ),
             .. CostTerm.All.Where(term => term.AppliesTo(problem)).SelectMany(term => term.ItemsOf(problem, schedule)),
         ];
         return schedule with
@@ -61,10 +66,16 @@ internal static class ScheduleFigures
         var requiredMw = rooms
             .Where(each => rule.CoversLargestUnit && each.Own.Offer.Machine is not null)
             .Select(each => each.Own.InjectionMw(t) + each.Room.UpMw)
-            .Append(problem.ExtraReserveMw.ElementAtOrDefault(t) + Room.RequiredReserveMw(rule, problem.DemandMw[t], renewableMw, availableMw))
+            .Append(
+                problem.ExtraReserveMw.ElementAtOrDefault(t) + Room.RequiredReserveMw(rule, problem.DemandMw[t], renewableMw, availableMw)
+            )
             .Max();
         yield return new Shortfall(ShortfallKind.Reserve, t, requiredMw - rooms.Sum(each => each.Room.UpMw));
-        yield return new Shortfall(ShortfallKind.ReserveDown, t, (rule.DownLoadShare * problem.DemandMw[t]) - rooms.Sum(each => each.Room.DownMw));
+        yield return new Shortfall(
+            ShortfallKind.ReserveDown,
+            t,
+            (rule.DownLoadShare * problem.DemandMw[t]) - rooms.Sum(each => each.Room.DownMw)
+        );
         if (problem.IsIsland)
         {
             var forming = rooms.FindAll(each => each.Own.Asset.FormsGrid);

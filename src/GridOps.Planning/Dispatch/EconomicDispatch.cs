@@ -99,7 +99,8 @@ public sealed class EconomicDispatch
         {
             for (var index = 0; index < positions.Length; index++)
             {
-                var (powersMw, cost) = (positions[index], 0.0);
+                var powersMw = positions[index];
+                var cost = 0.0;
                 for (var unit = 0; unit < units.Length; unit++)
                 {
                     cost +=

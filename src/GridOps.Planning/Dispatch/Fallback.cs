@@ -3,7 +3,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Dispatch;
 
@@ -44,7 +43,8 @@ public static class Fallback
 
         IEnumerable<Setpoint> RunCommand(ThermalUnit unit)
         {
-            var (now, pin) = (known.Units[unit.Name], known.PinOf(unit, Quantity.RunCommand));
+            var now = known.Units[unit.Name];
+            var pin = known.PinOf(unit, Quantity.RunCommand);
             var configured = safe.GetValueOrDefault(new Signal(unit.Name, Quantity.RunCommand));
             var mayRun = now.Running || (now.Available && !unit.IsOutIn(Period.At(known.Time)) && UnitWishes.IsRested(unit, now));
             return (pin is null or { Cause: PinCause.Approval } ? configured : pin.Value) switch
@@ -70,5 +70,8 @@ public static class Fallback
         where signal.Quantity != Quantity.RunCommand && value is not null
         where pin is not { IsMeasured: true } || !(signal.Quantity.IsFlag() || signal.Quantity.IsPosition())
         let given = value.GetValueOrDefault()
-        select new Setpoint(signal, signal.Quantity == Quantity.PowerSetpointMw ? LiveAsset.Of(asset, site, known).WithinKnownLimits(given) : given);
+        select new Setpoint(
+            signal,
+            signal.Quantity == Quantity.PowerSetpointMw ? LiveAsset.Of(asset, site, known).WithinKnownLimits(given) : given
+        );
 }

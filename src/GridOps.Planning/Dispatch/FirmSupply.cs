@@ -40,7 +40,8 @@ internal sealed class FirmSupply(Site site, PlantState state, double lossMw)
     }
 
     /// <summary>The least to which supply can be brought down with the machines that run.</summary>
-    public double LeastMw => _assets.Values.Where(each => each.Asset.Machine is null || each.IsOnline).Sum(each => each.LeastMw) + site.Reserve.HeadroomDownMw;
+    public double LeastMw =>
+        _assets.Values.Where(each => each.Asset.Machine is null || each.IsOnline).Sum(each => each.LeastMw) + site.Reserve.HeadroomDownMw;
 
     public bool FormsTheGrid(IEnumerable<ThermalUnit> units, IEnumerable<StorageUnit> stores) =>
         site.Grid is not null || units.Any(unit => unit.GridForming) || stores.Any(store => store.GridForming);

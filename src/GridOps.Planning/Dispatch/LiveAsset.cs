@@ -54,7 +54,9 @@ internal abstract class LiveAsset(Asset asset, Site site, PlantState state)
     /// <summary>A power setpoint that was made without measurements, within what is still known of its limits.</summary>
     public virtual double WithinKnownLimits(double setpointMw) => setpointMw;
 
-    /// <summary>Injection up to the planned one is offered below the planned price, and more above it: a right forecast changes nothing.</summary>
+    /// <summary>
+    /// Injection up to the planned one is offered below the planned price, and more above it: a right forecast changes nothing.
+    /// </summary>
     protected static double AroundPlan(double plannedPerMwh, bool isBelowPlan, double ownPerMwh)
     {
         var price = isBelowPlan ? Math.Min(ownPerMwh, plannedPerMwh) : Math.Max(ownPerMwh, plannedPerMwh);

@@ -15,7 +15,8 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
     /// <summary>With its least output raised, as far as it can go.</summary>
     public Bid AtLeast(double powerMw)
     {
-        var (leftMw, blocks) = (Math.Clamp(powerMw, MinMw, MaxMw) - MinMw, new List<CostSegment>());
+        var leftMw = Math.Clamp(powerMw, MinMw, MaxMw) - MinMw;
+        var blocks = new List<CostSegment>();
         var minMw = MinMw + leftMw;
         foreach (var block in Blocks)
         {
@@ -98,7 +99,8 @@ internal static class MeritOrder
     public static Dictionary<string, double> Clear(IReadOnlyList<Bid> bids, double demandMw, double formingMinMw, double formingMaxMw)
     {
         var outputsMw = Clear(bids, demandMw);
-        var (forming, others) = (bids.Where(bid => bid.GridForming).ToList(), bids.Where(bid => !bid.GridForming).ToList());
+        var forming = bids.Where(bid => bid.GridForming).ToList();
+        var others = bids.Where(bid => !bid.GridForming).ToList();
         var formingMw = forming.Sum(bid => outputsMw[bid.Source]);
         var wantedMw = Math.Min(Math.Max(formingMw, formingMinMw), formingMaxMw);
         if (wantedMw == formingMw)

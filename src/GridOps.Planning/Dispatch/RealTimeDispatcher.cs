@@ -9,7 +9,9 @@ using GridOps.Planning.VoltVar;
 
 namespace GridOps.Planning.Dispatch;
 
-/// <summary>The setpoints for the next interval: active power by merit order around the plan, then Volt/VAR, with AC losses covered, (25).</summary>
+/// <summary>
+/// The setpoints for the next interval: active power by merit order around the plan, then Volt/VAR, with AC losses covered, (25).
+/// </summary>
 public sealed class RealTimeDispatcher
 {
     private const double LeaderDeadband = 0.02;
@@ -37,7 +39,9 @@ public sealed class RealTimeDispatcher
         _plan = plan;
         _switching = switching;
         _period = plan.PeriodAt(state.Time) ?? 0;
-        _online = LiveAsset.AllOf(site, state).FindAll(each => each.Asset.Machine is { } unit ? switching.Online.Contains(unit) : each.IsOnline);
+        _online = LiveAsset
+            .AllOf(site, state)
+            .FindAll(each => each.Asset.Machine is { } unit ? switching.Online.Contains(unit) : each.IsOnline);
         var steered = new SteeredBids(site, state, switching, waiting);
         _bids = _online.ConvertAll(each => steered.Of(each.BidAround(plan, _period) with { GridForming = each.Asset.FormsGrid }));
         var online = switching
@@ -125,7 +129,9 @@ public sealed class RealTimeDispatcher
 
         // A pinned source keeps no headroom.
         var ranges = _online
-            .Zip(_bids, (each, bid) => (each.Asset.FormsGrid, Range: each.PinnedMw is null ? each.Asset.OnlineRange : new(bid.MinMw, bid.MinMw)))
+            .Zip(_bids, (each, bid) =>
+                (each.Asset.FormsGrid, Range: each.PinnedMw is null ? each.Asset.OnlineRange : new(bid.MinMw, bid.MinMw))
+            )
             .Where(each => each.FormsGrid)
             .ToList();
         var minMw = ranges.Sum(each => each.Range.LowMw) + _site.Reserve.HeadroomDownMw;
@@ -193,10 +199,8 @@ public sealed class RealTimeDispatcher
 
     private double ReactiveOf(Asset source, OperatingPoint point)
     {
-        var (mvar, standingMvar) = (
-            point.Injections.GetValueOrDefault(source.Name).Mvar,
-            _state.ReactiveMvar.GetValueOrDefault(source.Name)
-        );
+        var mvar = point.Injections.GetValueOrDefault(source.Name).Mvar;
+        var standingMvar = _state.ReactiveMvar.GetValueOrDefault(source.Name);
         return source.Name == point.Leader && Math.Abs(mvar - standingMvar) < LeaderDeadband * _site.ScaleMw ? standingMvar : mvar;
     }
 

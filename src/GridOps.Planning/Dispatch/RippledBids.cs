@@ -28,7 +28,8 @@ internal static class RippledBids
                 return bid;
             }
 
-            var (reachable, aimMw) = (own.Curve.Within(bid.MinMw, bid.MaxMw), aimsMw.GetValueOrDefault(bid.Source, bid.MinMw));
+            var reachable = own.Curve.Within(bid.MinMw, bid.MaxMw);
+            var aimMw = aimsMw.GetValueOrDefault(bid.Source, bid.MinMw);
             var nearestMw = Math.Clamp(aimMw, bid.MinMw, bid.MaxMw);
             var isCrossing = own.Unit.ProhibitedZones.Any(zone =>
                 zone.LowMw < Math.Max(aimMw, nearestMw) && Math.Min(aimMw, nearestMw) < zone.HighMw

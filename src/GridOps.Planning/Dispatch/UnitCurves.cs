@@ -38,11 +38,14 @@ internal static class UnitCurves
     /// <summary>Of a bid with rising prices.</summary>
     public static Curve Of(Bid bid)
     {
-        var (pieces, mw, cost) = (new List<Piece>(), bid.MinMw, 0.0);
+        var pieces = new List<Piece>();
+        var mw = bid.MinMw;
+        var cost = 0.0;
         foreach (var (widthMw, price) in bid.Blocks.Where(block => block.WidthMw > 0).OrderBy(block => block.PricePerMwh))
         {
             pieces.Add(new Piece(mw, mw + widthMw, cost - (price * mw), price));
-            (mw, cost) = (mw + widthMw, cost + (price * widthMw));
+            mw = mw + widthMw;
+            cost = cost + (price * widthMw);
         }
 
         return new Curve(pieces.Count > 0 ? pieces : [new Piece(mw, mw, 0, 0)]);

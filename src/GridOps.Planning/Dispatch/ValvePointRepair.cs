@@ -14,7 +14,8 @@ internal sealed class ValvePointRepair(Curve[] curves, Balance balance)
 
     public void Apply(double[] powersMw, Random random)
     {
-        var (free, strays) = (random.Next(powersMw.Length), 0);
+        var free = random.Next(powersMw.Length);
+        var strays = 0;
         for (var unit = 0; unit < powersMw.Length; unit++)
         {
             var restMw = _rests[unit].Length > 0 ? Nearest(_rests[unit], powersMw[unit]) : curves[unit].Nearest(powersMw[unit]);
@@ -27,7 +28,8 @@ internal sealed class ValvePointRepair(Curve[] curves, Balance balance)
         {
             var unit = random.Next(powersMw.Length);
             var restMw = _rests[unit].Length > 0 ? Nearest(_rests[unit], powersMw[unit] - excessMw) : powersMw[unit];
-            (excessMw, powersMw[unit]) = (excessMw + restMw - powersMw[unit], restMw);
+            excessMw = excessMw + restMw - powersMw[unit];
+            powersMw[unit] = restMw;
         }
 
         for (var tries = 0; tries < 20 * powersMw.Length; tries++, free = random.Next(powersMw.Length))

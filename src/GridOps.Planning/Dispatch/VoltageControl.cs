@@ -1,8 +1,6 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
-using GridOps.Planning.Commitment.Search;
 using GridOps.Planning.VoltVar;
 using GridOps.Solvers.LeastSquares;
 
@@ -19,8 +17,10 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     {
         var point = new SiteVoltVar(site, start, powerLimitsMw);
         var standing = point.Setting.ToArray();
-        var (standingMw, trimmedMw) = (point.Search.ValueAt(standing), point.Trim());
-        var (trimmed, deadbandMw) = (point.Setting.ToArray(), Deadband * site.ScaleMw);
+        var standingMw = point.Search.ValueAt(standing);
+        var trimmedMw = point.Trim();
+        var trimmed = point.Setting.ToArray();
+        var deadbandMw = Deadband * site.ScaleMw;
         var present = standingMw - trimmedMw < deadbandMw ? standing : trimmed;
 
         // A planned step is held back while it would strain a limit, so that it does not undo one that relieved it.
@@ -57,7 +57,8 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
                 bid =>
                 {
                     // A converter keeps room for the reactive power that it is giving.
-                    var (present, asset) = (start.Injections[bid.Source], site.Assets.First(each => each.Name == bid.Source));
+                    var present = start.Injections[bid.Source];
+                    var asset = site.Assets.First(each => each.Name == bid.Source);
                     var mva = bid.Source == start.Leader ? null : asset.ConverterRatingMva;
                     var mostMw = mva is { } rating ? ReactiveRange.OfConverter(rating, present.Mvar).MaxMvar : double.PositiveInfinity;
                     return new Unknown(
@@ -74,7 +75,8 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     /// <summary>As near to a position as the operations left for today allow.</summary>
     private int Reachable(string name, int position)
     {
-        var (device, now) = (site.SteppedDevices.First(each => each.Name == name), state.Positions[name]);
+        var device = site.SteppedDevices.First(each => each.Name == name);
+        var now = state.Positions[name];
         var left = Math.Max(0, (device.MaxOperationsPerDay - state.OperationsToday.GetValueOrDefault(name)) ?? int.MaxValue / 2);
         return Math.Clamp(position, Math.Max(device.MinPosition, now - left), Math.Min(device.MaxPosition, now + left));
     }
@@ -82,7 +84,8 @@ internal sealed class VoltageControl(Site site, PlantState state, IReadOnlyDicti
     /// <summary>The single step that helps most, if any helps.</summary>
     private double[]? BestStep(SiteVoltVar point)
     {
-        var (best, bestMw) = ((double[]?)null, point.Trim() - (10 * Deadband * site.ScaleMw));
+        var best = (double[]?)null;
+        var bestMw = point.Trim() - (10 * Deadband * site.ScaleMw);
         foreach (var (index, device) in site.SteppedDevices.Index())
         {
             foreach (

@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
-using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation.Assets;

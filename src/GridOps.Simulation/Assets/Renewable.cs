@@ -9,7 +9,8 @@ internal sealed class SimulatedRenewable(RenewablePlant plant) : SimulatedAsset(
 {
     public override Source Physics(Surroundings surroundings) => new RenewableSource(plant, surroundings.Truth.Of(plant.Kind));
 
-    public override bool CanSuffer(FaultKind kind) => kind == FaultKind.Trip || kind == (plant.Kind == RenewableKind.Pv ? FaultKind.Clouds : FaultKind.Gusts);
+    public override bool CanSuffer(FaultKind kind) =>
+        kind == FaultKind.Trip || kind == (plant.Kind == RenewableKind.Pv ? FaultKind.Clouds : FaultKind.Gusts);
 }
 
 /// <summary>Any plant gives way to a rising frequency, as grid codes require, whether or not it takes a limit.</summary>
@@ -22,7 +23,9 @@ internal sealed class RenewableSource(RenewablePlant plant, TimeSeries available
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
     {
         base.Prepare(command, now, step);
-        _availableMw = IsOnline ? plant.RatedPowerMw * Math.Clamp((availablePu.InterpolatedAt(now) ?? 0) * Conditions.WeatherFactor(plant), 0, 1) : 0;
+        _availableMw = IsOnline
+            ? plant.RatedPowerMw * Math.Clamp((availablePu.InterpolatedAt(now) ?? 0) * Conditions.WeatherFactor(plant), 0, 1)
+            : 0;
         MaxMw = TargetMw = plant.Curtailable ? Math.Clamp(command(Quantity.PowerLimitMw), 0, _availableMw) : _availableMw;
     }
 

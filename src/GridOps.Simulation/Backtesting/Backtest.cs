@@ -32,7 +32,10 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
     public double StoredEnergyValuePerMwh =>
-        site.Storage.Select(store => Math.Max(0, (CheapestPerMwh - store.WearCostPerMwh) * store.DischargeEfficiency)).DefaultIfEmpty().Average();
+        site
+            .Storage.Select(store => Math.Max(0, (CheapestPerMwh - store.WearCostPerMwh) * store.DischargeEfficiency))
+            .DefaultIfEmpty()
+            .Average();
 
     private double CheapestPerMwh { get; } =
         site

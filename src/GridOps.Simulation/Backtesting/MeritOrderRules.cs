@@ -43,7 +43,11 @@ internal sealed class MeritOrderRules(Site site)
             ),
             .. from each in rules
             where each.Key.Sign < 0
-            select To(each.Key, Quantity.PowerSetpointMw, each.Value.RivalsDemandMw(read) + (intakeShare * each.Value.RivalsSurplusMw(read))),
+            select To(
+                each.Key,
+                Quantity.PowerSetpointMw,
+                each.Value.RivalsDemandMw(read) + (intakeShare * each.Value.RivalsSurplusMw(read))
+            ),
             .. site
                 .Renewables.Where(plant => plant.Curtailable)
                 .Select(plant =>

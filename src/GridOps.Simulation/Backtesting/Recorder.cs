@@ -3,7 +3,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Simulation.Backtesting;
 
@@ -41,7 +40,10 @@ internal sealed class Recorder(Site site, Plant plant, DateTimeOffset start, Fun
     private static Dictionary<Asset, double> StoredMwh(Site site, IReadOnlyDictionary<Signal, double> values) =>
         site
             .Assets.Where(asset => asset.Window is not null)
-            .ToDictionary(asset => asset, asset => asset.Window.GetValueOrDefault().CapacityMwh * values[new Signal(asset.Name, Quantity.Soc)]);
+            .ToDictionary(
+                asset => asset,
+                asset => asset.Window.GetValueOrDefault().CapacityMwh * values[new Signal(asset.Name, Quantity.Soc)]
+            );
 
     private BacktestSample SampleAt(DateTimeOffset now)
     {

@@ -2,7 +2,6 @@ using System.Text.Json;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Operations.Belief;
 using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Faults;

@@ -11,11 +11,14 @@ internal sealed class FlexibleLoadRules(FlexibleLoad load) : AssetRules
     public override ScheduleRules? InSchedule(Findings findings, CommitmentProblem problem, Schedule schedule, AssetPlan own) =>
         own is (FlexibleOffer offer, FlexibleSchedule) ? new Scheduled(findings, problem.Periods, own, offer) : null;
 
-    public override (double Low, double High)? RangeOf(Quantity setpoint) => setpoint == Quantity.PowerSetpointMw ? (0, load.MaxPowerMw) : null;
+    public override (double Low, double High)? RangeOf(Quantity setpoint) =>
+        setpoint == Quantity.PowerSetpointMw ? (0, load.MaxPowerMw) : null;
 
-    public override double? CheckSetpoints(SetpointCheck check) => -check.Within(load, Quantity.PowerSetpointMw, 0, load.MaxPowerMw, "the setpoint in MW");
+    public override double? CheckSetpoints(SetpointCheck check) =>
+        -check.Within(load, Quantity.PowerSetpointMw, 0, load.MaxPowerMw, "the setpoint in MW");
 
-    private sealed class Scheduled(Findings findings, IReadOnlyList<Period> periods, AssetPlan own, FlexibleOffer offer) : ScheduleRules(own)
+    private sealed class Scheduled(Findings findings, IReadOnlyList<Period> periods, AssetPlan own, FlexibleOffer offer)
+        : ScheduleRules(own)
     {
         private readonly Dictionary<EnergyNeed, double> _takenMwh = offer.Needs.ToDictionary(need => need, _ => 0.0);
 
@@ -45,7 +48,8 @@ internal sealed class FlexibleLoadRules(FlexibleLoad load) : AssetRules
         public override (bool Up, bool Down)? HeldFromPin(int t) =>
             (Own.Schedule.PowerMw[t] >= MostMw(t) - Near || (NeedIn(t) is { } need && _takenMwh[need] >= need.MostMwh - Near), false);
 
-        private EnergyNeed? NeedIn(int t) => offer.Needs.FirstOrDefault(each => each.Window.Start < periods[t].End && periods[t].Start < each.Window.End);
+        private EnergyNeed? NeedIn(int t) =>
+            offer.Needs.FirstOrDefault(each => each.Window.Start < periods[t].End && periods[t].Start < each.Window.End);
 
         private double MostMw(int t) =>
             offer.Load.MaxPowerMw * (offer.Load.Need is null ? 1 : (NeedIn(t)?.Window.HoursSharedWith(periods[t]) ?? 0) / periods[t].Hours);

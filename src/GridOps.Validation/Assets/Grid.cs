@@ -15,7 +15,8 @@ internal sealed class GridRules(GridConnection grid) : AssetRules
 
     public override double ReserveMw(SetpointCheck check, double injectionMw) => grid.MaxImportMw - injectionMw;
 
-    private sealed class Scheduled(Findings findings, IReadOnlyList<Period> periods, AssetPlan own, ExchangeOffer offer) : ScheduleRules(own)
+    private sealed class Scheduled(Findings findings, IReadOnlyList<Period> periods, AssetPlan own, ExchangeOffer offer)
+        : ScheduleRules(own)
     {
         private readonly IReadOnlyList<double> _importMw = own.Schedule.PowerMw;
 
@@ -30,7 +31,8 @@ internal sealed class GridRules(GridConnection grid) : AssetRules
             }
         }
 
-        public override (double UpMw, double DownMw)? MarginIn(int t) => (offer.MaxImportMw - _importMw[t], offer.MaxExportMw + _importMw[t]);
+        public override (double UpMw, double DownMw)? MarginIn(int t) =>
+            (offer.MaxImportMw - _importMw[t], offer.MaxExportMw + _importMw[t]);
 
         public override bool HasRoom(int t, double belowPerMwh) =>
             _importMw[t] < offer.MaxImportMw - Notable

@@ -22,9 +22,22 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
     {
         var (soc, isAvailable) = check.State.Storage[store.Name];
         var share = isAvailable ? 1 : 0;
-        var powerMw = check.Within(store, Quantity.PowerSetpointMw, 0 - (share * store.MaxChargeMw), share * store.MaxDischargeMw, "the setpoint in MW");
+        var powerMw = check.Within(
+            store,
+            Quantity.PowerSetpointMw,
+            0 - (share * store.MaxChargeMw),
+            share * store.MaxDischargeMw,
+            "the setpoint in MW"
+        );
         var nextSoc = soc - (check.Interval.Hours * DrawnMw(store, powerMw) / store.CapacityMwh);
-        check.Findings.Within(nextSoc, Math.Min(soc, store.MinSoc), Math.Max(soc, store.MaxSoc), store.Name, null, "the next state of charge");
+        check.Findings.Within(
+            nextSoc,
+            Math.Min(soc, store.MinSoc),
+            Math.Max(soc, store.MaxSoc),
+            store.Name,
+            null,
+            "the next state of charge"
+        );
         check.RequireWithinConverter(store, powerMw, store.ConverterMva);
         return powerMw;
     }
@@ -35,12 +48,22 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
             : 0;
 
     /// <summary>Energy follows from the net power alone, so charging and discharging at once shows as a mismatch.</summary>
-    private static double DrawnMw(StorageUnit store, double powerMw) => powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency;
+    private static double DrawnMw(StorageUnit store, double powerMw) =>
+        powerMw > 0 ? powerMw / store.DischargeEfficiency : powerMw * store.ChargeEfficiency;
 
     private static double UpMw(StorageUnit store, double soc, double powerMw, ReserveRule rule) =>
-        Math.Min(Math.Max(0, soc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency / rule.StorageDuration.TotalHours, store.MaxDischargeMw - powerMw);
+        Math.Min(
+            Math.Max(0, soc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency / rule.StorageDuration.TotalHours,
+            store.MaxDischargeMw - powerMw
+        );
 
-    private sealed class Scheduled(Findings findings, CommitmentProblem problem, AssetPlan own, StorageOffer offer, StorageSchedule schedule) : ScheduleRules(own)
+    private sealed class Scheduled(
+        Findings findings,
+        CommitmentProblem problem,
+        AssetPlan own,
+        StorageOffer offer,
+        StorageSchedule schedule
+    ) : ScheduleRules(own)
     {
         private readonly StorageUnit _store = offer.Store;
 
@@ -56,7 +79,14 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
                 var powerMw = schedule.PowerMw[t];
                 energyMwh -= period.Hours * DrawnMw(_store, powerMw);
                 wear += period.Hours * Math.Max(0, powerMw) * _store.WearCostPerMwh;
-                findings.Within(powerMw, 0 - (share * _store.MaxChargeMw), share * _store.MaxDischargeMw, _store.Name, t, "the power in MW");
+                findings.Within(
+                    powerMw,
+                    0 - (share * _store.MaxChargeMw),
+                    share * _store.MaxDischargeMw,
+                    _store.Name,
+                    t,
+                    "the power in MW"
+                );
                 findings.Equal(schedule.EnergyMwh[t], energyMwh, _store.Name, t, "the stored energy in MWh");
                 findings.Within(energyMwh, lowestMwh, highestMwh, _store.Name, t, "the stored energy in MWh");
             }
@@ -67,7 +97,10 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
         public override (double UpMw, double DownMw)? MarginIn(int t)
         {
             var soc = schedule.EnergyMwh[t] / _store.CapacityMwh;
-            var canTakeMw = Math.Max(0, _store.MaxSoc - soc) * _store.CapacityMwh / (_store.ChargeEfficiency * problem.Reserve.StorageDuration.TotalHours);
+            var canTakeMw =
+                Math.Max(0, _store.MaxSoc - soc)
+                * _store.CapacityMwh
+                / (_store.ChargeEfficiency * problem.Reserve.StorageDuration.TotalHours);
             var downMw = Math.Min(canTakeMw, _store.MaxChargeMw + schedule.PowerMw[t]);
             return offer.IsFree(t) ? (UpMw(_store, soc, schedule.PowerMw[t], problem.Reserve), downMw) : null;
         }
@@ -75,10 +108,15 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
         public override (bool Up, bool Down)? HeldFromPin(int t)
         {
             var laterMwh = schedule.EnergyMwh.Skip(t).ToList();
-            return (laterMwh.Max() >= (_store.MaxSoc * _store.CapacityMwh) - Near, laterMwh.Min() <= (_store.MinSoc * _store.CapacityMwh) + Near);
+            return (
+                laterMwh.Max() >= (_store.MaxSoc * _store.CapacityMwh) - Near,
+                laterMwh.Min() <= (_store.MinSoc * _store.CapacityMwh) + Near
+            );
         }
 
-        /// <summary>It ends at its end charge, unless that would cost security. So one that ends below it could not have taken more.</summary>
+        /// <summary>
+        /// It ends at its end charge, unless that would cost security. So one that ends below it could not have taken more.
+        /// </summary>
         public override void CheckEnd(Predicate<double> isPowerSpareBelow)
         {
             var last = problem.Periods.Count - 1;
@@ -91,7 +129,9 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
                 schedule.EnergyMwh[last] >= wantedMwh - Notable || !couldTakeMore || !isPowerSpareBelow(worthPerMwh / 2),
                 _store.Name,
                 last,
-                Invariant($"it ends with {schedule.EnergyMwh[last]:0.###} MWh, below its end charge of {wantedMwh:0.###} MWh, beside power to spare")
+                Invariant(
+                    $"it ends with {schedule.EnergyMwh[last]:0.###} MWh, below its end charge of {wantedMwh:0.###} MWh, beside power to spare"
+                )
             );
         }
     }

@@ -1,9 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Operations.Belief;
 using GridOps.Simulation.Faults;
-using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 

@@ -1,16 +1,7 @@
 using Google.Protobuf.WellKnownTypes;
-using GridOps.Api;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.OpcUa.Server;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
-using GridOps.Planning.Forecasting;
-using GridOps.Tests.Scada;
-using GridOps.Tests.Support;
 using Grpc.Core;
 using Grpc.Health.V1;
 using Grpc.Reflection.V1;

@@ -47,7 +47,9 @@ public sealed class PostgresStoreTests(PostgresFixture postgres) : StoreTests, I
         var (lease, successor) = ((await hung.Leadership.TryLeadAsync())!, new TaskCompletionSource());
         var writing = hung.WriteAsync(async db =>
         {
-            await db.ExecuteAsync("SET LOCAL idle_in_transaction_session_timeout = 0; INSERT INTO units VALUES ('late', '{}')");
+            await db.ExecuteAsync(
+                "SET LOCAL idle_in_transaction_session_timeout = 0; INSERT INTO carried VALUES ('UnitRecord', 'late', '{}')"
+            );
             await successor.Task;
             return 0;
         });

@@ -1,11 +1,7 @@
 using CsCheck;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;
@@ -84,7 +80,11 @@ public sealed class CommitmentPropertyTests
                         Units = [new("unit", [.. levels.Select(level => level > 0)], powerMw)],
                         ExchangeMw = [.. powerMw.Select((mw, t) => problem.DemandMw[t] - mw)],
                     };
-                    return tried with { Costs = [], Cost = AssetOutcome.AllOf(problem, tried).SelectMany(each => each.Costs()).Sum(cost => cost.Amount) };
+                    return tried with
+                    {
+                        Costs = [],
+                        Cost = AssetOutcome.AllOf(problem, tried).SelectMany(each => each.Costs()).Sum(cost => cost.Amount),
+                    };
                 })
                 .Where(tried => ScheduleValidator.Check(problem, tried).Count == 0)
                 .Select(tried => tried.Cost);

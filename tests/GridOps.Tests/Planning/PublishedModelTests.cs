@@ -1,15 +1,9 @@
 using CsCheck;
-using GridOps.Cli.Commands;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Files.Cases;
-using GridOps.Interop;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Solvers.Milp;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 using GridOps.Validation.Assets.Thermal;
 using static GridOps.Tests.Support.Seeded;
@@ -116,7 +110,9 @@ public sealed class PublishedModelTests : IDisposable
             Assert.Equal(Highs.Solve(published.Model, new MilpOptions()).Solution!.Objective, answer.Loss, 1e-4);
             Assert.Empty(findings.Violations);
             Assert.Equal(answer.Loss, cost - earned, 1e-4);
-            Assert.Equal(unit.On.Select((_, t) => rules.MarginIn(t)?.UpMw ?? 0), answer.ReserveMw, (first, second) => Math.Abs(first - second) < 1e-6);
+            Assert.Equal(unit.On.Select((_, t) => rules.MarginIn(t)?.UpMw ?? 0), answer.ReserveMw, (first, second) =>
+                Math.Abs(first - second) < 1e-6
+            );
         });
 
     [Fact]

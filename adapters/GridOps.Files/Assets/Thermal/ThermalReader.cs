@@ -15,7 +15,10 @@ internal sealed class ThermalReader() : AssetReader(1, typeof(ThermalUnit))
         var offFor = initial.Duration("off_for");
         var powerMw = initial.OptionalNumber("power_mw", Bounds.NotNegative) ?? unit.MinPowerMw;
         initial.Refuse(initial.IsPresent && initial.Has("on_for") == initial.Has("off_for"), null, "needs either on_for or off_for");
-        var offer = new UnitOffer(unit, new UnitState(onFor is not null, onFor ?? offFor ?? TimeSpan.FromDays(366), onFor is null ? 0 : powerMw))
+        var offer = new UnitOffer(
+            unit,
+            new UnitState(onFor is not null, onFor ?? offFor ?? TimeSpan.FromDays(366), onFor is null ? 0 : powerMw)
+        )
         {
             EarliestStart = start + (unit.StartDelay > unit.StartNotice ? unit.StartDelay : unit.StartNotice),
             MaxSwitchings = section.OptionalWhole("max_switchings", 0, int.MaxValue),

@@ -3,7 +3,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Assets.Thermal;
 

@@ -1,7 +1,6 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
 using GridOps.Planning.Commitment.Model;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets.Thermal;
 
@@ -44,8 +43,10 @@ internal static class UnitGroups
     /// <summary>Equal for units that can be grouped. One that cannot has its own index.</summary>
     private static string KeyOf(Refinements refinements, int index)
     {
-        var (problem, limits) = (refinements.Problem, refinements.Limits[index]);
-        var (offer, unit) = (limits.Offer, limits.Offer.Unit);
+        var problem = refinements.Problem;
+        var limits = refinements.Limits[index];
+        var offer = limits.Offer;
+        var unit = limits.Offer.Unit;
         if (
             problem.IsIsland
             || index >= problem.Units.Count

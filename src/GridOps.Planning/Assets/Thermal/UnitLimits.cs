@@ -8,20 +8,21 @@ internal sealed class UnitLimits
 {
     public UnitLimits(UnitOffer offer, IReadOnlyList<Period> periods)
     {
-        var (unit, initial, count) = (offer.Unit, offer.Initial, periods.Count);
-        (Offer, FullRangeMw) = (offer, unit.MaxPowerMw - unit.MinPowerMw);
+        var unit = offer.Unit;
+        var initial = offer.Initial;
+        var count = periods.Count;
+        Offer = offer;
+        FullRangeMw = unit.MaxPowerMw - unit.MinPowerMw;
 
         // A measured output outside the limits ramps from the nearest limit, which is how a plan recovers from it.
         InitialMw = initial.Running ? Math.Clamp(initial.PowerMw - unit.MinPowerMw, 0, FullRangeMw) : 0;
         IsOut = [.. periods.Select(period => !initial.Available || unit.IsOutIn(period))];
         RangeMw = [.. periods.Select((period, t) => IsOut[t] ? 0 : unit.MaxPowerMwIn(period) - unit.MinPowerMw)];
-        (UpMw, DownMw, StartMw, StopMw, StopCeilingMw) = (
-            new double[count],
-            new double[count],
-            new double[count],
-            new double[count],
-            new double[count]
-        );
+        UpMw = new double[count];
+        DownMw = new double[count];
+        StartMw = new double[count];
+        StopMw = new double[count];
+        StopCeilingMw = new double[count];
         foreach (var (t, period) in periods.Index())
         {
             var isPushedDown = IsOut[t] || RangeMw[t] < (t > 0 ? RangeMw[t - 1] : InitialMw);
@@ -35,7 +36,8 @@ internal sealed class UnitLimits
         }
 
         MayStart = [.. periods.Select((period, t) => !IsOut[t] && (period.Start >= offer.EarliestStart || IsPromised(periods, t)))];
-        (Forced, Eager) = (new bool?[count], new bool[count]);
+        Forced = new bool?[count];
+        Eager = new bool[count];
         Follow(periods);
     }
 
@@ -96,7 +98,9 @@ internal sealed class UnitLimits
     private void Follow(IReadOnlyList<Period> periods)
     {
         var unit = Offer.Unit;
-        var (isOn, since, isFirstState) = (Offer.Initial.Running, periods[0].Start - Offer.Initial.TimeInState, true);
+        var isOn = Offer.Initial.Running;
+        var since = periods[0].Start - Offer.Initial.TimeInState;
+        var isFirstState = true;
         foreach (var (t, period) in periods.Index())
         {
             var isHeld = period.Start - since < (isOn ? unit.MinUpTime : unit.MinDownTime);
@@ -106,7 +110,9 @@ internal sealed class UnitLimits
                 canRun ? (mustRun ? true : null)
                 : IsOut[t] || isFirstState || unit.MustRun ? false
                 : null;
-            (since, isFirstState, isOn) = (canRun == isOn ? since : period.Start, isFirstState && canRun == isOn, canRun);
+            since = canRun == isOn ? since : period.Start;
+            isFirstState = isFirstState && canRun == isOn;
+            isOn = canRun;
         }
     }
 }

@@ -25,13 +25,18 @@ internal sealed class UnitModel : AssetModel
     public UnitModel(LinearModel model, Refinements refinements, int[] members, UnitRestriction? restriction)
         : base(refinements.Limits[members[0]].Offer)
     {
-        var (periods, sharesRamp) = (refinements.Problem.Periods, refinements.Problem.Reserve.SharesRamp);
-        (_model, _limits, Members) = (model, refinements.Limits[members[0]], members);
+        var periods = refinements.Problem.Periods;
+        var sharesRamp = refinements.Problem.Reserve.SharesRamp;
+        _model = model;
+        _limits = refinements.Limits[members[0]];
+        Members = members;
         Status = new UnitStatusModel(model, periods, _limits, members.Length, restriction?.Status);
-        (_outputMw, _reserveMw) = (new LinearExpression[periods.Count], new LinearExpression[periods.Count]);
+        _outputMw = new LinearExpression[periods.Count];
+        _reserveMw = new LinearExpression[periods.Count];
         for (var t = 0; t < periods.Count; t++)
         {
-            (_outputMw[t], _reserveMw[t]) = (Zero, Zero);
+            _outputMw[t] = Zero;
+            _reserveMw[t] = Zero;
             if (Status.IsOn[t].AsConstant != 0)
             {
                 var window = Status.IsOn[t].AsConstant == 1 ? restriction?.OutputMw?[t] : null;
@@ -61,7 +66,8 @@ internal sealed class UnitModel : AssetModel
 
     public override LinearExpression BeyondPinMw(int t, double pinnedMw) => InjectionMw(t) - (pinnedMw * Status.IsOn[t]);
 
-    public override IAssetSchedule Read(MilpSolution solution, UnitSchedule? machine) => machine ?? throw new ArgumentNullException(nameof(machine));
+    public override IAssetSchedule Read(MilpSolution solution, UnitSchedule? machine) =>
+        machine ?? throw new ArgumentNullException(nameof(machine));
 
     /// <summary>The members that are on share the output equally, which is cheapest on a convex curve.</summary>
     public IEnumerable<(int Unit, double[] PowerMw, bool[] On)> ReadMembers(MilpSolution solution, CommitmentProblem problem)
@@ -91,10 +97,12 @@ internal sealed class UnitModel : AssetModel
     private LinearExpression AddOutput(CostSegments curve, double hours, int t, (double Least, double Most) windowMw)
     {
         _model.AddCost(hours * curve.PerHourAt(windowMw.Least) * Status.IsOn[t]);
-        var (parts, cornerMw) = (new List<LinearExpression> { windowMw.Least }, 0.0);
+        var parts = new List<LinearExpression> { windowMw.Least };
+        var cornerMw = 0.0;
         foreach (var (widthMw, pricePerMwh) in curve.Segments)
         {
-            var (fromMw, toMw) = (Math.Max(cornerMw, windowMw.Least), Math.Min(cornerMw += widthMw, windowMw.Most));
+            var fromMw = Math.Max(cornerMw, windowMw.Least);
+            var toMw = Math.Min(cornerMw += widthMw, windowMw.Most);
             if (toMw > fromMw + 1e-9)
             {
                 var segmentMw = _model.AddVariable(0, Members.Length * (toMw - fromMw));
@@ -135,8 +143,11 @@ internal sealed class UnitModel : AssetModel
     private LinearExpression[] Within(int t, double fromMw, double toMw, double[] stopMw)
     {
         var isLast = t + 1 == _outputMw.Length;
-        var (startCutMw, stopCutMw) = (CutBy(_limits.StartMw[t]), isLast ? 0 : CutBy(stopMw[t + 1]));
-        var (wholeMw, starts, stops) = ((toMw - fromMw) * Status.IsOn[t], Status.Starts[t], isLast ? Zero : Status.Stops[t + 1]);
+        var startCutMw = CutBy(_limits.StartMw[t]);
+        var stopCutMw = isLast ? 0 : CutBy(stopMw[t + 1]);
+        var wholeMw = (toMw - fromMw) * Status.IsOn[t];
+        var starts = Status.Starts[t];
+        var stops = isLast ? Zero : Status.Stops[t + 1];
         return startCutMw == 0 || stopCutMw == 0 || Status.HoldsOn(t, t + 1)
             ? [wholeMw - (startCutMw * starts) - (stopCutMw * stops)]
             :
@@ -154,13 +165,15 @@ internal sealed class UnitModel : AssetModel
     /// </summary>
     private LinearExpression[] AlongRamps(int t, double[] stopMw, bool looksAhead)
     {
-        var (rangeMw, limits) = (_limits.RangeMw[t], Within(t, 0, _limits.RangeMw[t], stopMw));
+        var rangeMw = _limits.RangeMw[t];
+        var limits = Within(t, 0, _limits.RangeMw[t], stopMw);
         if (limits is not [var limitMw])
         {
             return limits;
         }
 
-        var (first, rampedMw) = (t, 0.0);
+        var first = t;
+        var rampedMw = 0.0;
         while (
             first > 0
             && Status.HoldsOn(first - 1, Math.Min(t + 1, _outputMw.Length - 1))

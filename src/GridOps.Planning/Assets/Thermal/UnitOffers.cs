@@ -37,7 +37,9 @@ internal static class UnitOffers
         return new UnitOffer(unit, state) { EarliestStart = Later(ready, noticeEnds), PromisedStarts = [.. promised.Distinct().Order()] };
     }
 
-    /// <summary>On is a promised start in each period, and off is an outage, so that the unit's own limits still leave it a schedule.</summary>
+    /// <summary>
+    /// On is a promised start in each period, and off is an outage, so that the unit's own limits still leave it a schedule.
+    /// </summary>
     public static UnitOffer Pinned(Asset asset, Posing posing)
     {
         var offer = posing.Machines[asset.Name];

@@ -15,14 +15,18 @@ internal sealed class UnitStatusModel
 
     public UnitStatusModel(LinearModel model, IReadOnlyList<Period> periods, UnitLimits limits, int count, bool?[]? held)
     {
-        (_model, _periods, _limits, _count) = (model, periods, limits, count);
+        _model = model;
+        _periods = periods;
+        _limits = limits;
+        _count = count;
         IsOn =
         [
             .. periods.Select(
                 (_, t) => (limits.Forced[t] ?? held?[t]) is { } on ? (on ? count : 0) : (LinearExpression)model.AddInteger(count)
             ),
         ];
-        (Starts, Stops) = (new LinearExpression[periods.Count], new LinearExpression[periods.Count]);
+        Starts = new LinearExpression[periods.Count];
+        Stops = new LinearExpression[periods.Count];
         for (var t = 0; t < periods.Count; t++)
         {
             AddSwitches(t);
@@ -62,7 +66,8 @@ internal sealed class UnitStatusModel
     /// </summary>
     public void CountStarts()
     {
-        var (starts, count) = (Sum(Starts), _model.AddInteger(_count * _periods.Count));
+        var starts = Sum(Starts);
+        var count = _model.AddInteger(_count * _periods.Count);
         _model.Require(starts <= count);
         _model.AddCost(Offer.Unit.StartCostAfter(TimeSpan.Zero) * (count - starts));
     }
@@ -70,14 +75,17 @@ internal sealed class UnitStatusModel
     /// <summary>For one unit these are whole wherever the status is, so the solver need not branch on them.</summary>
     private void AddSwitches(int t)
     {
-        var (before, now) = (WasOn(t), IsOn[t]);
+        var before = WasOn(t);
+        var now = IsOn[t];
         if (before.AsConstant == 0 || now.AsConstant == _count)
         {
-            (Starts[t], Stops[t]) = (now - before, Zero);
+            Starts[t] = now - before;
+            Stops[t] = Zero;
         }
         else if (now.AsConstant == 0 || before.AsConstant == _count)
         {
-            (Starts[t], Stops[t]) = (Zero, before - now);
+            Starts[t] = Zero;
+            Stops[t] = before - now;
         }
         else
         {
@@ -97,7 +105,8 @@ internal sealed class UnitStatusModel
     /// <summary>The turn-on and turn-off inequalities of Rajan and Takriti (2005), with windows measured in time.</summary>
     private void RequireMinimumTimes(int t)
     {
-        var (starts, stops) = (Starts[t], Stops[t]);
+        var starts = Starts[t];
+        var stops = Stops[t];
         for (var s = t - 1; s >= 0 && !_limits.IsOut[t] && !_limits.IsOut[s] && Since(s, t) < Offer.Unit.MinUpTime; s--)
         {
             starts = Starts[s].AsConstant == 0 ? starts : starts + Starts[s];
@@ -118,7 +127,8 @@ internal sealed class UnitStatusModel
     /// </summary>
     private void PriceSwitches()
     {
-        var (unit, initial) = (Offer.Unit, Offer.Initial);
+        var unit = Offer.Unit;
+        var initial = Offer.Initial;
         var coldest = unit.StartCostAfter(TimeSpan.MaxValue);
         _model.AddCost((coldest * Sum(Starts)) + (unit.StopCost * Sum(Stops.Where((_, t) => t > 0 || initial.Available))));
 

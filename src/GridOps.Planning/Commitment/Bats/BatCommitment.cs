@@ -1,4 +1,3 @@
-using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
 using GridOps.Solvers.Bats;
@@ -55,7 +54,10 @@ internal sealed class BatCommitment
         // Half of the time that is left is kept for the full model.
         using var flight = CancellationTokenSource.CreateLinkedTokenSource(search.Ending);
         flight.CancelAfter(search.TimeLeft / 2);
-        _ = bats._on.Length > 0 ? Swarm.Minimise(bats.Problem, options, flight.Token) : null;
+        if (bats._on.Length > 0)
+        {
+            Swarm.Minimise(bats.Problem, options, flight.Token);
+        }
         bats.Finish(search);
     }
 
@@ -81,7 +83,9 @@ internal sealed class BatCommitment
                     + schedule.Shortfalls.Where(each => each.Period == t).Max(each => each.PowerMw)
                     + Math.Max(
                         _cost.NeededMw[t],
-                        search.Refinements.Problem.Machines.Where((_, unit) => schedule.Machines[unit].On[t]).Sum(offer => offer.Unit.MaxPowerMw)
+                        search
+                            .Refinements.Problem.Machines.Where((_, unit) => schedule.Machines[unit].On[t])
+                            .Sum(offer => offer.Unit.MaxPowerMw)
                     );
             }
 

@@ -1,5 +1,4 @@
 using GridOps.Domain.Plans;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment.Model;
 
 namespace GridOps.Planning.Commitment.Costs;
@@ -23,7 +22,13 @@ internal sealed class DeviationCost : CostTerm
     }
 
     public override IEnumerable<CostItem> ItemsOf(CommitmentProblem problem, Schedule schedule) =>
-        [new("deviation", problem.Exchange?.Name ?? "", Declared(problem).Sum(each => each.PricePerMw * Math.Abs(schedule.ExchangeMw[each.Period] - each.Mw)))];
+        [
+            new(
+                "deviation",
+                problem.Exchange?.Name ?? "",
+                Declared(problem).Sum(each => each.PricePerMw * Math.Abs(schedule.ExchangeMw[each.Period] - each.Mw))
+            ),
+        ];
 
     private static IEnumerable<(int Period, double Mw, double PricePerMw)> Declared(CommitmentProblem problem) =>
         from offer in new[] { problem.Exchange }.OfType<ExchangeOffer>()

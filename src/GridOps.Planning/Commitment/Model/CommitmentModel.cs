@@ -1,4 +1,3 @@
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
@@ -8,7 +7,9 @@ using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Commitment.Model;
 
-/// <summary>The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, joined by the power balance, (18).</summary>
+/// <summary>
+/// The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, joined by the power balance, (18).
+/// </summary>
 internal sealed class CommitmentModel
 {
     private readonly Refinements _refinements;
@@ -90,7 +91,8 @@ internal sealed class CommitmentModel
     }
 
     /// <summary>All that the plan decides, into the network.</summary>
-    public IEnumerable<(int Bus, LinearExpression PowerMw)> Injections(int t) => Assets.Select(each => (each.Asset.Bus, each.InjectionMw(t)));
+    public IEnumerable<(int Bus, LinearExpression PowerMw)> Injections(int t) =>
+        Assets.Select(each => (each.Asset.Bus, each.InjectionMw(t)));
 
     /// <summary>The values of the open statuses in a commitment, for the solver to start from.</summary>
     public List<(Variable Variable, double Value)> StartFrom(IReadOnlyList<IReadOnlyList<bool>>? statuses) =>
@@ -137,7 +139,9 @@ internal sealed class CommitmentModel
             if ((asset.Offer.Machine ?? asset.Offer) is PinnableOffer offer && offer.IsPinned(t))
             {
                 var beyondMw = asset.BeyondPinMw(t, offer.PinnedMw[t].GetValueOrDefault());
-                Model.Require(beyondMw <= AddShortfall(hours * (offer.Overridden.Contains(t) ? Penalties.BeyondOverride : Penalties.Impossible)));
+                Model.Require(
+                    beyondMw <= AddShortfall(hours * (offer.Overridden.Contains(t) ? Penalties.BeyondOverride : Penalties.Impossible))
+                );
                 Model.Require(-1 * beyondMw <= AddShortfall(hours * Penalties.Impossible));
             }
         }

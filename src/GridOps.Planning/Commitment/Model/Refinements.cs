@@ -1,9 +1,7 @@
 using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Time;
 using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Planning.Commitment.Model;

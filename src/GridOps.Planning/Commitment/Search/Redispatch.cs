@@ -71,7 +71,8 @@ internal static class Redispatch
         while (solution is null || commitment.RunsBothWays(solution))
         {
             commitment.FixDirections(committed, solution);
-            solution = Highs.Solve(commitment.Model, new MilpOptions()).Solution ?? throw new InvalidOperationException("A commitment has no dispatch.");
+            solution = Highs.Solve(commitment.Model, new MilpOptions()).Solution
+                ?? throw new InvalidOperationException("A commitment has no dispatch.");
         }
 
         return solution;
@@ -91,5 +92,9 @@ internal static class Redispatch
         ).Sum();
 
     private static LinearExpression TieBreaks(CommitmentModel commitment) =>
-        LinearExpression.Sum(commitment.Problem.Periods.SelectMany((period, t) => commitment.Assets.Select(asset => TieBreakPerMwh * period.Hours * asset.TieBreak(t))));
+        LinearExpression.Sum(
+            commitment.Problem.Periods.SelectMany(
+                (period, t) => commitment.Assets.Select(asset => TieBreakPerMwh * period.Hours * asset.TieBreak(t))
+            )
+        );
 }

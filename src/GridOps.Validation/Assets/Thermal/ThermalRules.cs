@@ -35,7 +35,11 @@ internal class ThermalRules(ThermalUnit unit) : AssetRules
             var mayStop = !now.Running || !now.Available || now.TimeInState >= unit.MinUpTime || IsDueOut(check);
             var isOrdered = check.State.PinOf(unit, Quantity.RunCommand) is not null || IsDueOut(check);
             Require(check, mayStop, "it is told to stop before its minimum up time is over");
-            Require(check, isOrdered || now is not { Running: true, IsInDoubt: true, StoppingFor: null }, "it is told to stop while its readings are in doubt");
+            Require(
+                check,
+                isOrdered || now is not { Running: true, IsInDoubt: true, StoppingFor: null },
+                "it is told to stop while its readings are in doubt"
+            );
             return null;
         }
 
@@ -75,7 +79,11 @@ internal class ThermalRules(ThermalUnit unit) : AssetRules
         check.Findings.Within(toMw - fromMw, -downMw, upMw, unit.Name, null, "the ramp in MW");
         var isPassing = Math.Abs(toMw - fromMw) >= (toMw > fromMw ? upMw : downMw) - Findings.Tolerance;
         var isThereAlready = check.State.PinOf(unit, Quantity.PowerSetpointMw) is { IsMeasured: true };
-        Require(check, isPassing || isThereAlready || !DispatchValidator.IsProhibited(unit, toMw), "it is told to stay in a prohibited zone");
+        Require(
+            check,
+            isPassing || isThereAlready || !DispatchValidator.IsProhibited(unit, toMw),
+            "it is told to stay in a prohibited zone"
+        );
         if (UnitRules.LimitMw(unit, check.Interval) is { } limitMw)
         {
             check.Findings.Within(toMw, 0, Math.Max(limitMw, fromMw - downMw), unit.Name, null, "the setpoint under its derating, in MW,");
@@ -88,7 +96,9 @@ internal class ThermalRules(ThermalUnit unit) : AssetRules
         var state = check.State;
         var now = state.Units[unit.Name];
         var reach = check.Interval.End + unit.StartDelay;
-        var isSoonFree = state.Pins.Any(pin => pin.Until < reach && pin.Until > state.Time && state.PinOf(unit, Quantity.RunCommand, pin.Until)?.Value != 0);
+        var isSoonFree = state.Pins.Any(pin =>
+            pin.Until < reach && pin.Until > state.Time && state.PinOf(unit, Quantity.RunCommand, pin.Until)?.Value != 0
+        );
         return run == (now.Running ? 1 : 0) || (run == 0 ? !now.Available || IsDueOut(check) : isSoonFree);
     }
 

@@ -5,7 +5,8 @@ using GridOps.Domain.Time;
 namespace GridOps.Validation.Assets.Thermal;
 
 /// <summary>Steps a machine through its schedule.</summary>
-internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan own, UnitOffer offer, UnitSchedule schedule) : ScheduleRules(own)
+internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan own, UnitOffer offer, UnitSchedule schedule)
+    : ScheduleRules(own)
 {
     private readonly ThermalUnit _unit = offer.Unit;
 
@@ -51,7 +52,9 @@ internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan
     }
 
     public override (double UpMw, double DownMw)? MarginIn(int t) =>
-        schedule.On[t] ? (_reserveMw[t], offer.IsPinned(t) ? 0 : Math.Min(_unit.MaxReserveMw, schedule.PowerMw[t] - _unit.MinPowerMw)) : null;
+        schedule.On[t]
+            ? (_reserveMw[t], offer.IsPinned(t) ? 0 : Math.Min(_unit.MaxReserveMw, schedule.PowerMw[t] - _unit.MinPowerMw))
+            : null;
 
     public override (bool Up, bool Down)? HeldFromPin(int t) =>
         schedule.On[t] ? (schedule.PowerMw[t] <= WindowMw(t).LowMw + Near, schedule.PowerMw[t] >= WindowMw(t).HighMw - Near) : null;

@@ -1,8 +1,7 @@
 using GridOps.Domain.Signals;
-using GridOps.OpcUa;
 using GridOps.Operations.Ports;
 
-namespace GridOps.Scada;
+namespace GridOps.Operations.Field;
 
 /// <summary>The heartbeat and the fence of a server: tags that are written as setpoints are, and belong to no asset.</summary>
 internal sealed class OwnTags(FieldServer server)
@@ -18,13 +17,4 @@ internal sealed class OwnTags(FieldServer server)
         from tag in All
         where tag != Heartbeat
         select (tag, (double)(tag.Node == server.LeadershipNode ? fence.Leadership : fence.ExpiresAt.ToUnixTimeSeconds()));
-
-    /// <summary>Why one of them is of no use as it stands; null where it is fine.</summary>
-    public string? FaultOf(Tag tag, VariableInfo variable) =>
-        TagSurvey.FaultOf(tag, variable)
-        ?? (
-            tag == Heartbeat || Variant.FromNumber(int.MaxValue, variable.Type)?.AsNumber() == int.MaxValue
-                ? null
-                : $"{tag.Node} has the type {variable.Type}, and needs an integer of 32 bits or more, or a Double"
-        );
 }

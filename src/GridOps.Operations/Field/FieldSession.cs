@@ -2,8 +2,9 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Telemetry;
 
-namespace GridOps.Operations.Telemetry;
+namespace GridOps.Operations.Field;
 
 /// <summary>The link to a site's servers and what it has brought. It outlives a change of the site that leaves its wiring alone.</summary>
 internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore telemetry) : IAsyncDisposable
@@ -17,7 +18,9 @@ internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore te
 
     public TelemetryStore Telemetry => telemetry;
 
-    /// <summary>Completes when a new link has brought each measurement once, or has had its time. A run before that would raise a false alarm.</summary>
+    /// <summary>
+    /// Completes when a new link has brought each measurement once, or has had its time. A run before that would raise a false alarm.
+    /// </summary>
     public Task Settled { get; private set; } = Task.CompletedTask;
 
     public bool Serves(Site other) =>

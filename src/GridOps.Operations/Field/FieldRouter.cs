@@ -1,0 +1,81 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
+using GridOps.Operations.Telemetry;
+
+namespace GridOps.Operations.Field;
+
+/// <summary>The way to the plant: one independent link for each of the site's servers, by the driver of its URL's scheme.</summary>
+internal sealed class FieldRouter : IFieldLink
+{
+    private readonly Site _site;
+    private readonly TimeProvider _clock;
+    private readonly Dictionary<string, Route> _routes;
+    private readonly Dictionary<Signal, Tag> _tags;
+
+    /// <param name="site">Its servers and tags.</param>
+    /// <param name="clock">The site's, by which values age. A protocol's own timeouts run in real time.</param>
+    /// <param name="drivers">One for each scheme.</param>
+    public FieldRouter(Site site, TimeProvider clock, params IFieldDriver[] drivers)
+    {
+        _site = site;
+        _clock = clock;
+        _tags = site.Tags.ToDictionary(tag => tag.Signal);
+        _routes = site.Servers.ToDictionary(server => server.Name, server => new Route(server, DriverOf(server).LinkTo(site, server)));
+
+        IFieldDriver DriverOf(FieldServer server) =>
+            Array.Find(drivers, driver => driver.Scheme == server.Endpoint.Url.Scheme)
+            ?? throw new IOException(
+                $"The server {server.Name} has a URL of the scheme {server.Endpoint.Url.Scheme}, which no driver takes."
+            );
+    }
+
+    public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) =>
+        Task.WhenAll(_routes.Values.Select(route =>
+        {
+            route.Intake = new TagIntake(_site, route.Server.Name, telemetry, events, _clock);
+            return route.Link.RunAsync(route.Intake, events, cancellation);
+        }));
+
+    /// <summary>The order holds within each server. Servers are written side by side, so that a dead one delays no other.</summary>
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<Setpoint> setpoints, Fence fence)
+    {
+        var results = Enumerable.Repeat(new WriteResult(WriteOutcome.NotSent, "the site file gives it no tag"), setpoints.Count).ToArray();
+        var byServer = setpoints.Index().Where(each => _tags.ContainsKey(each.Item.Signal)).GroupBy(each => _tags[each.Item.Signal].Server);
+        await Task.WhenAll(
+            byServer.Select(async writes =>
+            {
+                var route = _routes[writes.Key];
+                var answers = await route.Link.WriteAsync(
+                    [.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))],
+                    route.Own(fence)
+                );
+                foreach (var ((index, _), answer) in writes.Zip(answers))
+                {
+                    results[index] = answer;
+                }
+            })
+        );
+        return results;
+    }
+
+    public async Task<IReadOnlyDictionary<string, WriteResult>> BeatAsync(Fence fence)
+    {
+        var beats = _routes.Values.Where(route => route.Server.HeartbeatNode is not null).Select(async route =>
+        {
+            route.Beat = (route.Beat % 100) + 1;
+            return (route.Server.Name, await route.Link.BeatAsync(route.Beat, route.Own(fence)));
+        });
+        return (await Task.WhenAll(beats)).ToDictionary();
+    }
+
+    private sealed record Route(FieldServer Server, IServerLink Link)
+    {
+        public TagIntake? Intake { get; set; }
+
+        public int Beat { get; set; }
+
+        public Fence Own(Fence fence) => fence.ForServerAt(Intake?.ServerTime);
+    }
+}

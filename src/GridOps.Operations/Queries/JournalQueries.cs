@@ -1,0 +1,47 @@
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
+using GridOps.Operations.Runs;
+
+namespace GridOps.Operations.Queries;
+
+/// <summary>
+/// What the API and the page may read of the past. Lists are newest first. Each may throw <see cref="JournalException"/>.
+/// </summary>
+internal sealed class JournalQueries(ControlLoop loop)
+{
+    private readonly IJournal _journal = loop.Journal;
+
+    public Task<Site?> FindSiteAsync(long id) => _journal.Control.FindSiteAsync(id);
+
+    public Task<Run?> FindRunAsync(long id) => _journal.FindRunAsync(id);
+
+    public Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count) => _journal.ListRunsAsync(kind, beforeId, count);
+
+    public Feed<Run>.Listener ListenToRuns() => loop.Runs.Updates.Listen();
+
+    public Task<Replay> LoadReplayAsync(long runId) => Replay.LoadAsync(_journal, runId);
+
+    public Task<(RunKind Kind, Plan Plan)?> FindPlanAsync(long runId) => _journal.FindPlanAsync(runId);
+
+    public Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant) => _journal.FindPlanAtAsync(kind, instant);
+
+    /// <summary>Those of a run or, for null, the latest of each signal that the site still has.</summary>
+    public async Task<IEnumerable<SetpointRecord>> ListSetpointsAsync(long? runId)
+    {
+        var signals = loop.Site.Signals.ToHashSet();
+        return (await _journal.ListSetpointsAsync(runId)).Where(record => runId is not null || signals.Contains(record.Setpoint.Signal));
+    }
+
+    public Task<IReadOnlyList<AuditEntry>> ListAuditAsync(bool withSetpoints, long beforeId, int count) =>
+        _journal.Control.ListAuditAsync(withSetpoints, beforeId, count);
+
+    public Task<IReadOnlyList<Alarm>> ListAlarmsAsync(long beforeId, int count) => loop.Archive.ListAlarmsAsync(beforeId, count);
+
+    public IAsyncEnumerable<SiteEvent> FollowEvents(long? afterId) => loop.Archive.Follow(afterId);
+
+    /// <summary>Completes if the journal answers.</summary>
+    public Task ProbeAsync() => ListRunsAsync(null, long.MaxValue, 1);
+}
