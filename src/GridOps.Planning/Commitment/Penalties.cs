@@ -11,8 +11,11 @@ internal readonly record struct Penalties(ShortfallPrices Prices)
     /// <summary>Dearer than shedding the demand behind the line, even where little of that demand flows through it.</summary>
     public double LineOverload => 10 * Unserved;
 
-    /// <summary>For leaving a pin, or a limit of physics. That happens only where the model would otherwise have no solution.</summary>
-    public double Impossible => 3 * Unserved;
+    /// <summary>For drawing energy that is not there. That happens only where the model would otherwise have no solution.</summary>
+    public double Overdraft => 2 * OffPin;
+
+    /// <summary>For leaving a pin, which happens only where the asset's own limits force it.</summary>
+    public double OffPin => 3 * Unserved;
 
     /// <summary>For demand that is not served, and for output that nothing can absorb.</summary>
     public double Unserved => Prices.EnergyPerMwh;

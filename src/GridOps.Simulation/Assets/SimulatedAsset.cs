@@ -17,13 +17,13 @@ internal abstract class SimulatedAsset(Asset asset)
     public virtual bool CanSuffer(FaultKind kind) => kind == FaultKind.Trip;
 
     /// <summary>Its machine as the rival ranks it now; null where it has none.</summary>
-    public virtual ThermalUnit? RivalsMachine(Meters read, DateTimeOffset now) => asset.Machine;
+    public virtual ThermalUnit? RivalsMachine(Site site, Meters read, DateTimeOffset now) => asset.Machine;
 
     /// <summary>What the rival has it take, whatever the supply.</summary>
     public virtual double RivalsDemandMw(Meters read) => 0;
 
     /// <summary>What the rival lets it take of power that would be curtailed.</summary>
-    public virtual double RivalsSurplusMw(Meters read) => 0;
+    public virtual double RivalsSurplusMw(Site site, Meters read) => 0;
 
     /// <summary>What a backtest counts for each MWh by which its store changes.</summary>
     /// <param name="usualPerMwh">For a battery.</param>

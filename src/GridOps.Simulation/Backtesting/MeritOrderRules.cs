@@ -26,12 +26,12 @@ internal sealed class MeritOrderRules(Site site)
         var availableMw = site.Renewables.Sum(plant => read(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw));
         var rules = site.Dispatched.ToDictionary(asset => asset, SimulatedAsset.For);
         var demandMw = rules.Sum(each => (each.Key.Sign * read(each.Key, Quantity.PowerMw)) + each.Value.RivalsDemandMw(read));
-        var machines = rules.Values.Select(rule => rule.RivalsMachine(read, now)).OfType<ThermalUnit>().ToList();
+        var machines = rules.Values.Select(rule => rule.RivalsMachine(site, read, now)).OfType<ThermalUnit>().ToList();
         var need = new PresentLoad(site, demandMw, availableMw, stores, site.Grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0);
         var online = Commit([.. machines.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)], need, read, now);
         var (outputsMw, storageMw, surplusMw, _) = need.Share(online);
         var scaleMw = stores.Sum(store => store.LimitMw(storageMw));
-        var intakeMw = rules.Values.Sum(rule => rule.RivalsSurplusMw(read));
+        var intakeMw = rules.Values.Sum(rule => rule.RivalsSurplusMw(site, read));
         var intakeShare = intakeMw > 0 ? Math.Min(1, surplusMw / intakeMw) : 0;
         var curtailedMw = Math.Max(0, surplusMw - intakeMw);
         return
@@ -46,7 +46,7 @@ internal sealed class MeritOrderRules(Site site)
             select To(
                 each.Key,
                 Quantity.PowerSetpointMw,
-                each.Value.RivalsDemandMw(read) + (intakeShare * each.Value.RivalsSurplusMw(read))
+                each.Value.RivalsDemandMw(read) + (intakeShare * each.Value.RivalsSurplusMw(site, read))
             ),
             .. site
                 .Renewables.Where(plant => plant.Curtailable)

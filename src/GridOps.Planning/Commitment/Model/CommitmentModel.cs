@@ -140,9 +140,9 @@ internal sealed class CommitmentModel
             {
                 var beyondMw = asset.BeyondPinMw(t, offer.PinnedMw[t].GetValueOrDefault());
                 Model.Require(
-                    beyondMw <= AddShortfall(hours * (offer.Overridden.Contains(t) ? Penalties.BeyondOverride : Penalties.Impossible))
+                    beyondMw <= AddShortfall(hours * (offer.Overridden.Contains(t) ? Penalties.BeyondOverride : Penalties.OffPin))
                 );
-                Model.Require(-1 * beyondMw <= AddShortfall(hours * Penalties.Impossible));
+                Model.Require(-1 * beyondMw <= AddShortfall(hours * Penalties.OffPin));
             }
         }
     }
