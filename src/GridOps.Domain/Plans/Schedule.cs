@@ -108,6 +108,9 @@ public enum ShortfallKind
 
     /// <summary>The most by which any line exceeds a rating.</summary>
     LineOverload,
+
+    /// <summary>Water that a hydro plant lacks for its least flow, its least output or its end level, as a power over the period.</summary>
+    Water,
 }
 
 /// <summary>Something that a schedule could not cover in the period with index <paramref name="Period"/>.</summary>

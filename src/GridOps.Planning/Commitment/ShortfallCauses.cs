@@ -15,6 +15,7 @@ public sealed record ShortfallSpell(ShortfallKind Kind, int FirstPeriod, int Las
             ShortfallKind.HeadroomUp => "upward headroom is short",
             ShortfallKind.HeadroomDown => "downward headroom is short",
             ShortfallKind.EnergyDue => "a flexible load misses its energy",
+            ShortfallKind.Water => "a hydro plant is short of water",
             _ => "a line is overloaded",
         };
 }
