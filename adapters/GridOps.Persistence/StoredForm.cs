@@ -23,7 +23,7 @@ internal static class StoredForm
         .Where(each => each.Kinds.Count > 0)
         .ToDictionary();
 
-    internal static readonly JsonSerializerOptions Options = new()
+    private static readonly JsonSerializerOptions Options = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,

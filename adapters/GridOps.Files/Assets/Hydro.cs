@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Files.Assets.Thermal;
@@ -64,13 +65,16 @@ internal sealed class HydroReader() : AssetReader(9, typeof(HydroPlant), typeof(
         if (asset is HydroPlant plant && site.QuestionPower(plant, section, "max_mw"))
         {
             var hours = plant.ReservoirMwh / plant.RatedMw;
-            var doubt = Kilowatts.Doubt(plant.InflowMw, plant.RatedMw, "max_mw");
             section.Refuse(
                 hours > MostHours,
                 "reservoir_mwh",
                 Invariant($"would last {hours / 8760:0.#} years at full power, and at most 3 are believed. Is it in kWh?")
             );
-            section.Refuse(doubt is not null, Inflow, doubt ?? "");
+            foreach (var (key, flowMw) in new[] { (Inflow, plant.InflowMw), ("min_flow_mw", plant.MinFlowMw) })
+            {
+                var doubt = Kilowatts.Doubt(flowMw, plant.RatedMw, "max_mw");
+                section.Refuse(doubt is not null, key, doubt ?? "");
+            }
         }
         else if (asset is HydroPump)
         {

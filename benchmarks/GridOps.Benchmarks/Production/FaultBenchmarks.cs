@@ -3,9 +3,12 @@ using System.CommandLine;
 using System.Diagnostics;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Files;
 using GridOps.Interop.Campaigns;
 using GridOps.Operations.Events;
 using GridOps.Simulation.Faults;
+using GridOps.Validation;
 using Command = System.CommandLine.Command;
 using Trace = GridOps.Interop.Campaigns.Trace;
 
@@ -23,11 +26,13 @@ internal static class FaultBenchmarks
             Description = "Run these seeds, and print all that happens.",
             AllowMultipleArgumentsPerToken = true,
         };
+        var hydro = new Option<bool>("--hydro") { Description = "Put a hydro plant in the place of each site's first unit." };
         var command = new Command("campaigns", "Random sites with random faults, and the harm that an independent judge finds.")
         {
             first,
             count,
             show,
+            hydro,
         };
         command.SetAction(
             async (args, cancellation) =>
@@ -40,7 +45,7 @@ internal static class FaultBenchmarks
                 );
                 await Parallel.ForEachAsync(seeds, cancellation, async (seed, token) =>
                 {
-                    var trace = await Campaign.Of(seed).RunAsync(token);
+                    var trace = await (args.GetValue(hydro) ? Campaign.WithHydro(seed) : Campaign.Of(seed)).RunAsync(token);
                     var findings = new Judge(trace).Findings();
                     results.Add((trace.Campaign.Faults.Faults, findings, trace.Steps.Exists(step => step.ServedMw < 0.99 * step.WantedMw)));
                     if (findings.Count > 0 || shown.Length > 0)

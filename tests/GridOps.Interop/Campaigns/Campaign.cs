@@ -1,7 +1,10 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Files;
 using GridOps.Operations;
+using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -35,12 +38,38 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
             site = site with { Units = [.. site.Units.Select(unit => unit == due ? unit with { Outages = [outage] } : unit)] };
         }
 
-        var faults = new RandomFaults(site, random);
-        Fault[] drawn =
-        [
-            .. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14))),
-        ];
-        return new Campaign(site, start, TimeSpan.FromMinutes(30), new FaultPlan(drawn, seed));
+        return new Campaign(site, start, TimeSpan.FromMinutes(30), Drawn(site, random, seed));
+    }
+
+    /// <summary>The same site with a hydro plant in the place of its first unit, on half of the sites with a pump, and with new faults.</summary>
+    public static Campaign WithHydro(int seed)
+    {
+        var campaign = Of(seed);
+        var random = new Random(~seed);
+        var unit = campaign.Site.Units[0];
+        var reservoirMwh = unit.MaxPowerMw * Math.Pow(200, 1 + (random.NextDouble() / 3)) / 40;
+        var plant = new HydroPlant
+        {
+            Name = unit.Name,
+            Bus = unit.Bus,
+            Generator = unit with { Cost = new QuadraticCost(0, 0, 0) },
+            ReservoirMwh = reservoirMwh,
+            EndMwh = reservoirMwh / 2,
+            InflowMw = unit.MaxPowerMw * random.NextDouble(),
+            MinFlowMw = 0.02 * unit.MaxPowerMw,
+        };
+        var pump = new HydroPump
+        {
+            Name = "pump",
+            Bus = unit.Bus,
+            Plant = unit.Name,
+            PlantBus = unit.Bus,
+            MaxPowerMw = unit.MaxPowerMw / 2,
+            Efficiency = 0.75,
+            IsReversible = random.Next(2) == 0,
+        };
+        var site = campaign.Site with { Units = [.. campaign.Site.Units.Skip(1)], Others = random.Next(2) == 0 ? [plant] : [plant, pump] };
+        return campaign with { Site = site, Faults = Drawn(site, random, seed) };
     }
 
     /// <summary>A random site with noisy meters and nothing else wrong.</summary>
@@ -85,6 +114,12 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
             link.Report(loop.Telemetry);
             return Task.CompletedTask;
         }
+    }
+
+    private static FaultPlan Drawn(Site site, Random random, int seed)
+    {
+        var faults = new RandomFaults(site, random);
+        return new([.. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14)))], seed);
     }
 
     private sealed class TappedLink(IFieldLink link, Trace trace, TimeProvider clock) : IFieldLink

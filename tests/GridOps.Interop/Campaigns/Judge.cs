@@ -1,7 +1,11 @@
+using GridOps.Api.Messages;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Interop.Live;
+using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Faults;
+using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 
@@ -31,7 +35,7 @@ internal sealed class Judge(Trace trace)
         [
             .. AvoidableLosses().Take(1),
             .. StopsWithoutCover(),
-            .. _site.Units.SelectMany(BrokenRules),
+            .. _site.Machines.SelectMany(BrokenRules),
             .. Reversals(),
             .. new SilentFaults(trace).Findings(),
         ];
@@ -64,7 +68,7 @@ internal sealed class Judge(Trace trace)
         source is StorageUnit store && step[store, Quantity.Soc] <= store.MinSoc + 0.01;
 
     private static bool FormsTheGrid(Asset source) =>
-        source is GridConnection or ThermalUnit { GridForming: true } or StorageUnit { GridForming: true };
+        source.FormsGrid;
 
     /// <summary>
     /// Load may go without only after a blow has left the sources online short, and then only for as long as it takes to start the healthy
@@ -117,21 +121,21 @@ internal sealed class Judge(Trace trace)
         trace
             .Sources.Where(source => source is not StorageUnit)
             .Where(source =>
-                source is not ThermalUnit unit
+                source.Machine is not { } unit
                 || !unit.Outages.Any(outage => outage.From < now.Time.AddMinutes(15) && now.Time < outage.To.AddMinutes(15))
             )
             .Sum(source =>
                 trace
                     .Steps.Where(step => step.Time <= now.Time && (source is not RenewablePlant || now.Time - step.Time < 5 * Minute))
-                    .Min(step => step.IsOnline(source) || source is ThermalUnit ? step.CapabilityMw[source.Name] : 0)
+                    .Min(step => step.IsOnline(source) || source.Machine is not null ? step.CapabilityMw[source.Name] : 0)
             );
 
     private TimeSpan TimeToRecover(Truth step)
     {
         var toNotice = _faults.Any(fault => fault.Kind.IsOfReading()) ? 2 * Minute : Minute;
-        var toStart = _site.Units.Max(unit => new[] { unit.StartDelay, RestLeft(unit, step.Time) }.Max());
+        var toStart = _site.Machines.Max(unit => new[] { unit.StartDelay, RestLeft(unit, step.Time) }.Max());
         var toFail = _site
-            .Units.Where(unit => _faults.Any(fault => fault.Kind == FaultKind.FailedStart && fault.Strikes(unit.Name)))
+            .Machines.Where(unit => _faults.Any(fault => fault.Kind == FaultKind.FailedStart && fault.Strikes(unit.Name)))
             .Select(StartTimeout);
         var toObey = TimeSpan.FromSeconds(_faults.Where(fault => fault.Kind == FaultKind.Slow).Sum(fault => 2 * fault.Size));
         var toRestore = _site.Loads.Count(load => load.ShedPriority is not null) * _site.Safeguards.RestoreDelay;
@@ -164,7 +168,7 @@ internal sealed class Judge(Trace trace)
     {
         foreach (var (stop, _) in Switchings().Where(each => each.Now is { Signal.Quantity: Quantity.RunCommand, Value: 0 }))
         {
-            var (step, unit) = (trace.At(stop.Time), _site.Units.First(each => each.Name == stop.Signal.Asset));
+            var (step, unit) = (trace.At(stop.Time), _site.Machines.First(each => each.Name == stop.Signal.Asset));
             var staying = trace.Sources.FindAll(source =>
                 source != unit && step.IsOnline(source) && !IsEmpty(source, step) && !IsLeaving(source, stop.Time)
             );
@@ -195,7 +199,7 @@ internal sealed class Judge(Trace trace)
             && step.IsOnline(source)
             && step[source, Quantity.PowerSetpointMw] > step.CapabilityMw[source.Name] + (0.06 * ratedMw)
         );
-        return source is ThermalUnit or StorageUnit && refusals < 3 ? ratedMw : now.CapabilityMw[source.Name];
+        return source is { Machine: not null } or StorageUnit && refusals < 3 ? ratedMw : now.CapabilityMw[source.Name];
     }
 
     /// <summary>

@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Simulation.Faults;
+using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 
@@ -38,7 +39,7 @@ internal sealed class SilentFaults(Trace trace)
     private DateTimeOffset? ShownLongBy(Fault fault, Asset asset)
     {
         var needed =
-            fault.Kind == FaultKind.FailedStart && asset is ThermalUnit unit ? Judge.StartTimeout(unit) + TimeSpan.FromMinutes(1) : Lasting;
+            fault.Kind == FaultKind.FailedStart && asset.Machine is { } unit ? Judge.StartTimeout(unit) + TimeSpan.FromMinutes(1) : Lasting;
         DateTimeOffset? since = null;
         foreach (var step in trace.Steps)
         {

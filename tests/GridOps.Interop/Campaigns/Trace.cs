@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Interop.Live;
 using GridOps.Operations.Events;
 using GridOps.Simulation;
 
@@ -28,7 +29,7 @@ internal sealed record Truth(
     public bool IsOnline(Asset source) =>
         source switch
         {
-            ThermalUnit => this[source, Quantity.Running] == 1,
+            { Machine: not null } => this[source, Quantity.Running] == 1,
             StorageUnit => this[source, Quantity.Available] == 1,
             GridConnection => this[source, Quantity.Closed] == 1,
             _ => true,
@@ -43,7 +44,7 @@ internal sealed class Trace(Campaign campaign)
     public Campaign Campaign => campaign;
 
     public List<Asset> Sources { get; } =
-    [.. campaign.Site.Assets.Where(asset => asset is ThermalUnit or StorageUnit or RenewablePlant or GridConnection)];
+    [.. campaign.Site.Dispatched.Where(asset => asset.Sign > 0)];
 
     public List<Truth> Steps { get; } = [];
 

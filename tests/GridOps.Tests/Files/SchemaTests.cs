@@ -3,9 +3,11 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using GridOps.Cli;
+using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 using GridOps.Tests.Persistence;
+using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 
@@ -39,6 +41,8 @@ public sealed partial class SchemaTests
     [InlineData("tests/cases/version-1/site.yaml")]
     [InlineData("samples/island/site.yaml")]
     [InlineData("samples/one-bus/site.yaml")]
+    [InlineData("samples/hydro/site.yaml")]
+    [InlineData("tests/cases/hydro/site.yaml")]
     public void A_sound_site_file_fits_the_schema(string path) => Assert.True(Fits(File.ReadAllText(Repository.PathOf(path))));
 
     [Theory]
@@ -54,8 +58,8 @@ public sealed partial class SchemaTests
     public void The_schema_offers_the_keys_that_the_reader_knows_and_no_other()
     {
         var (root, offered, known) = (JsonNode.Parse(Sites.Schema())!, new HashSet<string>(), new HashSet<string>());
-        var asked = YamlFile.Read(new Document(EveryKey), section =>
-            (SiteFile.Read(section, EveryKey, Sites.Rules), section.AskedInFile).AskedInFile
+        var asked = new[] { EveryKey, Repository.PathOf("tests/cases/hydro/site.yaml") }.SelectMany(path =>
+            YamlFile.Read(new Document(path), section => (SiteFile.Read(section, path, Sites.Rules), section.AskedInFile).AskedInFile)
         );
         foreach (var section in asked)
         {
@@ -87,7 +91,7 @@ public sealed partial class SchemaTests
     private static JsonNode? Within(JsonNode root, JsonNode? parent, string step)
     {
         var node = step[0] == '[' ? parent?["items"] : parent?["properties"]?[step] ?? parent?["additionalProperties"] as JsonObject;
-        node = node?["$ref"] is { } reference ? root["definitions"]![$"{reference}".Split('/')[^1]] : node;
+        node = node?["$ref"] is { } reference ? $"{reference}".Split('/').Skip(1).Aggregate((JsonNode?)root, (from, name) => from?[name]) : node;
         return node?["anyOf"]?.AsArray()[^1] ?? node;
     }
 

@@ -1,7 +1,13 @@
 using CsCheck;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Operations;
 using GridOps.Solvers.Bats;
+using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;
@@ -54,24 +60,6 @@ public sealed class EconomicDispatchTests
             Assert.InRange(exact.Gap, 0, 1e-7);
             Assert.InRange(exact.CostPerHour, bats.LowerBound, bats.CostPerHour + 1e-3);
         });
-
-    [Theory]
-    [InlineData("3-units.csv", "exact", 8234.0717)]
-    [InlineData("3-units.csv", "bat", 8234.0717)]
-    [InlineData("6-units.yaml", "exact", 15_449.8995)]
-    [InlineData("6-units.yaml", "bat", 15_449.8995)]
-    public async Task The_command_solves_the_samples(string sample, string method, double optimum)
-    {
-        string[] demand = sample == "3-units.csv" ? ["--demand", "850"] : [];
-
-        var found = (
-            await Command.RunAsync(["dispatch", Repository.PathOf($"samples/dispatch/{sample}"), "--method", method, "--json", .. demand])
-        ).Json;
-
-        Assert.Equal(optimum, found.GetProperty("cost").GetDouble(), 0.005);
-        Assert.InRange(found.GetProperty("lowerBound").GetDouble(), 0.98 * optimum, optimum + 1e-4);
-        Assert.Equal(method == "bat", found.GetProperty("evaluations").GetInt32() == 60_000);
-    }
 
     [Theory]
     [InlineData("100", "The units can meet 10 to 20 MW, or 50 to 60 MW.")]

@@ -1,6 +1,10 @@
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Interop.Campaigns;
+using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Simulation.Faults;
+using GridOps.Tests.Support;
 using Sent = GridOps.Interop.Campaigns.Command;
 
 namespace GridOps.Tests.Safety;
@@ -17,6 +21,13 @@ public sealed class CampaignTests
 
         Assert.Empty(new Judge(trace).Findings());
     }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public async Task Nor_does_it_where_the_site_has_a_hydro_plant(int seed) => Assert.Empty(new Judge(await Campaign.WithHydro(seed).RunAsync(Stop)).Findings());
 
     [Fact]
     public async Task Noisy_meters_alone_raise_no_alarm() =>

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json;
 using GridOps.Cli;
+using GridOps.OpcUa.Transport;
 
 namespace GridOps.Tests.Support;
 
@@ -10,10 +11,17 @@ internal sealed record Command(int ExitCode, string Output, string Error)
 {
     public JsonElement Json => JsonElement.Parse(Output);
 
+    /// <summary>Whichever test asks for a result in JSON also holds it to the fields of the last release.</summary>
     public static async Task<Command> RunAsync(params string[] args)
     {
         var (output, error) = (new StringWriter(), new StringWriter());
-        return new Command(await CommandLine.RunAsync(args, output, error, Stop), output.ToString(), error.ToString());
+        var command = new Command(await CommandLine.RunAsync(args, output, error, Stop), output.ToString(), error.ToString());
+        if (command.ExitCode == 0 && args.Contains("--json"))
+        {
+            Assert.Empty(Release.MissingFields(args, command.Json));
+        }
+
+        return command;
     }
 }
 

@@ -1,6 +1,11 @@
 using GridOps.Cli;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Tests.Support;
 
@@ -20,6 +25,8 @@ internal static class Given
     public static Site Island() => Sites.Read(Repository.PathOf("samples/island/site.yaml")) with { SolveLimits = Loose };
 
     public static Site Harbour() => Sites.Read(Repository.PathOf("samples/one-bus/site.yaml")) with { SolveLimits = Loose };
+
+    public static Site Highland() => Sites.Read(Repository.PathOf("samples/hydro/site.yaml")) with { SolveLimits = Loose };
 
     public static TimeSpan Hours(double hours) => TimeSpan.FromHours(hours);
 
@@ -92,7 +99,7 @@ internal static class Given
         new()
         {
             Time = Noon,
-            Units = site.Units.ToDictionary(unit => unit.Name, unit => running.Contains(unit.Name) ? On(unit.MinPowerMw) : Off),
+            Units = site.Machines.ToDictionary(unit => unit.Name, unit => running.Contains(unit.Name) ? On(unit.MinPowerMw) : Off),
             Storage = site.Storage.ToDictionary(store => store.Name, _ => new StorageState(0.5)),
             AvailableMw = site.Renewables.ToDictionary(plant => plant.Name, plant => renewablePu * plant.RatedPowerMw),
             Demand = site.Loads.ToDictionary(load => load.Name, load => new Power(loadPu * load.PeakMw, loadPu * load.PeakMvar)),
