@@ -136,7 +136,7 @@ internal static class FaultBenchmarks
             0,
             trace.Steps.Where(step => times.Contains(step.Time) || step.Time.Second == 0).Select(step => (step.Time, Powers(trace, step)))
         );
-        return $"\n{new RandomSite(new Random(seed)).Yaml}"
+        return $"\n{new RandomSite(new Random(seed)).Yaml}{string.Concat(trace.Campaign.Site.Others.Select(asset => $"{asset}\n"))}"
             + string.Join('\n', lines.OrderBy(line => line.Time).Select(line => $"{Elapsed(trace, line.Time)} {line.Text}"));
     }
 

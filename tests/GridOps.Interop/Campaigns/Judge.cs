@@ -54,7 +54,7 @@ internal sealed class Judge(Trace trace)
             ),
         ];
 
-    private double LossMw(Truth step) => Math.Max(0, trace.Sources.Sum(source => step[source, Quantity.PowerMw]) - step.ServedMw);
+    private double LossMw(Truth step) => Math.Max(0, _site.Dispatched.Sum(asset => asset.Sign * step[asset, Quantity.PowerMw]) - step.ServedMw);
 
     /// <summary>What the sources online could give beyond all that is wanted. A store below its window gives nothing.</summary>
     private double MarginMw(Truth step)
