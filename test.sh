@@ -42,6 +42,15 @@ install_peers() {
   [ tests/node/node_modules/.package-lock.json -nt tests/node/package-lock.json ] || npm ci --prefix tests/node --no-audit --no-fund
 }
 
+# One compiler process serves all the projects, which halves the time. It has a pipe of its own, so that only it is ended afterwards.
+build() {
+  local pipe="gridops-$$" status=0 sdk
+  dotnet build "$1" -c Release -v quiet -p:SharedCompilationId="$pipe" || status=$?
+  sdk=$(dotnet msbuild src/GridOps.Domain -getProperty:MSBuildToolsPath)
+  dotnet exec "$sdk/Roslyn/bincore/VBCSCompiler.dll" -shutdown -pipename:"$pipe" || true
+  return "$status"
+}
+
 run_tests() {
   # Tests skip where the reference data is absent. Where it is there, a skip is a failure.
   [ ! -d "${GRIDOPS_SHARED:-../shared}" ] || set -- -failSkips "$@"
@@ -64,7 +73,7 @@ print_slowest() {
 }
 
 if $quick; then
-  step dotnet build tests/GridOps.Tests -c Release -v quiet -p:UseSharedCompilation=false
+  step build tests/GridOps.Tests
   GRIDOPS_QUICK=1 run_tests -trait- Lane=Full -trait- Lane=Long "$@"
   exit $((failed > 0))
 fi
@@ -72,7 +81,7 @@ fi
 step install_packages
 step install_peers
 step npm run --prefix tests/node --silent check
-step dotnet build GridOps.sln -c Release -v quiet -p:UseSharedCompilation=false
+step build GridOps.sln
 
 # The format check takes only the processor time that the tests leave.
 nice -n 19 dotnet format GridOps.sln --verify-no-changes --no-restore >artifacts/format.log 2>&1 &

@@ -253,7 +253,8 @@ public sealed class SqlJournal : IJournal
 
     private Task<int> CarryAsync<T>(string name, T state, AuditEntry? entry) =>
         ExecuteAsync(
-            "INSERT INTO carried (kind, name, json) VALUES (@kind, @name, @json) ON CONFLICT (kind, name) DO UPDATE SET json = excluded.json",
+            "INSERT INTO carried (kind, name, json) VALUES (@kind, @name, @json)"
+                + " ON CONFLICT (kind, name) DO UPDATE SET json = excluded.json",
             new
             {
                 kind = typeof(T).Name,

@@ -11,7 +11,7 @@ using GridOps.Validation;
 
 namespace GridOps.Operations;
 
-/// <summary>Studies for the commands and the API alike. Each result has passed its independent check, and none reaches the field.</summary>
+/// <summary>Studies for the commands and the API alike. Each result has passed its check, and none reaches the field.</summary>
 public static class Studies
 {
     /// <summary>The budgets of the papers: 100 bats for 100 generations, and that of the 40-unit system.</summary>

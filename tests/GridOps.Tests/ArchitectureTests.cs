@@ -2,14 +2,11 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Xml.Linq;
 using GridOps.Api.Assets;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
-using GridOps.Domain.Signals;
 using GridOps.Files.Assets;
 using GridOps.Operations.Assets;
 using GridOps.Planning.Assets;
 using GridOps.Simulation.Assets;
-using GridOps.Tests.Support;
 using GridOps.Validation.Assets;
 
 namespace GridOps.Tests;
@@ -69,7 +66,8 @@ public sealed class ArchitectureTests
     {
         var kind = Subtypes.Of<Asset>().Single(type => type.Name == name);
         var asset = (Asset)RuntimeHelpers.GetUninitializedObject(kind);
-        var hasMachine = kind.GetProperty(nameof(Asset.Machine), BindingFlags.NonPublic | BindingFlags.Instance)!.DeclaringType != typeof(Asset);
+        var hasMachine =
+            kind.GetProperty(nameof(Asset.Machine), BindingFlags.NonPublic | BindingFlags.Instance)!.DeclaringType != typeof(Asset);
         var isDispatched = hasMachine || asset.IsDispatched;
         var hasSetpoints = isDispatched || asset is Load || asset.Setpoints(Network.SingleBus).Any();
 
@@ -79,12 +77,17 @@ public sealed class ArchitectureTests
         Assert.True(Registry<OperatedAsset>.Knows(kind));
         Assert.True(Registry<ApiAsset>.Knows(kind));
         Assert.Single(AssetReader.All, reader => reader.Kinds.Contains(kind));
-        Assert.True(!isDispatched || File.ReadAllText(Repository.PathOf("src/GridOps.Dashboard/Browser/page.css")).Contains($".{asset.KindName} {{"));
+        Assert.True(
+            !isDispatched || File.ReadAllText(Repository.PathOf("src/GridOps.Dashboard/Browser/page.css")).Contains($".{asset.KindName} {{")
+        );
     }
 
     [Fact]
     public void A_kind_that_a_layer_lacks_is_named_and_never_taken_for_another() =>
-        Assert.Contains(nameof(Flywheel), Assert.Throws<NotSupportedException>(() => ApiAsset.For(new Flywheel { Name = "wheel" })).Message);
+        Assert.Contains(
+            nameof(Flywheel),
+            Assert.Throws<NotSupportedException>(() => ApiAsset.For(new Flywheel { Name = "wheel" })).Message
+        );
 
     /// <summary>Only the host and the page's frame are given the loop, and they make the queries and commands from it.</summary>
     [Fact]

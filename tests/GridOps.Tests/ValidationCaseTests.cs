@@ -1,8 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using GridOps.Cli;
-using GridOps.Simulation;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests;
 
@@ -16,7 +13,8 @@ public sealed class ValidationCaseTests
         RespectRequiredConstructorParameters = true,
     };
 
-    public static TheoryData<string> Names(bool isLong) => [.. Directory.GetDirectories(Folder).Select(each => Path.GetFileName(each)).Where(name => Read(name).IsLong == isLong)];
+    public static TheoryData<string> Names(bool isLong) =>
+        [.. Directory.GetDirectories(Folder).Select(each => Path.GetFileName(each)).Where(name => Read(name).IsLong == isLong)];
 
     [Theory]
     [MemberData(nameof(Names), false)]
@@ -27,19 +25,27 @@ public sealed class ValidationCaseTests
     [Trait(Lane.Key, Lane.Long)]
     public Task A_long_case_gives_its_figures(string name) => RunAsync(name);
 
-    private static Case Read(string name) => JsonSerializer.Deserialize<Case>(File.ReadAllText(Path.Combine(Folder, name, "expected.json")), Strict)!;
+    private static Case Read(string name) =>
+        JsonSerializer.Deserialize<Case>(File.ReadAllText(Path.Combine(Folder, name, "expected.json")), Strict)!;
 
     private static async Task RunAsync(string name)
     {
         var given = Read(name);
 
-        var result = await Command.RunAsync([given.Command[0], Path.Combine(Folder, name, given.Command[1]), .. given.Command[2..], "--json"]);
+        var result = await Command.RunAsync([
+            given.Command[0],
+            Path.Combine(Folder, name, given.Command[1]),
+            .. given.Command[2..],
+            "--json",
+        ]);
 
         Assert.True(given.ExitCode == result.ExitCode, result.Error);
         Assert.NotEmpty(given.Expected);
         Assert.All(given.Expected, figure =>
         {
-            var found = figure.Path.Split('.').Aggregate(result.Json, (parent, step) => int.TryParse(step, out var index) ? parent[index] : parent.GetProperty(step));
+            var found = figure
+                .Path.Split('.')
+                .Aggregate(result.Json, (parent, step) => int.TryParse(step, out var index) ? parent[index] : parent.GetProperty(step));
             Assert.True(IsNear(found, figure.Value, figure.Tolerance), $"{figure.Path} is {found}, not {figure.Value}");
         });
     }

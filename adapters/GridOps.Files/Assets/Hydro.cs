@@ -1,5 +1,4 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Files.Assets.Thermal;
@@ -43,6 +42,12 @@ internal sealed class HydroReader() : AssetReader(9, typeof(HydroPlant), typeof(
 
         var startMwh = section.OptionalNumber("initial_mwh", LevelsOf(plant.ReservoirMwh)) ?? plant.EndMwh;
         section.Refuse(startMwh is null && plant.ReservoirMwh > 0, "initial_mwh", "is required where there is no end_mwh");
+        var isFileOfUse = assets.Periods.Any(period => plant.DatedInflowMw?.HeldAt(period.Start) is not null);
+        section.Refuse(
+            plant.DatedInflowMw is not null && !isFileOfUse,
+            "inflow_file",
+            "covers none of the case's periods. Give the case a start"
+        );
         var offer = HydroOffer.Of(
             plant,
             ThermalReader.OfferOf(plant.Machine, section, assets.Periods[0].Start),

@@ -3,12 +3,9 @@ using System.CommandLine;
 using System.Diagnostics;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Files;
 using GridOps.Interop.Campaigns;
 using GridOps.Operations.Events;
 using GridOps.Simulation.Faults;
-using GridOps.Validation;
 using Command = System.CommandLine.Command;
 using Trace = GridOps.Interop.Campaigns.Trace;
 

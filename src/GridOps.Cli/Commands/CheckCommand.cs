@@ -31,7 +31,8 @@ internal static class CheckCommand
                         .Where(tag => tag.Fault is not null)
                         .Select(tag => $"{tag.Name}: {tag.Fault}"),
                 ];
-                var warnings = TagDoubts.Of(site).ToList();
+                var doubts = site.Assets.Select(asset => asset.DoubtAt(TimeProvider.System.GetUtcNow())).OfType<string>();
+                var warnings = TagDoubts.Of(site).Concat(doubts).ToList();
                 var json = new
                 {
                     ok = faults.Count == 0,

@@ -38,14 +38,18 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
 
     private static string Camel(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
-    private static string Describe(ShortfallSpell spell) =>
-        (
-            spell.FirstPeriod == spell.LastPeriod
-                ? Invariant($"Period {spell.FirstPeriod + 1}: {spell.What} by {spell.Worst.PowerMw:0.###} MW.")
-                : Invariant(
-                    $"Periods {spell.FirstPeriod + 1} to {spell.LastPeriod + 1}: {spell.What} by up to {spell.Worst.PowerMw:0.###} MW, in period {spell.Worst.Period + 1}."
-                )
-        ) + string.Concat(spell.Causes.Select(cause => $"\n  {cause}"));
+    private static string Describe(ShortfallSpell spell)
+    {
+        var isSingle = spell.FirstPeriod == spell.LastPeriod;
+        var periods = isSingle
+            ? Invariant($"Period {spell.FirstPeriod + 1}")
+            : Invariant($"Periods {spell.FirstPeriod + 1} to {spell.LastPeriod + 1}");
+        var amount =
+            spell.EnergyMwh is { } mwh ? Invariant($"{mwh:0.###} MWh")
+            : isSingle ? Invariant($"{spell.Worst.PowerMw:0.###} MW")
+            : Invariant($"up to {spell.Worst.PowerMw:0.###} MW, in period {spell.Worst.Period + 1}");
+        return $"{periods}: {spell.What} by {amount}.{string.Concat(spell.Causes.Select(cause => $"\n  {cause}"))}";
+    }
 
     private object ToJson() =>
         new
@@ -125,6 +129,10 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
             .. from part in _parts
             group part.Schedule by part.Asset.KindName into kind
             select ($">{kind.Key} MW", true, (Func<int, double>)(t => kind.Sum(each => each.PowerMw[t]))),
+            .. from part in _parts
+            where part.Asset.Window is not null
+            group part.Schedule by part.Asset.KindName into kind
+            select ($">{kind.Key} MWh", true, (Func<int, double>)(t => kind.Sum(each => each.StoredMwh?[t] ?? 0))),
             (">Price", true, t => _schedule.MarginalPricePerMwh[t]),
             (">Lowest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Min(prices => prices[t])),
             (">Highest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Max(prices => prices[t])),

@@ -57,6 +57,9 @@ public abstract record Asset
     /// <summary>With those of a state's pins, and of the limits that it has shown, that change its own limits.</summary>
     internal virtual Asset Under(PlantState state) => this;
 
+    /// <summary>What is allowed in its part of the site file, and yet is more often a slip; null for nothing.</summary>
+    internal virtual string? DoubtAt(DateTimeOffset now) => null;
+
     /// <summary>Whether it is fed when these buses are.</summary>
     internal virtual bool IsFedBy(IReadOnlySet<int> buses) => buses.Contains(Bus);
 }

@@ -28,6 +28,11 @@ public sealed record GridConnection : Asset
 
     internal override Quantity? PowerSetpoint => null;
 
+    internal override string? DoubtAt(DateTimeOffset now) =>
+        (BuyPrice.Dated ?? SellPrice.Dated) is { Points.Count: > 0 } dated && dated.End < now
+            ? Invariant($"The prices_file ended on {dated.End:yyyy-MM-dd}, so the prices of the site file count.")
+            : null;
+
     internal override IEnumerable<Quantity> Quantities(Network network) =>
         network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar, Quantity.Closed] : [Quantity.PowerMw, Quantity.Closed];
 }

@@ -37,6 +37,11 @@ internal sealed record HydroPlant : OtherAsset
 
     public double InflowMwAt(DateTimeOffset instant) => DatedInflowMw?.HeldAt(instant) ?? InflowMw;
 
+    internal override string? DoubtAt(DateTimeOffset now) =>
+        DatedInflowMw is { Points.Count: > 0 } dated && dated.End < now
+            ? Invariant($"The inflow_file of {Name} ended on {dated.End:yyyy-MM-dd}, so inflow_mw counts.")
+            : null;
+
     /// <summary>Its level is its <see cref="Quantity.Soc"/>, as a share of the usable volume.</summary>
     internal override IEnumerable<Quantity> Quantities(Network network) =>
         Window is null ? Machine.Quantities(network) : [.. Machine.Quantities(network), Quantity.Soc];
@@ -97,6 +102,10 @@ internal sealed record HydroOffer(HydroPlant Plant, UnitOffer Generator, double 
     UnitOffer IOffer.Machine => Generator;
 
     double? IOffer.InitialMwh => StartMwh;
+
+    /// <summary>Whether its machine is out of service, and not merely kept from generating.</summary>
+    public bool IsOutIn(int t, Period period) =>
+        !Generator.Initial.Available || (Generator.Unit.IsOutIn(period) && !Generator.KeptOff.Contains(t));
 
     public static HydroOffer Of(HydroPlant plant, UnitOffer generator, double startMwh, IReadOnlyList<Period> periods) =>
         new(

@@ -99,7 +99,7 @@ public sealed class PlantCommands(ControlLoop loop)
             RefusedException.Require(
                 maxPowerMw == 0 || (asset.Machine is { } unit && maxPowerMw >= unit.MinPowerMw && maxPowerMw <= unit.MaxPowerMw),
                 "max_power_mw",
-                "must be 0 or, for a unit that is derated, within its range"
+                "must be 0, unless it derates a generating set to an output within its range"
             );
             var what = maxPowerMw == 0 ? "out" : Invariant($"derated to {maxPowerMw} MW");
             return now.Outages.Count >= MaxOutages

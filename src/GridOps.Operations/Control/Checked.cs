@@ -7,7 +7,7 @@ using GridOps.Validation;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>Plans and setpoints that have passed their independent check, for the loop and for replays alike.</summary>
+/// <summary>Plans and setpoints that have passed their check, for the loop and for replays alike.</summary>
 internal static class Checked
 {
     /// <exception cref="RunFailedException">It failed the check.</exception>

@@ -93,6 +93,20 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
             }
         }
 
+        foreach (var demand in site.Dispatched.Where(asset => asset.Sign < 0))
+        {
+            if (
+                state.PinOf(demand, Quantity.PowerSetpointMw) is { Cause: PinCause.Override } pin
+                && decision.Setpoints.Any(each => each.Signal == pin.Signal && each.Value < pin.Value - 1e-6)
+            )
+            {
+                waiting.TryAdd(
+                    $"{pin.Signal}",
+                    Invariant($"the override to {pin.Value:0.###} MW waits, since it cannot take that much now")
+                );
+            }
+        }
+
         return waiting;
     }
 

@@ -98,9 +98,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             kind.Name(),
             spell is null
                 ? null
-                : Invariant(
-                    $"{spell.What} by {spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)} ({string.Join("; ", spell.Causes)})"
-                ) + (plan.IsCutShort ? ". The solve was cut short, so a better plan may exist" : "")
+                : Describe(plan, spell) + (plan.IsCutShort ? ". The solve was cut short, so a better plan may exist" : "")
         );
 
         // A period in which demand goes unserved has its own event.
@@ -140,6 +138,14 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             ForecastSource.SameTimeYesterday => "the same time yesterday",
             _ => "its latest measurement",
         };
+
+    private string Describe(Plan plan, ShortfallSpell spell)
+    {
+        var amount = spell.EnergyMwh is { } mwh
+            ? Invariant($"{mwh:0.000} MWh from {When(plan, spell.FirstPeriod)}")
+            : Invariant($"{spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)}");
+        return $"{spell.What} by {amount} ({string.Join("; ", spell.Causes)})";
+    }
 
     private string When(Plan plan, int t) => Invariant($"{site.TimeZone.WallClock(plan.Problem.Periods[t].Start):yyyy-MM-dd HH:mm}");
 

@@ -124,7 +124,9 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;
 
     private string Describe(UnitSpell change) =>
-        Invariant($"{change.Unit} {(change.IsOn ? "on" : "off")} from {site.TimeZone.WallClock(change.From):HH:mm}");
+        Invariant(
+            $"{change.Unit} {(change.IsOn ? "on" : "off")} from {site.TimeZone.WallClock(change.From):HH:mm} to {site.TimeZone.WallClock(change.Until):HH:mm}"
+        );
 
     private Task<bool> ProposeAsync(Proposal proposal) =>
         ChangeAsync(now => new Change(

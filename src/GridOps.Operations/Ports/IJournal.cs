@@ -63,8 +63,8 @@ public interface IJournal : IDisposable
     Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync();
 
     /// <summary>
-    /// Keeps state that is carried from one plan to the next, in place of the last of its type and name. The name of the type is part of the
-    /// stored form. A journal that is not GridOps's own has no place for it, and forgets it.
+    /// Keeps state that is carried from one plan to the next, in place of the last of its type and name. The name of the type is
+    /// part of the stored form. A journal that is not GridOps's own has no place for it, and forgets it.
     /// </summary>
     internal Task SaveCarriedAsync<T>(string name, T state) => Task.CompletedTask;
 

@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
@@ -73,6 +74,7 @@ internal sealed class HydroModel(CommitmentModel commitment, HydroOffer offer) :
     {
         var model = commitment.Model;
         var pump = commitment.Assets.OfType<HydroPumpModel>().FirstOrDefault(each => each.Pump.Plant == _plant.Name);
+        var dryMw = UnavoidableMissMw(pump?.Pump);
         foreach (var (t, period) in commitment.Problem.Periods.Index())
         {
             var riseMwh = model.AddVariable(-offer.StartMwh, _plant.ReservoirMwh - offer.StartMwh);
@@ -84,11 +86,16 @@ internal sealed class HydroModel(CommitmentModel commitment, HydroOffer offer) :
             var balance = model.RequireWithDual(riseMwh.EqualTo(beforeMwh + (period.Hours * (offer.InflowMw[t] - drawnMw)) + overdraftMwh));
             var missedFlowMw = commitment.AddShortfall(period.Hours * commitment.Penalties.EnergyDue);
             model.Require(InjectionMw(t) + spillMw + missedFlowMw >= _plant.MinFlowMw);
+            model.Require(missedFlowMw >= dryMw[t]);
+
+            // What no plan can avoid is not charged, or it would dwarf the costs that the gap is a share of.
+            model.AddCost(-period.Hours * commitment.Penalties.EnergyDue * dryMw[t]);
             model.AddCost(period.Hours * (_plant.WaterValuePerMwh ?? 0) * drawnMw);
             _periods.Add((riseMwh, spillMw, offer.InflowMw[t] + pumpedMw, missedFlowMw, balance));
             if (pump is { Pump.IsReversible: true })
             {
-                model.Require(-1 * pump.InjectionMw(t) <= pump.Pump.MaxPowerMw * (1 - _machine.Status.IsOn[t]));
+                var mostMw = offer.IsOutIn(t, period) ? 0 : pump.Pump.MaxPowerMw;
+                model.Require(-1 * pump.InjectionMw(t) <= mostMw * (1 - _machine.Status.IsOn[t]));
             }
         }
 
@@ -130,6 +137,24 @@ internal sealed class HydroModel(CommitmentModel commitment, HydroOffer offer) :
 
         var valuesPerMwh = _periods.ConvertAll(period => (_plant.WaterValuePerMwh ?? 0) - solution.Dual(period.Balance));
         return new HydroSchedule(_plant.Name, machine.On, machine.PowerMw, levelsMwh, spillsMw, valuesPerMwh);
+    }
+
+    /// <summary>
+    /// By period, the least flow that is missed even if nothing else leaves the reservoir. The bypass runs until it is empty, so a plan
+    /// must gain nothing by holding that water back for later.
+    /// </summary>
+    private List<double> UnavoidableMissMw(HydroPump? pump)
+    {
+        List<double> missesMw = [];
+        var levelMwh = offer.StartMwh;
+        foreach (var (period, inflowMw) in commitment.Problem.Periods.Zip(offer.InflowMw))
+        {
+            levelMwh += period.Hours * (inflowMw + (pump?.Efficiency * pump?.MaxPowerMw ?? 0) - _plant.MinFlowMw);
+            missesMw.Add(Math.Max(0, -levelMwh) / period.Hours);
+            levelMwh = Math.Clamp(levelMwh, 0, _plant.ReservoirMwh);
+        }
+
+        return missesMw;
     }
 }
 
@@ -179,17 +204,10 @@ internal sealed class HydroOutcome(CommitmentProblem problem, Schedule schedule,
         };
     }
 
-    public override IEnumerable<Shortfall> Shortfalls()
-    {
-        foreach (var (t, period) in _problem.Periods.Index())
-        {
-            var thereMwh = (t > 0 ? _schedule.LevelMwh[t - 1] : _offer.StartMwh) + (period.Hours * _offer.InflowMw[t]);
-            var missedFlowMw = _offer.Plant.MinFlowMw - _schedule.PowerMw[t] - _schedule.SpillMw[t];
-            var belowEndMwh = t == _problem.Periods.Count - 1 ? _offer.EndMwh - _schedule.LevelMwh[t] : 0;
-            var missingMwh = Math.Max(0, DrawnMwh(t) - thereMwh) + (period.Hours * Math.Max(0, missedFlowMw)) + Math.Max(0, belowEndMwh);
-            yield return new Shortfall(ShortfallKind.Water, t, missingMwh > NearMwh ? missingMwh / period.Hours : 0);
-        }
-    }
+    public override IEnumerable<Shortfall> Shortfalls() =>
+        _problem.Periods.Select((period, t) => new Shortfall(ShortfallKind.Water, t, MissingIn(t).Sum(each => each.Mwh) / period.Hours));
+
+    public override string? WhyMissing(int t) => MissingIn(t).Select(each => each.Why).FirstOrDefault();
 
     /// <summary>Water binds now if it does in any later period.</summary>
     public override string? WhyNotMore(int t)
@@ -202,6 +220,19 @@ internal sealed class HydroOutcome(CommitmentProblem problem, Schedule schedule,
 
     public override PlantState Expect(PlantState state, int t) =>
         base.Expect(state, t) with { Others = state.Others.With(Own.Asset, new ReservoirState(_schedule.LevelMwh[t])) };
+
+    private IEnumerable<(double Mwh, string Why)> MissingIn(int t)
+    {
+        var hours = _problem.Periods[t].Hours;
+        var thereMwh = (t > 0 ? _schedule.LevelMwh[t - 1] : _offer.StartMwh) + (hours * _offer.InflowMw[t]);
+        (double Mwh, string Why)[] needs =
+        [
+            (DrawnMwh(t) - thereMwh, "has to run, with too little water for its least output"),
+            (hours * (_offer.Plant.MinFlowMw - _schedule.PowerMw[t] - _schedule.SpillMw[t]), "too little for the least flow"),
+            (t == _problem.Periods.Count - 1 ? _offer.EndMwh - _schedule.LevelMwh[t] : 0, "below the end level"),
+        ];
+        return needs.Where(need => need.Mwh > NearMwh);
+    }
 
     private double DrawnMwh(int t)
     {
@@ -220,13 +251,17 @@ internal sealed class LiveHydro(HydroPlant plant, Site site, PlantState state) :
 
     public override double CeilingMw(TimeSpan lasting) => Math.Min(base.CeilingMw(lasting), WaterMw(lasting));
 
-    /// <summary>The least flow leaves the reservoir anyway, so it costs no water.</summary>
+    /// <summary>
+    /// The least flow, and what would overflow, leave the reservoir anyway. So they cost no water, whatever the plan values it at.
+    /// </summary>
     public override Bid BidAround(Plan plan, int t)
     {
         var planned = (HydroSchedule)PartIn(plan).Schedule;
-        return BidAt([planned.PowerMw[t], plant.MinFlowMw], (mw, runningPerMwh) =>
+        var lasting = Site.Reserve.StorageDuration;
+        var freeMw = Math.Max(plant.MinFlowMw, WaterMw(lasting) - (plant.ReservoirMwh / lasting.TotalHours));
+        return BidAt([planned.PowerMw[t], freeMw], (mw, runningPerMwh) =>
         {
-            var ownPerMwh = runningPerMwh + (mw < plant.MinFlowMw ? 0 : planned.WaterValuePerMwh[t]);
+            var ownPerMwh = runningPerMwh + (mw < freeMw ? 0 : planned.WaterValuePerMwh[t]);
             return AroundPlan(plan.Schedule.MarginalPricePerMwh[t], mw < planned.PowerMw[t], ownPerMwh);
         });
     }
@@ -237,7 +272,14 @@ internal sealed class LiveHydro(HydroPlant plant, Site site, PlantState state) :
 
 internal sealed class LiveHydroPump(HydroPump pump, Site site, PlantState state) : LiveAsset(pump, site, state)
 {
-    private bool IsBlocked => pump.IsReversible && State.Units[pump.Plant] is { Running: true } or { OnlineAt: not null };
+    /// <summary>A reversible machine pumps only while it is at rest, in service, and GridOps's to move.</summary>
+    private bool IsBlocked =>
+        pump.IsReversible
+        && (
+            State.Units[pump.Plant] is not { Running: false, OnlineAt: null, Available: true }
+            || pump.PlantIn(Site).Machine.IsOutIn(new Period(State.Time, Site.Cadences.RealTime))
+            || State.PinOf(pump.PlantIn(Site), Quantity.RunCommand) is { Cause: PinCause.Local }
+        );
 
     private double RoomMwh =>
         State.Others.GetValueOrDefault(pump.Plant) is ReservoirState now ? pump.PlantIn(Site).ReservoirMwh - now.LevelMwh : 0;

@@ -22,6 +22,9 @@ internal abstract class AssetOutcome(AssetPlan own)
     /// <summary>Those of its own needs.</summary>
     public virtual IEnumerable<Shortfall> Shortfalls() => [];
 
+    /// <summary>Which of those it misses in a period, in words; null where it misses none, or has only one.</summary>
+    public virtual string? WhyMissing(int t) => null;
+
     /// <summary>The limit that keeps it from giving more in a period, in words; null where there is none to name.</summary>
     public virtual string? WhyNotMore(int t) => null;
 

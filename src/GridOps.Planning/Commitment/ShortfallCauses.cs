@@ -18,6 +18,11 @@ public sealed record ShortfallSpell(ShortfallKind Kind, int FirstPeriod, int Las
             ShortfallKind.Water => "a hydro plant is short of water",
             _ => "a line is overloaded",
         };
+
+    /// <summary>
+    /// Over the whole spell, for a kind that people count as an energy. Null for one that they count as the power of the worst period.
+    /// </summary>
+    internal double? EnergyMwh { get; init; }
 }
 
 /// <summary>
@@ -38,19 +43,28 @@ public sealed class ShortfallCauses
         _outcomes = AssetOutcome.AllOf(problem, schedule);
     }
 
-    /// <summary>In the order of the kinds, so unserved demand comes first.</summary>
+    /// <summary>Unserved demand comes first, and then water, whose lack is the cause of others.</summary>
     public static IReadOnlyList<ShortfallSpell> Explain(CommitmentProblem problem, Schedule schedule)
     {
         var causes = new Lazy<ShortfallCauses>(() => new ShortfallCauses(problem, schedule));
         return
         [
-            .. from kind in schedule.Shortfalls.GroupBy(shortfall => shortfall.Kind).OrderBy(kind => kind.Key)
+            .. from kind in schedule
+                .Shortfalls.GroupBy(shortfall => shortfall.Kind)
+                .OrderBy(kind => (kind.Key is not (ShortfallKind.Supply or ShortfallKind.Water), kind.Key))
             from spell in kind.DistinctBy(each => each.Period)
                 .OrderBy(each => each.Period)
                 .Index()
                 .GroupBy(each => each.Item.Period - each.Index, each => each.Item)
             let worst = spell.MaxBy(shortfall => shortfall.PowerMw)
-            select new ShortfallSpell(kind.Key, spell.First().Period, spell.Last().Period, worst, causes.Value.Of(worst)),
+            select new ShortfallSpell(kind.Key, spell.First().Period, spell.Last().Period, worst, causes.Value.Of(worst))
+            {
+                EnergyMwh =
+                    kind.Key == ShortfallKind.Water
+                        ? kind.Where(each => spell.Any(within => within.Period == each.Period))
+                            .Sum(each => each.PowerMw * problem.Periods[each.Period].Hours)
+                        : null,
+            },
         ];
     }
 
@@ -60,7 +74,7 @@ public sealed class ShortfallCauses
         var isTooMuch = shortfall.Kind is ShortfallKind.Surplus or ShortfallKind.ReserveDown or ShortfallKind.HeadroomDown;
         (string Name, string? Cause)[] limits =
         [
-            .. _outcomes.Select(outcome => (outcome.Own.Asset.Name, isTooMuch ? outcome.WhyNotLess(t) : outcome.WhyNotMore(t))),
+            .. _outcomes.Select(outcome => (outcome.Own.Asset.Name, CauseOf(outcome))),
             .. _schedule.BindingLines.Where(limit => limit.Period == t).Select(limit => (NameOf(limit), (string?)"lines at their rating")),
         ];
         return
@@ -72,6 +86,11 @@ public sealed class ShortfallCauses
                     $"{names.Key}: {string.Join(", ", names.Take(MaxNamed))}{(names.Count() > MaxNamed ? Invariant($" and {names.Count() - MaxNamed} more") : "")}"
                 ),
         ];
+
+        string? CauseOf(AssetOutcome outcome) =>
+            shortfall.Kind == ShortfallKind.Water ? outcome.WhyMissing(t)
+            : isTooMuch ? outcome.WhyNotLess(t)
+            : outcome.WhyNotMore(t);
     }
 
     private string NameOf(LineLimit limit)

@@ -62,7 +62,7 @@ internal sealed class SimulatedHydroPump(HydroPump pump) : SimulatedAsset(pump)
     public override double RivalsSurplusMw(Site site, Meters read)
     {
         var plant = pump.PlantIn(site);
-        var isBlocked = pump.IsReversible && read(plant, Quantity.Running) != 0;
+        var isBlocked = pump.IsReversible && (read(plant, Quantity.Running) != 0 || read(plant, Quantity.Available) == 0);
         return isBlocked || SimulatedHydro.LevelMwh(plant, read) >= 0.999 * plant.ReservoirMwh ? 0 : pump.MaxPowerMw;
     }
 }
@@ -101,7 +101,7 @@ internal sealed class HydroSource(HydroPlant plant, bool running) : UnitSource(p
 }
 
 /// <summary>
-/// Its power is negative here, as an injection. Its own interlocks stop it at a full reservoir, and while its machine generates.
+/// Its power is negative here, as an injection. Its own interlocks stop it at a full reservoir, and while its machine generates or has tripped.
 /// </summary>
 internal sealed class HydroPumpSource(HydroPump pump, Func<HydroSource> plant) : Source(pump)
 {
@@ -109,7 +109,8 @@ internal sealed class HydroPumpSource(HydroPump pump, Func<HydroSource> plant) :
     {
         base.Prepare(command, now, step);
         var roomMw = plant().RoomMwh / pump.Efficiency / Math.Max(step.TotalHours, 1e-9);
-        var mostMw = pump.IsReversible && plant().IsOnline ? 0 : Math.Min(pump.MaxPowerMw, roomMw);
+        var mostMw =
+            pump.IsReversible && (plant().IsOnline || plant().Measure(Quantity.Available) == 0) ? 0 : Math.Min(pump.MaxPowerMw, roomMw);
         TargetMw = -Math.Clamp(command(Quantity.PowerSetpointMw), 0, mostMw);
         MinMw = TargetMw;
     }

@@ -108,8 +108,9 @@ internal sealed class HydroRules(HydroPlant plant) : ThermalRules(plant.Machine)
 internal sealed class HydroPumpRules(HydroPump pump) : AssetRules
 {
     public override ScheduleRules? InSchedule(Findings findings, CommitmentProblem problem, Schedule schedule, AssetPlan own) =>
-        own.Schedule is HydroPumpSchedule && schedule.Machines.FirstOrDefault(each => each.Name == pump.Plant) is { } machine
-            ? new Scheduled(findings, own, t => pump.IsReversible && machine.On[t])
+        own.Schedule is HydroPumpSchedule
+        && schedule.PartsOf(problem).Find(part => part.Asset.Name == pump.Plant) is (HydroOffer offer, HydroSchedule plant)
+            ? new Scheduled(findings, own, t => pump.IsReversible && (plant.On[t] || offer.IsOutIn(t, problem.Periods[t])))
             : null;
 
     public override (double Low, double High)? RangeOf(Quantity setpoint) =>
@@ -117,22 +118,23 @@ internal sealed class HydroPumpRules(HydroPump pump) : AssetRules
 
     public override double? CheckSetpoints(SetpointCheck check)
     {
-        var isGenerating = pump.IsReversible && check.State.Units[pump.Plant].Running;
-        return -check.Within(pump, Quantity.PowerSetpointMw, 0, isGenerating ? 0 : pump.MaxPowerMw, "the setpoint in MW");
+        var isAtRest = check.State.Units[pump.Plant] is { Running: false, Available: true };
+        var isBlocked = pump.IsReversible && (!isAtRest || UnitRules.LimitMw(pump.PlantIn(check.Site).Machine, check.Interval) is null);
+        return -check.Within(pump, Quantity.PowerSetpointMw, 0, isBlocked ? 0 : pump.MaxPowerMw, "the setpoint in MW");
     }
 
-    private sealed class Scheduled(Findings findings, AssetPlan own, Predicate<int> isGeneratingIn) : ScheduleRules(own)
+    private sealed class Scheduled(Findings findings, AssetPlan own, Predicate<int> isBlockedIn) : ScheduleRules(own)
     {
         public override IEnumerable<(string Term, double Amount)> Check()
         {
             foreach (var (t, demandMw) in Own.Schedule.PowerMw.Index())
             {
-                findings.Within(demandMw, 0, isGeneratingIn(t) ? 0 : Own.Asset.RatedMw, Own.Asset.Name, t, "the demand in MW");
+                findings.Within(demandMw, 0, isBlockedIn(t) ? 0 : Own.Asset.RatedMw, Own.Asset.Name, t, "the demand in MW");
             }
 
             return [];
         }
 
-        public override (bool Up, bool Down)? HeldFromPin(int t) => (isGeneratingIn(t), false);
+        public override (bool Up, bool Down)? HeldFromPin(int t) => (isBlockedIn(t), false);
     }
 }

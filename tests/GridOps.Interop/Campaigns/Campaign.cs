@@ -1,10 +1,7 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Files;
 using GridOps.Operations;
-using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
@@ -41,7 +38,9 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
         return new Campaign(site, start, TimeSpan.FromMinutes(30), Drawn(site, random, seed));
     }
 
-    /// <summary>The same site with a hydro plant in the place of its first unit, on half of the sites with a pump, and with new faults.</summary>
+    /// <summary>
+    /// The same site with a hydro plant in the place of its first unit, on half of the sites with a pump, and with new faults.
+    /// </summary>
     public static Campaign WithHydro(int seed)
     {
         var campaign = Of(seed);
@@ -119,7 +118,10 @@ internal sealed record Campaign(Site Site, DateTimeOffset Start, TimeSpan Length
     private static FaultPlan Drawn(Site site, Random random, int seed)
     {
         var faults = new RandomFaults(site, random);
-        return new([.. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14)))], seed);
+        return new(
+            [.. Enumerable.Range(0, random.Next(1, 3)).Select(_ => faults.Draw(TimeSpan.FromMinutes(2), TimeSpan.FromMinutes(14)))],
+            seed
+        );
     }
 
     private sealed class TappedLink(IFieldLink link, Trace trace, TimeProvider clock) : IFieldLink

@@ -1,11 +1,7 @@
-using GridOps.Api.Messages;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Interop.Live;
-using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Faults;
-using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 
@@ -54,7 +50,8 @@ internal sealed class Judge(Trace trace)
             ),
         ];
 
-    private double LossMw(Truth step) => Math.Max(0, _site.Dispatched.Sum(asset => asset.Sign * step[asset, Quantity.PowerMw]) - step.ServedMw);
+    private double LossMw(Truth step) =>
+        Math.Max(0, _site.Dispatched.Sum(asset => asset.Sign * step[asset, Quantity.PowerMw]) - step.ServedMw);
 
     /// <summary>What the sources online could give beyond all that is wanted. A store below its window gives nothing.</summary>
     private double MarginMw(Truth step)

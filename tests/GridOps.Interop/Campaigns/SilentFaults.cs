@@ -2,7 +2,6 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Simulation.Faults;
-using GridOps.Validation;
 
 namespace GridOps.Interop.Campaigns;
 

@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
-using GridOps.Interop.Live;
 using GridOps.Operations.Events;
 using GridOps.Simulation;
 

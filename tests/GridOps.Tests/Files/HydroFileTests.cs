@@ -1,13 +1,9 @@
 using CsCheck;
 using GridOps.Cli;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Persistence;
 using GridOps.Tests.Planning;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -22,7 +18,10 @@ public sealed class HydroFileTests
         var site = StoredForm.FromJson<Site>(StoredForm.Json(Sites.Read(EveryKey)));
 
         var (plant, pump) = ((HydroPlant)site.Others[0], (HydroPump)site.Others[1]);
-        Assert.Equal((2000, 900, 80, 0.1, true), (plant.ReservoirMwh, plant.EndMwh, plant.WaterValuePerMwh, plant.MinFlowMw, plant.FormsGrid));
+        Assert.Equal(
+            (2000, 900, 80, 0.1, true),
+            (plant.ReservoirMwh, plant.EndMwh, plant.WaterValuePerMwh, plant.MinFlowMw, plant.FormsGrid)
+        );
         Assert.Equal([0.9, 0.3, 0.4], new[] { Noon, Noon + Hours(7), Noon + Hours(48) }.Select(at => Math.Round(plant.InflowMwAt(at), 9)));
         Assert.Equal(("tarn-pump", 2, 0.7, false), (pump.Name, pump.Bus, pump.Efficiency, pump.IsReversible));
         Assert.Contains(new Setpoint(new("tarn-pump", Quantity.PowerSetpointMw), 0), site.Safeguards.SafeState);
@@ -50,11 +49,26 @@ public sealed class HydroFileTests
     }
 
     [Fact]
+    public async Task Check_warns_of_an_inflow_file_that_has_run_out() =>
+        Assert.Contains("The inflow_file of tarn ended on 2026-01-16", (await Command.RunAsync("check", EveryKey, "--offline")).Error);
+
+    [Fact]
     public void A_case_with_any_value_spoilt_is_read_or_refused() =>
         Seeded.ForAll(Gen.Select(Gen.Int[0, 99], Gen.Int[0, Spoilt.Length - 1]), 200, drawn =>
         {
             using var scratch = new Scratch();
-            string[] keys = ["max_mw: 3", "min_mw: 1", "reservoir_mwh: 4", "initial_mwh: 3", "end_mwh: 2", "inflow_mw: [1, 2]", "min_flow_mw: 1", "water_value_per_mwh: 5", "pump: {max_mw: 1}"];
+            string[] keys =
+            [
+                "max_mw: 3",
+                "min_mw: 1",
+                "reservoir_mwh: 4",
+                "initial_mwh: 3",
+                "end_mwh: 2",
+                "inflow_mw: [1, 2]",
+                "min_flow_mw: 1",
+                "water_value_per_mwh: 5",
+                "pump: {max_mw: 1}",
+            ];
             keys[drawn.Item1 % keys.Length] = $"{keys[drawn.Item1 % keys.Length].Split(':')[0]}: {Spoilt[drawn.Item2]}";
             var path = scratch.Write("case.yaml", $"version: 1\ndemand_mw: [1, 2]\nhydro: {{tarn: {{{string.Join(", ", keys)}}}}}\n");
 

@@ -3,11 +3,9 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using GridOps.Cli;
-using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 using GridOps.Tests.Persistence;
-using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 
@@ -91,7 +89,9 @@ public sealed partial class SchemaTests
     private static JsonNode? Within(JsonNode root, JsonNode? parent, string step)
     {
         var node = step[0] == '[' ? parent?["items"] : parent?["properties"]?[step] ?? parent?["additionalProperties"] as JsonObject;
-        node = node?["$ref"] is { } reference ? $"{reference}".Split('/').Skip(1).Aggregate((JsonNode?)root, (from, name) => from?[name]) : node;
+        node = node?["$ref"] is { } reference
+            ? $"{reference}".Split('/').Skip(1).Aggregate((JsonNode?)root, (from, name) => from?[name])
+            : node;
         return node?["anyOf"]?.AsArray()[^1] ?? node;
     }
 

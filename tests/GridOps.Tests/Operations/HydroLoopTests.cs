@@ -1,15 +1,10 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
-using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
-using GridOps.Tests.Support;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Tests.Operations;
@@ -77,7 +72,10 @@ public sealed class HydroLoopTests
         await rig.PassAsync(Minutes(1));
 
         Assert.Equal(450, ((ReservoirState)rig.Loop.State!.Others["tarn"]).LevelMwh, 0.5);
-        Assert.Equal((ControlLevel.Normal, 1, 0), (rig.Loop.Status.Level, rig.At("tarn", Quantity.Running), rig.Servers.Plant.Account.UnservedMwh));
+        Assert.Equal(
+            (ControlLevel.Normal, 1, 0),
+            (rig.Loop.Status.Level, rig.At("tarn", Quantity.Running), rig.Servers.Plant.Account.UnservedMwh)
+        );
     }
 
     [Fact]
@@ -90,7 +88,29 @@ public sealed class HydroLoopTests
         await rig.Commands.AddOutageAsync(Rig.Ana, "tarn-pump", null, Noon + Hours(30), 0);
         await rig.PassAsync(Minutes(5));
 
-        Assert.Equal((0, 0, 0), (rig.At("tarn", Quantity.Running), rig.At("tarn-pump", Quantity.PowerMw), rig.Servers.Plant.Account.UnservedMwh));
+        Assert.Equal(
+            (0, 0, 0),
+            (rig.At("tarn", Quantity.Running), rig.At("tarn-pump", Quantity.PowerMw), rig.Servers.Plant.Account.UnservedMwh)
+        );
+    }
+
+    [Fact]
+    public async Task A_reversible_machine_stops_pumping_when_it_is_put_out_and_an_override_of_its_pump_then_waits()
+    {
+        await using var rig = await Rig.StartAsync(
+            SiteWith(Tarn with { EndMwh = null, WaterValuePerMwh = 1000 }, Pump with { IsReversible = true }),
+            Steady(0.3, wind: 0.5)
+        );
+        await rig.Commands.OverrideAsync(Rig.Ana, new(new("tarn-pump", Quantity.PowerSetpointMw), 0.5), Hours(1));
+        await rig.PassAsync(Minutes(3));
+        Assert.Equal((0.5, null), (Math.Round(rig.At("tarn-pump", Quantity.PowerMw), 6), rig.Active(EventKind.OverrideWaits)));
+
+        await rig.Commands.AddOutageAsync(Rig.Ana, "tarn", null, Noon + Hours(30), 0);
+        await rig.PassAsync(Minutes(1));
+
+        Assert.Equal(0, rig.At("tarn-pump", Quantity.PowerMw));
+        Assert.All(rig.Plan.Schedule.Others[1].PowerMw, mw => Assert.Equal(0, mw));
+        Assert.Equal("tarn-pump.power_setpoint_mw", rig.Active(EventKind.OverrideWaits)?.Subject);
     }
 
     [Fact]

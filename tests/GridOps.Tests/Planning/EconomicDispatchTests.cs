@@ -1,13 +1,7 @@
 using CsCheck;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Operations;
 using GridOps.Solvers.Bats;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;

@@ -1,12 +1,6 @@
 using CsCheck;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Time;
+using GridOps.Operations.Control;
 using GridOps.Planning.Commitment;
-using GridOps.Planning.Commitment.Lagrangian;
-using GridOps.Simulation;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;
@@ -18,10 +12,28 @@ public sealed class HydroPlanTests
         from reservoirMwh in Gen.Int[0, 6]
         from startMwh in Gen.Int[0, reservoirMwh]
         from endMwh in Gen.Int[0, reservoirMwh]
-        from figures in Gen.Select(Gen.Int[0, 2].Select(third => third == 0 ? 1 : 0), Gen.Int[0, 2].Select(third => third == 0 ? 45 : 0), Gen.Int[0, 30], Gen.Int[0, 2], Gen.Bool)
+        from figures in Gen.Select(
+            Gen.Int[0, 2].Select(third => third == 0 ? 1 : 0),
+            Gen.Int[0, 2].Select(third => third == 0 ? 45 : 0),
+            Gen.Int[0, 30],
+            Gen.Int[0, 2],
+            Gen.Bool
+        )
         from inflowMw in Gen.Int[0, 3].Array[5]
         from prices in Gen.Int[-10, 100].Array[5]
-        select new Small(minMw, reservoirMwh, startMwh, endMwh, figures.Item1, figures.Item2, figures.Item3, figures.Item4, figures.Item5, inflowMw, prices);
+        select new Small(
+            minMw,
+            reservoirMwh,
+            startMwh,
+            endMwh,
+            figures.Item1,
+            figures.Item2,
+            figures.Item3,
+            figures.Item4,
+            figures.Item5,
+            inflowMw,
+            prices
+        );
 
     [Fact]
     public void On_small_cases_it_costs_what_trying_every_schedule_finds() =>
@@ -42,9 +54,17 @@ public sealed class HydroPlanTests
             var (problem, small, pinned) = drawn;
             var (plant, pump) = small.Offers(problem.Periods);
             double?[] pinsMw = [.. problem.Periods.Select((_, t) => t % 2 == 0 ? 2.0 : (double?)null)];
-            plant = plant with { Generator = plant.Generator with { PinnedMw = pinned == 0 ? pinsMw : [], Initial = pinned > 1 ? On(2) : Off } };
+            plant = plant with
+            {
+                Generator = plant.Generator with { PinnedMw = pinned == 0 ? pinsMw : [], Initial = pinned > 1 ? On(2) : Off },
+            };
 
-            Plans.Exact(problem with { Others = [plant, pump with { PinnedMw = pinned == 1 ? [.. pinsMw.Select(mw => mw / 2 * small.PumpMw)] : [] }] });
+            Plans.Exact(
+                problem with
+                {
+                    Others = [plant, pump with { PinnedMw = pinned == 1 ? [.. pinsMw.Select(mw => mw / 2 * small.PumpMw)] : [] }],
+                }
+            );
         });
 
     [Theory]
@@ -55,7 +75,9 @@ public sealed class HydroPlanTests
         var problem = Hourly(1) with { Reserve = new() { FixedMw = 1, StorageDuration = Hours(1) } };
         var plant = new HydroPlant { Name = "tarn", Generator = Genset("tarn", 0, 3, 0), ReservoirMwh = 10, InflowMw = 1 };
 
-        var schedule = Plans.Exact(problem with { Others = [HydroOffer.Of(plant, new(plant.Machine, On(1)), levelMwh, problem.Periods)] }).Schedule;
+        var schedule = Plans
+            .Exact(problem with { Others = [HydroOffer.Of(plant, new(plant.Machine, On(1)), levelMwh, problem.Periods)] })
+            .Schedule;
 
         Assert.Equal(shortMw, schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Reserve).Sum(each => each.PowerMw), 1e-6);
     }
@@ -64,12 +86,53 @@ public sealed class HydroPlanTests
     public void A_reservoir_that_is_weeks_below_its_end_level_is_left_to_the_river_and_not_pumped_up_with_fuel()
     {
         var site = Highland();
-        var state = StateOf(site, 0.5, 0, "genset-1") with { Others = new Dictionary<string, OtherState> { ["tarn"] = new ReservoirState(100) } };
+        var state = StateOf(site, 0.5, 0, "genset-1") with
+        {
+            Others = new Dictionary<string, OtherState> { ["tarn"] = new ReservoirState(100) },
+        };
 
         var schedule = Plans.For(site, state, Steady(0.5)).Plan.Schedule;
 
         Assert.Empty(schedule.Shortfalls);
         Assert.All(schedule.Others.SelectMany(each => each.PowerMw), mw => Assert.Equal(0, mw, 1e-6));
+    }
+
+    [Fact]
+    public void A_least_flow_above_the_inflow_drains_the_pond_first_and_is_not_held_back_for_a_dearer_hour()
+    {
+        var problem = new Small(1, 6, 2, 0, 1, 0, 0, 0, true, [0, 0, 0, 0, 0], [10, 10, 10, 100, 100]).Problem();
+
+        var schedule = Plans.Exact(problem).Schedule;
+
+        var spell = Assert.Single(ShortfallCauses.Explain(problem, schedule));
+        Assert.Equal([1, 1, 0, 0, 0], schedule.Others[0].PowerMw.Select(mw => Math.Round(mw, 6)));
+        Assert.Equal(
+            (2, 3, "too little for the least flow: tarn"),
+            (spell.FirstPeriod, Math.Round(spell.EnergyMwh ?? 0, 6), spell.Causes.Single())
+        );
+    }
+
+    [Fact]
+    public void When_demand_falls_below_the_plan_the_import_gives_way_before_the_river_does()
+    {
+        var river = (HydroPlant)Highland().Others[0] with { ReservoirMwh = 0, EndMwh = null };
+        var site = Highland() with
+        {
+            Others = [river],
+            Units = [],
+            Grid = new()
+            {
+                Name = "grid",
+                MaxImportMw = 5,
+                BuyPrice = Tariff.Flat(100),
+            },
+        };
+        var state = StateOf(site, 0.6, 0, "tarn") with { Others = new Dictionary<string, OtherState> { ["tarn"] = new ReservoirState(0) } };
+        var plan = Plans.For(site, state, Steady(0.6)).Plan;
+
+        var decision = Checked.Dispatch(site, state with { Demand = StateOf(site, 0.3, 0).Demand }, plan);
+
+        Assert.Equal(0.5, decision.Setpoints.Single(each => each.Signal == new Signal("tarn", Quantity.PowerSetpointMw)).Value, 1e-9);
     }
 
     [Theory]
@@ -96,8 +159,22 @@ public sealed class HydroPlanTests
         Assert.Contains(ScheduleValidator.Check(problem, faulty), violation => violation.Rule.Contains(rule));
     }
 
-    /// <summary>A plant of 3 MW that trades with a grid. All its figures are whole and its pump lifts half, so some optimum is in halves.</summary>
-    private sealed record Small(int MinMw, int ReservoirMwh, int StartMwh, int EndMwh, int FlowMw, int Value, int StartCost, int PumpMw, bool IsReversible, int[] InflowMw, int[] Prices)
+    /// <summary>
+    /// A plant of 3 MW that trades with a grid. All its figures are whole and its pump lifts half, so some optimum is in halves.
+    /// </summary>
+    private sealed record Small(
+        int MinMw,
+        int ReservoirMwh,
+        int StartMwh,
+        int EndMwh,
+        int FlowMw,
+        int Value,
+        int StartCost,
+        int PumpMw,
+        bool IsReversible,
+        int[] InflowMw,
+        int[] Prices
+    )
     {
         public (HydroOffer Plant, HydroPumpOffer Pump) Offers(IReadOnlyList<Period> periods)
         {
@@ -109,8 +186,19 @@ public sealed class HydroPlanTests
                 WaterValuePerMwh = Value,
                 MinFlowMw = FlowMw,
             };
-            var pump = new HydroPump { Name = "pump", Plant = "tarn", PlantBus = 1, MaxPowerMw = PumpMw, Efficiency = 0.5, IsReversible = IsReversible };
-            return (new(plant, new(plant.Machine, Off), StartMwh, EndMwh, [.. periods.Select((_, t) => (double)InflowMw[t % 5])]), new(pump));
+            var pump = new HydroPump
+            {
+                Name = "pump",
+                Plant = "tarn",
+                PlantBus = 1,
+                MaxPowerMw = PumpMw,
+                Efficiency = 0.5,
+                IsReversible = IsReversible,
+            };
+            return (
+                new(plant, new(plant.Machine, Off), StartMwh, EndMwh, [.. periods.Select((_, t) => (double)InflowMw[t % 5])]),
+                new(pump)
+            );
         }
 
         public CommitmentProblem Problem()
@@ -118,7 +206,12 @@ public sealed class HydroPlanTests
             var problem = Hourly(0, 0, 0, 0, 0);
             var (plant, pump) = Offers(problem.Periods);
             double[] prices = [.. Prices.Select(price => (double)price)];
-            return problem with { Others = [plant, pump], Exchange = Tie(9, prices) with { MaxExportMw = 9, SellPricePerMwh = prices }, IsStrict = true };
+            return problem with
+            {
+                Others = [plant, pump],
+                Exchange = Tie(9, prices) with { MaxExportMw = 9, SellPricePerMwh = prices },
+                IsStrict = true,
+            };
         }
 
         /// <summary>Over every output, pumping and spill of every hour, in halves. Null where none keeps the rules.</summary>
@@ -136,7 +229,10 @@ public sealed class HydroPlanTests
                     let drawnMwh = powerMw + spillMw - (pumpMw / 2.0)
                     let levelMwh = before.Key.LevelMwh + inflowMw - drawnMwh
                     where levelMwh >= 0 && levelMwh <= ReservoirMwh && powerMw + spillMw >= FlowMw
-                    group before.Value + (price * (pumpMw - powerMw)) + (Value * drawnMwh) + (isOn && !before.Key.IsOn ? StartCost : 0) by (levelMwh, isOn);
+                    group before.Value + (price * (pumpMw - powerMw)) + (Value * drawnMwh) + (isOn && !before.Key.IsOn ? StartCost : 0) by (
+                        levelMwh,
+                        isOn
+                    );
                 costs = next.ToDictionary(ways => ways.Key, ways => ways.Min());
             }
 

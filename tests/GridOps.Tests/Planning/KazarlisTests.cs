@@ -1,10 +1,5 @@
-using GridOps.Cli.Commands;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
 using GridOps.Files.Cases;
-using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;

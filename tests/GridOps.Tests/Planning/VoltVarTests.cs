@@ -1,14 +1,9 @@
 using System.Text.Json;
 using CsCheck;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
-using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Files.Matpower;
-using GridOps.Interop;
 using GridOps.Operations;
-using GridOps.Operations.Telemetry;
-using GridOps.Tests.Support;
 using GridOps.Validation;
 
 namespace GridOps.Tests.Planning;
@@ -20,7 +15,8 @@ public sealed class VoltVarTests
     private static VoltVarStudy Sample => VoltVarFile.Read(new Document(SamplePath));
 
     [Fact]
-    public async Task The_table_gives_the_loss() => Assert.Contains("Loss 0.058629 MW", (await Command.RunAsync("voltvar", SamplePath)).Output);
+    public async Task The_table_gives_the_loss() =>
+        Assert.Contains("Loss 0.058629 MW", (await Command.RunAsync("voltvar", SamplePath)).Output);
 
     [Fact]
     public void Every_variant_reaches_its_enumerated_optimum()

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Promises;
 
@@ -32,13 +31,16 @@ public sealed class ReleaseTests
         var (released, present) = Keeps("stored", Surface.StoredMembers());
 
         var records = released.Select(SubjectOf).ToHashSet();
-        Assert.DoesNotContain(present.Except(released), line => records.Contains(SubjectOf(line)) && line.EndsWith(" required", StringComparison.Ordinal));
+        Assert.DoesNotContain(present.Except(released), line =>
+            records.Contains(SubjectOf(line)) && line.EndsWith(" required", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void An_output_that_lacks_a_released_field_is_found_out()
     {
-        const string Whole = """{"converged": true, "lossMw": 0, "method": "", "stabilityIndex": 0, "limitedBuses": [], "branches": [], "buses": []}""";
+        const string Whole =
+            """{"converged": true, "lossMw": 0, "method": "", "stabilityIndex": 0, "limitedBuses": [], "branches": [], "buses": []}""";
 
         Assert.Empty(Release.MissingFields(["powerflow", "a.m"], JsonElement.Parse(Whole)));
         Assert.Equal([".lossMw"], Release.MissingFields(["powerflow", "a.m"], JsonElement.Parse(Whole.Replace("lossMw", "loss"))));
@@ -51,7 +53,10 @@ public sealed class ReleaseTests
     private static (string[] Released, string[] Present) Keeps(string name, IEnumerable<string> lines)
     {
         string[] present = [.. lines.Distinct().Order(StringComparer.Ordinal)];
-        File.WriteAllLines(Path.Combine(Directory.CreateDirectory(Repository.PathOf("artifacts/surface")).FullName, $"{name}.txt"), present);
+        File.WriteAllLines(
+            Path.Combine(Directory.CreateDirectory(Repository.PathOf("artifacts/surface")).FullName, $"{name}.txt"),
+            present
+        );
         var released = Release.Listing(name);
         Assert.NotEmpty(released);
         Assert.Empty(released.Except(present));

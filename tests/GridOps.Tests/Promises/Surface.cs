@@ -7,8 +7,6 @@ using System.Text.Json.Serialization.Metadata;
 using System.Text.RegularExpressions;
 using GridOps.Cli;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Assets;
@@ -20,7 +18,6 @@ using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Persistence;
 using GridOps.Scada;
-using GridOps.Tests.Support;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -47,7 +44,10 @@ internal static partial class Surface
         let name = Path.GetFileNameWithoutExtension(file)
         where name is not ("GridOps.Dashboard" or "GridOps.Tests" or "GridOps.Interop")
         from type in Assembly.Load(name).GetExportedTypes()
-        from line in type.GetMembers(Callable).Select(Describe).OfType<string>().Prepend(type.IsEnum || type.IsValueType ? "" : $"is a {type.BaseType}")
+        from line in type.GetMembers(Callable)
+            .Select(Describe)
+            .OfType<string>()
+            .Prepend(type.IsEnum || type.IsValueType ? "" : $"is a {type.BaseType}")
         select $"{type.FullName} {line}".TrimEnd();
 
     public static async Task<List<string>> FlagsAsync(params string[] command)
@@ -69,10 +69,13 @@ internal static partial class Surface
 
         IEnumerable<string> KeysIn(JsonNode? node, string path) =>
             node is not JsonObject keys ? []
-            : keys["$ref"] is { } pointer ? KeysIn($"{pointer}".Split('/').Skip(1).Aggregate((JsonNode?)schema, (parent, step) => parent?[step]), path)
+            : keys["$ref"] is { } pointer
+                ? KeysIn($"{pointer}".Split('/').Skip(1).Aggregate((JsonNode?)schema, (parent, step) => parent?[step]), path)
             :
             [
-                .. (keys["properties"]?.AsObject() ?? []).SelectMany(key => KeysIn(key.Value, $"{path}.{key.Key}").Prepend($"{path}.{key.Key}"[1..])),
+                .. (keys["properties"]?.AsObject() ?? []).SelectMany(key =>
+                    KeysIn(key.Value, $"{path}.{key.Key}").Prepend($"{path}.{key.Key}"[1..])
+                ),
                 .. (keys["anyOf"]?.AsArray() ?? []).SelectMany(choice => KeysIn(choice, path)),
                 .. (keys["enum"]?.AsArray() ?? []).Select(word => $"{path[1..]}: {word}"),
                 .. KeysIn(keys["additionalProperties"], $"{path}.*"),
@@ -84,10 +87,19 @@ internal static partial class Surface
     {
         using var instruments = new Instruments();
         using var journal = SqlJournal.Scratch();
-        var ports = new LoopPorts(site => new OpcUaFieldLink(site, TimeProvider.System), journal, _ => null, TimeProvider.System, NullLogger.Instance);
+        var ports = new LoopPorts(
+            site => new OpcUaFieldLink(site, TimeProvider.System),
+            journal,
+            _ => null,
+            TimeProvider.System,
+            NullLogger.Instance
+        );
         await using var loop = new ControlLoop(Harbour(), ports with { Instruments = instruments });
         var lines = new ConcurrentBag<string>();
-        using var listener = new MeterListener { InstrumentPublished = (each, _) => lines.Add($"{each.Meter.Name} {each.Name} {each.Unit}".TrimEnd()) };
+        using var listener = new MeterListener
+        {
+            InstrumentPublished = (each, _) => lines.Add($"{each.Meter.Name} {each.Name} {each.Unit}".TrimEnd()),
+        };
         listener.Start();
         return [.. lines.Where(line => line.StartsWith($"{Instruments.Name} ", StringComparison.Ordinal))];
     }
@@ -103,7 +115,9 @@ internal static partial class Surface
         ];
     }
 
-    /// <summary>Each member of each stored record, marked where a record that lacks it could not be read, and each word of each enum.</summary>
+    /// <summary>
+    /// Each member of each stored record, marked where a record that lacks it could not be read, and each word of each enum.
+    /// </summary>
     public static List<string> StoredMembers()
     {
         List<string> lines = [];
@@ -115,21 +129,31 @@ internal static partial class Surface
             var members = form.Properties.Where(member => member.Get is not null).ToList();
             lines.AddRange(type.IsEnum ? Enum.GetNames(type).Select(word => $"{type.Name} = {word}") : []);
             lines.AddRange(kinds.Select(kind => $"{type.Name} = {kind.TypeDiscriminator}"));
-            lines.AddRange(members.Select(member => $"{type.Name} .{member.Name} {Short(member.PropertyType)}{(IsNeeded(member) ? " required" : "")}"));
-            Type?[] inner = [Nullable.GetUnderlyingType(type), form.ElementType, .. kinds.Select(kind => kind.DerivedType), .. members.Select(member => member.PropertyType)];
+            lines.AddRange(
+                members.Select(member => $"{type.Name} .{member.Name} {Short(member.PropertyType)}{(IsNeeded(member) ? " required" : "")}")
+            );
+            Type?[] inner =
+            [
+                Nullable.GetUnderlyingType(type),
+                form.ElementType,
+                .. kinds.Select(kind => kind.DerivedType),
+                .. members.Select(member => member.PropertyType),
+            ];
             inner.OfType<Type>().Where(seen.Add).ToList().ForEach(waiting.Enqueue);
         }
 
         return lines;
     }
 
-    private static bool IsNeeded(JsonPropertyInfo member) => member.IsRequired || member.AssociatedParameter is { HasDefaultValue: false, IsMemberInitializer: false };
+    private static bool IsNeeded(JsonPropertyInfo member) =>
+        member.IsRequired || member.AssociatedParameter is { HasDefaultValue: false, IsMemberInitializer: false };
 
     private static string? Describe(MemberInfo member) =>
         member switch
         {
             FieldInfo { IsLiteral: true, DeclaringType.IsEnum: true } word => Invariant($"{word.Name} = {word.GetRawConstantValue()}"),
-            _ when member.Name is "value__" or "<Clone>$" or "Equals" or "GetHashCode" or "ToString" or "op_Equality" or "op_Inequality" => null,
+            _ when member.Name is "value__" or "<Clone>$" or "Equals" or "GetHashCode" or "ToString" or "op_Equality" or "op_Inequality" =>
+                null,
             MethodBase or FieldInfo => Namespace().Replace($"{member}", ""),
             _ => null,
         };

@@ -1,10 +1,6 @@
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Interop.Campaigns;
-using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Simulation.Faults;
-using GridOps.Tests.Support;
 using Sent = GridOps.Interop.Campaigns.Command;
 
 namespace GridOps.Tests.Safety;
@@ -27,7 +23,8 @@ public sealed class CampaignTests
     [InlineData(3)]
     [InlineData(4)]
     [InlineData(122)]
-    public async Task Nor_does_it_where_the_site_has_a_hydro_plant(int seed) => Assert.Empty(new Judge(await Campaign.WithHydro(seed).RunAsync(Stop)).Findings());
+    public async Task Nor_does_it_where_the_site_has_a_hydro_plant(int seed) =>
+        Assert.Empty(new Judge(await Campaign.WithHydro(seed).RunAsync(Stop)).Findings());
 
     [Fact]
     public async Task Noisy_meters_alone_raise_no_alarm() =>

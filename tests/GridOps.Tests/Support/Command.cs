@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json;
 using GridOps.Cli;
-using GridOps.OpcUa.Transport;
 
 namespace GridOps.Tests.Support;
 

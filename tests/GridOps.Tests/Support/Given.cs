@@ -1,11 +1,6 @@
 using GridOps.Cli;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Tests.Support;
 

@@ -8,8 +8,8 @@ using static GridOps.Solvers.Milp.LinearExpression;
 namespace GridOps.Planning.Commitment.Model;
 
 /// <summary>
-/// The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, whose costs add up to (1), joined by the power balance, (18).
-/// The numbers are those of the equations in docs/formulation.md.
+/// The MILP of a <see cref="CommitmentProblem"/>, or of a part of it: the assets' models, whose costs add up to (1), joined by the power
+/// balance, (18). The numbers are those of the equations in docs/formulation.md.
 /// </summary>
 internal sealed class CommitmentModel
 {
