@@ -51,7 +51,8 @@ internal sealed class TagSubscription
         var patience = client.Options.Timeout < FirstPatience ? client.Options.Timeout : FirstPatience;
 
         // With the server's time among them, every step of a simulated plant brings a message, even one that changes nothing.
-        List<ExpandedNodeId> nodes = [new(StandardNodes.CurrentTime), .. intake.Nodes.Select(ExpandedNodeId.Parse)];
+        List<ExpandedNodeId> nodes = [.. intake.Nodes.Select(ExpandedNodeId.Parse)];
+        nodes.Insert(intake.FirstSetpoint, new ExpandedNodeId(StandardNodes.CurrentTime));
 
         // Every value is read first, so that the link never vouches for one that is left over from the last session.
         var reading = client.ReadApartAsync(nodes, patience, cancellation);
@@ -66,7 +67,7 @@ internal sealed class TagSubscription
         var values = await reading;
         var subscription = await Subscription.CreateAsync(client, nodes, server.PublishInterval, cancellation);
         var first = values.Zip(subscription.Statuses, (value, status) => status.IsBad() ? new DataValue(default, status) : value);
-        intake.Take(Raw(first.Select((value, index) => new DataChange(index, value))), areLive: false);
+        intake.Take(Raw(intake, first.Select((value, index) => new DataChange(index, value))), areLive: false);
         var absent = nodes
             .Zip(subscription.Statuses, (node, status) => (Id: node, Status: status))
             .Concat(setpointNodes.Zip(tags, (node, tag) => (Id: node, setpoints[tag].Value.Status)))
@@ -113,7 +114,7 @@ internal sealed class TagSubscription
                 return;
             }
 
-            _intake.Take(Raw(_backlog), areLive: isCaughtUp);
+            _intake.Take(Raw(_intake, _backlog), areLive: isCaughtUp);
             _backlog.Clear();
             if (publication.IsLatest)
             {
@@ -129,9 +130,11 @@ internal sealed class TagSubscription
         }
     }
 
-    /// <summary>Without the server's time, which is the first node.</summary>
-    private static IEnumerable<(int Index, RawValue Value)> Raw(IEnumerable<DataChange> changes) =>
-        changes.Where(change => change.Index > 0).Select(change => (change.Index - 1, OpcUaDriver.RawOf(change.Value)));
+    /// <summary>Without the server's time, which stands between the measurements and the setpoints.</summary>
+    private static IEnumerable<(int Index, RawValue Value)> Raw(TagIntake intake, IEnumerable<DataChange> changes) =>
+        from change in changes
+        where change.Index != intake.FirstSetpoint
+        select (change.Index - (change.Index > intake.FirstSetpoint ? 1 : 0), OpcUaDriver.RawOf(change.Value));
 
     /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>
     private async Task SuperviseAsync(CancellationToken cancellation)

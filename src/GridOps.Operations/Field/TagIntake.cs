@@ -2,6 +2,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Field;
 
@@ -51,6 +52,8 @@ internal sealed class TagIntake
     /// </summary>
     public IReadOnlyList<string> Nodes { get; }
 
+    public int FirstSetpoint => _tags.Count + _watchdogs.Count;
+
     /// <summary>What the server's clock shows now, as far as its messages tell.</summary>
     public DateTimeOffset? ServerTime => _serverClock is { } seen ? seen.Time + _clock.GetElapsedTime(seen.At) : null;
 
@@ -70,13 +73,13 @@ internal sealed class TagIntake
             {
                 samples.Add(Note(index, value));
             }
-            else if (index - _tags.Count < _watchdogs.Count)
+            else if (index < FirstSetpoint)
             {
                 _watchdogs[index - _tags.Count].Observe(value, areLive);
             }
             else
             {
-                shown.Add(value.EchoOf(_setpoints[index - _tags.Count - _watchdogs.Count]));
+                shown.Add(value.EchoOf(_setpoints[index - FirstSetpoint]));
             }
         }
 

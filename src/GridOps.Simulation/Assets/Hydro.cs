@@ -101,7 +101,8 @@ internal sealed class HydroSource(HydroPlant plant, bool running) : UnitSource(p
 }
 
 /// <summary>
-/// Its power is negative here, as an injection. Its own interlocks stop it at a full reservoir, and while its machine generates or has tripped.
+/// Its power is negative here, as an injection. Its own interlocks stop it at a full reservoir, and while its machine
+/// generates or has tripped.
 /// </summary>
 internal sealed class HydroPumpSource(HydroPump pump, Func<HydroSource> plant) : Source(pump)
 {

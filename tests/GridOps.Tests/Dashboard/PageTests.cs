@@ -1,9 +1,12 @@
 using GridOps.Dashboard;
 using GridOps.Dashboard.Charts;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Tests.Support;
 using Microsoft.Playwright;
 
 namespace GridOps.Tests.Dashboard;
@@ -150,7 +153,7 @@ public sealed class PageTests
             await page.GotoAsync(service.Api.WebUrl.ToString());
             Assert.Equal(0, await page.Locator(".stale").CountAsync());
             await StarveAsync(service);
-            await browser.SeesAsync("tr:has-text('battery charge') .stale:has(s)", "stale");
+            await browser.SeesAsync("tr:has-text('battery, stored') .stale:has(s)", "stale");
             await browser.SeesAsync("#links", "1 link down");
         }
 
