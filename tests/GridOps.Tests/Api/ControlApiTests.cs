@@ -126,6 +126,7 @@ public sealed class ControlApiTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait(Lane.Key, Lane.Long)]
     public async Task Commitment_and_the_backtest_run_as_studies()
     {
         var day = string.Concat(Enumerable.Range(0, 24).Select(hour => Invariant($"2026-01-20 {hour:00}:00,0.3\n")));
