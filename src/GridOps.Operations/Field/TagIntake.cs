@@ -2,7 +2,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Field;
 
