@@ -1,3 +1,4 @@
+using GridOps.Files.Tables;
 using GridOps.Operations.Ports;
 
 namespace GridOps.Files;
@@ -5,6 +6,8 @@ namespace GridOps.Files;
 /// <summary>An input and the way to the files that it names: on disk, or among those that were sent with it and nowhere else.</summary>
 public sealed class Document
 {
+    private const int MaxWarnings = 100;
+
     private readonly IReadOnlyList<SuppliedFile>? _supplied;
 
     /// <summary>A file on disk.</summary>
@@ -14,15 +17,53 @@ public sealed class Document
 
     public string Path { get; }
 
-    /// <summary>On disk, a relative name begins at the folder of this file.</summary>
-    internal Document Named(string name) =>
-        _supplied is null
-            ? new Document(System.IO.Path.GetFullPath(name, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path)) ?? ""))
-            : new Document(name, _supplied);
+    /// <summary>What its reader assumed or left out, in this file and those that it names. Each begins with its file.</summary>
+    internal List<string> Warnings { get; init; } = [];
 
-    /// <inheritdoc cref="TextFile.Read"/>
-    internal string Text(int maxBytes = TextFile.MaxBytes, bool holdsNames = false) =>
-        _supplied is null ? TextFile.Read(Path, maxBytes, holdsNames)
-        : _supplied.FirstOrDefault(file => file.Name == Path) is { } sent ? TextFile.Decode(Path, sent.Content.ToArray(), holdsNames)
-        : throw new BadInputException(Path, null, "no file of this name was sent");
+    internal bool IsOnDisk => _supplied is null;
+
+    /// <summary>On disk, a relative name begins at the folder of this file.</summary>
+    internal Document Named(string name)
+    {
+        if (_supplied is not null)
+        {
+            return new Document(name, _supplied) { Warnings = Warnings };
+        }
+
+        var folder = System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path)) ?? "";
+        return new Document(System.IO.Path.GetFullPath(name, folder)) { Warnings = Warnings };
+    }
+
+    internal void Warn(string text)
+    {
+        var warning = $"{Path}: {text}.";
+        if (Warnings.Count < MaxWarnings && !Warnings.Contains(warning))
+        {
+            Warnings.Add(warning);
+        }
+    }
+
+    /// <inheritdoc cref="TextFile.Open"/>
+    internal Stream Open(long maxBytes)
+    {
+        if (_supplied is null)
+        {
+            return TextFile.Open(Path, maxBytes);
+        }
+
+        return _supplied.FirstOrDefault(file => file.Name == Path) is { } sent
+            ? new MemoryStream(sent.Content.ToArray())
+            : throw new BadInputException(Path, null, "no file of this name was sent");
+    }
+
+    /// <summary>With line ends as single line feeds. A format that GridOps knows and does not read is refused by its name.</summary>
+    /// <param name="maxBytes">A larger file is refused.</param>
+    /// <param name="holdsNames">Whether text that is not ASCII means something, so that its code page must be clear.</param>
+    internal string Text(int maxBytes = TextFile.MaxBytes, bool holdsNames = false)
+    {
+        using var bytes = new PeekedStream(Path, Open(maxBytes), maxBytes);
+        var text = TextFile.Decode(Path, bytes.ReadAll(), holdsNames);
+        OtherFormats.RefuseKnown(Path, text);
+        return text;
+    }
 }

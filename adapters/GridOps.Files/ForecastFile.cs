@@ -1,63 +1,63 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
-using GridOps.Files.Csv;
+using GridOps.Files.Series;
 using GridOps.Operations.Ports;
 
 namespace GridOps.Files;
 
-/// <summary>Supplied forecasts in a CSV that someone else keeps up to date. It is read again whenever it has changed.</summary>
+/// <summary>Supplied forecasts in a file that someone else keeps up to date. It is read again whenever it has changed.</summary>
 public sealed class ForecastFile(Site site, string path) : IForecastFeed
 {
-    private const string Irradiance = "irradiance_w_per_m2";
-    private const string WindSpeed = "wind_m_per_s";
-
     private (DateTime WrittenAt, long Length) _version;
     private IReadOnlyList<SuppliedForecast> _forecasts = [];
+
+    /// <summary>Of the last reading.</summary>
+    internal IReadOnlyList<string> Warnings { get; private set; } = [];
 
     public IReadOnlyList<SuppliedForecast> KnownAt(DateTimeOffset now)
     {
         var file = new FileInfo(path);
         if (!file.Exists || (file.LastWriteTimeUtc, file.Length) != _version)
         {
-            _forecasts = Read(file.Exists && file.LastWriteTimeUtc < now ? file.LastWriteTimeUtc : now);
+            var document = new Document(path);
+            _forecasts = Read(document, site, site.Forecasts, file.Exists && file.LastWriteTimeUtc < now ? file.LastWriteTimeUtc : now);
             _version = file.Exists ? (file.LastWriteTimeUtc, file.Length) : default;
+            Warnings = document.Warnings;
         }
 
         return _forecasts;
     }
 
-    private TimeSeries? FromWeather(string name, Dictionary<string, TimeSeries> columns) =>
-        site.Renewables.FirstOrDefault(plant => plant.Name == name) is { } plant
-        && columns.GetValueOrDefault(plant.Kind == RenewableKind.Pv ? Irradiance : WindSpeed) is { } weather
-            ? new TimeSeries([.. weather.Points.Select(point => point with { Value = plant.PowerMwIn(point.Value) })])
-            : null;
-
-    /// <summary>A series in MW takes the place of the per-unit one of its kind, and that of the weather.</summary>
-    private List<SuppliedForecast> Read(DateTimeOffset issuedAt)
+    /// <summary>A series of an asset's own takes the place of the total of its kind, and that of the weather.</summary>
+    internal static List<SuppliedForecast> Read(Document document, Site site, SeriesSource? source, DateTimeOffset issuedAt)
     {
-        var ratingsMw = site.Renewables.ToDictionary(plant => plant.Name, plant => plant.RatedPowerMw);
-        ratingsMw[SuppliedForecast.LoadSeries] = site.PeakLoadMw;
-        var known = ProfilesFile.ForecastColumns.ToDictionary(column => column, _ => ProfilesFile.PerUnit);
-        foreach (var (name, ratingMw) in ratingsMw)
-        {
-            known[$"{name}_mw"] = new(
-                mw => ProfilesFile.PerUnit.Holds(mw / ratingMw),
-                Invariant($"in MW, between 0 and {2 * ratingMw:0.###}")
+        var vocabulary = new Vocabulary(site.Assets);
+        var request = new SeriesRequest(site.TimeZone, vocabulary, Wants) { Options = SeriesOptions.Of(source) };
+        var table = SeriesFile.Read(document, request);
+        SeriesFile.RequireMatched([table]);
+        SeriesFile.WarnOfUnread(document, table);
+        var series = new SiteSeries(document, vocabulary, Find).Read().BySeries(site);
+        return series.Count > 0
+            ?
+            [
+                .. series
+                    .OrderBy(each => each.Key == SuppliedForecast.LoadSeries)
+                    .Select(each => new SuppliedForecast(each.Key, issuedAt, each.Value)),
+            ]
+            : throw SeriesFile.Lacking(
+                table,
+                "load_kw, pv_kw, wind_kw, NAME_kw, irradiance_w_per_m2, wind_m_per_s or temperature_c",
+                "load",
+                request.Options
             );
-        }
 
-        (known[Irradiance], known[WindSpeed]) = (Bounds.Between(-10, 2000), Bounds.Between(0, 100));
-        var columns = SeriesFile.Read(new Document(path), site.TimeZone, known, [.. known.Keys]);
-        var scaled = ProfilesFile.ProfilesOf(columns, ProfilesFile.ForecastColumns).InMw(site);
-        return
-        [
-            .. ratingsMw.Keys.SelectMany(name =>
-                (columns.GetValueOrDefault($"{name}_mw") ?? scaled.GetValueOrDefault(name) ?? FromWeather(name, columns)) is { } powerMw
-                    ? new[] { new SuppliedForecast(name, issuedAt, powerMw) }
-                    : []
-            ),
-        ];
+        // A column that is named only load, pv or wind is what happened, as in a file of profiles.
+        bool Wants(Sense sense) => vocabulary.HasUseFor(sense.Meaning) && (sense.Rank >= 0 || sense.Meaning.IsForecast);
+
+        SiteSeries.Found? Find(Subject subject, string name)
+        {
+            var forecast = SiteSeries.In([table], new Meaning(subject, name, IsForecast: true));
+            return forecast is { IsPerUnit: false } ? forecast : SiteSeries.In([table], new Meaning(subject, name)) ?? forecast;
+        }
     }
 }

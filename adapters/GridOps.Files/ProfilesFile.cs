@@ -2,42 +2,94 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Files.Csv;
+using GridOps.Files.Series;
+using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Files;
 
-/// <summary>A CSV of load, PV and wind per unit of the site's peak and ratings, with their forecasts where there are any.</summary>
+/// <summary>Files of a site's load, PV and wind, in all or by asset, with their forecasts where there are any.</summary>
 public static class ProfilesFile
 {
-    /// <summary>Meters read a little below zero at night. Far above 1, the column is in MW or per cent.</summary>
-    internal static readonly Bounds PerUnit = new(value => value is >= -0.05 and <= 2, "per unit of the peak or rating, between 0 and 2");
-
-    internal static readonly string[] ForecastColumns = ["load_forecast", "pv_forecast", "wind_forecast"];
-
-    private static readonly string[] ActualColumns = ["load", "pv", "wind"];
-
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static ProfileSet Read(string path, Site site) => Read(new Document(path), site.TimeZone, site.Renewables);
+    public static ProfileSet Read(string path, Site site) => Read([new Document(path)], RequestFor(site));
 
-    internal static ProfileSet Read(Document document, TimeZoneInfo zone, IEnumerable<RenewablePlant> plants)
+    /// <summary>Prices count only where the user has named their column, since they change what the site pays.</summary>
+    internal static SeriesRequest RequestFor(Site site) =>
+        RequestFor(site.TimeZone, site.Assets, sense => site.Grid is not null && sense.IsGiven) with { Currency = site.Currency };
+
+    /// <summary>For a study, which has plants and no loads.</summary>
+    internal static SeriesRequest RequestFor(TimeZoneInfo zone, IEnumerable<Asset> assets, Func<Sense, bool> wantsPrice)
     {
-        string[] needed = ["load", .. plants.Select(plant => plant.Kind == RenewableKind.Pv ? "pv" : "wind").Distinct()];
-        var known = ActualColumns.Concat(ForecastColumns).ToDictionary(column => column, _ => PerUnit);
-        var series = SeriesFile.Read(document, zone, known, [.. needed.Select(column => new[] { column })]);
-        return needed.FirstOrDefault(column => series[column].Points.Count == 0) is { } empty
-            ? throw new BadInputException(document.Path, null, $"the column {empty} has no values")
-            : new ProfileSet(ProfilesOf(series, ActualColumns), ProfilesOf(series, ForecastColumns));
+        var vocabulary = new Vocabulary(assets);
+        return new SeriesRequest(zone, vocabulary, Wants) { MayBeLong = true };
+
+        bool Wants(Sense sense) =>
+            sense.Meaning.IsPrice
+                ? wantsPrice(sense)
+                : vocabulary.HasUseFor(sense.Meaning) || sense is { Meaning.IsPower: true, Unit.Measure: Measure.PerUnit };
     }
 
-    internal static Profiles ProfilesOf(Dictionary<string, TimeSeries> series, string[] columns)
+    /// <summary>For a simulation, which needs the load and every plant.</summary>
+    internal static ProfileSet Read(IReadOnlyList<Document> documents, SeriesRequest request)
     {
-        return new Profiles(Column(0), Column(1), Column(2));
+        var (profiles, tables) = ReadAny(documents, request);
+        RequireWhole(profiles, tables, request);
+        return profiles;
+    }
 
-        TimeSeries Column(int index) =>
-            new([
-                .. series
-                    .GetValueOrDefault(columns[index], TimeSeries.Empty)
-                    .Points.Select(point => point with { Value = Math.Max(0, point.Value) }),
-            ]);
+    /// <summary>Refuses profiles that lack the load or a plant.</summary>
+    internal static void RequireWhole(ProfileSet profiles, IReadOnlyList<SeriesTable> tables, SeriesRequest request)
+    {
+        var lacking = request
+            .Vocabulary.Assets.Where(asset => !profiles.Actual.OwnMw.ContainsKey(asset.Name) && asset.RatedMw > 0)
+            .ToLookup(Vocabulary.TotalOf);
+        (Subject Kind, TimeSeries Total)[] kinds =
+        [
+            (Subject.Load, profiles.Actual.Load),
+            (Subject.Pv, profiles.Actual.Pv),
+            (Subject.Wind, profiles.Actual.Wind),
+        ];
+        foreach (
+            var (kind, _) in kinds.Where(each => each.Total.Points.Count == 0 && (each.Kind == Subject.Load || lacking[each.Kind].Any()))
+        )
+        {
+            var word = kind.ToString().ToLowerInvariant();
+            var own = string.Join(", ", lacking[kind].Take(5).Select(asset => $"{asset.Name}_kw"));
+            var weather =
+                kind == Subject.Pv ? ", or irradiance_w_per_m2"
+                : kind == Subject.Wind ? ", or wind_m_per_s"
+                : "";
+            var names = $"{word}_kw, {word}_mw or, per unit, {word}{weather}{(own == "" ? "" : $". Or give each asset its own: {own}")}";
+            throw SeriesFile.Lacking(tables[0], names, word, request.Options);
+        }
+    }
+
+    /// <summary>Whatever series the files have. A file with none that is of use is refused.</summary>
+    internal static (ProfileSet Profiles, IReadOnlyList<SeriesTable> Tables) ReadAny(
+        IReadOnlyList<Document> documents,
+        SeriesRequest request
+    )
+    {
+        var tables = documents
+            .Select(
+                (document, index) =>
+                    SeriesFile.Read(document, request with { Progress = share => request.Progress((index + share) / documents.Count) })
+            )
+            .ToList();
+        SeriesFile.RequireMatched(tables);
+        foreach (var table in tables.Where(table => table.Columns.Count == 0))
+        {
+            throw SeriesFile.Lacking(table, "load_kw, pv_kw or wind_kw, or for a load or a plant, as in NAME_kw", "load", request.Options);
+        }
+
+        var prices = new DatedPrices(PricesOf(Subject.BuyPrice), PricesOf(Subject.SellPrice));
+        return (new ProfileSet(Of(isForecast: false), Of(isForecast: true)) { Prices = prices }, tables);
+
+        Profiles Of(bool isForecast) =>
+            new SiteSeries(documents[0], request.Vocabulary, (subject, name) =>
+                SiteSeries.In(tables, new Meaning(subject, name, isForecast))
+            ).Read();
+
+        TimeSeries PricesOf(Subject side) => SiteSeries.In(tables, new Meaning(side))?.Series ?? TimeSeries.Empty;
     }
 }

@@ -28,8 +28,11 @@ public static class Spelling
 
     /// <summary>A letter or two off, or the known word with something added, such as a unit.</summary>
     internal static bool IsSlipFor(string word, string known) =>
-        word.StartsWith(known, StringComparison.Ordinal)
-        || (word.Length <= MaxQuoted && Distance(word, known) <= Math.Min(2, known.Length / 3));
+        word.StartsWith(known, StringComparison.Ordinal) || IsNear(word, known);
+
+    /// <summary>A letter or two off.</summary>
+    internal static bool IsNear(string word, string known) =>
+        word.Length <= MaxQuoted && Math.Abs(word.Length - known.Length) <= 2 && Distance(word, known) <= Math.Min(2, known.Length / 3);
 
     /// <summary>A piece of the input, short and on one line, for a message.</summary>
     internal static string Quote(string text) =>

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using GridOps.Operations.Ports;
 
 namespace GridOps.Files;
 
@@ -11,24 +12,21 @@ internal static partial class TextFile
     private const int MaxLines = 2_000_000;
     private const int Windows1252 = 1252;
 
-    /// <summary>With line ends as single line feeds.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="maxBytes">A larger file is refused.</param>
-    /// <param name="holdsNames">Whether text that is not ASCII means something, so that its code page must be clear.</param>
-    public static string Read(string path, int maxBytes = MaxBytes, bool holdsNames = false)
+    /// <summary>Opens a file that others may be writing or replacing. One that is larger than a limit is refused unread.</summary>
+    public static FileStream Open(string path, long maxBytes)
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            var (bytes, block) = (new MemoryStream(), new byte[81_920]);
+            var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+
             // A pipe has no length to go by.
-            for (RequireSize(path, file.CanSeek ? file.Length : 0, maxBytes); file.Read(block) is var count and > 0;)
+            if (file.CanSeek && file.Length > maxBytes)
             {
-                bytes.Write(block, 0, count);
-                RequireSize(path, bytes.Length, maxBytes);
+                file.Dispose();
+                RequireSize(path, long.MaxValue, maxBytes);
             }
 
-            return Decode(path, bytes.ToArray(), holdsNames);
+            return file;
         }
         catch (Exception error) when (error is (IOException and not BadInputException) or UnauthorizedAccessException or ArgumentException)
         {
@@ -40,21 +38,18 @@ internal static partial class TextFile
         }
     }
 
-    /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII in every code page.</summary>
+    /// <summary>With line ends as single line feeds.</summary>
+    /// <param name="path">For messages.</param>
+    /// <param name="bytes">The file.</param>
+    /// <param name="holdsNames">Whether text that is not ASCII means something, so that its code page must be clear.</param>
     public static string Decode(string path, byte[] bytes, bool holdsNames)
     {
-        var encoding = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8,
-            _ => CodePagesEncodingProvider.Instance.GetEncoding(Windows1252) ?? Encoding.Latin1,
-        };
+        OtherFormats.RefuseKnown(path, bytes);
+        var encoding = EncodingOf(bytes);
         var text = encoding.GetString(bytes);
         if (text.Contains('\0'))
         {
-            throw new BadInputException(path, null, "it is not a text file. Save a spreadsheet as CSV, and unpack an archive");
+            throw new BadInputException(path, null, "it is not a text file");
         }
 
         return holdsNames && encoding.IsSingleByte && NotWestern().Match(Encoding.Latin1.GetString(bytes)) is { Success: true } odd
@@ -66,11 +61,36 @@ internal static partial class TextFile
             : Tidied(path, text);
     }
 
-    private static void RequireSize(string path, long bytes, int maxBytes) =>
-        _ =
-            bytes <= maxBytes
-                ? 0
-                : throw new BadInputException(path, null, Invariant($"it is larger than the limit of {maxBytes >> 20} MB"));
+    /// <summary>What is not Unicode is taken as Windows-1252. Keys and numbers are ASCII in every code page.</summary>
+    public static Encoding EncodingOf(byte[] bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8,
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(Windows1252) ?? Encoding.Latin1,
+        };
+
+    /// <summary>The beginning of a longer file, up to a place at which no character is cut in two.</summary>
+    public static byte[] WholeCharacters(byte[] head)
+    {
+        var length = head.Length / 4 * 4;
+        while (length > 0 && head[length - 1] >= 0x80)
+        {
+            length -= 4;
+        }
+
+        return head[..length];
+    }
+
+    public static void RequireSize(string path, long bytes, long maxBytes)
+    {
+        if (bytes > maxBytes)
+        {
+            throw new BadInputException(path, null, Invariant($"it is larger than the limit of {maxBytes >> 20} MB"));
+        }
+    }
 
     /// <summary>Without what copying from a terminal, a chat or a web page adds. Each line keeps its number.</summary>
     private static string Tidied(string path, string text)

@@ -9,6 +9,8 @@ using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Persistence.Postgres;
 using GridOps.Persistence.Sqlite;
+using GridOps.Planning.Forecasting;
+using GridOps.Planning.VoltVar;
 using Microsoft.Extensions.Logging;
 using static GridOps.Persistence.StoredForm;
 
@@ -53,7 +55,7 @@ public sealed class SqlJournal : IJournal
     public static SqlJournal Open(string location, bool survivesPowerLoss = true) =>
         new(IsUrl(location) ? new PostgresDatabase(location) : new SqliteDatabase(location, survivesPowerLoss));
 
-    /// <summary>Opens it beside a service that may be running, for credentials alone.</summary>
+    /// <summary>Opens it beside a service that may be running, for credentials and imports alone.</summary>
     public static SqlJournal Visit(string location) =>
         IsUrl(location) ? Open(location) : new(new SqliteDatabase(location, survivesPowerLoss: true, isVisit: true));
 
@@ -75,7 +77,8 @@ public sealed class SqlJournal : IJournal
         {
             Id = await _database.WriteAsync(db =>
                 db.ExecuteScalarAsync<long>(
-                    "INSERT INTO runs (kind, cause, status, requested_at, message) VALUES (@kind, @cause, @status, @at, @Message) RETURNING id",
+                    "INSERT INTO runs (kind, cause, status, requested_at, message) VALUES (@kind, @cause, @status, @at, "
+                        + "@Message) RETURNING id",
                     new
                     {
                         kind = $"{run.Kind}",
@@ -90,7 +93,8 @@ public sealed class SqlJournal : IJournal
 
     public Task UpdateRunAsync(Run run) =>
         ExecuteAsync(
-            "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message, site_id = @SiteId WHERE id = @Id",
+            "UPDATE runs SET status = @status, started_at = @started, finished_at = @finished, message = @Message, site_id "
+                + "= @SiteId WHERE id = @Id",
             new
             {
                 status = $"{run.Status}",
@@ -118,7 +122,8 @@ public sealed class SqlJournal : IJournal
     public Task CloseInterruptedAsync(DateTimeOffset now) =>
         _database.WriteAsync(async db =>
             await db.ExecuteAsync(
-                "UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended, or stopped leading' WHERE finished_at IS NULL",
+                "UPDATE runs SET status = 'Interrupted', finished_at = @now, message = 'the process ended, or stopped "
+                    + "leading' WHERE finished_at IS NULL",
                 new { now = Text(now) }
             ) + await SetpointRows.ClosePendingAsync(db)
         );
@@ -157,7 +162,8 @@ public sealed class SqlJournal : IJournal
         FromJson<Plan>(
             (
                 await _database.QueryAsync<string>(
-                    "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at <= @at AND ends_at > @at)",
+                    "SELECT json FROM plans WHERE run_id = (SELECT max(run_id) FROM plans WHERE kind = @kind AND starts_at "
+                        + "<= @at AND ends_at > @at)",
                     new { kind = $"{kind}", at = Text(instant) }
                 )
             ).SingleOrDefault()
@@ -177,7 +183,7 @@ public sealed class SqlJournal : IJournal
 
     public Task<IReadOnlyList<DeviceRecord>> ListDevicesAsync() => CarriedAsync<DeviceRecord>();
 
-    Task IJournal.SaveCarriedAsync<T>(string name, T state) => CarryAsync(name, state, null);
+    Task IJournal.SaveCarriedAsync<T>(string name, T state, AuditEntry? entry) => CarryAsync(name, state, entry);
 
     Task<IReadOnlyList<T>> IJournal.ListCarriedAsync<T>() => CarriedAsync<T>();
 
@@ -195,18 +201,11 @@ public sealed class SqlJournal : IJournal
         );
 
     public Task SaveHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw) =>
-        ExecuteAsync(
-            "INSERT INTO history (kind, time, series, power_mw) VALUES (@kind, @time, @Key, @Value) "
-                + "ON CONFLICT (kind, time, series) DO UPDATE SET power_mw = @Value",
-            historyMw.SelectMany(series =>
-                series.Value.Points.Select(point => new
-                {
-                    kind = kind.ToString(),
-                    time = Text(point.Time),
-                    series.Key,
-                    point.Value,
-                })
-            )
+        _database.WriteAsync(db => HistoryRows.SaveAsync(db, kind, historyMw));
+
+    Task IJournal.ReplaceHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw) =>
+        _database.WriteAsync(async db =>
+            await HistoryRows.ClearAsync(db, kind, historyMw) + await HistoryRows.SaveAsync(db, kind, historyMw)
         );
 
     public async Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from)

@@ -2,7 +2,9 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
+using GridOps.Solvers.Milp;
 
 namespace GridOps.Scada;
 
@@ -79,9 +81,9 @@ public static class TagSurvey
         {
             Quantity.PowerMw
             or Quantity.AvailableMw
-            or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw => Invariant(
-                $"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001"
-            ),
+            or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw =>
+                Invariant($"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001, ")
+                    + "or end its key in _kw",
             Quantity.Soc when scaled > 1.5 => Invariant(
                 $"{tag.Node} reads {scaled:0.###}, and 1 is full. If it is in per cent, give it scale: 0.01"
             ),

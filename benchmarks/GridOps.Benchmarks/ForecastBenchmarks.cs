@@ -1,11 +1,14 @@
 using System.CommandLine;
 using System.Diagnostics;
 using GridOps.Cli;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Interop;
 using GridOps.Persistence;
+using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 using GridOps.Simulation.Backtesting;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -39,10 +42,44 @@ internal static class ForecastBenchmarks
                 foreach (var group in trials.GroupBy(trial => (trial.Series, trial.LeadHours)))
                 {
                     Console.WriteLine(
-                        $"| {group.Key.Series}{(withSupplied ? "" : ", history alone")} | {group.Key.LeadHours} h | {group.Rmse(each => each.Ours):0.000} | "
-                            + $"{group.Rmse(each => each.Supplied):0.000} | {group.Rmse(each => each.Latest):0.000} | {group.Rmse(each => each.Yesterday):0.000} | {100 * group.Coverage():0}% |"
+                        $"| {group.Key.Series}{(withSupplied ? "" : ", history alone")} | {group.Key.LeadHours} h | "
+                            + $"{group.Rmse(each => each.Ours):0.000} | "
+                            + $"{group.Rmse(each => each.Supplied):0.000} | {group.Rmse(each => each.Latest):0.000} | "
+                                + $"{group.Rmse(each => each.Yesterday):0.000} | {100 * group.Coverage():0}% |"
                     );
                 }
+            }
+        });
+        return command;
+    }
+
+    public static Command Measured()
+    {
+        var (site, profiles) = (new Argument<string>("SITE"), new Argument<string>("PROFILES"));
+        var command = new Command(
+            "forecast-site",
+            "Day-ahead forecasts of a measured site from its history alone, against simple rivals, in kW."
+        )
+        {
+            site,
+            profiles,
+        };
+        command.SetAction(args =>
+        {
+            Console.WriteLine(
+                "| Series | Error | GridOps | Yesterday | Last week | Mean of 7 days | Of 14 | Of 28 | In the band "
+                    + "|\n|---|---|---|---|---|---|---|---|---|"
+            );
+            foreach (
+                var trials in RollingEvaluation.DayAhead(Sites.Read(args.GetRequiredValue(site)), args.GetRequiredValue(profiles), 5.25)
+            )
+            {
+                var all = RollingEvaluation.Rivals.Prepend(each => each.Ours).ToList();
+                Console.WriteLine(
+                    $"| {trials.Key} | RMSE | {string.Join(" | ", all.Select(each => $"{1000 * trials.Rmse(each):0.00}"))} "
+                        + $"| {100 * trials.Coverage():0}% |"
+                );
+                Console.WriteLine($"| | Mean | {string.Join(" | ", all.Select(each => $"{1000 * trials.Mae(each):0.00}"))} | |");
             }
         });
         return command;
@@ -77,7 +114,8 @@ internal static class ForecastBenchmarks
                 Directory.CreateTempSubdirectory("gridops-benchmark-")
             );
             Console.WriteLine(
-                "| From | GridOps | Rule-based | Foresight | Saving | Above foresight | Unserved MWh | Violations | Time a day |\n|---|---|---|---|---|---|---|---|---|"
+                "| From | GridOps | Rule-based | Foresight | Saving | Above foresight | Unserved MWh | Violations | Time a "
+                    + "day |\n|---|---|---|---|---|---|---|---|---|"
             );
             foreach (var date in args.GetRequiredValue(dates))
             {
@@ -89,8 +127,10 @@ internal static class ForecastBenchmarks
                 );
                 var result = await new Backtest(site, record, span, NullLogger.Instance).RunAsync(journal, other, default);
                 Console.WriteLine(
-                    $"| {date:O} | {Each(result, each => $"{each.Cost:N0}", " | ")} | {100 * result.Saving:0.0}% | {100 * result.CostOfUncertainty:0.0}% | "
-                        + $"{Each(result, each => $"{each.UnservedMwh:0.###}")} | {Each(result, each => $"{each.VoltageViolations}")} | {clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
+                    $"| {date:O} | {Each(result, each => $"{each.Cost:N0}", " | ")} | {100 * result.Saving:0.0}% | "
+                        + $"{100 * result.CostOfUncertainty:0.0}% | "
+                        + $"{Each(result, each => $"{each.UnservedMwh:0.###}")} | "
+                            + $"{Each(result, each => $"{each.VoltageViolations}")} | {clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
                 );
             }
 

@@ -20,6 +20,8 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     NetworkBenchmarks.PowerFlow(),
     NetworkBenchmarks.VoltVar(),
     ForecastBenchmarks.Forecast(),
+    ForecastBenchmarks.Measured(),
+    ImportBenchmark.Create(),
     ForecastBenchmarks.Backtest(),
     BatBenchmark.Create(),
     StudyBenchmarks.Siting(),

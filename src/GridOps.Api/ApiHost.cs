@@ -164,6 +164,7 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<SiteApi>();
         app.MapGrpcService<MeasurementApi>();
         app.MapGrpcService<ForecastApi>();
+        app.MapGrpcService<PriceApi>();
         app.MapGrpcService<RunApi>();
         app.MapGrpcService<PlanApi>();
         app.MapGrpcService<ControlApi>();

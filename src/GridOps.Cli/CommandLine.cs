@@ -4,6 +4,7 @@ using GridOps.Cli.Commands;
 using GridOps.Cli.Output;
 using GridOps.Files;
 using GridOps.OpcUa;
+using GridOps.OpcUa.Transport;
 
 namespace GridOps.Cli;
 
@@ -33,6 +34,7 @@ internal static class CommandLine
             SimulateCommand.Create(),
             ServeCommand.Create(),
             AccessCommands.Create(),
+            InspectCommand.Create(),
             ImportHistoryCommand.Create(),
             BackupCommands.Write(),
             BackupCommands.Restore(),

@@ -1,3 +1,4 @@
+using GridOps.Files;
 using GridOps.Operations;
 using GridOps.Operations.Commands;
 
@@ -8,7 +9,7 @@ internal sealed class SiteWatch(string path)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
-    private readonly (DateTime Written, long Length) _first = StampOf(path);
+    private readonly FileStamp _first = FileStamp.Of(path);
 
     /// <summary>Returns when it is cancelled. A file is read once it has been still for one interval, so not while it is being saved.</summary>
     public async Task RunAsync(ControlLoop loop, CancellationToken cancellation)
@@ -17,7 +18,7 @@ internal sealed class SiteWatch(string path)
         await using var stop = cancellation.Register(ticks.Dispose);
         for (var (read, seen) = (_first, _first); await ticks.WaitForNextTickAsync(CancellationToken.None);)
         {
-            var stamp = StampOf(path);
+            var stamp = FileStamp.Of(path);
             if (stamp == seen && stamp != read)
             {
                 // A file that is refused has its alarm. One that a failing journal kept out is tried again.
@@ -27,19 +28,6 @@ internal sealed class SiteWatch(string path)
             }
 
             seen = stamp;
-        }
-    }
-
-    private static (DateTime, long) StampOf(string path)
-    {
-        try
-        {
-            using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
-            return (File.GetLastWriteTimeUtc(file), RandomAccess.GetLength(file));
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
-        {
-            return default;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GridOps.Domain.Sites;
+using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
@@ -26,6 +27,15 @@ internal static class Sites
     public static string PathOf(string given) => Directory.Exists(given) ? Path.Combine(given, FileName) : given;
 
     public static Site Read(string given) => SiteFile.Read(PathOf(given), Rules);
+
+    /// <summary>Hands over what was assumed or left out in reading the files that it names.</summary>
+    public static Site Read(string given, Action<IEnumerable<string>> warn)
+    {
+        var document = new Document(PathOf(given));
+        var site = SiteFile.Read(document, Rules);
+        warn(document.Warnings);
+        return site;
+    }
 
     /// <summary>With a driver for each protocol.</summary>
     public static IFieldLink LinkTo(Site site, TimeProvider clock) => new FieldRouter(site, clock, new OpcUaDriver());

@@ -1,13 +1,16 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Telemetry;
+using GridOps.Simulation;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Http;
 
@@ -38,6 +41,8 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
     /// <summary>Whether what the last dispatch worked out is too old to be shown as the present.</summary>
     public bool IsStateStale => !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2));
 
+    internal Display Display => Site.Display;
+
     internal PlantQueries Plant { get; } = new(loop);
 
     internal JournalQueries Journal { get; } = new(loop);
@@ -50,6 +55,8 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
         Readings.TryGetValue(new Signal(asset.Name, quantity), out var reading) && reading.IsUsable
             ? reading.Sample.Value
             : null;
+
+    internal string Power(double mw) => Words.Power(mw, Display);
 
     /// <summary>On the site's wall clock, with the date unless it is today.</summary>
     public string Time(DateTimeOffset instant, bool withSeconds = false) =>

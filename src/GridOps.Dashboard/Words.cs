@@ -1,6 +1,9 @@
 using System.Text.Json;
+using GridOps.Api.Messages;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 
 namespace GridOps.Dashboard;
 
@@ -12,9 +15,9 @@ internal static class Words
     /// <summary>As the API's JSON spells it.</summary>
     public static string Wire(Quantity quantity) => $"QUANTITY_{quantity.Key().ToUpperInvariant()}";
 
-    public static string Mw(double value) => Of(Quantity.PowerMw, value);
+    public static string Power(double mw, Display display) => Of(Quantity.PowerMw, mw, display);
 
-    public static string Of(Quantity quantity, double value) =>
+    public static string Of(Quantity quantity, double value, Display display) =>
         quantity switch
         {
             Quantity.Running => value == 0 ? "stopped" : "running",
@@ -25,9 +28,15 @@ internal static class Words
             Quantity.Position or Quantity.PositionSetpoint => Invariant($"step {value:0}"),
             Quantity.VoltagePu => Invariant($"{value:0.000} p.u."),
             Quantity.FrequencyHz => Invariant($"{value:0.00} Hz"),
-            Quantity.ReactiveMvar or Quantity.ReactiveSetpointMvar => Invariant($"{Math.Round(value, 2) + 0.0:N2} Mvar"),
-            _ => Invariant($"{Math.Round(value, 2) + 0.0:N2} MW"),
+            Quantity.ReactiveMvar or Quantity.ReactiveSetpointMvar => display.Reactive(value, "N2"),
+            _ => display.Power(value, "N2"),
         };
+
+    /// <summary>The unit in which an operator types a setpoint; empty for a flag or a position.</summary>
+    public static string Unit(Quantity setpoint, Display display) =>
+        setpoint.IsFlag() || setpoint.IsPosition() ? ""
+        : setpoint == Quantity.ReactiveSetpointMvar ? display.ReactiveUnit
+        : display.PowerUnit;
 
     public static string Name(Quantity setpoint) =>
         setpoint switch
@@ -40,10 +49,10 @@ internal static class Words
             _ => "power",
         };
 
-    public static string Range(Asset asset, Quantity setpoint) =>
+    public static string Range(Asset asset, Quantity setpoint, Display display) =>
         asset.RangeOf(setpoint) is var (min, max) && setpoint.IsFlag()
-            ? $"0 {Of(setpoint, 0)}, 1 {Of(setpoint, 1)}"
-            : $"{Of(setpoint, min)} to {Of(setpoint, max)}";
+            ? $"0 {Of(setpoint, 0, display)}, 1 {Of(setpoint, 1, display)}"
+            : $"{Of(setpoint, min, display)} to {Of(setpoint, max, display)}";
 
     public static string Of(TimeSpan span) =>
         span.TotalSeconds < 100 ? Invariant($"{Math.Max(0, span.TotalSeconds):0} s")

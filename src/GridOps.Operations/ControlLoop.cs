@@ -8,11 +8,13 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Operations.Field;
+using GridOps.Operations.Inputs;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Commitment.Lagrangian;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations;
@@ -33,6 +35,9 @@ public sealed record LoopPorts(
     public IJobs? Jobs { get; init; }
 
     public Instruments? Instruments { get; init; }
+
+    /// <summary>For a simulation: a day's dated prices are not known until they would have come out.</summary>
+    internal bool HidesUnpublishedPrices { get; init; }
 }
 
 /// <summary>One site's loop, from measurements to setpoints. A scheduler drives it by requesting runs.</summary>
@@ -59,7 +64,10 @@ public sealed class ControlLoop : IAsyncDisposable
         Desk = new ControlDesk(Journal.Control, Audit, Events);
         Runs = new RunLanes(ExecuteAsync, Journal, Events, _clock, ports.Logger) { Instruments = ports.Instruments };
         _ = Runs.StopAsync();
-        _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), _clock);
+        _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), _clock)
+        {
+            Prices = new PriceBook(Journal, ports.HidesUnpublishedPrices),
+        };
         _stages = new Stages(
             site,
             new FieldSession(site, ports.Field(site), new TelemetryStore(site, _clock)),
@@ -116,6 +124,8 @@ public sealed class ControlLoop : IAsyncDisposable
 
     internal ControlDesk Desk { get; }
 
+    internal PriceBook Prices => _parts.Prices;
+
     internal Stages Stages => _stages;
 
     /// <summary>How far the wall clock has been set forward since the start.</summary>
@@ -138,7 +148,7 @@ public sealed class ControlLoop : IAsyncDisposable
     /// <summary>Since when runs have been taken without a break.</summary>
     internal DateTimeOffset LeadingSince { get; private set; }
 
-    /// <summary>Of the intraday plans of the last week, as far as they were made since the site was last read.</summary>
+    /// <summary>Of the intraday plans of the last week.</summary>
     public IReadOnlyList<ForecastAccuracy> ForecastAccuracy() => _stages.Forecasts.Accuracy();
 
     /// <summary>In MW, as quarter-hour means.</summary>
@@ -174,6 +184,7 @@ public sealed class ControlLoop : IAsyncDisposable
             await Desk.HoldIfStrandedAsync(Site, Runs.SiteId.Value, _clock.GetUtcNow());
             Desk.TrackProposals();
             await _stages.RestoreAsync();
+            await Prices.RestoreAsync();
             Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
             LeadingSince = _clock.GetUtcNow();
             Desk.Lease = lease;
@@ -201,6 +212,9 @@ public sealed class ControlLoop : IAsyncDisposable
             _reloading.Release();
         }
     }
+
+    /// <summary>Does nothing for null.</summary>
+    internal void Replan(RunTrigger? trigger) => _parts.Ask(RunKind.Intraday, trigger);
 
     /// <summary>After a command.</summary>
     internal void Reconsider(bool replans)
@@ -290,12 +304,14 @@ public sealed class ControlLoop : IAsyncDisposable
         }
         Events.ClearAll("not watched across the change of the site", alarm =>
             alarm.Kind == EventKind.NotFollowing
+            || alarm.Subject is "prices_file" or "prices_url" or "weather_url"
             || (
                 isRewired
                 && alarm.Kind is not (EventKind.ApprovalNeeded or EventKind.SiteFault or EventKind.JournalFault or EventKind.NodeFault)
             )
         );
         stages.Dispatch.Status = before.Dispatch.Status with { Decision = null };
+        Prices.ForgetFile();
         _stages = stages;
         Runs.SiteId = siteId;
         Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());

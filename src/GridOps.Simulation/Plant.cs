@@ -17,6 +17,7 @@ public sealed class Plant
     private readonly Lock _lock = new();
     private readonly Site _site;
     private readonly Profiles _truth;
+    private readonly bool _hasLoadShapes;
     private readonly List<Source> _sources;
     private readonly CommandInbox _inbox;
     private readonly Dictionary<string, int> _positions;
@@ -39,6 +40,7 @@ public sealed class Plant
     {
         _site = site;
         _truth = truth;
+        _hasLoadShapes = site.Loads.Any(load => truth.OwnMw.ContainsKey(load.Name));
         _start = start;
         _time = start;
         Faults = faults;
@@ -205,9 +207,10 @@ public sealed class Plant
         var tapOperations = _site.SteppedDevices.Sum(Move);
         var fed = _switchgear.WithLinesScaled(Conditions.Of(FaultKind.LineError, "")?.Size ?? 1);
         fed = fed with { Loads = [.. fed.Loads.Where(IsConnected).Select(AsItIs)] };
-        (_flow, var servedPu) = new Balance(fed, _sources, _inbox.Values).Settle(LoadPu(now), _positions);
-        _servedShare = LoadPu(now) > 0 ? servedPu / LoadPu(now) : 1;
-        WantedMw = LoadPu(now) * _site.Loads.Sum(load => AsItIs(load).PeakMw);
+        var loadPu = _hasLoadShapes ? 1 : LoadPu(now);
+        (_flow, var servedPu) = new Balance(fed, _sources, _inbox.Values).Settle(loadPu, _positions);
+        _servedShare = loadPu > 0 ? servedPu / loadPu : 1;
+        WantedMw = loadPu * _site.Loads.Sum(load => AsItIs(load).PeakMw);
         ServedMw = servedPu * fed.PeakLoadMw;
 
         var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
@@ -242,15 +245,19 @@ public sealed class Plant
         }
     }
 
-    /// <summary>With the peak at which the site's profile gives its true demand.</summary>
-    private Load AsItIs(Load load) =>
-        Conditions.LoadFactor(load) is var factor && factor == 1
-            ? load
-            : load with
-            {
-                PeakMw = factor * load.PeakMw,
-                PeakMvar = factor * load.PeakMvar,
-            };
+    /// <summary>
+    /// With the peak at which the site's profile gives its true demand or, where loads have their own series, with that demand.
+    /// </summary>
+    private Load AsItIs(Load load)
+    {
+        if (_hasLoadShapes)
+        {
+            load = load.Taking(_truth.OwnMw.GetValueOrDefault(load.Name)?.ReachingAt(_time) ?? LoadPu(_time) * load.PeakMw);
+        }
+
+        var factor = Conditions.LoadFactor(load);
+        return factor == 1 ? load : load with { PeakMw = factor * load.PeakMw, PeakMvar = factor * load.PeakMvar };
+    }
 
     /// <summary>Three uniform draws add up to nearly a normal one, with no far tails.</summary>
     private void DrawMeterErrors()
@@ -267,7 +274,7 @@ public sealed class Plant
     private bool IsConnected(Load load) => _inbox.Values.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
 
     private double LoadPu(DateTimeOffset instant) =>
-        _truth.Load.InterpolatedAt(instant)
+        _truth.Load.ReachingAt(instant)
         ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
 
     /// <summary>Returns how many steps it took.</summary>

@@ -13,7 +13,7 @@ public sealed class ProfileForecasts(Site site, Profiles forecast) : IForecastFe
         [
             .. forecast
                 .Between(now - TimeSpan.FromDays(1), now + Lead)
-                .InMw(site)
+                .BySeries(site)
                 .Select(series => new SuppliedForecast(series.Key, now, series.Value)),
         ];
 }

@@ -53,7 +53,7 @@ internal sealed class LineRules
             List<(int Bus, double Mw)> injections = schedule.PartsOf(problem).ConvertAll(part => (part.Asset.Bus, part.InjectionMw(t)));
             var servedMw = injections.Sum(each => each.Mw);
             var flowsMw = FlowsOf(
-                [.. injections, .. _transmission.DemandShares.Select(share => (share.Key, -share.Value * servedMw))],
+                [.. injections, .. _transmission.SharesIn(t).Select(share => (share.Key, -share.Value * servedMw))],
                 withShifts: true
             );
             var overloadMw = _lines.Select((line, index) => Math.Abs(flowsMw[index]) - line.RatingMva).Max();

@@ -101,5 +101,15 @@ public static class PlanValidator
         var unservedMw = schedule.Shortfalls.Where(each => each.Kind == ShortfallKind.Supply && each.Period == t).Sum(each => each.PowerMw);
         var servedMw = -site.Loads.Sum(load => flow.Point.Injections.GetValueOrDefault(load.Name).Mw);
         findings.Equal(servedMw, Math.Max(0, plan.Problem.DemandMw[t] - unservedMw), "network", t, "the demand in the power flow, in MW,");
+        foreach (var (load, shares) in plan.Problem.LoadShares)
+        {
+            findings.Equal(
+                -flow.Point.Injections.GetValueOrDefault(load).Mw,
+                shares[t] * servedMw,
+                load,
+                t,
+                "its demand in the power flow, in MW,"
+            );
+        }
     }
 }

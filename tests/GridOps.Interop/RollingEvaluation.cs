@@ -1,9 +1,14 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Files;
+using GridOps.Files.Series;
+using GridOps.Operations.Runs;
 using GridOps.Planning.Forecasting;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Interop;
 
@@ -18,7 +23,14 @@ internal sealed record Trial(
     double Supplied,
     double Latest,
     double Yesterday
-);
+)
+{
+    /// <summary>The same time a week before.</summary>
+    public double LastWeek { get; init; }
+
+    /// <summary>The mean of the same time on the 7, 14 and 28 days before.</summary>
+    public (double Week, double Fortnight, double Month) Recent { get; init; }
+}
 
 /// <summary>Forecasts made again and again through a record, each from what was known at its origin.</summary>
 internal static class RollingEvaluation
@@ -85,7 +97,14 @@ internal static class RollingEvaluation
                    Value(supplied, name, lead.Item),
                    Value(actual, name, 0),
                    Value(actual, name, lead.Item - 24)
-               );
+               )
+               {
+                   LastWeek = Value(actual, name, lead.Item - (7 * 24)),
+                   Recent = (Mean(name, lead.Item, 7), Mean(name, lead.Item, 14), Mean(name, lead.Item, 28)),
+               };
+
+        double Mean(string name, int hours, int days) =>
+            Enumerable.Range(1, days).Average(day => actual[name].InterpolatedAt(origin.AddHours(hours - (24 * day)))) ?? 0;
 
         double Value(IReadOnlyDictionary<string, TimeSeries> series, string name, int hours) =>
             series.GetValueOrDefault(name)?.InterpolatedAt(origin.AddHours(hours)) ?? 0;
@@ -93,6 +112,34 @@ internal static class RollingEvaluation
 
     public static double Rmse(this IEnumerable<Trial> trials, Func<Trial, double> forecast) =>
         Math.Sqrt(trials.Average(trial => Math.Pow(forecast(trial) - trial.Outcome, 2)));
+
+    public static double Mae(this IEnumerable<Trial> trials, Func<Trial, double> forecast) =>
+        trials.Average(trial => Math.Abs(forecast(trial) - trial.Outcome));
+
+    /// <summary>Yesterday, last week, and the means of recent days.</summary>
+    public static Func<Trial, double>[] Rivals { get; } =
+        [each => each.Yesterday, each => each.LastWeek, each => each.Recent.Week, each => each.Recent.Fortnight, each => each.Recent.Month];
+
+    /// <summary>The day-ahead trials of a measured site. At night any forecast of PV is right, so those trials are left out.</summary>
+    public static ILookup<string, Trial> DayAhead(Site site, string path, double everyHours)
+    {
+        var request = ProfilesFile.RequestFor(site) with { Options = new() { Stamps = Stamps.Start } };
+        var record = ProfilesFile.Read([new Document(path)], request);
+
+        // GridOps records means at the middles of their intervals.
+        record = record with { Actual = record.Actual.Select(AtMiddles) };
+        var solar = site
+            .Renewables.Where(plant => plant.Kind == RenewableKind.Pv)
+            .ToDictionary(plant => plant.Name, plant => plant.RatedPowerMw);
+        return Run(site, record, withSupplied: false, everyHours)
+            .Where(trial =>
+                trial.LeadHours == 24 && !(solar.TryGetValue(trial.Series, out var ratedMw) && trial.Recent.Week < 0.01 * ratedMw)
+            )
+            .ToLookup(trial => trial.Series);
+
+        static TimeSeries AtMiddles(TimeSeries series) =>
+            new([.. series.Intervals().Select(each => new TimePoint(each.Period.Start + (each.Period.Duration / 2), each.Value))]);
+    }
 
     public static double Coverage(this IEnumerable<Trial> trials) =>
         trials.Average(trial => trial.Low <= trial.Outcome && trial.Outcome <= trial.High ? 1.0 : 0);

@@ -1,8 +1,11 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Files.Assets.Thermal;
-using GridOps.Files.Csv;
+using GridOps.Files.Series;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 
@@ -99,9 +102,8 @@ internal sealed class HydroReader() : AssetReader(9, typeof(HydroPlant), typeof(
     private static HydroPlant PlantOf(string name, Section section, AssetSections assets)
     {
         var reservoirMwh = section.Number("reservoir_mwh", Bounds.NotNegative);
-        var dated = section.NamedFile("inflow_file", file =>
-            SeriesFile.Read(file, assets.Zone, new Dictionary<string, Bounds> { [Inflow] = Bounds.NotNegative }, [Inflow])
-        );
+        var file = SourceSections.FileOf(section, "inflow_file");
+        var dated = SourceSections.Read(section, "inflow_file", file, document => InflowIn(document, file, assets));
         var isListed = assets.IsCase && section.HasList(Inflow);
         section.Refuse(
             !section.Has(Inflow) && section.Has("inflow_file"),
@@ -122,9 +124,27 @@ internal sealed class HydroReader() : AssetReader(9, typeof(HydroPlant), typeof(
             EndMwh = section.OptionalNumber("end_mwh", LevelsOf(reservoirMwh)),
             WaterValuePerMwh = section.OptionalNumber("water_value_per_mwh", Bounds.NotNegative),
             InflowMw = isListed ? 0 : section.OptionalNumber(Inflow, Bounds.NotNegative) ?? 0,
-            DatedInflowMw = dated?.GetValueOrDefault(Inflow),
+            DatedInflowMw = dated,
             MinFlowMw = section.OptionalNumber("min_flow_mw", Bounds.NotNegative) ?? 0,
         };
+    }
+
+    private static TimeSeries InflowIn(Document document, SeriesSource? source, AssetSections assets)
+    {
+        var inflow = new Meaning(Subject.Inflow);
+        var request = new SeriesRequest(assets.Zone, new Vocabulary([]), sense => sense.Meaning == inflow)
+        {
+            Options = SeriesOptions.Of(source),
+        };
+        var table = SeriesFile.Read(document, request);
+        SeriesFile.RequireMatched([table]);
+        var series = table.Of(inflow) ?? throw SeriesFile.Lacking(table, Inflow, Inflow, request.Options);
+        if (assets.Horizon is { } horizon && series.ShortOf(horizon) is { } lack)
+        {
+            document.Warn($"it {lack}, so the case's own {Inflow} counts for some of its periods");
+        }
+
+        return series;
     }
 
     private static HydroPump PumpOf(HydroPlant plant, Section section) =>

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Resources;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 
@@ -34,6 +35,9 @@ internal sealed class RenewableReader() : AssetReader(2, typeof(RenewablePlant))
             ConverterMva = section.OptionalNumber("converter_mva", Bounds.Positive),
             Curtailable = section.Flag("curtailable") ?? true,
             WindCurve = kind == RenewableKind.Wind ? CommonSections.WindCurveOf(section) : new(),
+            HubHeightM = kind == RenewableKind.Wind ? section.OptionalNumber("hub_height_m", Bounds.Between(2, 300)) : null,
+            TiltDeg = kind == RenewableKind.Pv ? section.OptionalNumber("tilt_deg", Bounds.Between(0, 90)) : null,
+            AzimuthDeg = kind == RenewableKind.Pv ? section.OptionalNumber("azimuth_deg", Bounds.Between(0, 360)) : null,
         };
         section.Refuse(name == SuppliedForecast.LoadSeries, null, "needs another name: this one is that of the demand forecast");
         section.Refuse(plant.ConverterMva < plant.RatedPowerMw, "converter_mva", "must not be below rated_mw");

@@ -27,7 +27,7 @@ public sealed class CaseReader : ICaseReader
             : CommitmentCase.OnNetwork(CommitmentCase.Read(First(files)), First(files).Named(network));
 
     public ProfileSet Profiles(IReadOnlyList<SuppliedFile> files, Site site) =>
-        ProfilesFile.Read(First(files), site.TimeZone, site.Renewables);
+        ProfilesFile.Read([First(files)], ProfilesFile.RequestFor(site));
 
     private static Document First(IReadOnlyList<SuppliedFile> files) => new(files[0].Name, files);
 }

@@ -2,6 +2,8 @@ using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Assets;
 using GridOps.Files.Matpower;
@@ -37,7 +39,7 @@ public static class CommitmentCase
                 .Sum(asset => asset.OnlineRange.HighMw);
             var doubt = root.FileHasErrors ? null : Kilowatts.Doubt(problem.DemandMw.Max(), supplyMw, "all the supply");
             root.Refuse(doubt is not null, isPglib ? "demand" : "demand_mw", doubt ?? "");
-            return problem;
+            return problem with { Warnings = document.Warnings };
         });
     }
 
@@ -122,7 +124,12 @@ public static class CommitmentCase
         var (network, reserve) = (root.Child("network"), root.Child("reserve"));
         network.Require("file");
         var (transmission, survivesOutage) = (network.NamedFile("file", TransmissionOf), network.Flag("line_outages") ?? false);
-        var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus) { Zone = zone, Periods = periods };
+        var assets = new AssetSections(root, transmission?.Network ?? Network.SingleBus)
+        {
+            Zone = zone,
+            Periods = periods,
+            Currency = CommonSections.CurrencyOf(root),
+        };
         List<Asset> read = [.. AssetReader.All.Where(reader => reader.IsInCases).SelectMany(reader => reader.Read(assets))];
         var offers = assets
             .Sections.SelectMany(each => AssetReader.For(each.Asset).OffersOf(each.Asset, each.Section, assets))
@@ -139,6 +146,7 @@ public static class CommitmentCase
             ShortfallPrices = CommonSections.UsualPrices(read),
             IsFleet = !(root.Flag("island") ?? false),
             IsStrict = true,
+            Currency = assets.Currency,
         }.With(offers);
         if (offers.Count > MaxUnits)
         {

@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Files.Assets.Thermal;
-using GridOps.Files.Csv;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 
@@ -10,10 +9,12 @@ namespace GridOps.Files.Cases;
 /// <summary>Units to dispatch: a CSV, or YAML or JSON with zones, ramps and losses too. The keys are listed in docs/dispatch.md.</summary>
 public static class DispatchCase
 {
-    private const int MaxUnits = 2000;
+    internal const int MaxUnits = 2000;
 
-    /// <summary>The first three are required.</summary>
-    private static readonly Dictionary<string, Bounds> Figures = new()
+    /// <summary>So many of the figures come first, and are required.</summary>
+    internal const int RequiredFigures = 3;
+
+    internal static readonly Dictionary<string, Bounds> Figures = new()
     {
         ["p_min_mw"] = Bounds.Between(0, 1e5),
         ["p_max_mw"] = Bounds.Between(0, 1e5),
@@ -22,6 +23,14 @@ public static class DispatchCase
         ["cost_quadratic"] = Bounds.NotNegative,
         ["valve_amplitude"] = Bounds.NotNegative,
         ["valve_frequency"] = Bounds.NotNegative,
+    };
+
+    /// <summary>The names of the costs with their units, which units in kW must use.</summary>
+    internal static readonly Dictionary<string, string> WithUnits = new()
+    {
+        ["cost_linear"] = "cost_linear_per_mwh",
+        ["cost_quadratic"] = "cost_quadratic_per_mw2h",
+        ["valve_frequency"] = "valve_frequency_per_mw",
     };
 
     /// <summary>The demand is NaN where the file gives none.</summary>
@@ -33,72 +42,13 @@ public static class DispatchCase
             ".JSON" => YamlFile.Read(document, JsonTree.Parse(document.Path, YamlFile.TextOf(document)), root =>
                 FromSections(root, document.Path, root.Has("version"))
             ),
-            _ => FromTable(CsvTable.Read(document, holdsNames: true, "p_max_mw", "p_min_mw", "p_max_kw", "p_min_kw")),
+            _ => UnitTable.Read(document),
         };
 
-    private static DispatchProblem FromTable(CsvTable table)
-    {
-        var columns = table.Find(Figures.Keys);
-        string[] known = ["name", .. Figures.Keys];
+    internal static string UnitUnclear(string figure) =>
+        $"its limits are in kW, so its costs may be per kW too. Name it {Kilowatts.Twin(WithUnits[figure])?.Name} or {WithUnits[figure]}";
 
-        // Columns of words are notes. One of numbers might be a cost or a limit, which must not be dropped unseen.
-        foreach (var (index, other) in table.Columns.Index().Where(each => each.Item is not ("" or "name")))
-        {
-            var isNote =
-                !Spelling.IsSlipFor(other, "name") && table.Rows.All(row => row.Cells[index] is [] || char.IsLetter(row.Cells[index][0]));
-            table.Refuse(
-                !isNote && columns.Values.All(column => column.Index != index),
-                table.HeaderLine,
-                other,
-                other.Contains("ramp") || other.Contains("zone")
-                    ? "ramps and zones need a YAML file"
-                    : $"is not a known column. {Spelling.Advice(other, known)}"
-            );
-        }
-
-        Figures
-            .Keys.Take(3)
-            .ToList()
-            .ForEach(key => table.Refuse(!columns.ContainsKey(key), table.HeaderLine, key, "the column is missing"));
-        table.Refuse(
-            columns.Values.Any(column => column.Factor != 1),
-            table.HeaderLine,
-            null,
-            "its limits are in kW, so its costs may be per kW too. Give p_min_mw and p_max_mw, and costs per MW"
-        );
-        table.Refuse(table.Rows.Count > MaxUnits, table.HeaderLine, null, Invariant($"it has more than {MaxUnits} units"));
-        var (numbers, nameColumn, names) = (new CsvNumbers(table, columns.Values), table.IndexOf("name"), new HashSet<string>());
-        var units = table
-            .Rows.Take(MaxUnits)
-            .Select(
-                (row, index) =>
-                {
-                    var name = nameColumn < 0 ? Invariant($"G{index + 1}") : row.Cells[nameColumn];
-                    table.Refuse(name == "" || !names.Add(name), row.Line, "name", name == "" ? "is empty" : "another unit has this name");
-                    foreach (var key in Figures.Keys.Take(3).Where(columns.ContainsKey))
-                    {
-                        table.Refuse(row.Cells[columns[key].Index] == "", row.Line, key, "is empty");
-                    }
-
-                    var figures = columns.ToDictionary(
-                        column => column.Key,
-                        column =>
-                            numbers.At(row, column.Value, Figures[column.Key]) ?? (row.Cells[column.Value.Index] == "" ? 0 : double.NaN)
-                    );
-                    var unit = UnitOf(
-                        name,
-                        key => figures.GetValueOrDefault(key),
-                        (isWrong, key, cause) => table.Refuse(isWrong, row.Line, key, cause)
-                    );
-                    return new DispatchOffer(unit, new PowerRange(unit.MinPowerMw, unit.MaxPowerMw));
-                }
-            )
-            .ToList();
-        BadInputException.ThrowIfAny(table.Errors);
-        return new DispatchProblem(units, double.NaN);
-    }
-
-    private static ThermalUnit UnitOf(string name, Func<string, double> figure, Action<bool, string, string> refuse)
+    internal static ThermalUnit UnitOf(string name, Func<string, double> figure, Action<bool, string, string> refuse)
     {
         var (minMw, maxMw) = (figure("p_min_mw"), figure("p_max_mw"));
         refuse(minMw > maxMw, "p_min_mw", "must not be above p_max_mw");
@@ -149,8 +99,8 @@ public static class DispatchCase
 
     private static DispatchOffer OfferOf(Section section, HashSet<string> names)
     {
-        section.Require([.. Figures.Keys.Take(3)]);
-        var unit = UnitOf(section.Text("name"), key => section.OptionalNumber(key, Figures[key]) ?? 0, section.Refuse);
+        section.Require([.. Figures.Keys.Take(RequiredFigures).Select(key => NameIn(section, key))]);
+        var unit = UnitOf(section.Text("name"), key => section.OptionalNumber(NameIn(section, key), Figures[key]) ?? 0, section.Refuse);
         section.Refuse(unit.Name != "" && !names.Add(unit.Name), "name", "another unit has this name");
         var previousMw = section.OptionalNumber("previous_output_mw", Bounds.NotNegative);
         var (upMw, downMw) = (
@@ -169,6 +119,19 @@ public static class DispatchCase
             },
             new PowerRange((previousMw - downMw) ?? unit.MinPowerMw, (previousMw + upMw) ?? unit.MaxPowerMw)
         );
+    }
+
+    /// <summary>The key of a figure, with its unit where the section gives that.</summary>
+    private static string NameIn(Section section, string figure)
+    {
+        if (!WithUnits.TryGetValue(figure, out var named))
+        {
+            return figure;
+        }
+
+        section.Refuse(section.Has(figure) && section.KiloFormOf("p_max_mw") is not null, figure, UnitUnclear(figure));
+        section.Refuse(section.Has(figure) && section.Has(named), figure, $"is given as {named} too");
+        return section.Has(named) ? named : figure;
     }
 
     private static LossFormula LossesOf(Section loss, List<DispatchOffer> units)

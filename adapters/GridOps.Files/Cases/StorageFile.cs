@@ -4,8 +4,10 @@ using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Siting;
 using GridOps.Solvers.Pareto;
+using GridOps.Solvers.Separable;
 
 namespace GridOps.Files.Cases;
 
@@ -94,7 +96,7 @@ public static class StorageFile
         root.Refuse(record.IsPresent == listed.Count > 0, null, "needs either days or profiles");
         root.Refuse(listed.Count > MaxDays, "days", Invariant($"may be at most {MaxDays}"));
         var (zone, count) = (CommonSections.TimeZoneOf(record), record.OptionalWhole("typical_days", 1, MaxDays) ?? 4);
-        if (record.NamedFile("file", file => ProfilesFile.Read(file, zone, plants)) is { } profiles)
+        if (record.NamedFile("file", file => ProfilesFile.Read([file], ProfilesFile.RequestFor(zone, plants, _ => false))) is { } profiles)
         {
             var found = TypicalDays.Of(profiles.Actual, zone, count);
             record.Refuse(found.Count == 0, "file", "has no whole day with a value in every hour");
@@ -163,9 +165,8 @@ public static class StorageFile
         section.Refuse(
             ratio > 0.1,
             null,
-            Invariant(
-                $"they contradict each other: the consistency ratio is {ratio:0.00}, and may be 0.1. The other two put loss_over_cost near {a * c:0.##}"
-            )
+            Invariant($"they contradict each other: the consistency ratio is {ratio:0.00}, and may be 0.1. The other two put ")
+                + Invariant($"loss_over_cost near {a * c:0.##}")
         );
         return pairwise;
 

@@ -14,18 +14,19 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
 
     private static readonly string[] Colours = [Svg.Red, Svg.Blue, Svg.Grey];
 
-    private Table Totals =>
+    /// <summary>The files for programs stay in MWh on every site.</summary>
+    private Table Totals(Display display) =>
         new(
             [
                 "Strategy",
                 "Cost",
                 "Starts",
-                "Curtailed, MWh",
-                "Losses, MWh",
-                "Unserved, MWh",
+                $"Curtailed, {display.EnergyUnit}",
+                $"Losses, {display.EnergyUnit}",
+                $"Unserved, {display.EnergyUnit}",
                 "Voltage violations",
                 "Tap operations",
-                "Stored energy gained, MWh",
+                $"Stored energy gained, {display.EnergyUnit}",
             ],
             result.Strategies.Select(
                 object?[] (each) =>
@@ -33,12 +34,12 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
                         each.Name,
                         each.Cost,
                         each.Starts,
-                        each.CurtailedMwh,
-                        each.LossMwh,
-                        each.UnservedMwh,
+                        display.Scaled(each.CurtailedMwh),
+                        display.Scaled(each.LossMwh),
+                        display.Scaled(each.UnservedMwh),
                         each.VoltageViolations,
                         each.TapOperations,
-                        each.StoredEnergyChangeMwh,
+                        display.Scaled(each.StoredEnergyChangeMwh),
                     ]
             )
         );
@@ -63,11 +64,11 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
     public Report Write()
     {
         var (ours, rules) = (result.Strategies[0], result.Strategies[1]);
+        var display = site.Display;
         var page = new Page(
             $"Backtest: {site.Name}",
-            Invariant(
-                $"{result.Span.Duration.TotalDays:0.#} days from {site.TimeZone.DateOf(result.Span.Start):O}, simulated. Money is in the site's own currency."
-            )
+            Invariant($"{result.Span.Duration.TotalDays:0.#} days from {site.TimeZone.DateOf(result.Span.Start):O}, simulated. ")
+                + Invariant($"Money is in {site.Currency ?? "the site's own currency"}.")
         )
             .Headlines(
                 (
@@ -75,31 +76,37 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
                     $"or {Number(Math.Abs(rules.Cost - ours.Cost))}, against rule-based control"
                 ),
                 (Invariant($"{100 * result.CostOfUncertainty:+0.0;−0.0;0.0}%"), "against perfect foresight"),
-                ($"{Number(ours.UnservedMwh)} MWh", "of demand not served"),
+                ($"{Number(display.Scaled(ours.UnservedMwh))} {display.EnergyUnit}", "of demand not served"),
                 (Invariant($"{ours.VoltageViolations}"), "voltage violations")
             )
-            .Show(Totals, markedRow: 0)
+            .Show(Totals(display), markedRow: 0)
             .Say(
-                "All three ran the same plant on the same load and weather. Rule-based is a merit-order controller with load-following storage and "
+                "All three ran the same plant on the same load and weather. Rule-based is a merit-order controller with "
+                    + "load-following storage and "
                     + "local voltage control, and has no forecast. Perfect foresight is GridOps told the true future."
             )
             .Say(
-                $"Cost is fuel, starts, wear and exchange, with the change in stored energy valued at {Number(result.StoredEnergyValuePerMwh)} a MWh for all. "
+                "Cost is fuel, starts, wear and exchange, with the change in stored energy valued at "
+                    + $"{Number(display.ScaledPrice(result.StoredEnergyValuePerMwh))} a {display.EnergyUnit} for all. "
                     + "Demand that was not served is not priced in it. A violation is one bus outside its limits at one step."
             )
             .Heading("Over time")
             .Figures(
                 Over("Saved so far against rule-based control", (each, t) => rules.Samples[t].Cost - each.Samples[t].Cost, except: rules)
             )
-            .Figures(Over("Output of the thermal units, MW", (each, t) => each.Samples[t].ThermalMw))
+            .Figures(Over($"Output of the thermal units, {display.PowerUnit}", (each, t) => display.Scaled(each.Samples[t].ThermalMw)))
             .Figures(
                 site.Assets.Any(asset => asset.Window is not null)
-                    ? [Over("Stored energy, MWh", (each, t) => each.Samples[t].StoredMwh)]
+                    ? [Over($"Stored energy, {display.EnergyUnit}", (each, t) => display.Scaled(each.Samples[t].StoredMwh))]
                     : []
             );
         return new Report(
             page.ToString(),
-            new Dictionary<string, string> { ["strategies.csv"] = Totals.ToCsv(), ["curves.csv"] = Curves.ToCsv() }
+            new Dictionary<string, string>
+            {
+                ["strategies.csv"] = Totals(new Display(IsKilo: false)).ToCsv(),
+                ["curves.csv"] = Curves.ToCsv(),
+            }
         );
     }
 

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Yaml;
 
@@ -24,6 +25,12 @@ internal sealed class AssetSections(Section root, Network network)
     public IReadOnlyList<Period> Periods { get; init; } = [];
 
     public bool IsCase => Periods.Count > 0;
+
+    /// <summary>All the periods together; null in a file that has none.</summary>
+    public Period? Horizon => IsCase ? new Period(Periods[0].Start, Periods[^1].End - Periods[0].Start) : null;
+
+    /// <summary>Null where the file names none.</summary>
+    public string? Currency { get; init; }
 
     /// <summary>All that have been read.</summary>
     public List<(Asset Asset, Section Section)> Sections { get; } = [];

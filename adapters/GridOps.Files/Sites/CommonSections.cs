@@ -38,6 +38,17 @@ internal static class CommonSections
         return TimeZoneInfo.Utc;
     }
 
+    public static string? CurrencyOf(Section root)
+    {
+        var code = root.OptionalText("currency");
+        root.Refuse(
+            code is not null && (code.Length != 3 || !code.All(char.IsAsciiLetter)),
+            "currency",
+            "must be three letters, such as EUR"
+        );
+        return code?.ToUpperInvariant();
+    }
+
     public static WindCurve WindCurveOf(Section section)
     {
         var (usual, speed) = (new WindCurve(), Bounds.Between(0, 100));

@@ -1,7 +1,12 @@
+using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
+using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 
@@ -19,7 +24,7 @@ public sealed record ProtocolRules(
 public static class SiteFile
 {
     /// <exception cref="BadInputException">With all that is wrong.</exception>
-    public static Site Read(string path, ProtocolRules protocol) => YamlFile.Read(new Document(path), root => Read(root, path, protocol));
+    public static Site Read(string path, ProtocolRules protocol) => Read(new Document(path), protocol);
 
     /// <summary>The key <c>journal</c> alone, so that tokens and backups can be had while the rest of the file is at fault.</summary>
     /// <exception cref="BadInputException">With what is wrong.</exception>
@@ -30,13 +35,17 @@ public static class SiteFile
             return JournalOf(root, protocol);
         });
 
+    internal static Site Read(Document document, ProtocolRules protocol) =>
+        YamlFile.Read(document, root => Read(root, document.Path, protocol));
+
     internal static Site Read(Section root, string path, ProtocolRules protocol)
     {
         CommonSections.RequireVersion(root, path);
         root.Require("time_zone");
         var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
         var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
-        var assets = new AssetSections(root, network) { Zone = zone };
+        var assets = new AssetSections(root, network) { Zone = zone, Currency = CommonSections.CurrencyOf(root) };
+        var forecasts = SourceSections.FileOf(root, "forecasts_file");
         var site = new Site
         {
             Name = root.Text("name"),
@@ -45,7 +54,12 @@ public static class SiteFile
             Network = network,
             SimulatedNoise = root.Child("simulation").OptionalNumber("meter_noise", Bounds.Between(0, 0.1)) ?? 0,
             ShortfallPrices = new ShortfallPrices(0, 0),
-            ForecastFile = root.FilePath("forecasts_file"),
+            ForecastFile = forecasts?.Location,
+            Forecasts = forecasts,
+            WeatherUrl = SourceSections.UrlOf(root, "weather_url"),
+            Currency = assets.Currency,
+            Position = PositionOf(root.Child("position")),
+            Holidays = HolidaysOf(root.Child("holidays")),
             Journal = JournalOf(root, protocol),
             Retention = RetentionOf(root.Child("retention")),
             PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
@@ -106,6 +120,17 @@ public static class SiteFile
         section.Refuse(retention.Detail > retention.History, "detail", "must not be longer than retention.history");
         return retention;
     }
+
+    private static Position? PositionOf(Section section) =>
+        section.IsPresent
+            ? new Position(
+                section.Number("latitude_deg", Bounds.Between(-90, 90)),
+                section.Number("longitude_deg", Bounds.Between(-180, 180))
+            )
+            : null;
+
+    private static Holidays HolidaysOf(Section section) =>
+        section.IsPresent ? new Holidays(section.Choice("country", WorkingCalendar.Countries), section.Dates("dates")) : Holidays.None;
 
     private static ReserveRule ReserveOf(Section section, Site site) =>
         CommonSections.ReserveOf(section, UsualReserve(site)) with

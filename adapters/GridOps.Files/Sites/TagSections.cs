@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Operations.Cluster;
 
 namespace GridOps.Files.Sites;
 
@@ -78,7 +79,9 @@ internal sealed class TagSections(Site site, Dictionary<string, string?> pattern
             .SelectMany(each => each.OwnNodes)
             .FirstOrDefault(each => each.Node == node);
         tags.Refuse(own.Key is not null, key, $"the server's {own.Key} has this node too");
-        return new Tag(signal, server, node, scale, offset, sign < 0 ? -1 : 1);
+
+        // A key such as power_kw says that the tag, once it is scaled, is in kW.
+        return new Tag(signal, server, node, tags.InOurUnit(key, scale), tags.InOurUnit(key, offset), sign < 0 ? -1 : 1);
     }
 
     private string? NodeOf(Section section, string key, string text, string? server)

@@ -1,11 +1,14 @@
 using System.Globalization;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files.Tables;
 
 namespace GridOps.Files.Yaml;
 
 /// <summary>
 /// A YAML mapping, read key by key. A fault is noted and reading goes on, with NaN or an empty value in its place. Checks
-/// across keys say what is wrong, not what must hold, so that a NaN does not raise a second error.
+/// across keys say what is wrong, not what must hold, so that a NaN does not raise a second error. A key that is asked
+/// for in mega-, such as <c>max_mw</c>, may be written in kilo-, and its numbers are then converted.
 /// </summary>
 internal sealed class Section
 {
@@ -15,7 +18,7 @@ internal sealed class Section
     private readonly string _path;
     private readonly int _line;
     private readonly Dictionary<string, (YamlText Key, YamlValue Value)> _entries;
-    private readonly List<string> _asked = [];
+    private readonly HashSet<string> _asked = [];
 
     public Section(YamlFile file, string path, int line, YamlMap? map)
     {
@@ -54,15 +57,30 @@ internal sealed class Section
             return null;
         }
 
-        var number = Parsed(key, ParseNumber, "a number, with a point for decimals and no unit");
-        if (number is { } value && !bounds.Holds(value))
+        if (Parsed(key, ParseNumber, "a number, with a point for decimals and no unit") is not { } written)
         {
-            Refuse(true, key, Invariant($"must be {bounds.Wording}, not {value}{Kilowatts.Hint(key, value, bounds)}"));
             return double.NaN;
         }
 
-        return number ?? double.NaN;
+        var value = InOurUnit(key, written);
+        if (!bounds.Holds(value))
+        {
+            var given = KiloFormOf(key) is null
+                ? Invariant($"{value}{Kilowatts.Hint(key, value, bounds)}")
+                : Invariant($"{written}{(written > 0 ? Invariant($", which is {value} in the unit of those bounds") : "")}");
+            Refuse(true, key, $"must be {bounds.Wording}, not {given}");
+            return double.NaN;
+        }
+
+        return value;
     }
+
+    /// <summary>A number that stands under a key, in mega- even if the key is written in kilo-.</summary>
+    public double InOurUnit(string key, double written) => KiloFormOf(key)?.ToMega(written) ?? written;
+
+    /// <summary>Null unless the key is written in kilo-.</summary>
+    public KiloKey? KiloFormOf(string key) =>
+        !_entries.ContainsKey(key) && Kilowatts.Twin(key) is { } twin && _entries.ContainsKey(twin.Name) ? twin : null;
 
     public bool HasList(string key) => Find(key) is YamlList;
 
@@ -76,7 +94,7 @@ internal sealed class Section
         }
 
         Refuse(count is not null && list.Items.Count != count, key, Invariant($"has {list.Items.Count} values, for {count} periods"));
-        return NumbersIn(list, PathOf(key), bounds, count);
+        return NumbersIn(key, list, PathOf(key), bounds, count);
     }
 
     /// <summary>A list of lists of numbers, each of one length.</summary>
@@ -94,7 +112,7 @@ internal sealed class Section
                             ? []
                             : [new InputError(_file.Path, row.Line, path, Invariant($"must be a list of {width} numbers"))]
                     );
-                    return NumbersIn(list, path, bounds, width);
+                    return NumbersIn(key, list, path, bounds, width);
                 }
             ),
         ];
@@ -114,9 +132,18 @@ internal sealed class Section
         Refuse(
             time is not null && instants.Count != 1,
             key,
-            $"{(instants.Count == 0 ? "does not exist" : "comes twice")} in {zone.Id}, where the clocks change. Give its offset, as in 2026-03-01T14:00+01:00"
+            $"{(instants.Count == 0 ? "does not exist" : "comes twice")} in {zone.Id}, where the clocks change. Give its "
+                + "offset, as in 2026-03-01T14:00+01:00"
         );
         return instants is [var only] ? only : null;
+    }
+
+    public List<DateOnly> Dates(string key)
+    {
+        var items = (Find(key) as YamlList)?.Items ?? [];
+        var dates = items.Select(item => item is YamlText text ? ParseTime(text.Text) : null).OfType<DateTime>().ToList();
+        Refuse((Has(key) && !HasList(key)) || dates.Count < items.Count, key, "must be a list of dates, such as [2026-12-24, 2026-12-31]");
+        return dates.ConvertAll(DateOnly.FromDateTime);
     }
 
     public TimeOnly? TimeOfDay(string key) =>
@@ -133,7 +160,11 @@ internal sealed class Section
 
     /// <summary>For a format of someone else's, which may have keys that mean nothing here. Slips for the given ones still count.</summary>
     public void AllowOtherKeys(string[] known) =>
-        _asked.AddRange(Keys.Where(key => !known.Except(Keys).Any(other => Spelling.IsSlipFor(key, other))));
+        _asked.UnionWith(
+            Keys.Where(key =>
+                !known.Any(other => key == Kilowatts.Twin(other)?.Name || (!_entries.ContainsKey(other) && Spelling.IsSlipFor(key, other)))
+            )
+        );
 
     public int Whole(string key, int min, int max) => OptionalWhole(key, min, max) ?? Missing(key, min);
 
@@ -176,11 +207,15 @@ internal sealed class Section
 
     /// <summary>Reads the file that a key names, and counts its faults among those of this one.</summary>
     public T? NamedFile<T>(string key, Func<Document, T> read)
+        where T : class => FilePath(key) is { } path ? NamedFile(key, path, read) : null;
+
+    /// <summary>The same for a file whose path has been read.</summary>
+    public T? NamedFile<T>(string key, string path, Func<Document, T> read)
         where T : class
     {
         try
         {
-            return DocumentOf(key, null) is { } document ? read(document) : null;
+            return read(_file.Document.Named(path));
         }
         catch (BadInputException error)
         {
@@ -222,18 +257,27 @@ internal sealed class Section
         if (isWrong)
         {
             var field = key is null ? _path : PathOf(key);
-            _file.Errors.Add(new InputError(_file.Path, key is null ? _line : LineOf(key), field == "" ? null : field, cause.TrimEnd()));
+            _file.Errors.Add(
+                new InputError(_file.Path, key is null ? _line : LineOf(key), field == "" ? null : field, AsWritten(cause.TrimEnd()))
+            );
         }
     }
 
     public void RefuseUnknownKeys()
     {
+        var megaOf = _asked.Where(key => Kilowatts.Twin(key) is not null).ToDictionary(key => Kilowatts.Twin(key)!.Value.Name);
         foreach (var key in Keys.Except(_asked))
         {
+            if (megaOf.TryGetValue(key, out var mega))
+            {
+                Refuse(_entries.ContainsKey(mega), key, $"is given as {mega} too");
+                continue;
+            }
+
             // Inside braces, YAML reads 0,5 as the value 0 and a key named 5.
             var advice = key.All(char.IsAsciiDigit)
                 ? "Write decimals with a point, and no thousands separator"
-                : Kilowatts.Advice(key, _asked) ?? Spelling.Advice(key, _asked);
+                : Spelling.Advice(key, KnownInUnitOf(key, megaOf));
             Refuse(true, key, $"is not a known key. {advice}");
         }
     }
@@ -248,12 +292,12 @@ internal sealed class Section
             ? time
             : null;
 
-    private double[] NumbersIn(YamlList list, string path, Bounds bounds, int? count)
+    private double[] NumbersIn(string key, YamlList list, string path, Bounds bounds, int? count)
     {
         var numbers = list.Items.Select(
             (item, index) =>
             {
-                var number = item is YamlText text ? ParseNumber(text.Text) : null;
+                double? number = item is YamlText text && ParseNumber(text.Text) is { } written ? InOurUnit(key, written) : null;
                 if (number is not { } valid || !bounds.Holds(valid))
                 {
                     _file.Errors.Add(
@@ -270,14 +314,31 @@ internal sealed class Section
     private Document? DocumentOf(string key, string? fallback) =>
         (OptionalText(key) ?? fallback) is { } name && !name.Contains('\0') ? _file.Document.Named(name) : null;
 
-    private string PathOf(string key) => _path == "" ? Spelling.Quote(key)[1..^1] : $"{_path}.{Spelling.Quote(key)[1..^1]}";
+    /// <summary>A hint that changed the unit of a key, and left its figure, would be a thousand times out.</summary>
+    private IEnumerable<string> KnownInUnitOf(string unknown, Dictionary<string, string> megaOf)
+    {
+        var words = unknown.ToLowerInvariant().Split('_');
+        if (Array.Exists(words, word => word is ['k', 'w' or 'v', ..]))
+        {
+            return _asked.Except(megaOf.Values).Concat(megaOf.Keys);
+        }
 
-    private int LineOf(string key) => _entries.TryGetValue(key, out var entry) ? entry.Key.Line : _line;
+        return Array.Exists(words, word => word is ['w'] or ['w', 'h'] or ['g', 'w', ..]) ? _asked.Except(megaOf.Values) : _asked;
+    }
+
+    private string AsWritten(string cause) =>
+        _asked.Aggregate(cause, (text, key) => key.Contains('_') && KiloFormOf(key) is { } kilo ? text.Replace(key, kilo.Name) : text);
+
+    private string Written(string key) => KiloFormOf(key)?.Name ?? key;
+
+    private string PathOf(string key) => $"{_path}{(_path == "" ? "" : ".")}{Spelling.Quote(Written(key))[1..^1]}";
+
+    private int LineOf(string key) => _entries.TryGetValue(Written(key), out var entry) ? entry.Key.Line : _line;
 
     private YamlValue? Find(string key)
     {
         _asked.Add(key);
-        return _entries.GetValueOrDefault(key).Value is { } value and not YamlNothing ? value : null;
+        return _entries.GetValueOrDefault(Written(key)).Value is { } value and not YamlNothing ? value : null;
     }
 
     private Section Open(string path, int line, YamlValue? value)

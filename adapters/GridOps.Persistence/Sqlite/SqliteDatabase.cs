@@ -3,6 +3,7 @@ using Dapper;
 using DbUp;
 using DbUp.Engine;
 using GridOps.Operations.Ports;
+using GridOps.Solvers.Milp;
 using Microsoft.Data.Sqlite;
 
 namespace GridOps.Persistence.Sqlite;
@@ -36,9 +37,11 @@ internal sealed class SqliteDatabase : Database
                 Migrations.Apply(migrations);
             }
 
+            // SQLite's own wait for a visitor's write is in steps of milliseconds, where that of its .NET driver is in steps of 150.
             _connection.Open();
             _connection.Execute(
-                $"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; PRAGMA synchronous = {(survivesPowerLoss ? "FULL" : "OFF")}"
+                "PRAGMA busy_timeout = 1000; PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; "
+                    + $"PRAGMA synchronous = {(survivesPowerLoss ? "FULL" : "OFF")}"
             );
         }
         catch (Exception error) when (error is SqliteException or InvalidDataException or IOException or UnauthorizedAccessException)

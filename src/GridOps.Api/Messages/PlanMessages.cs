@@ -1,6 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Assets;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Time;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Commitment;
 
@@ -42,6 +46,11 @@ internal static class PlanMessages
             LowMw = { basis.LowMw },
             HighMw = { basis.HighMw },
         });
+        var loads = problem.LoadShares.Select(load => new V1.LoadPlan
+        {
+            Name = load.Key,
+            DemandMw = { load.Value.Zip(problem.DemandMw, (share, demandMw) => share * demandMw) },
+        });
         var message = new V1.Plan
         {
             Id = plan.RunId,
@@ -60,6 +69,9 @@ internal static class PlanMessages
             Shortfalls = { shortfalls },
             Forecasts = { forecasts },
             OpenSwitches = { plan.Open },
+            Loads = { loads },
+            EstimatedPricesTime = plan.EstimatedPricesFrom?.ToTimestamp(),
+            FallbackPricesTime = plan.FallbackPricesFrom?.ToTimestamp(),
         };
         plan.Parts.ForEach(part => ApiAsset.For(part.Asset).AddTo(message, part));
         return message;

@@ -55,17 +55,26 @@ internal sealed class ForecastApi(PlantQueries plant, ServiceCommands commands) 
                 point.IrradianceWPerM2
             ),
             ({ HasWindMPerS: true, WindMPerS: >= 0 and <= 100 }, RenewableKind.Wind) => source?.PowerMwIn(point.WindMPerS),
-            ({ HasIrradianceWPerM2: false, HasWindMPerS: false }, _) => point.PowerMw,
+            ({ HasIrradianceWPerM2: false, HasWindMPerS: false, HasTemperatureC: false }, _) => point.PowerMw,
             _ => null,
         };
+
+    private static double? TemperatureOf(V1.ForecastPoint point) =>
+        point is { HasTemperatureC: true, TemperatureC: >= -70 and <= 70 } ? point.TemperatureC : null;
 
     private SuppliedForecast Read(V1.Forecast forecast, int index, RequestFaults faults)
     {
         var (now, points) = (plant.Now, new List<TimePoint>());
         var source = plant.Site.Renewables.FirstOrDefault(each => each.Name == forecast.Series);
-        var ratingMw = forecast.Series == SuppliedForecast.LoadSeries ? plant.Site.PeakLoadMw : source?.RatedPowerMw;
+        var load = plant.Site.Loads.FirstOrDefault(each => each.Name == forecast.Series);
+        var ratingMw = forecast.Series == SuppliedForecast.LoadSeries ? plant.Site.PeakLoadMw : source?.RatedPowerMw ?? load?.PeakMw;
+        var isTemperature = forecast.Series == "temperature" && ratingMw is null;
         var issuedAt = faults.Time(forecast.IssueTime, $"forecasts[{index}].issue_time") ?? now;
-        faults.Require(ratingMw is not null, $"forecasts[{index}].series", "is neither load nor a PV or wind plant of the site");
+        faults.Require(
+            ratingMw is not null || isTemperature,
+            $"forecasts[{index}].series",
+            "is neither load nor a load, PV or wind plant of the site"
+        );
         faults.Require(issuedAt <= now + ClockAllowance, $"forecasts[{index}].issue_time", "is in the future");
         faults.Require(forecast.Points.Count > 0, $"forecasts[{index}].points", "is empty");
         foreach (var (at, point) in forecast.Points.Index())
@@ -78,15 +87,15 @@ internal sealed class ForecastApi(PlantQueries plant, ServiceCommands commands) 
                 $"forecasts[{index}].points[{at}].power_mw",
                 "must be in MW, between 0 and twice the peak or rating"
             );
-            var powerMw = PowerMwOf(point, source);
+            var value = isTemperature ? TemperatureOf(point) : PowerMwOf(point, source);
             faults.Require(
-                powerMw is not null,
+                value is not null,
                 $"forecasts[{index}].points[{at}]",
-                "must be up to 2000 W/m2 for a PV plant, or up to 100 m/s for a wind plant"
+                "must be up to 2000 W/m2 for a PV plant, up to 100 m/s for a wind plant, or from -70 to 70 °C for the temperature"
             );
-            points.Add(new TimePoint(time ?? default, powerMw ?? 0));
+            points.Add(new TimePoint(time ?? default, value ?? 0));
         }
 
-        return new SuppliedForecast(forecast.Series, issuedAt, new TimeSeries(points));
+        return new SuppliedForecast(isTemperature ? SuppliedForecast.TemperatureSeries : forecast.Series, issuedAt, new TimeSeries(points));
     }
 }

@@ -3,9 +3,13 @@ using GridOps.Api.Access;
 using GridOps.Api.Assets;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using Grpc.Core;
 
@@ -54,6 +58,7 @@ internal sealed class SiteApi(PlantQueries plant, JournalQueries journal, NodeQu
             RealTimeInterval = site.Cadences.RealTime.ToDuration(),
             MaxDataAge = site.Cadences.MaxDataAge.ToDuration(),
             Id = request.SiteId == 0 ? plant.SiteId : request.SiteId,
+            Currency = site.Currency ?? "",
             SetpointLifetime = site.SetpointLifetime.ToDuration(),
         };
         return new V1.GetSiteResponse { Site = message };

@@ -1,11 +1,14 @@
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
+using GridOps.Operations.Ports;
 using GridOps.Planning.Commitment;
 using GridOps.Simulation.Backtesting;
+using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Api.Studying;
@@ -84,7 +87,12 @@ internal sealed class OperatingStudies(ApiSettings settings, TimeProvider clock)
             IsCutShort = status is CommitmentStatus.TimeLimit or CommitmentStatus.Cancelled,
             Network = new NetworkPlan?[problem.Periods.Count],
         };
-        return new V1.CommitmentResult { Status = status.To<V1.CommitmentStatus>(), Plan = plan.ToMessage(null) };
+        return new V1.CommitmentResult
+        {
+            Status = status.To<V1.CommitmentStatus>(),
+            Plan = plan.ToMessage(null),
+            Warnings = { problem.Warnings },
+        };
     }
 
     public V1.BacktestResult Backtest(V1.BacktestRequest request, Site site, Action<double> progress, CancellationToken cancellation)

@@ -4,6 +4,7 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files;
 using GridOps.Files.Reports;
 using GridOps.Persistence;
 using GridOps.Simulation.Backtesting;
@@ -43,16 +44,22 @@ internal static class BacktestCommand
                     var count = args.GetValue(days) is >= 1 and <= 365 and var given
                         ? given
                         : throw new UsageException("--days: must be from 1 to 365.");
-                    var site = Sites.Read(args.GetRequiredValue(path));
+                    var site = Sites.Read(args.GetRequiredValue(path), terminal.Warn);
                     var share = args.GetValue(gap) is not (< 0 or > 0.25) and var wanted
                         ? wanted
                         : throw new UsageException("--gap: must be from 0 to 0.25.");
                     site = site with { SolveLimits = site.SolveLimits with { Gap = share ?? site.SolveLimits.Gap } };
-                    var start = options.Read(args, site, hours: 1).Start;
-                    var span = new Period(start, site.TimeZone.Day(site.TimeZone.DateOf(start).AddDays(count)).Start - start);
-                    var result = await RunAsync(site, options.Read(args, site, span.Hours), terminal, cancellation);
+                    var zone = site.TimeZone;
+                    var scenario = options.Read(
+                        args,
+                        site,
+                        start => zone.Day(zone.DateOf(start).AddDays(count)).Start - start,
+                        terminal,
+                        cancellation
+                    );
+                    var result = await RunAsync(site, scenario, terminal, cancellation);
                     files.Write(args, terminal, () => new ReportWriter().Of(site, result));
-                    return terminal.Show(ToJson(result), console => Print(console, result));
+                    return terminal.Show(ToJson(result), console => Print(console, result, site.Display));
                 }
             );
     }
@@ -93,29 +100,28 @@ internal static class BacktestCommand
             result.StoredEnergyValuePerMwh,
         };
 
-    private static void Print(IAnsiConsole console, BacktestResult result)
+    private static void Print(IAnsiConsole console, BacktestResult result, Display display)
     {
         var rows = result.Strategies.Select(each =>
             new[]
             {
                 each.Name,
-                Invariant($"{each.Cost:N0}"),
+                display.Money(each.Cost),
                 Invariant($"{each.Starts}"),
-                Invariant($"{each.CurtailedMwh:N2}"),
-                Invariant($"{each.LossMwh:N2}"),
-                Invariant($"{each.UnservedMwh:N3}"),
+                display.Figure(each.CurtailedMwh, "N2"),
+                display.Figure(each.LossMwh, "N2"),
+                display.Figure(each.UnservedMwh, "N3"),
                 Invariant($"{each.VoltageViolations}"),
                 Invariant($"{each.TapOperations}"),
             }
         );
         console.Write(Tables.Of(rows, "Strategy", ">Cost", ">Starts", ">Curtailed", ">Lost", ">Unserved", ">Violations", ">Taps"));
         console.Say(
-            Invariant(
-                $"\nEnergies are in MWh. GridOps costs {100 * Math.Abs(result.Saving):0.0}% {(result.Saving < 0 ? "more" : "less")} than rule-based control, "
-            )
-                + Invariant(
-                    $"and {100 * Math.Abs(result.CostOfUncertainty):0.0}% {(result.CostOfUncertainty < 0 ? "less" : "more")} than with perfect foresight."
-                )
+            Invariant($"\nEnergies are in {display.EnergyUnit}. GridOps costs {100 * Math.Abs(result.Saving):0.0}% ")
+                + Invariant($"{(result.Saving < 0 ? "more" : "less")} than rule-based control, ")
+                +
+                    Invariant($"and {100 * Math.Abs(result.CostOfUncertainty):0.0}% ")
+                        + Invariant($"{(result.CostOfUncertainty < 0 ? "less" : "more")} than with perfect foresight.")
         );
         foreach (var each in result.Strategies.Where(each => each.FailedRuns > 0))
         {

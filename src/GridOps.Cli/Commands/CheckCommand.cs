@@ -2,8 +2,11 @@ using System.CommandLine;
 using GridOps.Cli.Output;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Files;
+using GridOps.Files.Feeds;
 using GridOps.OpcUa;
+using GridOps.Planning.Forecasting;
 using GridOps.Scada;
 using Spectre.Console;
 
@@ -14,12 +17,17 @@ internal static class CheckCommand
     public static Command Create()
     {
         var (path, offline) = (Sites.Argument(), new Option<bool>("--offline") { Description = "Check the files only." });
-        var command = new Command("check", "Check a site file, and read each of its tags. Writes nothing to the plant.") { path, offline };
+        var command = new Command("check", "Check a site file, and read each of its tags and URLs. Writes nothing to the plant.")
+        {
+            path,
+            offline,
+        };
         return command.Doing(
             async (args, terminal, cancellation) =>
             {
-                var site = Sites.Read(args.GetRequiredValue(path));
-                _ = site.ForecastFile is { } file ? new ForecastFile(site, file).KnownAt(TimeProvider.System.GetUtcNow()) : null;
+                var (warnings, now) = (new List<string>(), TimeProvider.System.GetUtcNow());
+                var site = Sites.Read(args.GetRequiredValue(path), warnings.AddRange);
+                warnings.AddRange(DoubtsOfForecasts(site, now));
                 var endpoints = args.GetValue(offline) ? [] : await TagSurvey.RunAsync(site, cancellation);
                 List<string> faults =
                 [
@@ -31,8 +39,20 @@ internal static class CheckCommand
                         .Where(tag => tag.Fault is not null)
                         .Select(tag => $"{tag.Name}: {tag.Fault}"),
                 ];
-                var doubts = site.Assets.Select(asset => asset.DoubtAt(TimeProvider.System.GetUtcNow())).OfType<string>();
-                var warnings = TagDoubts.Of(site).Concat(doubts).ToList();
+                foreach (var input in args.GetValue(offline) ? [] : PolledInputs.Urls(site))
+                {
+                    try
+                    {
+                        warnings.AddRange((await input.PollAsync(now, cancellation))?.Warnings ?? []);
+                    }
+                    catch (IOException error)
+                    {
+                        faults.Add(error.Message);
+                    }
+                }
+
+                warnings.AddRange(TagDoubts.Of(site));
+                warnings.AddRange(site.Assets.Select(asset => asset.DoubtAt(now)).OfType<string>());
                 var json = new
                 {
                     ok = faults.Count == 0,
@@ -48,11 +68,26 @@ internal static class CheckCommand
                     console => Print(console, site, endpoints),
                     faults.Count == 0 ? ExitCode.Result : ExitCode.NoResult
                 );
-                warnings.ForEach(warning => terminal.Note($"Warning: {warning}"));
+                terminal.Warn(warnings);
                 faults.ForEach(terminal.Note);
                 return code;
             }
         );
+    }
+
+    private static List<string> DoubtsOfForecasts(Site site, DateTimeOffset now)
+    {
+        if (site.ForecastFile is not { } path)
+        {
+            return [];
+        }
+
+        var file = new ForecastFile(site, path);
+        var lack =
+            file.KnownAt(now).MaxBy(forecast => forecast.PowerMw.End)?.PowerMw is { } latest && latest.End <= now
+                ? latest.ShortOf(Period.At(now))
+                : null;
+        return lack is null ? [.. file.Warnings] : [.. file.Warnings, $"The forecasts_file {lack}."];
     }
 
     private static object ToJson(EndpointReport endpoint) =>
@@ -79,9 +114,8 @@ internal static class CheckCommand
     {
         var mode = site.Mode.ToString().ToLowerInvariant();
         console.Say(
-            Invariant(
-                $"{site.Name}: the site file is valid. {site.Assets.Count()} assets, {site.Tags.Count} tags, a peak load of {site.PeakLoadMw:0.###} MW, {mode} mode."
-            )
+            Invariant($"{site.Name}: the site file is valid. {site.Assets.Count()} assets, {site.Tags.Count} tags, a peak load of ")
+                + Invariant($"{site.Display.Power(site.PeakLoadMw)}, {mode} mode.")
         );
         foreach (var endpoint in endpoints.Where(each => each.Fault is null))
         {

@@ -40,6 +40,7 @@ internal static class CommitCommand
                         TimeLimit = TimeLimit.Of(args, seconds),
                     };
                     var problem = Read(args.GetRequiredValue(path), args.GetValue(network), args.GetValue(outages));
+                    terminal.Warn(problem.Warnings);
                     var began = TimeProvider.System.GetTimestamp();
                     CommitmentResult result;
                     using (var progress = new ProgressLine(terminal))

@@ -4,6 +4,7 @@ using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
+using GridOps.Planning.VoltVar;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
 using Spectre.Console;
@@ -45,8 +46,9 @@ internal static class DemoCommand
                     var scratch = Directory.CreateTempSubdirectory("gridops-demo-");
                     try
                     {
-                        var site = Sites.Read(args.GetValue(sitePath) ?? Sites.WriteSample("island", scratch.FullName));
-                        var scenario = options.Read(args, site, args.GetValue(hours));
+                        var site = Sites.Read(args.GetValue(sitePath) ?? Sites.WriteSample("island", scratch.FullName), terminal.Warn);
+                        var length = ScenarioOptions.LengthOf(args.GetValue(hours));
+                        var scenario = options.Read(args, site, _ => length, terminal, cancellation);
                         scenario.ListFaults(terminal);
                         var clock = new SimulationClock(scenario.Start);
                         using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using GridOps.Cli.Output;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Operations;
@@ -26,7 +27,9 @@ internal static class DispatchCommand
             .Doing(
                 (args, terminal, cancellation) =>
                 {
-                    var problem = DispatchCase.Read(new Document(args.GetRequiredValue(path)));
+                    var document = new Document(args.GetRequiredValue(path));
+                    var problem = DispatchCase.Read(document);
+                    terminal.Warn(document.Warnings);
                     problem = problem with { DemandMw = args.GetValue(demand) ?? problem.DemandMw };
                     if (!double.IsFinite(problem.DemandMw) || problem.DemandMw < 0)
                     {
@@ -70,19 +73,20 @@ internal static class DispatchCommand
         };
         return terminal.Show(json, console =>
         {
+            var display = Display.For(problem.Units.Sum(offer => offer.Unit.MaxPowerMw));
             var rows = problem.Units.Zip(result.PowerMw, (offer, mw) =>
                 new[]
                 {
                     offer.Unit.Name,
-                    Invariant($"{mw:0.0000}"),
-                    Invariant($"{offer.Unit.MinPowerMw:0.###}"),
-                    Invariant($"{offer.Unit.MaxPowerMw:0.###}"),
+                    display.Figure(mw, "0.0000"),
+                    display.Figure(offer.Unit.MinPowerMw),
+                    display.Figure(offer.Unit.MaxPowerMw),
                 }
             );
-            console.Write(Tables.Of(rows, "Unit", ">MW", ">Min", ">Max"));
+            console.Write(Tables.Of(rows, "Unit", $">{display.PowerUnit}", ">Min", ">Max"));
             console.Say(
-                Invariant($"\nDemand {problem.DemandMw:N3} MW, loss {result.LossMw:N3} MW. Cost {result.CostPerHour:N4} an hour, ")
-                    + Invariant($"lower bound {result.LowerBound:N4}, gap {100 * result.Gap:0.0000}%. The dispatch passed its check.")
+                Invariant($"\nDemand {display.Power(problem.DemandMw, "N3")}, loss {display.Power(result.LossMw, "N3")}. Cost ")
+                    + Invariant($"{result.CostPerHour:N4} an hour, ") + Invariant($"lower bound {result.LowerBound:N4}, gap {100 * result.Gap:0.0000}%. The dispatch passed its check.")
             );
         });
     }

@@ -3,10 +3,13 @@ using GridOps.Api;
 using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Files;
+using GridOps.Files.Feeds;
 using GridOps.OpcUa;
+using GridOps.OpcUa.Transport;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
+using GridOps.Operations.Inputs;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
@@ -94,7 +97,7 @@ internal sealed partial class ServeCommand
     {
         var (clock, path) = (TimeProvider.System, _journal.SitePath(args));
         var watch = new SiteWatch(path);
-        var (site, settings, collector) = (Sites.Read(path), _listen.Read(args), _monitoring.Collector(args));
+        var (site, settings, collector) = (Sites.Read(path, terminal.Warn), _listen.Read(args), _monitoring.Collector(args));
         var host =
             args.GetValue(_advertise) is var given && (given is null || Uri.CheckHostName(given) != UriHostNameType.Unknown)
                 ? given
@@ -126,7 +129,18 @@ internal sealed partial class ServeCommand
         await using var node = await Node.StartAsync(loop, api.AsMember(host));
         loop.Start();
         Announce(terminal, logger, loop, api, keys);
-        await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var polling = new InputPoller(loop, PolledInputs.Of).RunAsync(stopping.Token);
+        try
+        {
+            await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
+        }
+        finally
+        {
+            await stopping.CancelAsync();
+            await polling;
+        }
+
         LogStopping(logger);
         return ExitCode.Result;
     }

@@ -29,7 +29,7 @@ internal static class SimulateCommand
                         throw new UsageException("The site file names no servers, so there is nothing to serve.");
                     }
 
-                    var scenario = options.Read(args, site, hours: null).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
+                    var scenario = options.Read(args, site, _ => null, terminal, cancellation).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
                     scenario.ListFaults(terminal);
                     await using var servers = new PlantServers(site, scenario.PlantOf(site), clock, PortOf);
                     try
@@ -39,12 +39,14 @@ internal static class SimulateCommand
                     catch (SocketException error)
                     {
                         throw new IOException(
-                            $"Cannot listen at {string.Join(", ", site.Servers.Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
+                            "Cannot listen at "
+                                + $"{string.Join(", ", site.Servers.Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
                         );
                     }
 
                     terminal.Note(
-                        $"Simulating {site.Name} at {string.Join(", ", servers.Site.Servers.Select(each => each.Endpoint.Url.OriginalString))}"
+                        $"Simulating {site.Name} at "
+                            + $"{string.Join(", ", servers.Site.Servers.Select(each => each.Endpoint.Url.OriginalString))}"
                     );
                     using var steps = new PeriodicTimer(Step, clock);
                     await using var stop = cancellation.Register(steps.Dispose);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GridOps.Cli.Output;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Studies;
 using GridOps.Files;
 using GridOps.Files.Cases;
@@ -35,12 +36,14 @@ internal static class SiteStorageCommand
                 (args, terminal, cancellation) =>
                 {
                     files.Check(args);
+                    var document = new Document(args.GetRequiredValue(path));
                     var study =
                         args.GetValue(assets) is { } target && (target == "" || Path.Exists(target))
                             ? throw new UsageException(
                                 "--assets: must name a file that is not there yet, so that no site file is replaced."
                             )
-                            : StorageFile.Read(new Document(args.GetRequiredValue(path)));
+                            : StorageFile.Read(document);
+                    terminal.Warn(document.Warnings);
                     var result = ProgressLine.During(terminal, progress =>
                         Studies.Storage(study, args.GetValue(seed), progress.Show, cancellation)
                     );
@@ -117,9 +120,8 @@ internal static class SiteStorageCommand
             )
         );
         console.Say(
-            Invariant(
-                $"{sites.Sum(site => site.CapacityMwh):0.###} MWh at {sites.Count} buses, chosen from a front of {result.Front.Count}. The plan passed its check.\n"
-            )
+            Invariant($"{sites.Sum(site => site.CapacityMwh):0.###} MWh at {sites.Count} buses, chosen from a front of ")
+                + Invariant($"{result.Front.Count}. The plan passed its check.\n")
         );
         var scenarios = result.Scenarios.Select(each =>
             new[]

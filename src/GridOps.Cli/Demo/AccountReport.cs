@@ -12,27 +12,30 @@ internal static class AccountReport
     public static ExitCode Show(Terminal terminal, PlantServers servers, int? plans)
     {
         var account = servers.Plant.Account;
-        (string Key, string Label, double? Value, string Format)[] figures =
+        var display = servers.Site.Display;
+        (string Key, string Label, double? Value, Func<double, string> Text)[] figures =
         [
-            ("plans", "Plans", plans, "N0"),
-            ("measurementsReceived", "Measurements received", servers.MeasurementsSent, "N0"),
-            ("setpointsWritten", "Setpoints written", servers.SetpointsWritten, "N0"),
-            ("writesFencedOut", "Writes fenced out", servers.FencedOut, "N0"),
-            ("cost", "Cost", account.Cost, "N2"),
-            ("servedMwh", "Served, MWh", account.ServedMwh, "N3"),
-            ("unservedMwh", "Unserved, MWh", account.UnservedMwh, "N3"),
-            ("curtailedMwh", "Curtailed, MWh", account.CurtailedMwh, "N3"),
-            ("lossMwh", "Losses, MWh", account.LossMwh, "N3"),
-            ("voltageViolations", "Voltage violations", account.VoltageViolations, "N0"),
-            ("starts", "Starts", account.Starts, "N0"),
-            ("tapOperations", "Tap and capacitor steps", account.TapOperations, "N0"),
+            ("plans", "Plans", plans, Count),
+            ("measurementsReceived", "Measurements received", servers.MeasurementsSent, Count),
+            ("setpointsWritten", "Setpoints written", servers.SetpointsWritten, Count),
+            ("writesFencedOut", "Writes fenced out", servers.FencedOut, Count),
+            ("cost", $"Cost{(display.Currency is { } currency ? $", {currency}" : "")}", account.Cost, cost => Invariant($"{cost:N2}")),
+            ("servedMwh", $"Served, {display.EnergyUnit}", account.ServedMwh, Energy),
+            ("unservedMwh", $"Unserved, {display.EnergyUnit}", account.UnservedMwh, Energy),
+            ("curtailedMwh", $"Curtailed, {display.EnergyUnit}", account.CurtailedMwh, Energy),
+            ("lossMwh", $"Losses, {display.EnergyUnit}", account.LossMwh, Energy),
+            ("voltageViolations", "Voltage violations", account.VoltageViolations, Count),
+            ("starts", "Starts", account.Starts, Count),
+            ("tapOperations", "Tap and capacitor steps", account.TapOperations, Count),
         ];
         var known = figures.Where(figure => figure.Value is not null).ToList();
-        var rows = known.Select(figure =>
-            new[] { figure.Label, figure.Value?.ToString(figure.Format, System.Globalization.CultureInfo.InvariantCulture) ?? "" }
-        );
+        var rows = known.Select(figure => new[] { figure.Label, figure.Text(figure.Value ?? 0) });
         return terminal.Show(known.ToDictionary(figure => figure.Key, figure => figure.Value), console =>
             console.Write(Tables.Of(rows, "As the plant saw it", ">"))
         );
+
+        static string Count(double count) => Invariant($"{count:N0}");
+
+        string Energy(double mwh) => display.Figure(mwh, "N3");
     }
 }

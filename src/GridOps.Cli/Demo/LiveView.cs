@@ -3,8 +3,11 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Files.Series;
 using GridOps.Operations.Events;
+using GridOps.Operations.Scheduling;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 
@@ -25,6 +28,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
 
     public string Heading =>
         $"{run.Loop.Site.Name}: OPC UA at {run.Loop.Site.Servers[0].Endpoint.Url.Authority}, gRPC at {api.Authority}. Ctrl+C stops";
+
+    private Display Display => run.Loop.Site.Display;
 
     private DateTimeOffset Now => run.Loop.OwnClock.GetUtcNow();
 
@@ -56,16 +61,16 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         _nextLineAt += TimeSpan.FromHours(1);
         var running = state.Units.Where(unit => unit.Value.Running).Select(unit => unit.Key).DefaultIfEmpty("no unit");
         var unavailable = string.Concat(state.Units.Where(unit => !unit.Value.Available).Select(unit => $", {unit.Key} out"));
-        return Invariant(
-                $"{Local(Now):yyyy-MM-dd HH:mm}  load {state.DemandMw:0.00} MW, PV and wind {state.AvailableMw.Values.Sum():0.00} MW, "
-            ) + Invariant($"{string.Join(" + ", running)} on{unavailable}. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
+        return
+            Invariant($"{Local(Now):yyyy-MM-dd HH:mm}  load {Display.Power(state.DemandMw, "0.00")}, PV and wind ")
+                + Invariant($"{Display.Power(state.AvailableMw.Values.Sum(), "0.00")}, ") + Invariant($"{string.Join(" + ", running)} on{unavailable}. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
     }
 
     public IRenderable Draw(int width, int height)
     {
         var (site, account, plan) = (run.Loop.Site, run.Servers.Plant.Account, run.Loop.Plans.CurrentAt(Now));
         var measured = run.Loop.Telemetry.Snapshot().ToDictionary(each => each.Key, each => each.Value.Sample.Value);
-        var board = new Board(measured, run.Servers.Plant.Values(), plan, Now);
+        var board = new Board(measured, run.Servers.Plant.Values(), plan, Now, Display);
         var assets = site
             .Assets.Where(asset => asset.IsDispatched || asset is SteppedDevice)
             .Select(board.Row)
@@ -79,13 +84,14 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         );
         var planned = plan is null
             ? "No plan"
-            : Invariant($"Plan {plan.RunId}: cost {plan.Schedule.Cost:N0}, model gap {100 * plan.Gap.Relative:0.00}%");
+            : Invariant($"Plan {plan.RunId}: cost {Display.Money(plan.Schedule.Cost)}, model gap {100 * plan.Gap.Relative:0.00}%");
         return new Rows([
             Line(Heading, Style.Plain),
             Line(Invariant($"{Local(Now):ddd yyyy-MM-dd HH:mm}, {progress}. {planned}\n"), new Style(decoration: Decoration.Bold)),
             Tables.Of(assets, "Asset", "State", ">Measured", ">Planned", ">Written", "Plan, next 24 h"),
             Line(
-                $"\nPowers in MW.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}",
+                "\nPowers in "
+                    + $"{Display.PowerUnit}.{(site.VoltageMeters.Count > 0 ? $" Voltages in p.u.: {string.Join(", ", voltages)}" : "")}",
                 Style.Plain
             ),
             Line(
@@ -95,9 +101,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
                 Style.Plain
             ),
             Line(
-                Invariant(
-                    $"Cost {account.Cost:N0}, unserved {account.UnservedMwh:0.000} MWh, {account.VoltageViolations} voltage violations\n"
-                ),
+                Invariant($"Cost {Display.Money(account.Cost)}, unserved {Display.Energy(account.UnservedMwh, "0.000")}, ")
+                    + Invariant($"{account.VoltageViolations} voltage violations\n"),
                 Style.Plain
             ),
             .. _events
@@ -129,7 +134,8 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         Dictionary<Signal, double> measured,
         IReadOnlyDictionary<Signal, double> plant,
         Plan? plan,
-        DateTimeOffset now
+        DateTimeOffset now,
+        Display display
     )
     {
         public string[] Row(Asset asset)
@@ -142,9 +148,9 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
                 [
                     asset.Name,
                     "position",
-                    Show(Measured(asset, Quantity.Position), "0"),
-                    Show(At(positions, now), "0"),
-                    Show(told, "0"),
+                    Position(Measured(asset, Quantity.Position)),
+                    Position(At(positions, now)),
+                    Position(told),
                     "",
                 ];
             }
@@ -152,7 +158,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             var planned = plan?.Parts.Find(part => part.Asset.Name == asset.Name)?.Schedule;
             var written =
                 plant.GetValueOrDefault(new Signal(asset.Name, Quantity.RunCommand), 1) == 0 ? "stop"
-                : asset.PowerSetpoint is { } setpoint ? Show(plant[new Signal(asset.Name, setpoint)], "0.00")
+                : asset.PowerSetpoint is { } setpoint ? Power(plant[new Signal(asset.Name, setpoint)])
                 : "";
             var strip = asset is { Machine: null, Window: { } window }
                 ? Strip(planned?.StoredMwh, window.CapacityMwh)
@@ -161,18 +167,19 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             [
                 asset.Name,
                 StateOf(asset),
-                Show(Measured(asset, Quantity.PowerMw), "0.00"),
-                Show(At(planned?.PowerMw, now), "0.00"),
+                Power(Measured(asset, Quantity.PowerMw)),
+                Power(At(planned?.PowerMw, now)),
                 written,
                 strip,
             ];
         }
 
         public string[] LoadRow(double? demandMw, double peakMw) =>
-            ["load", "", Show(demandMw, "0.00"), Show(At(plan?.Problem.DemandMw, now), "0.00"), "", Strip(plan?.Problem.DemandMw, peakMw)];
+            ["load", "", Power(demandMw), Power(At(plan?.Problem.DemandMw, now)), "", Strip(plan?.Problem.DemandMw, peakMw)];
 
-        private static string Show(double? value, string format) =>
-            (Math.Round(value ?? 0, 2) + 0.0).ToString(value is null ? "-" : format, System.Globalization.CultureInfo.InvariantCulture);
+        private static string Position(double? step) => step is null ? "-" : Invariant($"{step + 0.0:0}");
+
+        private string Power(double? mw) => mw is { } known ? display.Figure(known, "0.00") : "-";
 
         private double Measured(Asset asset, Quantity quantity) => measured.GetValueOrDefault(new Signal(asset.Name, quantity));
 
@@ -184,7 +191,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
             {
                 Quantity.Running => UnitState(asset),
                 Quantity.Soc => Invariant($"SoC {100 * Measured(asset, quantity):0}%"),
-                Quantity.AvailableMw => Invariant($"of {Measured(asset, quantity):0.00}"),
+                Quantity.AvailableMw => $"of {Power(Measured(asset, quantity))}",
                 Quantity.Closed => Measured(asset, quantity) != 0 ? "import" : "OPEN",
                 _ => null,
             });
@@ -202,7 +209,7 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
                 Enumerable
                     .Range(0, StripHours)
                     .Select(hour =>
-                        At(values, now.AddHours(hour)) is { } value and > 0.005 && scale > 0
+                        At(values, now.AddHours(hour)) is { } value && value > Math.Min(0.005, 0.01 * scale) && scale > 0
                             ? Bars[Math.Min(Bars.Length - 1, (int)(Bars.Length * value / scale))]
                             : '·'
                     )

@@ -1,7 +1,9 @@
 using GridOps.Cli.Output;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Files;
 using GridOps.Simulation;
 using GridOps.Simulation.Faults;
 
@@ -15,7 +17,29 @@ internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateT
 
     public FaultPlan Faults { get; init; } = FaultPlan.None;
 
-    public Plant PlantOf(Site site) => new(site, Profiles.Actual, Start, Faults);
+    public Plant PlantOf(Site site) => new(Profiles.Replayed(site), Profiles.Actual, Start, Faults);
+
+    /// <summary>In words, where the run has no values to go by.</summary>
+    public IEnumerable<string> LacksOf(Site site)
+    {
+        var span = new Period(Start, End - Start);
+        foreach (var (name, series) in Profiles.NeededBy(site))
+        {
+            var gaps = series.Gaps.Where(gap => gap.HoursSharedWith(span) > 1).ToList();
+            if (gaps.Count > 0)
+            {
+                var hours = gaps.Sum(gap => gap.HoursSharedWith(span));
+                yield return
+                    Invariant($"{name} has no values for {hours:0.#} h of the run, first at ")
+                        + Invariant($"{site.TimeZone.WallClock(gaps[0].Start):yyyy-MM-dd HH:mm}. Straight lines bridge that.");
+            }
+        }
+
+        if (Profiles.Replayed(site).Grid?.BuyPrice.Dated?.ShortOf(span) is { } lack)
+        {
+            yield return $"The file of prices {lack}, so the price of the site file counts for some or all of the run.";
+        }
+    }
 
     /// <summary>In full, so that those that were drawn can be named in another run.</summary>
     public void ListFaults(Terminal terminal)
@@ -39,7 +63,7 @@ internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateT
     public Scenario PlayedFrom(DateTimeOffset now, TimeZoneInfo zone)
     {
         var shift = zone.Day(zone.DateOf(now)).Start - Start;
-        var actual = new Profiles(Shifted(Profiles.Actual.Load), Shifted(Profiles.Actual.Pv), Shifted(Profiles.Actual.Wind));
+        var actual = Profiles.Actual.Select(series => series.Shifted(shift));
         return End + shift > now
             ? this with
             {
@@ -48,7 +72,5 @@ internal sealed record Scenario(ProfileSet Profiles, DateTimeOffset Start, DateT
                 End = End + shift,
             }
             : throw new UsageException("--profiles: the file ends before the present time of day.");
-
-        TimeSeries Shifted(TimeSeries series) => new([.. series.Points.Select(point => point with { Time = point.Time + shift })]);
     }
 }

@@ -1,5 +1,8 @@
 using System.CommandLine;
 using System.Globalization;
+using GridOps.Cli.Commands;
+using GridOps.Cli.Output;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;
@@ -18,11 +21,11 @@ internal sealed class ScenarioOptions
     private static readonly TimeSpan Longest = TimeSpan.FromDays(366);
     private static readonly TimeSpan GeneratedHistory = TimeSpan.FromDays(28);
 
-    private readonly Option<string> _profiles = new("--profiles")
-    {
-        Description = "Load, PV and wind per unit, with their forecasts. Default: generated ones.",
-        HelpName = "CSV",
-    };
+    private readonly SeriesFlags _series = new();
+    private readonly Option<string[]> _profiles = SeriesFlags.Profiles(
+        "Load, PV and wind, in all or by asset, with their forecasts. Default: generated ones.",
+        isRequired: false
+    );
 
     private readonly Option<string> _from = new("--from")
     {
@@ -53,24 +56,40 @@ internal sealed class ScenarioOptions
     public Command AddTo(Command command, bool hasTrips = true)
     {
         Array.ForEach<Option>(hasTrips ? [_profiles, _from, _trips, _faults, _seed] : [_profiles, _from, _faults, _seed], command.Add);
-        return command;
+        return _series.AddTo(command);
     }
 
-    /// <summary>With no hours, it lasts as long as the profiles do.</summary>
-    public Scenario Read(ParseResult args, Site site, double? hours)
+    /// <summary>Null for no hours.</summary>
+    public static TimeSpan? LengthOf(double? hours) =>
+        hours is null ? null
+        : hours >= 0.01 && hours <= Longest.TotalHours ? TimeSpan.FromHours(hours.Value)
+        : throw new UsageException(Invariant($"--hours: must be between 0.01 and {Longest.TotalHours}."));
+
+    /// <param name="args">The command line.</param>
+    /// <param name="site">The site.</param>
+    /// <param name="lengthFrom">How long the run is, given its start; null for as long as the profiles last.</param>
+    /// <param name="terminal">For progress and warnings.</param>
+    /// <param name="cancellation">Ends the reading of a long file.</param>
+    public Scenario Read(
+        ParseResult args,
+        Site site,
+        Func<DateTimeOffset, TimeSpan?> lengthFrom,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
-        TimeSpan? length =
-            hours is null ? null
-            : hours >= 0.01 && hours <= Longest.TotalHours ? TimeSpan.FromHours(hours.Value)
-            : throw new UsageException(Invariant($"--hours: must be between 0.01 and {Longest.TotalHours}."));
-        var start = args.GetValue(_from) is { } text ? site.TimeZone.Day(DateOf(text)).Start : (DateTimeOffset?)null;
-        var scenario = args.GetValue(_profiles) is { } path
-            ? FromFile(path, site, start, length)
-            : Generated(
-                site.TimeZone,
-                start ?? site.TimeZone.Day(site.TimeZone.DateOf(TimeProvider.System.GetUtcNow())).Start,
-                length ?? Longest
-            );
+        var zone = site.TimeZone;
+        var from = args.GetValue(_from) is { } text ? zone.Day(DateOf(text)).Start : (DateTimeOffset?)null;
+        var today = zone.Day(zone.DateOf(TimeProvider.System.GetUtcNow())).Start;
+        var scenario = args.GetValue(_profiles) is [_, ..] paths
+            ? FromFiles(_series.ReadProfiles(args, paths, site, terminal, cancellation), site, from, lengthFrom, terminal)
+            : Generated(zone, from ?? today, lengthFrom(from ?? today) ?? Longest);
+        var length = lengthFrom(scenario.Start);
+        if (length is not null)
+        {
+            terminal.Warn(scenario.LacksOf(site));
+        }
+
         return scenario with
         {
             Trips = [.. (args.GetValue(_trips) ?? []).Select(trip => TripOf(trip, site))],
@@ -103,18 +122,29 @@ internal sealed class ScenarioOptions
     private static Scenario Generated(TimeZoneInfo zone, DateTimeOffset start, TimeSpan length) =>
         new(SyntheticProfiles.Generate(zone, start - GeneratedHistory, start + length + ProfileForecasts.Lead), start, start + length);
 
-    private static Scenario FromFile(string path, Site site, DateTimeOffset? from, TimeSpan? length)
+    private static Scenario FromFiles(
+        ProfileFiles files,
+        Site site,
+        DateTimeOffset? from,
+        Func<DateTimeOffset, TimeSpan?> lengthFrom,
+        Terminal terminal
+    )
     {
-        var (profiles, zone) = (ProfilesFile.Read(path, site), site.TimeZone);
+        var (profiles, zone, path) = (files.Profiles, site.TimeZone, files.Tables[0].Path);
+        ProfilesFile.RequireWhole(profiles, files.Tables, files.Request);
+        terminal.Warn(files.Warnings);
         var (first, last) = (profiles.SpanFor(site).Start, profiles.SpanFor(site).End);
         var start = from ?? zone.Day(zone.DateOf(first.AddTicks(-1))).End;
-        var end = (start + length) ?? last;
+        var end = (start + lengthFrom(start)) ?? last;
         if (start < first || end > last || start >= end)
         {
             throw new BadInputException(
                 path,
                 null,
-                $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}"
+                first >= last
+                    ? "its series have no time in common: "
+                        + $"{string.Join(", ", profiles.NeededBy(site).Select(each => $"{each.Name} from {Local(each.Series.Span.Start)} to {Local(each.Series.End)}"))}"
+                    : $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}"
             );
         }
 

@@ -23,7 +23,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
 
     public SimulatedRun(Site site, Scenario scenario, SimulationClock clock, string journalPath, ILoggerFactory logs)
     {
-        site = Wired(site) with { Mode = ControlMode.Automatic };
+        site = Wired(scenario.Profiles.Replayed(site), scenario.Profiles.MetersOn(site)) with { Mode = ControlMode.Automatic };
         (Scenario, _journal) = (scenario, SqlJournal.Open(journalPath, survivesPowerLoss: false));
         Servers = new PlantServers(site, scenario.PlantOf(site), clock, portOf: _ => 0);
         Servers.Start();
@@ -33,7 +33,10 @@ internal sealed class SimulatedRun : IAsyncDisposable
             each => new ProfileForecasts(each, scenario.Profiles.Forecast),
             clock,
             logs.CreateLogger(LineLog.Category)
-        );
+        )
+        {
+            HidesUnpublishedPrices = true,
+        };
         Loop = new ControlLoop(Servers.Site, ports);
         Keys = new KeyRing(_journal.Control, Loop.Audit, TimeProvider.System);
         _lockStep = new LockStep(Loop, clock, AdvancePlantAsync);
@@ -77,8 +80,8 @@ internal sealed class SimulatedRun : IAsyncDisposable
         _journal.Dispose();
     }
 
-    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. Loads stay unmetered.</summary>
-    private static Site Wired(Site site)
+    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. So do some loads' meters.</summary>
+    private static Site Wired(Site site, IEnumerable<Signal> meters)
     {
         var server = new FieldServer(
             site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra",
@@ -87,7 +90,7 @@ internal sealed class SimulatedRun : IAsyncDisposable
         Tag[] added =
         [
             .. site
-                .EssentialSignals.Except(site.Tags.Select(tag => tag.Signal))
+                .EssentialSignals.Concat(meters).Except(site.Tags.Select(tag => tag.Signal))
                 .Select(signal => new Tag(signal, server.Name, $"ns=2;s={signal}")),
         ];
         return added.Length == 0 ? site : site with { Servers = [.. site.Servers, server], Tags = [.. site.Tags, .. added] };

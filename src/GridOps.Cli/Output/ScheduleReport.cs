@@ -1,7 +1,10 @@
 using System.Text.Json;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Forecasting;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;
@@ -14,6 +17,8 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
     private readonly Schedule _schedule = result.Schedule;
     private readonly List<AssetPlan> _parts = result.Schedule.PartsOf(problem);
     private readonly IReadOnlyList<ShortfallSpell> _spells = ShortfallCauses.Explain(problem, result.Schedule);
+
+    private readonly Display _display = Display.For(problem.DemandMw.Max(), problem.Currency);
 
     private string Status => _spells.Count > 0 && result.Status == CommitmentStatus.Optimal ? "infeasible" : Camel(result.Status);
 
@@ -38,16 +43,16 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
 
     private static string Camel(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
-    private static string Describe(ShortfallSpell spell)
+    private string Describe(ShortfallSpell spell)
     {
         var isSingle = spell.FirstPeriod == spell.LastPeriod;
         var periods = isSingle
             ? Invariant($"Period {spell.FirstPeriod + 1}")
             : Invariant($"Periods {spell.FirstPeriod + 1} to {spell.LastPeriod + 1}");
         var amount =
-            spell.EnergyMwh is { } mwh ? Invariant($"{mwh:0.###} MWh")
-            : isSingle ? Invariant($"{spell.Worst.PowerMw:0.###} MW")
-            : Invariant($"up to {spell.Worst.PowerMw:0.###} MW, in period {spell.Worst.Period + 1}");
+            spell.EnergyMwh is { } mwh ? _display.Energy(mwh)
+            : isSingle ? _display.Power(spell.Worst.PowerMw)
+            : Invariant($"up to {_display.Power(spell.Worst.PowerMw)}, in period {spell.Worst.Period + 1}");
         return $"{periods}: {spell.What} by {amount}.{string.Concat(spell.Causes.Select(cause => $"\n  {cause}"))}";
     }
 
@@ -81,6 +86,7 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
                 line = LineName(limit.Branch),
                 outage = LineName(limit.Outage),
             }),
+            warnings = problem.Warnings,
             shortfalls = _schedule.Shortfalls.Select(each => new
             {
                 kind = Camel(each.Kind),
@@ -106,6 +112,13 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
 
     private string? LineName(int? branch) => branch is { } index ? problem.Transmission?.Network.Branches[index].ToString() : null;
 
+    private string Figure(double mega) => _display.Figure(mega, "N2");
+
+    private string Price(double perMwh) =>
+        _display.IsKilo
+            ? Invariant($"{Math.Round(_display.ScaledPrice(perMwh), 4) + 0.0:N4}")
+            : Invariant($"{Math.Round(perMwh, 2) + 0.0:N2}");
+
     private void Print(IAnsiConsole console)
     {
         var used = _schedule.Machines.Where(unit => unit.On.Contains(true)).OrderByDescending(unit => unit.PowerMw.Sum()).ToList();
@@ -114,43 +127,45 @@ internal sealed class ScheduleReport(CommitmentProblem problem, CommitmentResult
                 new[]
                 {
                     unit.Name,
-                    Invariant($"{unit.PowerMw.Zip(problem.Periods, (mw, period) => mw * period.Hours).Sum():N1}"),
+                    _display.Figure(unit.PowerMw.Zip(problem.Periods, (mw, period) => mw * period.Hours).Sum(), "N1"),
                     string.Concat(unit.On.Select(on => on ? '█' : '·')),
                 }
             );
-        console.Write(Tables.Of(units, "Unit", ">MWh", "On, by period"));
+        console.Write(Tables.Of(units, "Unit", $">{_display.EnergyUnit}", "On, by period"));
         console.Say(
             Invariant($"{used.Count} of {_schedule.Machines.Count} units run.{(used.Count > MaxRows ? " --json lists them all." : "")}\n")
         );
 
-        (string Heading, bool IsShown, Func<int, double> At)[] columns =
+        (string Heading, bool IsShown, Func<int, string> At)[] columns =
         [
-            (">Demand MW", true, t => problem.DemandMw[t]),
+            ($">Demand {_display.PowerUnit}", true, t => Figure(problem.DemandMw[t])),
             .. from part in _parts
             group part.Schedule by part.Asset.KindName into kind
-            select ($">{kind.Key} MW", true, (Func<int, double>)(t => kind.Sum(each => each.PowerMw[t]))),
+            select ($">{kind.Key} {_display.PowerUnit}", true, (Func<int, string>)(t => Figure(kind.Sum(each => each.PowerMw[t])))),
             .. from part in _parts
             where part.Asset.Window is not null
             group part.Schedule by part.Asset.KindName into kind
-            select ($">{kind.Key} MWh", true, (Func<int, double>)(t => kind.Sum(each => each.StoredMwh?[t] ?? 0))),
-            (">Price", true, t => _schedule.MarginalPricePerMwh[t]),
-            (">Lowest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Min(prices => prices[t])),
-            (">Highest bus", problem.Transmission is not null, t => _schedule.BusPricesPerMwh.Values.Max(prices => prices[t])),
+            select (
+                $">{kind.Key} {_display.EnergyUnit}",
+                true,
+                (Func<int, string>)(t => Figure(kind.Sum(each => each.StoredMwh?[t] ?? 0)))
+            ),
+            ($">Price per {_display.EnergyUnit}", true, t => Price(_schedule.MarginalPricePerMwh[t])),
+            (">Lowest bus", problem.Transmission is not null, t => Price(_schedule.BusPricesPerMwh.Values.Min(prices => prices[t]))),
+            (">Highest bus", problem.Transmission is not null, t => Price(_schedule.BusPricesPerMwh.Values.Max(prices => prices[t]))),
         ];
         var shown = Array.FindAll(columns, column => column.IsShown);
-        var periods = problem.Periods.Select(
-            string[] (_, t) => [Invariant($"{t + 1}"), .. shown.Select(column => Invariant($"{Math.Round(column.At(t), 2) + 0.0:N2}"))]
-        );
+        var periods = problem.Periods.Select(string[] (_, t) => [Invariant($"{t + 1}"), .. shown.Select(column => column.At(t))]);
         console.Write(Tables.Of(periods, [">Period", .. shown.Select(column => column.Heading)]));
         var terms = _schedule.Costs.GroupBy(item => item.Term, (term, items) => Invariant($"{term} {items.Sum(item => item.Amount):N2}"));
         console.Say($"\nCosts: {string.Join(", ", terms.DefaultIfEmpty("none"))}.");
         console.Say(
-            Invariant($"Cost {_schedule.Cost:N2}")
+            $"Cost {_display.Money(_schedule.Cost, "N2")}"
                 + (_spells.Count > 0 ? Invariant($", or {result.Gap.Objective:N2} with the price of the shortfall") : "")
                 + Invariant($", lower bound {result.Gap.LowerBound:N2}, gap {100 * result.Gap.Relative:0.0000}%. ")
-                + Invariant(
-                    $"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule {(_spells.Count > 0 ? "falls short" : "passed its check")}."
-                )
+                +
+                    Invariant($"Status {Status}, after {took.TotalSeconds:0.0} s. The schedule ")
+                        + Invariant($"{(_spells.Count > 0 ? "falls short" : "passed its check")}.")
         );
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using GridOps.Files;
+using GridOps.OpcUa.Transport;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;
@@ -53,6 +54,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isJson)
         catch (IOException)
         {
             // A log on a disk that is full must not end the service, and there is nowhere left to say so.
+        }
+    }
+
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Note($"Warning: {warning}");
         }
     }
 

@@ -66,12 +66,21 @@ function siteTime(reading) {
   return new Date(corrected(corrected(wanted))).toISOString();
 }
 
+/** The unit in which a number is typed: its own, or that of the choice which it goes with. Empty for none.
+ * @param {HTMLInputElement} input */
+function unitOf(input) {
+  const choice = input.form?.elements.namedItem(input.dataset.unitOf ?? "");
+  return (choice instanceof HTMLSelectElement ? choice.selectedOptions[0].dataset.unit : input.dataset.unit) ?? "";
+}
+
 /** The fields of the request that one input gives.
  * @param {HTMLInputElement | HTMLSelectElement} input @returns {Record<string, unknown>} */
 function fieldsOf(input) {
   if (input instanceof HTMLSelectElement) return JSON.parse(input.value);
   if (input.dataset.seconds) return { [input.name]: `${Math.round(input.valueAsNumber * Number(input.dataset.seconds))}s` };
-  return { [input.name]: input.type === "number" ? input.valueAsNumber : siteTime(input.value) };
+  if (input.type !== "number") return { [input.name]: siteTime(input.value) };
+  // The API takes MW and Mvar, whatever the page shows.
+  return { [input.name]: unitOf(input).startsWith("k") ? input.valueAsNumber / 1000 : input.valueAsNumber };
 }
 
 /** @param {HTMLFormElement} form */
@@ -87,7 +96,8 @@ function ask(form) {
     ...inputs.flatMap((input) => [
       Object.assign(document.createElement("dt"), { textContent: input.parentElement?.firstChild?.textContent }),
       Object.assign(document.createElement("dd"), {
-        textContent: input instanceof HTMLSelectElement ? input.selectedOptions[0].text : input.value.replace("T", " "),
+        textContent:
+          input instanceof HTMLSelectElement ? input.selectedOptions[0].text : `${input.value.replace("T", " ")} ${unitOf(input)}`.trim(),
       }),
     ]),
   );

@@ -1,5 +1,7 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Assets;
@@ -7,6 +9,9 @@ namespace GridOps.Domain.Assets;
 /// <summary>The tie to a larger grid, which holds the voltage and takes up any imbalance. Import is positive.</summary>
 public sealed record GridConnection : Asset
 {
+    /// <summary>Europe's day-ahead markets publish shortly before 13:00.</summary>
+    internal static readonly TimeOnly UsualPricesKnownAt = new(13, 0);
+
     public required double MaxImportMw { get; init; }
 
     public double MaxExportMw { get; init; }
@@ -17,6 +22,19 @@ public sealed record GridConnection : Asset
 
     /// <summary>Paid on each MWh by which the exchange leaves the day-ahead schedule, in either direction.</summary>
     public double DeviationPricePerMwh { get; init; }
+
+    /// <summary>Where its dated prices were read from, and are read again.</summary>
+    [JsonInclude]
+    internal SeriesSource? PricesFile { get; init; }
+
+    [JsonInclude]
+    internal SeriesSource? PricesUrl { get; init; }
+
+    /// <summary>The local time at which the next day's prices come out; null where they do not come a day at a time.</summary>
+    [JsonInclude]
+    internal TimeOnly? PricesKnownAt { get; init; }
+
+    internal DatedPrices DatedPrices => new(BuyPrice.Dated ?? TimeSeries.Empty, SellPrice.Dated ?? TimeSeries.Empty);
 
     internal override string KindName => "import";
 
@@ -29,9 +47,16 @@ public sealed record GridConnection : Asset
     internal override Quantity? PowerSetpoint => null;
 
     internal override string? DoubtAt(DateTimeOffset now) =>
-        (BuyPrice.Dated ?? SellPrice.Dated) is { Points.Count: > 0 } dated && dated.End < now
-            ? Invariant($"The prices_file ended on {dated.End:yyyy-MM-dd}, so the prices of the site file count.")
+        (BuyPrice.Dated ?? SellPrice.Dated)?.ShortOf(Period.At(now)) is { } lack
+            ? $"The prices_file {lack}, so the prices of the site file count."
             : null;
+
+    internal GridConnection With(DatedPrices prices) =>
+        this with
+        {
+            BuyPrice = BuyPrice with { Dated = prices.Buy.Points.Count > 0 ? prices.Buy : null },
+            SellPrice = SellPrice with { Dated = prices.Sell.Points.Count > 0 ? prices.Sell : null },
+        };
 
     internal override IEnumerable<Quantity> Quantities(Network network) =>
         network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar, Quantity.Closed] : [Quantity.PowerMw, Quantity.Closed];
@@ -54,6 +79,11 @@ public sealed record Tariff(IReadOnlyList<TariffStep> Steps, TimeSeries? Dated =
     }
 
     public double MeanPerMwh(Period period, TimeZoneInfo zone) => period.Samples().Average(instant => PerMwhAt(instant, zone));
+
+    /// <summary>Whether some dated prices are all so far below its own that they must be per kWh.</summary>
+    internal bool SeemsPerKwh(TimeSeries dated) =>
+        dated.Points.Select(point => Math.Abs(point.Value)).DefaultIfEmpty().Max() is > 0 and var dearest
+        && dearest < Steps.Min(step => Math.Abs(step.PricePerMwh)) / 200;
 }
 
 public readonly record struct TariffStep(TimeOnly From, double PricePerMwh);

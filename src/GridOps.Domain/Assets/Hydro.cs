@@ -38,9 +38,7 @@ internal sealed record HydroPlant : OtherAsset
     public double InflowMwAt(DateTimeOffset instant) => DatedInflowMw?.HeldAt(instant) ?? InflowMw;
 
     internal override string? DoubtAt(DateTimeOffset now) =>
-        DatedInflowMw is { Points.Count: > 0 } dated && dated.End < now
-            ? Invariant($"The inflow_file of {Name} ended on {dated.End:yyyy-MM-dd}, so inflow_mw counts.")
-            : null;
+        DatedInflowMw?.ShortOf(Period.At(now)) is { } lack ? $"The inflow_file of {Name} {lack}, so inflow_mw counts." : null;
 
     /// <summary>Its level is its <see cref="Quantity.Soc"/>, as a share of the usable volume.</summary>
     internal override IEnumerable<Quantity> Quantities(Network network) =>

@@ -16,6 +16,14 @@ public sealed record Load : Asset
 
     internal override PowerRange OnlineRange => new(0, PeakMw);
 
+    /// <summary>With a demand in the place of its peak, at the same power factor.</summary>
+    internal Load Taking(double demandMw) =>
+        this with
+        {
+            PeakMw = demandMw,
+            PeakMvar = PeakMw > 0 ? PeakMvar * demandMw / PeakMw : PeakMvar,
+        };
+
     internal override IEnumerable<Quantity> Quantities(Network network)
     {
         Quantity[] meters = network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar] : [Quantity.PowerMw];

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Resources;
@@ -27,6 +28,23 @@ public sealed record RenewablePlant : Asset
     /// <summary>At an irradiance in W/m² or, for wind, a speed in m/s.</summary>
     public double PowerMwIn(double weather) =>
         RatedPowerMw * (Kind == RenewableKind.Pv ? PvCurve.OutputPu(weather) : WindCurve.OutputPu(weather));
+
+    /// <summary>Of a wind plant; null where it is not given.</summary>
+    [JsonInclude]
+    internal double? HubHeightM { get; init; }
+
+    /// <summary>Of a PV plant's modules from the horizontal; null where it is not given.</summary>
+    [JsonInclude]
+    internal double? TiltDeg { get; init; }
+
+    /// <summary>The way that they face, clockwise from north; null for the equator.</summary>
+    [JsonInclude]
+    internal double? AzimuthDeg { get; init; }
+
+    /// <summary>
+    /// From a wind speed at some height, by the one-seventh power law. With either height unknown, it is taken as the hub's.
+    /// </summary>
+    internal double AtHub(double speedMPerS, double? heightM) => speedMPerS * Math.Pow(HubHeightM / heightM ?? 1, 1.0 / 7);
 
     internal override string KindName => Kind == RenewableKind.Pv ? "pv" : "wind";
 

@@ -1,14 +1,22 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Forecasts;
 
 /// <summary>A forecast made elsewhere, in MW.</summary>
-/// <param name="Series"><see cref="LoadSeries"/> for the site's whole demand, or the name of a PV or wind plant.</param>
+/// <param name="Series"><see cref="LoadSeries"/> for the site's whole demand, or the name of a load or of a PV or wind plant.</param>
 /// <param name="IssuedAt">Where two forecasts of a series overlap, the later issue counts.</param>
 /// <param name="PowerMw">Demand, or available power.</param>
 public sealed record SuppliedForecast(string Series, DateTimeOffset IssuedAt, TimeSeries PowerMw)
 {
     public const string LoadSeries = "load";
+
+    /// <summary>The air temperature is forecast and recorded as one more series, in °C.</summary>
+    internal const string TemperatureSeries = "(temperature)";
+
+    /// <summary>It is worked out from a weather service's figures, and gives way to any forecast that was made for the site.</summary>
+    [JsonInclude]
+    internal bool IsFromWeatherService { get; init; }
 }
 
 public enum ForecastSource
@@ -22,6 +30,9 @@ public enum ForecastSource
 
     /// <summary>Nothing else was known: demand and wind hold their measured values, and PV fades to a dull day.</summary>
     LatestMeasurement,
+
+    /// <summary>For PV with no history: a share of what a clear sky would give at the site's position.</summary>
+    ClearSky,
 }
 
 /// <summary>What a plan's forecast of one series drew on, and how sure it is. It was issued when the plan was made.</summary>

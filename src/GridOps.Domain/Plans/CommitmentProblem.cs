@@ -57,6 +57,16 @@ public sealed record CommitmentProblem
     [JsonInclude]
     internal IReadOnlyList<IOtherOffer> Others { get; init; } = [];
 
+    /// <summary>By load and period, its share of the demand. Empty where the loads share it by their peaks.</summary>
+    [JsonInclude]
+    internal IReadOnlyDictionary<string, IReadOnlyList<double>> LoadShares { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
+
+    /// <summary>That of a case file which names one.</summary>
+    internal string? Currency { get; init; }
+
+    /// <summary>What the reader of a case file assumed or left out.</summary>
+    internal IReadOnlyList<string> Warnings { get; init; } = [];
+
     internal IReadOnlyList<IOffer> Offers =>
         [.. Units, .. Others, .. Renewables, .. Storage, .. FlexibleLoads, .. new[] { Exchange }.OfType<IOffer>()];
 
@@ -83,9 +93,15 @@ public sealed record ForecastScenario(IReadOnlyList<double> DemandMw, IReadOnlyL
 /// <summary>In one period, the injections of the buses, each times its weight, add up to no more than this.</summary>
 public sealed record InjectionLimit(int Period, IReadOnlyDictionary<int, double> Weights, double MaxMw);
 
-/// <summary>Line limits by DC power flow. Demand and losses are spread over the buses in fixed shares that add up to 1.</summary>
+/// <summary>Line limits by DC power flow. Demand and losses are spread over the buses in shares that add up to 1.</summary>
 public sealed record Transmission(Network Network, IReadOnlyDictionary<int, double> DemandShares)
 {
     /// <summary>Flows must also keep to the emergency ratings after the loss of any one line that leaves the network whole.</summary>
     public bool SurvivesLineOutage { get; init; }
+
+    /// <summary>The shares of each period, where the loads have shapes of their own; otherwise empty.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<IReadOnlyDictionary<int, double>> SharesByPeriod { get; init; } = [];
+
+    internal IReadOnlyDictionary<int, double> SharesIn(int period) => SharesByPeriod.Count > 0 ? SharesByPeriod[period] : DemandShares;
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -31,9 +32,23 @@ public sealed record Plan
     [JsonInclude]
     internal bool IsCutShort { get; init; }
 
+    /// <summary>The start of the first period whose prices are not out yet, and are taken from the last day that is known.</summary>
+    [JsonInclude]
+    internal DateTimeOffset? EstimatedPricesFrom { get; init; }
+
+    /// <summary>The start of the first period whose dated prices are missing, and which runs on those of the site file.</summary>
+    [JsonInclude]
+    internal DateTimeOffset? FallbackPricesFrom { get; init; }
+
     public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
 
     internal List<AssetPlan> Parts => Schedule.PartsOf(Problem);
+
+    /// <summary>Null where the loads share the demand by their peaks.</summary>
+    internal Dictionary<string, double>? LoadSharesAt(DateTimeOffset instant) =>
+        Problem.LoadShares.Count > 0 && PeriodAt(instant) is { } t
+            ? Problem.LoadShares.ToDictionary(load => load.Key, load => load.Value[t])
+            : null;
 
     public int? PeriodAt(DateTimeOffset instant)
     {

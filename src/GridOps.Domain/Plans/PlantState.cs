@@ -52,6 +52,10 @@ public sealed record PlantState
     /// <summary>Those that hold now or later, in the order of their causes.</summary>
     public IReadOnlyList<Pin> Pins { get; init; } = [];
 
+    /// <summary>The loads whose demand is what their own meters show, and not a share of the rest.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<string> MeteredLoads { get; init; } = [];
+
     /// <summary>By how much demand may be higher than it is believed to be, where its meters disagree.</summary>
     [JsonInclude]
     internal double DemandDoubtMw { get; init; }

@@ -42,7 +42,10 @@ public static class AssetSignals
         var isWhole = setpoint.IsFlag() || setpoint.IsPosition();
         if (!(value >= min && value <= max) || (isWhole && !double.IsInteger(value)))
         {
-            return Invariant($"must be {(isWhole ? "a whole number " : "")}from {min} to {max}");
+            var (mega, kilo) = setpoint == Quantity.ReactiveSetpointMvar ? ("Mvar", "kvar") : ("MW", "kW");
+            return isWhole ? Invariant($"must be a whole number from {min} to {max}")
+                : max < 1 ? Invariant($"must be from {min} to {max} {mega}, which is {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
+                : Invariant($"must be from {min} to {max} {mega}");
         }
 
         var isInAZone = asset.Machine?.ProhibitedZones.Any(zone => zone.LowMw < value && value < zone.HighMw) == true;

@@ -117,6 +117,25 @@ public sealed record Site
     /// <summary>The sources that can hold the voltage. The first of them that is online leads.</summary>
     public IEnumerable<Asset> LeadOrder => Grid is null ? Assets.Where(asset => asset.FormsGrid) : [Grid];
 
+    /// <summary>Three letters, such as EUR; null where it is not named.</summary>
+    [JsonInclude]
+    internal string? Currency { get; init; }
+
+    [JsonInclude]
+    internal Position? Position { get; init; }
+
+    [JsonInclude]
+    internal Holidays Holidays { get; init; } = Holidays.None;
+
+    /// <summary><see cref="ForecastFile"/>, with how to read it.</summary>
+    [JsonInclude]
+    internal SeriesSource? Forecasts { get; init; }
+
+    [JsonInclude]
+    internal SeriesSource? WeatherUrl { get; init; }
+
+    internal Display Display => Display.For(PeakLoadMw, Currency);
+
     [JsonInclude]
     internal IReadOnlyList<OtherAsset> Others { get; init; } = [];
 

@@ -4,6 +4,7 @@ using GridOps.Domain.Signals;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -66,7 +67,9 @@ internal sealed class WeatherCheck(RenewablePlant plant) : IReadingCheck
             || (_isRejected && isApart && evidence.WasRejected(plant, Quantity.AvailableMw) && (isFree || powerMw > availableMw));
         if (_isRejected)
         {
-            var why = Invariant($"reads {availableMw:0.###} MW, and the plant gives {powerMw:0.###} MW. Its output is used");
+            var why =
+                $"reads {evidence.Site.Display.Power(availableMw)}, and the plant gives "
+                    + $"{evidence.Site.Display.Power(powerMw)}. Its output is used";
             evidence.Reject(plant, Quantity.AvailableMw, Math.Max(0, powerMw), why, Evidence.Bridging);
         }
     }

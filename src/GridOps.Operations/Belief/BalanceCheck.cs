@@ -81,7 +81,8 @@ internal sealed class BalanceCheck(Site site)
         }
 
         var shownMw = evidence.Accepted(suspicion.Meter, Quantity.PowerMw).GetValueOrDefault();
-        var why = Invariant($"reads {shownMw:0.###} MW, and the other meters imply {suspicion.EstimateMw:0.###} MW, which is used");
+        var display = evidence.Site.Display;
+        var why = $"reads {display.Power(shownMw)}, and the other meters imply {display.Power(suspicion.EstimateMw)}, which is used";
         why += suspicion.Others.Count == 0 ? "" : $". The fault may also be in the meter of {string.Join(" or ", suspicion.Others)}";
         evidence.Reject(suspicion.Meter, Quantity.PowerMw, suspicion.EstimateMw, why, AlarmAfter);
 

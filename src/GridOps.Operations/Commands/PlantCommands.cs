@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -101,7 +102,7 @@ public sealed class PlantCommands(ControlLoop loop)
                 "max_power_mw",
                 "must be 0, unless it derates a generating set to an output within its range"
             );
-            var what = maxPowerMw == 0 ? "out" : Invariant($"derated to {maxPowerMw} MW");
+            var what = maxPowerMw == 0 ? "out" : $"derated to {loop.Site.Display.Power(maxPowerMw, "0.######")}";
             return now.Outages.Count >= MaxOutages
                 ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} outages already."))
                 : new Change(

@@ -1,5 +1,7 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 
@@ -71,6 +73,19 @@ public sealed class ServiceCommands(ControlLoop loop)
                 loop.Events.Track(Severity.Warning, EventKind.SiteFault, "site file", $"the change was not taken up. {error.Message}");
                 throw RefusedException.NotNow($"The site file was not taken up. {error.Message}");
             }
+        });
+
+    internal Task PushPricesAsync(Order order, DatedPrices prices) => loop.Audit.OnceAsync(order, async () =>
+        {
+            var grid = loop.Site.Grid ?? throw RefusedException.NotNow("The site has no grid, so it has no use for prices.");
+            var entry = loop.Audit.Entry(order, "prices.push", grid.Name, Invariant($"{prices.Values.Count()} prices"));
+            var hasChanged = await loop.Prices.TakeAsync(
+                new SourcedPrices(PriceSource.Pushed, prices),
+                grid,
+                loop.OwnClock.GetUtcNow(),
+                entry
+            );
+            loop.Replan(hasChanged ? RunTrigger.NewInput : null);
         });
 
     /// <summary>They are data, and have no entry in the audit trail.</summary>

@@ -79,7 +79,7 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
     {
         var waiting = decision.WaitingOverrides.ToDictionary(
             pin => pin.Signal.ToString(),
-            pin => Invariant($"the override to {pin.Value:0.###} MW waits for other supply, since load would be shed for it")
+            pin => $"the override to {site.Display.Power(pin.Value)} waits for other supply, since load would be shed for it"
         );
         foreach (var unit in site.Machines.Where(unit => state.Units.GetValueOrDefault(unit.Name) is { Running: true, StoppingFor: null }))
         {
@@ -102,7 +102,7 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
             {
                 waiting.TryAdd(
                     $"{pin.Signal}",
-                    Invariant($"the override to {pin.Value:0.###} MW waits, since it cannot take that much now")
+                    $"the override to {site.Display.Power(pin.Value)} waits, since it cannot take that much now"
                 );
             }
         }

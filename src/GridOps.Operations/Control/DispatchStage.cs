@@ -17,7 +17,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
 {
     private const string Subject = "loop";
 
-    private readonly ShortageWatch _shortage = new(loop.Events);
+    private readonly ShortageWatch _shortage = new(loop.Events, site.Display);
     private readonly DispatchAlarms _alarms = new(site, loop.Events);
     private DateTimeOffset? _troubleSince;
 

@@ -5,6 +5,7 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 
@@ -135,7 +136,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
         }
 
         var limit = new ShownLimit(leader.Asset.Name, LimitSide.Supply, Math.Max(0, leader.Actual));
-        var shown = Invariant($"gives no more than {limit.Mw:0.###} MW");
+        var shown = $"gives no more than {site.Display.Power(limit.Mw)}";
         if (hasRoom && hasRisen && (madeUpFor >= Evidence.Lasting || lowFor is not null))
         {
             book.Impose(limit, ClearlyMw(leader), $"{shown}, and other sources make up for it", now);
@@ -152,7 +153,7 @@ internal sealed class LimitWatch(Site site, LimitBook book)
                     Mw = readMw,
                 },
                 leader,
-                Invariant($"reads {readMw:0.###} MW, and the loads ask for more"),
+                $"reads {site.Display.Power(readMw)}, and the loads ask for more",
                 mayFall: false,
                 now
             );

@@ -30,7 +30,9 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             state = state with { Pins = [.. state.Pins.Where(pin => pin.Cause != PinCause.Approval)] };
         }
 
-        var known = (await forecasts.KnownAtAsync(state.Time)).WithLoadScaled(site.ShareOfPeak(fed.PeakLoadMw));
+        var known = (await forecasts.KnownAtAsync(state.Time)).For(fed, site);
+        var prices = fed.Grid is { } grid ? loop.Prices.For(grid, site.TimeZone, state.Time) : null;
+        fed = fed with { Grid = prices?.Grid };
         var requests = new PlanRequests(
             fed.Under(state),
             state,
@@ -43,14 +45,24 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
         var ((solved, flows), wasJob) = await SolveAsync(run, fed.Under(request.Start), request, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        var plan = solved with { RunId = run.Id, CreatedAt = state.Time };
+        var plan = solved with
+        {
+            RunId = run.Id,
+            CreatedAt = state.Time,
+            EstimatedPricesFrom = prices?.EstimatedFrom(solved.Problem.Periods),
+            FallbackPricesFrom = prices?.FallbackFrom(solved.Problem.Periods),
+        };
         if (authority is not null)
         {
             await _supervision.RespondAsync(plan, authority);
         }
         await plans.AdoptAsync(run.Kind, plan);
-        var summary = Invariant($"plan {plan.RunId} costs {plan.Schedule.Cost:0.00}, with a model gap of {100 * plan.Gap.Relative:0.00}%");
+        var summary = Invariant(
+            $"plan {plan.RunId} costs {site.Display.Money(plan.Schedule.Cost, "0.00")}, with a model gap of {100 * plan.Gap.Relative:0.00}%"
+        );
         summary += plan.IsCutShort ? ", since its solve was cut short at the time limit" : "";
+        summary += plan.EstimatedPricesFrom is { } estimated ? $", on the last day's prices from {When(estimated)}" : "";
+        summary += plan.FallbackPricesFrom is { } missing ? $", on fallback prices from {When(missing)}" : "";
         summary += wasJob ? " (solved as a job)" : "";
         if (run.Kind == RunKind.Proposal)
         {
@@ -63,11 +75,12 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
             && plan.Problem.Renewables.All(offer => offer.MustTakeMw.Count == 0)
         )
         {
-            forecasts.Note(plan);
+            await forecasts.NoteAsync(plan);
         }
 
         loop.Events.Tell(EventKind.PlanMade, run.Kind.Name(), summary);
         Announce(run.Kind, plan, flows);
+        AnnouncePrices(run.Kind, plan);
         if (run.Kind == RunKind.DayAhead)
         {
             await _supervision.ProposeDayAsync(plan);
@@ -131,23 +144,40 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         );
     }
 
+    /// <summary>
+    /// The day-ahead plan's alarm would stand for a day, long after the prices had come. The next intraday plan has the same one.
+    /// </summary>
+    private void AnnouncePrices(RunKind kind, Plan plan)
+    {
+        if (kind == RunKind.Intraday)
+        {
+            var fault = plan.FallbackPricesFrom is { } from
+                ? $"from {When(from)} the plan runs on fallback prices, those of the site file, since no dated ones cover it"
+                : null;
+            loop.Events.Track(Severity.Warning, EventKind.PriceFault, "prices", fault);
+        }
+    }
+
     private static string Describe(ForecastSource source) =>
         source switch
         {
             ForecastSource.Learned => "what was learnt from its history",
             ForecastSource.SameTimeYesterday => "the same time yesterday",
+            ForecastSource.ClearSky => "the clear-sky curve",
             _ => "its latest measurement",
         };
 
     private string Describe(Plan plan, ShortfallSpell spell)
     {
         var amount = spell.EnergyMwh is { } mwh
-            ? Invariant($"{mwh:0.000} MWh from {When(plan, spell.FirstPeriod)}")
-            : Invariant($"{spell.Worst.PowerMw:0.000} MW at {When(plan, spell.Worst.Period)}");
+            ? $"{site.Display.Energy(mwh, "0.000")} from {When(plan, spell.FirstPeriod)}"
+            : $"{site.Display.Power(spell.Worst.PowerMw, "0.000")} at {When(plan, spell.Worst.Period)}";
         return $"{spell.What} by {amount} ({string.Join("; ", spell.Causes)})";
     }
 
-    private string When(Plan plan, int t) => Invariant($"{site.TimeZone.WallClock(plan.Problem.Periods[t].Start):yyyy-MM-dd HH:mm}");
+    private string When(Plan plan, int t) => When(plan.Problem.Periods[t].Start);
+
+    private string When(DateTimeOffset instant) => Invariant($"{site.TimeZone.WallClock(instant):yyyy-MM-dd HH:mm}");
 
     /// <summary>
     /// A plan that is made as load changes hands starts from outputs that are still moving. The leader takes up the difference whatever

@@ -13,7 +13,7 @@ namespace GridOps.Operations.Control;
 /// Whether supply is short now. One reading is enough for the alarm. Shedding load takes two witnesses that agree, or one that lasts
 /// with none against it. For the real-time lane alone.
 /// </summary>
-internal sealed class ShortageWatch(EventLog events)
+internal sealed class ShortageWatch(EventLog events, Display display)
 {
     /// <summary>An import counts as over its limit by more than this share of it, which a meter's noise does not reach.</summary>
     private const double ImportTolerance = 0.03;
@@ -42,9 +42,9 @@ internal sealed class ShortageWatch(EventLog events)
 
         _last = state;
 
-        var shortage = Invariant(
-            $"supply is short now, by about {Math.Max(shortMw, 0.001):0.000} MW of a demand of {state.DemandMw:0.000} MW"
-        );
+        var shortage =
+            Invariant($"supply is short now, by about {display.Power(Math.Max(shortMw, display.IsKilo ? 1e-4 : 1e-3), "0.000")} of a ")
+                + Invariant($"demand of {display.Power(state.DemandMw, "0.000")}");
         _alarms.Track(RunKind.RealTime.Name(), shortMw > 0 ? shortage : null, observed.Beliefs.Time);
         WatchImport(observed);
         return state with { IsShortageUnconfirmed = !isConfirmed };
@@ -93,7 +93,7 @@ internal sealed class ShortageWatch(EventLog events)
             && importMw > (1 + ImportTolerance) * grid.MaxImportMw
         )
         {
-            excess = Invariant($"the import is {importMw:0.000} MW now, above its limit of {grid.MaxImportMw:0.000} MW");
+            excess = $"the import is {display.Power(importMw, "0.000")} now, above its limit of {display.Power(grid.MaxImportMw, "0.000")}";
         }
 
         _alarms.Track(GridSubject, excess, observed.Beliefs.Time);

@@ -22,7 +22,7 @@ internal sealed class Stages
         _loop = loop;
         var told = new ToldSetpoints(loop.Clock);
         Plans = new PlanBook(site, loop.Journal);
-        Observer = new PlantObserver(site, field.Telemetry, told, loop.Journal, loop.Events, loop.Clock);
+        Observer = new PlantObserver(site, field.Telemetry, told, loop.Journal, loop.Events, loop.Clock) { PlanAt = Plans.CurrentAt };
         Pins = new PinnedObserver(site, loop.Events);
         Forecasts = new ForecastBook(site, feed, loop.Journal, loop.Events);
         Replan = new ReplanRule(site);

@@ -123,7 +123,8 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;
 
-    private string Describe(UnitSpell change) => $"{change.Unit} {(change.IsOn ? "on" : "off")} from {Clock(change.From)} to {Clock(change.Until)}";
+    private string Describe(UnitSpell change) =>
+        $"{change.Unit} {(change.IsOn ? "on" : "off")} from {Clock(change.From)} to {Clock(change.Until)}";
 
     private string Clock(DateTimeOffset instant) => Invariant($"{site.TimeZone.WallClock(instant):HH:mm}");
 

@@ -1,3 +1,8 @@
+using GridOps.Domain.Plans;
+using GridOps.Operations.Control;
+using GridOps.Operations.Telemetry;
+using GridOps.Planning.Dispatch;
+
 namespace GridOps.Operations.Events;
 
 public enum Severity
@@ -44,6 +49,7 @@ public enum EventKind
     OverrideWaits,
     SetpointLost,
     Unavailable,
+    PriceFault,
 }
 
 /// <summary>Something that an operator would want to know. The subject is an asset, a server, a signal or a kind of run.</summary>

@@ -18,17 +18,19 @@ public sealed class History
 
     internal IReadOnlyDictionary<string, TimeSeries> SeriesMw => _series;
 
-    /// <summary>Stores the rows of some profiles within a span, and returns how many measured values that was. A loop takes them up when it starts.</summary>
-    public static async Task<int> ImportAsync(IJournal journal, Site site, ProfileSet profiles, DateTimeOffset from, DateTimeOffset before)
-    {
-        var measured = profiles.Actual.Between(from, before.AddTicks(-1)).InMw(site);
-        await journal.SaveHistoryAsync(HistoryKind.Measured, measured);
-        await journal.SaveHistoryAsync(HistoryKind.Supplied, profiles.Forecast.Between(from, before.AddTicks(-1)).InMw(site));
-        return measured.Values.Sum(series => series.Points.Count);
-    }
+    /// <summary>Stores the rows of some profiles within a span, and returns how many measured values that was.</summary>
+    public static Task<int> ImportAsync(IJournal journal, Site site, ProfileSet profiles, DateTimeOffset from, DateTimeOffset before) =>
+        new HistoryImport(journal, site).RunAsync(profiles, new Period(from, before - from));
 
-    internal async Task RestoreAsync(DateTimeOffset now) =>
-        _series = (await _journal.ListHistoryAsync(_kind, now - ForecastData.Memory)).ToDictionary();
+    /// <summary>A point that is added meanwhile may be missed until the next restore, which costs a forecast nothing.</summary>
+    internal async Task RestoreAsync(DateTimeOffset now)
+    {
+        var stored = (await _journal.ListHistoryAsync(_kind, now - ForecastData.Memory)).ToDictionary();
+        lock (_lock)
+        {
+            _series = stored;
+        }
+    }
 
     /// <summary>Takes the points that are later than all that their series has.</summary>
     internal async Task ExtendAsync(IEnumerable<(string Series, TimePoint Point)> points)

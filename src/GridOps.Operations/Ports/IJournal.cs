@@ -5,6 +5,7 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.VoltVar;
 
 namespace GridOps.Operations.Ports;
 
@@ -66,7 +67,7 @@ public interface IJournal : IDisposable
     /// Keeps state that is carried from one plan to the next, in place of the last of its type and name. The name of the type is
     /// part of the stored form. A journal that is not GridOps's own has no place for it, and forgets it.
     /// </summary>
-    internal Task SaveCarriedAsync<T>(string name, T state) => Task.CompletedTask;
+    internal Task SaveCarriedAsync<T>(string name, T state, AuditEntry? entry = null) => Task.CompletedTask;
 
     internal Task<IReadOnlyList<T>> ListCarriedAsync<T>()
         where T : class => Task.FromResult<IReadOnlyList<T>>([]);
@@ -78,6 +79,10 @@ public interface IJournal : IDisposable
 
     /// <summary>Demand and available power by series name. A point replaces one at the same instant.</summary>
     Task SaveHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw);
+
+    /// <summary>The same, in place of all that each series has in the quarter-hours of its new points.</summary>
+    internal Task ReplaceHistoryAsync(HistoryKind kind, IReadOnlyDictionary<string, TimeSeries> historyMw) =>
+        SaveHistoryAsync(kind, historyMw);
 
     Task<IReadOnlyDictionary<string, TimeSeries>> ListHistoryAsync(HistoryKind kind, DateTimeOffset from);
 }

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
@@ -47,6 +48,9 @@ internal sealed class PlantQueries(ControlLoop loop)
     public Feed<IReadOnlyList<Reading>>.Listener ListenToReadings() => loop.Telemetry.Stream.Listen();
 
     public IReadOnlyList<ForecastAccuracy> ForecastAccuracy() => loop.ForecastAccuracy();
+
+    /// <summary>The dated prices from every source, for the days around now.</summary>
+    public DatedPrices KnownPrices() => Site.Grid is { } grid ? loop.Prices.For(grid, Site.TimeZone, Now).Known : DatedPrices.None;
 
     public TimeSeries DemandHistory() => loop.DemandHistory();
 }

@@ -1,7 +1,10 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Operations.Scheduling;
 using GridOps.Planning.Commitment;
+using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Operations.Runs;
 
@@ -33,6 +36,9 @@ public enum RunTrigger
 
     /// <summary>Today's day-ahead run was missed or cut short.</summary>
     CatchUp,
+
+    /// <summary>Prices have changed, or the first weather has come.</summary>
+    NewInput,
 }
 
 public enum RunStatus

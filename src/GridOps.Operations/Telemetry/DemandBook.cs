@@ -35,6 +35,8 @@ internal sealed class DemandBook(ToldSetpoints told, SetpointWatch setpoints)
         var state = observed.State with { Demand = WantedDemand(observed), Shed = Shed(observed) };
         _last = state with
         {
+            // A meter shows what its load wants only while that is served in full.
+            MeteredLoads = _isStarved || state.IsBlackout ? [] : [.. state.MeteredLoads.Except(state.Shed)],
             ShedAt = state.Shed.SequenceEqual(_last?.Shed ?? []) ? _last?.ShedAt : state.Time,
             DemandDoubtMw = observed.Beliefs.Balance.DoubtMw,
             IsFrequencyLow = Frequency.Of(observed) == FrequencyState.Low,

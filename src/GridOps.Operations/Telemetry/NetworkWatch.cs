@@ -88,7 +88,9 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         var effect =
             deadBuses == 0
                 ? "no bus is cut off"
-                : Invariant($"{deadBuses} buses with {site.PeakLoadMw - Energised.PeakLoadMw:0.###} MW of peak load are cut off");
+                : Invariant(
+                    $"{deadBuses} buses with {site.Display.Power(site.PeakLoadMw - Energised.PeakLoadMw)} of peak load are cut off"
+                );
         foreach (var name in open.Except(before).Concat(before.Except(open)))
         {
             var isLoss = open.Contains(name) && (deadBuses > 0 || name == site.Grid?.Name);
@@ -140,9 +142,8 @@ internal sealed class NetworkWatch(Site site, EventLog events)
                     Severity.Warning,
                     EventKind.VoltageMismatch,
                     meter.Name,
-                    Invariant(
-                        $"bus {meter.Bus} measures {measuredPu:0.000} p.u. and the model gives {computedPu:0.000}. Check the meter, switches and taps"
-                    )
+                    Invariant($"bus {meter.Bus} measures {measuredPu:0.000} p.u. and the model gives {computedPu:0.000}. Check ")
+                        + "the meter, switches and taps"
                 );
             }
         }

@@ -35,6 +35,9 @@ internal sealed class PlantObserver(
     private readonly NetworkWatch _network = new(site, events);
     private Dictionary<string, DeviceRecord> _devices = [];
 
+    /// <summary>The plan in force at an instant.</summary>
+    public Func<DateTimeOffset, Plan?> PlanAt { get; init; } = _ => null;
+
     /// <summary>The last complete one.</summary>
     public Observation? Latest { get; private set; }
 
@@ -58,7 +61,7 @@ internal sealed class PlantObserver(
             var beliefs = _believer.Weigh(telemetry.Snapshot(), commands, Latest?.Flow?.LossMw ?? 0);
             await Task.WhenAll(_believer.OwnChecks.Select(check => check.SaveAsync(journal)));
             _network.ReadSwitches(new StateEstimator(site, beliefs.Readings));
-            var estimator = new StateEstimator(_network.Energised, beliefs.Readings);
+            var estimator = new StateEstimator(_network.Energised, beliefs.Readings) { ExpectedShares = PlanAt(now)?.LoadSharesAt(now) };
             _network.WatchFrequency(estimator);
             var units = await _units.ObserveAsync(estimator, beliefs, _network.Energised, now);
             WatchAvailability(estimator);

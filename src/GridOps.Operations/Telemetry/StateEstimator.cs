@@ -4,6 +4,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Assets;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Telemetry;
 
@@ -12,6 +13,11 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
 {
     /// <summary>The signals without which there is no state.</summary>
     public SortedSet<string> Missing { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>
+    /// By load, the share of the demand that the plan in force expects. Loads with no meter go by this, and else by their peaks.
+    /// </summary>
+    public IReadOnlyDictionary<string, double>? ExpectedShares { get; init; }
 
     /// <summary>With nothing in it but the machines.</summary>
     public static PlantState Bare(DateTimeOffset now, IReadOnlyDictionary<string, UnitState> units) =>
@@ -55,6 +61,10 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
         };
         var (demand, flow) = Demand(state);
         state = state with { Demand = demand, IsExhausted = assets.Sum(asset => asset.SpareMw(this, state)) < 0.005 * site.ScaleMw };
+        state = state with
+        {
+            MeteredLoads = [.. site.Loads.Where(load => IsMetered(load) && demand.ContainsKey(load.Name)).Select(load => load.Name)],
+        };
         var canFeed = site.LeadOrder.Any(source => OperatedAsset.For(source).CanFeed(state));
         var isBlackout = !canFeed && state.DemandMw < 0.02 * site.PeakLoadMw;
         return Missing.Count == 0 ? new Observation(site, state with { IsBlackout = isBlackout }, flow) : null;
@@ -65,11 +75,23 @@ internal sealed class StateEstimator(Site site, IReadOnlyDictionary<Signal, Read
             ? reading.Sample.Value
             : null;
 
+    private bool IsMetered(Load load) =>
+        readings.TryGetValue(new Signal(load.Name, Quantity.PowerMw), out var reading) && reading.Sample.Quality == Quality.Good;
+
+    /// <summary>Each load keeps a little weight, so that demand which no one expected still has somewhere to go.</summary>
+    private Site AsExpected(Site connected) =>
+        ExpectedShares is { } shares && connected.Loads.All(load => shares.ContainsKey(load.Name))
+            ? connected with
+            {
+                Loads = [.. connected.Loads.Select(load => load.Taking((shares[load.Name] * site.PeakLoadMw) + (0.01 * load.PeakMw)))],
+            }
+            : connected;
+
     /// <summary>The feeder head is all the sources together. Where one of them is not measured, the loads' own meters must do.</summary>
     private (Dictionary<string, Power>, AcSolution?) Demand(PlantState state)
     {
         var connected = state.Shed.Count == 0 ? site : site with { Loads = [.. site.Loads.Where(load => !state.Shed.Contains(load.Name))] };
-        var spread = new LoadSpread(connected, load =>
+        var spread = new LoadSpread(AsExpected(connected), load =>
             (Value(load, Quantity.PowerMw) is { } mw ? Math.Max(0, mw) : null, Value(load, Quantity.ReactiveMvar))
         );
         var sources = site.Dispatched.Where(asset => asset.Machine is null || state.IsOnline(asset) == true).ToList();

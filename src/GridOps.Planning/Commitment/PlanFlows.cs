@@ -6,7 +6,7 @@ using GridOps.Planning.VoltVar;
 
 namespace GridOps.Planning.Commitment;
 
-/// <summary>The AC power flow of each period of a schedule, with demand spread over the loads by their peaks.</summary>
+/// <summary>The AC power flow of each period of a schedule, with each load at its share of the demand.</summary>
 internal static class PlanFlows
 {
     private static readonly Dictionary<string, double> NoLimits = [];
@@ -51,10 +51,14 @@ internal static class PlanFlows
         }
 
         var unservedMw = schedule.Shortfalls.Where(each => each.Period == t && each.Kind == ShortfallKind.Supply).Sum(each => each.PowerMw);
-        var share = site.ShareOfPeak(Math.Max(0, problem.DemandMw[t] - unservedMw));
+        var servedMw = Math.Max(0, problem.DemandMw[t] - unservedMw);
+        var shareOfPeak = site.ShareOfPeak(servedMw);
         foreach (var load in site.Loads)
         {
-            injections[load.Name] = new Power(-share * load.PeakMw, -share * load.PeakMvar);
+            var own = problem.LoadShares.TryGetValue(load.Name, out var shares) ? load.Taking(shares[t] * servedMw) : null;
+            injections[load.Name] = own is null
+                ? new Power(-shareOfPeak * load.PeakMw, -shareOfPeak * load.PeakMvar)
+                : new Power(-own.PeakMw, -own.PeakMvar);
         }
 
         var leader = site.LeadOrder.FirstOrDefault(source => injections.ContainsKey(source.Name));

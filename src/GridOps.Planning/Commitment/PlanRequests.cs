@@ -4,6 +4,7 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Planning.Commitment;
 
@@ -39,21 +40,20 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
     private PlanRequest Pose(IReadOnlyList<Period> periods, PlantState start, UnitOffer[] units, IReadOnlyList<Plan> declaring)
     {
         var forecaster = new Forecaster(site, forecasts, measured);
-        var demand = forecaster.Demand(periods);
+        var whole = forecaster.Demand(periods);
+        var (demandMw, shares) = new LoadShapes(site, forecasts, measured).Split(whole.PowerMw, periods);
+        var demand = whole.MovedTo(demandMw);
         Forecast[] available = [.. site.Renewables.Select(plant => forecaster.Available(plant, periods))];
         int[] sameInCurrent = current is null
             ? []
             : [.. periods.Select(period => current.PeriodAt(period.Start) ?? current.Problem.Periods.Count - 1)];
-        var lines = site.Network.Branches.Where(line => line.InService).ToList();
         var problem = new CommitmentProblem
         {
             Periods = periods,
             DemandMw = demand.PowerMw,
             LossMw = [.. periods.Select((_, t) => current?.Problem.LossMw[sameInCurrent[t]] ?? 0)],
-            Transmission =
-                site.PeakLoadMw > 0 && lines.Any(line => line.RatingMva is not null) && lines.All(line => line.ReactancePu != 0)
-                    ? Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw)))
-                    : null,
+            LoadShares = shares,
+            Transmission = TransmissionOf(shares, periods.Count),
             Reserve = site.Reserve,
             ExtraReserveMw = WithDoubt(Uncertainty.ExtraReserveMw(site, demand, available), periods),
             Scenarios = Uncertainty.Scenarios(site.SolveLimits.Scenarios, demand, available),
@@ -71,6 +71,26 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         };
         problem = problem.With([.. site.Dispatched.Select(asset => PlanningKind.For(asset).Offer(posing))]);
         return new PlanRequest(problem, start, guess, [demand.Basis, .. available.Select(forecast => forecast.Basis)]);
+    }
+
+    private Transmission? TransmissionOf(Dictionary<string, IReadOnlyList<double>> shares, int periods)
+    {
+        var lines = site.Network.Branches.Where(line => line.InService).ToList();
+        if (site.PeakLoadMw <= 0 || lines.TrueForAll(line => line.RatingMva is null) || lines.Exists(line => line.ReactancePu == 0))
+        {
+            return null;
+        }
+
+        var byBus = site.Loads.ToLookup(load => load.Bus, load => load.Name);
+        return Offers.Of(site.Network, site.Loads.Select(load => (load.Bus, load.PeakMw))) with
+        {
+            SharesByPeriod =
+            [
+                .. Enumerable
+                    .Range(0, shares.Count > 0 ? periods : 0)
+                    .Select(t => byBus.ToDictionary(bus => bus.Key, bus => bus.Sum(load => shares[load][t]))),
+            ],
+        };
     }
 
     /// <summary>Demand that the meters disagree on is held in reserve for the next hours.</summary>

@@ -2,8 +2,10 @@ using CSparse;
 using CSparse.Double;
 using CSparse.Double.Factorization;
 using CSparse.Storage;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Commitment;
 
@@ -22,6 +24,11 @@ internal sealed class ShiftFactors
 
     /// <summary>By branch, then by bus.</summary>
     private readonly double[][] _factors;
+
+    /// <summary>
+    /// By period, then by branch: what its factors change by, where that period's demand lies otherwise. Empty where none does.
+    /// </summary>
+    private readonly double[][] _toOwnDemand;
 
     /// <summary>What the phase shifters drive with no injection.</summary>
     private readonly double[] _fixedMw;
@@ -44,6 +51,13 @@ internal sealed class ShiftFactors
             }),
         ];
 
+        _toOwnDemand =
+        [
+            .. transmission.SharesByPeriod.Select(shares =>
+                Array.ConvertAll(_factors, factors => -shares.Sum(share => share.Value * factors[_indexOf[share.Key]]))
+            ),
+        ];
+
         var drivenMw = _branches
             .Select(branch => -SusceptanceOf(branch) * double.DegreesToRadians(branch.ShiftDeg) * network.BaseMva)
             .ToList();
@@ -62,7 +76,7 @@ internal sealed class ShiftFactors
     /// <summary>Factors too small to matter are left out, which keeps the model's numbers sound.</summary>
     public double Of(LineLimit limit, int bus)
     {
-        var factor = After(limit, branch => _factors[branch][_indexOf[bus]]);
+        var factor = After(limit, branch => _factors[branch][_indexOf[bus]] + ToOwnDemand(limit.Period, branch));
         return Math.Abs(factor) > 1e-9 ? factor : 0;
     }
 
@@ -87,9 +101,13 @@ internal sealed class ShiftFactors
                 injectionsMw[_indexOf[bus]] += powerMw;
             }
 
+            var totalMw = injectionsMw.Sum();
             double[] flowsMw =
             [
-                .. _factors.Select((factors, branch) => _fixedMw[branch] + Vector.DotProduct(factors.Length, factors, injectionsMw)),
+                .. _factors.Select(
+                    (factors, branch) =>
+                        _fixedMw[branch] + Vector.DotProduct(factors.Length, factors, injectionsMw) + (ToOwnDemand(t, branch) * totalMw)
+                ),
             ];
             foreach (var (branch, _) in _branches.Index().Where(each => each.Item is { InService: true, RatingMva: not null }))
             {
@@ -99,6 +117,8 @@ internal sealed class ShiftFactors
     }
 
     private static double SusceptanceOf(Branch branch) => branch.InService ? 1 / (branch.ReactancePu * branch.Ratio) : 0;
+
+    private double ToOwnDemand(int period, int branch) => _toOwnDemand.Length > 0 ? _toOwnDemand[period][branch] : 0;
 
     private (LineLimit Limit, double ExcessMw) Worst(LineLimit intact, double[] flowsMw)
     {

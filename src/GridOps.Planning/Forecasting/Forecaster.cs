@@ -16,7 +16,18 @@ internal sealed record Forecast(
     ForecastBasis Basis,
     IReadOnlyList<ErrorQuantile> ErrorsMw,
     Func<int, double[]> Scenario
-);
+)
+{
+    /// <summary>With other means, and its band and scenarios moved as far.</summary>
+    public Forecast MovedTo(IReadOnlyList<double> meansMw)
+    {
+        return new Forecast(meansMw, Basis with { LowMw = Moved(Basis.LowMw), HighMw = Moved(Basis.HighMw) }, ErrorsMw, days =>
+            Moved(Scenario(days))
+        );
+
+        double[] Moved(IReadOnlyList<double> valuesMw) => [.. valuesMw.Select((mw, t) => Math.Max(0, mw + (meansMw[t] - PowerMw[t])))];
+    }
+}
 
 /// <summary>Forecasts demand, PV and wind: learnt from history where there is enough, and otherwise plainly.</summary>
 internal sealed class Forecaster(Site site, ForecastData data, PlantState measured)
@@ -25,10 +36,11 @@ internal sealed class Forecaster(Site site, ForecastData data, PlantState measur
         Predict(SuppliedForecast.LoadSeries, null, site.ScaleMw, measured.DemandMw, periods);
 
     public Forecast Available(RenewablePlant plant, IReadOnlyList<Period> periods) =>
-        Predict(plant.Name, plant.Kind, plant.RatedPowerMw, measured.AvailableMw[plant.Name], periods);
+        Predict(plant.Name, plant, plant.RatedPowerMw, measured.AvailableMw[plant.Name], periods);
 
-    private Forecast Predict(string series, RenewableKind? kind, double ratingMw, double measuredMw, IReadOnlyList<Period> periods)
+    private Forecast Predict(string series, RenewablePlant? plant, double ratingMw, double measuredMw, IReadOnlyList<Period> periods)
     {
+        var kind = plant?.Kind;
         var (freshSince, mostMw) = (measured.Time - site.Cadences.MaxForecastAge, kind is null ? double.PositiveInfinity : ratingMw);
         var input = new SeriesInput(
             kind,
@@ -39,7 +51,12 @@ internal sealed class Forecaster(Site site, ForecastData data, PlantState measur
             data.HistoryMw.GetValueOrDefault(series, TimeSeries.Empty),
             data.SuppliedHistoryMw.GetValueOrDefault(series, TimeSeries.Empty),
             data.SuppliedSince(freshSince, series)
-        );
+        )
+        {
+            Calendar = new WorkingCalendar(site.Holidays),
+            TemperatureC = data.TemperatureC(measured.Time, freshSince),
+            ClearSky = plant is { Kind: RenewableKind.Pv } && site.Position is { } position ? new ClearSky(position, plant) : null,
+        };
         var (learned, plain) = (new LearnedForecast(input), new PlainForecast(input));
         var estimates = periods
             .Select(period => period.Samples().Select(instant => learned.At(instant) ?? plain.At(instant)).ToList())

@@ -1,3 +1,4 @@
+using GridOps.Solvers.Pareto;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
@@ -25,15 +26,15 @@ internal sealed class LeadModel
     private readonly (double Predicted, double Error)[] _errors;
     private readonly Dictionary<int, double[]> _sortedNear = [];
     private readonly double _widening;
-    private readonly bool _isDemand;
+    private readonly bool _drifts;
 
     /// <summary>Samples are newest first.</summary>
-    private LeadModel(List<Sample> samples, int count, int lead, bool isDemand)
+    private LeadModel(List<Sample> samples, int count, int lead, bool drifts)
     {
         // Demand drifts with the season, so its errors are those of the latest days under weights that were fitted without them.
-        var judged = isDemand ? samples[..Math.Min(HeldOut, samples.Count / 3)] : samples;
-        (_weights, _isDemand) = (Weights(samples, count, lead), isDemand);
-        var judging = isDemand ? Weights(samples[judged.Count..], count, lead) : _weights;
+        var judged = drifts ? samples[..Math.Min(HeldOut, samples.Count / 3)] : samples;
+        (_weights, _drifts) = (Weights(samples, count, lead), drifts);
+        var judging = drifts ? Weights(samples[judged.Count..], count, lead) : _weights;
         var errors = judged.ConvertAll(each =>
             (Predicted: Dot(judging, each.Values) / each.Scale, Error: (each.Outcome - Dot(judging, each.Values)) / each.Scale)
         );
@@ -43,6 +44,9 @@ internal sealed class LeadModel
         _widening = Math.Sqrt(
             (1e-9 + errors.Take(Week).Average(each => Math.Abs(each.Error))) / (1e-9 + errors.Average(each => Math.Abs(each.Error)))
         );
+
+        // Few independent errors understate the spread of the next, and so do errors that the weights were fitted to.
+        _widening *= 1 + Math.Min(0.25, (drifts ? 1 : 2.5) * Alike(lead) / errors.Count);
     }
 
     /// <summary>From the origins whose outcome is known by now. Null where there are too few.</summary>
@@ -61,7 +65,7 @@ internal sealed class LeadModel
             }
         }
 
-        return samples.Count < FewestSamples ? null : new LeadModel(samples, predictors.Count(withSupplied), lead, predictors.IsDemand);
+        return samples.Count < FewestSamples ? null : new LeadModel(samples, predictors.Count(withSupplied), lead, predictors.Drifts);
     }
 
     public double Predict(ReadOnlySpan<double> values) => Dot(_weights, values);
@@ -70,13 +74,13 @@ internal sealed class LeadModel
     public double ErrorQuantile(double predicted, double probability)
     {
         var rank = Array.FindIndex(_errors, each => each.Predicted >= predicted) is var above and >= 0 ? above : _errors.Length;
-        var twelfth = _isDemand ? 0 : Math.Clamp((int)Math.Round((12.0 * rank / _errors.Length) - 2), 0, 8);
+        var twelfth = _drifts ? 0 : Math.Clamp((int)Math.Round((12.0 * rank / _errors.Length) - 2), 0, 8);
         if (!_sortedNear.TryGetValue(twelfth, out var sorted))
         {
             _sortedNear[twelfth] = sorted = [
                 .. _errors
                     .Skip(twelfth * _errors.Length / 12)
-                    .Take(_errors.Length / (_isDemand ? 1 : 3))
+                    .Take(_errors.Length / (_drifts ? 1 : 3))
                     .Select(each => each.Error)
                     .Order(),
             ];
@@ -84,6 +88,9 @@ internal sealed class LeadModel
 
         return _widening * SortedArrayStatistics.Quantile(sorted, probability);
     }
+
+    /// <summary>Errors last about as long as the lead, so this many neighbouring samples are worth only one.</summary>
+    private static double Alike(int lead) => 1 + (Math.Min(lead, QuarterHours.Day) / (double)Stride);
 
     private static double Dot(double[] weights, ReadOnlySpan<double> values)
     {
@@ -111,8 +118,7 @@ internal sealed class LeadModel
             }
         }
 
-        // Errors last about as long as the lead, so that many neighbouring samples are worth only one.
-        var (alike, rough) = (1 + (Math.Min(lead, QuarterHours.Day) / (double)Stride), Solve(1e-4));
+        var (alike, rough) = (Alike(lead), Solve(1e-4));
         return Solve(1e-7 + (alike * samples.Average(each => Math.Pow(each.Outcome - Dot(rough, each.Values), 2)) / (Prior * Prior)));
 
         double[] Solve(double ridge) =>

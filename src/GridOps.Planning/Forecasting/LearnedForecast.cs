@@ -9,7 +9,7 @@ internal sealed class LearnedForecast(SeriesInput input)
     /// <summary>In quarter-hours. Beyond the last, its model serves.</summary>
     private static readonly int[] Leads = [1, 2, 4, 8, 16, 32, 56, 96, 144];
 
-    private readonly Predictors _predictors = new(input);
+    private readonly Predictors _predictors = Predictors.For(input);
     private readonly Dictionary<(int Lead, bool WithSupplied), LeadModel?> _models = [];
 
     /// <summary>Null where history is too short, or where it would pass over a supplied forecast that it has not learnt to use.</summary>

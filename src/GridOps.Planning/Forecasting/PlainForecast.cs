@@ -14,10 +14,14 @@ internal sealed class PlainForecast(SeriesInput input)
     /// <summary>The noon output of a dull day, per unit.</summary>
     private const double DullDay = 0.25;
 
+    /// <summary>What a mean day lets through of a clear one's output, in most climates.</summary>
+    private const double MeanClearness = 0.6;
+
     private static readonly ForecastSource[] Sources =
     [
         ForecastSource.Supplied,
         ForecastSource.SameTimeYesterday,
+        ForecastSource.ClearSky,
         ForecastSource.LatestMeasurement,
     ];
 
@@ -43,7 +47,7 @@ internal sealed class PlainForecast(SeriesInput input)
         var deviationMw = input.Kind switch
         {
             RenewableKind.Wind => 0.25 * input.RatingMw,
-            RenewableKind.Pv => 0.35 * meanMw,
+            RenewableKind.Pv => (source == ForecastSource.ClearSky ? 0.5 : 0.35) * meanMw,
             _ => 0.08 * meanMw,
         };
         return new Estimate(source, meanMw, (probability, within) =>
@@ -55,12 +59,15 @@ internal sealed class PlainForecast(SeriesInput input)
         source switch
         {
             ForecastSource.Supplied => input.Supplied(instant),
-            ForecastSource.SameTimeYesterday => OnAnEarlierDay(instant),
+            ForecastSource.SameTimeYesterday => (OnAnEarlierDay(instant) + OnAMeanDay(instant)) / 2 ?? OnAnEarlierDay(instant),
+            ForecastSource.ClearSky => OnAMeanDay(instant),
             _ when input.Kind == RenewableKind.Pv => DullDay
                 * input.RatingMw
                 * Math.Max(0, 1 - Math.Pow((input.Zone.WallClock(instant).TimeOfDay.TotalHours - 12.5) / 4.5, 2)),
             _ => input.MeasuredMw,
         };
+
+    private double? OnAMeanDay(DateTimeOffset instant) => MeanClearness * input.RatingMw * input.ClearSky?.OutputPu(instant);
 
     /// <summary>By the wall clock, which people follow across a change of daylight-saving time.</summary>
     private double? OnAnEarlierDay(DateTimeOffset instant)

@@ -1,5 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Forecasting;
@@ -14,7 +16,16 @@ internal sealed record SeriesInput(
     TimeSeries History,
     TimeSeries SuppliedHistory,
     Func<DateTimeOffset, double?> Supplied
-);
+)
+{
+    public WorkingCalendar Calendar { get; init; } = new(Holidays.None);
+
+    /// <summary>As it was up to now, and as it is forecast from now on; null where it is not known.</summary>
+    public Func<DateTimeOffset, double?> TemperatureC { get; init; } = _ => null;
+
+    /// <summary>Null unless it is a PV plant on a site whose position is known.</summary>
+    public ClearSky? ClearSky { get; init; }
+}
 
 /// <summary>A quantile of a forecast's error: at its own lead time or, where one is given, as if it were made only that long before.</summary>
 internal delegate double ErrorQuantile(double probability, TimeSpan? lead = null);

@@ -7,7 +7,7 @@ namespace GridOps.Simulation.Assets;
 
 internal sealed class SimulatedRenewable(RenewablePlant plant) : SimulatedAsset(plant)
 {
-    public override Source Physics(Surroundings surroundings) => new RenewableSource(plant, surroundings.Truth.Of(plant.Kind));
+    public override Source Physics(Surroundings surroundings) => new RenewableSource(plant, surroundings.Truth.PerUnitOf(plant));
 
     public override bool CanSuffer(FaultKind kind) =>
         kind == FaultKind.Trip || kind == (plant.Kind == RenewableKind.Pv ? FaultKind.Clouds : FaultKind.Gusts);
@@ -24,7 +24,7 @@ internal sealed class RenewableSource(RenewablePlant plant, TimeSeries available
     {
         base.Prepare(command, now, step);
         _availableMw = IsOnline
-            ? plant.RatedPowerMw * Math.Clamp((availablePu.InterpolatedAt(now) ?? 0) * Conditions.WeatherFactor(plant), 0, 1)
+            ? plant.RatedPowerMw * Math.Clamp((availablePu.ReachingAt(now) ?? 0) * Conditions.WeatherFactor(plant), 0, 1)
             : 0;
         MaxMw = TargetMw = plant.Curtailable ? Math.Clamp(command(Quantity.PowerLimitMw), 0, _availableMw) : _availableMw;
     }

@@ -22,7 +22,9 @@ namespace GridOps.Simulation.Backtesting;
 /// <param name="logger">For the events of the loop.</param>
 public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogger logger)
 {
-    private readonly Site _site = site with { Mode = ControlMode.Automatic, Servers = [] };
+    private readonly Site _site = profiles.Replayed(site) with { Mode = ControlMode.Automatic, Servers = [] };
+
+    private readonly double _meanPricePerMwh = profiles.Replayed(site).Grid?.BuyPrice.MeanPerMwh(span, site.TimeZone) ?? 0;
 
     /// <summary>Is told each simulated quarter-hour of each of the two loops.</summary>
     public Action? Progress { get; init; }
@@ -32,15 +34,15 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
     public double StoredEnergyValuePerMwh =>
-        site
+        _site
             .Storage.Select(store => Math.Max(0, (CheapestPerMwh - store.WearCostPerMwh) * store.DischargeEfficiency))
             .DefaultIfEmpty()
             .Average();
 
-    private double CheapestPerMwh { get; } =
-        site
+    private double CheapestPerMwh =>
+        _site
             .Units.Select(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)
-            .Concat(site.Grid is null ? [] : [site.Grid.BuyPrice.MeanPerMwh(span, site.TimeZone)])
+            .Concat(_site.Grid is null ? [] : [_meanPricePerMwh])
             .DefaultIfEmpty()
             .Min();
 
@@ -71,11 +73,14 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
     {
         var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start, Faults));
-        var (link, record) = (new DirectLink(_site, plant), new Recorder(_site, plant, span.Start, WorthPerMwh));
+        var (link, record) = (new DirectLink(_site, plant, profiles.MetersOn(_site)), new Recorder(_site, plant, span.Start, WorthPerMwh));
         await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
         await using var loop = new ControlLoop(
             _site,
             new LoopPorts(_ => link, journal, _ => new ProfileForecasts(_site, supplied), clock, logger)
+            {
+                HidesUnpublishedPrices = !ReferenceEquals(supplied, profiles.Actual),
+            }
         );
         await loop.RestoreAsync();
         link.Report(loop.Telemetry);

@@ -7,11 +7,14 @@ using GridOps.Operations.Telemetry;
 namespace GridOps.Simulation.Backtesting;
 
 /// <summary>The field link without the wire. Loads that have no meter on the site have none here.</summary>
-internal sealed class DirectLink(Site site, Plant plant) : IFieldLink
+internal sealed class DirectLink(Site site, Plant plant, IEnumerable<Signal>? meters = null) : IFieldLink
 {
     private readonly HashSet<Signal> _measured =
     [
-        .. site.EssentialSignals.Concat(site.Tags.Select(tag => tag.Signal)).Where(signal => !signal.Quantity.IsSetpoint()),
+        .. site
+            .EssentialSignals.Concat(site.Tags.Select(tag => tag.Signal))
+            .Concat(meters ?? [])
+            .Where(signal => !signal.Quantity.IsSetpoint()),
     ];
 
     /// <summary>What was written since the last step, which its tags show from the next.</summary>

@@ -1,10 +1,14 @@
 using System.Text;
 using CsCheck;
 using GridOps.Cli;
+using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Files.Matpower;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Telemetry;
 using GridOps.Tests.Persistence;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -26,7 +30,8 @@ public sealed class ReaderTests : IDisposable
     {
         ["site.yaml"] = (Sample("tests/cases/version-1/site.yaml"), Sites.Read),
         ["profiles.csv"] = (
-            "time;load;pv;wind;load_forecast\n28/03/2026 23:30;0,5;0;0,25;0,51\n29/03/2026 00:30;0,55;0,1;0,3;\n29/03/2026 02:30;0,6;0,2;0,35;0,6\n",
+            "time;load;pv;wind;load_forecast\n28/03/2026 23:30;0,5;0;0,25;0,51\n29/03/2026 00:30;0,55;0,1;0,3;\n29/03/2026 "
+                + "02:30;0,6;0,2;0,35;0,6\n",
             path => ProfilesFile.Read(path, EveryKey)
         ),
         ["forecasts.csv"] = (Sample("tests/cases/version-1/forecasts.csv"), path => new ForecastFile(EveryKey, path).KnownAt(Noon)),
@@ -111,7 +116,7 @@ public sealed class ReaderTests : IDisposable
     {
         using (var sparse = File.Create(_scratch.PathOf(name)))
         {
-            sparse.SetLength(65 << 20);
+            sparse.SetLength(name == "profiles.csv" ? 5L << 30 : 65 << 20);
         }
 
         Assert.Contains("larger than the limit", Assert.Throws<BadInputException>(() => Readers[name].Read(_scratch.PathOf(name))).Message);
@@ -135,8 +140,13 @@ public sealed class ReaderTests : IDisposable
     }
 
     [Theory]
-    [InlineData("site.yaml", "max_mw: 0.3", "max_kw: 300", "Give it as max_mw, divided by 1000")]
-    [InlineData("site.yaml", "wear_cost_per_mwh: 25", "wear_cost_per_kwh: 0.025", "Give it as wear_cost_per_mwh, multiplied by 1000")]
+    [InlineData("site.yaml", "max_mw: 0.3", "max_kv: 300", "Did you mean max_kw?")]
+    [InlineData(
+        "site.yaml",
+        "wear_cost_per_mwh: 25",
+        "wear_cost_per_mwh: 25\n    wear_cost_per_kwh: 0.025",
+        "is given as wear_cost_per_mwh too"
+    )]
     [InlineData("site.yaml", "rated_mw: 0.5,", "rated_mw: 500,", "wind.ridge.rated_mw: 500 MW is over 50 times all the load")]
     [InlineData("site.yaml", "peak_mw: 0.3", "peak_mw: 300", "loads.ice-plant.peak_mw: 300 MW is over 50 times all the supply")]
     [InlineData("site.yaml", "capacity_mwh: 1", "capacity_mwh: 1000", "Is it in kWh?")]
@@ -145,8 +155,7 @@ public sealed class ReaderTests : IDisposable
     [InlineData("site.yaml", "2026-01-16 08:00", "01/02/2026 08:00", "must be a date and time, such as 2026-03-01")]
     [InlineData("forecasts.csv", "0.85", "850", "not '850'. Is it in kW?")]
     [InlineData("forecasts.csv", "wind_m_per_s", "load_kw", "the column is there as load_kw too")]
-    [InlineData("forecasts.csv", "m_per_s\n", "m_per_s\n,kW,,m/s\n", ":2: this looks like a row of units")]
-    [InlineData("forecasts.csv", "2026-01-15 14:00", "Total", ":4: this looks like a row of totals")]
+    [InlineData("forecasts.csv", "m_per_s\n", "m_per_s\n,kW,,m/s\n", ":2: load_mw: its unit is given here as 'kW', and its name means MW")]
     [InlineData("forecasts.csv", "2026-01-15 14:00", "46037.58", "Have the spreadsheet show it as a date")]
     [InlineData("units.csv", "p_min_mw,p_max_mw", "P min (kW),P max (kW)", "its costs may be per kW too")]
     [InlineData("units.csv", "100,600", "100,600000", "Is it in kW?")]

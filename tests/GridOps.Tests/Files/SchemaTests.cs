@@ -3,9 +3,11 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using GridOps.Cli;
+using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 using GridOps.Tests.Persistence;
+using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 
@@ -65,7 +67,8 @@ public sealed partial class SchemaTests
             if (node?["properties"]?.AsObject() is { } keys)
             {
                 offered.UnionWith(keys.Select(key => $"{node.GetPath()}: {key.Key}"));
-                known.UnionWith(section.Select(key => $"{node.GetPath()}: {key}"));
+                var kilo = section.Select(key => Kilowatts.Twin(key)?.Name).OfType<string>();
+                known.UnionWith(section.Concat(kilo).Select(key => $"{node.GetPath()}: {key}"));
             }
         }
 

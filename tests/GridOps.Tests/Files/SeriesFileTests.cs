@@ -1,4 +1,7 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Time;
 using GridOps.Files;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -35,7 +38,8 @@ public sealed class SeriesFileTests : IDisposable
     [InlineData("time,load\n2026-01-15 12:00,0.1\n2026-01-15 12:00,0.2", ":3: time: the same instant is on line 2")]
     [InlineData("time,load\n2026-01-15 12:00,0,5", ":2: the row has 3 cells, and the header 2. Decimal commas")]
     [InlineData("time,load\n2026-01-15 12:00,55", ":2: load: must be per unit")]
-    [InlineData("time,load\n2026-01-15 12:00,NaN", "'NaN' is not a number")]
+    [InlineData("time,load\n2026-01-15 12:00,NaN", "'load' (it has no values)")]
+    [InlineData("time,load\n2026-01-15 12:00,0.5 kW", "'0.5 kW' is not a number")]
     [InlineData("time;load\n2026-01-15 12:00;1,000", "may have decimals or thousands")]
     [InlineData("time,load,load_forcast\n2026-01-15 12:00,0.5,0.5", "Did you mean load_forecast?")]
     [InlineData("time,demand\n2026-01-15 12:00,0.5", "it needs a column named load")]

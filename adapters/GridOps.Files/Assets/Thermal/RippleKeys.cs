@@ -14,11 +14,19 @@ internal static class RippleKeys
             ProhibitedZones = ZonesOf(section, unit.MinPowerMw, unit.MaxPowerMw),
             Valves = ValvesOf(
                 section.OptionalNumber("valve_amplitude", Bounds.NotNegative) ?? 0,
-                section.OptionalNumber("valve_frequency", Bounds.NotNegative) ?? 0,
+                FrequencyOf(section),
                 unit.MaxPowerMw - unit.MinPowerMw,
                 section.Refuse
             ),
         };
+
+    private static double FrequencyOf(Section section)
+    {
+        const string Named = "valve_frequency_per_mw";
+        var isUnclear = section.Has("valve_frequency") && (section.Has(Named) || section.KiloFormOf("max_mw") is not null);
+        section.Refuse(isUnclear, "valve_frequency", $"may be per kW or per MW. Give only valve_frequency_per_kw or {Named}");
+        return section.OptionalNumber(Named, Bounds.NotNegative) ?? section.OptionalNumber("valve_frequency", Bounds.NotNegative) ?? 0;
+    }
 
     public static ValvePoints? ValvesOf(double amplitude, double frequency, double rangeMw, Action<bool, string, string> refuse)
     {
