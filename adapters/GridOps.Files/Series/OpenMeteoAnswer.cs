@@ -18,7 +18,7 @@ internal static class OpenMeteoAnswer
 
         try
         {
-            using var json = JsonDocument.Parse(text);
+            using var json = JsonDocument.Parse(text.Replace('\u00A0', ' '));
             return TableOf(path, json.RootElement);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)

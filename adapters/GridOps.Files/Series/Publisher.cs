@@ -18,6 +18,9 @@ internal class Publisher
     /// <summary>Whether a row that begins with a word ends the table.</summary>
     public virtual bool HasFooter => false;
 
+    /// <summary>How many cells at the end of a header name no column.</summary>
+    public virtual int RemarksIn(string[] header) => 0;
+
     public static Publisher Of(OpenTable table)
     {
         Publisher?[] known = [Entsoe.Of(table), Smard.Of(table), Pvgis.Of(table), PvWatts.Of(table), OpenMeteo.Of(table)];
@@ -62,6 +65,8 @@ internal class Publisher
             table.Header.Any(name => name.StartsWith("MTU", StringComparison.Ordinal) || name.Contains("BZN|") || name == "Time (CET/CEST)")
                 ? new Entsoe(Array.IndexOf(table.Header, "Sequence"))
                 : null;
+
+        public override int RemarksIn(string[] header) => header[^1].StartsWith("BZN|", StringComparison.Ordinal) && !header[^1].Contains('[') ? 1 : 0;
 
         public override bool Keeps(RowSource row) => sequence < 0 || row[sequence] is not [.., >= '2' and <= '9'];
     }

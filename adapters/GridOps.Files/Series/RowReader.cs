@@ -33,7 +33,7 @@ internal sealed class RowReader
         _request = request;
         Numbers = new Numbers(table);
         _keys = Array.ConvertAll(table.Header, name => OpenTable.KeyOf(Naming.Renamed(name, request.Options)));
-        _others = [.. Enumerable.Range(0, _keys.Length).Except(times.All)];
+        _others = [.. Enumerable.Range(0, _keys.Length - table.Remarks).Except(times.All)];
         foreach (var index in _others.ToList())
         {
             if (QualityColumn.GradedBy(_keys[index]) is { } graded)

@@ -25,6 +25,7 @@ internal sealed class SeriesFile
         _table = table;
         _request = request;
         _publisher = Publisher.Of(table);
+        table.Remarks = _publisher.RemarksIn(table.Header);
         _times = SeriesHeader.TimesOf(table.Header, request.Options);
         _stamps = new StampReader(table, _times, request.Options);
         _naming = new Naming(table, _publisher, request);

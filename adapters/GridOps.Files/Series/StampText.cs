@@ -98,7 +98,8 @@ internal readonly partial record struct StampText(string From, string? To, strin
             .Aggregate(0, (sum, part) => (60 * sum) + int.Parse(part, System.Globalization.CultureInfo.InvariantCulture));
 
     [GeneratedRegex(
-        @"\A(?<from>.*?[0-9]:[0-9]{2}(:[0-9]{2})?[^-–—/]*?([-+][0-9:]{4,5})??)(?<dash> +(-|–|—|to|bis) +|[-–—/])(?<to>([0-9]{1,2}:[0-9]{2}|[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]).*)\z"
+        @"\A(?<from>.*?[0-9]:[0-9]{2}(:[0-9]{2})?[^-–—/]*?([-+][0-9:]{4,5})??)"
+            + @"(?<dash> +(-|–|—|to|bis) +|[-–—/])(?<to>([0-9]{1,2}:[0-9]{2}|[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]).*)\z"
     )]
     private static partial Regex Range();
 

@@ -83,7 +83,8 @@ internal sealed partial record Unit(Measure Measure, string Text, double Factor 
     public double FromOurs(double value) => (value * Divisor / Factor) + Zero;
 
     [GeneratedRegex(
-        @"\A((?<money>ct|c|cents?|p|pence|ore|rp|dollars?|eur|usd|gbp|chf|nok|sek|dkk|isk|pln|czk|huf|ron|bgn|try|uah|aud|nzd|cad|jpy|inr|zar|kes|brl|mxn)_){0,2}per_(?<size>[km])wh\z"
+        @"\A((?<money>ct|c|cents?|p|pence|ore|rp|dollars?|eur|usd|gbp|chf|nok|sek|dkk|isk"
+            + @"|pln|czk|huf|ron|bgn|try|uah|aud|nzd|cad|jpy|inr|zar|kes|brl|mxn)_){0,2}per_(?<size>[km])wh\z"
     )]
     private static partial Regex Price();
 }

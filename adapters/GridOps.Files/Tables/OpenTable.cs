@@ -14,6 +14,9 @@ internal sealed record OpenTable(string Path, IReadOnlyList<string[]> Title, int
     /// <summary>Without the empty cells at its end.</summary>
     public string[] Header { get; } = Header[..(Array.FindLastIndex(Header, cell => cell != "") + 1)];
 
+    /// <summary>How many of the header's last cells are remarks, for which the rows need have no cells.</summary>
+    public int Remarks { get; set; }
+
     public string Format { get; init; } = "CSV";
 
     public char Delimiter { get; init; } = ',';
@@ -52,7 +55,7 @@ internal sealed record OpenTable(string Path, IReadOnlyList<string[]> Title, int
     /// <summary>Whether the present row has a cell for every column, and no more. One that has not is noted as a fault.</summary>
     public bool RequireWidth()
     {
-        if (Rows.Count >= Header.Length && Rows.IsEmptyFrom(Header.Length))
+        if (Rows.Count >= Header.Length - Remarks && Rows.IsEmptyFrom(Header.Length))
         {
             return true;
         }

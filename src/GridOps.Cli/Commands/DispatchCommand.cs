@@ -85,8 +85,9 @@ internal static class DispatchCommand
             );
             console.Write(Tables.Of(rows, "Unit", $">{display.PowerUnit}", ">Min", ">Max"));
             console.Say(
-                Invariant($"\nDemand {display.Power(problem.DemandMw, "N3")}, loss {display.Power(result.LossMw, "N3")}. Cost ")
-                    + Invariant($"{result.CostPerHour:N4} an hour, ") + Invariant($"lower bound {result.LowerBound:N4}, gap {100 * result.Gap:0.0000}%. The dispatch passed its check.")
+                $"\nDemand {display.Power(problem.DemandMw, "N3")}, loss {display.Power(result.LossMw, "N3")}. "
+                    + Invariant($"Cost {result.CostPerHour:N4} an hour, lower bound {result.LowerBound:N4}, ")
+                    + Invariant($"gap {100 * result.Gap:0.0000}%. The dispatch passed its check.")
             );
         });
     }

@@ -61,9 +61,9 @@ internal sealed class LiveView(SimulatedRun run, Uri api) : IDisposable
         _nextLineAt += TimeSpan.FromHours(1);
         var running = state.Units.Where(unit => unit.Value.Running).Select(unit => unit.Key).DefaultIfEmpty("no unit");
         var unavailable = string.Concat(state.Units.Where(unit => !unit.Value.Available).Select(unit => $", {unit.Key} out"));
-        return
-            Invariant($"{Local(Now):yyyy-MM-dd HH:mm}  load {Display.Power(state.DemandMw, "0.00")}, PV and wind ")
-                + Invariant($"{Display.Power(state.AvailableMw.Values.Sum(), "0.00")}, ") + Invariant($"{string.Join(" + ", running)} on{unavailable}. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
+        var (load, available) = (Display.Power(state.DemandMw, "0.00"), Display.Power(state.AvailableMw.Values.Sum(), "0.00"));
+        return Invariant($"{Local(Now):yyyy-MM-dd HH:mm}  load {load}, PV and wind {available}, ")
+            + Invariant($"{string.Join(" + ", running)} on{unavailable}. {Plans} plans, {run.Servers.SetpointsWritten} setpoints");
     }
 
     public IRenderable Draw(int width, int height)

@@ -138,14 +138,11 @@ internal sealed class ScenarioOptions
         var end = (start + lengthFrom(start)) ?? last;
         if (start < first || end > last || start >= end)
         {
-            throw new BadInputException(
-                path,
-                null,
-                first >= last
-                    ? "its series have no time in common: "
-                        + $"{string.Join(", ", profiles.NeededBy(site).Select(each => $"{each.Name} from {Local(each.Series.Span.Start)} to {Local(each.Series.End)}"))}"
-                    : $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}"
-            );
+            var spans = profiles.NeededBy(site).Select(each => $"{each.Name} {Local(each.Series.Span.Start)} to {Local(each.Series.End)}");
+            var cause = first >= last
+                ? $"its series have no time in common: {string.Join(", ", spans)}"
+                : $"it covers {Local(first)} to {Local(last)}, and the run needs {Local(start)} to {Local(end)}";
+            throw new BadInputException(path, null, cause);
         }
 
         return new Scenario(profiles.Closed(), start, end);

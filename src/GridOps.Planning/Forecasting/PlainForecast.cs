@@ -11,6 +11,8 @@ internal sealed class PlainForecast(SeriesInput input)
     /// <summary>Three, because the end of a day-ahead plan can be more than two days from the last full day of history.</summary>
     private const int MaxDaysBack = 3;
 
+    private const int SolarDaysBack = 10;
+
     /// <summary>The noon output of a dull day, per unit.</summary>
     private const double DullDay = 0.25;
 
@@ -69,21 +71,22 @@ internal sealed class PlainForecast(SeriesInput input)
 
     private double? OnAMeanDay(DateTimeOffset instant) => MeanClearness * input.RatingMw * input.ClearSky?.OutputPu(instant);
 
-    /// <summary>By the wall clock, which people follow across a change of daylight-saving time.</summary>
+    /// <summary>One day's clouds say little of the next, so PV goes by the mean of the days that there are.</summary>
     private double? OnAnEarlierDay(DateTimeOffset instant)
     {
-        for (var days = 1; days <= MaxDaysBack && input.History.Points.Count > 0; days++)
-        {
-            var earlier = input.Zone.FirstInstantOf(input.Zone.WallClock(instant).AddDays(-days));
+        var isSolar = input.Kind == RenewableKind.Pv;
+        var days = Enumerable.Range(1, input.History.Points.Count == 0 ? 0 : isSolar ? SolarDaysBack : MaxDaysBack);
+        var recorded = days.Select(back => Recorded(instant, back)).Where(mw => mw is not null);
+        return isSolar ? recorded.Average() : recorded.FirstOrDefault();
+    }
 
-            // A line drawn across a gap in the record would be a guess.
-            var nearby = input.History.Between(earlier.AddHours(-1), earlier.AddHours(1) < input.Now ? earlier.AddHours(1) : input.Now);
-            if (earlier <= input.Now && nearby.InterpolatedAt(earlier) is { } mw)
-            {
-                return mw;
-            }
-        }
+    /// <summary>Demand goes by the wall clock, which people follow across a change of daylight-saving time, and the weather by the sun.</summary>
+    private double? Recorded(DateTimeOffset instant, int daysBack)
+    {
+        var earlier = input.Kind is null ? input.Zone.FirstInstantOf(input.Zone.WallClock(instant).AddDays(-daysBack)) : instant.AddDays(-daysBack);
 
-        return null;
+        // A line drawn across a gap in the record would be a guess.
+        var nearby = input.History.Between(earlier.AddHours(-1), earlier.AddHours(1) < input.Now ? earlier.AddHours(1) : input.Now);
+        return earlier <= input.Now ? nearby.InterpolatedAt(earlier) : null;
     }
 }

@@ -1,9 +1,12 @@
 using GridOps.Dashboard;
 using GridOps.Dashboard.Charts;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Tests.Support;
 using Microsoft.Playwright;
 
 namespace GridOps.Tests.Dashboard;
@@ -66,6 +69,37 @@ public sealed class PageTests
         await browser.SeesAsync("#standing tr", "acknowledged by ana");
         await page.Locator("#sign-out").PressAsync("Enter");
         await browser.SeesAsync("h2", "Sign in");
+    }
+
+    [Fact]
+    [Trait(Lane.Key, Lane.Full)]
+    public async Task A_small_site_is_shown_in_kW_and_what_is_typed_there_is_kW_too()
+    {
+        var site = Works.SiteOf($"{Works.Yaml}units: {{genset: {{max_kw: 80, cost: {{linear_per_kwh: 0.4}}}}}}");
+        await using var service = await Service.StartAsync(site, Steady(0.1125, pv: 0.1));
+        await using var browser = await Browser.OpenAsync($"{service.Api.WebUrl}#token={service.Token}");
+        var page = browser.Page;
+        await browser.SeesAsync("tr.total", "45.0 kW");
+
+        await page.GetByRole(AriaRole.Link, new() { Name = "Assets" }).PressAsync("Enter");
+        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "roof: power limit (0.0 kW to 200.0 kW)" });
+        await page.Locator("[name=value]").FillAsync("0.15");
+        await browser.ConfirmAsync("Override");
+        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "genset: run (0 stop, 1 run)" });
+        await page.Locator("[name=value]").FillAsync("1");
+        await browser.ConfirmAsync("Override");
+        await browser.SeesAsync("#overrides tr", "run: run");
+        await page.Locator("[name=outage]").SelectOptionAsync(new SelectOptionValue { Label = "genset" });
+        await page.Locator("[name=endTime]").FillAsync("2026-01-15T19:30");
+        await page.Locator("[name=maxPowerMw]").FillAsync("40");
+        await browser.ConfirmAsync("Add outage");
+        await browser.SeesAsync("#outages tr", "derated to 40.0 kW");
+        await page.GetByRole(AriaRole.Link, new() { Name = "Plan", Exact = true }).PressAsync("Enter");
+        await browser.SeesAsync("#summary", " EUR for");
+
+        Assert.Equal([0.00015, 1], service.Loop.Directives.Overrides.Select(each => each.Setpoint.Value).Order());
+        Assert.Equal(0.04, service.Loop.Directives.Outages.Single().MaxPowerMw);
+        Assert.DoesNotContain("MW", await page.Locator("main").InnerTextAsync());
     }
 
     [Fact]

@@ -36,6 +36,14 @@ public sealed class ReaderTests : IDisposable
         ),
         ["forecasts.csv"] = (Sample("tests/cases/version-1/forecasts.csv"), path => new ForecastFile(EveryKey, path).KnownAt(Noon)),
         ["prices.csv"] = (Sample("tests/cases/version-1/prices.csv"), path => Sites.Read(Path.GetDirectoryName(path)!).Grid),
+        ["long.csv"] = (
+            "Time zone: UTC+1\ntag;date;time;value;quality\nhall_kwh;15.01.2026;00:00-01:00;1,5;192\nhall_kwh;15.01.2026;01:00-02:00;2;0\n",
+            SeriesIn
+        ),
+        ["hours.csv"] = ("date,hour,load_kwh,roof_kw\n2026-10-25,1,15,0\n2026-10-25,2,25,NaN\n2026-10-25,25,5,3\n", SeriesIn),
+        ["pvgis.csv"] = (PublicShapes.Pvgis, SeriesIn),
+        ["entsoe.xml"] = (PublicShapes.EntsoeXml(Noon, 50, 50, 70), SeriesIn),
+        ["meteo.json"] = (PublicShapes.OpenMeteoJson(Noon, 3), SeriesIn),
         ["units.csv"] = (Sample("samples/dispatch/3-units.csv"), path => DispatchCase.Read(new(path))),
         ["units.yaml"] = (Sample("samples/dispatch/6-units.yaml"), path => DispatchCase.Read(new(path))),
         ["commitment.yaml"] = (Sample("samples/kazarlis/10-units.yaml"), CommitmentCase.Read),
@@ -190,6 +198,8 @@ public sealed class ReaderTests : IDisposable
     }
 
     public void Dispose() => _scratch.Dispose();
+
+    private static List<string> SeriesIn(string path) => [.. Works.Read(new(path)).Columns.Select(column => Works.Show(column.Series))];
 
     private static string Sample(string path) => File.ReadAllText(Repository.PathOf(path));
 

@@ -1,8 +1,16 @@
 using System.IO.Compression;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Events;
+using GridOps.Operations.Forecasts;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Persistence;
 
@@ -12,6 +20,22 @@ public abstract partial class StoreTests
     private static readonly Retention Kept = new() { Detail = Hours(48), History = Hours(60 * 24) };
 
     private static string Version1 => Repository.PathOf("tests/cases/version-1");
+
+    [Fact]
+    public async Task Imported_history_replaces_only_what_it_covers_and_names_stay_text()
+    {
+        const string Name = "it's @s0; --";
+        using var journal = SqlJournal.Open(Location);
+        double[] many = [.. Enumerable.Range(1, 2500).Select(index => 1e-5 / index)];
+        await journal.SaveHistoryAsync(HistoryKind.Measured, new Dictionary<string, TimeSeries> { [Name] = Series(Noon, 1, 2, 3, 4), ["b"] = Series(Noon, many) });
+        var imported = new TimeSeries([new(Noon + Minutes(5), 7), new(Noon + Minutes(185), 8)]);
+
+        await ((IJournal)journal).ReplaceHistoryAsync(HistoryKind.Measured, new Dictionary<string, TimeSeries> { [Name] = imported });
+
+        var history = await journal.ListHistoryAsync(HistoryKind.Measured, Noon);
+        Assert.Equal([7, 2, 3, 8], history[Name].Points.Select(point => point.Value));
+        Assert.Equal(many, history["b"].Points.Select(point => point.Value));
+    }
 
     [Fact]
     public async Task Old_runs_are_thinned_to_one_a_quarter_hour_and_in_the_end_only_commands_are_left()
