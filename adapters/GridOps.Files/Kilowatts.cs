@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using GridOps.Domain.Networks;
-using GridOps.Files.Series;
 
 namespace GridOps.Files;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using GridOps.Operations.Ports;
 
 namespace GridOps.Files;
 

@@ -9,8 +9,6 @@ using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Persistence.Postgres;
 using GridOps.Persistence.Sqlite;
-using GridOps.Planning.Forecasting;
-using GridOps.Planning.VoltVar;
 using Microsoft.Extensions.Logging;
 using static GridOps.Persistence.StoredForm;
 

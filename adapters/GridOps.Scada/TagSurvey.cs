@@ -2,9 +2,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
-using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
-using GridOps.Solvers.Milp;
 
 namespace GridOps.Scada;
 

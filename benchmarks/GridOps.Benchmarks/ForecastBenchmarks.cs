@@ -1,14 +1,11 @@
 using System.CommandLine;
 using System.Diagnostics;
 using GridOps.Cli;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Interop;
 using GridOps.Persistence;
-using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 using GridOps.Simulation.Backtesting;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -130,7 +127,7 @@ internal static class ForecastBenchmarks
                     $"| {date:O} | {Each(result, each => $"{each.Cost:N0}", " | ")} | {100 * result.Saving:0.0}% | "
                         + $"{100 * result.CostOfUncertainty:0.0}% | "
                         + $"{Each(result, each => $"{each.UnservedMwh:0.###}")} | "
-                            + $"{Each(result, each => $"{each.VoltageViolations}")} | {clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
+                        + $"{Each(result, each => $"{each.VoltageViolations}")} | {clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
                 );
             }
 

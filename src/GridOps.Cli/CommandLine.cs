@@ -4,7 +4,6 @@ using GridOps.Cli.Commands;
 using GridOps.Cli.Output;
 using GridOps.Files;
 using GridOps.OpcUa;
-using GridOps.OpcUa.Transport;
 
 namespace GridOps.Cli;
 

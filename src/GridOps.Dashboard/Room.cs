@@ -1,16 +1,13 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
 using GridOps.Operations.Access;
-using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Telemetry;
-using GridOps.Simulation;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Http;
 

@@ -1,7 +1,5 @@
 using System.Text.Json;
-using GridOps.Api.Messages;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 

@@ -6,9 +6,7 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
-using GridOps.Operations.Runs;
 using GridOps.Planning.Forecasting;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Interop;
 

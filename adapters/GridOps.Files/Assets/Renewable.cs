@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Resources;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 

@@ -4,10 +4,8 @@ using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
-using GridOps.Planning.Commitment.Lagrangian;
 using GridOps.Planning.Siting;
 using GridOps.Solvers.Pareto;
-using GridOps.Solvers.Separable;
 
 namespace GridOps.Files.Cases;
 

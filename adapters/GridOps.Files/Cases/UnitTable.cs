@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Files.Series;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Cases;

@@ -1,6 +1,5 @@
 using System.Net;
 using GridOps.Domain.Sites;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using Polly;
 using Polly.Retry;

@@ -1,5 +1,4 @@
 using GridOps.Files.Tables;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Files.Series;
 

@@ -1,5 +1,4 @@
 using GridOps.Files.Tables;
-using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Files.Series;
 

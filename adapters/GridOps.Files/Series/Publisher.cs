@@ -66,7 +66,8 @@ internal class Publisher
                 ? new Entsoe(Array.IndexOf(table.Header, "Sequence"))
                 : null;
 
-        public override int RemarksIn(string[] header) => header[^1].StartsWith("BZN|", StringComparison.Ordinal) && !header[^1].Contains('[') ? 1 : 0;
+        public override int RemarksIn(string[] header) =>
+            header[^1].StartsWith("BZN|", StringComparison.Ordinal) && !header[^1].Contains('[') ? 1 : 0;
 
         public override bool Keeps(RowSource row) => sequence < 0 || row[sequence] is not [.., >= '2' and <= '9'];
     }

@@ -1,4 +1,3 @@
-using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;

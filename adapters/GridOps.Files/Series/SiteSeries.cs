@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Time;
-using GridOps.Files.Reports;
 
 namespace GridOps.Files.Series;
 

@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Yaml;
 

@@ -2,7 +2,6 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Files.Yaml;
-using GridOps.Operations.Cluster;
 
 namespace GridOps.Files.Sites;
 

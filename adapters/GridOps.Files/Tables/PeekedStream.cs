@@ -1,5 +1,3 @@
-using GridOps.Domain.Sites;
-
 namespace GridOps.Files.Tables;
 
 /// <summary>A stream whose first bytes can be looked at before it is read, and which fails once it has given more than a limit.</summary>

@@ -1,5 +1,3 @@
-using GridOps.Files.Series;
-
 namespace GridOps.Files.Tables;
 
 /// <summary>The rows of a table, one at a time, so that a long file is never in memory whole.</summary>

@@ -1,10 +1,6 @@
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Assets;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Time;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Commitment;
 

@@ -3,13 +3,9 @@ using GridOps.Api.Access;
 using GridOps.Api.Assets;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
-using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using Grpc.Core;
 

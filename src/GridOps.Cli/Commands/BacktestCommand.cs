@@ -4,7 +4,6 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Files;
 using GridOps.Files.Reports;
 using GridOps.Persistence;
 using GridOps.Simulation.Backtesting;

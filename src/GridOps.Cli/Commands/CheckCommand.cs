@@ -6,7 +6,6 @@ using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
-using GridOps.Planning.Forecasting;
 using GridOps.Scada;
 using Spectre.Console;
 

@@ -4,7 +4,6 @@ using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
-using GridOps.Planning.VoltVar;
 using GridOps.Simulation;
 using Microsoft.Extensions.Logging;
 using Spectre.Console;

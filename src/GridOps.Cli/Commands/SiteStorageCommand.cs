@@ -1,6 +1,5 @@
 using System.CommandLine;
 using GridOps.Cli.Output;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Studies;
 using GridOps.Files;
 using GridOps.Files.Cases;

@@ -5,9 +5,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Files.Series;
 using GridOps.Operations.Events;
-using GridOps.Operations.Scheduling;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 

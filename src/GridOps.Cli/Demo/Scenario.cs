@@ -1,9 +1,7 @@
 using GridOps.Cli.Output;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Files;
 using GridOps.Simulation;
 using GridOps.Simulation.Faults;
 

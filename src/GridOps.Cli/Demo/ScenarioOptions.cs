@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using GridOps.Cli.Commands;
 using GridOps.Cli.Output;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;

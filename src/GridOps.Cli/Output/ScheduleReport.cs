@@ -2,9 +2,7 @@ using System.Text.Json;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
-using GridOps.Planning.Forecasting;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;

@@ -2,7 +2,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using GridOps.Files;
-using GridOps.OpcUa.Transport;
 using Spectre.Console;
 
 namespace GridOps.Cli.Output;

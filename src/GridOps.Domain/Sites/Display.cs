@@ -1,5 +1,4 @@
 using System.Globalization;
-using GridOps.Domain.Networks;
 
 namespace GridOps.Domain.Sites;
 

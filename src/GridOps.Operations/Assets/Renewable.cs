@@ -4,7 +4,6 @@ using GridOps.Domain.Signals;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 

@@ -5,7 +5,6 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 

@@ -4,7 +4,6 @@ using GridOps.Operations.Inputs;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Operations.Control;
 

@@ -1,8 +1,3 @@
-using GridOps.Domain.Plans;
-using GridOps.Operations.Control;
-using GridOps.Operations.Telemetry;
-using GridOps.Planning.Dispatch;
-
 namespace GridOps.Operations.Events;
 
 public enum Severity

@@ -5,7 +5,6 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.VoltVar;
 
 namespace GridOps.Operations.Ports;
 

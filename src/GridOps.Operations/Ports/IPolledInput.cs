@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Operations.Events;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Operations.Ports;
 

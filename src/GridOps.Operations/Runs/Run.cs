@@ -1,10 +1,7 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
-using GridOps.Operations.Scheduling;
 using GridOps.Planning.Commitment;
-using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Operations.Runs;
 

@@ -4,7 +4,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Assets;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Telemetry;
 

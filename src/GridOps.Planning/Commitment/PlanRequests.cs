@@ -4,7 +4,6 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Planning.Commitment;
 

@@ -2,10 +2,8 @@ using CSparse;
 using CSparse.Double;
 using CSparse.Double.Factorization;
 using CSparse.Storage;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Commitment;
 

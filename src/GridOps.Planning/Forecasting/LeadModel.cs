@@ -1,4 +1,3 @@
-using GridOps.Solvers.Pareto;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 

@@ -80,10 +80,14 @@ internal sealed class PlainForecast(SeriesInput input)
         return isSolar ? recorded.Average() : recorded.FirstOrDefault();
     }
 
-    /// <summary>Demand goes by the wall clock, which people follow across a change of daylight-saving time, and the weather by the sun.</summary>
+    /// <summary>
+    /// Demand goes by the wall clock, which people follow across a change of daylight-saving time, and the weather by the sun.
+    /// </summary>
     private double? Recorded(DateTimeOffset instant, int daysBack)
     {
-        var earlier = input.Kind is null ? input.Zone.FirstInstantOf(input.Zone.WallClock(instant).AddDays(-daysBack)) : instant.AddDays(-daysBack);
+        var earlier = input.Kind is null
+            ? input.Zone.FirstInstantOf(input.Zone.WallClock(instant).AddDays(-daysBack))
+            : instant.AddDays(-daysBack);
 
         // A line drawn across a gap in the record would be a guess.
         var nearby = input.History.Between(earlier.AddHours(-1), earlier.AddHours(1) < input.Now ? earlier.AddHours(1) : input.Now);

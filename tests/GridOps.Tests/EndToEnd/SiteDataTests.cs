@@ -1,8 +1,6 @@
 using System.Text.Json;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Time;
 using GridOps.Persistence;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.EndToEnd;
 
@@ -32,11 +30,22 @@ public sealed class SiteDataTests : IDisposable
     {
         var site = _scratch.Write("site.yaml", Works.Yaml);
         var minutes = Enumerable.Range(0, 30).Select(minute => Invariant($"2026-01-15 13:{minute:00},{minute},7\n"));
-        await Command.RunAsync("import-history", site, "--profiles", _scratch.Write("a.csv", "time,hall_kw\n2026-01-15 13:00,1\n2026-01-15 14:00,2"));
-
-        var import = await Command.RunAsync(
-            ["import-history", site, "--profiles", _scratch.Write("b.csv", $"time,m7,office_kw\n{string.Concat(minutes)}"), "--column", "m7=hall_kw", "--json"]
+        await Command.RunAsync(
+            "import-history",
+            site,
+            "--profiles",
+            _scratch.Write("a.csv", "time,hall_kw\n2026-01-15 13:00,1\n2026-01-15 14:00,2")
         );
+
+        var import = await Command.RunAsync([
+            "import-history",
+            site,
+            "--profiles",
+            _scratch.Write("b.csv", $"time,m7,office_kw\n{string.Concat(minutes)}"),
+            "--column",
+            "m7=hall_kw",
+            "--json",
+        ]);
 
         using var journal = SqlJournal.Open(_scratch.PathOf("journal.db"));
         var history = await journal.ListHistoryAsync(HistoryKind.Measured, Noon.AddDays(-1));
@@ -55,7 +64,9 @@ public sealed class SiteDataTests : IDisposable
         var backtest = await Command.RunAsync("backtest", site, "--profiles", path, "--column", "spot_eur_per_mwh=buy_price", "--json");
 
         var expected = Enumerable.Range(0, 24).Sum(hour => ((10 * (hour % 7)) + 20) / 1000.0 * (50 + hour));
-        Assert.All(backtest.Json.GetProperty("strategies").EnumerateArray(), each => Assert.Equal(expected, each.GetProperty("cost").GetDouble(), 1e-6));
+        Assert.All(backtest.Json.GetProperty("strategies").EnumerateArray(), each =>
+            Assert.Equal(expected, each.GetProperty("cost").GetDouble(), 1e-6)
+        );
     }
 
     [Fact]
@@ -72,8 +83,10 @@ public sealed class SiteDataTests : IDisposable
         WritePrices("81");
         var site = _scratch.Write(
             "site.yaml",
-            Works.Yaml.Replace("0.1}", $"0.1, prices_file: prices.csv, prices_url: {{url: '{web.Url}/prices?t={{secret}}', secret_env: KEY, every: 1s}}}}")
-                + $"weather_url: {web.Url}/weather\n"
+            Works.Yaml.Replace(
+                "0.1}",
+                $"0.1, prices_file: prices.csv, prices_url: {{url: '{web.Url}/prices?t={{secret}}', secret_env: KEY, every: 1s}}}}"
+            ) + $"weather_url: {web.Url}/weather\n"
         );
         var token = (await Command.RunAsync("access", "create-token", site, "ana", "--role", "operator")).Output.Trim();
         await using var serve = Child.GridOps(["serve", site, "--listen", "127.0.0.1:0"], ("KEY", "very-secret-key"));
@@ -92,9 +105,13 @@ public sealed class SiteDataTests : IDisposable
         Assert.Equal(0, (await Command.RunAsync("import-history", site, "--profiles", history)).ExitCode);
         Assert.Equal(0, await serve.TerminateAsync());
         Assert.Single(web.Requests, "/weather");
-        Assert.DoesNotContain("very-secret", string.Concat(serve.Errors) + await File.ReadAllTextAsync(_scratch.PathOf("journal.db"), Stop));
+        Assert.DoesNotContain(
+            "very-secret",
+            string.Concat(serve.Errors) + await File.ReadAllTextAsync(_scratch.PathOf("journal.db"), Stop)
+        );
 
-        void WritePrices(string price) => _scratch.Write("prices.csv", Invariant($"time,price_per_mwh\n{hour:O},{price}\n{hour.AddDays(1):O},{price}\n"));
+        void WritePrices(string price) =>
+            _scratch.Write("prices.csv", Invariant($"time,price_per_mwh\n{hour:O},{price}\n{hour.AddDays(1):O},{price}\n"));
 
         async Task<double[]> PricesAsync() =>
             [

@@ -1,8 +1,5 @@
-using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Feeds;
-using GridOps.Solvers.Milp;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -22,7 +19,10 @@ public sealed class DownloadTests
         var read = await FetchAsync($"{server.Url}/api?from={{start}}&to={{end_date}}&securityToken={{secret}}");
 
         Assert.Equal("15 12:00-13:00 42", read);
-        Assert.Equal(Enumerable.Repeat($"/api?from=202601140000&to=2026-01-18&securityToken=s3cr3t%2F%26-value Bearer {Secret}", 3), server.Requests);
+        Assert.Equal(
+            Enumerable.Repeat($"/api?from=202601140000&to=2026-01-18&securityToken=s3cr3t%2F%26-value Bearer {Secret}", 3),
+            server.Requests
+        );
     }
 
     [Theory]

@@ -1,9 +1,5 @@
-using GridOps.Domain.Assets;
 using GridOps.Files;
 using GridOps.Files.Series;
-using GridOps.Operations.Commands;
-using GridOps.Planning.Forecasting;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -86,9 +82,11 @@ public sealed class ExportTests
     [Fact]
     public void PVWatts_is_in_winter_time_all_year_and_per_unit_of_its_own_plant()
     {
-        var title = "\"PVWatts Hourly PV Performance Data\"\n\"Location\",\"Lat, Lng: 48.2, 16.4\"\n\"DC System Size (kW)\",\"4\"\n"
+        var title =
+            "\"PVWatts Hourly PV Performance Data\"\n\"Location\",\"Lat, Lng: 48.2, 16.4\"\n\"DC System Size (kW)\",\"4\"\n"
             + string.Concat(Enumerable.Repeat("\"\",\"Jan\",\"0\"\n", 28));
-        var text = $"{title}\n\"Month\",\"Day\",\"Hour\",\"Wind Speed (m/s)\",\"DC Array Output (W)\",\"AC System Output (W)\"\n"
+        var text =
+            $"{title}\n\"Month\",\"Day\",\"Hour\",\"Wind Speed (m/s)\",\"DC Array Output (W)\",\"AC System Output (W)\"\n"
             + "\"7\",\"1\",\"0\",\"2\",\"0\",\"0\"\n\"7\",\"1\",\"12\",\"2\",\"3100\",\"3000\"\n\"Totals\",\" \",\" \",\"4\",\"3100\",\"3000\"\n";
         var document = Works.Sent(text);
 
@@ -99,7 +97,8 @@ public sealed class ExportTests
     [Fact]
     public void OpenMeteo_keeps_its_one_offset_and_its_radiation_is_of_the_hour_before()
     {
-        var csv = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n48.2,16.38,190.0,7200,Europe/Vienna,GMT+2\n\n"
+        var csv =
+            "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n48.2,16.38,190.0,7200,Europe/Vienna,GMT+2\n\n"
             + "time,temperature_2m (°F),shortwave_radiation (W/m²),wind_speed_10m (km/h)\n"
             + "2026-01-15T14:00,50.0,500.0,NaN\n2026-01-15T15:00,50.0,600.0,36.0\n";
 
@@ -128,7 +127,10 @@ public sealed class ExportTests
         foreach (var column in columns)
         {
             var index = Array.IndexOf(rows[0], column.GetProperty("name").GetString());
-            var values = rows.Skip(1).Where(row => row[index] != "").Select(row => double.Parse(row[index], System.Globalization.CultureInfo.InvariantCulture)).ToList();
+            var values = rows.Skip(1)
+                .Where(row => row[index] != "")
+                .Select(row => double.Parse(row[index], System.Globalization.CultureInfo.InvariantCulture))
+                .ToList();
             var factor = rows[0][index].EndsWith("_kw", StringComparison.Ordinal) ? 0.001 : 1;
             Assert.Equal(values.Count, column.GetProperty("values").GetInt32());
             Assert.Equal(factor * values.Max(), column.GetProperty("greatest").GetDouble(), 1e-9);

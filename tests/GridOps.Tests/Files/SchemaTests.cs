@@ -7,7 +7,6 @@ using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 using GridOps.Tests.Persistence;
-using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 

@@ -1,7 +1,4 @@
-using GridOps.Domain.Assets;
-using GridOps.Domain.Time;
 using GridOps.Files;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 

@@ -1,16 +1,13 @@
 using System.Text;
 using CsCheck;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Studies;
-using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
-using GridOps.Operations.Commands;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
-/// <summary>The forms that series come in. The site is one hour ahead of UTC in winter, and all that is expected is in UTC and MW.</summary>
+/// <summary>
+/// The forms that series come in. The site is one hour ahead of UTC in winter, and all that is expected is in UTC and MW.
+/// </summary>
 public sealed class SeriesFormTests
 {
     private const string Instants = "15 11:00 0.1 | 15 12:00 0.2";
@@ -101,7 +98,10 @@ public sealed class SeriesFormTests
     [Theory]
     [InlineData("time\n2026-03-29 01:00,100\n2026-03-29 02:00,\n2026-03-29 03:00,200", "29 00:00-01:00 0.1 | 29 01:00-02:00 0.2")]
     [InlineData("date,he\n2026-03-29,2,100\n2026-03-29,4,200", "29 00:00-01:00 0.1 | 29 01:00-02:00 0.2")]
-    [InlineData("end\n2026-03-29 01:00,100\n2026-03-29 03:00,200\n2026-03-29 04:00,300", "28 23:00-00:00 0.1 | 29 00:00-01:00 0.2 | 29 01:00-02:00 0.3")]
+    [InlineData(
+        "end\n2026-03-29 01:00,100\n2026-03-29 03:00,200\n2026-03-29 04:00,300",
+        "28 23:00-00:00 0.1 | 29 00:00-01:00 0.2 | 29 01:00-02:00 0.3"
+    )]
     [InlineData("date,time\n2026-10-25,2A:00,100\n2026-10-25,2B:00,200", "25 00:00-01:00 0.1 | 25 01:00-02:00 0.2")]
     [InlineData(
         "time\n2026-10-25 02:00,50\n2026-10-25 02:00,150\n2026-10-25 02:30,100\n2026-10-25 02:30,200",
@@ -120,7 +120,10 @@ public sealed class SeriesFormTests
         var series = Works.Read(Works.Sent($"date,hour,price_per_mwh\n{string.Concat(rows)}")).Columns[0].Series;
 
         Assert.StartsWith(first, Works.Show(series));
-        Assert.Equal(Enumerable.Range(0, hours).Select(hour => (double?)hour + 1), Enumerable.Range(0, hours).Select(hour => series.HeldAt(series.Span.Start.AddHours(hour))));
+        Assert.Equal(
+            Enumerable.Range(0, hours).Select(hour => (double?)hour + 1),
+            Enumerable.Range(0, hours).Select(hour => series.HeldAt(series.Span.Start.AddHours(hour)))
+        );
     }
 
     [Theory]
@@ -147,17 +150,36 @@ public sealed class SeriesFormTests
 
         static IReadOnlyList<Period> GapsAt(params int[] minutes) =>
             Works
-                .Read(Works.Sent($"time,price_per_mwh\n{string.Concat(minutes.Select(each => Invariant($"{Noon.AddMinutes(each):O},1\n")))}"))
-                .Columns[0].Series.Gaps;
+                .Read(
+                    Works.Sent($"time,price_per_mwh\n{string.Concat(minutes.Select(each => Invariant($"{Noon.AddMinutes(each):O},1\n")))}")
+                )
+                .Columns[0]
+                .Series.Gaps;
     }
 
     [Fact]
     public void A_workbook_is_read_from_its_first_sheet_with_a_table_with_its_own_numbers_and_dates()
     {
         var day = new DateTime(2026, 1, 15);
-        object?[][] notes = [["Exported for the works"]];
-        object?[][] whole = [["Meter 7"], [], ["Time", "Load (kW)"], [day.AddHours(12), 1.234], [day.AddHours(13), "NaN"], [day.AddHours(14), 200]];
-        object?[][] apart = [["Date", "Time", "Load (kWh)"], [day, TimeSpan.FromHours(23), 100], [day, TimeSpan.FromHours(24), 200]];
+        object?[][] notes =
+        [
+            ["Exported for the works"],
+        ];
+        object?[][] whole =
+        [
+            ["Meter 7"],
+            [],
+            ["Time", "Load (kW)"],
+            [day.AddHours(12), 1.234],
+            [day.AddHours(13), "NaN"],
+            [day.AddHours(14), 200],
+        ];
+        object?[][] apart =
+        [
+            ["Date", "Time", "Load (kWh)"],
+            [day, TimeSpan.FromHours(23), 100],
+            [day, TimeSpan.FromHours(24), 200],
+        ];
 
         Assert.Equal("15 11:00 0.001234 | 15 13:00 0.2", Load(Works.Sent(Sheets.Xlsx(notes, whole))));
         Assert.Equal("15 21:00-22:00 0.1 | 15 22:00-23:00 0.2", Load(Works.Sent(Sheets.Xlsx(apart))));
@@ -172,7 +194,10 @@ public sealed class SeriesFormTests
             Columns = [("When", "time"), ("Meter 7 [kW]", "load"), ("m8", "load_w"), ("load_kw", "ignore"), ("1", "bad")],
         };
 
-        var table = Works.Read(Works.Sent("Meter 7 [kW],m8,When,load_kw,quality\n100,5000,2026-01-15 12:00,1,0\n9,9,2026-01-15 13:00,1,1"), options);
+        var table = Works.Read(
+            Works.Sent("Meter 7 [kW],m8,When,load_kw,quality\n100,5000,2026-01-15 12:00,1,0\n9,9,2026-01-15 13:00,1,1"),
+            options
+        );
 
         Assert.Equal("15 12:00 0.105", Works.Show(table.Of(new(Subject.Load))));
         Assert.Empty(table.Unmatched);
@@ -201,7 +226,10 @@ public sealed class SeriesFormTests
 
         Assert.Equal(199, Works.Read(glitch).Columns[0].Figures.Values);
         Assert.Contains("line 52", Assert.Single(glitch.Warnings));
-        Assert.Contains("load_kwh_counter", Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(Rows("load_kwh", hour => hour)))).Message);
+        Assert.Contains(
+            "load_kwh_counter",
+            Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(Rows("load_kwh", hour => hour)))).Message
+        );
 
         static string Rows(string column, Func<int, int> value) =>
             $"time,{column}\n{string.Concat(Enumerable.Range(0, 200).Select(hour => Invariant($"{Noon.AddHours(hour):O},{value(hour)}\n")))}";
@@ -268,7 +296,9 @@ public sealed class SeriesFormTests
             var (start, stepIndex, form, isLong, isGerman, isNewestFirst, kw) = drawn;
             var step = Minutes(15 << stepIndex);
             var periods = kw.Select((_, index) => new Period(starts[start] + (index * step), step)).ToList();
-            var rows = periods.Select((period, index) => new[] { Stamp(period), Invariant($"{kw[index] * step.TotalHours:0.00}") }).ToList();
+            var rows = periods
+                .Select((period, index) => new[] { Stamp(period), Invariant($"{kw[index] * step.TotalHours:0.00}") })
+                .ToList();
             var lines = (isNewestFirst ? Enumerable.Reverse(rows) : rows)
                 .Select(row => isGerman ? $"{row[0]};{row[1].Replace('.', ',')}" : $"{row[0]},{row[1]}")
                 .Select(line => isLong ? $"load_kwh{(isGerman ? ';' : ',')}{line}" : line);

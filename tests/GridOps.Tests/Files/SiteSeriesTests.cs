@@ -4,7 +4,6 @@ using GridOps.Domain.Forecasts;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Tests.Persistence;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -24,7 +23,10 @@ public sealed partial class SiteSeriesTests : IDisposable
     {
         var series = Profiles(columns, values).Actual.InMw(Works.Site);
 
-        Assert.Equal(expectedKw, string.Join(", ", series.Select(each => Invariant($"{each.Key} {1000 * each.Value.Points[0].Value:0.###}"))));
+        Assert.Equal(
+            expectedKw,
+            string.Join(", ", series.Select(each => Invariant($"{each.Key} {1000 * each.Value.Points[0].Value:0.###}")))
+        );
     }
 
     [Theory]
@@ -37,7 +39,10 @@ public sealed partial class SiteSeriesTests : IDisposable
     [Fact]
     public void A_forecast_of_all_PV_is_shared_out_and_a_power_that_is_not_read_is_named()
     {
-        var site = Works.Site with { Renewables = [Works.Site.Renewables[0], Works.Site.Renewables[0] with { Name = "yard", RatedPowerMw = 0.1 }] };
+        var site = Works.Site with
+        {
+            Renewables = [Works.Site.Renewables[0], Works.Site.Renewables[0] with { Name = "yard", RatedPowerMw = 0.1 }],
+        };
         var file = new ForecastFile(site, _scratch.Write("f.csv", "time,pv_mw,hall_kw,barn_kw\n2026-01-15 13:00,0.15,70,1"));
 
         var forecasts = file.KnownAt(Noon).Select(each => (each.Series, Math.Round(each.PowerMw.Points[0].Value, 9)));
@@ -57,19 +62,33 @@ public sealed partial class SiteSeriesTests : IDisposable
         }
 
         var expected = Figures();
-        var text = MegaKey().Replace(File.ReadAllText(_scratch.PathOf("site.yaml")), key =>
-        {
-            var factor = !key.Groups["per"].Success ? 1000m : key.Groups["unit"].Value == "w2h" ? 0.000001m : 0.001m;
-            var figures = Figure().Replace(key.Groups["value"].Value, figure => Invariant($"{factor * decimal.Parse(figure.Value, System.Globalization.CultureInfo.InvariantCulture)}"));
-            return $"{key.Groups["per"]}k{key.Groups["unit"]}{key.Groups["rest"]}: {figures}";
-        });
+        var text = MegaKey()
+            .Replace(File.ReadAllText(_scratch.PathOf("site.yaml")), key =>
+            {
+                var factor =
+                    !key.Groups["per"].Success ? 1000m
+                    : key.Groups["unit"].Value == "w2h" ? 0.000001m
+                    : 0.001m;
+                var figures = Figure()
+                    .Replace(key.Groups["value"].Value, figure =>
+                        Invariant($"{factor * decimal.Parse(figure.Value, System.Globalization.CultureInfo.InvariantCulture)}")
+                    );
+                return $"{key.Groups["per"]}k{key.Groups["unit"]}{key.Groups["rest"]}: {figures}";
+            });
         _scratch.Write("site.yaml", text.Replace("valve_frequency:", "valve_frequency_per_mw:"));
 
         Assert.DoesNotContain("max_mw", text);
         Assert.Equal(expected, Figures());
 
         List<string> Figures() =>
-            Everything.Of(Sites.Read(_scratch.Folder)).ConvertAll(line => LongFigure().Replace(line, figure => Invariant($"{double.Parse(figure.Value, System.Globalization.CultureInfo.InvariantCulture):0.#########}")));
+            Everything
+                .Of(Sites.Read(_scratch.Folder))
+                .ConvertAll(line =>
+                    LongFigure()
+                        .Replace(line, figure =>
+                            Invariant($"{double.Parse(figure.Value, System.Globalization.CultureInfo.InvariantCulture):0.#########}")
+                        )
+                );
     }
 
     [Fact]
@@ -97,14 +116,24 @@ public sealed partial class SiteSeriesTests : IDisposable
     [Theory]
     [InlineData("buy_price_ct_per_kwh\n2026-01-15 00:00,8.5\n2026-01-15 01:00,9.1", "85, 91, 100", "ends on 2026-01-15 01:00 UTC")]
     [InlineData("Spot (EUR/MWh)\n2026-01-15 00:00,85\n2026-01-15 01:00,91\n2026-01-15 02:00,0", "85, 91, 0", null)]
-    [InlineData("price_per_mwh\n2026-01-08 00:00,10\n2026-01-08 01:00,-50\n2026-01-22 00:00,90\n2026-01-22 01:00,90", "100, 100, 100", "has a gap")]
+    [InlineData(
+        "price_per_mwh\n2026-01-08 00:00,10\n2026-01-08 01:00,-50\n2026-01-22 00:00,90\n2026-01-22 01:00,90",
+        "100, 100, 100",
+        "has a gap"
+    )]
     [InlineData("price_per_mwh\n2025-01-15 00:00,85\n2025-01-15 01:00,91", "100, 100, 100", "ended on 2025-01-15")]
     [InlineData("price_per_mwh\n2026-01-15 00:00,8.5\n2026-01-15 01:00,9.1\n2026-01-15 02:00,9", "8.5, 9.1, 9", "Check their unit")]
     public async Task A_case_runs_on_its_dated_prices_and_says_where_it_cannot(string text, string prices, string? warning)
     {
         var commit = await CommitAsync(text);
 
-        Assert.Equal(prices, string.Join(", ", commit.Json.GetProperty("pricesPerMwh").EnumerateArray().Select(each => Invariant($"{each.GetDouble():0.###}"))));
+        Assert.Equal(
+            prices,
+            string.Join(
+                ", ",
+                commit.Json.GetProperty("pricesPerMwh").EnumerateArray().Select(each => Invariant($"{each.GetDouble():0.###}"))
+            )
+        );
         Assert.Equal(warning is null ? 0 : 1, commit.Json.GetProperty("warnings").GetArrayLength());
         Assert.Contains(warning ?? "", commit.Error);
     }

@@ -1,17 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Runs;
-using GridOps.Planning.Commitment.Lagrangian;
-using GridOps.Planning.Forecasting;
-using GridOps.Tests.Support;
 using Grpc.Core;
 
 namespace GridOps.Tests.Operations;
@@ -73,7 +66,11 @@ public sealed class LiveInputTests
         Assert.Empty((await client.GetPricesAsync(new(), cancellationToken: Stop)).Buy);
 
         static async Task<StatusCode> StatusOfAsync(V1.PriceService.PriceServiceClient client, V1.Price[] prices) =>
-            (await Assert.ThrowsAsync<RpcException>(async () => await client.PushPricesAsync(new() { Buy = { prices } }, cancellationToken: Stop))).StatusCode;
+            (
+                await Assert.ThrowsAsync<RpcException>(async () =>
+                    await client.PushPricesAsync(new() { Buy = { prices } }, cancellationToken: Stop)
+                )
+            ).StatusCode;
     }
 
     [Fact]
@@ -110,7 +107,13 @@ public sealed class LiveInputTests
         Assert.Equal(accuracy, rig.Loop.ForecastAccuracy());
         Assert.Single(await rig.AuditAsync("prices.push"));
 
-        await History.ImportAsync(rig.Journal, rig.Loop.Site, new ProfileSet(Steady(0.25), Steady(0.25).Between(Noon, Noon - Hours(1))), Noon.AddDays(-9), Noon);
+        await History.ImportAsync(
+            rig.Journal,
+            rig.Loop.Site,
+            new ProfileSet(Steady(0.25), Steady(0.25).Between(Noon, Noon - Hours(1))),
+            Noon.AddDays(-9),
+            Noon
+        );
         await rig.Loop.Runs.Request(RunKind.Intraday, RunTrigger.Request);
         await rig.Loop.Runs.WhenIdleAsync();
 

@@ -1,16 +1,9 @@
 using System.IO.Compression;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
-using GridOps.Operations.Events;
-using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Persistence;
 
@@ -27,7 +20,10 @@ public abstract partial class StoreTests
         const string Name = "it's @s0; --";
         using var journal = SqlJournal.Open(Location);
         double[] many = [.. Enumerable.Range(1, 2500).Select(index => 1e-5 / index)];
-        await journal.SaveHistoryAsync(HistoryKind.Measured, new Dictionary<string, TimeSeries> { [Name] = Series(Noon, 1, 2, 3, 4), ["b"] = Series(Noon, many) });
+        await journal.SaveHistoryAsync(
+            HistoryKind.Measured,
+            new Dictionary<string, TimeSeries> { [Name] = Series(Noon, 1, 2, 3, 4), ["b"] = Series(Noon, many) }
+        );
         var imported = new TimeSeries([new(Noon + Minutes(5), 7), new(Noon + Minutes(185), 8)]);
 
         await ((IJournal)journal).ReplaceHistoryAsync(HistoryKind.Measured, new Dictionary<string, TimeSeries> { [Name] = imported });

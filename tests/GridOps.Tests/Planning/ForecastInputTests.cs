@@ -1,9 +1,5 @@
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
-using GridOps.Interop;
 using GridOps.Planning.Forecasting;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -87,9 +83,14 @@ public sealed class ForecastInputTests
     {
         var site = Site with { Position = new Position(latitudeDeg, 0) };
         var state = StateOf(site, 0.5, 0) with { Time = Noon - Hours(12) };
-        var periods = Enumerable.Range(0, 96).Select(quarter => new Period(state.Time + (quarter * Period.QuarterHour), Period.QuarterHour));
+        var periods = Enumerable
+            .Range(0, 96)
+            .Select(quarter => new Period(state.Time + (quarter * Period.QuarterHour), Period.QuarterHour));
 
-        var forecast = new Forecaster(site, new([], new Dictionary<string, TimeSeries>()), state).Available(site.Renewables[0], [.. periods]);
+        var forecast = new Forecaster(site, new([], new Dictionary<string, TimeSeries>()), state).Available(
+            site.Renewables[0],
+            [.. periods]
+        );
 
         Assert.Equal([ForecastSource.ClearSky], forecast.Basis.Sources);
         Assert.Equal(daylightHours, forecast.PowerMw.Count(mw => mw > 0) / 4.0, 1.0);
@@ -127,7 +128,12 @@ public sealed class ForecastInputTests
                 .Select(time => new TimePoint(time, value(time))),
         ]);
 
-    private static IReadOnlyList<double> Demand(Site site, DateTimeOffset now, Func<DateTimeOffset, double> truth, params DateTimeOffset[] targets)
+    private static IReadOnlyList<double> Demand(
+        Site site,
+        DateTimeOffset now,
+        Func<DateTimeOffset, double> truth,
+        params DateTimeOffset[] targets
+    )
     {
         var data = new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = Quarters(now.AddDays(-11), now, truth) });
         var state = StateOf(site, truth(now) / site.PeakLoadMw, 0) with { Time = now };

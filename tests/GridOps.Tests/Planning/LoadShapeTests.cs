@@ -1,11 +1,7 @@
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Forecasting;
 using GridOps.Simulation;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -35,7 +31,11 @@ public sealed class LoadShapeTests
 
     private static readonly Profiles Truth = Steady(1.6 / 3) with
     {
-        OwnMw = new Dictionary<string, TimeSeries> { ["mill"] = Daily(byDay: 1.4, byNight: 0.2), ["farm"] = Daily(byDay: 0.2, byNight: 1.4) },
+        OwnMw = new Dictionary<string, TimeSeries>
+        {
+            ["mill"] = Daily(byDay: 1.4, byNight: 0.2),
+            ["farm"] = Daily(byDay: 0.2, byNight: 1.4),
+        },
     };
 
     [Fact]

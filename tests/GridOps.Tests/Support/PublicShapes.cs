@@ -1,5 +1,3 @@
-using GridOps.Domain.Time;
-
 namespace GridOps.Tests.Support;
 
 /// <summary>Made-up figures in the shapes of public exports.</summary>
@@ -34,7 +32,9 @@ internal static class PublicShapes
                   <classificationSequence_AttributeInstanceComponent.position>{sequence}</classificationSequence_AttributeInstanceComponent.position>
                   <curveType>A03</curveType>
                   <Period>
-                    <timeInterval><start>{start:yyyy-MM-ddTHH:mm}Z</start><end>{start.AddHours(prices.Length):yyyy-MM-ddTHH:mm}Z</end></timeInterval>
+                    <timeInterval><start>{start:yyyy-MM-ddTHH:mm}Z</start><end>{start.AddHours(
+                    prices.Length
+                ):yyyy-MM-ddTHH:mm}Z</end></timeInterval>
                     <resolution>PT60M</resolution>
                     {content}
                   </Period>

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Security;
 using System.Text;
-using GridOps.Solvers.Milp;
 
 namespace GridOps.Tests.Support;
 
@@ -27,18 +26,23 @@ internal static class Sheets
     {
         var numbers = Enumerable.Range(1, sheets.Length).ToList();
         var names = string.Concat(numbers.Select(each => Invariant($"<sheet name='Sheet{each}' sheetId='{each}' r:id='s{each}'/>")));
-        var links = numbers.Select(each => Invariant($"<Relationship Id='s{each}' Type='{Relation}/worksheet' Target='worksheets/sheet{each}.xml'/>"));
+        var links = numbers.Select(each =>
+            Invariant($"<Relationship Id='s{each}' Type='{Relation}/worksheet' Target='worksheets/sheet{each}.xml'/>")
+        );
         var parts = new Dictionary<string, string>
         {
             ["xl/workbook.xml"] = $"<workbook xmlns='{Main}' xmlns:r='{Relation}'><sheets>{names}</sheets></workbook>",
-            ["xl/_rels/workbook.xml.rels"] = "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
+            ["xl/_rels/workbook.xml.rels"] =
+                "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
                 + $"{string.Concat(links)}<Relationship Id='t' Type='{Relation}/styles' Target='styles.xml'/></Relationships>",
-            ["xl/styles.xml"] = $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/><xf numFmtId='20'/></cellXfs></styleSheet>",
+            ["xl/styles.xml"] =
+                $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/><xf numFmtId='20'/></cellXfs></styleSheet>",
         };
         foreach (var (index, rows) in sheets.Index())
         {
             var data = rows.Select((row, at) => Invariant($"<row r='{at + 1}'>{string.Concat(row.Select(CellOf))}</row>"));
-            parts[Invariant($"xl/worksheets/sheet{index + 1}.xml")] = $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(data)}</sheetData></worksheet>";
+            parts[Invariant($"xl/worksheets/sheet{index + 1}.xml")] =
+                $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(data)}</sheetData></worksheet>";
         }
 
         return Zip(parts);
