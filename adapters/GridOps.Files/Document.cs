@@ -20,6 +20,9 @@ public sealed class Document
     /// <summary>What its reader assumed or left out, in this file and those that it names. Each begins with its file.</summary>
     internal List<string> Warnings { get; init; } = [];
 
+    /// <summary>For a service: the plant must be run even while a file that others write is missing or spoilt.</summary>
+    internal bool ExcusesLiveFiles { get; init; }
+
     internal bool IsOnDisk => _supplied is null;
 
     /// <summary>On disk, a relative name begins at the folder of this file.</summary>

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GridOps.Operations.Commands;
 
 namespace GridOps.Files;
 
@@ -30,6 +31,11 @@ internal static class OtherFormats
         ("an EnergyPlus weather file (EPW)", @"\ALOCATION,.*\nDESIGN CONDITIONS,", "Use the CSV of PVGIS or PVWatts"),
         ("a TMY3 weather file", @"\A.*\nDate \(MM/DD/YYYY\),Time \(HH:MM\),ETR", "Use the CSV of PVGIS or PVWatts"),
         ("a NEM12 meter file", @"\A100,NEM1[23],", "Export it with one row for each interval"),
+        (
+            "a table with a row for each day and a column for each time",
+            @"(?im)^""?(date|day|datum)""?([,;\t]""?[0-2]?[0-9]:[0-5][0-9][-:0-9 ]*""?){12}",
+            "Export it with one row for each interval"
+        ),
         ("an EDIFACT message, such as MSCONS", @"\AUN[AB][:+]", ToCsv),
     ];
 

@@ -66,7 +66,7 @@ internal static class PricesFile
 
     private static BadInputException Unclear(SeriesTable table, List<SeriesColumn> prices, SeriesOptions options) =>
         prices.Count == 0
-            ? SeriesFile.Lacking(table, "buy_price_per_mwh or sell_price_per_mwh", "buy_price_per_mwh", options)
+            ? SeriesFile.Lacking(table, "buy_price_per_mwh or sell_price_per_mwh", "buy_price", options)
             : new BadInputException(
                 table.Path,
                 table.HeaderLine,

@@ -3,6 +3,7 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files.Series;
+using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Files;
 
@@ -78,7 +79,9 @@ public static class ProfilesFile
         SeriesFile.RequireMatched(tables);
         foreach (var table in tables.Where(table => table.Columns.Count == 0))
         {
-            throw SeriesFile.Lacking(table, "load_kw, pv_kw or wind_kw, or for a load or a plant, as in NAME_kw", "load", request.Options);
+            var names = "load_kw, pv_kw or wind_kw, or for a load or a plant, as in NAME_kw";
+            var hasPrices = table.Ignored.Any(each => ColumnName.Of(each.Name).Unit?.Measure == Measure.Price);
+            throw SeriesFile.Lacking(table, names, hasPrices ? "buy_price" : "load", request.Options);
         }
 
         var prices = new DatedPrices(PricesOf(Subject.BuyPrice), PricesOf(Subject.SellPrice));

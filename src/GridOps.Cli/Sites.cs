@@ -29,13 +29,11 @@ internal static class Sites
     public static Site Read(string given) => SiteFile.Read(PathOf(given), Rules);
 
     /// <summary>Hands over what was assumed or left out in reading the files that it names.</summary>
-    public static Site Read(string given, Action<IEnumerable<string>> warn)
-    {
-        var document = new Document(PathOf(given));
-        var site = SiteFile.Read(document, Rules);
-        warn(document.Warnings);
-        return site;
-    }
+    public static Site Read(string given, Action<IEnumerable<string>> warn) => Read(new Document(PathOf(given)), warn);
+
+    /// <summary>The same for a service, which goes on without a prices file that cannot be used now.</summary>
+    public static Site ReadToServe(string given, Action<IEnumerable<string>> warn) =>
+        Read(new Document(PathOf(given)) { ExcusesLiveFiles = true }, warn);
 
     /// <summary>With a driver for each protocol.</summary>
     public static IFieldLink LinkTo(Site site, TimeProvider clock) => new FieldRouter(site, clock, new OpcUaDriver());
@@ -54,6 +52,13 @@ internal static class Sites
         }
 
         return path;
+    }
+
+    private static Site Read(Document document, Action<IEnumerable<string>> warn)
+    {
+        var site = SiteFile.Read(document, Rules);
+        warn(document.Warnings);
+        return site;
     }
 
     private static string BuiltIn(string name)

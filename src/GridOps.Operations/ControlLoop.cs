@@ -14,6 +14,7 @@ using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Commitment.Lagrangian;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations;
@@ -183,7 +184,7 @@ public sealed class ControlLoop : IAsyncDisposable
             await Desk.HoldIfStrandedAsync(Site, Runs.SiteId.Value, _clock.GetUtcNow());
             Desk.TrackProposals();
             await _stages.RestoreAsync();
-            await Prices.RestoreAsync();
+            await Prices.RestoreAsync(Site.Grid);
             Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
             LeadingSince = _clock.GetUtcNow();
             Desk.Lease = lease;
@@ -310,7 +311,7 @@ public sealed class ControlLoop : IAsyncDisposable
             )
         );
         stages.Dispatch.Status = before.Dispatch.Status with { Decision = null };
-        Prices.ForgetFile();
+        Prices.TakeSite(stages.Site.Grid);
         _stages = stages;
         Runs.SiteId = siteId;
         Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());

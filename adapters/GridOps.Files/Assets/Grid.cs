@@ -29,7 +29,7 @@ internal sealed class GridReader() : AssetReader(6, typeof(GridConnection))
             PricesKnownAt = assets.IsCase ? null : section.TimeOfDay("prices_known_at"),
         };
         section.Refuse(section.IsPresent && !section.Has(Buy), Buy, "is required, also with a prices_file, which may run out");
-        if (SourceSections.Read(section, "prices_file", file, document => PricesIn(document, grid, assets)) is { } dated)
+        if (SourceSections.Read(section, "prices_file", file, document => PricesIn(document, grid, assets), isLive: true) is { } dated)
         {
             // A case's list of prices counts before its file.
             grid = grid.With(grid.DatedPrices.Over(dated));

@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -137,7 +138,7 @@ internal sealed class HydroReader() : AssetReader(9, typeof(HydroPlant), typeof(
         };
         var table = SeriesFile.Read(document, request);
         SeriesFile.RequireMatched([table]);
-        var series = table.Of(inflow) ?? throw SeriesFile.Lacking(table, Inflow, Inflow, request.Options);
+        var series = table.Of(inflow) ?? throw SeriesFile.Lacking(table, Inflow, "inflow", request.Options);
         if (assets.Horizon is { } horizon && series.ShortOf(horizon) is { } lack)
         {
             document.Warn($"it {lack}, so the case's own {Inflow} counts for some of its periods");

@@ -1,4 +1,7 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Files.Tables;
 using GridOps.Operations.Events;
 using GridOps.Operations.Inputs;
 using GridOps.Operations.Ports;
@@ -49,6 +52,13 @@ internal static class PolledInputs
             : throw new BadInputException(document.Path, null, "it has nothing for the coming week");
     }
 
+    private static bool StopsWithinLine(Document document)
+    {
+        using var stream = new PeekedStream(document.Path, document.Open(TextFile.MaxBytes), TextFile.MaxBytes);
+        var bytes = stream.ReadAll();
+        return !Workbook.IsOne(bytes) && bytes is not [0x1F, 0x8B, ..] && bytes.AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
+    }
+
     private sealed class Url(string name, EventKind faultKind, SeriesSource source, Func<Document, DateTimeOffset, Polled> read)
         : IPolledInput
     {
@@ -67,6 +77,7 @@ internal static class PolledInputs
     {
         private FileStamp? _seen;
         private FileStamp? _read;
+        private DateTimeOffset? _reach = EndOf(site.Grid!.DatedPrices);
         private Task<Polled?> _last = Task.FromResult<Polled?>(null);
 
         public string Name => "prices_file";
@@ -83,12 +94,29 @@ internal static class PolledInputs
             if (isNew)
             {
                 _read = stamp;
-                _last = Task.Run<Polled?>(() => PricesIn(new Document(file.Location), site, file, PriceSource.File), cancellation);
+                _last = Task.Run<Polled?>(Read, cancellation);
             }
 
             // A file that was refused stays at fault until it changes.
             var prices = await _last;
             return isNew ? prices : null;
+        }
+
+        private static DateTimeOffset? EndOf(DatedPrices prices) =>
+            new[] { prices.Buy, prices.Sell }.Where(side => side.Points.Count > 0).Max(side => (DateTimeOffset?)side.End);
+
+        /// <summary>A writer that has stalled leaves a file that stops within a line, and its last price may lack digits.</summary>
+        private SourcedPrices Read()
+        {
+            var document = new Document(file.Location);
+            var news = PricesIn(document, site, file, PriceSource.File);
+            if (EndOf(news.Prices) < _reach && StopsWithinLine(document))
+            {
+                throw new BadInputException(document.Path, null, "it seems cut short: it ends sooner than before, and with no line break");
+            }
+
+            _reach = EndOf(news.Prices);
+            return news;
         }
     }
 }

@@ -34,8 +34,8 @@ internal sealed class Cells(string name, Sense sense)
 
     public bool HasNumbers { get; private set; }
 
-    /// <summary>Of the column that grades its cells; null where none does.</summary>
-    public QualityColumn? Quality { get; set; }
+    /// <summary>The columns that grade its cells. A cell keeps the grade of the first, unless another calls it bad.</summary>
+    public QualityColumn[] Qualities { get; set; } = [];
 
     public Cell this[int index] => _blocks[index / BlockSize][index % BlockSize];
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using GridOps.Operations.Control;
 
 namespace GridOps.Files.Series;
 
@@ -28,6 +29,8 @@ internal readonly partial record struct ClockReading(DateTime WallClock, TimeSpa
 
     /// <summary>Whether it reads another way with the month first.</summary>
     public static bool HasYearLast(string text) => YearLast().IsMatch(text);
+
+    public static bool HasShortYear(string text) => YearLast().Match(text).Groups["year"].Length == 2;
 
     /// <summary>Whether it is in a form such as 202601151300, whose digits could also be those of an epoch time.</summary>
     public static bool IsCompact(string text) => Compact(text) is not null;

@@ -16,7 +16,7 @@ internal sealed partial record ColumnName(string Words, Unit? Unit, string UnitK
     private static readonly (string Sign, string Word)[] Signs =
     [
         ("/", " per "), ("€", " eur "), ("£", " gbp "), ("$", " dollar "), ("¢", " ct "), ("ø", "o"), ("ö", "o"),
-        ("°", " "), ("º", " "), ("²", "2"), ("^", ""), (",", " "), ("'", " "),
+        ("%", " percent "), ("°", " "), ("º", " "), ("²", "2"), ("^", ""), (",", " "), ("'", " "),
     ];
 
     /// <summary>The name as it would be written in a file of GridOps's own.</summary>

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;
@@ -29,13 +30,18 @@ internal sealed partial record FileZone(TimeZoneInfo Zone, string Source, bool I
         }
 
         var advice = $"Name the zone, as with {options.Say("zone", "UTC")}";
-        if (NamedAbove(table.Title) is var (index, name))
+        var inTitle = NamedAbove(table.Title);
+        if ((inTitle ?? NamedAbove(table.EarlierSheets)) is var (index, name))
         {
-            var cause = $"{Spelling.Quote(name)} is not a time zone that is known. {advice}";
-            return (Zones.Named(name) ?? InWords().Matches(name).Select(word => Zones.Named(word.Value)).FirstOrDefault()) is { } above
-                ? new FileZone(above, Invariant($"from line {index + 1}"))
-                : Local().IsMatch(name) ? new FileZone(request.Zone, "the site's", IsStated: false)
-                : throw new BadInputException(table.Path, index + 1, cause);
+            int? line = inTitle is null ? null : index + 1;
+            if (ZoneOf(name, request.Zone, year) is { } above)
+            {
+                return new FileZone(above, line is null ? "from an earlier sheet" : Invariant($"from line {line}"));
+            }
+
+            return Local().IsMatch(name)
+                ? new FileZone(request.Zone, "the site's", IsStated: false)
+                : throw new BadInputException(table.Path, line, $"{Spelling.Quote(name)} is not a time zone that is known. {advice}");
         }
 
         var mention = columns.UnknownRemark ?? table.Title.SelectMany(row => row).FirstOrDefault(cell => InWords().IsMatch(cell));
@@ -48,6 +54,21 @@ internal sealed partial record FileZone(TimeZoneInfo Zone, string Source, bool I
         }
 
         return new FileZone(request.Zone, "since the file names none", IsStated: false);
+    }
+
+    /// <summary>
+    /// Windows shows a zone by its winter offset and its cities, as in "(UTC+01:00) Amsterdam, Berlin", and its clocks may change.
+    /// That is taken for the site's own zone where the offset fits, and otherwise is not known.
+    /// </summary>
+    private static TimeZoneInfo? ZoneOf(string name, TimeZoneInfo site, int year)
+    {
+        var zone = Zones.Named(name) ?? InWords().Matches(name).Select(word => Zones.Named(word.Value)).FirstOrDefault();
+        if (!OfWindows().IsMatch(name))
+        {
+            return zone;
+        }
+
+        return zone?.BaseUtcOffset == Zones.StandardTimeOf(site, year).BaseUtcOffset ? site : null;
     }
 
     /// <summary>Beside its label, below it, or in a sentence such as "All times are in UTC".</summary>
@@ -90,6 +111,9 @@ internal sealed partial record FileZone(TimeZoneInfo Zone, string Source, bool I
 
     [GeneratedRegex(@"\b((UTC|GMT)( ?[-+][0-9:]{1,5})?|CES?T(/CEST)?|EES?T(/EEST)?|[ECMP][SDP]T)\b")]
     private static partial Regex InWords();
+
+    [GeneratedRegex(@"\A\((UTC|GMT)[-+0-9:]*\) *(?!Coordinated)\p{L}")]
+    private static partial Regex OfWindows();
 
     [GeneratedRegex(@"\A(local|site|lokal)", RegexOptions.IgnoreCase)]
     private static partial Regex Local();

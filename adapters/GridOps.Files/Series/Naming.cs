@@ -1,11 +1,12 @@
 using GridOps.Files.Tables;
+using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Files.Series;
 
 /// <summary>Decides what each column or tag of a file is read as, and keeps the reasons for those that are not read.</summary>
 internal sealed class Naming(OpenTable table, Publisher publisher, SeriesRequest request)
 {
-    private const string Ignore = "ignore";
+    public const string Ignore = "ignore";
 
     /// <summary>Above that of any column that is read by its own name.</summary>
     private const double GivenRank = 10_000;
@@ -14,6 +15,8 @@ internal sealed class Naming(OpenTable table, Publisher publisher, SeriesRequest
     private readonly HashSet<string> _seen = [];
 
     public List<Unread> Ignored { get; } = [];
+
+    public List<string> Warnings { get; } = [];
 
     /// <summary>The name that the user has given a column in place of its own, or else its own.</summary>
     public static string Renamed(string column, SeriesOptions options) =>
@@ -46,9 +49,15 @@ internal sealed class Naming(OpenTable table, Publisher publisher, SeriesRequest
             return isGiven ? RefuseGiven(column, name, line) : Unknown(column, name);
         }
 
-        if (sense.Unit.Currency is { } currency && request.Currency is { } ours && currency != ours && request.Wants(sense))
+        if (request.Currency is { } ours && sense.Unit.MoneyOtherThan(ours) is { } currency && request.Wants(sense))
         {
             table.Refuse(line, column, $"it is in {currency}, and the site is in {ours}");
+        }
+
+        if ((own.Unit?.Measure, sense.Unit.Measure) is (Measure.Energy, Measure.Power) or (Measure.Power, Measure.Energy))
+        {
+            var way = request.Options.SayColumn(column, name.Words);
+            Warnings.Add($"{Spelling.Quote(column)} is in {own.Unit!.Text}, and is read as {sense.Unit.Text}. To keep its unit, give {way}");
         }
 
         sense = sense with { IsPart = sense.IsPart || publisher.IsPart(column) || (isGiven && sense.Meaning.IsPower) };
@@ -136,9 +145,20 @@ internal sealed class Naming(OpenTable table, Publisher publisher, SeriesRequest
         }
 
         _unknown.Add((column, name));
-        var isNamed = request.Vocabulary.SenseOf(name.OrUnitOf(ColumnName.Of("kw"))) is not null;
+        var isNamed = name.Unit is null && IsOfSeries(column);
         var isPower = name.Unit?.Measure is Measure.Power or Measure.Energy or Measure.PerUnit;
-        return Pass(column, isNamed ? "its name has no unit" : "its name is not that of a series, a load or a plant", isNamed || isPower);
+        var hasOddUnit = name.Unit is null && column.IndexOfAny(['(', '[']) is > 0 and var bracket && IsOfSeries(column[..bracket]);
+        var why =
+            hasOddUnit ? "its unit is not known"
+            : isNamed ? "its name has no unit"
+            : "its name is not that of a series, a load or a plant";
+        return Pass(column, why, isNamed || isPower || hasOddUnit);
+    }
+
+    private bool IsOfSeries(string words)
+    {
+        string[] units = ["kw", "per_mwh", "w_per_m2", "m_per_s", "degc"];
+        return units.Any(unit => request.Vocabulary.SenseOf(ColumnName.Of($"{words} {unit}")) is not null);
     }
 
     private Cells? RefuseGiven(string column, ColumnName name, int line)

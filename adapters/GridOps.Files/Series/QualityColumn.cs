@@ -12,39 +12,50 @@ internal enum Grade
     One,
 }
 
+/// <summary>What the name of a column of quality says of its cells.</summary>
+internal enum Grading
+{
+    /// <summary>Each is a word or a code for good or bad.</summary>
+    Strict,
+
+    /// <summary>It may also hold other things, so only its words for bad count.</summary>
+    Loose,
+    TrueIsGood,
+    TrueIsBad,
+}
+
 /// <summary>A column that says whether values can be trusted: in words, or in the codes of OPC DA or OPC UA.</summary>
-internal sealed class QualityColumn(OpenTable table, int index, SeriesOptions options)
+internal sealed class QualityColumn(OpenTable table, int index, Grading grading, SeriesOptions options)
 {
     private const int MaxWords = 1000;
 
-    private static readonly string[] Names = ["quality", "data_quality", "quality_code", "qual", "opc_quality", "qualität"];
+    private static readonly (string Name, Grading Grading)[] Names =
+    [
+        .. NamesOf(Grading.Strict, "quality data_quality quality_code quality_flag qual opc_quality opcquality dataintegrity qualität"),
+        .. NamesOf(Grading.Loose, "status status_code statuscode flag q"),
+        .. NamesOf(Grading.TrueIsGood, "valid is_valid isvalid good is_good isgood"),
+        .. NamesOf(Grading.TrueIsBad, "questionable invalid bad is_bad"),
+    ];
 
-    /// <summary>A column with one of these names may also hold other things, so only its words for bad count.</summary>
-    private static readonly string[] LooseNames = ["status", "status_code", "statuscode", "flag"];
-
-    private static readonly string[] GoodWords = "good ok valid true gut measured actual normal estimated substituted interpolated".Split(
-        ' '
+    private static readonly string[] GoodWords = Words.Of("good ok valid true gut measured actual normal estimated substituted interpolated");
+    private static readonly string[] BadWords = Words.Of(
+        "bad uncertain invalid false questionable suspect stale error fault fail missing comm no_data not_ nok schlecht ungültig"
     );
-    private static readonly string[] BadWords =
-        "bad uncertain invalid false questionable suspect stale error fault fail missing comm no_data not_ nok schlecht ungültig".Split(
-            ' '
-        );
 
     private readonly Dictionary<string, Grade> _grades = [];
-    private readonly bool _isLoose = LooseNames.Any(name => OpenTable.KeyOf(table.Header[index]).EndsWith(name, StringComparison.Ordinal));
+    private readonly bool _isLoose = grading != Grading.Strict;
     private int? _zeroLine;
     private bool _hasOne;
     private bool _hasGoodCode;
 
     public int Index => index;
 
-    /// <summary>The words of the column that it grades, empty where it grades the whole row, and null where it is not of quality.</summary>
-    public static string? GradedBy(string key) =>
+    /// <summary>With the words before it, which may name the column that it grades. Null where a name is not one for quality.</summary>
+    public static (string Graded, Grading Grading)? NameIn(string key) =>
         Names
-            .Concat(LooseNames)
-            .OrderByDescending(name => name.Length)
-            .Where(name => key == name || key.EndsWith($"_{name}", StringComparison.Ordinal))
-            .Select(name => key[..^name.Length].TrimEnd('_'))
+            .OrderByDescending(each => each.Name.Length)
+            .Where(each => key == each.Name || key.EndsWith($"_{each.Name}", StringComparison.Ordinal))
+            .Select(each => ((string, Grading)?)(key[..^each.Name.Length].TrimEnd('_'), each.Grading))
             .FirstOrDefault();
 
     /// <summary>Of the present row.</summary>
@@ -66,7 +77,7 @@ internal sealed class QualityColumn(OpenTable table, int index, SeriesOptions op
         return grade;
     }
 
-    /// <summary>After the last row. In OPC DA, 192 is good and 0 is bad. In OPC UA, 0 is good.</summary>
+    /// <summary>By the rows so far. In OPC DA, 192 is good and 0 is bad. In OPC UA, 0 is good.</summary>
     public bool IsBad(Grade grade) => grade == Grade.Bad || (grade is Grade.Zero or Grade.One && _hasGoodCode);
 
     /// <summary>After the last row.</summary>
@@ -77,7 +88,7 @@ internal sealed class QualityColumn(OpenTable table, int index, SeriesOptions op
             table.Refuse(
                 line,
                 table.Header[index],
-                $"it has 0 and 1, and either may mean bad. Say which, as with {options.SayColumn("0", "bad")}"
+                $"it has 0 and 1, and either may mean bad. Say which, with {options.SayColumn("0", "bad")} or {options.SayColumn("1", "bad")}"
             );
         }
     }
@@ -85,10 +96,18 @@ internal sealed class QualityColumn(OpenTable table, int index, SeriesOptions op
     /// <summary>Whether the user has named this word of it.</summary>
     public bool Has(string word) => _grades.Keys.Any(each => OpenTable.KeyOf(each) == OpenTable.KeyOf(word));
 
+    private static IEnumerable<(string, Grading)> NamesOf(Grading grading, string names) => Words.Of(names).Select(name => (name, grading));
+
     private Grade GradeOf(string word)
     {
         var given = options.Columns.Where(each => each.To is "good" or "bad" && OpenTable.KeyOf(each.From) == OpenTable.KeyOf(word));
         var key = given.Select(each => each.To).FirstOrDefault() ?? OpenTable.KeyOf(word);
+        if (grading is Grading.TrueIsGood or Grading.TrueIsBad && key is "true" or "yes" or "y" or "1" or "false" or "no" or "n" or "0")
+        {
+            var isTrue = key is "true" or "yes" or "y" or "1";
+            return isTrue == (grading == Grading.TrueIsGood) ? Grade.Good : Grade.Bad;
+        }
+
         if (Array.Exists(BadWords, each => key.StartsWith(each, StringComparison.Ordinal)))
         {
             return Grade.Bad;

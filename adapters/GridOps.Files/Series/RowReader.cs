@@ -7,67 +7,49 @@ internal sealed class RowReader
 {
     private const int MaxTags = 20_000;
 
-    private static readonly string[] TagNames = "tag tagname tag_name signal point variable series name entity_id production_type".Split(
-        ' '
-    );
-    private static readonly string[] ValueNames = ["value", "val", "wert", "state", "generation"];
-    private static readonly string[] UnitNames = ["unit", "units", "uom", "einheit"];
-
     private readonly OpenTable _table;
     private readonly Naming _naming;
     private readonly StampReader _stamps;
     private readonly SeriesRequest _request;
-    private readonly string[] _keys;
-    private readonly List<int> _others;
-    private readonly (int Tag, int Value, int Unit) _long;
-    private readonly List<(QualityColumn Column, string Graded)> _qualities = [];
+    private readonly ColumnRoles _roles;
+    private readonly StatedUnits _units;
+    private readonly SideColumns _sides;
     private readonly List<(int Index, Cells Cells)> _wide = [];
     private readonly Dictionary<string, (string Unit, Cells? Cells)> _tags = [];
 
+    /// <summary>Moves the table to its first row of values, which helps to tell what its columns are.</summary>
     public RowReader(OpenTable table, TimeColumns times, Naming naming, StampReader stamps, SeriesRequest request)
     {
         _table = table;
         _naming = naming;
         _stamps = stamps;
         _request = request;
-        Numbers = new Numbers(table);
-        _keys = Array.ConvertAll(table.Header, name => OpenTable.KeyOf(Naming.Renamed(name, request.Options)));
-        _others = [.. Enumerable.Range(0, _keys.Length - table.Remarks).Except(times.All)];
-        foreach (var index in _others.ToList())
+        Numbers = new Numbers(table, request.Options.DecimalMark) { WayToSay = request.Options.Say("decimal", "comma") };
+        var hasRow = table.Read();
+        var units = hasRow && StatedUnits.IsRow(table.Rows.Cells()) ? table.Rows.Cells() : null;
+        if (!(units is null ? hasRow : table.Read()))
         {
-            if (QualityColumn.GradedBy(_keys[index]) is { } graded)
-            {
-                _qualities.Add((new QualityColumn(table, index, request.Options), graded));
-                _others.Remove(index);
-            }
+            throw new BadInputException(table.Path, table.HeaderLine, "there are no rows below the header");
         }
 
-        _long = (
-            TagNames.Select(name => Array.IndexOf(_keys, name)).FirstOrDefault(index => index >= 0, -1),
-            _others.FirstOrDefault(index => ValueNames.Contains(ColumnName.Of(_keys[index]).Words), -1),
-            _others.FirstOrDefault(index => UnitNames.Contains(_keys[index]), -1)
-        );
+        _roles = new ColumnRoles(table, times, request);
+        _units = new StatedUnits(table, units, _roles.CellAt(_roles.Unit));
+        _sides = new SideColumns(table, _roles, request);
+        NameColumns(times);
+        _sides.Watch(times, _wide);
     }
 
     public Numbers Numbers { get; }
 
-    public IEnumerable<QualityColumn> Qualities => _qualities.Select(each => each.Column);
+    public IEnumerable<QualityColumn> Qualities => _roles.Qualities;
 
-    private bool IsLong => _long.Tag >= 0 && _long.Value >= 0;
+    private bool IsLong => _roles.IsLong;
 
     /// <summary>Reads to the end of the table.</summary>
     public List<Cells> ReadAll(Document document, Publisher publisher, long maxCells)
     {
-        var hasRow = _table.Read();
-        var units = hasRow && IsAtUnits() ? _table.Rows.Cells() : null;
-        NameColumns(units);
-        hasRow = units is null ? hasRow : _table.Read();
-        if (!hasRow)
-        {
-            throw new BadInputException(_table.Path, _table.HeaderLine, "there are no rows below the header");
-        }
-
-        for (var cells = 0L; hasRow; hasRow = _table.Read())
+        var cells = 0L;
+        do
         {
             if (publisher.HasFooter && IsAtFooter())
             {
@@ -85,7 +67,7 @@ internal sealed class RowReader
             {
                 _request.Progress(_table.ShareRead() / 2);
             }
-        }
+        } while (_table.Read());
 
         return [.. _wide.Select(each => each.Cells).Concat(_tags.Values.Select(each => each.Cells).OfType<Cells>())];
     }
@@ -131,10 +113,11 @@ internal sealed class RowReader
 
         if (tagged is not null)
         {
-            Add(tagged, _long.Value, stamp);
+            Add(tagged, _roles.Value, stamp);
             return 1;
         }
 
+        _sides.Check();
         foreach (var (index, cells) in _wide)
         {
             Add(cells, index, stamp);
@@ -146,7 +129,12 @@ internal sealed class RowReader
     private void Add(Cells cells, int index, int stamp)
     {
         var rows = _table.Rows;
-        var grade = cells.Quality?.Read() ?? Grade.Good;
+        var grade = cells.Qualities is [var first, ..] ? first.Read() : Grade.Good;
+        for (var other = 1; other < cells.Qualities.Length; other++)
+        {
+            grade = cells.Qualities[other].IsBad(cells.Qualities[other].Read()) ? Grade.Bad : grade;
+        }
+
         var number =
             grade == Grade.Bad ? new CellNumber(double.NaN)
             : rows.NumberAt(index) is { } kept ? new CellNumber(kept)
@@ -154,25 +142,29 @@ internal sealed class RowReader
         cells.Add(new Cell(stamp, rows.Line, number, grade));
     }
 
-    private bool IsAtUnits()
-    {
-        var cells = _table.Rows.Cells();
-        var units = cells.Where(cell => ColumnName.Of(cell) is { Words: "", Unit: not null }).ToList();
-        return !IsLong && units.Count > 0 && !cells.Except(units).Any(cell => cell.Any(char.IsAsciiDigit));
-    }
-
-    private void NameColumns(string[]? units)
+    private void NameColumns(TimeColumns times)
     {
         Array.ForEach(_table.Header, _naming.See);
-        foreach (var index in _others.Where(index => _table.Header[index] != ""))
+        foreach (var index in times.All.Except(times.Parts.Select(part => part.Index)))
+        {
+            _naming.Ignored.Add(new Unread(_table.Header[index], $"the times are those of {_stamps.ColumnName}"));
+        }
+
+        foreach (var index in _roles.Others.Where(index => _table.Header[index] != ""))
         {
             var column = _table.Header[index];
+            if (times.IsByPosition && _roles.Keys[index] != Naming.Ignore && StampText.IsDate(_roles.CellAt(index)))
+            {
+                var way = _request.Options.SayColumn(column, "time");
+                _naming.Warnings.Add($"its times are taken from its first column. If they are those of {Spelling.Quote(column)}, give {way}");
+            }
+
             if (IsLong)
             {
-                var hasRole = index == _long.Tag || index == _long.Value || index == _long.Unit;
+                var hasRole = index == _roles.Tag || index == _roles.Value || index == _roles.Unit;
                 _naming.Ignored.AddRange(hasRole ? [] : [new Unread(column, "only the tag, its value and its unit are read")]);
             }
-            else if (Named(column, units?.ElementAtOrDefault(index) ?? "") is { } cells)
+            else if (index != _roles.Unit && Named(column, index, _units.CellFor(index, ColumnName.Of(column))) is { } cells)
             {
                 _wide.Add((index, cells));
             }
@@ -182,9 +174,9 @@ internal sealed class RowReader
     private Cells? CellsOfTag()
     {
         var rows = _table.Rows;
-        if (_tags.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(rows[_long.Tag], out var known))
+        if (_tags.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(rows[_roles.Tag], out var known))
         {
-            if (known.Cells is not null && _long.Unit >= 0 && rows[_long.Unit] is [_, ..] now && !now.SequenceEqual(known.Unit))
+            if (known.Cells is not null && _roles.Unit >= 0 && rows[_roles.Unit] is [_, ..] now && !now.SequenceEqual(known.Unit))
             {
                 _table.Refuse(
                     rows.Line,
@@ -201,27 +193,27 @@ internal sealed class RowReader
             throw new BadInputException(_table.Path, rows.Line, Invariant($"it has more than {MaxTags} tags"));
         }
 
-        var tag = rows[_long.Tag].ToString();
+        var tag = rows[_roles.Tag].ToString();
         var unit =
-            _long.Unit >= 0
-                ? rows[_long.Unit].ToString()
-                : ColumnName.Of(Naming.Renamed(_table.Header[_long.Value], _request.Options)).UnitKey;
-        _tags[tag] = (unit, Named(tag, unit));
+            _roles.Unit >= 0
+                ? rows[_roles.Unit].ToString()
+                : ColumnName.Of(Naming.Renamed(_table.Header[_roles.Value], _request.Options)).UnitKey;
+        _tags[tag] = (unit, Named(tag, _roles.Value, unit == "" && _roles.Unit < 0 ? _units.CellFor(_roles.Value, ColumnName.Of(tag)) : unit));
         return _tags[tag].Cells;
     }
 
     /// <param name="column">A column or a tag.</param>
+    /// <param name="index">Of the column that holds its values.</param>
     /// <param name="unitCell">What the file says elsewhere of its unit; empty for nothing.</param>
-    private Cells? Named(string column, string unitCell)
+    private Cells? Named(string column, int index, string unitCell)
     {
-        var unit = unitCell.Trim('-', ' ') == "" ? null : ColumnName.Of(unitCell);
+        var unit = StatedUnits.Of(unitCell);
         if (_naming.CellsFor(column, unit, IsLong ? _table.Rows.Line : _table.HeaderLine) is not { } cells)
         {
             return null;
         }
 
-        var isSame =
-            unit?.Unit is { } said && said with { Text = "", Currency = null } == cells.Sense.Unit with { Text = "", Currency = null };
+        var isSame = cells.Sense.Unit.IsSameSize(unit?.Unit);
         if (unit is not null && !isSame && !cells.Sense.IsGiven)
         {
             _table.Refuse(
@@ -231,12 +223,7 @@ internal sealed class RowReader
             );
         }
 
-        var name = ColumnName.Of(column);
-        cells.Quality = _qualities
-            .Where(each => each.Graded == "" || each.Graded == name.Words || each.Graded == OpenTable.KeyOf(column))
-            .OrderBy(each => each.Graded == "")
-            .Select(each => each.Column)
-            .FirstOrDefault();
+        cells.Qualities = _roles.QualitiesOf(index);
         return cells;
     }
 }

@@ -1,3 +1,4 @@
+using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;
@@ -29,6 +30,8 @@ internal sealed class SeriesFile
         _stamps = new StampReader(table, _times, request.Options);
         _naming = new Naming(table, _publisher, request);
     }
+
+    private static int ThisYear => TimeProvider.System.GetUtcNow().Year;
 
     private SeriesOptions Options => _request.Options;
 
@@ -102,9 +105,10 @@ internal sealed class SeriesFile
         rows.Qualities.ToList().ForEach(quality => quality.RequireClear());
         var chosen = _naming.Chosen(all);
         _naming.QuestionSlips(all);
+        _naming.Warnings.ForEach(_document.Warn);
 
         var year = TypicalYear();
-        var zone = FileZone.Of(_document, _table, _times, _publisher, _request, year ?? 2000);
+        var zone = FileZone.Of(_document, _table, _times, _publisher, _request, year ?? ThisYear);
         var timeline = new Timeline(_table, _stamps, _stamps.Read(zone.Zone, _publisher.IsDayFirst, year), Options);
         var columns = new List<SeriesColumn>();
         foreach (var (index, cells) in chosen.Index())
@@ -146,7 +150,7 @@ internal sealed class SeriesFile
             return null;
         }
 
-        var year = Options.Year ?? TimeProvider.System.GetUtcNow().Year - 1;
+        var year = Options.Year ?? ThisYear - 1;
         if (Options.Year is null)
         {
             _document.Warn(
@@ -164,7 +168,7 @@ internal sealed class SeriesFile
         for (var index = 0; index < cells.Count; index++)
         {
             var cell = cells[index];
-            var isBad = cells.Quality?.IsBad(cell.Grade) ?? false;
+            var isBad = cells.Qualities is [var quality, ..] && quality.IsBad(cell.Grade);
             bad += isBad ? 1 : 0;
             rows.Add(new Placed(0, 0, isBad ? double.NaN : numbers.ValueOf(cell.Number), cell.Line, cell.Stamp));
         }
@@ -186,7 +190,7 @@ internal sealed class SeriesFile
     {
         // Ranges and numbered hours leave nothing to choose.
         var isFixed = _stamps.NumberedStep is not null || _stamps.HasRanges;
-        if (((isFixed ? _stamps.Shown : Options.Stamps) ?? _publisher.StampsOf(cells.Name) ?? _stamps.Shown) is { } known)
+        if (((isFixed ? _stamps.Shown : Options.Stamps) ?? _publisher.StampsOf(cells.Name) ?? _stamps.Shown ?? TitleNotes.StampsIn(_table)) is { } known)
         {
             return known;
         }

@@ -9,13 +9,13 @@ internal static class SeriesHeader
     public static int? Find(IReadOnlyList<string[]> rows, SeriesOptions options)
     {
         var names = rows.Index().Where(each => IsOfNames(each.Item)).ToList();
-        var firstDated = rows.Index().FirstOrDefault(each => each.Item is [var first, _, ..] && IsDate(first), (-1, [])).Index;
+        var firstDated = rows.Index().FirstOrDefault(each => each.Item is [var first, _, ..] && StampText.IsDate(first), (-1, [])).Index;
         var timed = names.Where(each => Renamed(each.Item, options) is { IsEnough: true }).Select(each => (int?)each.Index).ToList();
 
         // A title may have a line such as "Period, January". The header is the one with as many cells as the rows below it.
         return timed.Find(index => FitsRowsBelow(rows, index!.Value))
             ?? timed.FirstOrDefault()
-            ?? names.Where(each => each.Index < firstDated).Select(each => (int?)each.Index).LastOrDefault();
+            ?? names.Where(each => each.Index < firstDated && !StatedUnits.IsRow(each.Item)).Select(each => (int?)each.Index).LastOrDefault();
     }
 
     /// <summary>Where no name is one for times, they are in the first column.</summary>
@@ -24,12 +24,10 @@ internal static class SeriesHeader
 
     private static TimeColumns Renamed(string[] row, SeriesOptions options) => new([.. row.Select(name => Naming.Renamed(name, options))]);
 
-    private static bool IsDate(string cell) => ClockReading.Parse(StampText.WithoutZone(cell).Text, isDayFirst: true) is not null;
-
     private static bool IsOfNames(string[] row) =>
         row.Skip(1).Any(cell => cell != "")
         && row.Any(cell => cell.Any(char.IsLetter))
-        && !row.Any(cell => IsDate(cell) || StampText.IsTimeOfDay(cell));
+        && !row.Any(cell => StampText.IsDate(cell) || StampText.IsTimeOfDay(cell));
 
     private static bool FitsRowsBelow(IReadOnlyList<string[]> rows, int index) =>
         rows.Skip(index + 1)

@@ -1,4 +1,5 @@
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 
 namespace GridOps.Files.Series;
 
@@ -26,6 +27,9 @@ internal sealed record SeriesOptions
     /// <summary>For a file of a typical year.</summary>
     public int? Year { get; init; }
 
+    /// <summary>For a file whose numbers do not show it.</summary>
+    public char? DecimalMark { get; init; }
+
     /// <summary>The name to read a column, a tag or a word for quality by, in place of the one in the file.</summary>
     public IReadOnlyList<(string From, string To)> Columns { get; init; } = [];
 
@@ -41,8 +45,12 @@ internal sealed record SeriesOptions
             Stamps = source?.Stamps is { } word ? Enum.Parse<Stamps>(word, ignoreCase: true) : null,
             Zone = source?.Zone is { } name ? Zones.Named(name) : null,
             Year = source?.Year,
+            DecimalMark = MarkOf(source?.Decimal),
             Columns = [.. source?.Columns.Select(each => (each.Key, each.Value)) ?? []],
         };
+
+    /// <summary>Of the word point or comma.</summary>
+    public static char? MarkOf(string? word) => word is null ? null : word == "comma" ? ',' : '.';
 
     /// <summary>How to give an option, for a message.</summary>
     public string Say(string option, string value) => AreFlags ? $"--{option} {value}" : InPlaceOfName($"{option}: {value}");

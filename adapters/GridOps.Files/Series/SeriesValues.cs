@@ -13,6 +13,8 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
     /// <summary>Up to this share of a column may be impossible, and is put down to the meter. More than that is the wrong unit.</summary>
     private const double Glitches = 0.01;
 
+    private const double CoarsestHours = 3;
+
     private readonly Meaning _meaning = cells.Sense.Meaning;
     private readonly Unit _unit = cells.Sense.Unit;
     private readonly double _ratingMw = request.Vocabulary.RatingMw(cells.Sense.Meaning);
@@ -22,6 +24,11 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
     {
         var step = rows.Count == 0 ? TimeSpan.Zero : new TimeSpan(Steps.Usual([.. rows.Select(row => row.Length)]));
         rows.RemoveAll(row => double.IsNaN(row.Value));
+        if (_unit.Measure == Measure.Price)
+        {
+            LeaveOutNines(rows);
+        }
+
         if (_unit.Measure == Measure.Energy)
         {
             QuestionRunningTotal(rows);
@@ -45,6 +52,11 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
             document.Warn(
                 Invariant($"{cells.Name} is never above {greatest / _ratingMw:0.###%} of the peak or rating. Is it really in {_unit.Text}?")
             );
+        }
+
+        if (step.TotalHours > CoarsestHours && _meaning.IsPower && _meaning.Subject != Subject.Inflow)
+        {
+            document.Warn(Invariant($"{cells.Name} has a value only every {step.TotalHours:0.#} h, which hides its peaks within the day"));
         }
 
         var figures = new SeriesFigures(rows.Count, series.Span, step, series.Gaps, least, greatest)
@@ -81,25 +93,41 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
             _ => (_meaning.Subject == Subject.Inflow ? 0 : -1e12, 1e12),
         };
 
+    /// <summary>Some feeds write -9999 or 99999 for a price that they lack.</summary>
+    private void LeaveOutNines(List<Placed> rows)
+    {
+        if (rows.Find(IsNines) is { Line: > 0 } first)
+        {
+            document.Warn(Invariant($"{cells.Name}: {first.Value} on line {first.Line} is taken to mark a gap, and so is any like it"));
+            rows.RemoveAll(IsNines);
+        }
+
+        static bool IsNines(Placed row) => Math.Abs(row.Value) is 9999 or 99_999 or 999_999 or 9_999_999;
+    }
+
+    /// <summary>A running total falls only where it starts again, as some do each day.</summary>
     private void QuestionRunningTotal(List<Placed> rows)
     {
-        var changes = rows.Zip(rows.Skip(1), (row, next) => Math.Sign(next.Value - row.Value));
-        if (
-            rows.Count >= 24
-            && changes.Count(sign => sign < 0) <= rows.Count / 1000
-            && changes.Count(sign => sign > 0) > Math.Max(12, rows.Count / 4)
-        )
+        var changes = rows.Zip(rows.Skip(1), (row, next) => (Sign: Math.Sign(next.Value - row.Value), IsRestart: next.Value < row.Value / 4));
+        var rises = changes.Count(change => change.Sign > 0);
+        var falls = changes.Count(change => change.Sign < 0);
+        var slips = changes.Count(change => change.Sign < 0 && !change.IsRestart);
+        if (rows.Count < 24 || rises <= Math.Max(12, rows.Count / 8) || 5 * falls > rises || slips > rows.Count / 1000)
         {
-            var name = ColumnName.Of(cells.Name);
-            var way = request.Options.SayColumn(cells.Name, $"{name.Key}_counter");
-            var cause =
-                $"it never falls, so it may be a meter's running total, and not the energy of each interval. If so, read it with {way}";
-            if (!cells.Sense.IsGiven)
-            {
-                table.Refuse(table.HeaderLine, cells.Name, cause);
-                rows.Clear();
-            }
+            return;
         }
+
+        var name = ColumnName.Of(Naming.Renamed(cells.Name, request.Options)).OrUnitOf(ColumnName.Of(_unit.Text));
+        var way = request.Options.SayColumn(cells.Name, $"{name.Key}_counter");
+        var cause = $"it only rises or starts again, so it may be a meter's running total, and not the energy of each interval. If so, give {way}";
+        if (cells.Sense.IsGiven)
+        {
+            document.Warn($"{cells.Name}: {cause}");
+            return;
+        }
+
+        table.Refuse(table.HeaderLine, cells.Name, $"{cause}. If not, give {request.Options.SayColumn(cells.Name, name.Key)}");
+        rows.Clear();
     }
 
     private void LeaveOutImpossible(List<Placed> rows)
@@ -122,7 +150,8 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
         if (impossible.Count <= Glitches * rows.Count && !_meaning.IsPrice)
         {
             document.Warn(
-                Invariant($"{cells.Name}: {impossible.Count} values are not {wording}, and are left out. The first is on line {first.Line}")
+                Invariant($"{cells.Name}: {impossible.Count} of its values cannot be right, and are left out. They must be {wording}. ")
+                    + Invariant($"The first is on line {first.Line}")
             );
         }
         else
@@ -148,7 +177,7 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
 
         if (_unit.Measure == Measure.PerUnit)
         {
-            var words = ColumnName.Of(cells.Name).Words;
+            var words = ColumnName.Of(Naming.Renamed(cells.Name, request.Options)).Words;
             return ". If it has a unit, end its name with that, such as _kw, _mw or _kwh, as with "
                 + $"{request.Options.SayColumn(cells.Name, $"{words}_UNIT")}";
         }

@@ -1,3 +1,4 @@
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Tables;
 
@@ -92,8 +93,7 @@ internal sealed class StampReader(OpenTable table, TimeColumns columns, SeriesOp
         _indexOf.TrimExcess();
         var splits = StampText.AreTightRanges(_keys.Take(Sampled).SelectMany(each => each.Key.Split(Between)));
 
-        // A typical year is read as a leap year, so that any date exists.
-        var texts = _keys.ConvertAll(each => TextOf(each.Key, 2000, splits));
+        var texts = TextsOf(splits);
         var isEpoch = !texts.Take(Sampled).All(text => ClockReading.IsCompact(text.From));
         var readings = ReadInOrder(texts, isDayFirst ?? columns.IsDayFirst, isEpoch, out var dayFirst);
         var stamps = new Stamp?[texts.Count];
@@ -102,6 +102,7 @@ internal sealed class StampReader(OpenTable table, TimeColumns columns, SeriesOp
             stamps[index] = StampOf(index, text, readings[index], zone, dayFirst, isEpoch);
         }
 
+        QuestionShortYears(texts, readings);
         BadInputException.ThrowIfAny(table.Errors);
         if (typicalYear is { } year)
         {
@@ -162,12 +163,35 @@ internal sealed class StampReader(OpenTable table, TimeColumns columns, SeriesOp
         return isMended;
     }
 
-    private StampText TextOf(string key, int year, bool splitsTightRanges)
+    private List<StampText> TextsOf(bool splitsTightRanges)
     {
-        var cells = key.Split(Between);
-        return StampText.Of(Cell, year, splitsTightRanges);
+        var time = Array.FindIndex(_parts, each => each.Part is TimePart.Time or TimePart.Start or TimePart.End or TimePart.Hour);
+        var lacksColons =
+            columns.HasDate
+            && time >= 0
+            && _keys.Take(Sampled).Any(each => each.Key.Split(Between)[time] is { Length: 4 } cell && cell.All(char.IsAsciiDigit));
+        return _keys.ConvertAll(each =>
+        {
+            // A typical year is read as a leap year, so that any date exists.
+            var cells = each.Key.Split(Between);
+            return StampText.Of(part => CellOf(cells, part), year: 2000, splitsTightRanges, lacksColons);
+        });
+    }
 
-        string? Cell(TimePart part) => Array.FindIndex(_parts, each => each.Part == part) is >= 0 and var index ? cells[index] : null;
+    private string? CellOf(string[] cells, TimePart part) =>
+        Array.FindIndex(_parts, each => each.Part == part) is >= 0 and var index ? cells[index] : null;
+
+    /// <summary>Dates such as 26/12/14 that have their year first seem to leap a year at each midnight.</summary>
+    private void QuestionShortYears(List<StampText> texts, ClockReading?[] readings)
+    {
+        var leap = Enumerable
+            .Range(1, Math.Max(0, readings.Length - 1))
+            .FirstOrDefault(index => (readings[index]?.WallClock - readings[index - 1]?.WallClock)?.Duration().TotalDays > 360);
+        if (leap > 0 && ClockReading.HasShortYear(texts[leap].From))
+        {
+            var cause = $"{TextOf(leap)} is a year from the row before, unless its year comes first. Write the years with four digits";
+            table.Refuse(_keys[leap].Line, ColumnName, cause);
+        }
     }
 
     private ClockReading?[] ReadInOrder(List<StampText> texts, bool? isDayFirst, bool isEpoch, out bool dayFirst)

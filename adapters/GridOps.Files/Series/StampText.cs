@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GridOps.Domain.Studies;
 
 namespace GridOps.Files.Series;
 
@@ -12,7 +13,8 @@ internal readonly partial record struct StampText(string From, string? To, strin
     /// <param name="cell">The text of a part; null where the table has no column for it.</param>
     /// <param name="year">For a table that has months and days, and no years.</param>
     /// <param name="splitsTightRanges">Whether 00:00-01:00 is a range, and not a time with its offset from UTC.</param>
-    public static StampText Of(Func<TimePart, string?> cell, int year, bool splitsTightRanges)
+    /// <param name="lacksColons">Whether 1315 is a time of day, and so is 15.</param>
+    public static StampText Of(Func<TimePart, string?> cell, int year, bool splitsTightRanges, bool lacksColons)
     {
         var date = cell(TimePart.Date)
             ?? (
@@ -29,6 +31,11 @@ internal readonly partial record struct StampText(string From, string? To, strin
         }
 
         time = RepeatedHourMark().Replace(time, "");
+        if (lacksColons && date is not null && time.Length is > 0 and <= 4 && time.All(char.IsAsciiDigit))
+        {
+            time = time.PadLeft(4, '0').Insert(2, ":");
+        }
+
         if (date is not null && Count().IsMatch(time))
         {
             return new StampText(date, null, zone, int.Parse(time, System.Globalization.CultureInfo.InvariantCulture));
@@ -48,6 +55,8 @@ internal readonly partial record struct StampText(string From, string? To, strin
 
         return Labelled(date is not null && IsTimeOfDay(time) ? $"{Midnight().Replace(date, "")} {time}" : time, to, zone);
     }
+
+    public static bool IsDate(string text) => ClockReading.Parse(WithoutZone(text).Text, isDayFirst: true) is not null;
 
     public static bool IsTimeOfDay(string text) => TimeOfDay().IsMatch(text);
 

@@ -1,5 +1,8 @@
 using System.Text.RegularExpressions;
+using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
+using GridOps.Operations.Commands;
+using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Files.Series;
 
@@ -26,7 +29,8 @@ internal sealed partial class TimeColumns
     /// <summary>With nothing between their words. Of two for one part, the earlier here is read.</summary>
     private static readonly (TimePart Part, string[] Names)[] Known = [.. new[]
     {
-        (TimePart.Time, "timestamp datetime time ts mtu zeitstempel zeit uhrzeit epoch unixtime unixtimestamp period interval timeofday"),
+        (TimePart.Time, "timestamp datetime dateandtime validtime time ts tstamp mtu zeitstempel zeit uhrzeit epoch unixtime unixtimestamp "
+            + "lastchanged period interval timeofday"),
         (TimePart.Start, "start starttime startdate startdatetime periodstart intervalstart intervalstarttime timestart from validfrom "
             + "begin deliverystart datetimebeginning datumvon von anfang beginn"),
         (TimePart.End, "end endtime enddate enddatetime periodend intervalend intervalendtime intervalending timeend to validto "
@@ -49,7 +53,14 @@ internal sealed partial class TimeColumns
         var named = header.Select((name, index) => (Index: index, Name: NameOf(name))).Where(each => each.Name is not null).ToList();
 
         // A file that gives its times twice has them once in UTC, which no change of the clocks makes unclear.
-        foreach (var (index, name) in named.OrderBy(each => each.Name!.Zone != TimeZoneInfo.Utc).ThenBy(each => each.Name!.Order))
+        // Failing that, a plain time beside a local one is of some other zone.
+        var hasEnds = named.Exists(each => each.Name!.Part is TimePart.Start or TimePart.End);
+        var preferred = named
+            .Where(each => !(hasEnds && each.Name!.MayBeLength))
+            .OrderBy(each => each.Name!.Zone != TimeZoneInfo.Utc)
+            .ThenBy(each => !each.Name!.IsLocal)
+            .ThenBy(each => each.Name!.Order);
+        foreach (var (index, name) in preferred)
         {
             if (_indexOf.TryAdd(name!.Part, index) && name.Part != TimePart.Zone)
             {
@@ -74,6 +85,9 @@ internal sealed partial class TimeColumns
     /// <summary>What a name has in brackets that is not understood, and may be a zone.</summary>
     public string? UnknownRemark { get; }
 
+    /// <summary>Whether no name is one for times, so that the first column is taken.</summary>
+    public bool IsByPosition { get; private init; }
+
     public bool HasDate => Has(TimePart.Date) || (Has(TimePart.Month) && Has(TimePart.Day));
 
     public bool IsEnough => HasDate || Has(TimePart.Time) || Has(TimePart.Start) || Has(TimePart.End) || Has(TimePart.Hour);
@@ -83,13 +97,14 @@ internal sealed partial class TimeColumns
 
     /// <summary>For a first column whose name is none of the known ones, but may still give a zone.</summary>
     public static TimeColumns InFirstColumn(string name) =>
-        new([$"time {string.Concat(Remark().Matches(name).Select(match => $"({match.Groups["remark"].Value})"))}"]);
+        new([$"time {string.Concat(Remark().Matches(name).Select(match => $"({match.Groups["remark"].Value})"))}"]) { IsByPosition = true };
 
     public bool Has(TimePart part) => _indexOf.ContainsKey(part);
 
     private static Named? NameOf(string name)
     {
-        if (name.Length > 80)
+        // InfluxDB gives the range of its query in every row.
+        if (name.Length > 80 || name is "_start" or "_stop")
         {
             return null;
         }
@@ -107,7 +122,11 @@ internal sealed partial class TimeColumns
         var format = remarks.Select(remark => DayAndMonth().Match(remark)).FirstOrDefault(match => match.Success);
         var unknown = zone is null ? remarks.Find(remark => !Harmless().IsMatch(remark)) : null;
         bool? isDayFirst = format is null ? null : format.Value[0] is 'd' or 'D';
-        return new Named(part, Array.IndexOf(names, key), zone, isDayFirst, unknown);
+        return new Named(part, Array.IndexOf(names, key), zone, isDayFirst, unknown)
+        {
+            IsLocal = Local().IsMatch(words),
+            MayBeLength = key is "period" or "interval",
+        };
     }
 
     /// <summary>Whatever is in brackets, or a zone at either end of the name.</summary>
@@ -130,5 +149,11 @@ internal sealed partial class TimeColumns
     )]
     private static partial Regex Harmless();
 
-    private sealed record Named(TimePart Part, int Order, TimeZoneInfo? Zone, bool? IsDayFirst, string? Unknown);
+    private sealed record Named(TimePart Part, int Order, TimeZoneInfo? Zone, bool? IsDayFirst, string? Unknown)
+    {
+        public bool IsLocal { get; init; }
+
+        /// <summary>Beside a start or an end, a period is how long the row lasts.</summary>
+        public bool MayBeLength { get; init; }
+    }
 }

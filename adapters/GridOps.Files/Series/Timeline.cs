@@ -1,3 +1,4 @@
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Tables;
 
@@ -42,9 +43,11 @@ internal sealed class Timeline(OpenTable table, StampReader reader, Stamp?[] sta
 
         // Where the clocks change, some exports end an hour by the clock that began it, and some by the clock that runs then.
         var (placed, faults) = Placing(rows, meaning == Stamps.End ? ClockStep : TimeSpan.Zero);
-        if (faults.Count > 0 && meaning == Stamps.End && Placing(rows, TimeSpan.Zero) is var other && other.Faults.Count < faults.Count)
+        if (meaning == Stamps.End && (faults.Count > 0 || placed.Count < rows.Count))
         {
-            (placed, faults) = other;
+            var other = Placing(rows, TimeSpan.Zero);
+            var isBetter = (other.Faults.Count, -other.Rows.Count).CompareTo((faults.Count, -placed.Count)) < 0;
+            (placed, faults) = isBetter ? other : (placed, faults);
         }
 
         faults.ForEach(fault => table.Refuse(fault.Line, reader.ColumnName, fault.Cause));

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GridOps.Domain.Networks;
 
 namespace GridOps.Files.Series;
 
@@ -28,8 +29,8 @@ internal sealed partial record Unit(Measure Measure, string Text, double Factor 
     private static readonly Dictionary<string, Unit> ByKey = new[]
     {
         ("w", new Unit(Measure.Power, "W", Divisor: 1e6)),
-        ("kw", new Unit(Measure.Power, "kW", Divisor: 1000)),
-        ("mw", new Unit(Measure.Power, "MW")),
+        ("kw kwh_per_h", new Unit(Measure.Power, "kW", Divisor: 1000)),
+        ("mw mwh_per_h", new Unit(Measure.Power, "MW")),
         ("gw", new Unit(Measure.Power, "GW", 1000)),
         ("wh", new Unit(Measure.Energy, "Wh", Divisor: 1e6)),
         ("kwh", new Unit(Measure.Energy, "kWh", Divisor: 1000)),
@@ -39,6 +40,7 @@ internal sealed partial record Unit(Measure Measure, string Text, double Factor 
         ("kwh_counter", new Unit(Measure.Counter, "kWh, a running total", Divisor: 1000)),
         ("mwh_counter", new Unit(Measure.Counter, "MWh, a running total")),
         ("pu p_u per_unit kw_per_kwp mw_per_mwp", new Unit(Measure.PerUnit, "per unit")),
+        ("percent", new Unit(Measure.PerUnit, "% of the peak or rating", Divisor: 100)),
         ("w_per_kwp", new Unit(Measure.PerUnit, "W per kWp", Divisor: 1000)),
         ("w_per_m2 wm2", new Unit(Measure.Irradiance, "W/m²")),
         ("kw_per_m2", new Unit(Measure.Irradiance, "kW/m²", 1000)),
@@ -57,8 +59,10 @@ internal sealed partial record Unit(Measure Measure, string Text, double Factor 
     /// <summary>The value that is 0 in our unit.</summary>
     public double Zero { get; init; }
 
-    /// <summary>Of a price that names one, such as EUR.</summary>
-    public string? Currency { get; init; }
+    /// <summary>The words for money in a price's unit, such as eur, dollar or pence.</summary>
+    private IReadOnlyList<string> Money { get; init; } = [];
+
+    private bool IsElectric => Measure is Measure.Power or Measure.Energy or Measure.PerUnit;
 
     /// <summary>Null for words that are no unit.</summary>
     /// <param name="key">In lower case, with underscores between its words.</param>
@@ -74,8 +78,30 @@ internal sealed partial record Unit(Measure Measure, string Text, double Factor 
         var currency = money.Find(word => word.Length == 3 && !Cents.Split(' ').Contains(word))?.ToUpperInvariant();
         var isPerKwh = price.Groups["size"].Value == "k";
         var text = $"{(isInCents ? "cents" : currency)} per {(isPerKwh ? "kWh" : "MWh")}".TrimStart();
-        return new Unit(Measure.Price, text, isPerKwh ? 1000 : 1, isInCents ? 100 : 1) { Currency = currency };
+        return new Unit(Measure.Price, text, isPerKwh ? 1000 : 1, isInCents ? 100 : 1) { Money = money };
     }
+
+    /// <summary>What a price says that it is in, where that cannot be the given currency. Otherwise null.</summary>
+    public string? MoneyOtherThan(string currency) =>
+        Money
+            .Select(word =>
+                word switch
+                {
+                    "ct" or "c" or "cent" or "cents" => null,
+                    "p" or "pence" => currency == "GBP" ? null : "pence",
+                    "ore" => currency is "NOK" or "SEK" or "DKK" ? null : "øre",
+                    "rp" => currency is "CHF" or "IDR" ? null : "Rappen",
+                    "dollar" or "dollars" => currency is [_, _, 'D' or 'P'] and not "GBP" or "MXN" or "ARS" or "BRL" ? null : "dollars",
+                    _ => word.Equals(currency, StringComparison.OrdinalIgnoreCase) ? null : word.ToUpperInvariant(),
+                }
+            )
+            .FirstOrDefault(other => other is not null);
+
+    /// <summary>Whether the two could be mistaken for each other, as a power and an energy can.</summary>
+    public bool IsLike(Unit? other) => other is not null && (Measure == other.Measure || (IsElectric && other.IsElectric));
+
+    public bool IsSameSize(Unit? other) =>
+        other is not null && (Measure, Factor, Divisor, Zero) == (other.Measure, other.Factor, other.Divisor, other.Zero);
 
     public double ToOurs(double value) => (value - Zero) * Factor / Divisor;
 

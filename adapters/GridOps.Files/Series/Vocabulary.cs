@@ -66,10 +66,9 @@ internal sealed record Sense(Meaning Meaning, Unit Unit, double Rank = 0, bool I
 /// <summary>The names that columns may have on a site. They are listed in docs/series.md.</summary>
 internal sealed partial class Vocabulary
 {
-    private static readonly string[] Fillers =
-        "actual aggregated total power energy active real generation production output available mean avg average measured site ac p".Split(
-            ' '
-        );
+    private static readonly string[] Fillers = Words.Of(
+        "actual aggregated total power energy active real generation production output available mean avg average measured site ac p"
+    );
 
     private static readonly string[] ForecastWords = ["forecast", "forecasted", "prognose"];
 
@@ -83,8 +82,8 @@ internal sealed partial class Vocabulary
         ("price day_ahead_price spot_price preis", Subject.BuyPrice, 0),
         ("sell_price export_price", Subject.SellPrice, 0),
         ("irradiance global_tilted_irradiance plane_of_array_irradiance poa", Subject.Irradiance, 1),
-        ("shortwave_radiation ghi global_horizontal_irradiance", Subject.Irradiance, 0),
-        ("temperature temperature_2m ambient_temperature air_temperature temp", Subject.Temperature, 0),
+        ("shortwave_radiation solar_radiation global_radiation ghi global_horizontal_irradiance", Subject.Irradiance, 0),
+        ("temperature temperature_2m ambient_temperature air_temperature air_temp temp", Subject.Temperature, 0),
         ("inflow", Subject.Inflow, 0),
     }
         .SelectMany(each => each.Item1.Split(' '), (each, name) => (name, (each.Item2, each.Item3)))

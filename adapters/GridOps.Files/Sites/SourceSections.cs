@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Series;
 using GridOps.Files.Tables;
 using GridOps.Files.Yaml;
@@ -25,8 +26,8 @@ internal static partial class SourceSections
     }
 
     /// <summary>Reads the file, and counts its faults among those of the one that names it.</summary>
-    public static T? Read<T>(Section parent, string key, SeriesSource? source, Func<Document, T> read)
-        where T : class => source is { Location: not "" } ? parent.NamedFile(key, source.Location, read) : null;
+    public static T? Read<T>(Section parent, string key, SeriesSource? source, Func<Document, T> read, bool isLive = false)
+        where T : class => source is { Location: not "" } ? parent.NamedFile(key, source.Location, read, isLive) : null;
 
     /// <summary>Null where the key is absent.</summary>
     public static SeriesSource? UrlOf(Section parent, string key)
@@ -65,6 +66,7 @@ internal static partial class SourceSections
             Stamps = section.Choice("stamps", ["start", "end"]),
             Zone = section.OptionalText("zone"),
             Year = section.OptionalWhole("year", 1901, 2199),
+            Decimal = section.Choice("decimal", ["point", "comma"]),
             Columns = columns.Keys.Take(RowSource.MaxColumns).ToDictionary(name => name, columns.Text),
         };
         section.Refuse(source.Zone is { } zone && Zones.Named(zone) is null, "zone", $"is not a time zone that is known, {Zones.Examples}");

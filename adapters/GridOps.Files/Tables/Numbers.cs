@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using GridOps.Files.Series;
 
 namespace GridOps.Files.Tables;
 
@@ -9,14 +10,19 @@ namespace GridOps.Files.Tables;
 internal readonly record struct CellNumber(double Value, char? Unclear = null);
 
 /// <summary>Reads a table's numbers with the one decimal mark that its cells show it to use.</summary>
-internal sealed partial class Numbers(OpenTable table)
+/// <param name="table">For its faults.</param>
+/// <param name="givenMark">The decimal mark, where the user has said it.</param>
+internal sealed partial class Numbers(OpenTable table, char? givenMark = null)
 {
     private readonly Shown _points = new();
     private readonly Shown _commas = new();
     private readonly Shown _unclear = new();
 
+    /// <summary>How a user would say that the mark is a comma; null where there is no way.</summary>
+    public string? WayToSay { get; init; }
+
     /// <summary>Null where no cell has shown one.</summary>
-    private char? Mark => _points.Count + _commas.Count == 0 ? null : _points.Count >= _commas.Count ? '.' : ',';
+    private char? Mark => givenMark ?? (_points.Count + _commas.Count == 0 ? null : _points.Count >= _commas.Count ? '.' : ',');
 
     /// <summary>Whether a cell holds nothing, or words such as NaN and Bad Input, and not a number that is badly written.</summary>
     public static bool IsGap(ReadOnlySpan<char> cell) =>
@@ -44,8 +50,9 @@ internal sealed partial class Numbers(OpenTable table)
 
         foreach (var (line, column, cell) in Mark is null ? _unclear.First : [])
         {
+            var advice = WayToSay is null ? "" : $". Or name the decimal mark, point or comma, as with {WayToSay}";
             var cause = $"{Spelling.Quote(cell)} may have decimals or thousands. Write it with no separator, or a fourth decimal";
-            table.Refuse(line, column, cause);
+            table.Refuse(line, column, cause + advice);
         }
     }
 

@@ -17,6 +17,9 @@ internal sealed record OpenTable(string Path, IReadOnlyList<string[]> Title, int
     /// <summary>How many of the header's last cells are remarks, for which the rows need have no cells.</summary>
     public int Remarks { get; set; }
 
+    /// <summary>The first rows of the sheets before its own, which may be notes on it.</summary>
+    public IReadOnlyList<string[]> EarlierSheets { get; init; } = [];
+
     public string Format { get; init; } = "CSV";
 
     public char Delimiter { get; init; } = ',';

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
+using GridOps.Files.Series;
 
 namespace GridOps.Files.Tables;
 
@@ -24,6 +25,7 @@ internal static class Workbook
         }
 
         var reader = Guarded(path, () => ExcelReaderFactory.CreateReader(new MemoryStream(bytes)));
+        var earlier = new List<string[]>();
         for (var sheet = 0; sheet < MaxSheets; sheet++)
         {
             var head = RowsOf(path, reader, 0).Take(TableFile.MaxTitleLines).ToList();
@@ -39,9 +41,11 @@ internal static class Workbook
                 return new OpenTable(path, texts[..index], index + 1, texts[index], new ValueRows(rows.GetEnumerator()))
                 {
                     Format = "workbook",
+                    EarlierSheets = earlier,
                 };
             }
 
+            earlier.AddRange(texts);
             if (!Guarded(path, reader.NextResult))
             {
                 break;

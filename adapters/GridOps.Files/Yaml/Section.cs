@@ -1,5 +1,7 @@
 using System.Globalization;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files.Tables;
 
 namespace GridOps.Files.Yaml;
 
@@ -207,13 +209,18 @@ internal sealed class Section
     public T? NamedFile<T>(string key, Func<Document, T> read)
         where T : class => FilePath(key) is { } path ? NamedFile(key, path, read) : null;
 
-    /// <summary>The same for a file whose path has been read.</summary>
-    public T? NamedFile<T>(string key, string path, Func<Document, T> read)
+    /// <summary>The same for a file whose path has been read. A live one is read again whenever it changes.</summary>
+    public T? NamedFile<T>(string key, string path, Func<Document, T> read, bool isLive = false)
         where T : class
     {
         try
         {
             return read(_file.Document.Named(path));
+        }
+        catch (BadInputException error) when (isLive && _file.Document.ExcusesLiveFiles)
+        {
+            _file.Document.Warn($"{PathOf(key)} cannot be used now, and is read when it changes. {error.Message.TrimEnd('.')}");
+            return null;
         }
         catch (BadInputException error)
         {

@@ -48,8 +48,8 @@ internal static class InspectCommand
                     if (table.Columns.Count == 0)
                     {
                         terminal.Note(
-                            "No column was understood. Give one a name with its unit, as with "
-                                + $"{request.Options.SayColumn("NAME", "load_kw")}."
+                            $"No column was understood. Say what one holds, as with {request.Options.SayColumn("NAME", "load")}. "
+                                + "If its own name has no unit, end the new one with that, such as _kw or _kwh."
                         );
                     }
 

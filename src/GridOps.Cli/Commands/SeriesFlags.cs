@@ -2,6 +2,7 @@ using System.CommandLine;
 using GridOps.Cli.Output;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
@@ -36,6 +37,11 @@ internal sealed class SeriesFlags
         HelpName = "YEAR",
     };
 
+    private readonly Option<string> _decimal = new Option<string>("--decimal")
+    {
+        Description = "The decimal mark. Default: as the numbers show.",
+    }.AcceptOnlyFromAmong("point", "comma");
+
     public static Option<string[]> Profiles(string description, bool isRequired) =>
         new("--profiles")
         {
@@ -46,7 +52,7 @@ internal sealed class SeriesFlags
 
     public Command AddTo(Command command)
     {
-        Array.ForEach<Option>([_stamps, _zone, _columns, _year], command.Add);
+        Array.ForEach<Option>([_stamps, _zone, _columns, _year, _decimal], command.Add);
         return command;
     }
 
@@ -61,6 +67,7 @@ internal sealed class SeriesFlags
             Year = args.GetValue(_year) is not (< 1901 or > 2199) and var year
                 ? year
                 : throw new UsageException("--year: must be from 1901 to 2199."),
+            DecimalMark = SeriesOptions.MarkOf(args.GetValue(_decimal)),
             Columns = [.. (args.GetValue(_columns) ?? []).Select(AliasOf)],
         };
 

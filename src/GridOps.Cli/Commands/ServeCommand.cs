@@ -5,6 +5,7 @@ using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
+using GridOps.OpcUa.Transport;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
@@ -51,7 +52,7 @@ internal sealed partial class ServeCommand
     {
         try
         {
-            var site = Sites.Read(given);
+            var site = Sites.ReadToServe(given, _ => { });
             _ = Sites.LinkTo(site, TimeProvider.System);
             return site;
         }
@@ -96,7 +97,7 @@ internal sealed partial class ServeCommand
     {
         var (clock, path) = (TimeProvider.System, _journal.SitePath(args));
         var watch = new SiteWatch(path);
-        var (site, settings, collector) = (Sites.Read(path, terminal.Warn), _listen.Read(args), _monitoring.Collector(args));
+        var (site, settings, collector) = (Sites.ReadToServe(path, terminal.Warn), _listen.Read(args), _monitoring.Collector(args));
         var host =
             args.GetValue(_advertise) is var given && (given is null || Uri.CheckHostName(given) != UriHostNameType.Unknown)
                 ? given

@@ -1,3 +1,5 @@
+using GridOps.Domain.Studies;
+
 namespace GridOps.Domain.Sites;
 
 /// <summary>A file or a URL of time series, with what the site file says of how to read it.</summary>
@@ -11,6 +13,9 @@ internal sealed record SeriesSource(string Location)
     public string? Zone { get; init; }
 
     public int? Year { get; init; }
+
+    /// <summary>The word point or comma; null to go by the file.</summary>
+    public string? Decimal { get; init; }
 
     /// <summary>The names to read columns by, in place of their own.</summary>
     public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();

@@ -7,6 +7,7 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Forecasts;
+using GridOps.Operations.Inputs;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
@@ -80,7 +81,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
 
         loop.Events.Tell(EventKind.PlanMade, run.Kind.Name(), summary);
         Announce(run.Kind, plan, flows);
-        AnnouncePrices(run.Kind, plan);
+        AnnouncePrices(run.Kind, plan, prices);
         if (run.Kind == RunKind.DayAhead)
         {
             await _supervision.ProposeDayAsync(plan);
@@ -147,12 +148,14 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
     /// <summary>
     /// The day-ahead plan's alarm would stand for a day, long after the prices had come. The next intraday plan has the same one.
     /// </summary>
-    private void AnnouncePrices(RunKind kind, Plan plan)
+    private void AnnouncePrices(RunKind kind, Plan plan, PlanPrices? prices)
     {
         if (kind == RunKind.Intraday)
         {
+            var sides = plan.Problem.Periods.SelectMany(period => prices?.LackingIn(period) ?? []).Select(side => side.Name).Distinct();
             var fault = plan.FallbackPricesFrom is { } from
-                ? $"from {When(from)} the plan runs on fallback prices, those of the site file, since no dated ones cover it"
+                ? $"from {When(from)} the plan runs on fallback prices for {string.Join(" and ", sides)}, those of the site file, "
+                    + "since no dated ones cover it"
                 : null;
             loop.Events.Track(Severity.Warning, EventKind.PriceFault, "prices", fault);
         }

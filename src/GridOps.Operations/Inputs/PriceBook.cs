@@ -8,26 +8,8 @@ using GridOps.Operations.Ports;
 
 namespace GridOps.Operations.Inputs;
 
-/// <summary>The prices that a plan is made with, and from when on they are not the market's own.</summary>
-internal sealed record PlanPrices(GridConnection Grid, DatedPrices Known, DatedPrices Expected)
-{
-    /// <summary>The start of the first period that has a price which is not out yet.</summary>
-    public DateTimeOffset? EstimatedFrom(IReadOnlyList<Period> periods) =>
-        First(periods, instant => Sides.Any(side => side(Known).HeldAt(instant) is null && side(Expected).HeldAt(instant) is not null));
-
-    /// <summary>The start of the first period in which a dated price is missing.</summary>
-    public DateTimeOffset? FallbackFrom(IReadOnlyList<Period> periods) =>
-        First(periods, instant => Sides.Any(side => side(Expected).HeldAt(instant) is null));
-
-    /// <summary>Buying, selling or both: those that should have dated prices.</summary>
-    public required IReadOnlyList<Func<DatedPrices, TimeSeries>> Sides { get; init; }
-
-    private static DateTimeOffset? First(IReadOnlyList<Period> periods, Func<DateTimeOffset, bool> holds) =>
-        periods.Where(period => period.Samples().Any(holds)).Select(period => (DateTimeOffset?)period.Start).FirstOrDefault();
-}
-
 /// <summary>Keeps the dated prices that have come since the site file was read: pushed, polled, or in a file that has changed.</summary>
-/// <param name="journal">Keeps those that were pushed or polled.</param>
+/// <param name="journal">Keeps the last good ones of each source.</param>
 /// <param name="hidesUnpublished">For a simulation, whose site has all its prices from the start.</param>
 [SuppressMessage("Design", "CA1001", Justification = "A semaphore with no wait handle holds nothing to release.")]
 internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
@@ -47,7 +29,7 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
 
     /// <summary>Why prices cannot be taken up; null where they can. At such a price a plan would rather shed load than import.</summary>
     public static string? FaultOf(DatedPrices prices, Site site) =>
-        prices.Values.DefaultIfEmpty().Max(Math.Abs) is var dearest && dearest > site.ShortfallPrices.EnergyPerMwh / 2
+        prices.Values.DefaultIfEmpty().MaxBy(Math.Abs) is var dearest && Math.Abs(dearest) > site.ShortfallPrices.EnergyPerMwh / 2
             ?
                 Invariant($"a price of {dearest} per MWh is over half the site's price of unserved energy. If it is right, raise ")
                     + "shortfall_prices.energy_per_mwh"
@@ -56,16 +38,24 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
     /// <summary>The time for which pushed and polled prices are kept.</summary>
     public static Period KeptAt(DateTimeOffset now) => new(now - Kept, Kept + Ahead);
 
-    public async Task RestoreAsync()
+    public async Task RestoreAsync(GridConnection? grid)
     {
         foreach (var stored in await journal.ListCarriedAsync<SourcedPrices>())
         {
             _bySource[stored.Source] = stored.Prices;
         }
+
+        TakeSite(grid);
     }
 
-    /// <summary>For a site that has just been read, with its file.</summary>
-    public void ForgetFile() => _bySource.TryRemove(PriceSource.File, out _);
+    /// <summary>For a site that has just been read. Its file's last good prices stay only if that could not be read.</summary>
+    public void TakeSite(GridConnection? grid)
+    {
+        if (grid?.PricesFile is null || grid.DatedPrices.Values.Any())
+        {
+            _bySource.TryRemove(PriceSource.File, out _);
+        }
+    }
 
     /// <summary>A file takes the place of all that it had. Other prices go over those before. Returns whether any has changed.</summary>
     public async Task<bool> TakeAsync(SourcedPrices news, GridConnection grid, DateTimeOffset now, AuditEntry? entry = null)
@@ -78,9 +68,9 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
             var before = _bySource.GetValueOrDefault(news.Source, isFile ? grid.DatedPrices : DatedPrices.None);
             var after = isFile ? news.Prices : news.Prices.Over(before).Within(kept);
             var hasChanged = !after.Within(kept).IsSameAs(before.Within(kept));
-            if (!isFile && (hasChanged || entry is not null))
+            if (isFile || hasChanged || entry is not null)
             {
-                await journal.SaveCarriedAsync(news.Source.ToString(), new SourcedPrices(news.Source, after), entry);
+                await journal.SaveCarriedAsync(news.Source.ToString(), new SourcedPrices(news.Source, after.Within(kept)), entry);
             }
 
             _bySource[news.Source] = after;
@@ -97,9 +87,8 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
         var pushed = _bySource.GetValueOrDefault(PriceSource.Pushed, DatedPrices.None).Within(KeptAt(now));
         var polled = grid.PricesUrl is null ? DatedPrices.None : _bySource.GetValueOrDefault(PriceSource.Url, DatedPrices.None);
         var file = grid.PricesFile is null ? grid.DatedPrices : _bySource.GetValueOrDefault(PriceSource.File, grid.DatedPrices);
-        Func<DatedPrices, TimeSeries>[] both = [prices => prices.Buy, prices => prices.Sell];
-        var sides = both.Where(side => new[] { pushed, polled, file }.Any(prices => side(prices).Points.Count > 0)).ToList();
-        sides = sides.Count == 0 && grid.PricesUrl is not null ? [both[0]] : sides;
+        var sides = PriceSide.Both.Where(side => side.Of(polled).Points.Count + side.Of(file).Points.Count > 0 || IsFeed(side.Of(pushed))).ToList();
+        sides = sides.Count == 0 && (grid.PricesUrl ?? grid.PricesFile) is not null ? [PriceSide.Buying] : sides;
 
         var knownAt = grid.PricesKnownAt ?? (grid.PricesUrl is null ? null : GridConnection.UsualPricesKnownAt);
         var (from, until) = (now - Reach, now + Reach);
@@ -116,6 +105,9 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
 
         return new PlanPrices(grid.With(expected), known, expected) { Sides = sides };
     }
+
+    /// <summary>Prices that were pushed for a few hours are an event, and none are missed after them.</summary>
+    private static bool IsFeed(TimeSeries pushed) => pushed.Intervals().Sum(each => each.Period.Hours) >= 12;
 
     /// <summary>The end of the last local day whose prices are out at an instant.</summary>
     private static DateTimeOffset PublishedUntil(TimeZoneInfo zone, DateTimeOffset instant, TimeOnly knownAt) =>

@@ -41,7 +41,7 @@ internal sealed class DemandPredictors : Predictors
 
     public override bool Drifts => true;
 
-    public override int Count(bool withSupplied) => withSupplied ? 22 : 15;
+    public override int Count(bool withSupplied) => withSupplied ? 23 : 16;
 
     public override (double[] Values, double Scale) At(double origin, double target, double latest)
     {
@@ -64,6 +64,7 @@ internal sealed class DemandPredictors : Predictors
             _surpriseOfDay.At(known).Or(surprise),
             isAlike ? _surprise.At(then).Or(0) : 0,
             isAlike ? 0 : _surprise.At(then).Or(0),
+            (Measured.At(then) + (isAlike ? 0 : usual.Step.At(target)) - like).Or(0),
             (usual.Weekday.At(target) - like).Or(0),
             (usual.Any.At(target) - like).Or(0),
             (((wide.At(target - 3) + wide.At(target + 3)) / 2) - like).Or(0),
@@ -89,10 +90,12 @@ internal sealed class DemandPredictors : Predictors
         {
             var any = _days.Mean(Measured, daysBack, (_, _) => true, fade: 0.75);
             double[] like = [.. _days.Mean(Measured, daysBack, _days.AreAlike, LikeFade).Zip(any, (mean, other) => mean.Or(other))];
+            double[] steps = [.. Measured.Select((value, index) => value - Measured.At(_days.Before(index, daysBack)))];
             usual = new Usual(
                 like,
                 _days.Mean(Measured, daysBack, _days.AreSameWeekday, fade: 0.8),
                 any,
+                _days.Mean(steps, daysBack, _days.AreSameWeekday, fade: 0.9),
                 AboveLike(_cold),
                 AboveLike(_heat)
             );
@@ -108,7 +111,8 @@ internal sealed class DemandPredictors : Predictors
     }
 
     /// <summary>
-    /// By index, the same local time on earlier days: like ones, the same weekday, and any. Then the weather against like days'.
+    /// By index, the same local time on earlier days: like ones, the same weekday, and any. Then the step that this weekday
+    /// usually takes from the latest day that is known, and the weather against like days'.
     /// </summary>
-    private sealed record Usual(double[] Like, double[] Weekday, double[] Any, double[] Colder, double[] Hotter);
+    private sealed record Usual(double[] Like, double[] Weekday, double[] Any, double[] Step, double[] Colder, double[] Hotter);
 }
