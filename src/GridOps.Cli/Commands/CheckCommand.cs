@@ -6,6 +6,9 @@ using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
+using GridOps.Operations.Ports;
+using GridOps.Planning.Commitment.Lagrangian;
+using GridOps.Planning.Forecasting;
 using GridOps.Scada;
 using Spectre.Console;
 
@@ -42,7 +45,12 @@ internal static class CheckCommand
                 {
                     try
                     {
-                        warnings.AddRange((await input.PollAsync(now, cancellation))?.Warnings ?? []);
+                        var news = await input.PollAsync(now, cancellation);
+                        warnings.AddRange(news?.Warnings ?? []);
+                        if (news is SourcedPrices { Prices.Buy: { Points.Count: > 0 } buy } && buy.ShortOf(Period.At(now)) is { } lack)
+                        {
+                            warnings.Add($"The {input.Name} {lack}, so the prices of the site file count.");
+                        }
                     }
                     catch (IOException error)
                     {

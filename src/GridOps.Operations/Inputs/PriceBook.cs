@@ -87,7 +87,7 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
         var pushed = _bySource.GetValueOrDefault(PriceSource.Pushed, DatedPrices.None).Within(KeptAt(now));
         var polled = grid.PricesUrl is null ? DatedPrices.None : _bySource.GetValueOrDefault(PriceSource.Url, DatedPrices.None);
         var file = grid.PricesFile is null ? grid.DatedPrices : _bySource.GetValueOrDefault(PriceSource.File, grid.DatedPrices);
-        var sides = PriceSide.Both.Where(side => side.Of(polled).Points.Count + side.Of(file).Points.Count > 0 || IsFeed(side.Of(pushed))).ToList();
+        var sides = PriceSide.Both.Where(side => side.Of(polled).Points.Count + side.Of(file).Points.Count > 0 || IsFeed(side, pushed)).ToList();
         sides = sides.Count == 0 && (grid.PricesUrl ?? grid.PricesFile) is not null ? [PriceSide.Buying] : sides;
 
         var knownAt = grid.PricesKnownAt ?? (grid.PricesUrl is null ? null : GridConnection.UsualPricesKnownAt);
@@ -106,8 +106,9 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
         return new PlanPrices(grid.With(expected), known, expected) { Sides = sides };
     }
 
-    /// <summary>Prices that were pushed for a few hours are an event, and none are missed after them.</summary>
-    private static bool IsFeed(TimeSeries pushed) => pushed.Intervals().Sum(each => each.Period.Hours) >= 12;
+    /// <summary>Selling prices that were pushed for a few hours are an event, and none are missed after them.</summary>
+    private static bool IsFeed(PriceSide side, DatedPrices pushed) =>
+        side.Of(pushed).Intervals().Sum(each => each.Period.Hours) is var hours && (side == PriceSide.Buying ? hours > 0 : hours >= 12);
 
     /// <summary>The end of the last local day whose prices are out at an instant.</summary>
     private static DateTimeOffset PublishedUntil(TimeZoneInfo zone, DateTimeOffset instant, TimeOnly knownAt) =>

@@ -1,6 +1,8 @@
 using System.Text.Json;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Time;
 using GridOps.Persistence;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.EndToEnd;
 
@@ -90,7 +92,7 @@ public sealed class SiteDataTests : IDisposable
         );
         var token = (await Command.RunAsync("access", "create-token", site, "ana", "--role", "operator")).Output.Trim();
         await using var serve = Child.GridOps(["serve", site, "--listen", "127.0.0.1:0"], ("KEY", "very-secret-key"));
-        using var http = Service.Http(new Uri((await serve.LineAsync("Page and JSON at")).Split(' ')[^1]), token);
+        var http = Service.Http(new Uri((await serve.LineAsync("Page and JSON at")).Split(' ')[^1]), token);
 
         await Eventually(async () => await PricesAsync() is [61, 81], "the polled prices lie over those of the file");
         isDown = true;
@@ -98,6 +100,8 @@ public sealed class SiteDataTests : IDisposable
         WritePrices("8x");
         await serve.LineAsync("'8x' is not a number");
         Assert.True(await PricesAsync() is [61, 81]);
+        _scratch.Write("prices.csv", Invariant($"time,price_per_mwh\n{hour:O},93\n{hour.AddHours(1):O},9"));
+        await serve.LineAsync("it seems cut short");
         WritePrices("93");
         await Eventually(async () => await PricesAsync() is [61, 93], "the file is read again");
 
@@ -109,6 +113,13 @@ public sealed class SiteDataTests : IDisposable
             "very-secret",
             string.Concat(serve.Errors) + await File.ReadAllTextAsync(_scratch.PathOf("journal.db"), Stop)
         );
+
+        http.Dispose();
+        File.Delete(_scratch.PathOf("prices.csv"));
+        await using var again = Child.GridOps(["serve", site, "--listen", "127.0.0.1:0"], ("KEY", "very-secret-key"));
+        http = Service.Http(new Uri((await again.LineAsync("Page and JSON at")).Split(' ')[^1]), token);
+        await Eventually(async () => await PricesAsync() is [61, 93], "the last good prices outlive their file and a restart");
+        http.Dispose();
 
         void WritePrices(string price) =>
             _scratch.Write("prices.csv", Invariant($"time,price_per_mwh\n{hour:O},{price}\n{hour.AddDays(1):O},{price}\n"));

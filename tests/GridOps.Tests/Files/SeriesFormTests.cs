@@ -1,7 +1,12 @@
 using System.Text;
 using CsCheck;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Studies;
+using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
+using GridOps.Operations.Commands;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -33,6 +38,18 @@ public sealed class SeriesFormTests
     [InlineData("time,tz,load_kw\n2026-01-15 11:00,Europe/Lisbon,100\n2026-01-15 07:00,EST,200", Instants)]
     [InlineData("time,load_kw\n2026-01-15 10:00-01:00,100\n2026-01-15 11:00-01:00,200", Instants)]
     [InlineData("time,load_kw\n2026-01-15 12:00,100\n2026-01-15 13:00,200\n2026-01-15 12:00,100\nTotal,300", Instants)]
+    [InlineData(",kW\ntime,load\n2026-01-15 12:00,100\n2026-01-15 13:00,200", Instants)]
+    [InlineData("Unit: MW\ntime,load,temperature_c\n2026-01-15 12:00,0.1,5\n2026-01-15 13:00,0.2,5", Instants)]
+    [InlineData("time,load,unit\n2026-01-15 12:00,0.1,MW\n2026-01-15 13:00,0.2,MW", Instants)]
+    [InlineData("Read at,Consumption\n[dd.MM.yyyy HH:mm],[kW]\n15.01.2026 12:00,100\n15.01.2026 13:00,200", Instants)]
+    [InlineData("time,Load (%)\n2026-01-15 12:00,10\n2026-01-15 13:00,20", Instants)]
+    [InlineData("meter,time,load_kw\nA,2026-01-15 12:00,100\nA,2026-01-15 13:00,200", Instants)]
+    [InlineData("date,time,load_kw\n20260115,0,100\n20260115,1300,200", "14 23:00 0.1 | 15 12:00 0.2")]
+    [InlineData("time,local_time,load_kw\n2026-01-15 11:00,2026-01-15 12:00,100\n2026-01-15 12:00,2026-01-15 13:00,200", Instants)]
+    [InlineData("_start,_time,_value,_field\n2026-01-01,2026-01-15T11:00Z,100,load_kw\n2026-01-01,2026-01-15T12:00Z,200,load_kw", Instants)]
+    [InlineData("Time zone: (UTC+01:00) Berlin\ntime,load_kw\n2026-07-15 13:00,100\n2026-07-15 14:00,200", Instants)]
+    [InlineData("load_kw,period_end,period\n100,2026-01-15T12:00Z,PT60M\n200,2026-01-15T13:00Z,PT60M", Hours)]
+    [InlineData("Times mark the end of the interval\ntime,load_kwh\n2026-01-15 13:00,100\n2026-01-15 14:00,200", Hours)]
     [InlineData("time,load_kwh\n2026-01-15 12:00,100\n2026-01-15 13:00,200", Hours)]
     [InlineData("period_end,load_kwh\n2026-01-15 13:00,100\n2026-01-15 14:00,200", Hours)]
     [InlineData("From,To,load_kw\n2026-01-15 12:00,2026-01-15 13:00,100\n2026-01-15 13:00,2026-01-15 14:00,200", Hours)]
@@ -76,11 +93,30 @@ public sealed class SeriesFormTests
     [InlineData("quality", "0", "0x80320000")]
     [InlineData("load_quality", "OK", "comm fail")]
     [InlineData("status", "running", "invalid")]
+    [InlineData("Data Quality Flag", "Good", "Bad")]
+    [InlineData("Meter Status", "OK", "Bad")]
+    [InlineData("Load Status", "OK", "Bad")]
+    [InlineData("check", "Good", "Bad")]
+    [InlineData("dataintegrity", "192", "8")]
+    [InlineData("valid", "1", "0")]
+    [InlineData("Questionable", "False", "True")]
     public void A_bad_row_is_left_out(string column, string good, string bad) =>
         Assert.Equal(
             "15 11:00 0.1 | 15 13:00 0.2",
             Load(Works.Sent($"time,load_kw,{column}\n2026-01-15 12:00,100,{good}\n2026-01-15 13:00,0,{bad}\n2026-01-15 14:00,200,{good}"))
         );
+
+    [Theory]
+    [InlineData("hall_kw,quality,office_kw,quality", "1,Bad,2,Good", "office_kw")]
+    [InlineData("hall_kw,office_kw,Hall Status,Office Status", "1,2,ok,fault", "hall_kw")]
+    [InlineData("hall_kw,office_kw,genset_status", "1,2,fault", "hall_kw office_kw")]
+    [InlineData("hall_kw,office_kw,hall_quality,quality", "1,2,Good,Bad", "")]
+    public void A_column_of_quality_grades_only_the_columns_that_it_is_of(string names, string cells, string kept)
+    {
+        var table = Works.Read(Works.Sent($"time,{names}\n2026-01-15 12:00,{cells}"));
+
+        Assert.Equal(kept, string.Join(' ', table.Columns.Select(column => column.Name)));
+    }
 
     [Theory]
     [InlineData("NaN")]
@@ -216,8 +252,50 @@ public sealed class SeriesFormTests
     [InlineData("date,hour,load_kw\n2026-01-15,7,1\n2026-01-15,8,1", "--stamps start")]
     [InlineData("time,load_kw\n1.76847E+09,1", "A spreadsheet has rounded it")]
     [InlineData("time,load_kwh\n2026-01-15 12:00,1", "one row does not show")]
+    [InlineData("time,direction,load_kw\n2026-01-15 12:00,In,1\n2026-01-15 13:00,Out,1", "'Out' here, and 'In' above")]
+    [InlineData("time,load_kw,unit\n2026-01-15 12:00,1,kWh", "its unit is given here as 'kWh'")]
+    [InlineData("time,load,unit\n2026-01-15 12:00,1,kW\n2026-01-15 13:00,1,W", "'W' here, and 'kW' above")]
+    [InlineData("time,hall_kw,time 2,office_kw\n2026-01-15 12:00,1,2026-01-15 18:00,1", "has its own times")]
+    [InlineData("time,price_per_mwh,currency\n2026-01-15 12:00,450,PLN", "it is in PLN, and the site is in EUR")]
+    [InlineData("time,Price ($/MWh)\n2026-01-15 12:00,90", "it is in dollars")]
+    [InlineData("time,Price (p/kWh)\n2026-01-15 12:00,9", "it is in pence")]
+    [InlineData("time,load_kw\n26/12/14 23:00,1\n26/12/15 00:00,1", "unless its year comes first")]
+    [InlineData("Time zone: (UTC-05:00) Eastern Time\ntime,load_kw\n2026-07-15 12:00,1", "Name the zone")]
+    [InlineData("time;load_kw\n2026-01-15 12:00;20,137", "--decimal comma")]
     public void What_cannot_be_told_is_questioned_with_a_way_out(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(text))).Message);
+
+    [Theory]
+    [InlineData("Issued,Target,load_kw\n2026-01-14 12:00,2026-01-15 12:00,100", "--column Target=time")]
+    [InlineData("time,price_per_mwh\n2026-01-15 12:00,80\n2026-01-15 13:00,-9999", "-9999 on line 3 is taken to mark a gap")]
+    [InlineData("date,load_kwh\n2026-01-15,2400\n2026-01-16,2300", "only every 24 h")]
+    public void What_is_doubtful_has_a_warning(string text, string expected)
+    {
+        var document = Works.Sent(text);
+
+        Works.Read(document);
+
+        Assert.Contains(expected, Assert.Single(document.Warnings));
+    }
+
+    [Theory]
+    [InlineData(',', "15 11:00 0.000123")]
+    [InlineData('.', "15 11:00 0.123")]
+    public void The_decimal_mark_can_be_given(char mark, string expected)
+    {
+        var table = Works.Read(Works.Sent("time;load_w\n2026-01-15 12:00;123,000"), new SeriesOptions { DecimalMark = mark });
+
+        Assert.Equal(expected, Works.Show(table.Columns[0].Series));
+    }
+
+    [Fact]
+    public void A_zone_on_a_cover_sheet_counts()
+    {
+        object?[][] cover = [["Time zone", "UTC"]];
+        object?[][] rows = [["Time", "Load (kW)"], [new DateTime(2026, 1, 15, 11, 0, 0), 100]];
+
+        Assert.Equal("15 11:00 0.1", Load(Works.Sent(Sheets.Xlsx(cover, rows))));
+    }
 
     [Fact]
     public void A_glitch_is_left_out_with_a_warning_and_a_running_total_is_not_taken_for_energy()
@@ -226,9 +304,11 @@ public sealed class SeriesFormTests
 
         Assert.Equal(199, Works.Read(glitch).Columns[0].Figures.Values);
         Assert.Contains("line 52", Assert.Single(glitch.Warnings));
-        Assert.Contains(
-            "load_kwh_counter",
-            Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(Rows("load_kwh", hour => hour)))).Message
+        Assert.All([1000, 24], (int restart) =>
+            Assert.Contains(
+                "load_kwh_counter",
+                Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(Rows("load_kwh", hour => hour % restart)))).Message
+            )
         );
 
         static string Rows(string column, Func<int, int> value) =>
@@ -240,6 +320,7 @@ public sealed class SeriesFormTests
     [InlineData("0, 100.0, 33, 0, 1, 50.0\ntiny\n", "a PSS/E RAW file")]
     [InlineData("{\"_module\": \"pandapower.auxiliary\"}", "pandapower JSON")]
     [InlineData("{\"Parameters\": {\"Version\": \"0.3\"}}", "UnitCommitment.jl")]
+    [InlineData("Date,0:00,1:00,2:00,3:00,4:00,5:00,6:00,7:00,8:00,9:00,10:00,11:00\n", "a row for each day")]
     [InlineData("100,NEM12,202601151200,A,B\n", "NEM12")]
     [InlineData("<!DOCTYPE html><html></html>", "a web page")]
     public void A_format_that_is_known_and_not_read_is_named_by_every_reader(string text, string name)

@@ -1,8 +1,13 @@
 using System.Text;
 using GridOps.Cli;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Files;
 using GridOps.Files.Series;
 using GridOps.Files.Sites;
+using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
+using GridOps.Solvers.Bats;
 
 namespace GridOps.Tests.Support;
 
@@ -39,6 +44,7 @@ internal static class Works
             document,
             new SeriesRequest(Site.TimeZone, new Vocabulary(Site.Assets), sense => sense.Meaning.Subject != Subject.Other)
             {
+                Currency = Site.Currency,
                 Options = options ?? new SeriesOptions { AreFlags = true },
             }
         );
