@@ -120,7 +120,7 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
         var name = ColumnName.Of(Naming.Renamed(cells.Name, request.Options)).OrUnitOf(ColumnName.Of(_unit.Text));
         var way = request.Options.SayColumn(cells.Name, $"{name.Key}_counter");
         var cause = $"it only rises or starts again, so it may be a meter's running total, and not the energy of each interval. If so, give {way}";
-        if (cells.Sense.IsGiven)
+        if (cells.Sense.IsGiven || falls > rows.Count / 1000)
         {
             document.Warn($"{cells.Name}: {cause}");
             return;

@@ -41,7 +41,7 @@ internal sealed class DemandPredictors : Predictors
 
     public override bool Drifts => true;
 
-    public override int Count(bool withSupplied) => withSupplied ? 23 : 16;
+    public override int Count(bool withSupplied) => withSupplied ? 26 : 19;
 
     public override (double[] Values, double Scale) At(double origin, double target, double latest)
     {
@@ -54,7 +54,7 @@ internal sealed class DemandPredictors : Predictors
         var then = before + target - index;
         var isAlike = before >= 0 && _days.AreAlike(index, before);
         var (supplied, suppliedNow) = (Supplied.At(target), Supplied.At(origin).Or(latest));
-        var originThen = origin - (daysBack * Day);
+        var originThen = _days.Before(Math.Max(0, (int)known), daysBack) + origin - known;
         double[] values =
         [
             like,
@@ -64,7 +64,12 @@ internal sealed class DemandPredictors : Predictors
             _surpriseOfDay.At(known).Or(surprise),
             isAlike ? _surprise.At(then).Or(0) : 0,
             isAlike ? 0 : _surprise.At(then).Or(0),
+
+            // Where demand follows the weather more than the calendar, the latest day says more than like days do.
             (Measured.At(then) + (isAlike ? 0 : usual.Step.At(target)) - like).Or(0),
+            isAlike ? 0 : (Measured.At(then) - like).Or(0),
+            double.IsNaN(usual.Step.At(target)) || before < 0 ? 0 : like * _days.StepToRest(before, index),
+            (latest - Measured.At(originThen)).Or(0),
             (usual.Weekday.At(target) - like).Or(0),
             (usual.Any.At(target) - like).Or(0),
             (((wide.At(target - 3) + wide.At(target + 3)) / 2) - like).Or(0),

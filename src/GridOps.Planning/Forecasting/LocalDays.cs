@@ -37,6 +37,9 @@ internal sealed class LocalDays
     /// <summary>Whether both are working days, or both are not.</summary>
     public bool AreAlike(int index, int other) => WorkingCalendar.IsWeekend(_days[index]) == WorkingCalendar.IsWeekend(_days[other]);
 
+    /// <summary>1 from a working day to a day of rest, -1 the other way, and otherwise 0.</summary>
+    public int StepToRest(int from, int to) => AreAlike(from, to) ? 0 : WorkingCalendar.IsWeekend(_days[to]) ? 1 : -1;
+
     public bool AreSameWeekday(int index, int other) => _days[index] == _days[other];
 
     /// <summary>At each index, a mean of the same time on earlier days.</summary>

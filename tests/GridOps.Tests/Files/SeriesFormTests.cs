@@ -301,15 +301,14 @@ public sealed class SeriesFormTests
     public void A_glitch_is_left_out_with_a_warning_and_a_running_total_is_not_taken_for_energy()
     {
         var glitch = Works.Sent(Rows("load_kw", hour => hour == 50 ? -9999 : 100));
+        var rising = Works.Sent(Rows("load_kwh", hour => hour));
+        var daily = Works.Sent(Rows("load_kwh", hour => hour % 24));
 
         Assert.Equal(199, Works.Read(glitch).Columns[0].Figures.Values);
         Assert.Contains("line 52", Assert.Single(glitch.Warnings));
-        Assert.All([1000, 24], (int restart) =>
-            Assert.Contains(
-                "load_kwh_counter",
-                Assert.Throws<BadInputException>(() => Works.Read(Works.Sent(Rows("load_kwh", hour => hour % restart)))).Message
-            )
-        );
+        Assert.Contains("load_kwh_counter", Assert.Throws<BadInputException>(() => Works.Read(rising)).Message);
+        Assert.NotEmpty(Works.Read(daily).Columns);
+        Assert.Contains("load_kwh_counter", Assert.Single(daily.Warnings));
 
         static string Rows(string column, Func<int, int> value) =>
             $"time,{column}\n{string.Concat(Enumerable.Range(0, 200).Select(hour => Invariant($"{Noon.AddHours(hour):O},{value(hour)}\n")))}";

@@ -1,5 +1,9 @@
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
+using GridOps.Interop;
 using GridOps.Planning.Forecasting;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -107,7 +111,7 @@ public sealed class ForecastInputTests
                 + Invariant($"loads: {{all: {{peak_kw: 71}}}}\npv: {{roof: {{rated_kw: {pvKw}}}}}")
         );
 
-        var bySeries = RollingEvaluation.DayAhead(site, Repository.Shared($"data/sites/{file}"), everyHours: 17.25);
+        var bySeries = RollingEvaluation.DayAhead(site, Repository.Shared($"data/sites/{file}"), everyHours: 10.5);
 
         Assert.Equal(2, bySeries.Count);
         Assert.All(bySeries, trials =>
