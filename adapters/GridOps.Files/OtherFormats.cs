@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GridOps.Operations.Commands;
 
 namespace GridOps.Files;
 

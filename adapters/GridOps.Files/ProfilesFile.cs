@@ -3,7 +3,6 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files.Series;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Files;
 

@@ -127,7 +127,8 @@ internal static class ForecastBenchmarks
                     $"| {date:O} | {Each(result, each => $"{each.Cost:N0}", " | ")} | {100 * result.Saving:0.0}% | "
                         + $"{100 * result.CostOfUncertainty:0.0}% | "
                         + $"{Each(result, each => $"{each.UnservedMwh:0.###}")} | "
-                        + $"{Each(result, each => $"{each.VoltageViolations}")} | {clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
+                        + $"{Each(result, each => $"{each.VoltageViolations}")} | "
+                            + $"{clock.Elapsed.TotalSeconds / span.Duration.TotalDays:0} s |"
                 );
             }
 

@@ -14,7 +14,6 @@ using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Commitment.Lagrangian;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations;

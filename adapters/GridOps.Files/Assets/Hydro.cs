@@ -1,5 +1,4 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;

@@ -1,5 +1,4 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Files.Tables;
 using GridOps.Operations.Events;
@@ -56,7 +55,9 @@ internal static class PolledInputs
     {
         using var stream = new PeekedStream(document.Path, document.Open(TextFile.MaxBytes), TextFile.MaxBytes);
         var bytes = stream.ReadAll();
-        return !Workbook.IsOne(bytes) && bytes is not [0x1F, 0x8B, ..] && bytes.AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
+        return !Workbook.IsOne(bytes)
+            && bytes is not [0x1F, 0x8B, ..]
+            && bytes.AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
     }
 
     private sealed class Url(string name, EventKind faultKind, SeriesSource source, Func<Document, DateTimeOffset, Polled> read)

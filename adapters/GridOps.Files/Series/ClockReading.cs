@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using GridOps.Operations.Control;
 
 namespace GridOps.Files.Series;
 

@@ -1,4 +1,3 @@
-using GridOps.Domain.Signals;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;
@@ -48,7 +47,12 @@ internal sealed class ColumnRoles
 
     /// <summary>Its own come before those of the whole row.</summary>
     public QualityColumn[] QualitiesOf(int index) =>
-        [.. _qualities.Where(each => each.Graded?.Contains(index) ?? true).OrderBy(each => each.Graded is null).Select(each => each.Column)];
+        [
+            .. _qualities
+                .Where(each => each.Graded?.Contains(index) ?? true)
+                .OrderBy(each => each.Graded is null)
+                .Select(each => each.Column),
+        ];
 
     /// <summary>The present row's cell; empty where the row is too short.</summary>
     public string CellAt(int index) => index >= 0 && index < _table.Rows.Count ? _table.Rows[index].ToString() : "";
@@ -83,5 +87,7 @@ internal sealed class ColumnRoles
     private bool SaysGood(int index) => CellAt(index).StartsWith("good", StringComparison.OrdinalIgnoreCase) && index != Tag;
 
     private bool Begins(int index, string words) =>
-        Array.Exists([Keys[index], OpenTable.KeyOf(_table.Header[index])], key => $"{key}_".StartsWith($"{words}_", StringComparison.Ordinal));
+        Array.Exists([Keys[index], OpenTable.KeyOf(_table.Header[index])], key =>
+            $"{key}_".StartsWith($"{words}_", StringComparison.Ordinal)
+        );
 }

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;

@@ -1,5 +1,4 @@
 using GridOps.Files.Tables;
-using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Files.Series;
 
@@ -57,7 +56,9 @@ internal sealed class Naming(OpenTable table, Publisher publisher, SeriesRequest
         if ((own.Unit?.Measure, sense.Unit.Measure) is (Measure.Energy, Measure.Power) or (Measure.Power, Measure.Energy))
         {
             var way = request.Options.SayColumn(column, name.Words);
-            Warnings.Add($"{Spelling.Quote(column)} is in {own.Unit!.Text}, and is read as {sense.Unit.Text}. To keep its unit, give {way}");
+            Warnings.Add(
+                $"{Spelling.Quote(column)} is in {own.Unit!.Text}, and is read as {sense.Unit.Text}. To keep its unit, give {way}"
+            );
         }
 
         sense = sense with { IsPart = sense.IsPart || publisher.IsPart(column) || (isGiven && sense.Meaning.IsPower) };

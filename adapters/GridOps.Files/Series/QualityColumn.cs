@@ -37,7 +37,9 @@ internal sealed class QualityColumn(OpenTable table, int index, Grading grading,
         .. NamesOf(Grading.TrueIsBad, "questionable invalid bad is_bad"),
     ];
 
-    private static readonly string[] GoodWords = Words.Of("good ok valid true gut measured actual normal estimated substituted interpolated");
+    private static readonly string[] GoodWords = Words.Of(
+        "good ok valid true gut measured actual normal estimated substituted interpolated"
+    );
     private static readonly string[] BadWords = Words.Of(
         "bad uncertain invalid false questionable suspect stale error fault fail missing comm no_data not_ nok schlecht ungültig"
     );
@@ -88,7 +90,8 @@ internal sealed class QualityColumn(OpenTable table, int index, Grading grading,
             table.Refuse(
                 line,
                 table.Header[index],
-                $"it has 0 and 1, and either may mean bad. Say which, with {options.SayColumn("0", "bad")} or {options.SayColumn("1", "bad")}"
+                $"it has 0 and 1, and either may mean bad. Say which, with {options.SayColumn("0", "bad")} or "
+                    + $"{options.SayColumn("1", "bad")}"
             );
         }
     }

@@ -156,7 +156,9 @@ internal sealed class RowReader
             if (times.IsByPosition && _roles.Keys[index] != Naming.Ignore && StampText.IsDate(_roles.CellAt(index)))
             {
                 var way = _request.Options.SayColumn(column, "time");
-                _naming.Warnings.Add($"its times are taken from its first column. If they are those of {Spelling.Quote(column)}, give {way}");
+                _naming.Warnings.Add(
+                    $"its times are taken from its first column. If they are those of {Spelling.Quote(column)}, give {way}"
+                );
             }
 
             if (IsLong)
@@ -198,7 +200,10 @@ internal sealed class RowReader
             _roles.Unit >= 0
                 ? rows[_roles.Unit].ToString()
                 : ColumnName.Of(Naming.Renamed(_table.Header[_roles.Value], _request.Options)).UnitKey;
-        _tags[tag] = (unit, Named(tag, _roles.Value, unit == "" && _roles.Unit < 0 ? _units.CellFor(_roles.Value, ColumnName.Of(tag)) : unit));
+        _tags[tag] = (
+            unit,
+            Named(tag, _roles.Value, unit == "" && _roles.Unit < 0 ? _units.CellFor(_roles.Value, ColumnName.Of(tag)) : unit)
+        );
         return _tags[tag].Cells;
     }
 

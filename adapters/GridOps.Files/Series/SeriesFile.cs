@@ -1,4 +1,3 @@
-using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
 
 namespace GridOps.Files.Series;
@@ -190,7 +189,15 @@ internal sealed class SeriesFile
     {
         // Ranges and numbered hours leave nothing to choose.
         var isFixed = _stamps.NumberedStep is not null || _stamps.HasRanges;
-        if (((isFixed ? _stamps.Shown : Options.Stamps) ?? _publisher.StampsOf(cells.Name) ?? _stamps.Shown ?? TitleNotes.StampsIn(_table)) is { } known)
+        if (
+            (
+                (isFixed ? _stamps.Shown : Options.Stamps)
+                ?? _publisher.StampsOf(cells.Name)
+                ?? _stamps.Shown
+                ?? TitleNotes.StampsIn(_table)
+            ) is
+            { } known
+        )
         {
             return known;
         }

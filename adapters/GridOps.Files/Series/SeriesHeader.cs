@@ -15,7 +15,10 @@ internal static class SeriesHeader
         // A title may have a line such as "Period, January". The header is the one with as many cells as the rows below it.
         return timed.Find(index => FitsRowsBelow(rows, index!.Value))
             ?? timed.FirstOrDefault()
-            ?? names.Where(each => each.Index < firstDated && !StatedUnits.IsRow(each.Item)).Select(each => (int?)each.Index).LastOrDefault();
+            ?? names
+                .Where(each => each.Index < firstDated && !StatedUnits.IsRow(each.Item))
+                .Select(each => (int?)each.Index)
+                .LastOrDefault();
     }
 
     /// <summary>Where no name is one for times, they are in the first column.</summary>

@@ -1,5 +1,4 @@
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 
 namespace GridOps.Files.Series;
 

@@ -108,7 +108,9 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
     /// <summary>A running total falls only where it starts again, as some do each day.</summary>
     private void QuestionRunningTotal(List<Placed> rows)
     {
-        var changes = rows.Zip(rows.Skip(1), (row, next) => (Sign: Math.Sign(next.Value - row.Value), IsRestart: next.Value < row.Value / 4));
+        var changes = rows.Zip(rows.Skip(1), (row, next) =>
+            (Sign: Math.Sign(next.Value - row.Value), IsRestart: next.Value < row.Value / 4)
+        );
         var rises = changes.Count(change => change.Sign > 0);
         var falls = changes.Count(change => change.Sign < 0);
         var slips = changes.Count(change => change.Sign < 0 && !change.IsRestart);
@@ -119,7 +121,8 @@ internal sealed class SeriesValues(Document document, OpenTable table, Cells cel
 
         var name = ColumnName.Of(Naming.Renamed(cells.Name, request.Options)).OrUnitOf(ColumnName.Of(_unit.Text));
         var way = request.Options.SayColumn(cells.Name, $"{name.Key}_counter");
-        var cause = $"it only rises or starts again, so it may be a meter's running total, and not the energy of each interval. If so, give {way}";
+        var cause =
+            $"it only rises or starts again, so it may be a meter's running total, and not the energy of each interval. If so, give {way}";
         if (cells.Sense.IsGiven || falls > rows.Count / 1000)
         {
             document.Warn($"{cells.Name}: {cause}");

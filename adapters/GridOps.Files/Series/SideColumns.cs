@@ -33,7 +33,8 @@ internal sealed class SideColumns(OpenTable table, ColumnRoles roles, SeriesRequ
                 var value = $"value_{ColumnName.Of(cells.Name).UnitKey}".TrimEnd('_');
                 var options = request.Options;
                 var advice =
-                    $"To read each as a tag, give {options.SayColumn(table.Header[index], "tag")} and {options.SayColumn(cells.Name, value)}, "
+                    $"To read each as a tag, give {options.SayColumn(table.Header[index], "tag")} and "
+                        + $"{options.SayColumn(cells.Name, value)}, "
                     + $"and name the tags. If all are of one series, give {options.SayColumn(table.Header[index], Naming.Ignore)}";
                 _watched.Add(new Watched(index, cell, advice));
             }

@@ -1,4 +1,3 @@
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Tables;
 

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GridOps.Domain.Studies;
 
 namespace GridOps.Files.Series;
 

@@ -1,8 +1,5 @@
 using System.Text.RegularExpressions;
-using GridOps.Domain.Studies;
 using GridOps.Files.Tables;
-using GridOps.Operations.Commands;
-using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Files.Series;
 

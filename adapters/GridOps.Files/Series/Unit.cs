@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GridOps.Domain.Networks;
 
 namespace GridOps.Files.Series;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using GridOps.Files.Series;
 
 namespace GridOps.Files.Tables;
 

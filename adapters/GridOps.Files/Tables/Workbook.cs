@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
-using GridOps.Files.Series;
 
 namespace GridOps.Files.Tables;
 

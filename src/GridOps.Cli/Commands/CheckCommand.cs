@@ -7,8 +7,6 @@ using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
 using GridOps.Operations.Ports;
-using GridOps.Planning.Commitment.Lagrangian;
-using GridOps.Planning.Forecasting;
 using GridOps.Scada;
 using Spectre.Console;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using GridOps.Cli.Output;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;

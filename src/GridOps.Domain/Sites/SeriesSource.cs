@@ -1,5 +1,3 @@
-using GridOps.Domain.Studies;
-
 namespace GridOps.Domain.Sites;
 
 /// <summary>A file or a URL of time series, with what the site file says of how to read it.</summary>

@@ -16,7 +16,9 @@ internal sealed record PlanPrices(GridConnection Grid, DatedPrices Known, DatedP
 {
     /// <summary>The start of the first period that has a price which is not out yet.</summary>
     public DateTimeOffset? EstimatedFrom(IReadOnlyList<Period> periods) =>
-        First(periods, instant => Sides.Any(side => side.Of(Known).HeldAt(instant) is null && side.Of(Expected).HeldAt(instant) is not null));
+        First(periods, instant =>
+            Sides.Any(side => side.Of(Known).HeldAt(instant) is null && side.Of(Expected).HeldAt(instant) is not null)
+        );
 
     /// <summary>The start of the first period in which a dated price is missing.</summary>
     public DateTimeOffset? FallbackFrom(IReadOnlyList<Period> periods) =>

@@ -87,7 +87,9 @@ internal sealed class PriceBook(IJournal journal, bool hidesUnpublished)
         var pushed = _bySource.GetValueOrDefault(PriceSource.Pushed, DatedPrices.None).Within(KeptAt(now));
         var polled = grid.PricesUrl is null ? DatedPrices.None : _bySource.GetValueOrDefault(PriceSource.Url, DatedPrices.None);
         var file = grid.PricesFile is null ? grid.DatedPrices : _bySource.GetValueOrDefault(PriceSource.File, grid.DatedPrices);
-        var sides = PriceSide.Both.Where(side => side.Of(polled).Points.Count + side.Of(file).Points.Count > 0 || IsFeed(side, pushed)).ToList();
+        var sides = PriceSide
+            .Both.Where(side => side.Of(polled).Points.Count + side.Of(file).Points.Count > 0 || IsFeed(side, pushed))
+            .ToList();
         sides = sides.Count == 0 && (grid.PricesUrl ?? grid.PricesFile) is not null ? [PriceSide.Buying] : sides;
 
         var knownAt = grid.PricesKnownAt ?? (grid.PricesUrl is null ? null : GridConnection.UsualPricesKnownAt);

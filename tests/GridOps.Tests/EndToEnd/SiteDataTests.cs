@@ -1,8 +1,6 @@
 using System.Text.Json;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Time;
 using GridOps.Persistence;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.EndToEnd;
 

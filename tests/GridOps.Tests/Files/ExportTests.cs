@@ -21,7 +21,8 @@ public sealed class ExportTests
         "29 00:45-01:00 10.5 | 29 01:00-01:15 -3"
     )]
     [InlineData(
-        "\"MTU (UTC),\"\"Area\"\",\"\"Day-ahead Price (EUR/MWh)\"\"\"\n\"01/02/2026 00:00:00 - 01/02/2026 01:00:00,\"\"BZN|GR\"\",\"\"10.5\"\"\"\n",
+        "\"MTU (UTC),\"\"Area\"\",\"\"Day-ahead Price (EUR/MWh)\"\"\"\n\"01/02/2026 00:00:00 - 01/02/2026 "
+            + "01:00:00,\"\"BZN|GR\"\",\"\"10.5\"\"\"\n",
         "01 00:00-01:00 10.5"
     )]
     [InlineData(
@@ -40,7 +41,8 @@ public sealed class ExportTests
     public void ENTSOE_XML_fills_the_prices_that_it_leaves_out_and_its_refusal_is_passed_on()
     {
         const string Refusal =
-            "<Acknowledgement_MarketDocument><Reason><code>999</code><text>No matching data</text></Reason></Acknowledgement_MarketDocument>";
+            "<Acknowledgement_MarketDocument><Reason><code>999</code><text>No matching "
+                + "data</text></Reason></Acknowledgement_MarketDocument>";
 
         Assert.Equal(
             "15 12:00-13:00 50 | 15 13:00-14:00 50 | 15 14:00-15:00 -2.5 | 15 15:00-16:00 -2.5",
@@ -87,7 +89,8 @@ public sealed class ExportTests
             + string.Concat(Enumerable.Repeat("\"\",\"Jan\",\"0\"\n", 28));
         var text =
             $"{title}\n\"Month\",\"Day\",\"Hour\",\"Wind Speed (m/s)\",\"DC Array Output (W)\",\"AC System Output (W)\"\n"
-            + "\"7\",\"1\",\"0\",\"2\",\"0\",\"0\"\n\"7\",\"1\",\"12\",\"2\",\"3100\",\"3000\"\n\"Totals\",\" \",\" \",\"4\",\"3100\",\"3000\"\n";
+            + "\"7\",\"1\",\"0\",\"2\",\"0\",\"0\"\n\"7\",\"1\",\"12\",\"2\",\"3100\",\"3000\"\n\"Totals\",\" \",\" "
+                + "\",\"4\",\"3100\",\"3000\"\n";
         var document = Works.Sent(text);
 
         Assert.Equal("30 23:00-00:00 0 | 01 11:00-12:00 0.75", Works.Show(Works.Read(document).Of(new(Subject.Pv))));

@@ -1,12 +1,7 @@
 using System.Text;
 using CsCheck;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Studies;
-using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
-using GridOps.Operations.Commands;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 

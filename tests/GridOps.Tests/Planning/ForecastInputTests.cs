@@ -1,9 +1,5 @@
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
-using GridOps.Interop;
 using GridOps.Planning.Forecasting;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 

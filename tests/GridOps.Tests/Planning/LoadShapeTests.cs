@@ -1,11 +1,7 @@
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Forecasting;
 using GridOps.Simulation;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -49,7 +45,7 @@ public sealed class LoadShapeTests
 
         var (day, night) = (plan.PeriodAt(Noon + Hours(2))!.Value, plan.PeriodAt(Noon + Hours(12))!.Value);
         Assert.Equal(0, plan.Schedule.Units[0].PowerMw[day], 1e-3);
-        
+
         // The line carries 1 MW at most, less a margin for the current that the AC power flow finds.
         Assert.InRange(plan.Schedule.Units[0].PowerMw[night], 0.4, 0.5);
         Assert.Equal(-0.2, flows[day]!.Point.Injections["farm"].Mw, 1e-6);

@@ -1,13 +1,8 @@
 using System.Text;
 using GridOps.Cli;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
-using GridOps.Files;
 using GridOps.Files.Series;
 using GridOps.Files.Sites;
-using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
-using GridOps.Solvers.Bats;
 
 namespace GridOps.Tests.Support;
 
