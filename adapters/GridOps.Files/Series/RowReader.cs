@@ -14,6 +14,9 @@ internal sealed class RowReader
     private readonly ColumnRoles _roles;
     private readonly StatedUnits _units;
     private readonly SideColumns _sides;
+
+    /// <summary>The first below the header, which is where a wide table gives its units.</summary>
+    private readonly int _unitLine;
     private readonly List<(int Index, Cells Cells)> _wide = [];
     private readonly Dictionary<string, (string Unit, Cells? Cells)> _tags = [];
 
@@ -26,6 +29,7 @@ internal sealed class RowReader
         _request = request;
         Numbers = new Numbers(table, request.Options.DecimalMark) { WayToSay = request.Options.Say("decimal", "comma") };
         var hasRow = table.Read();
+        _unitLine = hasRow ? table.Rows.Line : table.HeaderLine;
         var units = hasRow && StatedUnits.IsRow(table.Rows.Cells()) ? table.Rows.Cells() : null;
         if (!(units is null ? hasRow : table.Read()))
         {
@@ -222,7 +226,7 @@ internal sealed class RowReader
         if (unit is not null && !isSame && !cells.Sense.IsGiven)
         {
             _table.Refuse(
-                _table.Rows.Line,
+                IsLong ? _table.Rows.Line : _unitLine,
                 column,
                 $"its unit is given here as {Spelling.Quote(unitCell)}, and its name means {cells.Sense.Unit.Text}"
             );
