@@ -25,7 +25,9 @@ internal sealed partial class Numbers(OpenTable table, char? givenMark = null)
 
     /// <summary>Whether a cell holds nothing, or words such as NaN and Bad Input, and not a number that is badly written.</summary>
     public static bool IsGap(ReadOnlySpan<char> cell) =>
-        !cell.ContainsAnyInRange('0', '9') || ((cell[0] is '[' or '#' || char.IsLetter(cell[0])) && Words().IsMatch(cell));
+        !cell.ContainsAnyInRange('0', '9')
+        || cell is ['#', .., '!']
+        || ((cell[0] is '[' or '#' || char.IsLetter(cell[0])) && Words().IsMatch(cell));
 
     /// <summary>A number that is badly written is noted as a fault.</summary>
     public CellNumber Read(ReadOnlySpan<char> cell, int line, string column)

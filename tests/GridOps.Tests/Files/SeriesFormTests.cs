@@ -117,6 +117,7 @@ public sealed class SeriesFormTests
     [InlineData("NaN")]
     [InlineData("")]
     [InlineData("#N/A")]
+    [InlineData("#DIV/0!")]
     [InlineData("[-11059] No Good Data For Calculation")]
     public void Words_are_a_gap_across_which_no_value_holds(string cell)
     {
