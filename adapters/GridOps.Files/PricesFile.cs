@@ -84,7 +84,7 @@ internal static class PricesFile
     {
         var sizes = column.Series.Points.Select(point => Math.Abs(point.Value)).Order().ToList();
         var (median, dearest) = (sizes[sizes.Count / 2], sizes[^1]);
-        var (least, most) = (usual.Steps.Min(step => Math.Abs(step.PricePerMwh)), usual.Steps.Max(step => Math.Abs(step.PricePerMwh)));
+        var (least, most) = (usual.OwnPricesPerMwh.Min(Math.Abs), usual.OwnPricesPerMwh.Max(Math.Abs));
         var (name, unit) = (isBuying ? "buy_price" : "sell_price", column.Sense.Unit);
         var against = Invariant($"{median:0.###} per MWh, against {most:0.###} in the site file");
         if (isBuying && usual.SeemsPerKwh(column.Series))
@@ -99,7 +99,7 @@ internal static class PricesFile
             var (likely, ending) = median > 300 * most ? ("per MWh", "per_mwh") : ("in cents", "ct_per_kwh");
             Refuse($"its prices come to about {against}. If they are {likely}, give {options.SayColumn(column.Name, $"{name}_{ending}")}");
         }
-        else if ((most > 0 && median > 5 * most) || (isBuying && sizes[9 * sizes.Count / 10] < least / 6))
+        else if ((most > 0 && median > 5 * most) || (isBuying && usual.Market is null && sizes[9 * sizes.Count / 10] < least / 6))
         {
             document.Warn(
                 $"the prices of {Spelling.Quote(column.Name)} are about {against}. Check their unit, which is read as {unit.Text}"

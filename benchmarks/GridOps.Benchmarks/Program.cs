@@ -23,6 +23,7 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     ForecastBenchmarks.Measured(),
     ImportBenchmark.Create(),
     ForecastBenchmarks.Backtest(),
+    SavingBenchmark.Create(),
     BatBenchmark.Create(),
     StudyBenchmarks.Siting(),
     StudyBenchmarks.VirtualPlant(),

@@ -3,7 +3,7 @@ namespace GridOps.Simulation;
 /// <summary>What the plant itself saw happen. It owes nothing to what any plan claimed.</summary>
 public sealed record Account
 {
-    /// <summary>Fuel, starts, storage wear and exchange.</summary>
+    /// <summary>The whole bill: energy, demand charges, fuel, starts, storage wear and the rest.</summary>
     public double Cost { get; init; }
 
     public double ServedMwh { get; init; }

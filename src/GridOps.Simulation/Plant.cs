@@ -3,6 +3,7 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Storing;
 using GridOps.Simulation.Assets;
 using GridOps.Simulation.Faults;
 
@@ -30,6 +31,7 @@ public sealed class Plant
     /// <summary>The faults that happen once, and have not yet.</summary>
     private readonly List<Fault> _blows;
     private DateTimeOffset _time;
+    private TimeSpan _step;
     private AcSolution? _flow;
     private double _servedShare = 1;
 
@@ -87,6 +89,14 @@ public sealed class Plant
     internal double WantedMw { get; private set; }
 
     internal double ServedMw { get; private set; }
+
+    /// <summary>What the loads have had so far, without the flexible ones.</summary>
+    internal double LoadMwh { get; private set; }
+
+    internal double UnitsOffHours { get; private set; }
+
+    /// <summary>For a caller that steps the plant itself.</summary>
+    internal IReadOnlyList<Source> Sources => _sources;
 
     /// <summary>Every measurement as of the last step, with its noise and no other fault, and every setpoint as last commanded.</summary>
     public IReadOnlyDictionary<Signal, double> Values()
@@ -174,7 +184,10 @@ public sealed class Plant
         }
     }
 
-    /// <summary>One step. The commands are those given before it, and the weather and demand those at its end.</summary>
+    /// <summary>
+    /// One step. The commands are those given before it, and the weather and demand those at its end. Where a mean of the profiles gives
+    /// way to the next at that instant, the step runs on the old one, and the meters then show the new.
+    /// </summary>
     public void AdvanceTo(DateTimeOffset now)
     {
         lock (_lock)
@@ -182,6 +195,10 @@ public sealed class Plant
             if (now > _time)
             {
                 Step(now, now - _time);
+                if (ChangesAt(now))
+                {
+                    Step(now, TimeSpan.Zero);
+                }
             }
         }
     }
@@ -191,6 +208,7 @@ public sealed class Plant
         _inbox.DeliverWhatIsDue(now);
         StrikeWhatIsDue(now - _start);
         _time = now;
+        _step = step;
         _switchgear.RestoreWhatIsDue(now);
         var connected = _switchgear.Energised.Assets.Select(asset => asset.Name).ToHashSet();
         foreach (var source in _sources)
@@ -213,13 +231,16 @@ public sealed class Plant
         WantedMw = loadPu * _site.Loads.Sum(load => AsItIs(load).PeakMw);
         ServedMw = servedPu * fed.PeakLoadMw;
 
+        LoadMwh += step.TotalHours * ServedMw;
+        UnitsOffHours += _sources.Exists(source => source is { Asset: ThermalUnit, IsOnline: true }) ? 0 : step.TotalHours;
+        _sources.ForEach(source => source.Count(step));
         var account = _sources.Aggregate(Account, (sum, source) => source.Settle(sum, now, step));
         Account = account with
         {
             ServedMwh = account.ServedMwh + (step.TotalHours * ServedMw),
             UnservedMwh = account.UnservedMwh + (step.TotalHours * (WantedMw - ServedMw)),
             LossMwh = account.LossMwh + (step.TotalHours * (_flow?.LossMw ?? 0)),
-            VoltageViolations = account.VoltageViolations + (_flow?.ViolatedBuses.Count ?? 0),
+            VoltageViolations = account.VoltageViolations + (step > TimeSpan.Zero ? _flow?.ViolatedBuses.Count ?? 0 : 0),
             TapOperations = account.TapOperations + tapOperations,
         };
         DrawMeterErrors();
@@ -228,6 +249,11 @@ public sealed class Plant
             _meters.Step(Values(), now - _start);
         }
     }
+
+    private bool ChangesAt(DateTimeOffset now) =>
+        new[] { _truth.Load, _truth.Pv, _truth.Wind }
+            .Concat(_truth.OwnMw.Values)
+            .Any(series => series.IsHeld && series.InterpolatedAt(now) is { } next && next != series.InStep(now, _step));
 
     private void StrikeWhatIsDue(TimeSpan elapsed)
     {
@@ -252,7 +278,7 @@ public sealed class Plant
     {
         if (_hasLoadShapes)
         {
-            load = load.Taking(_truth.OwnMw.GetValueOrDefault(load.Name)?.ReachingAt(_time) ?? LoadPu(_time) * load.PeakMw);
+            load = load.Taking(_truth.OwnMw.GetValueOrDefault(load.Name)?.InStep(_time, _step) ?? LoadPu(_time) * load.PeakMw);
         }
 
         var factor = Conditions.LoadFactor(load);
@@ -274,7 +300,7 @@ public sealed class Plant
     private bool IsConnected(Load load) => _inbox.Values.GetValueOrDefault(new Signal(load.Name, Quantity.ConnectCommand), 1) != 0;
 
     private double LoadPu(DateTimeOffset instant) =>
-        _truth.Load.ReachingAt(instant)
+        _truth.Load.InStep(instant, _step)
         ?? throw new InvalidOperationException(Invariant($"The load profile does not cover {instant:u}."));
 
     /// <summary>Returns how many steps it took.</summary>

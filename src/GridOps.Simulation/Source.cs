@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Studies;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation;
@@ -11,6 +12,8 @@ internal abstract class Source(Asset asset)
     public static readonly TimeSpan RepairTime = TimeSpan.FromHours(2);
 
     private DateTimeOffset _repairedAt;
+    private double _givenMwh;
+    private double _takenMwh;
 
     public Asset Asset { get; } = asset;
 
@@ -34,6 +37,14 @@ internal abstract class Source(Asset asset)
 
     /// <summary>The most that it could give if it were online; 0 where it cannot be.</summary>
     public virtual double CapabilityMw => IsAvailable ? MaxMw : 0;
+
+    /// <summary>Its part of the account's cost.</summary>
+    public Dictionary<BillItem, double> Bill { get; } = [];
+
+    public virtual AssetTotals Totals => new(Asset.Name, _givenMwh, _takenMwh);
+
+    /// <summary>What the weather has offered it so far.</summary>
+    public double OfferedMwh { get; protected set; }
 
     protected bool IsAvailable { get; private set; } = true;
 
@@ -60,4 +71,21 @@ internal abstract class Source(Asset asset)
             Quantity.ReactiveMvar => ReactiveMvar,
             _ => PowerMw,
         };
+
+    public void Count(TimeSpan step)
+    {
+        _givenMwh += step.TotalHours * Math.Max(0, PowerMw);
+        _takenMwh += step.TotalHours * Math.Max(0, -PowerMw);
+    }
+
+    protected Account Charge(Account account, BillItem item, double amount)
+    {
+        if (amount == 0)
+        {
+            return account;
+        }
+
+        Bill[item] = Bill.GetValueOrDefault(item) + amount;
+        return account with { Cost = account.Cost + amount };
+    }
 }

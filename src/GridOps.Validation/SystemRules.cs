@@ -51,7 +51,7 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
             findings.Within(schedule.ExchangeMw[t], 0, 0, "grid", t, "the import in MW");
         }
 
-        if (problem.IsIsland)
+        if (problem.IsIslandIn(t))
         {
             CheckIsland();
         }
@@ -65,7 +65,7 @@ internal sealed class SystemRules(Findings findings, CommitmentProblem problem, 
     /// <summary>Whether a source could give more, at less than a price and at no cost to security.</summary>
     public bool IsPowerSpareBelow(double pricePerMwh)
     {
-        var spareMw = problem.IsIsland ? Math.Min(SpareReserveMw(), SpareHeadroomMw) : SpareReserveMw();
+        var spareMw = problem.IsIslandIn(t) ? Math.Min(SpareReserveMw(), SpareHeadroomMw) : SpareReserveMw();
         var isConstrained = IsNetworkBinding || schedule.Shortfalls.Any(each => each.Period == t) || problem.Reserve.DownLoadShare > 0;
         return !isConstrained && spareMw >= ScheduleRules.Notable && assets.Exists(asset => asset.HasRoom(t, pricePerMwh));
     }

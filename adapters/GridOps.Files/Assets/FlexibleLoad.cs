@@ -19,6 +19,8 @@ internal sealed class FlexibleLoadReader() : AssetReader(5, typeof(FlexibleLoad)
                 null,
                 "needs either daily_energy_mwh or interruption_cost_per_mwh"
             );
+            var days = TimetableKeys.DaysOf(section);
+            section.Refuse(energyMwh is null && days.Count > 0, "days", "goes with daily_energy_mwh");
             section.Refuse(energyMwh is null && (section.Has("from") || section.Has("by")), null, "from and by go with daily_energy_mwh");
             section.Refuse(
                 energyMwh > maxMw * (from == by ? 24 : (by - from).TotalHours),
@@ -30,7 +32,7 @@ internal sealed class FlexibleLoadReader() : AssetReader(5, typeof(FlexibleLoad)
                 Name = name,
                 MaxPowerMw = maxMw,
                 InterruptionCostPerMwh = costPerMwh ?? 0,
-                Need = energyMwh is { } needed ? new DailyNeed(needed, from, by) : null,
+                Need = energyMwh is { } needed ? new DailyNeed(needed, from, by) { Days = days } : null,
             };
         });
 

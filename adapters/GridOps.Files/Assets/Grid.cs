@@ -12,23 +12,34 @@ internal sealed class GridReader() : AssetReader(6, typeof(GridConnection))
 {
     private const string Buy = "buy_price_per_mwh";
 
+    /// <summary>What a MWh costs in demand charges, if it sets a new peak in each.</summary>
+    public static double PeakPricePerMwh(GridConnection grid) => grid.DemandCharges.Sum(each => each.PricePerMw / each.Interval.TotalHours);
+
     public override IEnumerable<Asset> Read(AssetSections assets)
     {
         var section = assets.Root.Child("grid");
         var file = SourceSections.FileOf(section, "prices_file");
+        var tariffs = new TariffSections(assets);
         var grid = new GridConnection
         {
             Name = "grid",
             MaxImportMw = section.Number("max_import_mw", Bounds.NotNegative),
             MaxExportMw = section.OptionalNumber("max_export_mw", Bounds.NotNegative) ?? 0,
-            BuyPrice = TariffOf(section, Buy, assets.Periods),
-            SellPrice = TariffOf(section, "sell_price_per_mwh", assets.Periods),
+            BuyPrice = tariffs.TariffOf(section, Buy) with { Market = tariffs.MarketOf(section.Child("buy_market"), sign: 1) },
+            SellPrice = tariffs.TariffOf(section, "sell_price_per_mwh") with
+            {
+                Market = tariffs.MarketOf(section.Child("sell_market"), sign: -1),
+            },
+            MinImportMw = section.OptionalNumber("min_import_mw", Bounds.NotNegative) ?? 0,
+            DemandCharges = tariffs.DemandChargesOf(section),
             DeviationPricePerMwh = section.OptionalNumber("deviation_price_per_mwh", Bounds.NotNegative) ?? 0,
             PricesFile = file,
             PricesUrl = assets.IsCase ? null : SourceSections.UrlOf(section, "prices_url"),
             PricesKnownAt = assets.IsCase ? null : section.TimeOfDay("prices_known_at"),
         };
         section.Refuse(section.IsPresent && !section.Has(Buy), Buy, "is required, also with a prices_file, which may run out");
+        section.Refuse(grid.MinImportMw > grid.MaxImportMw, "min_import_mw", "must not be above max_import_mw");
+        section.Refuse(grid.MinImportMw > 0 && grid.MaxExportMw > 0, "min_import_mw", "cannot be combined with max_export_mw");
         if (SourceSections.Read(section, "prices_file", file, document => PricesIn(document, grid, assets), isLive: true) is { } dated)
         {
             // A case's list of prices counts before its file.
@@ -41,10 +52,16 @@ internal sealed class GridReader() : AssetReader(6, typeof(GridConnection))
     public override IEnumerable<IOffer> OffersOf(Asset asset, Section section, AssetSections assets) =>
         section.FileHasErrors ? [] : [Offers.Of((GridConnection)asset, assets.Periods, assets.Zone)];
 
-    public override IEnumerable<double> PricesOf(Asset asset) =>
-        from tariff in new[] { ((GridConnection)asset).BuyPrice, ((GridConnection)asset).SellPrice }
-        from price in tariff.Steps.Select(step => step.PricePerMwh).Concat(tariff.Dated?.Points.Select(point => point.Value) ?? [])
-        select Math.Abs(price);
+    /// <summary>The share of the demand charges puts unserved energy at ten times their price.</summary>
+    public override IEnumerable<double> PricesOf(Asset asset)
+    {
+        var grid = (GridConnection)asset;
+        var energy =
+            from tariff in new[] { grid.BuyPrice, grid.SellPrice }
+            from price in tariff.OwnPricesPerMwh.Concat(tariff.Dated?.Points.Select(point => point.Value) ?? [])
+            select Math.Abs(price);
+        return energy.Append(PeakPricePerMwh(grid) / 20);
+    }
 
     private static DatedPrices PricesIn(Document document, GridConnection grid, AssetSections assets)
     {
@@ -58,31 +75,5 @@ internal sealed class GridReader() : AssetReader(6, typeof(GridConnection))
         }
 
         return prices;
-    }
-
-    /// <summary>One price, or prices by the local time from which each holds.</summary>
-    private static Tariff TariffOf(Section grid, string key, IReadOnlyList<Period> periods)
-    {
-        if (periods.Count > 0 && grid.HasList(key))
-        {
-            var listed = grid.RequiredNumbers(key, Bounds.Any, periods.Count);
-            return Tariff.Flat(listed[^1]) with { Dated = TimeSeries.Held(periods.Zip(listed)) };
-        }
-
-        if (!grid.HasSection(key))
-        {
-            return Tariff.Flat(grid.OptionalNumber(key, Bounds.Any) ?? 0);
-        }
-
-        var (prices, steps) = (grid.Child(key), new List<TariffStep>());
-        foreach (var time in prices.Keys)
-        {
-            var isTime = TimeOnly.TryParseExact(time, "H:mm", CultureInfo.InvariantCulture, DateTimeStyles.None, out var from);
-            prices.Refuse(!isTime || steps.Any(step => step.From == from), time, "must be a time of day such as 07:00, given once");
-            steps.Add(new TariffStep(from, grid.InOurUnit(key, prices.Number(time, Bounds.Any))));
-        }
-
-        grid.Refuse(steps.Count == 0, key, "needs at least one price");
-        return steps.Count == 0 ? Tariff.Flat(0) : new Tariff([.. steps.OrderBy(step => step.From)]);
     }
 }

@@ -14,6 +14,7 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
         {
             var minSoc = section.OptionalNumber("min_soc", Bounds.Share) ?? 0.1;
             var maxSoc = section.OptionalNumber("max_soc", Bounds.Share) ?? 0.9;
+            var backupSoc = section.OptionalNumber("backup_soc", Bounds.Share) ?? 0;
             var store = new StorageUnit
             {
                 Name = name,
@@ -24,11 +25,20 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
                 DischargeEfficiency = section.OptionalNumber("discharge_efficiency", Bounds.Efficiency) ?? 0.95,
                 MinSoc = minSoc,
                 MaxSoc = maxSoc,
-                EndSoc = section.OptionalNumber("end_soc", Bounds.Share) ?? (minSoc + maxSoc) / 2,
+                EndSoc = section.OptionalNumber("end_soc", Bounds.Share) ?? (Math.Max(minSoc, backupSoc) + maxSoc) / 2,
                 WearCostPerMwh = section.OptionalNumber("wear_cost_per_mwh", Bounds.NotNegative) ?? 0,
                 ConverterMva = section.OptionalNumber("converter_mva", Bounds.Positive),
                 GridForming = section.Flag("grid_forming") ?? false,
+                IsEndFree = !assets.IsCase && !section.Has("end_soc"),
+                BackupSoc = backupSoc,
+                TakesOnlySurplus = section.Flag("charge_from_grid") == false,
+                HasLiveLimits = !assets.IsCase && section.Flag("live_limits") == true,
             };
+            section.Refuse(
+                section.Has("backup_soc") && (backupSoc < minSoc || backupSoc > maxSoc),
+                "backup_soc",
+                "must be between min_soc and max_soc"
+            );
             section.Refuse(minSoc >= maxSoc, "min_soc", "must be below max_soc");
             section.Refuse(
                 minSoc < maxSoc && (store.EndSoc < minSoc || store.EndSoc > maxSoc),
@@ -46,7 +56,9 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
     public override IEnumerable<IOffer> OffersOf(Asset asset, Section section, AssetSections assets)
     {
         var store = (StorageUnit)asset;
-        return [new StorageOffer(store, new StorageState(section.OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc))];
+        var initial = new StorageState(section.OptionalNumber("initial_soc", Bounds.Share) ?? store.EndSoc);
+        var keptMwh = Enumerable.Repeat(store.BackupSoc * store.CapacityMwh, store.BackupSoc > 0 ? assets.Periods.Count : 0);
+        return [new StorageOffer(store, initial) { KeptMwh = [.. keptMwh] }];
     }
 
     public override void Question(Asset asset, Section section, Plausibility site)

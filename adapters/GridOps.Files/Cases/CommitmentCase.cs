@@ -2,6 +2,8 @@ using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Assets;
 using GridOps.Files.Matpower;
@@ -127,6 +129,7 @@ public static class CommitmentCase
             Zone = zone,
             Periods = periods,
             Currency = CommonSections.CurrencyOf(root),
+            Holidays = CommonSections.HolidaysOf(root),
         };
         List<Asset> read = [.. AssetReader.All.Where(reader => reader.IsInCases).SelectMany(reader => reader.Read(assets))];
         var offers = assets

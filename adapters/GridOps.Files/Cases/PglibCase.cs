@@ -1,4 +1,5 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -100,7 +101,7 @@ internal static class PglibCase
             Name = name,
             MinPowerMw = minMw,
             MaxPowerMw = maxMw,
-            Cost = UnitSection.Piecewise([.. points.Distinct()], minMw, maxMw, section, "piecewise_production"),
+            Cost = CostCurves.Exact([.. points.Distinct()], minMw, maxMw, section, "piecewise_production"),
             RampUpMwPerMin = upMw / 60,
             RampDownMwPerMin = downMw / 60,
             StartupLimitMw = Math.Max(minMw, Math.Min(startMw, minMw + upMw)),

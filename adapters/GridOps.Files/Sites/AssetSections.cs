@@ -1,5 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Yaml;
 
@@ -12,6 +14,8 @@ internal sealed class AssetSections(Section root, Network network)
 
     private readonly HashSet<int> _buses = [.. network.Buses.Select(bus => bus.Id)];
     private readonly HashSet<string> _names = [];
+
+    public static string NameRule => Invariant($"a name must be one line of at most {MaxNameLength} characters");
 
     public Section Root => root;
 
@@ -31,8 +35,12 @@ internal sealed class AssetSections(Section root, Network network)
     /// <summary>Null where the file names none.</summary>
     public string? Currency { get; init; }
 
+    public Holidays Holidays { get; init; } = Holidays.None;
+
     /// <summary>All that have been read.</summary>
     public List<(Asset Asset, Section Section)> Sections { get; } = [];
+
+    public static bool IsName(string name) => name.Length <= MaxNameLength && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl);
 
     public List<T> Read<T>(string key, Func<string, Section, T> read, string busKey = "bus")
         where T : Asset => [.. root.Named(key).Select(each => Place(read(each.Name, each.Section), each.Section, busKey))];
@@ -50,11 +58,7 @@ internal sealed class AssetSections(Section root, Network network)
             Invariant($"the network has no bus {bus}")
         );
         section.Refuse(!_names.Add(asset.Name), null, "another asset has this name");
-        section.Refuse(
-            asset.Name.Length > MaxNameLength || string.IsNullOrWhiteSpace(asset.Name) || asset.Name.Any(char.IsControl),
-            null,
-            Invariant($"a name must be one line of at most {MaxNameLength} characters")
-        );
+        section.Refuse(!IsName(asset.Name), null, NameRule);
         var placed = (T)((Asset)asset with { Bus = bus });
         Sections.Add((placed, section));
         return placed;

@@ -4,6 +4,7 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Files.Sites;
 
@@ -49,6 +50,11 @@ internal static class CommonSections
         return code?.ToUpperInvariant();
     }
 
+    public static Holidays HolidaysOf(Section root) =>
+        root.Child("holidays") is { IsPresent: true } section
+            ? new Holidays(section.Choice("country", WorkingCalendar.Countries), section.Dates("dates"))
+            : Holidays.None;
+
     public static WindCurve WindCurveOf(Section section)
     {
         var (usual, speed) = (new WindCurve(), Bounds.Between(0, 100));
@@ -93,6 +99,12 @@ internal static class CommonSections
             reservePerMwh >= energyPerMwh / 2,
             "reserve_per_mwh",
             "must be below half of energy_per_mwh, or plans shed load to keep reserve"
+        );
+        var leastPerMwh = 2 * assets.OfType<GridConnection>().Sum(GridReader.PeakPricePerMwh);
+        section.Refuse(
+            energyPerMwh < leastPerMwh,
+            "energy_per_mwh",
+            Invariant($"must be at least {leastPerMwh:0} per MWh, or plans shed load to avoid a demand charge")
         );
         return new ShortfallPrices(energyPerMwh, reservePerMwh);
     }

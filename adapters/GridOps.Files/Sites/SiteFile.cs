@@ -1,8 +1,13 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
 using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 
@@ -40,7 +45,7 @@ public static class SiteFile
         root.Require("time_zone");
         var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
         var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
-        var assets = new AssetSections(root, network) { Zone = zone, Currency = CommonSections.CurrencyOf(root) };
+        var assets = new AssetSections(root, network) { Zone = zone, Currency = CommonSections.CurrencyOf(root), Holidays = CommonSections.HolidaysOf(root) };
         var forecasts = SourceSections.FileOf(root, "forecasts_file");
         var site = new Site
         {
@@ -55,7 +60,7 @@ public static class SiteFile
             WeatherUrl = SourceSections.UrlOf(root, "weather_url"),
             Currency = assets.Currency,
             Position = PositionOf(root.Child("position")),
-            Holidays = HolidaysOf(root.Child("holidays")),
+            Holidays = assets.Holidays,
             Journal = JournalOf(root, protocol),
             Retention = RetentionOf(root.Child("retention")),
             PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
@@ -73,6 +78,11 @@ public static class SiteFile
         {
             var size = new Plausibility([.. site.Assets]);
             assets.Sections.ForEach(each => AssetReader.For(each.Asset).Question(each.Asset, each.Section, size));
+        }
+
+        foreach (var (_, section) in assets.Sections.Where(each => each.Asset is StorageUnit && site.Grid is null))
+        {
+            section.Refuse(section.Has("backup_soc"), "backup_soc", "is for when the grid is lost, and the site has no grid. Use min_soc");
         }
 
         root.Refuse(site.PeakLoadMw <= 0 && network.Buses.Count > 0, "loads", "the site needs a load with a peak_mw above 0");
@@ -124,9 +134,6 @@ public static class SiteFile
                 section.Number("longitude_deg", Bounds.Between(-180, 180))
             )
             : null;
-
-    private static Holidays HolidaysOf(Section section) =>
-        section.IsPresent ? new Holidays(section.Choice("country", WorkingCalendar.Countries), section.Dates("dates")) : Holidays.None;
 
     private static ReserveRule ReserveOf(Section section, Site site) =>
         CommonSections.ReserveOf(section, UsualReserve(site)) with

@@ -1,5 +1,8 @@
 using System.Globalization;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files.Series;
+using GridOps.Files.Tables;
 
 namespace GridOps.Files.Yaml;
 
@@ -81,6 +84,17 @@ internal sealed class Section
         !_entries.ContainsKey(key) && Kilowatts.Twin(key) is { } twin && _entries.ContainsKey(twin.Name) ? twin : null;
 
     public bool HasList(string key) => Find(key) is YamlList;
+
+    public bool HasListOfSections(string key) => Find(key) is YamlList { Items: [YamlMap, ..] };
+
+    /// <summary>One word or a list of them, in lower case; empty where the key is absent.</summary>
+    public List<string> Words(string key)
+    {
+        var items = Find(key) is { } value ? (value as YamlList)?.Items ?? [value] : [];
+        var words = items.OfType<YamlText>().Select(word => word.Text.ToLowerInvariant()).ToList();
+        Refuse(Has(key) && (words.Count == 0 || words.Count < items.Count), key, "must be a word or a list of words");
+        return words;
+    }
 
     /// <summary>A list of numbers. Where the count is known, one number stands for that many of it.</summary>
     public double[]? Numbers(string key, Bounds bounds, int? count)
@@ -265,6 +279,8 @@ internal sealed class Section
             );
         }
     }
+
+    public void Warn(string key, string text) => _file.Document.Warn($"{PathOf(key)} {text}");
 
     public void RefuseUnknownKeys()
     {

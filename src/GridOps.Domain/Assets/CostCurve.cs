@@ -30,6 +30,23 @@ public sealed record PiecewiseCost(IReadOnlyList<CostPoint> Points) : CostCurve
         var (left, right) = (Points[next - 1], Points[next]);
         return double.Lerp(left.CostPerHour, right.CostPerHour, (powerMw - left.PowerMw) / (right.PowerMw - left.PowerMw));
     }
+
+    /// <summary>The highest convex curve that is nowhere above its points.</summary>
+    internal PiecewiseCost LowerHull()
+    {
+        var kept = new List<CostPoint>();
+        foreach (var point in Points)
+        {
+            while (kept is [.., var before, var last] && last.CostPerHour > new PiecewiseCost([before, point]).PerHourAt(last.PowerMw))
+            {
+                kept.RemoveAt(kept.Count - 1);
+            }
+
+            kept.Add(point);
+        }
+
+        return new PiecewiseCost(kept);
+    }
 }
 
 public readonly record struct CostPoint(double PowerMw, double CostPerHour);

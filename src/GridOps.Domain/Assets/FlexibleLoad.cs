@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
@@ -32,6 +33,10 @@ public sealed record FlexibleLoad : Asset
 /// <summary>Energy to be taken each day between two local times. Where <paramref name="By"/> is not later, it is on the next day.</summary>
 public sealed record DailyNeed(double EnergyMwh, TimeOnly From, TimeOnly By)
 {
+    /// <summary>The days on which a window opens; empty for all.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<DayOfWeek> Days { get; init; } = [];
+
     /// <summary>The windows that overlap a span, in order.</summary>
     public IEnumerable<Period> WindowsIn(Period span, TimeZoneInfo zone)
     {
@@ -41,7 +46,7 @@ public sealed record DailyNeed(double EnergyMwh, TimeOnly From, TimeOnly By)
                 zone.FirstInstantOf(date.ToDateTime(From)),
                 zone.FirstInstantOf(date.AddDays(By > From ? 0 : 1).ToDateTime(By))
             );
-            if (start < span.End && span.Start < end)
+            if (start < span.End && span.Start < end && (Days.Count == 0 || Days.Contains(date.DayOfWeek)))
             {
                 yield return new Period(start, end - start);
             }

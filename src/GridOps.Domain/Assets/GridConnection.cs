@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
@@ -23,6 +24,13 @@ public sealed record GridConnection : Asset
     /// <summary>Paid on each MWh by which the exchange leaves the day-ahead schedule, in either direction.</summary>
     public double DeviationPricePerMwh { get; init; }
 
+    /// <summary>It keeps the import from falling below this, as far as the site can take that.</summary>
+    [JsonInclude]
+    internal double MinImportMw { get; init; }
+
+    [JsonInclude]
+    internal IReadOnlyList<DemandCharge> DemandCharges { get; init; } = [];
+
     /// <summary>Where its dated prices were read from, and are read again.</summary>
     [JsonInclude]
     internal SeriesSource? PricesFile { get; init; }
@@ -35,6 +43,9 @@ public sealed record GridConnection : Asset
     internal TimeOnly? PricesKnownAt { get; init; }
 
     internal DatedPrices DatedPrices => new(BuyPrice.Dated ?? TimeSeries.Empty, SellPrice.Dated ?? TimeSeries.Empty);
+
+    /// <summary>A site that sells on the market's terms, and has no dated selling prices, sells at the market price at which it buys.</summary>
+    internal Tariff Selling => SellPrice is { Market: not null, Dated: null } ? SellPrice with { Dated = BuyPrice.Dated } : SellPrice;
 
     internal override string KindName => "import";
 
@@ -51,6 +62,15 @@ public sealed record GridConnection : Asset
             ? $"The prices_file {lack}, so the prices of the site file count."
             : null;
 
+    internal override Asset Under(PlantState state) =>
+        state.Bookings.Count == 0
+            ? this
+            : this with
+            {
+                MaxImportMw = state.BookedLimitMw(this, BookingKind.ImportLimit, Period.At(state.Time), MaxImportMw),
+                MaxExportMw = state.BookedLimitMw(this, BookingKind.ExportLimit, Period.At(state.Time), MaxExportMw),
+            };
+
     internal GridConnection With(DatedPrices prices) =>
         this with
         {
@@ -61,29 +81,3 @@ public sealed record GridConnection : Asset
     internal override IEnumerable<Quantity> Quantities(Network network) =>
         network.Branches.Count > 0 ? [Quantity.PowerMw, Quantity.ReactiveMvar, Quantity.Closed] : [Quantity.PowerMw, Quantity.Closed];
 }
-
-/// <summary>Prices by local time of day, in rising order. Dated prices, where they reach, take their place.</summary>
-public sealed record Tariff(IReadOnlyList<TariffStep> Steps, TimeSeries? Dated = null)
-{
-    public static Tariff Flat(double pricePerMwh) => new([new TariffStep(TimeOnly.MinValue, pricePerMwh)]);
-
-    public double PerMwhAt(DateTimeOffset instant, TimeZoneInfo zone)
-    {
-        if (Dated?.HeldAt(instant) is { } dated)
-        {
-            return dated;
-        }
-
-        var timeOfDay = TimeOnly.FromDateTime(TimeZoneInfo.ConvertTime(instant, zone).DateTime);
-        return Steps.LastOrDefault(step => step.From <= timeOfDay, Steps[^1]).PricePerMwh;
-    }
-
-    public double MeanPerMwh(Period period, TimeZoneInfo zone) => period.Samples().Average(instant => PerMwhAt(instant, zone));
-
-    /// <summary>Whether some dated prices are all so far below its own that they must be per kWh.</summary>
-    internal bool SeemsPerKwh(TimeSeries dated) =>
-        dated.Points.Select(point => Math.Abs(point.Value)).DefaultIfEmpty().Max() is > 0 and var dearest
-        && dearest < Steps.Min(step => Math.Abs(step.PricePerMwh)) / 200;
-}
-
-public readonly record struct TariffStep(TimeOnly From, double PricePerMwh);

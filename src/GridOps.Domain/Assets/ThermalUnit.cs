@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
@@ -60,6 +61,34 @@ public sealed record ThermalUnit : Asset
     public TimeSpan StartNotice { get; init; }
 
     public bool GridForming { get; init; } = true;
+
+    /// <summary>The curve as it was given, where that is not convex and <see cref="Cost"/> is a fit to it. Bills go by this.</summary>
+    [JsonInclude]
+    internal PiecewiseCost? TrueCost { get; init; }
+
+    /// <summary>Null where its cost is given in money alone. What it burns is in <see cref="Cost"/> already.</summary>
+    [JsonInclude]
+    internal FuelUse? Burns { get; init; }
+
+    /// <summary>How long it idles before it takes load. That is in its start delay and its start costs already.</summary>
+    [JsonInclude]
+    internal TimeSpan WarmUp { get; init; }
+
+    /// <summary>How long it idles after its breaker opens. That is in its minimum down time and its stop cost already.</summary>
+    [JsonInclude]
+    internal TimeSpan CoolDown { get; init; }
+
+    /// <summary>Plans keep to it, unless demand or reserve would go uncovered.</summary>
+    [JsonInclude]
+    internal int? MaxStartsPerDay { get; init; }
+
+    /// <summary>What its hour meter showed when GridOps first saw it.</summary>
+    [JsonInclude]
+    internal TimeSpan EarlierRunTime { get; init; }
+
+    internal CostCurve BilledCost => TrueCost ?? Cost;
+
+    internal double IdleCostPerHour => Math.Max(0, BilledCost.PerHourAt(0));
 
     /// <summary>The lowest limit that holds in any part of a period. Below its minimum output, the unit is out.</summary>
     public double MaxPowerMwIn(Period period) =>

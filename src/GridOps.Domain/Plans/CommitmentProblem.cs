@@ -74,6 +74,9 @@ public sealed record CommitmentProblem
     internal IReadOnlyList<UnitOffer> Machines =>
         Others.Count == 0 ? Units : [.. Units, .. Others.Select(offer => offer.Machine).OfType<UnitOffer>()];
 
+    /// <summary>A booked outage of the grid makes an island of some periods.</summary>
+    internal bool IsIslandIn(int t) => IsIsland || Exchange?.Out.Contains(t) == true;
+
     /// <summary>With these offers in place of all its own.</summary>
     internal CommitmentProblem With(IReadOnlyList<IOffer> offers) =>
         this with

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -33,6 +34,10 @@ public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial) : PinnableOf
     /// <summary>The most starts and stops together within the horizon.</summary>
     public int? MaxSwitchings { get; init; }
 
+    /// <summary>For each local day of the horizon, where it has a cap on its starts.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<StartAllowance> Allowances { get; init; } = [];
+
     Asset IOffer.Asset => Unit;
 
     UnitOffer IOffer.Machine => this;
@@ -41,6 +46,9 @@ public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial) : PinnableOf
 
     IOffer IOffer.StartingFrom(PlantState state) => this with { Initial = state.Units[Unit.Name] };
 }
+
+/// <summary>How many more starts a unit has on a day.</summary>
+internal sealed record StartAllowance(Period Day, int Starts);
 
 public sealed record RenewableOffer(RenewablePlant Plant, IReadOnlyList<double> AvailableMw) : IOffer
 {
@@ -75,6 +83,24 @@ public sealed record EnergyNeed(Period Window, double LeastMwh, double MostMwh);
 
 public sealed record StorageOffer(StorageUnit Store, StorageState Initial) : PinnableOffer, IOffer
 {
+    /// <summary>By period, the power that it may take and give; empty where its ratings hold throughout.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<PowerRange> Limits { get; init; } = [];
+
+    /// <summary>By period, what it is to hold at the end, as a backup or for an operator; empty for nothing.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<double> KeptMwh { get; init; } = [];
+
+    /// <summary>What the energy that is left at the end of the horizon is worth; null for nothing.</summary>
+    [JsonInclude]
+    internal ValueCurve? EndValue { get; init; }
+
+    /// <summary>The same at the end of each of the first periods, for real time to bid by. Empty where it must follow the plan.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<ValueCurve> Values { get; init; } = [];
+
+    internal PowerRange RangeIn(int t) => !Initial.Available ? default : Limits.Count > 0 ? Limits[t] : Store.OnlineRange;
+
     /// <summary>Whether it can hold reserve, and form the grid if it is made to.</summary>
     public bool IsFree(int t) => Initial.Available && !IsPinned(t);
 
@@ -111,6 +137,22 @@ public sealed record ExchangeOffer : IOffer
     [JsonInclude]
     internal string Name { get; init; } = "grid";
 
+    [JsonInclude]
+    internal double MinImportMw { get; init; }
+
+    /// <summary>By period, the export and import that are allowed; empty where its own limits hold throughout.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<PowerRange> Limits { get; init; } = [];
+
+    /// <summary>The periods of a booked outage, in which the site is an island.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<int> Out { get; init; } = [];
+
+    [JsonInclude]
+    internal IReadOnlyList<PeakOffer> Peaks { get; init; } = [];
+
+    internal PowerRange RangeIn(int t) => Out.Contains(t) ? default : Limits.Count > 0 ? Limits[t] : new(-MaxExportMw, MaxImportMw);
+
     /// <summary>Its prices are those of the offer, by period, so the connection has none.</summary>
     Asset IOffer.Asset =>
         new GridConnection
@@ -123,4 +165,25 @@ public sealed record ExchangeOffer : IOffer
         };
 
     IOffer IOffer.AtBus(int bus) => this with { Bus = bus };
+}
+
+/// <summary>One demand charge in one month.</summary>
+/// <param name="Charge">Its name.</param>
+/// <param name="Month">By its first day.</param>
+/// <param name="PricePerMw">On the peak above the target.</param>
+/// <param name="TargetMw">The peak that is paid for already, or that the rest of the month is expected to pay for.</param>
+/// <param name="Intervals">The metering intervals that count and overlap the horizon.</param>
+internal sealed record PeakOffer(string Charge, DateOnly Month, double PricePerMw, double TargetMw, IReadOnlyList<Period> Intervals)
+{
+    /// <summary>What the first interval has imported before the horizon begins.</summary>
+    public double TakenMwh { get; init; }
+}
+
+/// <summary>What one more MWh in a store is worth, in equal steps of charge from a least energy to a most. The worth never rises.</summary>
+internal sealed record ValueCurve(double LowMwh, double HighMwh, IReadOnlyList<double> PerMwh)
+{
+    public double StepMwh => (HighMwh - LowMwh) / PerMwh.Count;
+
+    /// <summary>The first and last steps extend beyond the ends.</summary>
+    public double PerMwhAt(double energyMwh) => PerMwh[(int)Math.Clamp((energyMwh - LowMwh) / StepMwh, 0, PerMwh.Count - 1)];
 }

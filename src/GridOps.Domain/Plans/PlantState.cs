@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
 
@@ -80,6 +81,14 @@ public sealed record PlantState
     [JsonInclude]
     internal IReadOnlyDictionary<string, OtherState> Others { get; init; } = new Dictionary<string, OtherState>();
 
+    /// <summary>Those that hold now or later.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<Booking> Bookings { get; init; } = [];
+
+    /// <summary>By the name of each demand charge.</summary>
+    [JsonInclude]
+    internal IReadOnlyDictionary<string, PeakState> Peaks { get; init; } = new Dictionary<string, PeakState>();
+
     /// <summary>Without the flexible loads.</summary>
     public double DemandMw => Demand.Values.Sum(power => power.Mw);
 
@@ -93,6 +102,23 @@ public sealed record PlantState
 
     internal IEnumerable<double> BindingLimitsMw(Asset source, LimitSide side) =>
         Limits.Where(limit => limit.Asset == source.Name && limit.Side == side && !limit.IsOnTrial).Select(limit => limit.Mw);
+
+    internal IEnumerable<Booking> BookedIn(Asset asset, BookingKind kind, Period period) =>
+        Bookings.Where(each =>
+            each.Asset == asset.Name && each.Kind == kind && each.During.Start < period.End && period.Start < each.During.End
+        );
+
+    /// <summary>The lowest that holds in any part of a period.</summary>
+    internal double BookedLimitMw(Asset asset, BookingKind kind, Period period, double usualMw) =>
+        BookedIn(asset, kind, period).Select(each => each.Value).Append(usualMw).Min();
+
+    /// <summary>Without the limits that hold for only a part of a plan, which its offers give period by period.</summary>
+    internal PlantState WithoutPassingLimits() =>
+        this with
+        {
+            Bookings = [],
+            Storage = Storage.ToDictionary(store => store.Key, store => store.Value with { ChargeLimitMw = null, DischargeLimitMw = null }),
+        };
 
     /// <summary>Whether a machine runs, or a store is available. Null for an asset that has neither state.</summary>
     internal bool? IsOnline(Asset asset) =>
@@ -122,6 +148,14 @@ public sealed record UnitState(bool Running, TimeSpan TimeInState, double PowerM
     [JsonInclude]
     internal TimeSpan? StoppingFor { get; init; }
 
+    /// <summary>How long it has run since GridOps first saw it.</summary>
+    [JsonInclude]
+    internal TimeSpan RunTime { get; init; }
+
+    /// <summary>On this local day.</summary>
+    [JsonInclude]
+    internal int StartsToday { get; init; }
+
     /// <summary>It runs, and is not seen to carry load.</summary>
     [JsonInclude]
     internal bool IsUnproven { get; init; }
@@ -136,6 +170,13 @@ public sealed record StorageState(double Soc, bool Available = true)
     /// <summary>Its readings do not settle what it can do, so it is not counted on, and gives only what no other source can.</summary>
     [JsonInclude]
     internal bool IsInDoubt { get; init; }
+
+    /// <summary>What its own management allows now; null where it does not say.</summary>
+    [JsonInclude]
+    internal double? ChargeLimitMw { get; init; }
+
+    [JsonInclude]
+    internal double? DischargeLimitMw { get; init; }
 
     /// <summary>It gives less than it was last told to.</summary>
     [JsonInclude]

@@ -1,3 +1,6 @@
+using GridOps.Domain.Assets;
+using GridOps.Domain.Sites;
+
 namespace GridOps.Domain.Signals;
 
 /// <summary>What a signal of an asset carries. Flags are 1 or 0.</summary>
@@ -21,6 +24,8 @@ public enum Quantity
     ReactiveSetpointMvar,
     PositionSetpoint,
     ConnectCommand,
+    MaxChargeMw,
+    MaxDischargeMw,
 }
 
 /// <summary>One measurement or setpoint of one asset.</summary>
@@ -55,6 +60,8 @@ public static class Quantities
             Quantity.ReactiveSetpointMvar => "reactive_setpoint_mvar",
             Quantity.PositionSetpoint => "position_setpoint",
             Quantity.ConnectCommand => "connect_command",
+            Quantity.MaxChargeMw => "max_charge_mw",
+            Quantity.MaxDischargeMw => "max_discharge_mw",
             _ => throw new ArgumentOutOfRangeException(nameof(quantity)),
         };
 

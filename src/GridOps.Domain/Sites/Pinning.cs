@@ -10,5 +10,7 @@ public static class Pinning
     /// that sources have shown count too.
     /// </summary>
     public static Site Under(this Site site, PlantState state) =>
-        state.Pins.Count + state.Limits.Count == 0 ? site : site.With(site.Assets.Select(asset => asset.Under(state)));
+        state.Pins.Count + state.Limits.Count + state.Bookings.Count == 0 && !site.Storage.Any(store => store.HasLiveLimits)
+            ? site
+            : site.With(site.Assets.Select(asset => asset.Under(state)));
 }

@@ -98,10 +98,11 @@ public sealed record TimeSeries(IReadOnlyList<TimePoint> Points)
         GapAt(instant)?.Duration > longestGap ? null : InterpolatedAt(instant);
 
     /// <summary>
-    /// The value with which a step that ends at an instant has run. A held value is still that of the interval which ends there.
+    /// The value with which a step that ends at an instant has run. A held value is still that of the interval which ends there, unless
+    /// the step has no length.
     /// </summary>
-    internal double? ReachingAt(DateTimeOffset instant) =>
-        (IsHeld ? InterpolatedAt(instant.AddTicks(-1)) : null) ?? InterpolatedAt(instant);
+    internal double? InStep(DateTimeOffset end, TimeSpan step) =>
+        (IsHeld && step > TimeSpan.Zero ? InterpolatedAt(end.AddTicks(-1)) : null) ?? InterpolatedAt(end);
 
     internal TimeSeries Select(Func<double, double> change) =>
         this with { Points = [.. Points.Select(point => point with { Value = change(point.Value) })] };

@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Assets;
@@ -15,6 +16,20 @@ internal sealed class OperatedGrid(GridConnection grid) : OperatedAsset(grid)
 
     public override double SpareMw(StateEstimator readings, PlantState state) =>
         grid.MaxImportMw - (readings.Value(grid, Quantity.PowerMw) ?? 0);
+
+    public override (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) => [];
+
+    public override BookingKind? BookingOf(AssetOutage outage) => outage.MaxPowerMw > 0 ? BookingKind.ImportLimit : BookingKind.GridOutage;
+
+    public override bool CanBeDeratedTo(double powerMw) => powerMw <= grid.MaxImportMw;
+
+    public override string? FaultOf(BookingKind kind, double value)
+    {
+        var mostMw = kind == BookingKind.ImportLimit ? grid.MaxImportMw : grid.MaxExportMw;
+        return kind is not (BookingKind.ImportLimit or BookingKind.ExportLimit) ? base.FaultOf(kind, value)
+            : value >= 0 && value <= mostMw ? null
+            : Invariant($"must be from 0 to the site file's limit, {mostMw} MW, which is {1000 * mostMw:0.###} kW");
+    }
 
     /// <summary>An import limit is only a contract, so it gets more room than a nameplate does.</summary>
     protected override double MostMw(Site site) => Math.Max(5 * grid.RatedMw, 3 * site.ScaleMw);

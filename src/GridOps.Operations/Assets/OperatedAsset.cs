@@ -6,6 +6,7 @@ using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -51,6 +52,15 @@ internal abstract class OperatedAsset(Asset asset)
     /// <summary>The setpoints that an outage pins, and their values.</summary>
     public virtual (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) =>
         [(Quantity.PowerSetpointMw, 0), (Quantity.ReactiveSetpointMvar, 0)];
+
+    /// <summary>What an outage is to plans, beside its pins; null for nothing.</summary>
+    public virtual BookingKind? BookingOf(AssetOutage outage) => null;
+
+    /// <summary>For a power above 0.</summary>
+    public virtual bool CanBeDeratedTo(double powerMw) => asset.Machine is { } unit && powerMw >= unit.MinPowerMw && powerMw <= unit.MaxPowerMw;
+
+    /// <summary>Why an operator cannot book a value; null where they can.</summary>
+    public virtual string? FaultOf(BookingKind kind, double value) => "cannot be booked for this asset: limits are for the grid, and a charge for a store";
 
     protected static (double Min, double Max) Either(double most) => (-most, most);
 

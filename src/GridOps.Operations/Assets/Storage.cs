@@ -2,7 +2,10 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Operations.Belief;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
+using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Assets;
 
@@ -18,13 +21,33 @@ internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
         var now = readings.Value(store, Quantity.Soc) is { } soc and >= -0.1 and <= 1.1
             ? new StorageState(Math.Clamp(soc, 0, 1), readings.IsAvailable(store, isRunning: false))
             : new StorageState(store.EndSoc, Available: false);
+        if (store.HasLiveLimits)
+        {
+            now = now with { ChargeLimitMw = LimitMw(Quantity.MaxChargeMw), DischargeLimitMw = LimitMw(Quantity.MaxDischargeMw) };
+        }
+
         return state with { Storage = state.Storage.With(store, now) };
+
+        // Some batteries give one of their limits as a negative power. Without a good value, the site file's rating counts.
+        double? LimitMw(Quantity quantity) => readings.Value(store, quantity) is { } mw ? Math.Abs(mw) : null;
     }
 
     public override double SpareMw(StateEstimator readings, PlantState state) =>
         state.Storage[store.Name] is { Available: true, Soc: > 0.01 }
-            ? store.MaxDischargeMw - (readings.Value(store, Quantity.PowerMw) ?? 0)
+            ? Math.Min(store.MaxDischargeMw, state.Storage[store.Name].DischargeLimitMw ?? store.MaxDischargeMw) - (readings.Value(store, Quantity.PowerMw) ?? 0)
             : 0;
+
+    public override bool CanBeDeratedTo(double powerMw) => powerMw <= store.RatedMw;
+
+    public override (Quantity Setpoint, double Value)[] PinsOf(AssetOutage outage, PlantState state) =>
+        outage.MaxPowerMw > 0 ? [] : base.PinsOf(outage, state);
+
+    public override BookingKind? BookingOf(AssetOutage outage) => outage.MaxPowerMw > 0 ? BookingKind.Derating : null;
+
+    public override string? FaultOf(BookingKind kind, double value) =>
+        kind != BookingKind.Charge ? base.FaultOf(kind, value)
+        : value >= store.MinSoc && value <= store.MaxSoc ? null
+        : Invariant($"must be a state of charge from {store.MinSoc} to {store.MaxSoc}, which is {store.MinSoc:0%} to {store.MaxSoc:0%}");
 
     public override bool CanFeed(PlantState state) => state.Storage[store.Name] is { Available: true } now && now.Soc > store.MinSoc;
 }

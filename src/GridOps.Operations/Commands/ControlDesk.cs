@@ -147,6 +147,11 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                 return new Change(now with { Outages = [.. now.Outages.Except([outage])] }, "outage.expire", outage.Asset, "over");
             }
 
+            if (now.Bookings.FirstOrDefault(each => each.Booking.During.End <= instant) is { } booked)
+            {
+                return new Change(now with { Bookings = [.. now.Bookings.Except([booked])] }, "booking.expire", booked.Booking.Asset, "over");
+            }
+
             if (now.TripAuthority?.Until <= instant)
             {
                 return new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired");

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -13,6 +14,9 @@ public sealed record Override(Setpoint Setpoint, DateTimeOffset Until, Signature
 
 /// <summary>An asset is out for a time or, for a unit with a limit above 0, derated.</summary>
 public sealed record AssetOutage(long Id, string Asset, DateTimeOffset From, DateTimeOffset Until, double MaxPowerMw, Signature Signature);
+
+/// <summary>A booking, with who made it. Its id is from the same count as those of outages.</summary>
+internal sealed record Booked(long Id, Booking Booking, Signature Signature);
 
 /// <summary>Leave to change the commitment after a trip without asking.</summary>
 public sealed record TripAuthority(DateTimeOffset Until, Signature Signature);
@@ -62,6 +66,9 @@ public sealed record Directives
     [JsonInclude]
     internal long? HeldForSiteId { get; init; }
 
+    [JsonInclude]
+    internal IReadOnlyList<Booked> Bookings { get; init; } = [];
+
     public bool Writes => Mode != ControlMode.Advisory && Hold is null;
 
     public IEnumerable<Proposal> Waiting => Proposals.Where(proposal => !proposal.IsRejected);
@@ -90,6 +97,9 @@ public sealed record Directives
             .. from outage in Outages
             where outage.Until > now && !site.Assets.Any(asset => asset.Name == outage.Asset)
             select Invariant($"outage {outage.Id} of {outage.Asset}"),
+            .. from booked in Bookings
+            where booked.Booking.During.End > now && !site.Assets.Any(asset => asset.Name == booked.Booking.Asset)
+            select Invariant($"booking {booked.Id} of {booked.Booking.Asset}"),
             .. from given in Overrides
             where given.Until > now && !site.Signals.Contains(given.Setpoint.Signal)
             select $"the override of {given.Setpoint.Signal}",

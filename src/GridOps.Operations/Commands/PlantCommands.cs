@@ -1,9 +1,11 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Assets;
 using GridOps.Operations.Runs;
+using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Commands;
 
@@ -92,14 +94,14 @@ public sealed class PlantCommands(ControlLoop loop)
         GiveAsync(order, now =>
         {
             var (asset, outage) = (
-                Controlled(name),
+                name == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(name),
                 new AssetOutage(now.LastOutageId + 1, name, from ?? Now, until, maxPowerMw, Sign(order))
             );
             RefusedException.Require(until > outage.From && until > Now, "end_time", "must be after start_time, and in the future");
             RefusedException.Require(
-                maxPowerMw == 0 || (asset.Machine is { } unit && maxPowerMw >= unit.MinPowerMw && maxPowerMw <= unit.MaxPowerMw),
+                maxPowerMw == 0 || (maxPowerMw > 0 && OperatedAsset.For(asset).CanBeDeratedTo(maxPowerMw)),
                 "max_power_mw",
-                "must be 0, unless it derates a generating set to an output within its range"
+                "must be 0, unless it derates a generating set, a store or the grid to a power within its range"
             );
             var what = maxPowerMw == 0 ? "out" : $"derated to {loop.Site.Display.Power(maxPowerMw, "0.######")}";
             return now.Outages.Count >= MaxOutages
@@ -187,6 +189,62 @@ public sealed class PlantCommands(ControlLoop loop)
             },
             replans: false
         );
+
+    /// <summary>A limit holds from a time, which is now by default, until another. A charge is due at the first, and kept until the second.</summary>
+    internal Task BookAsync(Order order, string name, BookingKind kind, DateTimeOffset? from, DateTimeOffset? until, double value) =>
+        GiveAsync(order, now =>
+        {
+            var asset = loop.Site.Assets.FirstOrDefault(each => each.Name == name);
+            RefusedException.Require(asset is not null, "asset", "is not one of the site's");
+            var fault = OperatedAsset.For(asset).FaultOf(kind, value);
+            RefusedException.Require(fault is null, "value", fault ?? "");
+            RefusedException.Require(kind != BookingKind.Charge || from is not null, "start_time", "must say by when the charge is due");
+            var start = from ?? Now;
+            var end = until ?? (kind == BookingKind.Charge ? start.AddMinutes(1) : start);
+            RefusedException.Require(end > start && end > Now, "end_time", "must be after start_time, and in the future");
+            var booked = new Booked(now.LastOutageId + 1, new Booking(name, kind, new Period(start, end - start), value), Sign(order));
+            return now.Bookings.Count >= MaxOutages
+                ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} bookings already."))
+                : new Change(now with { Bookings = [.. now.Bookings, booked], LastOutageId = booked.Id }, "booking.add", name, Describe(booked));
+        });
+
+    internal Task RemoveBookingAsync(Order order, long id) =>
+        GiveAsync(order, now =>
+            now.Bookings.FirstOrDefault(each => each.Id == id) is { } booked
+                ? new Change(now with { Bookings = [.. now.Bookings.Except([booked])] }, "booking.remove", booked.Booking.Asset, Describe(booked))
+                : throw RefusedException.NotFound(Invariant($"booking {id}"))
+        );
+
+    /// <summary>Takes the place of the peak that was measured, which may go on to rise from there.</summary>
+    /// <param name="order">Who, and why.</param>
+    /// <param name="name">Of the demand charge; empty where there is only one.</param>
+    /// <param name="month">Any day of it; null for this one.</param>
+    /// <param name="peakMw">As the supplier's meter has it.</param>
+    internal Task EnterPeakAsync(Order order, string name, DateOnly? month, double peakMw) =>
+        loop.Audit.OnceAsync(order, async () =>
+        {
+            loop.Desk.RequireLease();
+            var grid = loop.Site.Grid is { DemandCharges.Count: > 0 } own ? own : throw RefusedException.NotNow("The site has no demand charge.");
+            var charge = grid.DemandCharges.FirstOrDefault(each => each.Name == name || (name == "" && grid.DemandCharges.Count == 1));
+            RefusedException.Require(charge is not null, "charge", $"must be one of {string.Join(", ", grid.DemandCharges.Select(each => each.Name))}");
+            var present = DemandCharge.MonthOf(Now, loop.Site.TimeZone);
+            var first = month?.AddDays(1 - month.Value.Day) ?? present;
+            RefusedException.Require(first <= present && first >= present.AddMonths(-PeakBook.MonthsKept), "month", "must be this one, or one of the last 36");
+            RefusedException.Require(peakMw >= 0 && peakMw <= 2 * grid.MaxImportMw, "peak_mw", "must be from 0 to twice the import limit. Is it in kW?");
+            var entry = loop.Audit.Entry(order, "peak.set", charge.Name, Invariant($"{loop.Site.Display.Power(peakMw)} in {first:yyyy-MM}"));
+            await loop.Stages.Observer.EnterPeakAsync(charge, first, peakMw, entry);
+            loop.Reconsider(replans: true);
+        });
+
+    private string Describe(Booked booked)
+    {
+        var (_, kind, during, value) = booked.Booking;
+        var what =
+            kind == BookingKind.Charge
+                ? Invariant($"a charge of {value:0%}")
+                : $"an {(kind == BookingKind.ImportLimit ? "import" : "export")} limit of {loop.Site.Display.Power(value, "0.######")}";
+        return $"{what} from {Local(during.Start)} until {Local(during.End)}";
+    }
 
     private Proposal Waiting(Directives now, long planId) =>
         now.Waiting.FirstOrDefault(proposal => proposal.PlanId == planId && proposal.Until > Now)

@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Assets;
 using GridOps.Operations.Commands;
 
@@ -34,6 +35,18 @@ internal static class DirectivePins
 
         // The clock may have been set back since it was given.
         DateTimeOffset SinceWhen(Override given) => given.Signature.At < state.Time ? given.Signature.At : state.Time;
+    }
+
+    /// <summary>With the outages that plans know as bookings.</summary>
+    public static IEnumerable<Booking> BookingsOf(Directives directives, Site site, DateTimeOffset now)
+    {
+        var ofOutages =
+            from outage in directives.Outages
+            join asset in site.Assets on outage.Asset equals asset.Name
+            let kind = OperatedAsset.For(asset).BookingOf(outage)
+            where kind is not null
+            select new Booking(asset.Name, kind.Value, new Period(outage.From, outage.Until - outage.From), outage.MaxPowerMw);
+        return directives.Bookings.Select(each => each.Booking).Concat(ofOutages).Where(booking => booking.During.End > now);
     }
 
     private static IEnumerable<Pin> Of(AssetOutage outage, Asset asset, PlantState state) =>

@@ -58,6 +58,7 @@ internal sealed class PinnedObserver
         {
             Pins = [.. pins.OrderBy(pin => pin.Cause)],
             Limits = _limits.Limits,
+            Bookings = [.. DirectivePins.BookingsOf(directives, observed.Site, state.Time)],
             Storage = state.Storage.ToDictionary(store => store.Key, store => Watched(store.Key, store.Value, observed.Beliefs)),
         };
         Pins = state.Pins;

@@ -35,7 +35,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var prices = fed.Grid is { } grid ? loop.Prices.For(grid, site.TimeZone, state.Time) : null;
         fed = fed with { Grid = prices?.Grid };
         var requests = new PlanRequests(
-            fed.Under(state),
+            fed.Under(state.WithoutPassingLimits()),
             state,
             known,
             plans.CurrentFor(state),
@@ -44,7 +44,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         var request = run.Kind == RunKind.DayAhead ? requests.DayAhead() : requests.Intraday();
         await loop.Journal.SaveInputAsync(run.Id, new RunInput(request));
 
-        var ((solved, flows), wasJob) = await SolveAsync(run, fed.Under(request.Start), request, cancellation);
+        var ((solved, flows), wasJob) = await SolveAsync(run, fed.Under(request.Start.WithoutPassingLimits()), request, cancellation);
         cancellation.ThrowIfCancellationRequested();
         var plan = solved with
         {

@@ -8,6 +8,7 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Operations.Queries;
 
@@ -52,5 +53,34 @@ internal sealed class PlantQueries(ControlLoop loop)
     /// <summary>The dated prices from every source, for the days around now.</summary>
     public DatedPrices KnownPrices() => Site.Grid is { } grid ? loop.Prices.For(grid, Site.TimeZone, Now).Known : DatedPrices.None;
 
+    /// <summary>Where each demand charge stands this month.</summary>
+    public IEnumerable<ChargeStatus> DemandCharges()
+    {
+        var month = DemandCharge.MonthOf(Now, Site.TimeZone);
+        var plan = PlanInForce;
+        foreach (var charge in Site.Grid?.DemandCharges ?? [])
+        {
+            var peaksMw = loop.Stages.Observer.Peaks.GetValueOrDefault(charge.Name, PeakState.None).PeaksMw;
+            var offer = plan?.Problem.Exchange?.Peaks.FirstOrDefault(each => each.Charge == charge.Name && each.Month == month);
+            var billedMw = charge.BilledMw(month, peaksMw);
+            double? targetMw = offer is null ? null : Math.Max(billedMw, DemandCost.PeakMw(plan!.Problem, plan.Schedule, offer));
+            yield return new ChargeStatus(charge, month, peaksMw, billedMw, targetMw);
+        }
+    }
+
     public TimeSeries DemandHistory() => loop.DemandHistory();
 }
+
+/// <summary>A demand charge in the present month.</summary>
+/// <param name="Charge">As the site file has it.</param>
+/// <param name="Month">By its first day.</param>
+/// <param name="PeaksMw">Of this month and earlier ones.</param>
+/// <param name="BilledMw">This month's peak, or what the ratchet makes of the earlier ones.</param>
+/// <param name="TargetMw">What real time holds the import under; null while no plan reaches a time at which the charge counts.</param>
+internal sealed record ChargeStatus(
+    DemandCharge Charge,
+    DateOnly Month,
+    IReadOnlyDictionary<DateOnly, double> PeaksMw,
+    double BilledMw,
+    double? TargetMw
+);

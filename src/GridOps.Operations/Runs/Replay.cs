@@ -5,6 +5,7 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
 using GridOps.Planning.Dispatch;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Operations.Runs;
 
@@ -53,7 +54,7 @@ public sealed class Replay
     public ReplayResult Run(WhatIf whatIf, CancellationToken cancellation)
     {
         var state = _input.Request?.Start ?? _input.State ?? throw new InvalidDataException("The stored input is empty.");
-        var site = _site.Energised([.. state.Open]).Under(state);
+        var site = _site.Energised([.. state.Open]).Under(_input.Request is null ? state : state.WithoutPassingLimits());
         RefusedException.Require(
             whatIf.Tripped.All(name => state.Units.ContainsKey(name) || state.Storage.ContainsKey(name)),
             "what_if.tripped",

@@ -1,3 +1,4 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -33,6 +34,7 @@ internal sealed class PlantObserver(
     private readonly UnitBook _units = new(site, telemetry.Setpoints, journal, events);
     private readonly DemandBook _demand = new(told, telemetry.Setpoints);
     private readonly NetworkWatch _network = new(site, events);
+    private readonly PeakBook _peaks = new(site, journal);
     private Dictionary<string, DeviceRecord> _devices = [];
 
     /// <summary>The plan in force at an instant.</summary>
@@ -44,11 +46,14 @@ internal sealed class PlantObserver(
     /// <summary>The last, whether or not they made a complete state.</summary>
     public Beliefs Beliefs => _believer.Latest;
 
+    public IReadOnlyDictionary<string, PeakState> Peaks => _peaks.States;
+
     public async Task RestoreAsync(Plan? inForce)
     {
         _network.Restore(inForce?.Open);
         _devices = (await journal.ListDevicesAsync()).ToDictionary(device => device.Name);
         await _units.RestoreAsync(clock.GetUtcNow());
+        await _peaks.RestoreAsync();
         await Task.WhenAll(_believer.OwnChecks.Select(check => check.RestoreAsync(journal)));
     }
 
@@ -63,6 +68,11 @@ internal sealed class PlantObserver(
             _network.ReadSwitches(new StateEstimator(site, beliefs.Readings));
             var estimator = new StateEstimator(_network.Energised, beliefs.Readings) { ExpectedShares = PlanAt(now)?.LoadSharesAt(now) };
             _network.WatchFrequency(estimator);
+            if (site.Grid is { DemandCharges.Count: > 0 } grid && estimator.Value(grid, Quantity.PowerMw) is { } importMw)
+            {
+                await _peaks.ObserveAsync(now, importMw);
+            }
+
             var units = await _units.ObserveAsync(estimator, beliefs, _network.Energised, now);
             WatchAvailability(estimator);
             var observed = estimator.Estimate(now, units)
@@ -73,6 +83,7 @@ internal sealed class PlantObserver(
             var state = _demand.Complete(observed) with
             {
                 Open = _network.Open,
+                Peaks = _peaks.States,
                 OperationsToday = await OperationsAsync(observed.State),
                 Storage = observed.State.Storage.ToDictionary(
                     store => store.Key,
@@ -109,6 +120,13 @@ internal sealed class PlantObserver(
 
     /// <summary>For work on the units' records that no observation may come between.</summary>
     public Task<T> WithUnitsAsync<T>(Func<UnitBook, Task<T>> work) => InTurnAsync(() => work(_units));
+
+    public Task EnterPeakAsync(DemandCharge charge, DateOnly month, double peakMw, AuditEntry entry) =>
+        InTurnAsync(async () =>
+        {
+            await _peaks.EnterAsync(charge, month, peakMw, entry);
+            return true;
+        });
 
     /// <summary>Lets an asset be used again that tripped, failed to start, or whose state of charge was rejected.</summary>
     public Task ResetAsync(string asset, AuditEntry entry) =>

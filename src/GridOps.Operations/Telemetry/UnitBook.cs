@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
@@ -71,7 +72,8 @@ internal sealed class UnitBook(Site site, SetpointWatch setpoints, IJournal jour
 
             var tracker = new UnitTracker(unit, events);
             var before = Answerable(unit, estimator, running, now);
-            var record = tracker.Observe(before, running, estimator.IsAvailable(unit, running), now);
+            var today = site.TimeZone.DateOf(now);
+            var record = tracker.Observe(before, running, estimator.IsAvailable(unit, running), now).CountedFrom(before, now, today);
             await KeepAsync(record);
             if (isFed)
             {
@@ -79,6 +81,8 @@ internal sealed class UnitBook(Site site, SetpointWatch setpoints, IJournal jour
                 units[unit.Name] = tracker.StateOf(record, powerMw, now) with
                 {
                     IsUnproven = running && !IsSeenLoaded(unit, powerMw, beliefs, fed),
+                    RunTime = record.RunTimeAt(now),
+                    StartsToday = record.StartsOn(today),
                     IsInDoubt = beliefs.InDoubt.Contains(unit.Name),
                 };
             }

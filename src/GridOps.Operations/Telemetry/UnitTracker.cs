@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Operations.Events;
@@ -27,6 +28,31 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
     /// <summary>Whether the lockout is for that, and not for a trip.</summary>
     public bool FailedToStart { get; init; }
 
+    /// <summary>Of the runs that have ended since GridOps first saw it.</summary>
+    [JsonInclude]
+    internal TimeSpan RanFor { get; init; }
+
+    /// <summary>When it was first seen running, where that is all that is known of its start.</summary>
+    [JsonInclude]
+    internal DateTimeOffset? FoundRunningAt { get; init; }
+
+    /// <summary>Its starts on the day of <see cref="LastStartDay"/>.</summary>
+    [JsonInclude]
+    internal int Starts { get; init; }
+
+    [JsonInclude]
+    internal DateOnly LastStartDay { get; init; }
+
+    internal TimeSpan RunTimeAt(DateTimeOffset now) => RanFor + (Running && now > (Since ?? FoundRunningAt) ? now - (Since ?? FoundRunningAt ?? now) : default);
+
+    internal int StartsOn(DateOnly day) => day == LastStartDay ? Starts : 0;
+
+    /// <summary>With the start or the stop counted that has come since an earlier record.</summary>
+    internal UnitRecord CountedFrom(UnitRecord? before, DateTimeOffset now, DateOnly today) =>
+        before is null || before.Running == Running ? this with { FoundRunningAt = Running && Since is null ? FoundRunningAt ?? now : null }
+        : Running ? this with { Starts = StartsOn(today) + 1, LastStartDay = today }
+        : this with { RanFor = before.RunTimeAt(now) };
+
     /// <summary>Whether it has been told to start, or to stop, and has not yet or, just after the opposite was called off, may not have.</summary>
     internal bool IsAwaited(bool toRun) =>
         CalledOffAt is not null ? toRun == (ToldToRunAt is not null)
@@ -45,6 +71,7 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
         this with
         {
             Since = Since + step,
+            FoundRunningAt = FoundRunningAt + step,
             ToldToRunAt = ToldToRunAt + step,
             ToldToStopAt = ToldToStopAt + step,
             CalledOffAt = CalledOffAt + step,

@@ -7,6 +7,7 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
+using GridOps.Solvers.Pareto;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Assets;
@@ -27,6 +28,10 @@ internal sealed class FlexibleLoadPlanning(FlexibleLoad load) : PlanningKind
         new FlexibleLoadOutcome(load, problem.Periods, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveFlexibleLoad(load, site, state);
+
+    public override double UsualDemandMw(Period period, TimeZoneInfo zone) =>
+        load.Need?.WindowsIn(period, zone).Sum(window => load.Need.EnergyMwh * period.HoursSharedWith(window) / window.Hours) / period.Hours
+        ?? load.MaxPowerMw;
 }
 
 internal sealed class FlexibleLoadModel : AssetModel

@@ -8,6 +8,8 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
+using GridOps.Solvers.Pareto;
+using GridOps.Solvers.Separable;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Assets;
@@ -37,6 +39,11 @@ internal sealed class HydroPlanning(HydroPlant plant) : PlanningKind
         new HydroOutcome(problem, schedule, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveHydro(plant, site, state);
+
+    public override double UsualDemandMw(Period period, TimeZoneInfo zone) =>
+        plant.WaterValuePerMwh is null ? -Math.Min(plant.Generator.MaxPowerMw, plant.InflowMwAt(period.Start)) : 0;
+
+    public override CostSegment UsualSupply => plant.WaterValuePerMwh is { } value ? new(plant.Generator.MaxPowerMw, value) : default;
 }
 
 /// <summary>A demand whose only worth is the water that it lifts, (32).</summary>

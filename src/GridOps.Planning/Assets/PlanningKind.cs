@@ -1,9 +1,11 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -23,4 +25,10 @@ internal abstract class PlanningKind
     public abstract AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own);
 
     public abstract LiveAsset Live(Site site, PlantState state);
+
+    /// <summary>What it takes on an ordinary day beyond the horizon, whatever the price. Negative for what it gives.</summary>
+    public virtual double UsualDemandMw(Period period, TimeZoneInfo zone) => 0;
+
+    /// <summary>What it can give on such a day, at its mean cost.</summary>
+    public virtual CostSegment UsualSupply => default;
 }

@@ -6,6 +6,7 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -41,6 +42,9 @@ internal sealed class RenewableModel(CommitmentModel commitment, RenewableOffer 
     ];
 
     public override LinearExpression InjectionMw(int t) => _powerMw[t];
+
+    /// <summary>What is curtailed.</summary>
+    public override LinearExpression IrreversibleMw(int t) => offer.AvailableMw[t] - _powerMw[t];
 
     /// <summary>Plants are curtailed from the end of the list.</summary>
     public override LinearExpression TieBreak(int t) => _rank / (10.0 * commitment.Problem.Renewables.Count) * _powerMw[t];

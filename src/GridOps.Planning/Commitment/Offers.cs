@@ -29,7 +29,7 @@ public static class Offers
         return new FlexibleOffer(load, [.. needs ?? []]);
     }
 
-    /// <summary>With no declared schedule.</summary>
+    /// <summary>With no declared schedule, and no peak so far.</summary>
     public static ExchangeOffer Of(GridConnection grid, IReadOnlyList<Period> periods, TimeZoneInfo zone) =>
         new()
         {
@@ -38,9 +38,18 @@ public static class Offers
             MaxImportMw = grid.MaxImportMw,
             MaxExportMw = grid.MaxExportMw,
             BuyPricePerMwh = [.. periods.Select(period => grid.BuyPrice.MeanPerMwh(period, zone))],
-            SellPricePerMwh = [.. periods.Select(period => grid.SellPrice.MeanPerMwh(period, zone))],
+            SellPricePerMwh = [.. periods.Select(period => grid.Selling.MeanPerMwh(period, zone))],
             DeclaredMw = new double?[periods.Count],
             DeviationPricePerMwh = grid.DeviationPricePerMwh,
+            MinImportMw = grid.MinImportMw,
+            Peaks =
+            [
+                .. from charge in grid.DemandCharges
+                from month in charge
+                    .IntervalsIn(new Period(periods[0].Start, periods[^1].End - periods[0].Start), zone)
+                    .GroupBy(interval => DemandCharge.MonthOf(interval.Start, zone))
+                select new PeakOffer(charge.Name, month.Key, charge.PricePerMw, 0, [.. month]),
+            ],
         };
 
     /// <summary>With demand spread over the buses in proportion to some weights.</summary>

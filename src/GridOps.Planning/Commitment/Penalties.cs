@@ -1,4 +1,6 @@
+using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Planning.Commitment;
 
@@ -35,6 +37,9 @@ internal readonly record struct Penalties(ShortfallPrices Prices)
     /// <summary>In real time, for a source that is to give only what no other can.</summary>
     public double LastResort => Unserved / 4;
 
+    /// <summary>In real time, for import beyond the target of a demand charge. A backup charge is not spent to avoid it.</summary>
+    public double NewPeak => 0.9 * LastResort;
+
     /// <summary>For each MW of reserve or headroom that is missing for an hour.</summary>
     public double Reserve => Prices.ReservePerMwh;
 
@@ -43,4 +48,7 @@ internal readonly record struct Penalties(ShortfallPrices Prices)
 
     /// <summary>For stored energy that is missing. It is above any fuel cost, and refilling never costs security.</summary>
     public double StoredEnergy => Reserve / 4;
+
+    /// <summary>For each MW of a unit's rating, for a start beyond its cap. It is more than a day's running at no load.</summary>
+    public double ExtraStart => 0.6 * StoredEnergy;
 }

@@ -4,6 +4,8 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
+using GridOps.Planning.Storing;
 
 namespace GridOps.Planning.Commitment;
 
@@ -69,6 +71,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             Declaring = declaring,
         };
         problem = problem.With([.. site.Dispatched.Select(asset => PlanningKind.For(asset).Offer(posing))]);
+        problem = StoreValues.AddTo(problem, posing, forecasts, demand, available);
         return new PlanRequest(problem, start, guess, [demand.Basis, .. available.Select(forecast => forecast.Basis)]);
     }
 

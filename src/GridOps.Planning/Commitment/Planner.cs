@@ -1,6 +1,7 @@
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Commitment.Search;
 
@@ -31,6 +32,7 @@ public static class Planner
             var limits = site.SolveLimits with { TimeLimit = site.SolveLimits.TimeLimit - solveClock.GetElapsedTime(began) };
             var (committed, gap, status) = CommitmentSolver.Solve(problem, new CommitmentOptions(limits) { Guess = guess }, cancellation);
             cancellation.ThrowIfCancellationRequested();
+            committed = RunHours.Balanced(problem, committed, limits, cancellation);
             var hasTime = commitments < MaxCommitments && solveClock.GetElapsedTime(began) < site.SolveLimits.TimeLimit / 2;
             var (flows, needed) = PlanFlows.Optimise(site, problem, committed, request.Start);
 

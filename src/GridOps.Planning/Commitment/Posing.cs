@@ -22,6 +22,9 @@ internal sealed record Posing(Site Site, IReadOnlyList<Period> Periods, PlantSta
     /// <summary>The day-ahead plans whose declarations bind this one.</summary>
     public required IReadOnlyList<Plan> Declaring { get; init; }
 
+    /// <summary>False for a day-ahead plan.</summary>
+    public bool IsFromNow => Start.Time == Measured.Time;
+
     /// <summary>By period, the greatest; empty where there is none at all.</summary>
     public double?[] PinsOf(Asset asset, Quantity setpoint)
     {

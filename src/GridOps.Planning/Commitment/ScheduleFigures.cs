@@ -1,3 +1,4 @@
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Commitment.Model;
@@ -76,7 +77,7 @@ internal static class ScheduleFigures
             t,
             (rule.DownLoadShare * problem.DemandMw[t]) - rooms.Sum(each => each.Room.DownMw)
         );
-        if (problem.IsIsland)
+        if (problem.IsIslandIn(t))
         {
             var forming = rooms.FindAll(each => each.Own.Asset.FormsGrid);
             yield return new Shortfall(ShortfallKind.HeadroomUp, t, rule.HeadroomUpMw - forming.Sum(each => each.Room.UpMw));

@@ -12,7 +12,7 @@ namespace GridOps.Planning.Dispatch;
 internal abstract class LiveAsset(Asset asset, Site site, PlantState state)
 {
     /// <summary>Just above free, so that a store takes power that would otherwise be curtailed.</summary>
-    private const double AlmostFreePerMwh = 1e-3;
+    internal const double AlmostFreePerMwh = 1e-3;
 
     /// <summary>What stores energy, and the grid, leave the plan only for a price that beats the plan's own by this share.</summary>
     private const double Premium = 0.05;

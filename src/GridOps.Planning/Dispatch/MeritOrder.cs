@@ -39,6 +39,22 @@ internal sealed record Bid(string Source, double MinMw, IReadOnlyList<CostSegmen
         return this with { Blocks = [new CostSegment(rest.MinMw - MinMw, pricePerMwh), .. rest.Blocks] };
     }
 
+    /// <summary>With all above some output at no less than a price.</summary>
+    public Bid From(double powerMw, double pricePerMwh)
+    {
+        var blocks = new List<CostSegment>();
+        var leftMw = powerMw - MinMw;
+        foreach (var block in Blocks)
+        {
+            var belowMw = Math.Clamp(leftMw, 0, block.WidthMw);
+            blocks.Add(block with { WidthMw = belowMw });
+            blocks.Add(new CostSegment(block.WidthMw - belowMw, Math.Max(pricePerMwh, block.PricePerMwh)));
+            leftMw -= belowMw;
+        }
+
+        return this with { Blocks = blocks };
+    }
+
     /// <summary>With all above its least output at one price.</summary>
     public Bid AllAt(double pricePerMwh) => this with { Blocks = [new CostSegment(MaxMw - MinMw, pricePerMwh)] };
 

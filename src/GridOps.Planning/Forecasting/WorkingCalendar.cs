@@ -18,5 +18,15 @@ internal sealed class WorkingCalendar(Holidays holidays)
             ? DayOfWeek.Sunday
             : date.DayOfWeek;
 
+    /// <summary>The public ones of some years, and all the site's own.</summary>
+    public HashSet<DateOnly> HolidaysIn(int firstYear, int lastYear) =>
+        [
+            .. holidays.Dates,
+            .. Enumerable
+                .Range(firstYear, lastYear + 1 - firstYear)
+                .SelectMany(year => _public?.PublicHolidays(year) ?? [])
+                .Select(DateOnly.FromDateTime),
+        ];
+
     public static bool IsWeekend(DayOfWeek day) => day is DayOfWeek.Saturday or DayOfWeek.Sunday;
 }

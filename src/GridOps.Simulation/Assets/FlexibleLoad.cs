@@ -1,13 +1,47 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Planning.Forecasting;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
+using GridOps.Solvers.Milp;
 
 namespace GridOps.Simulation.Assets;
 
 internal sealed class SimulatedFlexibleLoad(FlexibleLoad load) : SimulatedAsset(load)
 {
     public override Source Physics(Surroundings surroundings) => new FlexibleLoadSource(load, surroundings.Site.TimeZone);
+
+    public override void AddTo(BoundModel bound)
+    {
+        if (load.Need is not { } need)
+        {
+            bound.Inject(t =>
+            {
+                var missedMw = bound.Model.AddVariable(0, load.MaxPowerMw);
+                bound.Model.AddCost(bound.Periods[t].Hours * load.InterruptionCostPerMwh * missedMw);
+                return missedMw - load.MaxPowerMw;
+            });
+            return;
+        }
+
+        foreach (var window in need.WindowsIn(bound.Span, bound.Site.TimeZone))
+        {
+            var takenMwh = LinearExpression.Zero;
+            foreach (var t in bound.PeriodsIn(window))
+            {
+                var takenMw = bound.Model.AddVariable(0, load.MaxPowerMw);
+                bound.Inject(t, -1 * takenMw);
+                takenMwh += bound.Periods[t].Hours * takenMw;
+            }
+
+            // What a window misses is counted only once it has closed.
+            var dueMwh = need.EnergyMwh * Math.Min(1, (window.End - bound.Span.Start) / window.Duration);
+            bound.Model.Require(takenMwh <= dueMwh);
+            bound.Model.Require(takenMwh >= (window.End < bound.Span.End ? dueMwh - bound.UnservedMwh - 1e-6 : 0));
+        }
+    }
 
     public override bool CanSuffer(FaultKind kind) => false;
 
@@ -42,13 +76,12 @@ internal sealed class FlexibleLoadSource(FlexibleLoad load, TimeZoneInfo zone) :
     {
         account = account with
         {
-            Cost = account.Cost + (step.TotalHours * load.InterruptionCostPerMwh * (load.MaxPowerMw + PowerMw)),
             ServedMwh = account.ServedMwh - (step.TotalHours * PowerMw),
             UnservedMwh = account.UnservedMwh + (_missedMwh > 1e-6 ? _missedMwh : 0),
         };
         _dueMwh = Math.Max(0, _dueMwh + (step.TotalHours * PowerMw));
         _missedMwh = 0;
-        return account;
+        return Charge(account, BillItem.Interruption, step.TotalHours * load.InterruptionCostPerMwh * (load.MaxPowerMw + PowerMw));
     }
 
     public override double Measure(Quantity quantity) => quantity == Quantity.EnergyDueMwh ? _dueMwh : 0 - PowerMw;

@@ -2,7 +2,9 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Planning.Commitment;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
+using GridOps.Solvers.Milp;
 
 namespace GridOps.Simulation.Assets;
 
@@ -18,6 +20,28 @@ internal sealed class SimulatedHydro(HydroPlant plant) : SimulatedUnit(plant.Mac
         plant.Window is null ? 0 : read(plant, Quantity.Soc) * plant.ReservoirMwh;
 
     public override Source Physics(Surroundings surroundings) => new HydroSource(plant, surroundings.Running.Contains(plant.Name));
+
+    /// <summary>With its pumps. It may spill whatever it likes.</summary>
+    public override void AddTo(BoundModel bound)
+    {
+        var outputMw = bound.AddMachine(plant.Machine);
+        var pumps = bound.Site.Others.OfType<HydroPump>().Where(pump => pump.Plant == plant.Name).ToList();
+        var filledMw = new List<LinearExpression>();
+        foreach (var (t, period) in bound.Periods.Index())
+        {
+            var mw = BoundModel.MinutesOf(period).Max(plant.InflowMwAt) - outputMw[t] - bound.Model.AddVariable();
+            foreach (var pump in pumps)
+            {
+                var pumpedMw = bound.Model.AddVariable(0, pump.MaxPowerMw);
+                bound.Inject(t, -1 * pumpedMw);
+                mw += pump.Efficiency * pumpedMw;
+            }
+
+            filledMw.Add(mw);
+        }
+
+        bound.AddStore(plant, filledMw);
+    }
 
     /// <summary>
     /// By a rule curve. The inflow and the water above the rule level are free, and the rest is a last resort. Where water has a value,
@@ -56,6 +80,9 @@ internal sealed class SimulatedHydroPump(HydroPump pump) : SimulatedAsset(pump)
 {
     public override Source Physics(Surroundings surroundings) =>
         new HydroPumpSource(pump, () => (HydroSource)surroundings.SourceNamed(pump.Plant));
+
+    /// <summary>Its plant adds it.</summary>
+    public override void AddTo(BoundModel bound) { }
 
     public override bool CanSuffer(FaultKind kind) => false;
 

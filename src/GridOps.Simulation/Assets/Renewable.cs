@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation.Assets;
@@ -8,6 +9,8 @@ namespace GridOps.Simulation.Assets;
 internal sealed class SimulatedRenewable(RenewablePlant plant) : SimulatedAsset(plant)
 {
     public override Source Physics(Surroundings surroundings) => new RenewableSource(plant, surroundings.Truth.PerUnitOf(plant));
+
+    public override void AddTo(BoundModel bound) => bound.Inject(t => bound.Model.AddVariable(0, bound.OfferedMw(plant, t)));
 
     public override bool CanSuffer(FaultKind kind) =>
         kind == FaultKind.Trip || kind == (plant.Kind == RenewableKind.Pv ? FaultKind.Clouds : FaultKind.Gusts);
@@ -24,8 +27,9 @@ internal sealed class RenewableSource(RenewablePlant plant, TimeSeries available
     {
         base.Prepare(command, now, step);
         _availableMw = IsOnline
-            ? plant.RatedPowerMw * Math.Clamp((availablePu.ReachingAt(now) ?? 0) * Conditions.WeatherFactor(plant), 0, 1)
+            ? plant.RatedPowerMw * Math.Clamp((availablePu.InStep(now, step) ?? 0) * Conditions.WeatherFactor(plant), 0, 1)
             : 0;
+        OfferedMwh += step.TotalHours * _availableMw;
         MaxMw = TargetMw = plant.Curtailable ? Math.Clamp(command(Quantity.PowerLimitMw), 0, _availableMw) : _availableMw;
     }
 

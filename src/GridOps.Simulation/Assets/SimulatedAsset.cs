@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation.Assets;
@@ -12,6 +13,9 @@ internal abstract class SimulatedAsset(Asset asset)
     public static SimulatedAsset For(Asset asset) => Registry<SimulatedAsset>.For(asset);
 
     public abstract Source Physics(Surroundings surroundings);
+
+    /// <summary>Adds all that it could have done, or more, at no more than the true cost.</summary>
+    public abstract void AddTo(BoundModel bound);
 
     /// <summary>As a whole. Faults of readings and of commands need no kind's leave.</summary>
     public virtual bool CanSuffer(FaultKind kind) => kind == FaultKind.Trip;

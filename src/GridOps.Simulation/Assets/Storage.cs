@@ -1,13 +1,41 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
+using GridOps.Solvers.Milp;
 
 namespace GridOps.Simulation.Assets;
 
 internal sealed class SimulatedStore(StorageUnit store) : SimulatedAsset(store)
 {
     public override Source Physics(Surroundings surroundings) => new StoreSource(store);
+
+    /// <summary>A battery that is not the size of its site file is counted in its state of charge, as the backtest values it.</summary>
+    public override void AddTo(BoundModel bound)
+    {
+        var sizes = bound.Faults.Faults.Where(fault => fault.Kind == FaultKind.BatteryError && fault.Strikes(store.Name));
+        var shares = sizes.Select(fault => fault.Size).Append(1).ToList();
+        var filledMw = new List<LinearExpression>();
+        bound.Inject(t =>
+        {
+            var (givenMw, takenMw) = bound.AddEitherWay(store.MaxDischargeMw, store.MaxChargeMw);
+            bound.Model.AddCost(bound.Periods[t].Hours * store.WearCostPerMwh * givenMw);
+            var inMw = store.ChargeEfficiency * takenMw;
+            var outMw = 1 / store.DischargeEfficiency * givenMw;
+            filledMw.Add(shares.Count == 1 ? inMw - outMw : Uncertain(inMw, outMw));
+            return givenMw - takenMw;
+        });
+        bound.AddStore(store, filledMw);
+
+        LinearExpression Uncertain(LinearExpression inMw, LinearExpression outMw)
+        {
+            var mw = bound.Model.AddVariable(double.NegativeInfinity);
+            bound.Model.Require(mw <= (1 / shares.Min() * inMw) - (1 / shares.Max() * outMw));
+            return mw;
+        }
+    }
 
     public override bool CanSuffer(FaultKind kind) =>
         kind is FaultKind.Trip or FaultKind.Derating or FaultKind.NoCharge or FaultKind.NoDischarge or FaultKind.BatteryError;
@@ -17,6 +45,9 @@ internal sealed class SimulatedStore(StorageUnit store) : SimulatedAsset(store)
 internal sealed class StoreSource(StorageUnit store) : Source(store)
 {
     private double _soc = store.EndSoc;
+    private double _cycles;
+
+    public override AssetTotals Totals => base.Totals with { Cycles = _cycles };
 
     private double CapacityMwh => store.CapacityMwh * (Conditions.Of(FaultKind.BatteryError, store.Name)?.Size ?? 1);
 
@@ -39,37 +70,16 @@ internal sealed class StoreSource(StorageUnit store) : Source(store)
     {
         var drawnMw = PowerMw > 0 ? PowerMw / (Wear * store.DischargeEfficiency) : PowerMw * Wear * store.ChargeEfficiency;
         _soc = Math.Clamp(_soc - (drawnMw * step.TotalHours / CapacityMwh), 0, 1);
-        return account with { Cost = account.Cost + (step.TotalHours * store.WearCostPerMwh * Math.Max(0, PowerMw)) };
+        _cycles += step.TotalHours * Math.Max(0, drawnMw) / store.CapacityMwh;
+        return Charge(account, BillItem.Wear, step.TotalHours * store.WearCostPerMwh * Math.Max(0, PowerMw));
     }
 
-    public override double Measure(Quantity quantity) => quantity == Quantity.Soc ? _soc : base.Measure(quantity);
-}
-
-/// <summary>What a store can do under the rival's load following.</summary>
-internal sealed class FollowingStore
-{
-    /// <summary>Storage stands in for a unit only with the power that it can keep up this long.</summary>
-    private const double FirmHours = 1;
-
-    public FollowingStore(StorageUnit unit, double soc, Site site)
-    {
-        var hours = site.Reserve.StorageDuration.TotalHours;
-        var usableMwh = (soc - unit.MinSoc) * unit.CapacityMwh * unit.DischargeEfficiency;
-        var spareMwh = usableMwh - Math.Min(unit.MaxDischargeMw * hours, (unit.MaxSoc - unit.MinSoc) * unit.CapacityMwh / 2);
-        Unit = unit;
-        FirmMw = Math.Clamp(spareMwh / FirmHours, -unit.MaxChargeMw, unit.MaxDischargeMw);
-        ChargeMw = Math.Clamp((unit.MaxSoc - soc) * unit.CapacityMwh / site.Cadences.RealTime.TotalHours, 0, unit.MaxChargeMw);
-        EnergyLimitMw = Math.Max(0, usableMwh / hours);
-    }
-
-    public StorageUnit Unit { get; }
-
-    /// <summary>Negative where it must charge to hold its reserve.</summary>
-    public double FirmMw { get; }
-
-    public double ChargeMw { get; }
-
-    public double EnergyLimitMw { get; }
-
-    public double LimitMw(double direction) => direction > 0 ? Math.Max(0, FirmMw) : ChargeMw;
+    public override double Measure(Quantity quantity) =>
+        quantity switch
+        {
+            Quantity.Soc => _soc,
+            Quantity.MaxChargeMw => _soc < 1 && Conditions.Of(FaultKind.NoCharge, store.Name) is null ? store.MaxChargeMw : 0,
+            Quantity.MaxDischargeMw => _soc > 0 ? Conditions.SupplyShare(store) * store.MaxDischargeMw : 0,
+            _ => base.Measure(quantity),
+        };
 }

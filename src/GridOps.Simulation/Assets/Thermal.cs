@@ -1,6 +1,9 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Planning.Assets.Thermal;
+using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.Simulation.Assets;
@@ -8,6 +11,8 @@ namespace GridOps.Simulation.Assets;
 internal class SimulatedUnit(ThermalUnit unit) : SimulatedAsset(unit)
 {
     public override Source Physics(Surroundings surroundings) => new UnitSource(unit, unit, surroundings.Running.Contains(unit.Name));
+
+    public override void AddTo(BoundModel bound) => bound.AddMachine(unit);
 
     public override bool CanSuffer(FaultKind kind) => kind is FaultKind.Trip or FaultKind.FailedStart or FaultKind.Derating;
 }
@@ -20,7 +25,19 @@ internal class UnitSource(Asset asset, ThermalUnit unit, bool running) : Source(
     private DateTimeOffset? _onlineAt;
     private DateTimeOffset? _stoppedAt;
     private double? _startCost;
-    private double _stopCost;
+    private bool _hasStopped;
+    private double _runHours;
+    private double _fuelUsed;
+    private int _starts;
+
+    public override AssetTotals Totals =>
+        base.Totals with
+        {
+            RunHours = _runHours,
+            Starts = _starts,
+            Fuel = unit.Burns?.Fuel,
+            FuelUsed = _fuelUsed,
+        };
 
     public override bool IsOnline => _isRunning;
 
@@ -64,7 +81,7 @@ internal class UnitSource(Asset asset, ThermalUnit unit, bool running) : Source(
         {
             _isRunning = false;
             _stoppedAt = now - step;
-            _stopCost = unit.StopCost;
+            _hasStopped = true;
         }
 
         // A derating is physical. An outage is only a plan, which takes effect when someone stops the unit.
@@ -73,14 +90,25 @@ internal class UnitSource(Asset asset, ThermalUnit unit, bool running) : Source(
         TargetMw = Math.Min(TargetMw, MaxMw);
     }
 
+    /// <summary>Idling is in the prices of a start and a stop, and is billed as the fuel that it is.</summary>
     public override Account Settle(Account account, DateTimeOffset now, TimeSpan step)
     {
-        var perHour = unit.Cost.PerHourAt(PowerMw) + (unit.Valves?.PerHourAt(PowerMw - unit.MinPowerMw) ?? 0);
-        var cost = (_isRunning ? step.TotalHours * perHour : 0) + (_startCost ?? 0) + _stopCost;
-        account = account with { Cost = account.Cost + cost, Starts = account.Starts + (_startCost is null ? 0 : 1) };
+        var starts = _startCost is null ? 0 : 1;
+        var hours = _isRunning ? step.TotalHours : 0;
+        var idleHours = (starts * unit.WarmUp.TotalHours) + (_hasStopped ? unit.CoolDown.TotalHours : 0);
+        var idleCost = idleHours > 0 ? idleHours * unit.IdleCostPerHour : 0;
+        var perHour = unit.BilledCost.PerHourAt(PowerMw) + (unit.Valves?.PerHourAt(PowerMw - unit.MinPowerMw) ?? 0);
+        var burnt = unit.Burns is { } use ? (hours * use.PerHourAt(PowerMw)) + (idleHours * use.PerHourAt(0)) : 0;
+        var carbon = burnt * (unit.Burns?.Fuel.CarbonPrice ?? 0);
+        account = Charge(account, BillItem.Fuel, (hours * perHour) + idleCost - carbon);
+        account = Charge(account, BillItem.Carbon, carbon);
+        account = Charge(account, BillItem.Starts, (_startCost ?? 0) + (_hasStopped ? unit.StopCost : 0) - idleCost);
+        _runHours += hours + idleHours;
+        _fuelUsed += burnt;
+        _starts += starts;
         _startCost = null;
-        _stopCost = 0;
-        return account;
+        _hasStopped = false;
+        return starts == 0 ? account : account with { Starts = account.Starts + starts };
     }
 
     public override double Measure(Quantity quantity) => quantity == Quantity.Running ? (_isRunning ? 1 : 0) : base.Measure(quantity);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Signals;
@@ -26,6 +27,8 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     private readonly double _meanPricePerMwh = profiles.Replayed(site).Grid?.BuyPrice.MeanPerMwh(span, site.TimeZone) ?? 0;
 
+    private readonly ConcurrentBag<Recorder> _runs = [];
+
     /// <summary>Is told each simulated quarter-hour of each of the two loops.</summary>
     public Action? Progress { get; init; }
 
@@ -48,32 +51,30 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
 
     /// <summary>The two loops run side by side, each on an empty journal of its own.</summary>
     public async Task<BacktestResult> RunAsync(IJournal journal, IJournal foresightJournal, CancellationToken cancellation) =>
-        new(
-            span,
-            StoredEnergyValuePerMwh,
+        ResultOf(
             await Task.WhenAll(
                 Task.Run(() => LoopAsync("gridops", profiles.Forecast, journal, cancellation), cancellation),
                 Task.Run(() => Rules(cancellation), cancellation),
                 Task.Run(() => LoopAsync("perfect-foresight", profiles.Actual, foresightJournal, cancellation), cancellation)
-            )
+            ),
+            cancellation
         );
 
     /// <summary>One after another, which leaves a core to a live loop.</summary>
     public async Task<BacktestResult> RunInTurnAsync(IJournal journal, IJournal foresightJournal, CancellationToken cancellation) =>
-        new(
-            span,
-            StoredEnergyValuePerMwh,
+        ResultOf(
             [
                 await LoopAsync("gridops", profiles.Forecast, journal, cancellation),
                 Rules(cancellation),
                 await LoopAsync("perfect-foresight", profiles.Actual, foresightJournal, cancellation),
-            ]
+            ],
+            cancellation
         );
 
     internal async Task<StrategyResult> LoopAsync(string name, Profiles supplied, IJournal journal, CancellationToken cancellation)
     {
         var (clock, plant) = (new SimulationClock(span.Start), new Plant(_site, profiles.Actual, span.Start, Faults));
-        var (link, record) = (new DirectLink(_site, plant, profiles.MetersOn(_site)), new Recorder(_site, plant, span.Start, WorthPerMwh));
+        var (link, record) = (new DirectLink(_site, plant, profiles.MetersOn(_site)), NewRecorder(plant));
         await History.ImportAsync(journal, _site, profiles with { Forecast = supplied }, span.Start - ForecastData.Memory, span.Start);
         await using var loop = new ControlLoop(
             _site,
@@ -94,9 +95,10 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         });
         while (clock.GetUtcNow() < span.End)
         {
-            await lockStep.StepAsync(span.End, cancellation);
+            await lockStep.StepAsync(record.NextDue, cancellation);
             if (record.Sample(clock.GetUtcNow()))
             {
+                await DeclareAsync(plant, journal, clock.GetUtcNow());
                 Progress?.Invoke();
             }
         }
@@ -107,14 +109,20 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         };
     }
 
-    internal StrategyResult Rules(CancellationToken cancellation)
+    /// <summary>The best of the rules that suit the site: the one that leaves least unserved, and then the cheapest.</summary>
+    internal StrategyResult Rules(CancellationToken cancellation) =>
+        StoreRule
+            .For(_site, profiles.Actual, span)
+            .Select(rule => Run(rule, cancellation))
+            .MinBy(result => (Math.Round(result.UnservedMwh / (1e-3 * _site.ScaleMw * span.Duration.TotalDays)), result.Cost))!;
+
+    /// <summary>It holds for all that has been run so far.</summary>
+    internal double LowerBound(CancellationToken cancellation) => BoundModel.Solve(_site, span, [.. _runs], Faults, WorthPerMwh, cancellation);
+
+    internal StrategyResult Run(StoreRule rule, CancellationToken cancellation)
     {
         var plant = new Plant(_site, profiles.Actual, span.Start, Faults);
-        var (power, voltage, record) = (
-            new MeritOrderRules(_site),
-            new LocalVoltageRules(_site, plant),
-            new Recorder(_site, plant, span.Start, WorthPerMwh)
-        );
+        var (power, voltage, record) = (new MeritOrderRules(_site, rule), new LocalVoltageRules(_site, plant), NewRecorder(plant));
         var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
         var values = new Dictionary<Signal, double>();
         for (var now = span.Start; now < span.End;)
@@ -127,13 +135,45 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
                 values[signal] = reading ?? values.GetValueOrDefault(signal);
             }
 
-            double Read(Domain.Assets.Asset asset, Quantity quantity) => values[new Signal(asset.Name, quantity)];
             power.Decide(Read, now).Concat(voltage.Decide(Read)).ToList().ForEach(plant.Command);
-            plant.AdvanceTo(now = now + step < span.End ? now + step : span.End);
-            record.Sample(now);
+            now = now + step < record.NextDue ? now + step : record.NextDue;
+            plant.AdvanceTo(now);
+
+            // With no forecast, it declares what it took at the same time yesterday.
+            if (record.Sample(now) && GridOf(plant) is { } grid && grid.MeteredMw.TryGetValue(now.AddDays(-1), out var yesterdayMw))
+            {
+                grid.DeclaredMw[now] = yesterdayMw;
+            }
         }
 
-        return record.Result("rule-based");
+        return record.Result("rule-based") with { Rule = rule.Name };
+
+        double Read(Asset asset, Quantity quantity) => values[new Signal(asset.Name, quantity)];
+    }
+
+    private static GridSource? GridOf(Plant plant) => plant.Sources.OfType<GridSource>().FirstOrDefault();
+
+    private BacktestResult ResultOf(StrategyResult[] strategies, CancellationToken cancellation) =>
+        new(span, StoredEnergyValuePerMwh, strategies) { LowerBound = LowerBound(cancellation) };
+
+    private Recorder NewRecorder(Plant plant)
+    {
+        var recorder = new Recorder(_site, plant, span, WorthPerMwh);
+        _runs.Add(recorder);
+        return recorder;
+    }
+
+    /// <summary>As a day begins, the supplier is told what the day-ahead plan has for it.</summary>
+    private async Task DeclareAsync(Plant plant, IJournal journal, DateTimeOffset now)
+    {
+        if (_site.Grid?.DeviationPricePerMwh > 0 && GridOf(plant) is { } grid && !grid.DeclaredMw.ContainsKey(now))
+        {
+            var plan = await journal.FindPlanAtAsync(RunKind.DayAhead, now);
+            foreach (var (period, mw) in plan?.Problem.Periods.Zip(plan.Schedule.ExchangeMw) ?? [])
+            {
+                grid.DeclaredMw[period.Start] = mw;
+            }
+        }
     }
 
     private double WorthPerMwh(Asset asset) => SimulatedAsset.For(asset).WorthPerMwh(StoredEnergyValuePerMwh, CheapestPerMwh);

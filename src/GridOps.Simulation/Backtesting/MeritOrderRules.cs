@@ -1,15 +1,16 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Planning;
 using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Backtesting;
 
 /// <summary>
 /// The active power of a conventional plant controller, which has no forecast. It runs the cheapest units that hold the site's
-/// reserve for the present load. Storage follows the load: it takes surplus, gives it back in place of fuel, and keeps enough for reserve.
+/// reserve for the present load. Storage takes any surplus, keeps enough for reserve, and otherwise goes by its rule.
 /// </summary>
-internal sealed class MeritOrderRules(Site site)
+internal sealed class MeritOrderRules(Site site, StoreRule storeRule)
 {
     /// <summary>A unit stops once it has been unwanted this long, so that a passing gust does not cost a start.</summary>
     private static readonly TimeSpan StopDelay = TimeSpan.FromMinutes(15);
@@ -19,16 +20,28 @@ internal sealed class MeritOrderRules(Site site)
 
     public IEnumerable<Setpoint> Decide(Meters read, DateTimeOffset now)
     {
-        var stores = site
-            .Storage.Where(store => read(store, Quantity.Available) != 0)
-            .Select(store => new FollowingStore(store, read(store, Quantity.Soc), site))
-            .ToList();
         var availableMw = site.Renewables.Sum(plant => read(plant, plant.Curtailable ? Quantity.AvailableMw : Quantity.PowerMw));
         var rules = site.Dispatched.ToDictionary(asset => asset, SimulatedAsset.For);
         var demandMw = rules.Sum(each => (each.Key.Sign * read(each.Key, Quantity.PowerMw)) + each.Value.RivalsDemandMw(read));
         var machines = rules.Values.Select(rule => rule.RivalsMachine(site, read, now)).OfType<ThermalUnit>().ToList();
-        var need = new PresentLoad(site, demandMw, availableMw, stores, site.Grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0);
-        var online = Commit([.. machines.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)], need, read, now);
+        var grid = site.Grid is { } tie && read(tie, Quantity.Closed) != 0 ? tie : null;
+        var isBacked = grid?.MaxImportMw >= demandMw - availableMw + Room.RequiredReserveMw(site.Reserve, demandMw, availableMw, availableMw);
+        var stores = site
+            .Storage.Where(store => read(store, Quantity.Available) != 0)
+            .Select(store => new FollowingStore(store, read(store, Quantity.Soc), site, isBacked))
+            .ToList();
+        var runningMw = site.Units.Where(unit => _told.Contains(unit.Name) && read(unit, Quantity.Running) != 0).Sum(unit => unit.MaxPowerMw);
+        var moment = new Moment(now, demandMw - availableMw, stores, runningMw);
+        var need = new PresentLoad(site, demandMw, availableMw, stores, grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0)
+        {
+            FirmMw = grid == site.Grid ? storeRule.MostMw(moment) : moment.FirmMw,
+            Grid = grid,
+            ExportMw = grid?.Selling.PerMwhAt(now, site.TimeZone) >= 0 ? grid.MaxExportMw : 0,
+        };
+
+        // No unit is started for what a rule would like the stores to take or to keep.
+        var least = need with { FirmMw = storeRule.KeepsUnitsOn ? Math.Min(moment.FirmMw, Math.Max(0, moment.NetMw - runningMw)) : moment.FirmMw };
+        var online = Commit([.. machines.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)], least, read, now);
         var (outputsMw, storageMw, surplusMw, _) = need.Share(online);
         var scaleMw = stores.Sum(store => store.LimitMw(storageMw));
         var intakeMw = rules.Values.Sum(rule => rule.RivalsSurplusMw(site, read));

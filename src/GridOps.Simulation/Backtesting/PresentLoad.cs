@@ -9,14 +9,22 @@ internal sealed record PresentLoad(Site Site, double DemandMw, double AvailableM
 {
     private const int Slices = 20;
 
+    /// <summary>The most that the stores are to give. Below 0, they are to charge.</summary>
+    public required double FirmMw { get; init; }
+
+    /// <summary>Null while there is none, or it is lost.</summary>
+    public required GridConnection? Grid { get; init; }
+
+    public required double ExportMw { get; init; }
+
     public (Dictionary<ThermalUnit, double> OutputsMw, double StorageMw, double CurtailedMw, double CostPerHour) Share(
         List<ThermalUnit> units
     )
     {
         var outputsMw = units.ToDictionary(unit => unit, unit => unit.MinPowerMw);
-        var leftMw = DemandMw - AvailableMw - outputsMw.Values.Sum();
-        var storageMw = Math.Max(-Stores.Sum(store => store.ChargeMw), Math.Min(leftMw, Stores.Sum(store => store.FirmMw)));
-        var importMw = 0.0;
+        var importMw = Math.Min(Grid?.MinImportMw ?? 0, DemandMw);
+        var leftMw = DemandMw - AvailableMw - outputsMw.Values.Sum() - importMw;
+        var storageMw = Math.Max(-Stores.Sum(store => store.ChargeMw), Math.Min(leftMw, FirmMw));
         leftMw -= storageMw;
         var blocks = units.SelectMany(unit =>
             Enumerable
@@ -35,7 +43,7 @@ internal sealed record PresentLoad(Site Site, double DemandMw, double AvailableM
                 })
         );
         foreach (
-            var (unit, widthMw, _) in blocks.Append((null, Site.Grid?.MaxImportMw ?? 0, GridPricePerMwh)).OrderBy(block => block.Item3)
+            var (unit, widthMw, _) in blocks.Append((null, Grid?.MaxImportMw ?? 0, GridPricePerMwh)).OrderBy(block => block.Item3)
         )
         {
             var takenMw = Math.Clamp(leftMw, 0, widthMw);
@@ -51,7 +59,7 @@ internal sealed record PresentLoad(Site Site, double DemandMw, double AvailableM
         }
 
         var cost = outputsMw.Sum(each => each.Key.Cost.PerHourAt(each.Value)) + (importMw * GridPricePerMwh);
-        return (outputsMw, storageMw, Math.Max(0, -leftMw - (Site.Grid?.MaxExportMw ?? 0)), cost);
+        return (outputsMw, storageMw, Math.Max(0, -leftMw - ExportMw), cost);
     }
 
     /// <summary>The demand, reserve or headroom that they would leave uncovered. With nothing to form the grid, that is all of it.</summary>
@@ -59,13 +67,13 @@ internal sealed record PresentLoad(Site Site, double DemandMw, double AvailableM
     {
         var ((outputsMw, storageMw, curtailedMw, _), rule) = (Share(units), Site.Reserve);
         var roomMw =
-            units.Sum(unit => unit.MaxPowerMw) + (Site.Grid?.MaxImportMw ?? 0) - (DemandMw - AvailableMw + curtailedMw - storageMw);
+            units.Sum(unit => unit.MaxPowerMw) + (Grid?.MaxImportMw ?? 0) - (DemandMw - AvailableMw + curtailedMw - storageMw);
         var storageRoomMw = Math.Min(Stores.Sum(store => store.Unit.MaxDischargeMw) - storageMw, Stores.Sum(store => store.EnergyLimitMw));
         var reserveMw = Math.Max(
             rule.FixedMw + (rule.LoadShare * DemandMw) + Math.Max(0, (rule.RenewableShare * AvailableMw) - curtailedMw),
             Math.Max(rule.HeadroomUpMw, rule.CoversLargestUnit ? outputsMw.Keys.Select(unit => unit.MaxPowerMw).DefaultIfEmpty().Max() : 0)
         );
-        var isFormed = Site.Grid is not null || units.Exists(unit => unit.GridForming) || Stores.Exists(store => store.Unit.GridForming);
+        var isFormed = Grid is not null || units.Exists(unit => unit.GridForming) || Stores.Exists(store => store.Unit.GridForming);
         return isFormed ? Math.Max(0, Math.Max(-roomMw, reserveMw - roomMw - storageRoomMw)) : DemandMw + reserveMw;
     }
 }

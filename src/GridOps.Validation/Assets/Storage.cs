@@ -69,7 +69,6 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
 
         public override IEnumerable<(string Term, double Amount)> Check()
         {
-            var share = offer.Initial.Available ? 1 : 0;
             var energyMwh = offer.Initial.Soc * _store.CapacityMwh;
             var lowestMwh = Math.Min(offer.Initial.Soc, _store.MinSoc) * _store.CapacityMwh;
             var highestMwh = Math.Max(offer.Initial.Soc, _store.MaxSoc) * _store.CapacityMwh;
@@ -79,14 +78,7 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
                 var powerMw = schedule.PowerMw[t];
                 energyMwh -= period.Hours * DrawnMw(_store, powerMw);
                 wear += period.Hours * Math.Max(0, powerMw) * _store.WearCostPerMwh;
-                findings.Within(
-                    powerMw,
-                    0 - (share * _store.MaxChargeMw),
-                    share * _store.MaxDischargeMw,
-                    _store.Name,
-                    t,
-                    "the power in MW"
-                );
+                findings.Within(powerMw, LeastMw(t), offer.RangeIn(t).HighMw, _store.Name, t, "the power in MW");
                 findings.Equal(schedule.EnergyMwh[t], energyMwh, _store.Name, t, "the stored energy in MWh");
                 findings.Within(energyMwh, lowestMwh, highestMwh, _store.Name, t, "the stored energy in MWh");
             }
@@ -101,8 +93,9 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
                 Math.Max(0, _store.MaxSoc - soc)
                 * _store.CapacityMwh
                 / (_store.ChargeEfficiency * problem.Reserve.StorageDuration.TotalHours);
-            var downMw = Math.Min(canTakeMw, _store.MaxChargeMw + schedule.PowerMw[t]);
-            return offer.IsFree(t) ? (UpMw(_store, soc, schedule.PowerMw[t], problem.Reserve), downMw) : null;
+            var downMw = Math.Min(canTakeMw, schedule.PowerMw[t] - offer.RangeIn(t).LowMw);
+            var limited = _store with { MaxDischargeMw = offer.RangeIn(t).HighMw };
+            return offer.IsFree(t) ? (UpMw(limited, soc, schedule.PowerMw[t], problem.Reserve), downMw) : null;
         }
 
         public override (bool Up, bool Down)? HeldFromPin(int t)
@@ -121,18 +114,30 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
         {
             var last = problem.Periods.Count - 1;
             var wantedMwh = _store.EndSoc * _store.CapacityMwh;
-            var couldTakeMore = offer.IsFree(last) && schedule.PowerMw[last] > Notable - _store.MaxChargeMw;
+            var couldTakeMore = offer.IsFree(last) && schedule.PowerMw[last] > LeastMw(last) + Notable;
 
             // The plan pays a quarter of the reserve price for each MWh that is missing.
             var worthPerMwh = problem.ShortfallPrices.ReservePerMwh / 4 * _store.ChargeEfficiency;
             findings.Require(
-                schedule.EnergyMwh[last] >= wantedMwh - Notable || !couldTakeMore || !isPowerSpareBelow(worthPerMwh / 2),
+                _store.IsEndFree || schedule.EnergyMwh[last] >= wantedMwh - Notable || !couldTakeMore || !isPowerSpareBelow(worthPerMwh / 2),
                 _store.Name,
                 last,
                 Invariant(
                     $"it ends with {schedule.EnergyMwh[last]:0.###} MWh, below its end charge of {wantedMwh:0.###} MWh, beside power to spare"
                 )
             );
+        }
+
+        /// <summary>An operator's pin counts before the rule against charging from the grid.</summary>
+        private double LeastMw(int t)
+        {
+            if (!_store.TakesOnlySurplus || problem.IsIslandIn(t) || offer.IsPinned(t))
+            {
+                return offer.RangeIn(t).LowMw;
+            }
+
+            var surplusMw = Math.Max(0, problem.Renewables.Sum(plant => plant.AvailableMw[t]) - problem.DemandMw[t]);
+            return Math.Max(offer.RangeIn(t).LowMw, -surplusMw);
         }
     }
 }

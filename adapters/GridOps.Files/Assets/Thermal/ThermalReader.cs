@@ -1,7 +1,9 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Files.Series;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Files.Assets.Thermal;
 
@@ -28,16 +30,27 @@ internal sealed class ThermalReader() : AssetReader(1, typeof(ThermalUnit))
     }
 
     /// <summary>Plans leave valve points and zones out, so a commitment case has no keys for them.</summary>
-    public override IEnumerable<Asset> Read(AssetSections assets) => assets.Read("units", (name, section) =>
+    public override IEnumerable<Asset> Read(AssetSections assets)
     {
-        section.Require("cost");
-        var unit = UnitSection.Read(name, section, assets.Zone);
-        return assets.IsCase ? unit : RippleKeys.AddTo(unit, section);
-    });
+        var fuels = FuelKeys.FuelsOf(assets.Root);
+        return assets.Read("units", (name, section) =>
+        {
+            section.Refuse(section.IsPresent && !section.Has("cost") && !section.Has("fuel"), "cost", "is required, or a fuel and its fuel_curve");
+            var unit = FuelKeys.AddTo(UnitSection.Read(name, section, assets.Zone), section, fuels);
+            if (assets.IsCase)
+            {
+                return unit;
+            }
+
+            var hours = section.OptionalNumber("run_hours", Bounds.Between(0, 1e6)) ?? 0;
+            return RippleKeys.AddTo(unit with { EarlierRunTime = TimeSpan.FromHours(double.IsNaN(hours) ? 0 : hours) }, section);
+        });
+    }
 
     public override IEnumerable<IOffer> OffersOf(Asset asset, Section section, AssetSections assets)
     {
         var offer = OfferOf((ThermalUnit)asset, section, assets.Periods[0].Start);
+        offer = offer with { Allowances = StartCap.AllowancesOf(offer.Unit, assets.Periods, assets.Zone, usedOnFirstDay: 0) };
         return section.OptionalWhole("count", 1, 1000) is { } count and > 1
             ? Enumerable.Range(1, count).Select(copy => offer with { Unit = offer.Unit with { Name = Invariant($"{asset.Name}-{copy}") } })
             : [offer];

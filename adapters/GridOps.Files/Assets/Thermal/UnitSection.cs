@@ -14,14 +14,14 @@ internal static class UnitSection
         section.Refuse(minMvar > maxMvar, "min_mvar", "must not be above max_mvar");
         var switchable = new Bounds(mw => !(mw < minMw), "at least min_mw");
         var rampMwPerMin = section.OptionalNumber("ramp_mw_per_min", Bounds.Positive) ?? double.PositiveInfinity;
-        return new ThermalUnit
+        var unit = new ThermalUnit
         {
             Name = name,
             MinPowerMw = minMw,
             MaxPowerMw = maxMw,
             MinReactiveMvar = minMvar,
             MaxReactiveMvar = maxMvar,
-            Cost = CostOf(section.Child("cost"), minMw, maxMw),
+            Cost = new QuadraticCost(0, 0, 0),
             RampUpMwPerMin = section.OptionalNumber("ramp_up_mw_per_min", Bounds.Positive) ?? rampMwPerMin,
             RampDownMwPerMin = section.OptionalNumber("ramp_down_mw_per_min", Bounds.Positive) ?? rampMwPerMin,
             StartupLimitMw = section.OptionalNumber("startup_limit_mw", switchable),
@@ -37,28 +37,7 @@ internal static class UnitSection
             StartNotice = section.Duration("start_notice", most: "1d") ?? TimeSpan.Zero,
             GridForming = section.Flag("grid_forming") ?? true,
         };
-    }
-
-    /// <summary>Notes it where the points are out of order, fall short of the limits, or are not convex.</summary>
-    public static PiecewiseCost Piecewise(CostPoint[] points, double minMw, double maxMw, Section section, string key)
-    {
-        var pairs = points.Zip(points.Skip(1)).ToList();
-        var slopes = pairs.ConvertAll(pair =>
-            (pair.Second.CostPerHour - pair.First.CostPerHour) / (pair.Second.PowerMw - pair.First.PowerMw)
-        );
-        var isUnsorted = pairs.Any(pair => pair.Second.PowerMw <= pair.First.PowerMw);
-        section.Refuse(isUnsorted, key, "must be in rising order of mw");
-        section.Refuse(
-            !isUnsorted && (points.Length == 0 || points[0].PowerMw > minMw + 1e-6 || points[^1].PowerMw < maxMw - 1e-6),
-            key,
-            "must reach from the minimum output to the maximum"
-        );
-        section.Refuse(
-            !isUnsorted && slopes.Zip(slopes.Skip(1)).Any(pair => pair.Second < pair.First - (1e-7 * Math.Abs(pair.First))),
-            key,
-            "must be convex: each further MW may not cost less than the one before"
-        );
-        return new PiecewiseCost(points);
+        return CostCurves.AddTo(unit, section.Child("cost"));
     }
 
     private static Outage OutageOf(Section section, TimeZoneInfo zone)
@@ -67,26 +46,6 @@ internal static class UnitSection
         var (from, to) = (section.Instant("from", zone), section.Instant("to", zone));
         section.Refuse(to <= from, "to", "must be later than from");
         return new Outage(from ?? default, to ?? default, section.OptionalNumber("max_mw", Bounds.NotNegative) ?? 0);
-    }
-
-    private static CostCurve CostOf(Section cost, double minMw, double maxMw)
-    {
-        var quadratic = new QuadraticCost(
-            cost.OptionalNumber("fixed_per_h", Bounds.Any) ?? 0,
-            cost.OptionalNumber("linear_per_mwh", Bounds.Any) ?? 0,
-            cost.OptionalNumber("quadratic_per_mw2h", Bounds.NotNegative) ?? 0
-        );
-        CostPoint[] points =
-        [
-            .. cost.List("points")
-                .Select(point => new CostPoint(point.Number("mw", Bounds.NotNegative), point.Number("cost_per_h", Bounds.Any))),
-        ];
-        cost.Refuse(
-            points.Length > 0 && quadratic != new QuadraticCost(0, 0, 0),
-            "points",
-            "cannot be combined with the terms of a quadratic cost"
-        );
-        return points.Length == 0 ? quadratic : Piecewise(points, minMw, maxMw, cost, "points");
     }
 
     private static StartCost[] StartCostsOf(Section section)

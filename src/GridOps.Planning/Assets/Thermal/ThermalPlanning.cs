@@ -4,6 +4,7 @@ using GridOps.Domain.Sites;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets.Thermal;
 
@@ -17,4 +18,6 @@ internal sealed class ThermalPlanning(ThermalUnit unit) : PlanningKind
     public override AssetOutcome Outcome(CommitmentProblem problem, Schedule schedule, AssetPlan own) => new UnitOutcome(problem, own);
 
     public override LiveAsset Live(Site site, PlantState state) => new LiveUnit(unit, unit, site, state);
+
+    public override CostSegment UsualSupply => new(unit.MaxPowerMw, unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw);
 }

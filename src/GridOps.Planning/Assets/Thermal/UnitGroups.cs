@@ -1,6 +1,7 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
 using GridOps.Planning.Commitment.Model;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets.Thermal;
 
@@ -49,10 +50,12 @@ internal static class UnitGroups
         var unit = limits.Offer.Unit;
         if (
             problem.IsIsland
+            || problem.Exchange?.Out.Count > 0
+            || unit.TrueCost is not null
             || index >= problem.Units.Count
             || problem.Reserve.CoversLargestUnit
             || offer.MaxSwitchings is not null
-            || offer.PromisedStarts.Count + offer.PinnedMw.Count > 0
+            || offer.PromisedStarts.Count + offer.PinnedMw.Count + offer.Allowances.Count > 0
             || unit.StartCosts.Count > 2
             || !limits.IsMemoryless
             || limits.IsOut.Contains(true)

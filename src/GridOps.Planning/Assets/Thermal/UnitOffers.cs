@@ -2,6 +2,7 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Planning.Assets.Thermal;
 
@@ -53,6 +54,7 @@ internal static class UnitOffers
         return offer with
         {
             Unit = unit with { Outages = [.. unit.Outages, .. off.Select(t => new Outage(periods[t].Start, periods[t].End))] },
+            Allowances = StartCap.AllowancesOf(unit, periods, posing.Site.TimeZone, posing.IsFromNow ? offer.Initial.StartsToday : 0),
             KeptOff = offer.Initial.Available ? off : [],
             PromisedStarts = [.. offer.PromisedStarts.Union(on).Order()],
             Overridden = posing.Overridden(unit),

@@ -25,7 +25,7 @@ internal class UnitOutcome(CommitmentProblem problem, AssetPlan own) : AssetOutc
         {
             if (_schedule.On[t])
             {
-                running += period.Hours * Unit.Cost.PerHourAt(_schedule.PowerMw[t]);
+                running += period.Hours * Unit.BilledCost.PerHourAt(_schedule.PowerMw[t]);
                 starts += timeOff is { } off ? Unit.StartCostAfter(off) : 0;
             }
             else if (timeOff is null && _offer.Initial.Available)

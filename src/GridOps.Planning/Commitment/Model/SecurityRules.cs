@@ -11,12 +11,12 @@ internal static class SecurityRules
     {
         var problem = commitment.Problem;
         var rule = problem.Reserve;
-        var needsRoomDown = rule.DownLoadShare > 0 || (rule.HeadroomDownMw > 0 && problem.IsIsland);
+        var needsRoomDown = rule.DownLoadShare > 0 || (rule.HeadroomDownMw > 0 && problem.IsIslandIn(t));
         var upMw = commitment.Assets.ConvertAll(asset => asset.AddRoomUpMw(t));
         var downMw = commitment.Assets.ConvertAll(asset => needsRoomDown ? asset.AddRoomDownMw(t) : Zero);
         RequireReserve(commitment, t, upMw);
         RequireRoom(Sum(downMw), rule.DownLoadShare * problem.DemandMw[t]);
-        if (problem.IsIsland)
+        if (problem.IsIslandIn(t))
         {
             RequireRoom(Sum(upMw.Where((_, index) => commitment.Assets[index].Asset.FormsGrid)), rule.HeadroomUpMw);
             RequireRoom(Sum(downMw.Where((_, index) => commitment.Assets[index].Asset.FormsGrid)), rule.HeadroomDownMw);

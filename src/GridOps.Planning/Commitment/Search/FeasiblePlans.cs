@@ -19,7 +19,7 @@ internal sealed class FeasiblePlans(Refinements refinements)
                     + problem.LossMw[t]
                     + ScheduleFigures.FixedReserveMw(problem, t)
                     - ((1 - problem.Reserve.RenewableShare) * problem.Renewables.Sum(offer => offer.AvailableMw[t]))
-                    - (problem.Exchange?.MaxImportMw ?? 0)
+                    - (problem.Exchange?.RangeIn(t).HighMw ?? 0)
             ),
         ];
 
@@ -101,7 +101,7 @@ internal sealed class FeasiblePlans(Refinements refinements)
     /// <summary>On an island, a grid-forming unit stops only while another source that was already online keeps running.</summary>
     private int? FormerThatStopsTooSoon(bool[][] on, int t)
     {
-        if (!_problem.IsIsland || _problem.Offers.Any(offer => offer.FormsGridIn(t)))
+        if (!_problem.IsIslandIn(t) || _problem.Offers.Any(offer => offer.FormsGridIn(t)))
         {
             return null;
         }

@@ -11,8 +11,8 @@ internal sealed record Candidate(Schedule Schedule, double Objective);
 internal static class Redispatch
 {
     /// <summary>
-    /// Far below any real price. Among equally cheap dispatches it picks the one that stores energy early and curtails plants
-    /// from the end of the list, so that a small change in the losses moves the dispatch only a little.
+    /// Far below any real price. Among equally cheap dispatches it picks the one that buys, burns, sells and curtails as late as it can,
+    /// since the forecast may yet change. Lesser terms make that one unique, so that a small change in the losses moves it only a little.
     /// </summary>
     private const double TieBreakPerMwh = 1e-3;
 
@@ -91,10 +91,14 @@ internal static class Redispatch
                 * (asset.Cost.PerHourAt(mw) - refinements.SegmentsOf(unit.Index, period.Index).PerHourAt(mw - asset.MinPowerMw))
         ).Sum();
 
-    private static LinearExpression TieBreaks(CommitmentModel commitment) =>
-        LinearExpression.Sum(
-            commitment.Problem.Periods.SelectMany(
-                (period, t) => commitment.Assets.Select(asset => TieBreakPerMwh * period.Hours * asset.TieBreak(t))
-            )
+    private static LinearExpression TieBreaks(CommitmentModel commitment)
+    {
+        var periods = commitment.Problem.Periods;
+        return LinearExpression.Sum(
+            from t in Enumerable.Range(0, periods.Count)
+            let earliness = (periods[^1].End - periods[t].Start) / (periods[^1].End - periods[0].Start)
+            from asset in commitment.Assets
+            select TieBreakPerMwh * periods[t].Hours * ((10 * earliness * asset.IrreversibleMw(t)) + (0.1 * asset.TieBreak(t)))
         );
+    }
 }

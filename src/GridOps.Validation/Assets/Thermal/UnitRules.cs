@@ -39,7 +39,7 @@ internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan
                 switchings += on == wasOn ? 0 : 1;
             }
 
-            running += on ? period.Hours * CostPerHour(_unit.Cost, schedule.PowerMw[t]) : 0;
+            running += on ? period.Hours * BilledPerHour(schedule.PowerMw[t]) : 0;
             starts += on && !wasOn ? StartCost(_unit, timeInState) : 0;
             stops += !on && wasOn && offer.Initial.Available ? _unit.StopCost : 0;
             timeInState = period.Duration + (on == wasOn ? timeInState : TimeSpan.Zero);
@@ -65,7 +65,7 @@ internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan
     public override bool HasRoom(int t, double belowPerMwh) =>
         schedule.On[t]
         && !offer.IsPinned(t)
-        && (_unit.GridForming || !problem.IsIsland)
+        && (_unit.GridForming || !problem.IsIslandIn(t))
         && schedule.PowerMw[t] < WindowMw(t).HighMw - Notable
         && CostPerHour(_unit.Cost, schedule.PowerMw[t] + Notable) - CostPerHour(_unit.Cost, schedule.PowerMw[t]) < belowPerMwh * Notable;
 
@@ -137,6 +137,18 @@ internal class UnitRules(Findings findings, CommitmentProblem problem, AssetPlan
         }
 
         _reserveMw[t] = offer.IsPinned(t) ? 0 : Math.Clamp(limitMw - powerMw, 0, _unit.MaxReserveMw);
+    }
+
+    /// <summary>A curve that is not convex is the line between the points on either side.</summary>
+    private double BilledPerHour(double powerMw)
+    {
+        if (_unit.TrueCost is not { Points: var points })
+        {
+            return CostPerHour(_unit.Cost, powerMw);
+        }
+
+        var next = Math.Clamp(points.Count(point => point.PowerMw < powerMw), 1, points.Count - 1);
+        return CostPerHour(new PiecewiseCost([points[next - 1], points[next]]), powerMw);
     }
 
     private static double StartCost(ThermalUnit unit, TimeSpan timeOff) =>

@@ -6,6 +6,7 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -15,7 +16,27 @@ internal sealed class GridPlanning(GridConnection grid) : PlanningKind
     public override IOffer Offer(Posing posing)
     {
         var offer = Offers.Of(grid, posing.Periods, posing.Site.TimeZone);
-        return offer with { DeclaredMw = [.. posing.Periods.Select(period => period.Samples().Average(DeclaredAt))] };
+        var state = posing.Measured;
+        return offer with
+        {
+            DeclaredMw = [.. posing.Periods.Select(period => period.Samples().Average(DeclaredAt))],
+            Limits = state.Bookings.Any(each => each.Asset == grid.Name) ? [.. posing.Periods.Select(RangeIn)] : [],
+            Out = [.. Enumerable.Range(0, posing.Periods.Count).Where(t => state.BookedIn(grid, BookingKind.GridOutage, posing.Periods[t]).Any())],
+            Peaks = [.. offer.Peaks.Select(FromPeakSoFar)],
+        };
+
+        PowerRange RangeIn(Period period) =>
+            new(
+                -state.BookedLimitMw(grid, BookingKind.ExportLimit, period, grid.MaxExportMw),
+                state.BookedLimitMw(grid, BookingKind.ImportLimit, period, grid.MaxImportMw)
+            );
+
+        PeakOffer FromPeakSoFar(PeakOffer peak)
+        {
+            var known = state.Peaks.GetValueOrDefault(peak.Charge, PeakState.None);
+            var charge = grid.DemandCharges.First(each => each.Name == peak.Charge);
+            return peak with { TargetMw = charge.BilledMw(peak.Month, known.PeaksMw), TakenMwh = posing.IsFromNow ? known.TakenMwh : 0 };
+        }
 
         double? DeclaredAt(DateTimeOffset instant) =>
             posing
@@ -35,6 +56,7 @@ internal sealed class GridPlanning(GridConnection grid) : PlanningKind
 internal sealed class GridModel : AssetModel
 {
     private readonly LinearModel _model;
+    private readonly ExchangeOffer _offer;
     private readonly List<LinearExpression> _importMw = [];
     private readonly List<(int Period, Variable IsBuying)> _directions = [];
 
@@ -42,12 +64,20 @@ internal sealed class GridModel : AssetModel
         : base(offer)
     {
         _model = commitment.Model;
+        _offer = offer;
         foreach (var (t, period) in commitment.Problem.Periods.Index())
         {
-            var boughtMw = _model.AddVariable(0, offer.MaxImportMw);
-            var soldMw = _model.AddVariable(0, offer.MaxExportMw);
+            var boughtMw = _model.AddVariable(0, offer.RangeIn(t).HighMw);
+            var soldMw = _model.AddVariable(0, 0 - offer.RangeIn(t).LowMw);
             _model.AddCost(period.Hours * ((offer.BuyPricePerMwh[t] * boughtMw) - (offer.SellPricePerMwh[t] * soldMw)));
             _importMw.Add(boughtMw - soldMw);
+            BoughtMw.Add(boughtMw);
+            if (offer.MinImportMw > 0)
+            {
+                var missingMw = _model.AddVariable();
+                _model.Require(boughtMw + missingMw >= Math.Min(offer.MinImportMw, offer.RangeIn(t).HighMw));
+                _model.AddCost(period.Hours * commitment.Penalties.StoredEnergy * missingMw);
+            }
 
             // A feed-in price above the purchase price would otherwise have one meter run both ways.
             if (offer.SellPricePerMwh[t] > offer.BuyPricePerMwh[t])
@@ -60,13 +90,18 @@ internal sealed class GridModel : AssetModel
         }
     }
 
+    public List<LinearExpression> BoughtMw { get; } = [];
+
     public override bool HasDirections => _directions.Count > 0;
 
     public override LinearExpression InjectionMw(int t) => _importMw[t];
 
-    public override LinearExpression AddRoomUpMw(int t) => Asset.OnlineRange.HighMw - _importMw[t];
+    public override LinearExpression AddRoomUpMw(int t) => _offer.RangeIn(t).HighMw - _importMw[t];
 
-    public override LinearExpression AddRoomDownMw(int t) => _importMw[t] - Asset.OnlineRange.LowMw;
+    public override LinearExpression AddRoomDownMw(int t) => _importMw[t] - _offer.RangeIn(t).LowMw;
+
+    /// <summary>Both what is bought and what is sold.</summary>
+    public override LinearExpression IrreversibleMw(int t) => (2 * BoughtMw[t]) - _importMw[t];
 
     public override void FixDirections(IAssetSchedule earlier, MilpSolution? solution) =>
         _directions.ForEach(each => _model.Fix(each.IsBuying, earlier.PowerMw[each.Period] >= 0 ? 1 : 0));
@@ -86,29 +121,9 @@ internal sealed class GridOutcome(IReadOnlyList<Period> periods, AssetPlan own) 
             ("export", periods.Select((period, t) => period.Hours * _offer.SellPricePerMwh[t] * Math.Min(0, _importMw[t])).Sum()),
         ];
 
-    public override Room RoomIn(int t) => new(_offer.MaxImportMw - _importMw[t], _offer.MaxExportMw + _importMw[t]);
+    public override Room RoomIn(int t) => new(_offer.RangeIn(t).HighMw - _importMw[t], _importMw[t] - _offer.RangeIn(t).LowMw);
 
-    public override string? WhyNotMore(int t) => RoomIn(t).UpMw <= NearMw ? "at its import limit" : null;
+    public override string? WhyNotMore(int t) => _offer.Out.Contains(t) ? "booked out" : RoomIn(t).UpMw <= NearMw ? "at its import limit" : null;
 
     public override string? WhyNotLess(int t) => RoomIn(t).DownMw <= NearMw ? "at its export limit" : null;
-}
-
-internal sealed class LiveGrid(GridConnection grid, Site site, PlantState state) : LiveAsset(grid, site, state)
-{
-    public override double MostMw(TimeSpan lasting) => grid.MaxImportMw;
-
-    public override Bid BidAround(Plan plan, int t)
-    {
-        var offer = plan.Problem.Exchange ?? throw new ArgumentException("The plan is that of an island.", nameof(plan));
-        var plannedMw = plan.Schedule.ExchangeMw[t];
-        var declaredMw = offer.DeclaredMw[t];
-        return Bid.Between(grid.Name, -grid.MaxExportMw, grid.MaxImportMw, [0, plannedMw, declaredMw ?? 0], mw =>
-        {
-            var tariffPerMwh = mw < 0 ? offer.SellPricePerMwh[t] : offer.BuyPricePerMwh[t];
-            var deviationPerMwh = offer.DeviationPricePerMwh * Math.Sign(mw - (declaredMw ?? mw));
-            return AroundPlan(plan.Schedule.MarginalPricePerMwh[t], mw < plannedMw, tariffPerMwh + deviationPerMwh);
-        });
-    }
-
-    public override double ReserveMw(double injectionMw) => grid.MaxImportMw - injectionMw;
 }
