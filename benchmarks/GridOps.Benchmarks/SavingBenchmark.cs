@@ -7,6 +7,7 @@ using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
+using GridOps.Operations.Runs;
 using GridOps.Persistence;
 using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
@@ -55,7 +56,7 @@ internal static class SavingBenchmark
             {
                 var start = site.TimeZone.Day(date).Start;
                 var span = new Period(start, TimeSpan.FromDays(args.GetValue(days)));
-                await CompareAsync(new Backtest(site, record, span, NullLogger.Instance) { Faults = plan }, record, date, cancellation);
+                await CompareAsync(new Backtest(site, record, span, Environment.GetEnvironmentVariable("LOG") is null ? NullLogger.Instance : new Dbg()) { Faults = plan }, record, date, cancellation);
             }
         });
         return command;
@@ -67,13 +68,18 @@ internal static class SavingBenchmark
         var rival = backtest.Rules(cancellation);
         var clock = Stopwatch.StartNew();
         var ours = await backtest.LoopAsync("gridops", record.Forecast, journal, cancellation);
-        var failures = ours.FailedRuns > 0 ? $", with {ours.FailedRuns} failed runs" : "";
+        var failed = (await journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Where(run => run.Status == RunStatus.Failed);
+        var failures = failed.LastOrDefault() is { } first ? $", with {ours.FailedRuns} failed runs, first at {first.StartedAt:u}: {first.Message}" : "";
         Console.WriteLine($"| {date:O} | GridOps{failures} | {Row(ours)} | {clock.Elapsed.TotalSeconds:0} |");
         Console.WriteLine($"| | {rival.Rule} | {Row(rival)} | |");
         Console.WriteLine($"| | Lower bound | | {backtest.LowerBound(cancellation):N1} | | | | | | |");
+
+        if (Environment.GetEnvironmentVariable("DUMP") is { } dump) { File.WriteAllLines(dump, ours.Samples.Zip(rival.Samples, (a, b) => $"{a.Time:MM-dd HH:mm} {a.UnitsRunning} {1000 * a.ThermalMw:0} {1000 * a.StoredMwh:0} {a.Cost:0.0} | {b.UnitsRunning} {1000 * b.ThermalMw:0} {1000 * b.StoredMwh:0} {b.Cost:0.0}")); }
 
         string Row(StrategyResult each) =>
             $"{each.BillTotal:N1} | {each.Cost:N1} | {(rival.Cost - each.Cost) / Math.Abs(rival.Cost):0.0%} | {each.Starts} | "
             + $"{1000 * each.PeakImportMw:0.0} | {1000 * each.CurtailedMwh:N0} | {1000 * each.UnservedMwh:0.#}";
     }
 }
+internal sealed class Dbg : Microsoft.Extensions.Logging.ILogger { public IDisposable? BeginScope<T>(T s) where T : notnull => null; public bool IsEnabled(Microsoft.Extensions.Logging.LogLevel l) => true;
+public void Log<T>(Microsoft.Extensions.Logging.LogLevel l, Microsoft.Extensions.Logging.EventId e, T s, Exception? x, Func<T, Exception?, string> f) => Console.WriteLine($"{l} {f(s, x)}"); }

@@ -65,36 +65,45 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
     {
         var (ours, rules) = (result.Strategies[0], result.Strategies[1]);
         var display = site.Display;
+        var words = new BacktestWords(site, result);
         var page = new Page(
             $"Backtest: {site.Name}",
             Invariant($"{result.Span.Duration.TotalDays:0.#} days from {site.TimeZone.DateOf(result.Span.Start):O}, simulated. ")
                 + Invariant($"Money is in {site.Currency ?? "the site's own currency"}.")
         )
+            .Lead(words.Verdict)
             .Headlines(
                 (
                     Invariant($"{100 * Math.Abs(result.Saving):0.0}% {(result.Saving < 0 ? "dearer" : "saved")}"),
                     $"or {Number(Math.Abs(rules.Cost - ours.Cost))}, against rule-based control"
                 ),
-                (Invariant($"{100 * result.CostOfUncertainty:+0.0;−0.0;0.0}%"), "against perfect foresight"),
+                (Number(result.LowerBound), "is the least that any controller could cost"),
                 ($"{Number(display.Scaled(ours.UnservedMwh))} {display.EnergyUnit}", "of demand not served"),
                 (Invariant($"{ours.VoltageViolations}"), "voltage violations")
             )
-            .Show(Totals(display), markedRow: 0)
+            .Heading("The bill")
+            .Show(ByStrategy("Item", words.Bill))
             .Say(
-                "All three ran the same plant on the same load and weather. Rule-based is a merit-order controller with "
-                    + "load-following storage and "
-                    + "local voltage control, and has no forecast. Perfect foresight is GridOps told the true future."
+                "The bill is cash, and a month's demand charge is in it in full, however little of the month was run. Cost also values "
+                    + $"the change in stored energy, at {Number(display.ScaledPrice(result.StoredEnergyValuePerMwh))} a {display.EnergyUnit} "
+                    + $"for all. Demand that was not served is not priced. {words.Bound}"
             )
+            .Heading("How the plant ran")
+            .Show(Totals(display), markedRow: 0)
+            .Show(ByStrategy("Figure", words.Operation(display)))
             .Say(
-                "Cost is fuel, starts, wear and exchange, with the change in stored energy valued at "
-                    + $"{Number(display.ScaledPrice(result.StoredEnergyValuePerMwh))} a {display.EnergyUnit} for all. "
-                    + "Demand that was not served is not priced in it. A violation is one bus outside its limits at one step."
+                "All three ran the same plant on the same load and weather. Rule-based has no forecast, and is the best of the usual rules "
+                    + "for such a site. Perfect foresight is GridOps told the true future. A violation is one bus outside its limits at one step."
             )
             .Heading("Over time")
             .Figures(
                 Over("Saved so far against rule-based control", (each, t) => rules.Samples[t].Cost - each.Samples[t].Cost, except: rules)
             )
-            .Figures(Over($"Output of the thermal units, {display.PowerUnit}", (each, t) => display.Scaled(each.Samples[t].ThermalMw)))
+            .Figures(
+                site.Units.Count > 0
+                    ? [Over($"Output of the thermal units, {display.PowerUnit}", (each, t) => display.Scaled(each.Samples[t].ThermalMw))]
+                    : []
+            )
             .Figures(
                 site.Assets.Any(asset => asset.Window is not null)
                     ? [Over($"Stored energy, {display.EnergyUnit}", (each, t) => display.Scaled(each.Samples[t].StoredMwh))]
@@ -105,10 +114,15 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
             new Dictionary<string, string>
             {
                 ["strategies.csv"] = Totals(new Display(IsKilo: false)).ToCsv(),
+                ["bill.csv"] = ByStrategy("Item", words.Bill).ToCsv(),
+                ["operation.csv"] = ByStrategy("Figure", words.Operation(new Display(IsKilo: false))).ToCsv(),
                 ["curves.csv"] = Curves.ToCsv(),
             }
         );
     }
+
+    private Table ByStrategy(string heading, IEnumerable<(string Label, double[] Figures)> lines) =>
+        new([heading, .. result.Strategies.Select(each => each.Name)], lines.Select(object?[] (line) => [line.Label, .. line.Figures]));
 
     private XElement Over(string caption, Func<StrategyResult, int, double> figure, StrategyResult? except = null)
     {

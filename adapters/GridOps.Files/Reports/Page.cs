@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
+using GridOps.Files.Series;
 
 namespace GridOps.Files.Reports;
 
@@ -33,6 +34,8 @@ internal sealed class Page(string title, string subtitle)
         );
 
     public Page Heading(string text) => Add(new XElement("h2", Plain(text)));
+
+    public Page Lead(string text) => Add(new XElement("p", Class("lead"), Plain(text)));
 
     public Page Say(string text) => Add(new XElement("p", Plain(text)));
 

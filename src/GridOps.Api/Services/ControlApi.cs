@@ -2,6 +2,8 @@ using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
+using GridOps.Domain.Assets;
+using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
@@ -60,6 +62,19 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
     public override async Task<V1.RemoveOutageResponse> RemoveOutage(V1.RemoveOutageRequest request, ServerCallContext context) =>
         new() { Directives = await AfterAsync(commands.RemoveOutageAsync(context.OrderOf(request), request.OutageId)) };
 
+    public override async Task<V1.AddBookingResponse> AddBooking(V1.AddBookingRequest request, ServerCallContext context)
+    {
+        var faults = new RequestFaults();
+        var (from, until) = (faults.Time(request.StartTime, $"start_time"), faults.Time(request.EndTime, $"end_time"));
+        faults.Require(request.HasValue, $"value", "is required");
+        faults.ThrowIfAny();
+        var kind = request.Kind.As<BookingKind>() ?? throw RequestFaults.Invalid("kind", "must be an import limit, an export limit or a charge");
+        return new() { Directives = await AfterAsync(commands.BookAsync(context.OrderOf(request), request.Asset, kind, from, until, request.Value)) };
+    }
+
+    public override async Task<V1.RemoveBookingResponse> RemoveBooking(V1.RemoveBookingRequest request, ServerCallContext context) =>
+        new() { Directives = await AfterAsync(commands.RemoveBookingAsync(context.OrderOf(request), request.BookingId)) };
+
     public override async Task<V1.ResetAssetResponse> ResetAsset(V1.ResetAssetRequest request, ServerCallContext context) =>
         new() { Directives = await AfterAsync(commands.ResetAssetAsync(context.OrderOf(request), request.Asset)) };
 
@@ -108,6 +123,16 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
             MaxPowerMw = each.MaxPowerMw,
             Signature = ToMessage(each.Signature),
         });
+        var bookings = directives.Bookings.Select(each => new V1.Booking
+        {
+            Id = each.Id,
+            Asset = each.Booking.Asset,
+            Kind = each.Booking.Kind.To<V1.BookingKind>(),
+            Value = each.Booking.Value,
+            StartTime = each.Booking.During.Start.ToTimestamp(),
+            EndTime = each.Booking.During.End.ToTimestamp(),
+            Signature = ToMessage(each.Signature),
+        });
         var proposals = directives.Waiting.Select(each => new V1.Proposal
         {
             PlanId = each.PlanId,
@@ -128,6 +153,7 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
             Hold = directives.Hold is { } hold ? ToMessage(hold) : null,
             Overrides = { overrides },
             Outages = { outages },
+            Bookings = { bookings },
             TripAuthority = directives.TripAuthority is var (until, signature)
                 ? new() { ExpireTime = until.ToTimestamp(), Signature = ToMessage(signature) }
                 : null,

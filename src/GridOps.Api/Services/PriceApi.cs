@@ -1,8 +1,10 @@
+using System.Globalization;
 using Google.Protobuf.Collections;
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Domain.Assets;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
@@ -13,7 +15,7 @@ using Grpc.Core;
 namespace GridOps.Api.Services;
 
 [Needs(Role.Viewer)]
-internal sealed class PriceApi(PlantQueries plant, ServiceCommands commands) : V1.PriceService.PriceServiceBase
+internal sealed class PriceApi(PlantQueries plant, ServiceCommands commands, PlantCommands plantCommands) : V1.PriceService.PriceServiceBase
 {
     private const int MaxPrices = 10_000;
 
@@ -36,6 +38,37 @@ internal sealed class PriceApi(PlantQueries plant, ServiceCommands commands) : V
     {
         var prices = plant.KnownPrices();
         return Task.FromResult(new V1.GetPricesResponse { Buy = { MessagesOf(prices.Buy) }, Sell = { MessagesOf(prices.Sell) } });
+    }
+
+    public override Task<V1.ListDemandChargesResponse> ListDemandCharges(V1.ListDemandChargesRequest request, ServerCallContext context) =>
+        Task.FromResult(new V1.ListDemandChargesResponse { Charges = { plant.DemandCharges().Select(ToMessage) } });
+
+    [Needs(Role.Operator)]
+    public override async Task<V1.SetPeakResponse> SetPeak(V1.SetPeakRequest request, ServerCallContext context)
+    {
+        var isMonth = DateOnly.TryParseExact(request.Month, "yyyy-MM", CultureInfo.InvariantCulture, DateTimeStyles.None, out var month);
+        RequestFaults.RequireNow(isMonth || request.Month == "", "month", "must be a month such as 2026-03");
+        RequestFaults.RequireNow(request.HasPeakMw, "peak_mw", "is required");
+        await plantCommands.EnterPeakAsync(context.OrderOf(request), request.Charge, isMonth ? month : null, request.PeakMw);
+        return new V1.SetPeakResponse { Charges = { plant.DemandCharges().Select(ToMessage) } };
+    }
+
+    private static V1.DemandCharge ToMessage(ChargeStatus status)
+    {
+        var message = new V1.DemandCharge
+        {
+            Name = status.Charge.Name,
+            PricePerMw = status.PricePerMw,
+            PeakMw = status.PeakMw,
+            BilledMw = status.BilledMw,
+            PeaksMw = { status.PeaksMw.ToDictionary(each => Invariant($"{each.Key:yyyy-MM}"), each => each.Value) },
+        };
+        if (status.TargetMw is { } targetMw)
+        {
+            message.TargetMw = targetMw;
+        }
+
+        return message;
     }
 
     private static IEnumerable<V1.Price> MessagesOf(TimeSeries series) =>

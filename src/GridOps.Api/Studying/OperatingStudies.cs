@@ -1,11 +1,14 @@
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
+using GridOps.Operations.Ports;
 using GridOps.Planning.Commitment;
 using GridOps.Simulation.Backtesting;
+using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Api.Studying;
@@ -131,11 +134,17 @@ internal sealed class OperatingStudies(ApiSettings settings, TimeProvider clock)
             LossMwh = each.LossMwh,
             TapOperations = each.TapOperations,
             FailedRuns = each.FailedRuns,
+            Bill = { each.NamedBill },
+            ImportMwh = each.ImportMwh,
+            PeakImportMw = each.PeakImportMw,
+            Co2T = each.Co2Tonnes,
+            Rule = each.Rule ?? "",
         });
         return new()
         {
             Strategies = { strategies },
             Saving = result.Saving,
+            LowerBound = result.LowerBound,
             Report = { request.WithReport ? SitingStudies.Files(settings.Reports.Of(site, result)) : [] },
         };
     }

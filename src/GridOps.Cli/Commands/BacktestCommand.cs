@@ -1,9 +1,11 @@
 using System.CommandLine;
+using System.Globalization;
 using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Files;
 using GridOps.Files.Reports;
 using GridOps.Persistence;
 using GridOps.Simulation.Backtesting;
@@ -28,7 +30,7 @@ internal static class BacktestCommand
             Description = "For each plan, in place of the site's. A wider one is quicker.",
             HelpName = "G",
         };
-        var command = new Command("backtest", "Replay history under GridOps, a rule-based controller, and perfect foresight.")
+        var command = new Command("backtest", "Replay history under GridOps, the best simple controller, and perfect foresight.")
         {
             path,
             days,
@@ -58,7 +60,7 @@ internal static class BacktestCommand
                     );
                     var result = await RunAsync(site, scenario, terminal, cancellation);
                     files.Write(args, terminal, () => new ReportWriter().Of(site, result));
-                    return terminal.Show(ToJson(result), console => Print(console, result, site.Display));
+                    return terminal.Show(ToJson(result), console => Print(console, site, result));
                 }
             );
     }
@@ -93,14 +95,29 @@ internal static class BacktestCommand
                 each.TapOperations,
                 each.StoredEnergyChangeMwh,
                 each.FailedRuns,
+                each.Rule,
+                Bill = each.NamedBill,
+                each.ImportMwh,
+                each.ExportMwh,
+                each.PeakImportMw,
+                FuelL = each.FuelIn("l"),
+                FuelM3 = each.FuelIn("m3"),
+                Co2T = each.Co2Tonnes,
+                each.UnitsOffHours,
+                Units = each
+                    .Assets.Where(asset => asset.RunHours is not null)
+                    .Select(unit => new { unit.Name, OutputMwh = unit.GivenMwh, unit.RunHours, unit.Starts, unit.FuelUsed }),
+                Storage = each.Assets.Where(asset => asset.Cycles is not null).Select(store => new { store.Name, store.Cycles }),
             }),
+            result.LowerBound,
             result.Saving,
             result.CostOfUncertainty,
             result.StoredEnergyValuePerMwh,
         };
 
-    private static void Print(IAnsiConsole console, BacktestResult result, Display display)
+    private static void Print(IAnsiConsole console, Site site, BacktestResult result)
     {
+        var (display, words) = (site.Display, new BacktestWords(site, result));
         var rows = result.Strategies.Select(each =>
             new[]
             {
@@ -115,16 +132,20 @@ internal static class BacktestCommand
             }
         );
         console.Write(Tables.Of(rows, "Strategy", ">Cost", ">Starts", ">Curtailed", ">Lost", ">Unserved", ">Violations", ">Taps"));
-        console.Say(
-            Invariant($"\nEnergies are in {display.EnergyUnit}. GridOps costs {100 * Math.Abs(result.Saving):0.0}% ")
-                + Invariant($"{(result.Saving < 0 ? "more" : "less")} than rule-based control, ")
-                +
-                    Invariant($"and {100 * Math.Abs(result.CostOfUncertainty):0.0}% ")
-                        + Invariant($"{(result.CostOfUncertainty < 0 ? "less" : "more")} than with perfect foresight.")
-        );
+        console.Say($"Energies are in {display.EnergyUnit}.\n");
+        Show(display.Currency ?? "", words.Bill, display.IsKilo ? "N2" : "N0");
+        Show("", words.Operation(display), "N1");
+        console.Say($"{words.Verdict}\n{words.Bound}");
         foreach (var each in result.Strategies.Where(each => each.FailedRuns > 0))
         {
             console.Say(Invariant($"{each.FailedRuns} runs of {each.Name} failed. gridops demo --site shows why."));
+        }
+
+        void Show(string heading, IEnumerable<(string Label, double[] Figures)> lines, string format)
+        {
+            var cells = lines.Select(line => line.Figures.Select(each => each.ToString(format, CultureInfo.InvariantCulture)).Prepend(line.Label).ToArray());
+            console.Write(Tables.Of(cells, [heading, .. result.Strategies.Select(each => $">{each.Name}")]));
+            console.Say("");
         }
     }
 }

@@ -11,7 +11,7 @@ internal static class InitCommand
     {
         var folder = new Argument<string>("DIR") { Description = "The folder to make the site in." };
         var sample = new Option<string>("--sample") { Description = "What to start from.", DefaultValueFactory = _ => "one-bus" };
-        sample.AcceptOnlyFromAmong("one-bus", "island");
+        sample.AcceptOnlyFromAmong("one-bus", "island", "factory");
         return new Command("init", "Write a site file to start from, and make its first token.") { folder, sample }.Doing(
             async (args, terminal, _) =>
             {

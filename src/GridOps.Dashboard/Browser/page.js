@@ -78,7 +78,9 @@ function unitOf(input) {
 function fieldsOf(input) {
   if (input instanceof HTMLSelectElement) return JSON.parse(input.value);
   if (input.dataset.seconds) return { [input.name]: `${Math.round(input.valueAsNumber * Number(input.dataset.seconds))}s` };
-  if (input.type !== "number") return { [input.name]: siteTime(input.value) };
+  if (input.type === "datetime-local") return { [input.name]: siteTime(input.value) };
+  if (input.type !== "number") return { [input.name]: input.value };
+  if (unitOf(input) === "%") return { [input.name]: input.valueAsNumber / 100 };
   // The API takes MW and Mvar, whatever the page shows.
   return { [input.name]: unitOf(input).startsWith("k") ? input.valueAsNumber / 1000 : input.valueAsNumber };
 }

@@ -31,6 +31,9 @@ public sealed record DispatchDecision
     /// <summary>Units that are told to start because supply is about to be short, although the plan has them off.</summary>
     internal IReadOnlyList<string> CalledUnits { get; init; } = [];
 
+    /// <summary>The stores bid by what their energy is worth, which holds however far the plant is from the plan.</summary>
+    internal bool IsByValue { get; init; }
+
     /// <summary>Overrides that are not obeyed yet, since the other sources cannot carry the demand.</summary>
     internal IReadOnlyList<Pin> WaitingOverrides { get; init; } = [];
 }

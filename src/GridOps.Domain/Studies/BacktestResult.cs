@@ -36,6 +36,10 @@ public sealed record StrategyResult(string Name)
 
     internal double BillTotal => Bill.Values.Sum();
 
+    /// <summary>As programs have it: the total first, and then each item by its name in lower case.</summary>
+    internal Dictionary<string, double> NamedBill =>
+        Bill.Select(item => KeyValuePair.Create(item.Key.ToString().ToLowerInvariant(), item.Value)).Prepend(new("total", BillTotal)).ToDictionary();
+
     internal IReadOnlyList<AssetTotals> Assets { get; init; } = [];
 
     internal double ImportMwh => Assets.Where(asset => asset.PeakMw is not null).Sum(grid => grid.GivenMwh);

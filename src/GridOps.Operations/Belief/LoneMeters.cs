@@ -98,6 +98,16 @@ internal sealed class LoneMeters
             return "stands still, though its setpoint has moved";
         }
 
+        // At its export limit the grid takes no more, and the site's limiter holds the sources back.
+        var isHeldBack =
+            ledger.Leader is GridConnection grid
+            && evidence.Believed(grid, Quantity.PowerMw) < ledger.ToleranceMw - grid.MaxExportMw
+            && source.Sign * (mw - ledger.OrderedMw(source)) < 0;
+        if (isHeldBack)
+        {
+            return null;
+        }
+
         // Had it really left its setpoint, the leader would have moved by as much the other way.
         var isMadeUpFor = !(Math.Abs(ledger.ImpliedMw(source) - ledger.OrderedMw(source) ?? errorMw) < errorMw / 4);
         return isMadeUpFor || ledger.Leader is null ? null : "has left its setpoint, and no other source makes up for that";

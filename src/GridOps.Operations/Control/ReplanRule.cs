@@ -16,6 +16,9 @@ internal sealed class ReplanRule(Site site)
     /// </summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(3);
 
+    /// <summary>The same for a deviation alone, where the stores bid by value.</summary>
+    private static readonly TimeSpan PauseByValue = TimeSpan.FromMinutes(30);
+
     private volatile PlantState? _planned;
     private IReadOnlyList<string> _called = [];
 
@@ -44,7 +47,7 @@ internal sealed class ReplanRule(Site site)
         return changes.Any(each => each.Before) ? Because(RunTrigger.Trip, state)
             : changes.Count > 0 || !Unmovable(state).SequenceEqual(Unmovable(planned)) || !Binding(state).SequenceEqual(Binding(planned))
                 ? Because(RunTrigger.StatusChange, state)
-            : plan is null && HasPaused(state) ? Because(RunTrigger.NoPlan, state)
+            : plan is null && HasPaused(state, Pause) ? Because(RunTrigger.NoPlan, state)
             : null;
     }
 
@@ -54,14 +57,14 @@ internal sealed class ReplanRule(Site site)
         var hasCalled = decision.CalledUnits.Except(_called).Any();
         _called = decision.CalledUnits;
         var isAstray =
-            Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
+            (Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw && HasPaused(state, decision.IsByValue ? PauseByValue : Pause))
             || decision.ReserveMw < Math.Max(LeastReserve * decision.RequiredReserveMw, state.DemandDoubtMw - 1e-9)
             || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;
-        return hasCalled || (isAstray && HasPaused(state)) ? Because(RunTrigger.Deviation, state) : null;
+        return hasCalled || (isAstray && HasPaused(state, Pause)) ? Because(RunTrigger.Deviation, state) : null;
     }
 
-    private bool HasPaused(PlantState state) => _planned is not { } planned || state.Time - planned.Time >= Pause;
+    private bool HasPaused(PlantState state, TimeSpan pause) => _planned is not { } planned || state.Time - planned.Time >= pause;
 
     private static IEnumerable<bool> Availability(PlantState state) =>
         state

@@ -24,6 +24,7 @@ internal sealed class ForecastBook(Site site, IForecastFeed? feed, IJournal jour
     private readonly AccuracyBook _accuracy = new(journal);
     private IReadOnlyList<SuppliedForecast> _fetched = [];
     private ImportMark? _imported;
+    private ModelCache _models = new();
 
     public async Task RestoreAsync(DateTimeOffset now)
     {
@@ -57,7 +58,7 @@ internal sealed class ForecastBook(Site site, IForecastFeed? feed, IJournal jour
             where powerMw is not null
             select (series, new TimePoint(time, powerMw.Value))
         );
-        return known with { SuppliedHistoryMw = _supplied.SeriesMw };
+        return known with { SuppliedHistoryMw = _supplied.SeriesMw, Models = _models };
     }
 
     /// <summary>
@@ -112,6 +113,7 @@ internal sealed class ForecastBook(Site site, IForecastFeed? feed, IJournal jour
         await _measured.RestoreAsync(now);
         await _supplied.RestoreAsync(now);
         _imported = imported;
+        _models = new ModelCache();
     }
 
     /// <summary>What the loads that a switch has cut off would take: as they did a week or a day ago, or else like the others.</summary>

@@ -83,4 +83,10 @@ internal sealed record ChargeStatus(
     IReadOnlyDictionary<DateOnly, double> PeaksMw,
     double BilledMw,
     double? TargetMw
-);
+)
+{
+    public double PeakMw => PeaksMw.GetValueOrDefault(Month);
+
+    /// <summary>0 in a month in which it is not billed.</summary>
+    public double PricePerMw => Charge.When.CoversMonth(Month.Month) ? Charge.PricePerMw : 0;
+}

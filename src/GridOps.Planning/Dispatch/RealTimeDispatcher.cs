@@ -4,6 +4,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Planning.Assets;
 using GridOps.Planning.PowerFlow;
 using GridOps.Planning.VoltVar;
 
@@ -115,6 +116,7 @@ public sealed class RealTimeDispatcher
                 _site.Reserve.CoversLargestUnit ? largestMw : 0
             ),
             DeviationMw = outputsMw.Values.Sum() - renewableMw - plannedMw,
+            IsByValue = StoreBids.AreByValue(_plan, _period, _state),
             HeldUnits = [.. _switching.Held.Select(unit => unit.Name)],
             CalledUnits = [.. _switching.Called.Select(unit => unit.Name)],
         };

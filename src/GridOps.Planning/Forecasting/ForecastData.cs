@@ -18,6 +18,9 @@ public sealed record ForecastData(IReadOnlyList<SuppliedForecast> Supplied, IRea
     /// <summary>What had been supplied for the times of the history.</summary>
     public IReadOnlyDictionary<string, TimeSeries> SuppliedHistoryMw { get; init; } = new Dictionary<string, TimeSeries>();
 
+    /// <summary>Null where every forecast fits its own.</summary>
+    internal ModelCache? Models { get; init; }
+
     /// <summary>For a site of whose load only a share is fed.</summary>
     public ForecastData WithLoadScaled(double share)
     {

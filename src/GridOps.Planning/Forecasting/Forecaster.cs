@@ -53,11 +53,12 @@ internal sealed class Forecaster(Site site, ForecastData data, PlantState measur
             data.SuppliedSince(freshSince, series)
         )
         {
+            Name = series,
             Calendar = new WorkingCalendar(site.Holidays),
             TemperatureC = data.TemperatureC(measured.Time, freshSince),
             ClearSky = plant is { Kind: RenewableKind.Pv } && site.Position is { } position ? new ClearSky(position, plant) : null,
         };
-        var (learned, plain) = (new LearnedForecast(input), new PlainForecast(input));
+        var (learned, plain) = (new LearnedForecast(input, data.Models), new PlainForecast(input));
         var estimates = periods
             .Select(period => period.Samples().Select(instant => learned.At(instant) ?? plain.At(instant)).ToList())
             .ToList();

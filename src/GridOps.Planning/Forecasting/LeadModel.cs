@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using GridOps.Solvers.Pareto;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
@@ -23,7 +25,7 @@ internal sealed class LeadModel
 
     /// <summary>In rising order of the prediction, both as shares of the scale.</summary>
     private readonly (double Predicted, double Error)[] _errors;
-    private readonly Dictionary<int, double[]> _sortedNear = [];
+    private readonly ConcurrentDictionary<int, double[]> _sortedNear = [];
     private readonly double _widening;
     private readonly bool _drifts;
 

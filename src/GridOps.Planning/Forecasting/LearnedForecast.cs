@@ -4,7 +4,7 @@ using GridOps.Domain.Time;
 namespace GridOps.Planning.Forecasting;
 
 /// <summary>A series forecast from its own past: one model for each of some lead times, with straight lines between them.</summary>
-internal sealed class LearnedForecast(SeriesInput input)
+internal sealed class LearnedForecast(SeriesInput input, ModelCache? cache = null)
 {
     /// <summary>In quarter-hours. Beyond the last, its model serves.</summary>
     private static readonly int[] Leads = [1, 2, 4, 8, 16, 32, 56, 96, 144];
@@ -51,8 +51,16 @@ internal sealed class LearnedForecast(SeriesInput input)
         return double.Lerp(near, far, Math.Min(1, (lead - from) / (Leads[next] - from)));
     }
 
-    private LeadModel? ModelOf(int lead, bool withSupplied) =>
-        _models.TryGetValue((lead, withSupplied), out var model)
-            ? model
-            : _models[(lead, withSupplied)] = LeadModel.Fit(_predictors, (int)_predictors.IndexOf(input.Now), lead, withSupplied);
+    private LeadModel? ModelOf(int lead, bool withSupplied)
+    {
+        if (!_models.TryGetValue((lead, withSupplied), out var model))
+        {
+            model = cache is null ? Fit() : cache.Of(input, lead, withSupplied, Fit);
+            _models[(lead, withSupplied)] = model;
+        }
+
+        return model;
+
+        LeadModel? Fit() => LeadModel.Fit(_predictors, (int)_predictors.IndexOf(input.Now), lead, withSupplied);
+    }
 }

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Forecasting;
@@ -17,6 +18,8 @@ internal sealed record SeriesInput(
     Func<DateTimeOffset, double?> Supplied
 )
 {
+    public string Name { get; init; } = "";
+
     public WorkingCalendar Calendar { get; init; } = new(Holidays.None);
 
     /// <summary>As it was up to now, and as it is forecast from now on; null where it is not known.</summary>

@@ -17,7 +17,7 @@ internal static class StoreBids
         plan.Problem is { Exchange: { } grid, InjectionLimits: [], Storage: [_, ..] stores }
         && plan.Schedule is { BindingLines: [], Shortfalls: [] }
         && grid.SellPricePerMwh[t] <= grid.BuyPricePerMwh[t]
-        && stores.All(offer => t < offer.Values.Count || !offer.Initial.Available)
+        && stores.All(offer => t < offer.Values.Count || (!offer.Initial.Available && !state.Storage[offer.Store.Name].Available))
         && !plan.Schedule.Machines.Any(machine => machine.On.Contains(true))
         && !state.Units.Values.Any(unit => unit.Running);
 
