@@ -52,6 +52,9 @@ internal sealed class OneBus
 
     public double ChargeMw => _chargeMw;
 
+    /// <summary>Of a stored MWh that takes the place of power at a price.</summary>
+    public double WorthAt(double pricePerMwh) => Math.Max(0, pricePerMwh - _wearPerMwh) * _dischargeEfficiency;
+
     /// <summary>The energy below this is not for trading.</summary>
     public double FloorMwh(StorageUnit store) => store.CapacityMwh * Math.Max(store.MinSoc, _grid is null ? 0 : store.BackupSoc);
 

@@ -21,7 +21,10 @@ internal sealed class StoreValues
     private static readonly TimeSpan BidsLast = TimeSpan.FromHours(2);
 
     /// <summary>Import above a target raises the peak as if it could be spread over this long.</summary>
-    private static readonly double SpreadHours = double.Parse(Environment.GetEnvironmentVariable("H") ?? "12");
+    private static readonly double SpreadHours = double.Parse(Environment.GetEnvironmentVariable("H") ?? "4");
+
+    private const double BlendHours = 3;
+    private static readonly double A = double.Parse(Environment.GetEnvironmentVariable("A") ?? "12");
 
     private readonly Site _site;
     private readonly OneBus _bus;
@@ -42,7 +45,7 @@ internal sealed class StoreValues
         // A peak is weighed on a whole week. Stored energy is soon forgotten.
         var count = site.Grid?.DemandCharges.Count > 0 ? 7 : 3;
         _days = [.. Enumerable.Range(0, count).Select(index => outlook.Day(index, horizon))];
-        _last = new CostToGo(0, [new Slice(_bus.CapacityMwh, Math.Max(0, _days[^1].Steps.Min(step => step.BuyPerMwh)))]);
+        _last = new CostToGo(0, [new Slice(_bus.CapacityMwh, _bus.WorthAt(_days[^1].Steps.Min(step => step.BuyPerMwh)))]);
     }
 
     /// <summary>The problem with a value for what each store leaves, with curves to bid by where they hold, and with its peak targets.</summary>
@@ -163,10 +166,20 @@ internal sealed class StoreValues
     private CostToGo Through(Stretch stretch, CostToGo after, Target? throughout = null, Action<int, IEnumerable<CostToGo>>? atEnd = null)
     {
         var costs = stretch.Outcomes.Select(_ => after).ToArray();
+        var foreseenHours = 0.0;
         for (var t = stretch.Steps.Count - 1; t >= 0; t--)
         {
-            atEnd?.Invoke(t, costs);
             var step = stretch.Steps[t];
+            foreseenHours += step.Period.Hours;
+            if (foreseenHours >= BlendHours && A > 0)
+            {
+                var mean = MeanOf(stretch, costs);
+                var share = 1 - Math.Exp(-foreseenHours / A);
+                costs = Array.ConvertAll(costs, own => CostToGo.Mean([(own, 1 - share), (mean, share)], _bus.CapacityMwh, Steps));
+                foreseenHours = 0;
+            }
+
+            atEnd?.Invoke(t, costs);
             var caps = CapsIn(step, throughout);
             for (var outcome = 0; outcome < costs.Length; outcome++)
             {

@@ -1,10 +1,14 @@
 using System.Text;
 using CsCheck;
 using GridOps.Cli;
+using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Files.Matpower;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Telemetry;
 using GridOps.Tests.Persistence;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 
@@ -25,6 +29,7 @@ public sealed class ReaderTests : IDisposable
     private static readonly Dictionary<string, (string Text, Func<string, object?> Read)> Readers = new()
     {
         ["site.yaml"] = (Sample("tests/cases/version-1/site.yaml"), Sites.Read),
+        ["tariffs.yaml"] = (Sample("tests/cases/tariffs/site.yaml"), Sites.Read),
         ["profiles.csv"] = (
             "time;load;pv;wind;load_forecast\n28/03/2026 23:30;0,5;0;0,25;0,51\n29/03/2026 00:30;0,55;0,1;0,3;\n29/03/2026 "
                 + "02:30;0,6;0,2;0,35;0,6\n",

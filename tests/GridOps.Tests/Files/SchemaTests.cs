@@ -6,7 +6,9 @@ using GridOps.Cli;
 using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
+using GridOps.Planning.Storing;
 using GridOps.Tests.Persistence;
+using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 
@@ -42,6 +44,8 @@ public sealed partial class SchemaTests
     [InlineData("samples/one-bus/site.yaml")]
     [InlineData("samples/hydro/site.yaml")]
     [InlineData("tests/cases/hydro/site.yaml")]
+    [InlineData("samples/factory/site.yaml")]
+    [InlineData("tests/cases/tariffs/site.yaml")]
     public void A_sound_site_file_fits_the_schema(string path) => Assert.True(Fits(File.ReadAllText(Repository.PathOf(path))));
 
     [Theory]
@@ -57,7 +61,7 @@ public sealed partial class SchemaTests
     public void The_schema_offers_the_keys_that_the_reader_knows_and_no_other()
     {
         var (root, offered, known) = (JsonNode.Parse(Sites.Schema())!, new HashSet<string>(), new HashSet<string>());
-        var asked = new[] { EveryKey, Repository.PathOf("tests/cases/hydro/site.yaml") }.SelectMany(path =>
+        var asked = new[] { EveryKey, Repository.PathOf("tests/cases/hydro/site.yaml"), Repository.PathOf("tests/cases/tariffs/site.yaml") }.SelectMany(path =>
             YamlFile.Read(new Document(path), section => (SiteFile.Read(section, path, Sites.Rules), section.AskedInFile).AskedInFile)
         );
         foreach (var section in asked)
