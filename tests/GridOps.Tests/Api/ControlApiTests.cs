@@ -84,7 +84,7 @@ public sealed class ControlApiTests : IAsyncLifetime
                     {
                         Asset = "battery",
                         EndTime = (Noon + Hours(1)).ToTimestamp(),
-                        MaxPowerMw = 0.1,
+                        MaxPowerMw = 9,
                     }
                 )),
             ("reason", () => control.Hold(new() { Reason = new string('x', 501) })),

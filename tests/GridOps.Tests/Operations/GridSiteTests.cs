@@ -48,7 +48,7 @@ public sealed class GridSiteTests
     public async Task An_intervals_mean_stays_under_the_target_through_a_step_in_it_and_the_peak_survives_a_restart()
     {
         var steps = TimeSeries.Held([(new Period(Noon - Hours(96), Hours(96) + Minutes(22)), 0.5), (new Period(Noon + Minutes(22), Minutes(30)), 1), (new Period(Noon + Minutes(52), Hours(96)), 0.5)]);
-        var site = Works.SiteOf(Charged.Replace("backup_soc: 0.4", "end_soc: 0.9"));
+        var site = Works.SiteOf(Charged.Replace("backup_soc: 0.4", "wear_cost_per_kwh: 0.2"));
         await using var rig = await Rig.StartAsync(site, Steady(0.5) with { Load = steps });
         await rig.Commands.EnterPeakAsync(Rig.Ana, "", null, 0.12);
         await rig.PassAsync(Minutes(62));

@@ -148,7 +148,7 @@ internal sealed class StorageModel : AssetModel
         }
     }
 
-    /// <summary>The end charge, and the worth of each step by which the store is less than full, (13).</summary>
+    /// <summary>The end charge, and the worth of each step by which the store is less than full, (12) and (35).</summary>
     private void PriceEnd()
     {
         if (!Store.IsEndFree)

@@ -5,7 +5,7 @@ using GridOps.Planning.Dispatch;
 namespace GridOps.Planning.Assets;
 
 /// <summary>
-/// Real-time bids from what stored energy is worth under the forecast's spread, (29). They stand in for the plan's own powers where the
+/// Real-time bids from what stored energy is worth under the forecast's spread, (36). They stand in for the plan's own powers where the
 /// grid is the only alternative to the stores. Anywhere else, the plan knows of things that those values leave out.
 /// </summary>
 internal static class StoreBids

@@ -6,7 +6,7 @@ using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Commitment.Costs;
 
-/// <summary>What a plan adds to the demand charges, by raising a month's peak above its target, (27).</summary>
+/// <summary>What a plan adds to the demand charges, by raising a month's peak above its target, (33).</summary>
 internal sealed class DemandCost : CostTerm
 {
     /// <summary>The target, or the schedule's own highest mean where that is higher.</summary>

@@ -6,7 +6,7 @@ using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Commitment.Costs;
 
-/// <summary>A cap on a unit's starts in a day, (28). It is priced, so that it gives way before demand does, and is in no bill.</summary>
+/// <summary>A cap on a unit's starts in a day, (34). It is priced, so that it gives way before demand does, and is in no bill.</summary>
 internal sealed class StartCap : CostTerm
 {
     /// <summary>Empty for a unit that has no cap.</summary>

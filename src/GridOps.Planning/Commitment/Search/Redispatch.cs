@@ -94,11 +94,12 @@ internal static class Redispatch
     private static LinearExpression TieBreaks(CommitmentModel commitment)
     {
         var periods = commitment.Problem.Periods;
+        var canWait = commitment.Assets.Exists(asset => asset.Asset.Window is not null);
         return LinearExpression.Sum(
             from t in Enumerable.Range(0, periods.Count)
-            let earliness = (periods[^1].End - periods[t].Start) / (periods[^1].End - periods[0].Start)
+            let earliness = canWait ? (periods[^1].End - periods[t].Start) / (periods[^1].End - periods[0].Start) : 0
             from asset in commitment.Assets
-            select TieBreakPerMwh * periods[t].Hours * ((10 * earliness * asset.IrreversibleMw(t)) + (0.1 * asset.TieBreak(t)))
+            select TieBreakPerMwh * periods[t].Hours * ((earliness * asset.IrreversibleMw(t)) + (0.1 * asset.TieBreak(t)))
         );
     }
 }
