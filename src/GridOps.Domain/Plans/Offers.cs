@@ -38,6 +38,10 @@ public sealed record UnitOffer(ThermalUnit Unit, UnitState Initial) : PinnableOf
     [JsonInclude]
     internal IReadOnlyList<StartAllowance> Allowances { get; init; } = [];
 
+    /// <summary>Its status in the first periods, as the plan in force has it; empty where there is none.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<bool> PlannedOn { get; init; } = [];
+
     Asset IOffer.Asset => Unit;
 
     UnitOffer IOffer.Machine => this;

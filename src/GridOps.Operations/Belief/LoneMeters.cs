@@ -66,10 +66,15 @@ internal sealed class LoneMeters
         // Without noise, a source that rests at a limit reads the same however the others move.
         var isAtLimit = !habit.HasLostItsNoise && (mw < minMw + ledger.ToleranceMw || mw > maxMw - ledger.ToleranceMw);
         var isExactlyAtLimit = mw == minMw || mw == maxMw;
+
+        // So does one that each dispatch puts back, while a plant that is curtailed follows the demand.
+        var isPutBack =
+            !habit.HasLostItsNoise
+            && evidence.Fed.Renewables.Any(plant => evidence.Told(plant, Quantity.PowerLimitMw) < evidence.Accepted(plant, Quantity.AvailableMw));
         var stillFor = evidence.StillFor(leader, Quantity.PowerMw);
         var shouldHaveMoved = Math.Abs(leftMw.Value - _leftMw.GetValueOrDefault(leader.Name, leftMw.Value)) > ledger.ToleranceMw;
         var hasFrozen = (shouldHaveMoved && stillFor >= Evidence.Lasting) || (habit.HasLostItsNoise && stillFor >= Silence);
-        return _rejected.ContainsKey(leader.Name) || (hasFrozen && !isAtLimit && !isExactlyAtLimit)
+        return _rejected.ContainsKey(leader.Name) || (hasFrozen && !isAtLimit && !isExactlyAtLimit && !isPutBack)
             ? "stands still, though it takes up every change of the demand"
             : null;
     }

@@ -82,6 +82,7 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
         loop.Events.Tell(EventKind.PlanMade, run.Kind.Name(), summary);
         Announce(run.Kind, plan, flows);
         AnnouncePrices(run.Kind, plan, prices);
+        AnnounceCharges(run.Kind, plan, state);
         if (run.Kind == RunKind.DayAhead)
         {
             await _supervision.ProposeDayAsync(plan);
@@ -158,6 +159,20 @@ internal sealed class PlanStage(Site site, ForecastBook forecasts, PlanBook plan
                     + "since no dated ones cover it"
                 : null;
             loop.Events.Track(Severity.Warning, EventKind.PriceFault, "prices", fault);
+        }
+    }
+
+    /// <summary>A booked charge is no shortfall of the plan's, and yet the operator must know that it will be missed.</summary>
+    private void AnnounceCharges(RunKind kind, Plan plan, PlantState state)
+    {
+        foreach (var (offer, schedule) in kind == RunKind.Intraday ? plan.Problem.Storage.Zip(plan.Schedule.Storage) : [])
+        {
+            var faults =
+                from booking in state.BookedIn(offer.Store, BookingKind.Charge, plan.Horizon)
+                let soc = schedule.EnergyMwh[plan.PeriodAt(booking.During.Start.AddTicks(-1)) ?? 0] / offer.Store.CapacityMwh
+                where soc < booking.Value - 0.02
+                select Invariant($"will have {soc:0%} by {When(booking.During.Start)}, and not the {booking.Value:0%} that is booked");
+            loop.Events.Track(Severity.Warning, EventKind.Shortfall, offer.Store.Name, faults.FirstOrDefault());
         }
     }
 

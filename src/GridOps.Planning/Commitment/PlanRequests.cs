@@ -3,6 +3,7 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
+using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Forecasting;
 using GridOps.Planning.Siting;
 using GridOps.Planning.Storing;
@@ -71,6 +72,7 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
             Declaring = declaring,
         };
         problem = problem.With([.. site.Dispatched.Select(asset => PlanningKind.For(asset).Offer(posing))]);
+        problem = Hysteresis.From(problem, posing.IsFromNow ? guess : null);
         problem = StoreValues.AddTo(problem, posing, forecasts, demand, available);
         return new PlanRequest(problem, start, guess, [demand.Basis, .. available.Select(forecast => forecast.Basis)]);
     }

@@ -21,10 +21,16 @@ internal sealed class StoreValues
     private static readonly TimeSpan BidsLast = TimeSpan.FromHours(2);
 
     /// <summary>Import above a target raises the peak as if it could be spread over this long.</summary>
-    private static readonly double SpreadHours = double.Parse(Environment.GetEnvironmentVariable("H") ?? "4");
+    private const double SpreadHours = 4;
 
+    /// <summary>
+    /// The weather turns into that of another outcome about once in this many hours. Were an outcome known to last, a store could run
+    /// empty without a care, since it would see each peak coming.
+    /// </summary>
+    private const double ChangeHours = 12;
+
+    /// <summary>The outcomes are mixed for that at this interval.</summary>
     private const double BlendHours = 3;
-    private static readonly double A = double.Parse(Environment.GetEnvironmentVariable("A") ?? "12");
 
     private readonly Site _site;
     private readonly OneBus _bus;
@@ -171,10 +177,10 @@ internal sealed class StoreValues
         {
             var step = stretch.Steps[t];
             foreseenHours += step.Period.Hours;
-            if (foreseenHours >= BlendHours && A > 0)
+            if (foreseenHours >= BlendHours)
             {
                 var mean = MeanOf(stretch, costs);
-                var share = 1 - Math.Exp(-foreseenHours / A);
+                var share = 1 - Math.Exp(-foreseenHours / ChangeHours);
                 costs = Array.ConvertAll(costs, own => CostToGo.Mean([(own, 1 - share), (mean, share)], _bus.CapacityMwh, Steps));
                 foreseenHours = 0;
             }

@@ -1,9 +1,13 @@
+using GridOps.Cli;
 using GridOps.Dashboard;
 using GridOps.Dashboard.Charts;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Tests.Support;
 using Microsoft.Playwright;
 
 namespace GridOps.Tests.Dashboard;
@@ -43,17 +47,17 @@ public sealed class PageTests
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Assets" }).PressAsync("Enter");
         await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "battery: power (-0.30 MW to 0.30 MW)" });
-        await page.Locator("[name=value]").FillAsync("0.4");
+        await page.Locator("#overrides [name=value]").FillAsync("0.4");
         await service.PassAsync(Minutes(1));
         await browser.SeesAsync("#now", "05:01:00");
         await browser.ConfirmAsync("Override");
         await browser.SeesAsync("#refusal", "value must be from -0.3 to 0.3");
         await page.Keyboard.PressAsync("Escape");
-        await page.Locator("[name=value]").FillAsync("0.1");
+        await page.Locator("#overrides [name=value]").FillAsync("0.1");
         await browser.ConfirmAsync("Override");
         await browser.SeesAsync("#overrides tr", "until 06:01");
         await page.Locator("[name=outage]").SelectOptionAsync(new SelectOptionValue { Label = "genset-1" });
-        await page.Locator("[name=endTime]").FillAsync("2026-01-15T09:30");
+        await page.Locator("#outages [name=endTime]").FillAsync("2026-01-15T09:30");
         await browser.ConfirmAsync("Add outage");
         await browser.SeesAsync("#outages tr", "05:01 to 09:30");
         Assert.Equal(Noon + Hours(4.5), loop.Directives.Outages.Single().Until);
@@ -80,14 +84,14 @@ public sealed class PageTests
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Assets" }).PressAsync("Enter");
         await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "roof: power limit (0.0 kW to 200.0 kW)" });
-        await page.Locator("[name=value]").FillAsync("0.15");
+        await page.Locator("#overrides [name=value]").FillAsync("0.15");
         await browser.ConfirmAsync("Override");
         await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "genset: run (0 stop, 1 run)" });
-        await page.Locator("[name=value]").FillAsync("1");
+        await page.Locator("#overrides [name=value]").FillAsync("1");
         await browser.ConfirmAsync("Override");
         await browser.SeesAsync("#overrides tr", "run: run");
         await page.Locator("[name=outage]").SelectOptionAsync(new SelectOptionValue { Label = "genset" });
-        await page.Locator("[name=endTime]").FillAsync("2026-01-15T19:30");
+        await page.Locator("#outages [name=endTime]").FillAsync("2026-01-15T19:30");
         await page.Locator("[name=maxPowerMw]").FillAsync("40");
         await browser.ConfirmAsync("Add outage");
         await browser.SeesAsync("#outages tr", "derated to 40.0 kW");
@@ -97,6 +101,32 @@ public sealed class PageTests
         Assert.Equal([0.00015, 1], service.Loop.Directives.Overrides.Select(each => each.Setpoint.Value).Order());
         Assert.Equal(0.04, service.Loop.Directives.Outages.Single().MaxPowerMw);
         Assert.DoesNotContain("MW", await page.Locator("main").InnerTextAsync());
+    }
+
+    [Fact]
+    [Trait(Lane.Key, Lane.Full)]
+    public async Task An_operator_books_a_limit_and_a_charge_and_enters_a_peak()
+    {
+        await using var service = await Service.StartAsync(Sites.Read(Repository.PathOf("samples/factory")), Steady(0.3));
+        await using var browser = await Browser.OpenAsync($"{service.Api.WebUrl}#token={service.Token}");
+        var page = browser.Page;
+        await page.GetByRole(AriaRole.Link, new() { Name = "Assets", Exact = true }).PressAsync("Enter");
+        var (limit, charge) = (page.Locator("form:has([name=limit])"), page.Locator("form:has([name=store])"));
+
+        await limit.Locator("[name=value]").FillAsync("250");
+        await limit.Locator("[name=endTime]").FillAsync("2026-01-15T19:30");
+        await browser.ConfirmAsync("Book limit");
+        await browser.SeesAsync("#bookings tr", "import limit of 250.0 kW");
+        await charge.Locator("[name=value]").FillAsync("85");
+        await charge.Locator("[name=startTime]").FillAsync("2026-01-15T18:00");
+        await browser.ConfirmAsync("Book charge");
+        await browser.SeesAsync("#bookings tr", "by 18:00");
+        await page.Locator("[name=peakMw]").FillAsync("310");
+        await page.Locator("[name=month]").FillAsync("2026-01");
+        await browser.ConfirmAsync("Enter peak");
+        await browser.SeesAsync("#demand-charges tr", "2,945.00 EUR");
+
+        Assert.Equal([0.25, 0.85], service.Loop.Directives.Bookings.Select(each => each.Booking.Value));
     }
 
     [Fact]

@@ -5,6 +5,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Access;
+using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Faults;
@@ -145,6 +146,35 @@ public sealed class GridSiteTests
         await rig.PassAsync(Minutes(2));
         Assert.Equal(0.01, rig.At("battery", Quantity.PowerSetpointMw), 1e-9);
         Assert.Empty(rig.Loop.Limits);
+    }
+
+    [Fact]
+    public async Task A_charge_that_cannot_be_reached_in_time_has_an_alarm()
+    {
+        await using var rig = await Rig.StartAsync(Works.SiteOf(Yaml), Steady(0.5));
+
+        await rig.Commands.BookAsync(Rig.Ana, "battery", BookingKind.Charge, Noon + Minutes(15), null, 0.9);
+        await rig.Loop.Runs.WhenIdleAsync();
+
+        Assert.Contains("will have 74% by 2026-01-15 12:15", rig.Active(EventKind.Shortfall)?.Message);
+    }
+
+    [Fact]
+    public async Task A_leader_that_rests_and_a_battery_at_the_export_limit_are_not_taken_for_wrong_meters()
+    {
+        var site = Works.SiteOf($"{Yaml}\nwind: {{mast: {{rated_kw: 400}}}}");
+        var falling = Steady(0.5) with { Load = Series(Noon - Hours(1), 0.9, 0.9, 0.3, 0.3), Wind = Steady(0, wind: 0.9).Wind };
+        var stepping = Steady(0.5) with { Load = TimeSeries.Held([(new(Noon, Minutes(5)), 0.7), (new(Noon + Minutes(5), Hours(2)), 0.2)]) };
+        var island = Rig.FullyTagged(site with { Grid = null, Storage = [site.Storage[0] with { EndSoc = 0.89 }] });
+        island = island with { Tags = [.. island.Tags.Where(tag => tag.Signal != new Signal("works", Quantity.PowerMw))] };
+
+        foreach (var (each, truth) in new[] { (island, falling), (site, stepping) })
+        {
+            await using var rig = await Rig.StartAsync(each, truth);
+            await rig.PassAsync(Minutes(20));
+
+            Assert.DoesNotContain(rig.Loop.Events.Alarms(), alarm => alarm.Kind == EventKind.TagFault);
+        }
     }
 
     [Fact]

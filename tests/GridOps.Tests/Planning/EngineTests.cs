@@ -56,6 +56,18 @@ public sealed class EngineTests
         Assert.Equal(expected, plan.Schedule.Units.Single(unit => unit.On[2]).Name);
     }
 
+    [Theory]
+    [InlineData(99, true)]
+    [InlineData(80, false)]
+    public void A_plan_keeps_the_units_of_the_one_before_unless_a_change_saves_enough(double otherPerMwh, bool isKept)
+    {
+        var problem = Hourly(1, 1) with { Units = [new(Genset("old", 0.5, 1, 100), On(1)), new(Genset("new", 0.5, 1, otherPerMwh), On(0.5))] };
+
+        var schedule = Plans.Exact(Hysteresis.From(problem, [[true, true], [false, false]])).Schedule;
+
+        Assert.Equal([isKept, isKept], schedule.Units[0].On);
+    }
+
     [Fact]
     public void A_battery_flattens_the_import_as_far_as_the_demand_charge_pays_for()
     {

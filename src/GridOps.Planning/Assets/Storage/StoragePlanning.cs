@@ -21,12 +21,14 @@ internal sealed class StoragePlanning(StorageUnit store) : PlanningKind
     public static StorageUnit Within(StorageUnit store, PowerRange range) =>
         store with { MaxChargeMw = 0 - range.LowMw, MaxDischargeMw = range.HighMw };
 
-    /// <summary>What it is to hold at the end of a period: its backup while the grid is up, and any charge that an operator has booked.</summary>
+    /// <summary>
+    /// What it is to hold at the end of a period: its backup while the grid is up, and any charge that is booked
+    /// for this period or the next.
+    /// </summary>
     public static double KeptSoc(StorageUnit store, Site site, PlantState state, Period period)
     {
         var isGridUp = site.Grid is { } grid && !state.BookedIn(grid, BookingKind.GridOutage, period).Any();
-        var next = period with { Start = period.End };
-        var booked = state.BookedIn(store, BookingKind.Charge, Period.At(period.End)).Concat(state.BookedIn(store, BookingKind.Charge, next));
+        var booked = state.BookedIn(store, BookingKind.Charge, period with { Duration = 2 * period.Duration });
         return booked.Select(each => Math.Min(each.Value, store.MaxSoc)).Append(isGridUp ? store.BackupSoc : 0).Max();
     }
 

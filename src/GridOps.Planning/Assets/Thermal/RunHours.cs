@@ -2,6 +2,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Commitment.Search;
 
 namespace GridOps.Planning.Assets.Thermal;
@@ -37,7 +38,7 @@ internal static class RunHours
         }
 
         // Ramps, and the price of a cold start, may still tell the two apart.
-        using var search = new SearchState(problem, new CommitmentOptions(limits), cancellation);
+        using var search = new SearchState(Hysteresis.From(problem, planned: null), new CommitmentOptions(limits), cancellation);
         return search.Offer(planned) is { } before
             && search.Offer(swapped) is { } after
             && after.Objective <= before.Objective + (1e-5 * (1 + Math.Abs(before.Objective)))

@@ -77,6 +77,7 @@ internal static class UnitGroups
             unit.MustRun,
             unit.StopCost,
             string.Join(' ', unit.StartCosts),
+            string.Join(' ', offer.PlannedOn),
             offer.Initial.Running,
             offer.Initial.TimeInState,
             offer.EarliestStart.UtcTicks
