@@ -56,7 +56,7 @@ internal static class SavingBenchmark
             {
                 var start = site.TimeZone.Day(date).Start;
                 var span = new Period(start, TimeSpan.FromDays(args.GetValue(days)));
-                await CompareAsync(new Backtest(site, record, span, Environment.GetEnvironmentVariable("LOG") is null ? NullLogger.Instance : new Dbg()) { Faults = plan }, record, date, cancellation);
+                await CompareAsync(new Backtest(site, record, span, NullLogger.Instance) { Faults = plan }, record, date, cancellation);
             }
         });
         return command;
@@ -74,12 +74,8 @@ internal static class SavingBenchmark
         Console.WriteLine($"| | {rival.Rule} | {Row(rival)} | |");
         Console.WriteLine($"| | Lower bound | | {backtest.LowerBound(cancellation):N1} | | | | | | |");
 
-        if (Environment.GetEnvironmentVariable("DUMP") is { } dump) { File.WriteAllLines(dump, ours.Samples.Zip(rival.Samples, (a, b) => $"{a.Time:MM-dd HH:mm} {a.UnitsRunning} {1000 * a.ThermalMw:0} {1000 * a.StoredMwh:0} {a.Cost:0.0} | {b.UnitsRunning} {1000 * b.ThermalMw:0} {1000 * b.StoredMwh:0} {b.Cost:0.0}")); }
-
         string Row(StrategyResult each) =>
             $"{each.BillTotal:N1} | {each.Cost:N1} | {(rival.Cost - each.Cost) / Math.Abs(rival.Cost):0.0%} | {each.Starts} | "
             + $"{1000 * each.PeakImportMw:0.0} | {1000 * each.CurtailedMwh:N0} | {1000 * each.UnservedMwh:0.#}";
     }
 }
-internal sealed class Dbg : Microsoft.Extensions.Logging.ILogger { public IDisposable? BeginScope<T>(T s) where T : notnull => null; public bool IsEnabled(Microsoft.Extensions.Logging.LogLevel l) => true;
-public void Log<T>(Microsoft.Extensions.Logging.LogLevel l, Microsoft.Extensions.Logging.EventId e, T s, Exception? x, Func<T, Exception?, string> f) => Console.WriteLine($"{l} {f(s, x)}"); }

@@ -52,6 +52,8 @@ internal sealed class GridReader() : AssetReader(6, typeof(GridConnection))
     public override IEnumerable<IOffer> OffersOf(Asset asset, Section section, AssetSections assets) =>
         section.FileHasErrors ? [] : [Offers.Of((GridConnection)asset, assets.Periods, assets.Zone)];
 
+    public override void Question(Asset asset, Section section, Plausibility site) => TariffDoubts.Warn((GridConnection)asset, section);
+
     /// <summary>The share of the demand charges puts unserved energy at ten times their price.</summary>
     public override IEnumerable<double> PricesOf(Asset asset)
     {

@@ -41,7 +41,7 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
             );
             section.Refuse(minSoc >= maxSoc, "min_soc", "must be below max_soc");
             section.Refuse(
-                minSoc < maxSoc && (store.EndSoc < minSoc || store.EndSoc > maxSoc),
+                section.Has("end_soc") && minSoc < maxSoc && (store.EndSoc < minSoc || store.EndSoc > maxSoc),
                 "end_soc",
                 "must be between min_soc and max_soc"
             );
@@ -63,7 +63,18 @@ internal sealed class StorageReader() : AssetReader(3, typeof(StorageUnit))
 
     public override void Question(Asset asset, Section section, Plausibility site)
     {
-        var hours = ((StorageUnit)asset).CapacityMwh / asset.RatedMw;
+        var store = (StorageUnit)asset;
+        if (store.BackupSoc > 0 && site.GridPricePerMwh is not null && !site.CanBeIsland)
+        {
+            section.Warn("backup_soc", "cannot be used when the grid is lost, since no battery or genset has grid_forming: true");
+        }
+
+        if (store.TakesOnlySurplus && site.GridPricePerMwh is not null && !site.HasRenewables)
+        {
+            section.Warn("charge_from_grid", "is false, and the site has no PV or wind, so this battery will never charge");
+        }
+
+        var hours = store.CapacityMwh / asset.RatedMw;
         var isTooLarge = site.QuestionPower(asset, section, "max_discharge_mw") && hours is > MostHours and < double.PositiveInfinity;
         section.Refuse(
             isTooLarge,

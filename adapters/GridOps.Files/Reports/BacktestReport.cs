@@ -73,10 +73,7 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
         )
             .Lead(words.Verdict)
             .Headlines(
-                (
-                    Invariant($"{100 * Math.Abs(result.Saving):0.0}% {(result.Saving < 0 ? "dearer" : "saved")}"),
-                    $"or {Number(Math.Abs(rules.Cost - ours.Cost))}, against rule-based control"
-                ),
+                ($"{Number(Math.Abs(rules.Cost - ours.Cost))} {(result.Saving < 0 ? "dearer" : "saved")}", "against rule-based control"),
                 (Number(result.LowerBound), "is the least that any controller could cost"),
                 ($"{Number(display.Scaled(ours.UnservedMwh))} {display.EnergyUnit}", "of demand not served"),
                 (Invariant($"{ours.VoltageViolations}"), "voltage violations")

@@ -18,10 +18,15 @@ internal sealed class BacktestWords(Site site, BacktestResult result)
         {
             var days = Math.Round(result.Span.Duration.TotalDays);
             var saved = _rival.Cost - _ours.Cost;
-            var amount = Invariant($"{_display.Money(Math.Abs(saved))} ({100 * Math.Abs(result.Saving):0.0}%)");
+
+            // A share of a cost that is near 0, or is an income, says nothing.
+            var share = _rival.Cost > Math.Abs(saved) ? Invariant($" ({100 * Math.Abs(result.Saving):0.0}%)") : "";
+            var amount = _display.Money(Math.Abs(saved)) + share;
             var unserved = _ours.UnservedMwh > 5e-5 ? $", and left {_display.Energy(_ours.UnservedMwh)} of demand unserved" : "";
+            var isShort = days < 28 && site.Grid?.DemandCharges.Count > 0;
+            var caveat = isShort ? " That has a whole month's demand charges in it, so run a whole month before you go by it." : "";
             return Invariant($"Over {(days == 1 ? "this day" : Invariant($"these {days} days"))}, GridOps would have cost {amount} ")
-                + $"{(saved < 0 ? "more" : "less")} than the best simple controller, {_rival.Rule}{unserved}.";
+                + $"{(saved < 0 ? "more" : "less")} than the best simple controller, {_rival.Rule}{unserved}.{caveat}";
         }
     }
 

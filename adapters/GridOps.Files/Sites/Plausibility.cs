@@ -15,6 +15,14 @@ internal sealed class Plausibility(IReadOnlyList<Asset> assets)
     );
     private readonly double _givenMw = assets.Where(asset => asset.Sign > 0).Sum(asset => asset.OnlineRange.HighMw);
 
+    public bool HasRenewables { get; } = assets.Any(asset => asset is RenewablePlant);
+
+    /// <summary>Whether anything could hold the voltage once the grid is lost.</summary>
+    public bool CanBeIsland { get; } = assets.Any(asset => asset is not GridConnection && asset.FormsGrid);
+
+    /// <summary>The grid's dearest own price for energy; null on an island.</summary>
+    public double? GridPricePerMwh { get; } = assets.OfType<GridConnection>().FirstOrDefault()?.BuyPrice.OwnPricesPerMwh.Max();
+
     /// <summary>Questions the key that gives an asset's greatest power, and returns whether that is believed.</summary>
     public bool QuestionPower(Asset asset, Section section, string key)
     {

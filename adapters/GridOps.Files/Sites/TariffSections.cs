@@ -86,6 +86,11 @@ internal sealed class TariffSections(AssetSections assets)
             var isLast = rules.Count == sections.Count - 1;
             section.Refuse(isLast && !rule.When.IsAlways, null, "the last entry is for all other times, so it has only a price");
             section.Refuse(!isLast && rule.When.IsAlways, null, "it holds at all times, so the entries after it would never count");
+            if (!isLast && TariffDoubts.IsHidden(rule.When, rules))
+            {
+                section.Warn(Price, "never counts, since the entries before it cover all of its times. Put the narrower entry first");
+            }
+
             rules.Add(rule);
         }
 

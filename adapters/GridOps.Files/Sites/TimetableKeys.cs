@@ -23,6 +23,11 @@ internal static class TimetableKeys
         var hasHolidays = holidays.Country is not null || holidays.Dates.Count > 0;
         section.Refuse(onHolidays && !hasHolidays, "days", "names holidays, and the file has no holidays: {country: ...} to say which they are");
         section.Refuse(section.Has("from") != section.Has("to"), null, "from and to go together");
+        if (section.TimeOfDay("from") is { } from && from != TimeOnly.MinValue && from == section.TimeOfDay("to"))
+        {
+            section.Warn("to", "is the same as from, which means all day");
+        }
+
         return new Timetable
         {
             Months = [.. Members(section, "months", section.Words("months"), MonthNames, "[nov-feb, jul]").Select(index => index + 1)],

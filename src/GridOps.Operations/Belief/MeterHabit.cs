@@ -11,6 +11,9 @@ internal sealed class MeterHabit
     /// <summary>A meter that turned round this often within the remembered looks has noise.</summary>
     private const int NoisyTurns = 3;
 
+    /// <summary>A value that a gateway works out may differ by this much from rounding alone, which is neither noise nor a move.</summary>
+    private const double Rounding = 1e-9;
+
     /// <summary>Looks that are closer than this may see the same sample.</summary>
     private static readonly TimeSpan Apart = TimeSpan.FromSeconds(2);
 
@@ -36,7 +39,7 @@ internal sealed class MeterHabit
             return;
         }
 
-        if (value != last)
+        if (Math.Abs(value - last) > Rounding)
         {
             if (IsStill)
             {

@@ -16,6 +16,9 @@ namespace GridOps.Operations.Commands;
 public sealed class PlantCommands(ControlLoop loop)
 {
     public const int MaxOutages = 1000;
+
+    /// <summary>How long a booked charge is kept where the booking has no end.</summary>
+    private static readonly TimeSpan ChargeKept = TimeSpan.FromMinutes(1);
     public static readonly TimeSpan LongestOverride = TimeSpan.FromDays(7);
     public static readonly TimeSpan LongestAuthority = TimeSpan.FromDays(366);
 
@@ -101,7 +104,8 @@ public sealed class PlantCommands(ControlLoop loop)
             RefusedException.Require(
                 maxPowerMw == 0 || (maxPowerMw > 0 && OperatedAsset.For(asset).CanBeDeratedTo(maxPowerMw)),
                 "max_power_mw",
-                "must be 0, unless it derates a generating set, a store or the grid to a power within its range"
+                "must be 0, unless it derates a generating set, a store or the grid to a power within its range, which is in MW "
+                    + Invariant($"and ends at {asset.RatedMw}")
             );
             var what = maxPowerMw == 0 ? "out" : $"derated to {loop.Site.Display.Power(maxPowerMw, "0.######")}";
             return now.Outages.Count >= MaxOutages
@@ -200,7 +204,7 @@ public sealed class PlantCommands(ControlLoop loop)
             RefusedException.Require(fault is null, "value", fault ?? "");
             RefusedException.Require(kind != BookingKind.Charge || from is not null, "start_time", "must say by when the charge is due");
             var start = from ?? Now;
-            var end = until ?? (kind == BookingKind.Charge ? start.AddMinutes(1) : start);
+            var end = until ?? (kind == BookingKind.Charge ? start + ChargeKept : start);
             RefusedException.Require(end > start && end > Now, "end_time", "must be after start_time, and in the future");
             var booked = new Booked(now.LastOutageId + 1, new Booking(name, kind, new Period(start, end - start), value), Sign(order));
             return now.Bookings.Count >= MaxOutages
@@ -243,7 +247,9 @@ public sealed class PlantCommands(ControlLoop loop)
             kind == BookingKind.Charge
                 ? Invariant($"a charge of {value:0%}")
                 : $"an {(kind == BookingKind.ImportLimit ? "import" : "export")} limit of {loop.Site.Display.Power(value, "0.######")}";
-        return $"{what} from {Local(during.Start)} until {Local(during.End)}";
+        return kind == BookingKind.Charge && during.Duration <= ChargeKept
+            ? $"{what} by {Local(during.Start)}"
+            : $"{what} from {Local(during.Start)} until {Local(during.End)}";
     }
 
     private Proposal Waiting(Directives now, long planId) =>

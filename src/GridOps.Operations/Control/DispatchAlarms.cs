@@ -1,16 +1,21 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 
 /// <summary>What a dispatch has to tell the control room.</summary>
 internal sealed class DispatchAlarms(Site site, EventLog events)
 {
+    /// <summary>Of the site's size.</summary>
+    private const double Carrying = 0.05;
+
     private readonly SteadyAlarms _waiting = new(events, Severity.Warning, EventKind.OverrideWaits);
     private IReadOnlyList<string>? _called;
 
@@ -25,6 +30,7 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
 
         AnnounceVoltages(state, decision);
         AnnounceShed(state, decision.Shed, isWritten);
+        AnnounceBookedOutage(observed);
         _waiting.TrackAll(WaitingOverrides(state, decision), now);
         foreach (var unit in decision.CalledUnits.Except(_called ?? []))
         {
@@ -108,6 +114,21 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         }
 
         return waiting;
+    }
+
+    /// <summary>Whoever is about to open the grid's breaker must know that it still carries load.</summary>
+    private void AnnounceBookedOutage(Observation observed)
+    {
+        if (site.Grid is not { } grid)
+        {
+            return;
+        }
+
+        var state = observed.State;
+        var isDue = state.BookedIn(grid, BookingKind.GridOutage, Period.At(state.Time - (2 * site.Cadences.RealTime))).Any();
+        var importMw = observed.Beliefs.Values.GetValueOrDefault(new Signal(grid.Name, Quantity.PowerMw));
+        var fault = isDue && importMw > Carrying * site.ScaleMw ? "is booked out, and still carries load that the site cannot supply" : null;
+        events.Track(Severity.Critical, EventKind.Shortfall, grid.Name, fault);
     }
 
     private void AnnounceVoltages(PlantState state, DispatchDecision decision)

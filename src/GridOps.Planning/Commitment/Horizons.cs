@@ -5,6 +5,8 @@ namespace GridOps.Planning.Commitment;
 /// <summary>The periods that each kind of plan covers.</summary>
 internal static class Horizons
 {
+    private const int MostBookedEdges = 24;
+
     private static readonly TimeSpan FineSpan = TimeSpan.FromHours(4);
     private static readonly TimeSpan Span = TimeSpan.FromHours(24);
     private static readonly TimeSpan Shortest = TimeSpan.FromSeconds(30);
@@ -24,8 +26,14 @@ internal static class Horizons
     /// <summary>
     /// From now, quarter-hours for four hours and then local hours, until a day is covered. The next quarter of an hour is
     /// also cut where a stopped unit could come online, so that a plan made after a trip need not wait for the clock.
+    /// Any period is cut where a booking begins or ends.
     /// </summary>
-    public static IReadOnlyList<Period> Intraday(TimeZoneInfo zone, DateTimeOffset now, IEnumerable<DateTimeOffset> possibleStarts)
+    public static IReadOnlyList<Period> Intraday(
+        TimeZoneInfo zone,
+        DateTimeOffset now,
+        IEnumerable<DateTimeOffset> possibleStarts,
+        IEnumerable<DateTimeOffset>? bookedEdges = null
+    )
     {
         var edges = new SortedSet<DateTimeOffset> { now };
         for (var edge = Period.QuarterHourAround(now + Shortest).End; edges.Max < now + Span; edge += Period.QuarterHour)
@@ -42,6 +50,14 @@ internal static class Horizons
             if (edges.GetViewBetween(start, start + Shortest).Count == 0)
             {
                 edges.Add(start);
+            }
+        }
+
+        foreach (var edge in (bookedEdges ?? []).Where(edge => edge > now && edge < edges.Max).Order().Take(MostBookedEdges))
+        {
+            if (edges.GetViewBetween(edge - Shortest, edge + Shortest).Count == 0)
+            {
+                edges.Add(edge);
             }
         }
 

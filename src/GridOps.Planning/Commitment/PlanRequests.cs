@@ -28,7 +28,8 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
         var possibleStarts = units
             .Where(offer => offer.Initial is { Running: false, Available: true })
             .SelectMany(offer => offer.PromisedStarts.Append(offer.EarliestStart));
-        return Pose(Horizons.Intraday(site.TimeZone, measured.Time, possibleStarts), measured, units, dayAhead);
+        var bookedEdges = measured.Bookings.SelectMany(booking => new[] { booking.During.Start, booking.During.End });
+        return Pose(Horizons.Intraday(site.TimeZone, measured.Time, possibleStarts, bookedEdges), measured, units, dayAhead);
     }
 
     /// <summary>The next local day, from the state that the plan in force expects at its midnight.</summary>

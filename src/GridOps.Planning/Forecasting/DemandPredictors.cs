@@ -1,3 +1,4 @@
+using GridOps.Planning.Storing;
 using static GridOps.Planning.Forecasting.QuarterHours;
 
 namespace GridOps.Planning.Forecasting;
@@ -45,16 +46,16 @@ internal sealed class DemandPredictors : Predictors
 
     public override (double[] Values, double Scale) At(double origin, double target, double latest)
     {
-        var (known, daysBack) = (Math.Floor(origin), DaysBack(origin, target));
+        var (known, daysBack) = (Nearest(origin), DaysBack(origin, target));
         var (usual, wide) = (UsualOf(daysBack), UsualOf(DaysBack(origin, target + 4)).Like);
         var like = usual.Like.At(target);
         var surprise = (latest - UsualOf(1).Like.At(origin)).Or(0);
-        var index = Math.Clamp((int)target, 0, Measured.Length - 1);
+        var index = Math.Clamp(Nearest(target), 0, Measured.Length - 1);
         var before = _days.Before(index, daysBack);
         var then = before + target - index;
         var isAlike = before >= 0 && _days.AreAlike(index, before);
         var (supplied, suppliedNow) = (Supplied.At(target), Supplied.At(origin).Or(latest));
-        var originThen = _days.Before(Math.Max(0, (int)known), daysBack) + origin - known;
+        var originThen = _days.Before(Math.Max(0, known), daysBack) + origin - known;
         double[] values =
         [
             like,

@@ -17,10 +17,11 @@ internal abstract class Predictors
     {
         var (now, ratingMw) = (input.Now, input.RatingMw);
         var history = input.History.Between(now - ForecastData.Memory, now.AddTicks(-1));
-        _first = Period.QuarterHourAround(history.Points is [var oldest, ..] ? oldest.Time : now).Start;
+        _first = Period.QuarterHourAround(history.Points is [var oldest, ..] ? oldest.Time : now).Start + PhaseOf(history);
         var count = (int)IndexOf(now) + (3 * Day);
         var cleaned = WithoutSpikes(history.Points, ratingMw, spikeShare * ratingMw);
         Measured = QuarterHours.Of(cleaned.Append(new TimePoint(now, input.MeasuredMw)), _first, count, ratingMw);
+        Measured[Nearest(IndexOf(now))] = Measured[Nearest(IndexOf(now))].Or(input.MeasuredMw / ratingMw);
         Supplied = QuarterHours.Of(input.SuppliedHistory.Between(_first, now).Points, _first, count, ratingMw);
         for (var index = Math.Max(0, (int)IndexOf(now) - 8); index < count; index++)
         {
@@ -47,8 +48,8 @@ internal abstract class Predictors
 
     public bool IsSupplied(double target) => !double.IsNaN(Supplied.At(target));
 
-    /// <summary>The fewest whole days that take a target back to the last whole quarter-hour of an origin, or before it.</summary>
-    protected static int DaysBack(double origin, double target) => (int)Math.Max(1, Math.Ceiling((target - Math.Floor(origin)) / Day));
+    /// <summary>The fewest whole days that take a target back to the quarter-hour of an origin, or before it.</summary>
+    protected static int DaysBack(double origin, double target) => (int)Math.Max(1, Math.Ceiling((Nearest(target) - Nearest(origin)) / (double)Day));
 
     protected DateTimeOffset TimeOf(int index) => _first + (index * Period.QuarterHour);
 
@@ -59,4 +60,11 @@ internal abstract class Predictors
     /// <summary>An hour and a half either side, for a forecast that has an event early or late.</summary>
     protected double SuppliedAround(double index) =>
         (Supplied.At(index - 6).Or(Supplied.At(index)) + Supplied.At(index + 6).Or(Supplied.At(index))) / 2;
+
+    /// <summary>Recorded means stand at the middles of quarter-hours, and imported samples at their ends. The grid goes through them.</summary>
+    private static TimeSpan PhaseOf(TimeSeries history)
+    {
+        var middles = history.Points.Count(point => point.Time - Period.QuarterHourAround(point.Time).Start == Period.QuarterHour / 2);
+        return 4 * middles > history.Points.Count ? Period.QuarterHour / 2 : TimeSpan.Zero;
+    }
 }

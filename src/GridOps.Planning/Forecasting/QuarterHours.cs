@@ -43,13 +43,26 @@ internal static class QuarterHours
             }
         );
 
+    /// <summary>
+    /// Within its quarter-hour a value slopes as the gentler of its two sides does, and not at all at a turn (the minmod limiter). So a
+    /// ramp stays a ramp, and a shift that begins at 07:00 stays a step, which straight lines between the values would blur.
+    /// </summary>
     public static double At(this double[] grid, double index)
     {
-        var low = (int)Math.Floor(index);
-        return low < 0 || low + 1 >= grid.Length ? double.NaN
-            : index == low ? grid[low]
-            : double.Lerp(grid[low], grid[low + 1], index - low);
+        var quarter = Nearest(index);
+        if (index < -0.5 || quarter + 1 >= grid.Length || double.IsNaN(index))
+        {
+            return double.NaN;
+        }
+
+        var before = quarter > 0 ? grid[quarter] - grid[quarter - 1] : 0;
+        var after = grid[quarter + 1] - grid[quarter];
+        var slope = before * after > 0 ? double.MinMagnitude(before, after) : 0;
+        return grid[quarter] + (slope * (index - quarter));
     }
+
+    /// <summary>The value whose quarter-hour an index lies in.</summary>
+    public static int Nearest(double index) => (int)Math.Floor(index + 0.5);
 
     public static double Or(this double value, double fallback) => double.IsNaN(value) ? fallback : value;
 

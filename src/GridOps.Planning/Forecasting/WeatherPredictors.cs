@@ -33,7 +33,7 @@ internal sealed class WeatherPredictors : Predictors
     /// <summary>The scale is 1, or for PV the clearest sky of the last week.</summary>
     public override (double[] Values, double Scale) At(double origin, double target, double latest)
     {
-        var (known, back) = (Math.Floor(origin), Day * DaysBack(origin, target));
+        var (known, back) = (Nearest(origin), Day * DaysBack(origin, target));
         var (usual, usualNow) = (_usual.At(target - back), _usual.At(origin - back).Or(latest));
         var (yesterday, yesterdayNow) = (Measured.At(target - back).Or(usual), Measured.At(origin - back).Or(usualNow));
         var (supplied, suppliedNow) = (Supplied.At(target), Supplied.At(origin).Or(latest));

@@ -62,7 +62,7 @@ internal class StoreRule(string name)
 }
 
 /// <summary>In each day's cheapest hours the stores rest, and fill to a set level. In the others they follow the load.</summary>
-internal sealed class TimeOfUse(Site site, double filled) : StoreRule(Invariant($"time of use, filling to {filled:0%}"))
+internal sealed class TimeOfUse(Site site, double filled) : StoreRule(Invariant($"time of use (filling to {filled:0%})"))
 {
     /// <summary>The cheap hours are those within this share of the day's range from its lowest price.</summary>
     private const double Cheap = 0.25;
@@ -96,89 +96,6 @@ internal sealed class TimeOfUse(Site site, double filled) : StoreRule(Invariant(
         _day = day;
         _cheapPerMwh = Math.Min(double.Lerp(prices.Min(), prices.Max(), Cheap), worthPerMwh - 1e-6);
         _cheapHours = day.Hours * prices.Count(price => price <= _cheapPerMwh) / prices.Count;
-    }
-}
-
-/// <summary>
-/// The stores hold the import under a limit, and keep a share of their energy for that, which they refill under the limit. The rest
-/// follows the load. The limit is the lowest that would have held on recent days, or the month's peak if that is higher.
-/// </summary>
-internal sealed class PeakShaving(Site site, Profiles history, DateTimeOffset start, double kept)
-    : StoreRule(Invariant($"peak shaving, keeping {kept:0%}"))
-{
-    private const int QuartersBack = 28 * 96;
-
-    private readonly DemandCharge _charge = site.Grid!.DemandCharges.MaxBy(charge => charge.PricePerMw)!;
-    private DateOnly _month;
-    private double _limitMw;
-    private Period _interval;
-    private DateTimeOffset _before = start;
-    private double _importMwh;
-
-    public override double MostMw(Moment now)
-    {
-        var zone = site.TimeZone;
-        if (!_interval.Contains(now.Time))
-        {
-            Begin(_charge.IntervalAround(now.Time, zone));
-        }
-
-        var counts = _charge.IsBilledIn(_interval, zone);
-        var limitMw = counts ? _limitMw : 0.9 * site.Grid!.MaxImportMw;
-        var mostMw = now.ShareFull > kept ? now.FirmMw : Math.Min(now.FirmMw, Math.Max(now.NetMw - limitMw, -now.GridChargeMw));
-        _importMwh += counts ? Math.Max(0, now.NetMw - mostMw) * (now.Time - _before).TotalHours : 0;
-        _before = now.Time;
-        return mostMw;
-    }
-
-    private void Begin(Period interval)
-    {
-        var month = DemandCharge.MonthOf(interval.Start, site.TimeZone);
-        _limitMw = month == _month ? Math.Max(_limitMw, _importMwh / interval.Hours) : LowestLimitMw(interval.Start);
-        _month = month;
-        _interval = interval;
-        _importMwh = 0;
-    }
-
-    /// <summary>By halving. With nothing on record it is 0, and the first peaks raise it.</summary>
-    private double LowestLimitMw(DateTimeOffset until)
-    {
-        var series = history.InMw(site);
-        var netsMw = (
-            from back in Enumerable.Range(1, QuartersBack).Reverse()
-            let instant = until - ((back - 0.5) * Period.QuarterHour)
-            let demandMw = series[SuppliedForecast.LoadSeries].InterpolatedAt(instant)
-            where demandMw is not null
-            let netMw = demandMw.Value - site.Renewables.Sum(plant => series[plant.Name].InterpolatedAt(instant) ?? 0)
-            select (Mw: netMw, Counts: _charge.When.CoversDayAndTime(site.TimeZone.WallClock(instant)))
-        ).ToList();
-        var (lowMw, highMw) = (0.0, netsMw.Select(each => each.Mw).Append(0).Max());
-        while (highMw - lowMw > 1e-3 * site.ScaleMw)
-        {
-            var middleMw = (lowMw + highMw) / 2;
-            (lowMw, highMw) = Holds(netsMw, middleMw) ? (lowMw, middleMw) : (middleMw, highMw);
-        }
-
-        return highMw;
-    }
-
-    private bool Holds(List<(double Mw, bool Counts)> netsMw, double limitMw)
-    {
-        var fullMwh = kept * site.Storage.Sum(store => (store.MaxSoc - store.MinSoc) * store.CapacityMwh * store.DischargeEfficiency);
-        var efficiency = site.Storage.Average(store => store.ChargeEfficiency * store.DischargeEfficiency);
-        var (chargeMw, dischargeMw) = (site.Storage.Sum(store => store.MaxChargeMw), site.Storage.Sum(store => store.MaxDischargeMw));
-        var energyMwh = fullMwh;
-        foreach (var (netMw, counts) in netsMw)
-        {
-            var givenMw = counts ? Math.Max(netMw - limitMw, -chargeMw) : -chargeMw;
-            energyMwh = Math.Min(fullMwh, energyMwh - (Period.QuarterHour.TotalHours * givenMw * (givenMw > 0 ? 1 : efficiency)));
-            if (energyMwh < 0 || givenMw > dischargeMw)
-            {
-                return false;
-            }
-        }
-
-        return true;
     }
 }
 

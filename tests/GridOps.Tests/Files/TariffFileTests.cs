@@ -64,7 +64,7 @@ public sealed class TariffFileTests
 
         // The chord from 50 to 200 kW has 32 litres at 100 kW.
         Assert.Equal(3 + (32 * 1.63), engine.Cost.PerHourAt(0.1), 1e-9);
-        Assert.Contains("2.87% below the point at 100 kW", Assert.Single(document.Warnings));
+        Assert.Single(document.Warnings, warning => warning.Contains("2.87% below the point at 100 kW"));
         Assert.Equal(3 + (33 * 1.63), schedule.Cost, 1e-6);
     }
 
@@ -93,6 +93,30 @@ public sealed class TariffFileTests
     [InlineData("loads: {works", "shortfall_prices: {energy_per_kwh: 10}\nloads: {works", "shed load to avoid a demand charge")]
     public void A_slip_is_named(string right, string wrong, string expected) =>
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Works.SiteOf(Text.Replace(right, wrong))).Message);
+
+    [Theory]
+    [InlineData("{price: 0.15, months: 7, days: [sat, sun]}", "{price: 0.15, from: \"23:00\", to: \"01:00\"}", "[4].price never counts")]
+    [InlineData("price: 0.4,", "price: 40,", "Is it in cents?")]
+    [InlineData("price_per_kw: 4,", "price_per_mw: 4,", "demand-2 costs, for each kW, what 0.01 kWh do")]
+    [InlineData("to: \"18:00\"", "to: \"12:00\"", "which means all day")]
+    [InlineData("m3_per_h: 8}, {kw: 100, m3_per_h: 34}", "m3_per_h: 0.2}, {kw: 100, m3_per_h: 0.3}", "It must be in m3 an hour")]
+    [InlineData("price_per_l: 1.5", "price_per_l: 150", "Is the price of diesel in cents?")]
+    [InlineData("min_import_kw: 5", "sell_price_per_kwh: 0.5", "always above the buying price")]
+    public void What_is_allowed_and_is_likely_a_slip_has_a_warning(string right, string wrong, string expected)
+    {
+        Assert.DoesNotContain(expected, WarningsOf(Text));
+        Assert.Contains(expected, WarningsOf(Text.Replace(right, wrong)));
+    }
+
+    [Fact]
+    public void A_battery_that_can_never_charge_has_a_warning() => Assert.Contains("this battery will never charge", WarningsOf(Text));
+
+    private static string WarningsOf(string text)
+    {
+        var document = Works.Sent(text, "site.yaml");
+        SiteFile.Read(document, Sites.Rules);
+        return string.Join('\n', document.Warnings);
+    }
 
     private static DateTimeOffset Local(string time) => Site.TimeZone.FirstInstantOf(DateTime.Parse(time, CultureInfo.InvariantCulture));
 }

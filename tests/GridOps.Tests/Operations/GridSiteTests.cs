@@ -132,6 +132,20 @@ public sealed class GridSiteTests
     }
 
     [Fact]
+    public async Task A_grid_that_is_booked_out_and_must_still_carry_load_has_an_alarm()
+    {
+        await using var rig = await Rig.StartAsync(Works.SiteOf(Yaml.Replace("_kw: 150", "_kw: 30").Replace(", shed_priority: 1", "")), Steady(0.5));
+        await rig.Commands.AddOutageAsync(Rig.Ana, "grid", Noon + Minutes(7), Noon + Hours(1), 0);
+
+        await rig.PassAsync(Minutes(6));
+        Assert.DoesNotContain(rig.Loop.Events.Alarms(), alarm => alarm.Subject == "grid");
+        Assert.Contains(rig.Plan.Problem.Periods, period => period.Start == Noon + Minutes(7));
+        await rig.PassAsync(Minutes(5));
+
+        Assert.Contains("still carries load", rig.Loop.Events.Alarms().Single(alarm => alarm.Subject == "grid").Message);
+    }
+
+    [Fact]
     public async Task A_battery_is_asked_for_no_more_than_its_own_tags_or_a_derating_allow()
     {
         var site = Works.SiteOf(Yaml.Replace("backup_soc: 0.4", "live_limits: true"));

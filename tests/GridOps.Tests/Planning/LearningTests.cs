@@ -1,8 +1,15 @@
+using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Files;
+using GridOps.Interop;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 using GridOps.Simulation;
+using GridOps.Solvers.Pareto;
+using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -166,6 +173,24 @@ public sealed class LearningTests
 
         Assert.Equal(2, request.Problem.Scenarios.Select(scenario => scenario.AvailableMw[1].Sum()).Distinct().Count());
         Assert.InRange(Plans.Solve(site, request).Plan.Gap.Relative, 0, 0.2);
+    }
+
+    [Theory]
+    [InlineData(-60)]
+    [InlineData(0)]
+    public void A_shift_that_begins_on_the_hour_stays_a_step_and_is_no_surprise_when_it_comes(int minutes)
+    {
+        var now = Noon + Minutes(minutes);
+        var quarters = Enumerable.Range(1, 20 * 96).Reverse().Select(back => now - Minutes((15 * back) - 7.5));
+        var history = new TimeSeries([.. quarters.Select(time => new TimePoint(time, DemandAt(time)))]);
+        var state = StateOf(Harbour(), DemandAt(now) / Harbour().PeakLoadMw, 0) with { Time = now };
+        Period[] periods = [.. Enumerable.Range(0, 8).Select(index => new Period(now + Minutes(15 * index), Minutes(15)))];
+
+        var forecast = new Forecaster(Harbour(), new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = history }), state).Demand(periods);
+
+        Assert.All(periods.Zip(forecast.PowerMw), each => Assert.Equal(DemandAt(each.First.Start), each.Second, 0.01));
+
+        static double DemandAt(DateTimeOffset time) => time.Hour is >= 12 and < 18 ? 0.9 : 0.4;
     }
 
     private static ForecastData Known() => new([], Generated.Actual.Between(Noon.AddDays(-40), Noon).InMw(Site));

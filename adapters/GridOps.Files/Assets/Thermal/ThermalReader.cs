@@ -56,7 +56,14 @@ internal sealed class ThermalReader() : AssetReader(1, typeof(ThermalUnit))
             : [offer];
     }
 
-    public override void Question(Asset asset, Section section, Plausibility site) => site.QuestionPower(asset, section, "max_mw");
+    public override void Question(Asset asset, Section section, Plausibility site)
+    {
+        site.QuestionPower(asset, section, "max_mw");
+        if (asset.Machine?.Burns is { } burns && site.GridPricePerMwh > 0 && PricesOf(asset).Any(price => price > 50 * site.GridPricePerMwh))
+        {
+            section.Warn("fuel", $"makes power over 50 times as dear as the grid's. Is the price of {burns.Fuel.Name} in cents?");
+        }
+    }
 
     public override IEnumerable<double> PricesOf(Asset asset) =>
         asset.Machine is { MaxPowerMw: > 0 } unit ? [unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw] : [];

@@ -23,12 +23,12 @@ internal sealed class StoragePlanning(StorageUnit store) : PlanningKind
 
     /// <summary>
     /// What it is to hold at the end of a period: its backup while the grid is up, and any charge that is booked
-    /// for this period or the next.
+    /// for this period or is due as it ends.
     /// </summary>
     public static double KeptSoc(StorageUnit store, Site site, PlantState state, Period period)
     {
         var isGridUp = site.Grid is { } grid && !state.BookedIn(grid, BookingKind.GridOutage, period).Any();
-        var booked = state.BookedIn(store, BookingKind.Charge, period with { Duration = 2 * period.Duration });
+        var booked = state.BookedIn(store, BookingKind.Charge, period with { Duration = period.Duration + TimeSpan.FromMinutes(1) });
         return booked.Select(each => Math.Min(each.Value, store.MaxSoc)).Append(isGridUp ? store.BackupSoc : 0).Max();
     }
 
