@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Diagnostics;
 using GridOps.Cli;
 using GridOps.Cli.Demo;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files;
@@ -62,14 +61,21 @@ internal static class SavingBenchmark
         return command;
     }
 
-    private static async Task CompareAsync(Backtest backtest, Domain.Forecasts.ProfileSet record, DateOnly date, CancellationToken cancellation)
+    private static async Task CompareAsync(
+        Backtest backtest,
+        Domain.Forecasts.ProfileSet record,
+        DateOnly date,
+        CancellationToken cancellation
+    )
     {
         using var journal = SqlJournal.Scratch();
         var rival = backtest.Rules(cancellation);
         var clock = Stopwatch.StartNew();
         var ours = await backtest.LoopAsync("gridops", record.Forecast, journal, cancellation);
         var failed = (await journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Where(run => run.Status == RunStatus.Failed);
-        var failures = failed.LastOrDefault() is { } first ? $", with {ours.FailedRuns} failed runs, first at {first.StartedAt:u}: {first.Message}" : "";
+        var failures = failed.LastOrDefault() is { } first
+            ? $", with {ours.FailedRuns} failed runs, first at {first.StartedAt:u}: {first.Message}"
+            : "";
         Console.WriteLine($"| {date:O} | GridOps{failures} | {Row(ours)} | {clock.Elapsed.TotalSeconds:0} |");
         Console.WriteLine($"| | {rival.Rule} | {Row(rival)} | |");
         Console.WriteLine($"| | Lower bound | | {backtest.LowerBound(cancellation):N1} | | | | | | |");

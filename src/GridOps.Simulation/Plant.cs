@@ -3,7 +3,6 @@ using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Planning.Storing;
 using GridOps.Simulation.Assets;
 using GridOps.Simulation.Faults;
 

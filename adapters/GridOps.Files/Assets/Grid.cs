@@ -1,4 +1,3 @@
-using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Time;

@@ -2,8 +2,6 @@ using System.Globalization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Assets;
 using GridOps.Files.Matpower;

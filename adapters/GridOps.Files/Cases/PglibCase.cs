@@ -1,5 +1,4 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;

@@ -82,7 +82,8 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
             .Show(ByStrategy("Item", words.Bill))
             .Say(
                 "The bill is cash, and a month's demand charge is in it in full, however little of the month was run. Cost also values "
-                    + $"the change in stored energy, at {Number(display.ScaledPrice(result.StoredEnergyValuePerMwh))} a {display.EnergyUnit} "
+                    + $"the change in stored energy, at {Number(display.ScaledPrice(result.StoredEnergyValuePerMwh))} a "
+                        + $"{display.EnergyUnit} "
                     + $"for all. Demand that was not served is not priced. {words.Bound}"
             )
             .Heading("How the plant ran")
@@ -90,7 +91,8 @@ internal sealed class BacktestReport(Site site, BacktestResult result)
             .Show(ByStrategy("Figure", words.Operation(display)))
             .Say(
                 "All three ran the same plant on the same load and weather. Rule-based has no forecast, and is the best of the usual rules "
-                    + "for such a site. Perfect foresight is GridOps told the true future. A violation is one bus outside its limits at one step."
+                    + "for such a site. Perfect foresight is GridOps told the true future. A violation is one bus outside "
+                        + "its limits at one step."
             )
             .Heading("Over time")
             .Figures(

@@ -1,6 +1,5 @@
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
-using GridOps.Operations.Belief;
 
 namespace GridOps.Files.Reports;
 

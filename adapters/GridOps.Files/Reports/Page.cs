@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Xml.Linq;
-using GridOps.Files.Series;
 
 namespace GridOps.Files.Reports;
 

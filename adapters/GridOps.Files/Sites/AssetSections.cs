@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Files.Yaml;
 

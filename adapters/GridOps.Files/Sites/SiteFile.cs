@@ -1,13 +1,8 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
-using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
-using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 
@@ -45,7 +40,12 @@ public static class SiteFile
         root.Require("time_zone");
         var (zone, networkSection) = (CommonSections.TimeZoneOf(root), root.Child("network"));
         var (network, caseLoads) = NetworkSection.ReadForSite(networkSection);
-        var assets = new AssetSections(root, network) { Zone = zone, Currency = CommonSections.CurrencyOf(root), Holidays = CommonSections.HolidaysOf(root) };
+        var assets = new AssetSections(root, network)
+        {
+            Zone = zone,
+            Currency = CommonSections.CurrencyOf(root),
+            Holidays = CommonSections.HolidaysOf(root),
+        };
         var forecasts = SourceSections.FileOf(root, "forecasts_file");
         var site = new Site
         {

@@ -14,7 +14,9 @@ internal sealed class TariffSections(AssetSections assets)
 
     private static readonly int[] IntervalMinutes = [5, 10, 15, 30, 60];
 
-    /// <summary>One price, prices by the local time from which each holds, or a list of rules. A case may list one for each period.</summary>
+    /// <summary>
+    /// One price, prices by the local time from which each holds, or a list of rules. A case may list one for each period.
+    /// </summary>
     public Tariff TariffOf(Section parent, string key)
     {
         if (parent.HasListOfSections(key))
@@ -82,7 +84,10 @@ internal sealed class TariffSections(AssetSections assets)
         var rules = new List<TariffRule>();
         foreach (var section in sections.Take(MaxRules))
         {
-            var rule = new TariffRule(TimetableKeys.Read(section, assets.Holidays), parent.InOurUnit(key, section.Number(Price, Bounds.Any)));
+            var rule = new TariffRule(
+                TimetableKeys.Read(section, assets.Holidays),
+                parent.InOurUnit(key, section.Number(Price, Bounds.Any))
+            );
             var isLast = rules.Count == sections.Count - 1;
             section.Refuse(isLast && !rule.When.IsAlways, null, "the last entry is for all other times, so it has only a price");
             section.Refuse(!isLast && rule.When.IsAlways, null, "it holds at all times, so the entries after it would never count");

@@ -21,7 +21,11 @@ internal static class TimetableKeys
         var words = section.Words("days");
         var onHolidays = words.RemoveAll(word => word.TrimEnd('s') == Holiday) > 0;
         var hasHolidays = holidays.Country is not null || holidays.Dates.Count > 0;
-        section.Refuse(onHolidays && !hasHolidays, "days", "names holidays, and the file has no holidays: {country: ...} to say which they are");
+        section.Refuse(
+            onHolidays && !hasHolidays,
+            "days",
+            "names holidays, and the file has no holidays: {country: ...} to say which they are"
+        );
         section.Refuse(section.Has("from") != section.Has("to"), null, "from and to go together");
         if (section.TimeOfDay("from") is { } from && from != TimeOnly.MinValue && from == section.TimeOfDay("to"))
         {

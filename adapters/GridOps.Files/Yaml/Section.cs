@@ -1,8 +1,5 @@
 using System.Globalization;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Files.Series;
-using GridOps.Files.Tables;
 
 namespace GridOps.Files.Yaml;
 

@@ -2,7 +2,6 @@ using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -68,8 +67,12 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
         var (from, until) = (faults.Time(request.StartTime, $"start_time"), faults.Time(request.EndTime, $"end_time"));
         faults.Require(request.HasValue, $"value", "is required");
         faults.ThrowIfAny();
-        var kind = request.Kind.As<BookingKind>() ?? throw RequestFaults.Invalid("kind", "must be an import limit, an export limit or a charge");
-        return new() { Directives = await AfterAsync(commands.BookAsync(context.OrderOf(request), request.Asset, kind, from, until, request.Value)) };
+        var kind = request.Kind.As<BookingKind>()
+            ?? throw RequestFaults.Invalid("kind", "must be an import limit, an export limit or a charge");
+        return new()
+        {
+            Directives = await AfterAsync(commands.BookAsync(context.OrderOf(request), request.Asset, kind, from, until, request.Value)),
+        };
     }
 
     public override async Task<V1.RemoveBookingResponse> RemoveBooking(V1.RemoveBookingRequest request, ServerCallContext context) =>

@@ -4,7 +4,6 @@ using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Signals;
 using GridOps.Domain.Time;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;

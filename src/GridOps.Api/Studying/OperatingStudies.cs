@@ -1,14 +1,11 @@
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
-using GridOps.Operations.Ports;
 using GridOps.Planning.Commitment;
 using GridOps.Simulation.Backtesting;
-using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Api.Studying;

@@ -5,7 +5,6 @@ using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Files;
 using GridOps.Files.Reports;
 using GridOps.Persistence;
 using GridOps.Simulation.Backtesting;
@@ -143,7 +142,9 @@ internal static class BacktestCommand
 
         void Show(string heading, IEnumerable<(string Label, double[] Figures)> lines, string format)
         {
-            var cells = lines.Select(line => line.Figures.Select(each => each.ToString(format, CultureInfo.InvariantCulture)).Prepend(line.Label).ToArray());
+            var cells = lines.Select(line =>
+                line.Figures.Select(each => each.ToString(format, CultureInfo.InvariantCulture)).Prepend(line.Label).ToArray()
+            );
             console.Write(Tables.Of(cells, [heading, .. result.Strategies.Select(each => $">{each.Name}")]));
             console.Say("");
         }

@@ -44,7 +44,9 @@ public sealed record GridConnection : Asset
 
     internal DatedPrices DatedPrices => new(BuyPrice.Dated ?? TimeSeries.Empty, SellPrice.Dated ?? TimeSeries.Empty);
 
-    /// <summary>A site that sells on the market's terms, and has no dated selling prices, sells at the market price at which it buys.</summary>
+    /// <summary>
+    /// A site that sells on the market's terms, and has no dated selling prices, sells at the market price at which it buys.
+    /// </summary>
     internal Tariff Selling => SellPrice is { Market: not null, Dated: null } ? SellPrice with { Dated = BuyPrice.Dated } : SellPrice;
 
     internal override string KindName => "import";

@@ -1,4 +1,3 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;

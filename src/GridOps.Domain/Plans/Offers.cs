@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;

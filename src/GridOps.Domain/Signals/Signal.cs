@@ -1,6 +1,3 @@
-using GridOps.Domain.Assets;
-using GridOps.Domain.Sites;
-
 namespace GridOps.Domain.Signals;
 
 /// <summary>What a signal of an asset carries. Flags are 1 or 0.</summary>

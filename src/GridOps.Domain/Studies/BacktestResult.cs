@@ -38,7 +38,9 @@ public sealed record StrategyResult(string Name)
 
     /// <summary>As programs have it: the total first, and then each item by its name in lower case.</summary>
     internal Dictionary<string, double> NamedBill =>
-        Bill.Select(item => KeyValuePair.Create(item.Key.ToString().ToLowerInvariant(), item.Value)).Prepend(new("total", BillTotal)).ToDictionary();
+        Bill.Select(item => KeyValuePair.Create(item.Key.ToString().ToLowerInvariant(), item.Value))
+            .Prepend(new("total", BillTotal))
+            .ToDictionary();
 
     internal IReadOnlyList<AssetTotals> Assets { get; init; } = [];
 

@@ -1,5 +1,3 @@
-using GridOps.Domain.Sites;
-
 namespace GridOps.Domain.Time;
 
 /// <summary>The months, days and hours in which a price or a charge holds. One that names none of them holds always.</summary>

@@ -6,7 +6,6 @@ using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -57,10 +56,12 @@ internal abstract class OperatedAsset(Asset asset)
     public virtual BookingKind? BookingOf(AssetOutage outage) => null;
 
     /// <summary>For a power above 0.</summary>
-    public virtual bool CanBeDeratedTo(double powerMw) => asset.Machine is { } unit && powerMw >= unit.MinPowerMw && powerMw <= unit.MaxPowerMw;
+    public virtual bool CanBeDeratedTo(double powerMw) =>
+        asset.Machine is { } unit && powerMw >= unit.MinPowerMw && powerMw <= unit.MaxPowerMw;
 
     /// <summary>Why an operator cannot book a value; null where they can.</summary>
-    public virtual string? FaultOf(BookingKind kind, double value) => "cannot be booked for this asset: limits are for the grid, and a charge for a store";
+    public virtual string? FaultOf(BookingKind kind, double value) =>
+        "cannot be booked for this asset: limits are for the grid, and a charge for a store";
 
     protected static (double Min, double Max) Either(double most) => (-most, most);
 

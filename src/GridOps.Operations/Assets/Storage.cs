@@ -4,8 +4,6 @@ using GridOps.Domain.Signals;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
-using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Assets;
 
@@ -34,7 +32,8 @@ internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
 
     public override double SpareMw(StateEstimator readings, PlantState state) =>
         state.Storage[store.Name] is { Available: true, Soc: > 0.01 }
-            ? Math.Min(store.MaxDischargeMw, state.Storage[store.Name].DischargeLimitMw ?? store.MaxDischargeMw) - (readings.Value(store, Quantity.PowerMw) ?? 0)
+            ? Math.Min(store.MaxDischargeMw, state.Storage[store.Name].DischargeLimitMw ?? store.MaxDischargeMw)
+                - (readings.Value(store, Quantity.PowerMw) ?? 0)
             : 0;
 
     public override bool CanBeDeratedTo(double powerMw) => powerMw <= store.RatedMw;
@@ -116,9 +115,9 @@ internal sealed class ChargeCheck(StorageUnit store) : IReadingCheck
         }
         else if (reading is not null)
         {
-            var why = Invariant(
-                $"jumped to {reading:0.###}, and the energy that went in and out gives {counted:0.###}. Reset {store.Name} if the reading is right"
-            );
+            var why =
+                Invariant($"jumped to {reading:0.###}, and the energy that went in and out gives {counted:0.###}. Reset {store.Name} ")
+                    + "if the reading is right";
             evidence.Reject(store, Quantity.Soc, counted, why, Math.Abs(jump) > Correction ? TimeSpan.Zero : Evidence.Bridging);
         }
         else

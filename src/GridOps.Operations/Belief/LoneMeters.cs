@@ -70,7 +70,9 @@ internal sealed class LoneMeters
         // So does one that each dispatch puts back, while a plant that is curtailed follows the demand.
         var isPutBack =
             !habit.HasLostItsNoise
-            && evidence.Fed.Renewables.Any(plant => evidence.Told(plant, Quantity.PowerLimitMw) < evidence.Accepted(plant, Quantity.AvailableMw));
+            && evidence.Fed.Renewables.Any(plant =>
+                evidence.Told(plant, Quantity.PowerLimitMw) < evidence.Accepted(plant, Quantity.AvailableMw)
+            );
         var stillFor = evidence.StillFor(leader, Quantity.PowerMw);
         var shouldHaveMoved = Math.Abs(leftMw.Value - _leftMw.GetValueOrDefault(leader.Name, leftMw.Value)) > ledger.ToleranceMw;
         var hasFrozen = (shouldHaveMoved && stillFor >= Evidence.Lasting) || (habit.HasLostItsNoise && stillFor >= Silence);

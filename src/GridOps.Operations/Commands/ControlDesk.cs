@@ -149,7 +149,15 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
 
             if (now.Bookings.FirstOrDefault(each => each.Booking.During.End <= instant) is { } booked)
             {
-                return new Change(now with { Bookings = [.. now.Bookings.Except([booked])] }, "booking.expire", booked.Booking.Asset, "over");
+                return new Change(
+                    now with
+                    {
+                        Bookings = [.. now.Bookings.Except([booked])],
+                    },
+                    "booking.expire",
+                    booked.Booking.Asset,
+                    "over"
+                );
             }
 
             if (now.TripAuthority?.Until <= instant)

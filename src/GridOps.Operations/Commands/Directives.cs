@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;

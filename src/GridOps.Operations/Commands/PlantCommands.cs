@@ -194,7 +194,9 @@ public sealed class PlantCommands(ControlLoop loop)
             replans: false
         );
 
-    /// <summary>A limit holds from a time, which is now by default, until another. A charge is due at the first, and kept until the second.</summary>
+    /// <summary>
+    /// A limit holds from a time, which is now by default, until another. A charge is due at the first, and kept until the second.
+    /// </summary>
     internal Task BookAsync(Order order, string name, BookingKind kind, DateTimeOffset? from, DateTimeOffset? until, double value) =>
         GiveAsync(order, now =>
         {
@@ -209,13 +211,30 @@ public sealed class PlantCommands(ControlLoop loop)
             var booked = new Booked(now.LastOutageId + 1, new Booking(name, kind, new Period(start, end - start), value), Sign(order));
             return now.Bookings.Count >= MaxOutages
                 ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} bookings already."))
-                : new Change(now with { Bookings = [.. now.Bookings, booked], LastOutageId = booked.Id }, "booking.add", name, Describe(booked));
+                : new Change(
+                    now with
+                    {
+                        Bookings = [.. now.Bookings, booked],
+                        LastOutageId = booked.Id,
+                    },
+                    "booking.add",
+                    name,
+                    Describe(booked)
+                );
         });
 
     internal Task RemoveBookingAsync(Order order, long id) =>
         GiveAsync(order, now =>
             now.Bookings.FirstOrDefault(each => each.Id == id) is { } booked
-                ? new Change(now with { Bookings = [.. now.Bookings.Except([booked])] }, "booking.remove", booked.Booking.Asset, Describe(booked))
+                ? new Change(
+                    now with
+                    {
+                        Bookings = [.. now.Bookings.Except([booked])],
+                    },
+                    "booking.remove",
+                    booked.Booking.Asset,
+                    Describe(booked)
+                )
                 : throw RefusedException.NotFound(Invariant($"booking {id}"))
         );
 
@@ -224,18 +243,36 @@ public sealed class PlantCommands(ControlLoop loop)
     /// <param name="name">Of the demand charge; empty where there is only one.</param>
     /// <param name="month">Any day of it; null for this one.</param>
     /// <param name="peakMw">As the supplier's meter has it.</param>
-    internal Task EnterPeakAsync(Order order, string name, DateOnly? month, double peakMw) =>
-        loop.Audit.OnceAsync(order, async () =>
+    internal Task EnterPeakAsync(Order order, string name, DateOnly? month, double peakMw) => loop.Audit.OnceAsync(order, async () =>
         {
             loop.Desk.RequireLease();
-            var grid = loop.Site.Grid is { DemandCharges.Count: > 0 } own ? own : throw RefusedException.NotNow("The site has no demand charge.");
+            var grid = loop.Site.Grid is { DemandCharges.Count: > 0 } own
+                ? own
+                : throw RefusedException.NotNow("The site has no demand charge.");
             var charge = grid.DemandCharges.FirstOrDefault(each => each.Name == name || (name == "" && grid.DemandCharges.Count == 1));
-            RefusedException.Require(charge is not null, "charge", $"must be one of {string.Join(", ", grid.DemandCharges.Select(each => each.Name))}");
+            RefusedException.Require(
+                charge is not null,
+                "charge",
+                $"must be one of {string.Join(", ", grid.DemandCharges.Select(each => each.Name))}"
+            );
             var present = DemandCharge.MonthOf(Now, loop.Site.TimeZone);
             var first = month?.AddDays(1 - month.Value.Day) ?? present;
-            RefusedException.Require(first <= present && first >= present.AddMonths(-PeakBook.MonthsKept), "month", "must be this one, or one of the last 36");
-            RefusedException.Require(peakMw >= 0 && peakMw <= 2 * grid.MaxImportMw, "peak_mw", "must be from 0 to twice the import limit. Is it in kW?");
-            var entry = loop.Audit.Entry(order, "peak.set", charge.Name, Invariant($"{loop.Site.Display.Power(peakMw)} in {first:yyyy-MM}"));
+            RefusedException.Require(
+                first <= present && first >= present.AddMonths(-PeakBook.MonthsKept),
+                "month",
+                "must be this one, or one of the last 36"
+            );
+            RefusedException.Require(
+                peakMw >= 0 && peakMw <= 2 * grid.MaxImportMw,
+                "peak_mw",
+                "must be from 0 to twice the import limit. Is it in kW?"
+            );
+            var entry = loop.Audit.Entry(
+                order,
+                "peak.set",
+                charge.Name,
+                Invariant($"{loop.Site.Display.Power(peakMw)} in {first:yyyy-MM}")
+            );
             await loop.Stages.Observer.EnterPeakAsync(charge, first, peakMw, entry);
             loop.Reconsider(replans: true);
         });

@@ -6,7 +6,6 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Control;
 
@@ -127,7 +126,8 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         var state = observed.State;
         var isDue = state.BookedIn(grid, BookingKind.GridOutage, Period.At(state.Time - (2 * site.Cadences.RealTime))).Any();
         var importMw = observed.Beliefs.Values.GetValueOrDefault(new Signal(grid.Name, Quantity.PowerMw));
-        var fault = isDue && importMw > Carrying * site.ScaleMw ? "is booked out, and still carries load that the site cannot supply" : null;
+        var fault =
+            isDue && importMw > Carrying * site.ScaleMw ? "is booked out, and still carries load that the site cannot supply" : null;
         events.Track(Severity.Critical, EventKind.Shortfall, grid.Name, fault);
     }
 

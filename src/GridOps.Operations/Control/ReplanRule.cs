@@ -57,7 +57,10 @@ internal sealed class ReplanRule(Site site)
         var hasCalled = decision.CalledUnits.Except(_called).Any();
         _called = decision.CalledUnits;
         var isAstray =
-            (Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw && HasPaused(state, decision.IsByValue ? PauseByValue : Pause))
+            (
+                Math.Abs(decision.DeviationMw) > site.Cadences.ReplanDeviationMw
+                && HasPaused(state, decision.IsByValue ? PauseByValue : Pause)
+            )
             || decision.ReserveMw < Math.Max(LeastReserve * decision.RequiredReserveMw, state.DemandDoubtMw - 1e-9)
             || decision.ImbalanceMw > 1e-3 * site.ScaleMw
             || decision.HeldUnits.Count > 0;

@@ -5,7 +5,6 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Operations.Runs;
 

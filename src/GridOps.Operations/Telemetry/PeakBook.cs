@@ -19,7 +19,9 @@ internal sealed record PeakRecord(string Key, IReadOnlyDictionary<DateOnly, doub
     public double TakenMwh { get; init; }
 }
 
-/// <summary>Measures the peaks of the demand charges from the believed import, and keeps them in the journal. One caller at a time.</summary>
+/// <summary>
+/// Measures the peaks of the demand charges from the believed import, and keeps them in the journal. One caller at a time.
+/// </summary>
 internal sealed class PeakBook(Site site, IJournal journal)
 {
     public const int MonthsKept = 36;
@@ -82,7 +84,8 @@ internal sealed class PeakBook(Site site, IJournal journal)
     private PeakRecord RecordOf(DemandCharge charge) =>
         _records.GetValueOrDefault(charge.MeterKey) ?? new PeakRecord(charge.MeterKey, PeakState.None.PeaksMw);
 
-    private void Publish() => States = Charges.ToDictionary(each => each.Name, each => new PeakState(RecordOf(each).PeaksMw, RecordOf(each).TakenMwh));
+    private void Publish() =>
+        States = Charges.ToDictionary(each => each.Name, each => new PeakState(RecordOf(each).PeaksMw, RecordOf(each).TakenMwh));
 
     /// <summary>
     /// A reading stands for the time since the one before, in which the last setpoints acted. An interval goes by its own readings

@@ -43,7 +43,8 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
     [JsonInclude]
     internal DateOnly LastStartDay { get; init; }
 
-    internal TimeSpan RunTimeAt(DateTimeOffset now) => RanFor + (Running && now > (Since ?? FoundRunningAt) ? now - (Since ?? FoundRunningAt ?? now) : default);
+    internal TimeSpan RunTimeAt(DateTimeOffset now) =>
+        RanFor + (Running && now > (Since ?? FoundRunningAt) ? now - (Since ?? FoundRunningAt ?? now) : default);
 
     internal int StartsOn(DateOnly day) => day == LastStartDay ? Starts : 0;
 

@@ -7,7 +7,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Assets;

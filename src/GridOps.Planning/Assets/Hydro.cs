@@ -8,8 +8,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
-using GridOps.Solvers.Separable;
 using static GridOps.Solvers.Milp.LinearExpression;
 
 namespace GridOps.Planning.Assets;

@@ -5,7 +5,6 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 

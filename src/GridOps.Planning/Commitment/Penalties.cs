@@ -1,6 +1,4 @@
-using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Planning.Commitment;
 

@@ -1,4 +1,3 @@
-using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Commitment.Model;

@@ -1,4 +1,3 @@
-using GridOps.Planning.Storing;
 using static GridOps.Planning.Forecasting.QuarterHours;
 
 namespace GridOps.Planning.Forecasting;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using GridOps.Solvers.Pareto;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 

@@ -11,7 +11,10 @@ internal sealed class ModelCache
 {
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(3);
 
-    private readonly ConcurrentDictionary<(string Series, int Lead, bool WithSupplied, bool WithWeather), (DateTimeOffset At, LeadModel Model)> _models = [];
+    private readonly ConcurrentDictionary<
+        (string Series, int Lead, bool WithSupplied, bool WithWeather),
+        (DateTimeOffset At, LeadModel Model)
+    > _models = [];
 
     /// <summary>One that could not be fitted is tried again at each call.</summary>
     public LeadModel? Of(SeriesInput input, int lead, bool withSupplied, Func<LeadModel?> fit)

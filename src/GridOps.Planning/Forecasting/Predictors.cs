@@ -49,7 +49,8 @@ internal abstract class Predictors
     public bool IsSupplied(double target) => !double.IsNaN(Supplied.At(target));
 
     /// <summary>The fewest whole days that take a target back to the quarter-hour of an origin, or before it.</summary>
-    protected static int DaysBack(double origin, double target) => (int)Math.Max(1, Math.Ceiling((Nearest(target) - Nearest(origin)) / (double)Day));
+    protected static int DaysBack(double origin, double target) =>
+        (int)Math.Max(1, Math.Ceiling((Nearest(target) - Nearest(origin)) / (double)Day));
 
     protected DateTimeOffset TimeOf(int index) => _first + (index * Period.QuarterHour);
 
@@ -61,7 +62,9 @@ internal abstract class Predictors
     protected double SuppliedAround(double index) =>
         (Supplied.At(index - 6).Or(Supplied.At(index)) + Supplied.At(index + 6).Or(Supplied.At(index))) / 2;
 
-    /// <summary>Recorded means stand at the middles of quarter-hours, and imported samples at their ends. The grid goes through them.</summary>
+    /// <summary>
+    /// Recorded means stand at the middles of quarter-hours, and imported samples at their ends. The grid goes through them.
+    /// </summary>
     private static TimeSpan PhaseOf(TimeSeries history)
     {
         var middles = history.Points.Count(point => point.Time - Period.QuarterHourAround(point.Time).Start == Period.QuarterHour / 2);

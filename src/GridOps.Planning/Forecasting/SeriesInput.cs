@@ -1,7 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 
 namespace GridOps.Planning.Forecasting;

@@ -44,7 +44,9 @@ internal sealed class Outlook(Site site, CommitmentProblem problem, ForecastData
             .ToList();
         if (outcomes.Count < Quantiles.Length)
         {
-            outcomes.AddRange(Quantiles.Select(share => WeatherOf(At(demand, share), [.. available.Select(plant => At(plant, 1 - share))])));
+            outcomes.AddRange(
+                Quantiles.Select(share => WeatherOf(At(demand, share), [.. available.Select(plant => At(plant, 1 - share))]))
+            );
         }
 
         return new Stretch([.. steps], outcomes.ConvertAll(weather => (weather, 1.0)));
@@ -75,7 +77,10 @@ internal sealed class Outlook(Site site, CommitmentProblem problem, ForecastData
             outcomes.AddRange(horizon.Outcomes.Select(each => (same.Select(t => each.Weather[t]).ToArray(), each.Weight)));
         }
 
-        return new Stretch([.. hours.Select(hour => StepOf(hour, PriceIn(site.Grid?.BuyPrice, hour), PriceIn(site.Grid?.Selling, hour)))], outcomes);
+        return new Stretch(
+            [.. hours.Select(hour => StepOf(hour, PriceIn(site.Grid?.BuyPrice, hour), PriceIn(site.Grid?.Selling, hour)))],
+            outcomes
+        );
     }
 
     private Weather[] WeatherOf(IReadOnlyList<double> demandMw, IReadOnlyList<IReadOnlyList<double>> availableMw) =>
@@ -88,7 +93,9 @@ internal sealed class Outlook(Site site, CommitmentProblem problem, ForecastData
     private double PriceIn(Tariff? tariff, Period hour)
     {
         var middle = hour.Start + (hour.Duration / 2);
-        var days = Enumerable.Range(0, tariff?.Dated is null ? 0 : 10).FirstOrDefault(back => tariff!.Dated!.HeldAt(middle.AddDays(-back)) is not null);
+        var days = Enumerable
+            .Range(0, tariff?.Dated is null ? 0 : 10)
+            .FirstOrDefault(back => tariff!.Dated!.HeldAt(middle.AddDays(-back)) is not null);
         return tariff?.PerMwhAt(middle.AddDays(-days), site.TimeZone) ?? 0;
     }
 

@@ -54,8 +54,16 @@ internal sealed class StoreValues
         _last = new CostToGo(0, [new Slice(_bus.CapacityMwh, _bus.WorthAt(_days[^1].Steps.Min(step => step.BuyPerMwh)))]);
     }
 
-    /// <summary>The problem with a value for what each store leaves, with curves to bid by where they hold, and with its peak targets.</summary>
-    public static CommitmentProblem AddTo(CommitmentProblem problem, Posing posing, ForecastData data, Forecast demand, Forecast[] available)
+    /// <summary>
+    /// The problem with a value for what each store leaves, with curves to bid by where they hold, and with its peak targets.
+    /// </summary>
+    public static CommitmentProblem AddTo(
+        CommitmentProblem problem,
+        Posing posing,
+        ForecastData data,
+        Forecast demand,
+        Forecast[] available
+    )
     {
         if (problem.Storage.Count == 0 && !(problem.Exchange?.Peaks.Count > 0))
         {
@@ -74,7 +82,9 @@ internal sealed class StoreValues
         };
     }
 
-    /// <summary>Whether nothing binds the stores that the one bus leaves out, and the grid alone can carry the site with its reserve.</summary>
+    /// <summary>
+    /// Whether nothing binds the stores that the one bus leaves out, and the grid alone can carry the site with its reserve.
+    /// </summary>
     private static bool IsPlain(CommitmentProblem problem) =>
         problem.Exchange is { Limits: [], Out: [] } grid
         && (grid.DeviationPricePerMwh == 0 || grid.DeclaredMw.All(mw => mw is null))
@@ -108,12 +118,15 @@ internal sealed class StoreValues
         var steps = _days.Prepend(_horizon).SelectMany(stretch => stretch.Steps).ToList();
         _targets.AddRange(
             from charge in _site.Grid?.DemandCharges ?? []
-            from month in steps.Where(step => charge.IsBilledIn(step.Period, zone)).GroupBy(step => DemandCharge.MonthOf(step.Period.Start, zone))
+            from month in steps
+                .Where(step => charge.IsBilledIn(step.Period, zone))
+                .GroupBy(step => DemandCharge.MonthOf(step.Period.Start, zone))
             let paidMw = charge.BilledMw(month.Key, measured.Peaks.GetValueOrDefault(charge.Name, PeakState.None).PeaksMw)
             orderby month.Key descending
             select new Target(charge, month.Key, paidMw, new HashSet<Step>(month, ReferenceEqualityComparer.Instance))
         );
-        var mostMw = _bus.ChargeMw + _days.Prepend(_horizon).Max(stretch => stretch.Outcomes.Max(each => each.Weather.Max(hour => hour.DemandMw)));
+        var mostMw =
+            _bus.ChargeMw + _days.Prepend(_horizon).Max(stretch => stretch.Outcomes.Max(each => each.Weather.Max(hour => hour.DemandMw)));
         foreach (var target in _targets)
         {
             target.Mw = Least(mw => CostWith(target, mw), target.PaidMw, Math.Min(mostMw, _site.Grid!.MaxImportMw));

@@ -72,7 +72,10 @@ internal sealed class GridSource(GridConnection grid, TimeZoneInfo zone) : Sourc
 {
     private readonly Tariff _selling = grid.Selling;
     private readonly List<DemandMeter> _charged = [.. grid.DemandCharges.Select(charge => new DemandMeter(charge, zone))];
-    private readonly DemandMeter _shown = new(new DemandCharge("", 0, grid.DemandCharges is [var first, ..] ? first.Interval : Period.QuarterHour), zone);
+    private readonly DemandMeter _shown = new(
+        new DemandCharge("", 0, grid.DemandCharges is [var first, ..] ? first.Interval : Period.QuarterHour),
+        zone
+    );
     private double _quarterMwh;
 
     /// <summary>By its start, the import that was declared for a quarter-hour.</summary>
@@ -101,7 +104,9 @@ internal sealed class GridSource(GridConnection grid, TimeZoneInfo zone) : Sourc
         _shown.Meter(period, PowerMw);
         account = Charge(account, BillItem.Energy, step.TotalHours * pricePerMwh * PowerMw);
         account = Charge(account, BillItem.Demand, _charged.Sum(meter => meter.Meter(period, PowerMw)));
-        return grid.DeviationPricePerMwh > 0 ? Charge(account, BillItem.Deviation, grid.DeviationPricePerMwh * DeviationMwh(period)) : account;
+        return grid.DeviationPricePerMwh > 0
+            ? Charge(account, BillItem.Deviation, grid.DeviationPricePerMwh * DeviationMwh(period))
+            : account;
     }
 
     /// <summary>That of the quarter-hour which ends in a step; 0 where none does, or nothing was declared for it.</summary>

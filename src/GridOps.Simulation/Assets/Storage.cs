@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;

@@ -2,7 +2,6 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Planning.Assets.Thermal;
 using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
 

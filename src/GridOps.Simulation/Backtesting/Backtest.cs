@@ -114,10 +114,13 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         StoreRule
             .For(_site, profiles.Actual, span)
             .Select(rule => Run(rule, cancellation))
-            .MinBy(result => (Math.Round(result.UnservedMwh / (1e-3 * _site.ScaleMw * span.Duration.TotalDays)), Math.Round(result.Cost, 6)))!;
+            .MinBy(result =>
+                (Math.Round(result.UnservedMwh / (1e-3 * _site.ScaleMw * span.Duration.TotalDays)), Math.Round(result.Cost, 6))
+            )!;
 
     /// <summary>It holds for all that has been run so far.</summary>
-    internal double LowerBound(CancellationToken cancellation) => BoundModel.Solve(_site, span, [.. _runs], Faults, WorthPerMwh, cancellation);
+    internal double LowerBound(CancellationToken cancellation) =>
+        BoundModel.Solve(_site, span, [.. _runs], Faults, WorthPerMwh, cancellation);
 
     internal StrategyResult Run(StoreRule rule, CancellationToken cancellation)
     {

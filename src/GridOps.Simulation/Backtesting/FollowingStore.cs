@@ -12,7 +12,9 @@ internal sealed class FollowingStore
     /// <param name="unit">The store.</param>
     /// <param name="soc">Its state of charge.</param>
     /// <param name="site">The whole site.</param>
-    /// <param name="isBackedByGrid">Whether the grid holds all the reserve and could take over at once, so that it need keep nothing.</param>
+    /// <param name="isBackedByGrid">
+    /// Whether the grid holds all the reserve and could take over at once, so that it need keep nothing.
+    /// </param>
     public FollowingStore(StorageUnit unit, double soc, Site site, bool isBackedByGrid)
     {
         var hours = site.Reserve.StorageDuration.TotalHours;

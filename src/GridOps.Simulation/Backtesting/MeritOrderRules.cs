@@ -25,12 +25,15 @@ internal sealed class MeritOrderRules(Site site, StoreRule storeRule)
         var demandMw = rules.Sum(each => (each.Key.Sign * read(each.Key, Quantity.PowerMw)) + each.Value.RivalsDemandMw(read));
         var machines = rules.Values.Select(rule => rule.RivalsMachine(site, read, now)).OfType<ThermalUnit>().ToList();
         var grid = site.Grid is { } tie && read(tie, Quantity.Closed) != 0 ? tie : null;
-        var isBacked = grid?.MaxImportMw >= demandMw - availableMw + Room.RequiredReserveMw(site.Reserve, demandMw, availableMw, availableMw);
+        var isBacked =
+            grid?.MaxImportMw >= demandMw - availableMw + Room.RequiredReserveMw(site.Reserve, demandMw, availableMw, availableMw);
         var stores = site
             .Storage.Where(store => read(store, Quantity.Available) != 0)
             .Select(store => new FollowingStore(store, read(store, Quantity.Soc), site, isBacked))
             .ToList();
-        var runningMw = site.Units.Where(unit => _told.Contains(unit.Name) && read(unit, Quantity.Running) != 0).Sum(unit => unit.MaxPowerMw);
+        var runningMw = site
+            .Units.Where(unit => _told.Contains(unit.Name) && read(unit, Quantity.Running) != 0)
+            .Sum(unit => unit.MaxPowerMw);
         var moment = new Moment(now, demandMw - availableMw, stores, runningMw);
         var need = new PresentLoad(site, demandMw, availableMw, stores, grid?.BuyPrice.PerMwhAt(now, site.TimeZone) ?? 0)
         {
@@ -40,7 +43,10 @@ internal sealed class MeritOrderRules(Site site, StoreRule storeRule)
         };
 
         // No unit is started for what a rule would like the stores to take or to keep.
-        var least = need with { FirmMw = storeRule.KeepsUnitsOn ? Math.Min(moment.FirmMw, Math.Max(0, moment.NetMw - runningMw)) : moment.FirmMw };
+        var least = need with
+        {
+            FirmMw = storeRule.KeepsUnitsOn ? Math.Min(moment.FirmMw, Math.Max(0, moment.NetMw - runningMw)) : moment.FirmMw,
+        };
         var online = Commit([.. machines.OrderBy(unit => unit.Cost.PerHourAt(unit.MaxPowerMw) / unit.MaxPowerMw)], least, read, now);
         var (outputsMw, storageMw, surplusMw, _) = need.Share(online);
         var scaleMw = stores.Sum(store => store.LimitMw(storageMw));

@@ -15,7 +15,10 @@ internal sealed class PeakShaving(Site site, Profiles history, DateTimeOffset st
     private const int QuartersBack = 28 * 96;
 
     /// <summary>The dearest comes first, so that the others' limits are found with its own in force.</summary>
-    private readonly List<Limit> _limits = [.. site.Grid!.DemandCharges.OrderByDescending(each => each.PricePerMw).Select(each => new Limit(each))];
+    private readonly List<Limit> _limits =
+    [
+        .. site.Grid!.DemandCharges.OrderByDescending(each => each.PricePerMw).Select(each => new Limit(each)),
+    ];
     private DateTimeOffset _before = start;
 
     public override double MostMw(Moment now)
@@ -51,7 +54,9 @@ internal sealed class PeakShaving(Site site, Profiles history, DateTimeOffset st
     private double LowestMw(Limit limit, DateTimeOffset until)
     {
         var series = history.InMw(site);
-        var dearer = _limits.TakeWhile(each => each != limit).Where(each => each.Charge.When.CoversMonth(site.TimeZone.WallClock(until).Month));
+        var dearer = _limits
+            .TakeWhile(each => each != limit)
+            .Where(each => each.Charge.When.CoversMonth(site.TimeZone.WallClock(until).Month));
         var quarters = (
             from back in Enumerable.Range(1, QuartersBack).Reverse()
             let instant = until - ((back - 0.5) * Period.QuarterHour)

@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Sites;
-using GridOps.Simulation.Assets;
 
 namespace GridOps.Simulation.Backtesting;
 

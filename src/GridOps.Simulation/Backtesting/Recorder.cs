@@ -3,7 +3,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Simulation.Backtesting;
 
@@ -70,7 +69,15 @@ internal sealed class Recorder
         );
         var spent = _stores.Sum(store => _worthPerMwh(store) * (_first.StoredMwh[store.Name] - _totals.StoredMwh[store.Name]));
         var units = _plant.Sources.Where(source => source is { Asset: ThermalUnit, IsOnline: true }).ToList();
-        _samples.Add(new BacktestSample(now, _plant.Account.Cost + spent, units.Sum(unit => unit.PowerMw), _totals.StoredMwh.Values.Sum(), units.Count));
+        _samples.Add(
+            new BacktestSample(
+                now,
+                _plant.Account.Cost + spent,
+                units.Sum(unit => unit.PowerMw),
+                _totals.StoredMwh.Values.Sum(),
+                units.Count
+            )
+        );
         return true;
     }
 
@@ -89,7 +96,8 @@ internal sealed class Recorder
             VoltageViolations = account.VoltageViolations,
             TapOperations = account.TapOperations,
             Samples = _samples,
-            Bill = Enum.GetValues<BillItem>().ToDictionary(item => item, item => _plant.Sources.Sum(each => each.Bill.GetValueOrDefault(item))),
+            Bill = Enum.GetValues<BillItem>()
+                .ToDictionary(item => item, item => _plant.Sources.Sum(each => each.Bill.GetValueOrDefault(item))),
             Assets = [.. _plant.Sources.Select(source => source.Totals)],
             UnitsOffHours = _plant.UnitsOffHours,
         };
@@ -103,6 +111,9 @@ internal sealed class Recorder
             _plant.Sources.Where(source => source.Asset is RenewablePlant).ToDictionary(each => each.Asset.Name, each => each.OfferedMwh),
             _plant
                 .Sources.Where(source => source.Asset.Window is not null)
-                .ToDictionary(each => each.Asset.Name, each => each.Asset.Window.GetValueOrDefault().CapacityMwh * each.Measure(Quantity.Soc))
+                .ToDictionary(
+                    each => each.Asset.Name,
+                    each => each.Asset.Window.GetValueOrDefault().CapacityMwh * each.Measure(Quantity.Soc)
+                )
         );
 }

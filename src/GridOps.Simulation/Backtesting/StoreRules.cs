@@ -39,7 +39,9 @@ internal class StoreRule(string name)
     {
         if (site.Grid is not { } grid)
         {
-            return site.Storage.Count > 0 && site.Units.Count > 0 ? [new("load following"), new CycleCharging(site)] : [new("load following")];
+            return site.Storage.Count > 0 && site.Units.Count > 0
+                ? [new("load following"), new CycleCharging(site)]
+                : [new("load following")];
         }
 
         List<StoreRule> rules = [new("self-consumption")];
@@ -92,7 +94,9 @@ internal sealed class TimeOfUse(Site site, double filled) : StoreRule(Invariant(
     private void Learn(Period day, GridConnection grid)
     {
         var prices = day.Samples().Select(instant => grid.BuyPrice.PerMwhAt(instant, site.TimeZone)).ToList();
-        var worthPerMwh = site.Storage.Max(store => (prices.Max() - store.WearCostPerMwh) * store.ChargeEfficiency * store.DischargeEfficiency);
+        var worthPerMwh = site.Storage.Max(store =>
+            (prices.Max() - store.WearCostPerMwh) * store.ChargeEfficiency * store.DischargeEfficiency
+        );
         _day = day;
         _cheapPerMwh = Math.Min(double.Lerp(prices.Min(), prices.Max(), Cheap), worthPerMwh - 1e-6);
         _cheapHours = day.Hours * prices.Count(price => price <= _cheapPerMwh) / prices.Count;

@@ -119,12 +119,14 @@ internal sealed class StorageRules(StorageUnit store) : AssetRules
             // The plan pays a quarter of the reserve price for each MWh that is missing.
             var worthPerMwh = problem.ShortfallPrices.ReservePerMwh / 4 * _store.ChargeEfficiency;
             findings.Require(
-                _store.IsEndFree || schedule.EnergyMwh[last] >= wantedMwh - Notable || !couldTakeMore || !isPowerSpareBelow(worthPerMwh / 2),
+                _store.IsEndFree
+                    || schedule.EnergyMwh[last] >= wantedMwh - Notable
+                    || !couldTakeMore
+                    || !isPowerSpareBelow(worthPerMwh / 2),
                 _store.Name,
                 last,
-                Invariant(
-                    $"it ends with {schedule.EnergyMwh[last]:0.###} MWh, below its end charge of {wantedMwh:0.###} MWh, beside power to spare"
-                )
+                Invariant($"it ends with {schedule.EnergyMwh[last]:0.###} MWh, below its end charge of {wantedMwh:0.###} MWh, ")
+                    + "beside power to spare"
             );
         }
 

@@ -2,12 +2,9 @@ using GridOps.Cli;
 using GridOps.Dashboard;
 using GridOps.Dashboard.Charts;
 using GridOps.Domain.Networks;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
-using GridOps.Tests.Support;
 using Microsoft.Playwright;
 
 namespace GridOps.Tests.Dashboard;

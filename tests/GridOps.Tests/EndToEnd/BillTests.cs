@@ -1,16 +1,12 @@
 using GridOps.Cli;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
-using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Series;
 using GridOps.Persistence;
 using GridOps.Simulation;
 using GridOps.Simulation.Backtesting;
 using GridOps.Simulation.Faults;
-using GridOps.Tests.Support;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Tests.EndToEnd;
@@ -32,7 +28,8 @@ public sealed class BillTests
     public void Demand_is_billed_by_month_within_its_window_and_season_and_with_its_ratchet()
     {
         var charges =
-            "[{price_per_kw: 10, interval: 30min, ratchet: {share: 0.8}}, {price_per_kw: 3, interval: 1h, months: feb, from: '01:00', to: '03:00'}]";
+            "[{price_per_kw: 10, interval: 30min, ratchet: {share: 0.8}}, {price_per_kw: 3, interval: 1h, months: feb, "
+                + "from: '01:00', to: '03:00'}]";
         var site = Works.SiteOf(Yaml.Replace("0.1}", $"0.1, demand_charges: {charges}}}"));
         var start = new DateTimeOffset(2026, 1, 31, 22, 0, 0, TimeSpan.Zero);
         double[] quarters = [0.5, 1, 0.5, 0.5, .. Enumerable.Repeat(0.5, 8), 0.2, 0.4, 0.2, 0.4, .. Enumerable.Repeat(0.1, 4)];

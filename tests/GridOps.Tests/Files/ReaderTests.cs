@@ -1,14 +1,10 @@
 using System.Text;
 using CsCheck;
 using GridOps.Cli;
-using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Cases;
 using GridOps.Files.Matpower;
-using GridOps.Operations.Commands;
-using GridOps.Operations.Telemetry;
 using GridOps.Tests.Persistence;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 

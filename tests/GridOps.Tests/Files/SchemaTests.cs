@@ -6,9 +6,7 @@ using GridOps.Cli;
 using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
-using GridOps.Planning.Storing;
 using GridOps.Tests.Persistence;
-using GridOps.Tests.Support;
 using Json.Schema;
 using YamlDotNet.RepresentationModel;
 
@@ -61,7 +59,12 @@ public sealed partial class SchemaTests
     public void The_schema_offers_the_keys_that_the_reader_knows_and_no_other()
     {
         var (root, offered, known) = (JsonNode.Parse(Sites.Schema())!, new HashSet<string>(), new HashSet<string>());
-        var asked = new[] { EveryKey, Repository.PathOf("tests/cases/hydro/site.yaml"), Repository.PathOf("tests/cases/tariffs/site.yaml") }.SelectMany(path =>
+        var asked = new[]
+        {
+            EveryKey,
+            Repository.PathOf("tests/cases/hydro/site.yaml"),
+            Repository.PathOf("tests/cases/tariffs/site.yaml"),
+        }.SelectMany(path =>
             YamlFile.Read(new Document(path), section => (SiteFile.Read(section, path, Sites.Rules), section.AskedInFile).AskedInFile)
         );
         foreach (var section in asked)

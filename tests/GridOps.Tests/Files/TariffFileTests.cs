@@ -1,13 +1,9 @@
 using System.Globalization;
 using GridOps.Cli;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Sites;
 using GridOps.Planning.Commitment;
 using GridOps.Tests.Planning;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Files;
 

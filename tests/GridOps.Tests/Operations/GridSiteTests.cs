@@ -1,15 +1,9 @@
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Cli.Demo;
-using GridOps.Domain.Assets;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Time;
 using GridOps.Operations.Access;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
-using GridOps.Planning.Forecasting;
 using GridOps.Simulation.Faults;
-using GridOps.Tests.Support;
 using Grpc.Core;
 
 namespace GridOps.Tests.Operations;
@@ -48,7 +42,11 @@ public sealed class GridSiteTests
     [Fact]
     public async Task An_intervals_mean_stays_under_the_target_through_a_step_in_it_and_the_peak_survives_a_restart()
     {
-        var steps = TimeSeries.Held([(new Period(Noon - Hours(96), Hours(96) + Minutes(22)), 0.5), (new Period(Noon + Minutes(22), Minutes(30)), 1), (new Period(Noon + Minutes(52), Hours(96)), 0.5)]);
+        var steps = TimeSeries.Held([
+            (new Period(Noon - Hours(96), Hours(96) + Minutes(22)), 0.5),
+            (new Period(Noon + Minutes(22), Minutes(30)), 1),
+            (new Period(Noon + Minutes(52), Hours(96)), 0.5),
+        ]);
         var site = Works.SiteOf(Charged.Replace("backup_soc: 0.4", "wear_cost_per_kwh: 0.2"));
         await using var rig = await Rig.StartAsync(site, Steady(0.5) with { Load = steps });
         await rig.Commands.EnterPeakAsync(Rig.Ana, "", null, 0.12);
@@ -73,11 +71,19 @@ public sealed class GridSiteTests
         await service.PassAsync(Minutes(17));
 
         var measured = Assert.Single((await client.ListDemandChargesAsync(new(), cancellationToken: Stop)).Charges);
-        var entered = Assert.Single((await client.SetPeakAsync(new() { Month = "2025-08", PeakMw = 0.3 }, cancellationToken: Stop)).Charges);
+        var entered = Assert.Single(
+            (await client.SetPeakAsync(new() { Month = "2025-08", PeakMw = 0.3 }, cancellationToken: Stop)).Charges
+        );
 
         Assert.Equal(0.1, measured.PeakMw, 1e-6);
         Assert.Equal(0.15, entered.BilledMw, 1e-9);
-        V1.SetPeakRequest[] wrong = [new(), new() { PeakMw = 300 }, new() { PeakMw = 0.1, Month = "2026-02" }, new() { PeakMw = 0.1, Charge = "x" }];
+        V1.SetPeakRequest[] wrong =
+        [
+            new(),
+            new() { PeakMw = 300 },
+            new() { PeakMw = 0.1, Month = "2026-02" },
+            new() { PeakMw = 0.1, Charge = "x" },
+        ];
         foreach (var request in wrong)
         {
             Assert.Equal(StatusCode.InvalidArgument, await StatusOfAsync(client.SetPeakAsync(request, cancellationToken: Stop)));
@@ -93,7 +99,10 @@ public sealed class GridSiteTests
         await using var service = await Service.StartAsync(Works.SiteOf(Yaml), Steady(0.5));
         var charge = Booking("battery", V1.BookingKind.Charge, 0.85, from: 1);
         await service.Control.AddBookingAsync(charge, cancellationToken: Stop);
-        await service.Control.AddBookingAsync(Booking("grid", V1.BookingKind.ImportLimit, 0.02, from: 1.25, until: 1.5), cancellationToken: Stop);
+        await service.Control.AddBookingAsync(
+            Booking("grid", V1.BookingKind.ImportLimit, 0.02, from: 1.25, until: 1.5),
+            cancellationToken: Stop
+        );
 
         await service.PassAsync(Hours(1));
         Assert.InRange(service.AtPlant("battery", Quantity.Soc), 0.845, 0.9);
@@ -114,7 +123,10 @@ public sealed class GridSiteTests
         ];
         foreach (var request in wrong)
         {
-            Assert.Equal(StatusCode.InvalidArgument, await StatusOfAsync(service.Control.AddBookingAsync(request, cancellationToken: Stop)));
+            Assert.Equal(
+                StatusCode.InvalidArgument,
+                await StatusOfAsync(service.Control.AddBookingAsync(request, cancellationToken: Stop))
+            );
         }
     }
 
@@ -134,7 +146,10 @@ public sealed class GridSiteTests
     [Fact]
     public async Task A_grid_that_is_booked_out_and_must_still_carry_load_has_an_alarm()
     {
-        await using var rig = await Rig.StartAsync(Works.SiteOf(Yaml.Replace("_kw: 150", "_kw: 30").Replace(", shed_priority: 1", "")), Steady(0.5));
+        await using var rig = await Rig.StartAsync(
+            Works.SiteOf(Yaml.Replace("_kw: 150", "_kw: 30").Replace(", shed_priority: 1", "")),
+            Steady(0.5)
+        );
         await rig.Commands.AddOutageAsync(Rig.Ana, "grid", Noon + Minutes(7), Noon + Hours(1), 0);
 
         await rig.PassAsync(Minutes(6));

@@ -1,6 +1,3 @@
-using GridOps.Domain.Assets;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Validation;
@@ -17,7 +14,10 @@ public sealed class EngineTests
     {
         var unit = Genset("engine", 0, 1, 100, 10) with { MaxStartsPerDay = cap };
         var problem = Hourly(1.5, 0.5, 1.5, 0.5, 1.5) with { Exchange = Tie(1, 50, 50, 50, 50, 50) };
-        problem = problem with { Units = [new(unit, Off) { Allowances = StartCap.AllowancesOf(unit, problem.Periods, TimeZoneInfo.Utc, 0) }] };
+        problem = problem with
+        {
+            Units = [new(unit, Off) { Allowances = StartCap.AllowancesOf(unit, problem.Periods, TimeZoneInfo.Utc, 0) }],
+        };
 
         var on = Plans.Exact(problem).Schedule.Units[0].On;
 
@@ -48,7 +48,9 @@ public sealed class EngineTests
         var site = Harbour() with { Storage = [], Units = [.. names.Select(name => Genset(name, 0.1, 0.8, 200, 20))] };
         var state = StateOf(site, 0.4, 0) with
         {
-            Units = names.Zip([a, b, c], (name, hours) => (name, (areRunning ? On(0.15) : Off) with { RunTime = Hours(hours) })).ToDictionary(),
+            Units = names
+                .Zip([a, b, c], (name, hours) => (name, (areRunning ? On(0.15) : Off) with { RunTime = Hours(hours) }))
+                .ToDictionary(),
         };
 
         var plan = Plans.For(site with { SolveLimits = new() { Gap = 0 } }, state, Steady(0.4)).Plan;
@@ -61,7 +63,10 @@ public sealed class EngineTests
     [InlineData(80, false)]
     public void A_plan_keeps_the_units_of_the_one_before_unless_a_change_saves_enough(double otherPerMwh, bool isKept)
     {
-        var problem = Hourly(1, 1) with { Units = [new(Genset("old", 0.5, 1, 100), On(1)), new(Genset("new", 0.5, 1, otherPerMwh), On(0.5))] };
+        var problem = Hourly(1, 1) with
+        {
+            Units = [new(Genset("old", 0.5, 1, 100), On(1)), new(Genset("new", 0.5, 1, otherPerMwh), On(0.5))],
+        };
 
         var schedule = Plans.Exact(Hysteresis.From(problem, [[true, true], [false, false]])).Schedule;
 

@@ -1,15 +1,8 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Files;
-using GridOps.Interop;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 using GridOps.Simulation;
-using GridOps.Solvers.Pareto;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -186,7 +179,11 @@ public sealed class LearningTests
         var state = StateOf(Harbour(), DemandAt(now) / Harbour().PeakLoadMw, 0) with { Time = now };
         Period[] periods = [.. Enumerable.Range(0, 8).Select(index => new Period(now + Minutes(15 * index), Minutes(15)))];
 
-        var forecast = new Forecaster(Harbour(), new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = history }), state).Demand(periods);
+        var forecast = new Forecaster(
+            Harbour(),
+            new ForecastData([], new Dictionary<string, TimeSeries> { ["load"] = history }),
+            state
+        ).Demand(periods);
 
         Assert.All(periods.Zip(forecast.PowerMw), each => Assert.Equal(DemandAt(each.First.Start), each.Second, 0.01));
 

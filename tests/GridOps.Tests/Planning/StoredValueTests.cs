@@ -1,11 +1,8 @@
 using CsCheck;
-using GridOps.Domain.Plans;
-using GridOps.Domain.Sites;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Dispatch;
 using GridOps.Planning.Forecasting;
 using GridOps.Planning.Storing;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Planning;
 
@@ -39,7 +36,11 @@ public sealed class StoredValueTests
             {
                 Renewables = [new(site.Renewables[0], [.. hours.Select(each => each.Item2)])],
                 Storage = [new(store, new StorageState(soc))],
-                Exchange = Tie(5, [.. hours.Select(each => each.Item3)]) with { MaxExportMw = 0.5, SellPricePerMwh = [.. hours.Select(each => each.Item4)] },
+                Exchange = Tie(5, [.. hours.Select(each => each.Item3)]) with
+                {
+                    MaxExportMw = 0.5,
+                    SellPricePerMwh = [.. hours.Select(each => each.Item4)],
+                },
             };
 
             var cost = new CostToGo(0, [new Slice(2, 0)]);
@@ -55,7 +56,11 @@ public sealed class StoredValueTests
     [Fact]
     public void A_plan_buys_and_curtails_as_late_as_it_can()
     {
-        var buying = Hourly(0.5, 0.5, 0.5, 0.5) with { Storage = [new(Battery() with { EndSoc = 0 }, new(0.5))], Exchange = Tie(5, 100, 100, 100, 100) };
+        var buying = Hourly(0.5, 0.5, 0.5, 0.5) with
+        {
+            Storage = [new(Battery() with { EndSoc = 0 }, new(0.5))],
+            Exchange = Tie(5, 100, 100, 100, 100),
+        };
         var curtailing = buying with { Renewables = [new(Wind(), [1, 1, 1, 1])], Exchange = buying.Exchange with { MaxExportMw = 0 } };
 
         Assert.Equal([0, 0, 0.5, 0.5], Plans.Exact(buying).Schedule.ExchangeMw.Select(mw => Math.Round(mw, 6)));

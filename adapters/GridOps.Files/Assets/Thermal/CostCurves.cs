@@ -43,7 +43,11 @@ internal static class CostCurves
         var fit = given.LowerHull();
         var worst = points.MaxBy(ErrorAt);
         var error = Invariant($"{100 * ErrorAt(worst):0.0#}% below the point at {Display.For(unit.MaxPowerMw).Power(worst.PowerMw)}");
-        section.Refuse(ErrorAt(worst) > WorstFit, key, Invariant($"{Convex}. The nearest that is lies {error}, and {WorstFit:0%} is allowed"));
+        section.Refuse(
+            ErrorAt(worst) > WorstFit,
+            key,
+            Invariant($"{Convex}. The nearest that is lies {error}, and {WorstFit:0%} is allowed")
+        );
         section.Warn(key, $"is not quite convex. Plans use a fit that is at worst {error}, and bills use the points as they are");
         return unit with { Cost = fit, TrueCost = given };
 

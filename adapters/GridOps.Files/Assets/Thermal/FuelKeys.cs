@@ -75,7 +75,10 @@ internal static class FuelKeys
         section.Refuse(points.Count is < 2 or > MaxPoints, "fuel_curve", Invariant($"must have 2 to {MaxPoints} points"));
         section.Refuse(unit.Cost is not QuadraticCost { QuadraticPerMw2h: 0 }, "cost", OnlyUpkeep);
         var rates = new PiecewiseCost([.. points.Select(point => PointOf(point, fuel)).ToList().Take(MaxPoints)]);
-        if (rates.Points is [.., { PowerMw: > 0 } top] && top.CostPerHour / (1000 * top.PowerMw) is (< LeastPerKwh or > MostPerKwh) and var perKwh)
+        if (
+            rates.Points is [.., { PowerMw: > 0 } top]
+            && top.CostPerHour / (1000 * top.PowerMw) is (< LeastPerKwh or > MostPerKwh) and var perKwh
+        )
         {
             var rate = Invariant($"comes to {perKwh:0.####} {fuel.Measure} for each kWh at its last point");
             section.Warn("fuel_curve", $"{rate}, and an engine takes about 0.3. It must be in {fuel.Measure} an hour");

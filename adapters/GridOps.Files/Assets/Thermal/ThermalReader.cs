@@ -1,6 +1,5 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Files.Series;
 using GridOps.Files.Sites;
 using GridOps.Files.Yaml;
 using GridOps.Planning.Commitment.Costs;
@@ -35,7 +34,11 @@ internal sealed class ThermalReader() : AssetReader(1, typeof(ThermalUnit))
         var fuels = FuelKeys.FuelsOf(assets.Root);
         return assets.Read("units", (name, section) =>
         {
-            section.Refuse(section.IsPresent && !section.Has("cost") && !section.Has("fuel"), "cost", "is required, or a fuel and its fuel_curve");
+            section.Refuse(
+                section.IsPresent && !section.Has("cost") && !section.Has("fuel"),
+                "cost",
+                "is required, or a fuel and its fuel_curve"
+            );
             var unit = FuelKeys.AddTo(UnitSection.Read(name, section, assets.Zone), section, fuels);
             if (assets.IsCase)
             {
@@ -59,7 +62,11 @@ internal sealed class ThermalReader() : AssetReader(1, typeof(ThermalUnit))
     public override void Question(Asset asset, Section section, Plausibility site)
     {
         site.QuestionPower(asset, section, "max_mw");
-        if (asset.Machine?.Burns is { } burns && site.GridPricePerMwh > 0 && PricesOf(asset).Any(price => price > 50 * site.GridPricePerMwh))
+        if (
+            asset.Machine?.Burns is { } burns
+            && site.GridPricePerMwh > 0
+            && PricesOf(asset).Any(price => price > 50 * site.GridPricePerMwh)
+        )
         {
             section.Warn("fuel", $"makes power over 50 times as dear as the grid's. Is the price of {burns.Fuel.Name} in cents?");
         }

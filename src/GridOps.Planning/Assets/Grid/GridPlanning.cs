@@ -6,7 +6,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -21,7 +20,12 @@ internal sealed class GridPlanning(GridConnection grid) : PlanningKind
         {
             DeclaredMw = [.. posing.Periods.Select(period => period.Samples().Average(DeclaredAt))],
             Limits = state.Bookings.Any(each => each.Asset == grid.Name) ? [.. posing.Periods.Select(RangeIn)] : [],
-            Out = [.. Enumerable.Range(0, posing.Periods.Count).Where(t => state.BookedIn(grid, BookingKind.GridOutage, posing.Periods[t]).Any())],
+            Out =
+            [
+                .. Enumerable
+                    .Range(0, posing.Periods.Count)
+                    .Where(t => state.BookedIn(grid, BookingKind.GridOutage, posing.Periods[t]).Any()),
+            ],
             Peaks = [.. offer.Peaks.Select(FromPeakSoFar)],
         };
 
@@ -123,7 +127,10 @@ internal sealed class GridOutcome(IReadOnlyList<Period> periods, AssetPlan own) 
 
     public override Room RoomIn(int t) => new(_offer.RangeIn(t).HighMw - _importMw[t], _importMw[t] - _offer.RangeIn(t).LowMw);
 
-    public override string? WhyNotMore(int t) => _offer.Out.Contains(t) ? "booked out" : RoomIn(t).UpMw <= NearMw ? "at its import limit" : null;
+    public override string? WhyNotMore(int t) =>
+        _offer.Out.Contains(t) ? "booked out"
+        : RoomIn(t).UpMw <= NearMw ? "at its import limit"
+        : null;
 
     public override string? WhyNotLess(int t) => RoomIn(t).DownMw <= NearMw ? "at its export limit" : null;
 }

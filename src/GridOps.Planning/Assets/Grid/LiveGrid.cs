@@ -5,11 +5,12 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Planning.Assets;
 
-/// <summary>The grid in real time. It bids its tariff, up to what keeps the running interval's mean under each demand charge's target.</summary>
+/// <summary>
+/// The grid in real time. It bids its tariff, up to what keeps the running interval's mean under each demand charge's target.
+/// </summary>
 internal sealed class LiveGrid(GridConnection grid, Site site, PlantState state) : LiveAsset(grid, site, state)
 {
     /// <summary>A purchase or a sale cannot be taken back, so it waits while a store is within this share of its price.</summary>

@@ -1,13 +1,9 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
-using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Forecasting;
-using GridOps.Solvers.Milp;
 
 namespace GridOps.Planning.Assets;
 
@@ -57,7 +53,11 @@ internal sealed class LiveStore(StorageUnit store, Site site, PlantState state) 
         var headroomMw = store.GridForming && Site.Grid is null ? Site.Reserve.HeadroomDownMw : 0;
         var headroomMwh = headroomMw * Site.Reserve.StorageDuration.TotalHours * store.ChargeEfficiency;
         var ceilingMwh = Math.Min(fullMwh, Math.Max(fullMwh - headroomMwh, plannedMwh));
-        var mostMw = Math.Clamp((ceilingMwh - EnergyMwh) / store.ChargeEfficiency / Site.Cadences.RealTime.TotalHours, 0, store.MaxChargeMw);
+        var mostMw = Math.Clamp(
+            (ceilingMwh - EnergyMwh) / store.ChargeEfficiency / Site.Cadences.RealTime.TotalHours,
+            0,
+            store.MaxChargeMw
+        );
         var isOnGrid = Site.Grid is { } grid && !State.BookedIn(grid, BookingKind.GridOutage, Period.At(State.Time)).Any();
         return store.TakesOnlySurplus && isOnGrid && PinnedMw is null
             ? Math.Min(mostMw, store.ShareOfSurplusMw(State.AvailableMw.Values.Sum() - State.DemandMw, Site.Storage))

@@ -1,11 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
-using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
 
 namespace GridOps.Planning.Assets;

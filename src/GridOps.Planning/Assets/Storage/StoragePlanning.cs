@@ -6,9 +6,6 @@ using GridOps.Domain.Time;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Forecasting;
-using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -105,7 +102,12 @@ internal sealed class StorageOutcome(StorageUnit store, CommitmentProblem proble
 
     public override Room RoomIn(int t) =>
         _offer.IsFree(t)
-            ? StoragePlanning.RoomOf(StoragePlanning.Within(store, _offer.RangeIn(t)), _schedule.PowerMw[t], _schedule.EnergyMwh[t], problem.Reserve.StorageDuration)
+            ? StoragePlanning.RoomOf(
+                StoragePlanning.Within(store, _offer.RangeIn(t)),
+                _schedule.PowerMw[t],
+                _schedule.EnergyMwh[t],
+                problem.Reserve.StorageDuration
+            )
             : default;
 
     public override string? WhyNotMore(int t)

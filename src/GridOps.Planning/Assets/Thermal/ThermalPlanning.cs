@@ -4,7 +4,6 @@ using GridOps.Domain.Sites;
 using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets.Thermal;
 

@@ -1,7 +1,6 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Time;
 using GridOps.Planning.Commitment.Model;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets.Thermal;
 

@@ -1,5 +1,4 @@
 using GridOps.Domain.Plans;
-using GridOps.Domain.Time;
 using GridOps.Planning.Assets;
 using GridOps.Planning.Commitment.Model;
 using static GridOps.Solvers.Milp.LinearExpression;

@@ -18,7 +18,10 @@ internal sealed class Hysteresis : CostTerm
     public static CommitmentProblem From(CommitmentProblem problem, IReadOnlyList<IReadOnlyList<bool>>? planned)
     {
         var count = problem.Periods.Count(period => period.Start < problem.Periods[0].Start + Reach);
-        return problem with { Units = [.. problem.Units.Select((offer, unit) => offer with { PlannedOn = [.. planned?[unit].Take(count) ?? []] })] };
+        return problem with
+        {
+            Units = [.. problem.Units.Select((offer, unit) => offer with { PlannedOn = [.. planned?[unit].Take(count) ?? []] })],
+        };
     }
 
     public override bool AppliesTo(CommitmentProblem problem) => problem.Units.Any(offer => offer.PlannedOn.Count > 0);

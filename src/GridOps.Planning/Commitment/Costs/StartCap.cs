@@ -10,7 +10,12 @@ namespace GridOps.Planning.Commitment.Costs;
 internal sealed class StartCap : CostTerm
 {
     /// <summary>Empty for a unit that has no cap.</summary>
-    public static List<StartAllowance> AllowancesOf(ThermalUnit unit, IReadOnlyList<Period> periods, TimeZoneInfo zone, int usedOnFirstDay) =>
+    public static List<StartAllowance> AllowancesOf(
+        ThermalUnit unit,
+        IReadOnlyList<Period> periods,
+        TimeZoneInfo zone,
+        int usedOnFirstDay
+    ) =>
         unit.MaxStartsPerDay is not { } most
             ? []
             :

@@ -33,7 +33,9 @@ internal abstract class AssetModel(IOffer offer)
     /// <summary>What cannot be taken back once it is done, such as fuel that is burnt. It is put off where that costs nothing.</summary>
     public virtual LinearExpression IrreversibleMw(int t) => Offer.Machine is null ? Zero : InjectionMw(t);
 
-    /// <summary>Among dispatches that are still equal, the one with the least of this is taken. It is of the size of a power in MW.</summary>
+    /// <summary>
+    /// Among dispatches that are still equal, the one with the least of this is taken. It is of the size of a power in MW.
+    /// </summary>
     public virtual LinearExpression TieBreak(int t) => Zero;
 
     /// <summary>Whether a solution has it give and take at once, which only burns energy.</summary>
