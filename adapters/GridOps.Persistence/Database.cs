@@ -55,12 +55,19 @@ internal abstract class Database : IDisposable
     public Task<List<T>> QueryAsync<T>(string sql, object? parameters) =>
         UseAsync(async db => (await db.QueryAsync<T>(sql, parameters)).AsList());
 
+    /// <summary>The same for one that may read much.</summary>
+    public Task<List<T>> SearchAsync<T>(string sql, object? parameters) =>
+        ReadAsync(async db => (await db.QueryAsync<T>(sql, parameters)).AsList());
+
     /// <summary>For a query whose one column is JSON.</summary>
     public async Task<List<T>> RecordsAsync<T>(string sql, object? parameters)
         where T : class => (await QueryAsync<string>(sql, parameters)).ConvertAll(json => StoredForm.FromJson<T>(json));
 
     /// <summary>Lends a connection, with no transaction.</summary>
     public abstract Task<T> UseAsync<T>(Func<DbConnection, Task<T>> work);
+
+    /// <summary>The same for a long read, which no write waits for.</summary>
+    public virtual Task<T> ReadAsync<T>(Func<DbConnection, Task<T>> work) => UseAsync(work);
 
     public abstract void Dispose();
 

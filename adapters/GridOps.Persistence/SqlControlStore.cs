@@ -17,6 +17,7 @@ internal sealed class SqlControlStore(Database database) : IControlStore
     public async Task<AuditEntry?> FindAuditAsync(string actor, string requestId) =>
         (
             await QueryAuditAsync(
+                database,
                 "actor = @actor AND request_id = @requestId AND request_id <> ''",
                 new { actor, requestId = Plain(requestId) }
             )
@@ -24,6 +25,7 @@ internal sealed class SqlControlStore(Database database) : IControlStore
 
     public async Task<IReadOnlyList<AuditEntry>> ListAuditAsync(bool withSetpoints, long beforeId, int count) =>
         await QueryAuditAsync(
+            database,
             $"id < @beforeId {(withSetpoints ? "" : $"AND action <> '{AuditEntry.SetpointAction}'")} ORDER BY id DESC LIMIT @count",
             new { beforeId, count }
         );
@@ -107,9 +109,9 @@ internal sealed class SqlControlStore(Database database) : IControlStore
             }
         );
 
-    private async Task<List<AuditEntry>> QueryAuditAsync(string filter, object parameters)
+    public static async Task<List<AuditEntry>> QueryAuditAsync(Database database, string filter, object parameters)
     {
-        var rows = await database.QueryAsync<(
+        var rows = await database.SearchAsync<(
             long Id,
             string Time,
             string Actor,

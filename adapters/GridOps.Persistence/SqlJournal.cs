@@ -9,6 +9,8 @@ using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Persistence.Postgres;
 using GridOps.Persistence.Sqlite;
+using GridOps.Persistence.Trends;
+using GridOps.Planning.VoltVar;
 using Microsoft.Extensions.Logging;
 using static GridOps.Persistence.StoredForm;
 
@@ -17,19 +19,27 @@ namespace GridOps.Persistence;
 /// <summary>The journal in a SQLite file or a PostgreSQL database, which is migrated on opening. Its location is a path or a URL.</summary>
 public sealed class SqlJournal : IJournal
 {
-    private const string RunColumns = "id, kind, cause, status, requested_at, started_at, finished_at, message, site_id";
-
     private readonly Database _database;
+    private readonly SqlTrendStore _trends;
     private DirectoryInfo? _scratch;
 
-    private SqlJournal(Database database) =>
-        (_database, Control, Events) = (database, new SqlControlStore(database), new SqlEventStore(database));
+    private SqlJournal(Database database)
+    {
+        _database = database;
+        _trends = new SqlTrendStore(database);
+        Control = new SqlControlStore(database);
+        Events = new SqlEventStore(database);
+    }
 
     public IControlStore Control { get; }
 
     public IEventStore Events { get; }
 
     public ILeadership Leadership => _database.Leadership;
+
+    IListings IJournal.Lists => new SqlListings(_database);
+
+    ITrendStore IJournal.Trends => _trends;
 
     public static bool IsUrl(string location) => location.Contains("://", StringComparison.Ordinal);
 
@@ -104,10 +114,11 @@ public sealed class SqlJournal : IJournal
             }
         );
 
-    public async Task<Run?> FindRunAsync(long id) => (await QueryRunsAsync("WHERE id = @id", new { id })).SingleOrDefault();
+    public async Task<Run?> FindRunAsync(long id) => (await RunRows.QueryAsync(_database, "WHERE id = @id", new { id })).SingleOrDefault();
 
     public async Task<IReadOnlyList<Run>> ListRunsAsync(RunKind? kind, long beforeId, int count) =>
-        await QueryRunsAsync(
+        await RunRows.QueryAsync(
+            _database,
             $"WHERE id < @beforeId {(kind is null ? "" : "AND kind = @kind")} ORDER BY id DESC LIMIT @count",
             new
             {
@@ -222,31 +233,11 @@ public sealed class SqlJournal : IJournal
         _scratch?.Delete(recursive: true);
     }
 
+    /// <summary>For a simulation that goes on with another plant, of which the last one's state says nothing.</summary>
+    internal Task ForgetCarriedAsync() => ExecuteAsync("DELETE FROM carried", new { });
+
     private Task<int> ExecuteAsync(string sql, object parameters, AuditEntry? entry = null) =>
         _database.WriteAsync(db => SqlControlStore.SaveAsync(db, sql, parameters, entry));
-
-    private async Task<List<Run>> QueryRunsAsync(string filter, object parameters)
-    {
-        var rows = await _database.QueryAsync<(
-            long Id,
-            string Kind,
-            string Cause,
-            string Status,
-            string At,
-            string? Started,
-            string? Finished,
-            string Message,
-            long? SiteId
-        )>($"SELECT {RunColumns} FROM runs {filter}", parameters);
-        return rows.ConvertAll(row => new Run(row.Id, Enum.Parse<RunKind>(row.Kind), Enum.Parse<RunTrigger>(row.Cause), Instant(row.At))
-        {
-            Status = Enum.Parse<RunStatus>(row.Status),
-            StartedAt = row.Started is null ? null : Instant(row.Started),
-            FinishedAt = row.Finished is null ? null : Instant(row.Finished),
-            Message = row.Message,
-            SiteId = row.SiteId,
-        });
-    }
 
     private Task<int> CarryAsync<T>(string name, T state, AuditEntry? entry) =>
         ExecuteAsync(

@@ -2,6 +2,7 @@ using System.Data.Common;
 using Dapper;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Planning.Storing;
 using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;
@@ -21,8 +22,14 @@ internal static class Thinning
         ("audit", "time", "action = 'setpoint.write' AND time < (SELECT done_until FROM thinning)"),
     ];
 
-    public static async Task<bool> StepAsync(DbConnection db, Retention retention, DateTimeOffset now) =>
-        await ThinHourAsync(db, now - retention.Detail) | await ExpireAsync(db, now - retention.History);
+    public static async Task<bool> StepAsync(DbConnection db, Retention retention, DateTimeOffset now)
+    {
+        var hasThinned = await ThinHourAsync(db, now - retention.Detail);
+        var hasExpired = await ExpireAsync(db, now - retention.History);
+        var frames = await RemoveOldestAsync(db, "trend_frames", "time", "is_rolled = 1", now - retention.Detail);
+        var days = await RemoveOldestAsync(db, "trend_days", "time", "1 = 1", now - retention.Trends - TimeSpan.FromDays(1));
+        return hasThinned || hasExpired || frames + days > 0;
+    }
 
     /// <summary>
     /// Each quarter-hour keeps the real-time run with the most setpoints, which is the one that followed a new plan. Only day-ahead runs
@@ -78,17 +85,23 @@ internal static class Thinning
         var removed = 0;
         foreach (var (table, time, where) in Expiring)
         {
-            var oldest = await db.ExecuteScalarAsync<string?>($"SELECT {time} FROM {table} WHERE {where} ORDER BY {time} LIMIT 1");
-            if (oldest is not null && Instant(oldest) < before)
-            {
-                // The last event stays, since the ids of the next go on from it.
-                removed += await db.ExecuteAsync(
-                    $"DELETE FROM {table} WHERE {where} AND {time} < @until {(table == "events" ? "AND id < (SELECT max(id) FROM events)" : "")}",
-                    new { until = Text(new[] { Instant(oldest) + Step, before }.Min()) }
-                );
-            }
+            removed += await RemoveOldestAsync(db, table, time, where, before);
         }
 
         return removed + await db.ExecuteAsync("DELETE FROM alarms WHERE is_standing = 0 AND id < (SELECT min(id) FROM events)") > 0;
+    }
+
+    private static async Task<int> RemoveOldestAsync(DbConnection db, string table, string time, string where, DateTimeOffset before)
+    {
+        var oldest = await db.ExecuteScalarAsync<string?>($"SELECT {time} FROM {table} WHERE {where} ORDER BY {time} LIMIT 1");
+        if (oldest is null || Instant(oldest) >= before)
+        {
+            return 0;
+        }
+
+        // The last event stays, since the ids of the next go on from it.
+        var kept = table == "events" ? "AND id < (SELECT max(id) FROM events)" : "";
+        var until = Text(new[] { Instant(oldest) + Step, before }.Min());
+        return await db.ExecuteAsync($"DELETE FROM {table} WHERE {where} AND {time} < @until {kept}", new { until });
     }
 }

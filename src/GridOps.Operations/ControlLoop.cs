@@ -3,6 +3,7 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
+using GridOps.Operations.Calling;
 using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
@@ -11,9 +12,12 @@ using GridOps.Operations.Field;
 using GridOps.Operations.Inputs;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Queries;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Commitment.Lagrangian;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations;
@@ -37,6 +41,12 @@ public sealed record LoopPorts(
 
     /// <summary>For a simulation: a day's dated prices are not known until they would have come out.</summary>
     internal bool HidesUnpublishedPrices { get; init; }
+
+    /// <summary>False for a simulation whose journal is thrown away.</summary>
+    internal bool KeepsTrends { get; init; } = true;
+
+    /// <summary>Null where no one can be called.</summary>
+    internal ICallSender? CallSender { get; init; }
 }
 
 /// <summary>One site's loop, from measurements to setpoints. A scheduler drives it by requesting runs.</summary>
@@ -58,6 +68,10 @@ public sealed class ControlLoop : IAsyncDisposable
         _clock = new LoopClock(ports.Clock);
         Journal = ports.Journal;
         Events = new EventLog(_clock, ports.Logger);
+        Events.Follow(site);
+        Historian = new Historian(Journal.Trends);
+        Calls = new CallDesk(this, ports.CallSender);
+        Queries = new SlowAnswers();
         Archive = new EventArchive(Events, Journal.Events);
         Audit = new AuditTrail(Journal.Control, _clock);
         Desk = new ControlDesk(Journal.Control, Audit, Events);
@@ -66,6 +80,7 @@ public sealed class ControlLoop : IAsyncDisposable
         _parts = new LoopParts(Journal, Events, Desk, Runs, new PlanSolver(ports.Jobs, Nodes), _clock)
         {
             Prices = new PriceBook(Journal, ports.HidesUnpublishedPrices),
+            Historian = ports.KeepsTrends ? Historian : null,
         };
         _stages = new Stages(
             site,
@@ -123,6 +138,12 @@ public sealed class ControlLoop : IAsyncDisposable
 
     internal ControlDesk Desk { get; }
 
+    internal Historian Historian { get; }
+
+    internal CallDesk Calls { get; }
+
+    internal SlowAnswers Queries { get; }
+
     internal PriceBook Prices => _parts.Prices;
 
     internal Stages Stages => _stages;
@@ -141,8 +162,8 @@ public sealed class ControlLoop : IAsyncDisposable
 
     internal IReadOnlyList<ShownLimit> Limits => _stages.Pins.Limits.Limits;
 
-    /// <summary>The latest of each measurement, with an estimate in the place of each that the last run rejected.</summary>
-    internal IReadOnlyDictionary<Signal, Reading> BelievedReadings() => _stages.Observer.Beliefs.AppliedTo(Telemetry.Snapshot());
+    /// <inheritdoc cref="Stages.BelievedReadings"/>
+    internal IReadOnlyDictionary<Signal, Reading> BelievedReadings() => _stages.BelievedReadings();
 
     /// <summary>Since when runs have been taken without a break.</summary>
     internal DateTimeOffset LeadingSince { get; private set; }
@@ -165,6 +186,7 @@ public sealed class ControlLoop : IAsyncDisposable
     {
         await Runs.StopAsync();
         await _stages.Field.DisposeAsync();
+        await Historian.FlushAsync();
         await Archive.DisposeAsync();
     }
 
@@ -203,6 +225,7 @@ public sealed class ControlLoop : IAsyncDisposable
         try
         {
             Desk.Lease = null;
+            await Historian.FlushAsync();
             await Archive.PauseAsync();
             _stages = new Stages(Site, _stages.Field, _ports.Forecasts(Site), _parts);
         }
@@ -280,6 +303,7 @@ public sealed class ControlLoop : IAsyncDisposable
             if (run.Kind == RunKind.RealTime)
             {
                 Interlocked.Exchange(ref _dispatchedAt, _clock.GetTimestamp());
+                Events.Tick();
             }
         }
     }
@@ -301,7 +325,8 @@ public sealed class ControlLoop : IAsyncDisposable
         {
             await before.Field.DisposeAsync();
         }
-        Events.ClearAll("not watched across the change of the site", alarm =>
+        Events.Follow(stages.Site);
+        Events.HandOver(alarm =>
             alarm.Kind == EventKind.NotFollowing
             || alarm.Subject is "prices_file" or "prices_url" or "weather_url"
             || (

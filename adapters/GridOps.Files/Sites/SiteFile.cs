@@ -1,8 +1,12 @@
 using GridOps.Domain.Assets;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
+using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 
@@ -63,6 +67,7 @@ public static class SiteFile
             Holidays = assets.Holidays,
             Journal = JournalOf(root, protocol),
             Retention = RetentionOf(root.Child("retention")),
+            Alarms = AlarmSections.Read(root.Child("alarms")),
             PkiFolder = root.FilePath("pki_folder", "pki") ?? "",
         };
         site = site.With(AssetReader.All.SelectMany(reader => reader.Read(assets)));
@@ -122,6 +127,7 @@ public static class SiteFile
         {
             Detail = section.Duration("detail", "2d", "3660d") ?? new Retention().Detail,
             History = section.Duration("history", "60d", "3660d") ?? new Retention().History,
+            Trends = section.Duration("trends", "60d", "3660d") ?? new Retention().Trends,
         };
         section.Refuse(retention.Detail > retention.History, "detail", "must not be longer than retention.history");
         return retention;

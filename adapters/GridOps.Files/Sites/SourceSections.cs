@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Files.Series;
 using GridOps.Files.Tables;
 using GridOps.Files.Yaml;
@@ -47,6 +48,25 @@ internal static partial class SourceSections
             SecretVariable = section.OptionalText("secret_env"),
             Header = section.OptionalText("header"),
         };
+        CheckUrl(section, source);
+        return source;
+    }
+
+    /// <summary>A URL to post to, from the keys <c>url</c>, <c>secret_env</c> and <c>header</c>.</summary>
+    public static SeriesSource TargetOf(Section section)
+    {
+        var target = new SeriesSource(section.Text("url"))
+        {
+            SecretVariable = section.OptionalText("secret_env"),
+            Header = section.OptionalText("header"),
+        };
+        CheckUrl(section, target);
+        section.Refuse(target.Location.Replace(Secret, "").Contains('{'), "url", $"may hold only {Secret} in braces");
+        return target;
+    }
+
+    private static void CheckUrl(Section section, SeriesSource source)
+    {
         var fault = section.Has("url") ? FaultOf(source) : null;
         section.Refuse(fault is not null, "url", fault ?? "");
         section.Refuse(
@@ -54,7 +74,6 @@ internal static partial class SourceSections
             "header",
             $"must be a name, a colon and a value that holds {Secret}, such as 'Authorization: Bearer {Secret}'"
         );
-        return source;
     }
 
     private static SeriesSource OptionsOf(Section section, string location)

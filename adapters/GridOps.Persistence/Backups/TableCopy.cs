@@ -25,6 +25,9 @@ internal static class TableCopy
         "events",
         "alarms",
         "audit",
+        "trend_signals",
+        "trend_frames",
+        "trend_days",
     ];
 
     private static readonly string[] Counted = ["sites", "runs", "setpoints", "forecasts", "audit"];

@@ -3,6 +3,7 @@ using Dapper;
 using DbUp;
 using DbUp.Engine;
 using GridOps.Operations.Ports;
+using GridOps.Solvers.Milp;
 using Microsoft.Data.Sqlite;
 
 namespace GridOps.Persistence.Sqlite;
@@ -15,11 +16,14 @@ internal sealed class SqliteDatabase : Database
     private readonly SemaphoreSlim _turn = new(1);
     private readonly FileStream? _claim;
     private readonly SqliteConnection _connection;
+    private readonly SemaphoreSlim _readersTurn = new(1);
+    private readonly SqliteConnection _reader;
 
     /// <exception cref="IOException">With the path and the cause.</exception>
     public SqliteDatabase(string path, bool survivesPowerLoss, bool isVisit = false)
     {
         (Name, Leadership, _connection) = (path, new SqliteLeadership(this), Connection(path, SqliteOpenMode.ReadWriteCreate));
+        _reader = Connection(path, SqliteOpenMode.ReadOnly);
         _claim = isVisit && File.Exists(path) ? null : Claim(path);
         try
         {
@@ -117,8 +121,29 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
+    public override async Task<T> ReadAsync<T>(Func<DbConnection, Task<T>> work)
+    {
+        await _readersTurn.WaitAsync();
+        try
+        {
+            await _reader.OpenAsync();
+            return await work(_reader);
+        }
+        catch (SqliteException error)
+        {
+            throw new JournalException($"the journal {Name} cannot be read. {error.Message}", error);
+        }
+        finally
+        {
+            _readersTurn.Release();
+        }
+    }
+
     public override void Dispose()
     {
+        // The writer closes last, since only it can fold the log into the file.
+        _reader.Dispose();
+        _readersTurn.Dispose();
         _connection.Dispose();
         _claim?.Dispose();
         _turn.Dispose();

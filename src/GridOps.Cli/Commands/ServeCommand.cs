@@ -1,10 +1,12 @@
 using System.CommandLine;
 using GridOps.Api;
+using GridOps.Calls;
 using GridOps.Cli.Output;
 using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
+using GridOps.OpcUa.Transport;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
@@ -112,6 +114,7 @@ internal sealed partial class ServeCommand
             ReadSite = () => ReadUsable(path),
             Jobs = journal.CreateJobs(logger),
             Instruments = instruments,
+            CallSender = new CallSender(),
         };
         await using var loop = new ControlLoop(site, ports);
 
@@ -130,6 +133,7 @@ internal sealed partial class ServeCommand
         Announce(terminal, logger, loop, api, keys);
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var polling = new InputPoller(loop, PolledInputs.Of).RunAsync(stopping.Token);
+        var calling = loop.Calls.RunAsync(stopping.Token);
         try
         {
             await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
@@ -137,7 +141,7 @@ internal sealed partial class ServeCommand
         finally
         {
             await stopping.CancelAsync();
-            await polling;
+            await Task.WhenAll(polling, calling);
         }
 
         LogStopping(logger);

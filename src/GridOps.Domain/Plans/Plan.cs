@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -38,6 +39,21 @@ public sealed record Plan
     /// <summary>The start of the first period whose dated prices are missing, and which runs on those of the site file.</summary>
     [JsonInclude]
     internal DateTimeOffset? FallbackPricesFrom { get; init; }
+
+    /// <summary>Null where there was no plan before it to compare it with.</summary>
+    [JsonInclude]
+    internal PlanChanges? Changes { get; init; }
+
+    /// <summary>Of a day-ahead plan.</summary>
+    [JsonInclude]
+    internal PlanPremises? Premises { get; init; }
+
+    /// <summary>For a day-ahead plan that was made again, the exchange that an earlier one has declared for its periods.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<double>? BindingExchangeMw { get; init; }
+
+    /// <summary>What it holds the grid's exchange to; null where it was made without the grid and is bound to nothing.</summary>
+    internal IReadOnlyList<double>? DeclaredMw => BindingExchangeMw ?? (Problem.Exchange is null ? null : Schedule.ExchangeMw);
 
     public Period Horizon => new(Problem.Periods[0].Start, Problem.Periods[^1].End - Problem.Periods[0].Start);
 

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Networks;
+using GridOps.Domain.Sites;
 
 namespace GridOps.Domain.Signals;
 
@@ -36,7 +37,10 @@ public static class AssetSignals
         };
 
     /// <summary>Why a person cannot ask one of its setpoints for a value; null where they can.</summary>
-    public static string? FaultOf(this Asset asset, Quantity setpoint, double value)
+    public static string? FaultOf(this Asset asset, Quantity setpoint, double value) => asset.FaultOf(setpoint, value, null);
+
+    /// <summary>The same in a site's own units or, for null, in the API's.</summary>
+    internal static string? FaultOf(this Asset asset, Quantity setpoint, double value, Display? display)
     {
         var (min, max) = asset.RangeOf(setpoint);
         var isWhole = setpoint.IsFlag() || setpoint.IsPosition();
@@ -44,7 +48,8 @@ public static class AssetSignals
         {
             var (mega, kilo) = setpoint == Quantity.ReactiveSetpointMvar ? ("Mvar", "kvar") : ("MW", "kW");
             return isWhole ? Invariant($"must be a whole number from {min} to {max}")
-                : max < 1 ? Invariant($"must be from {min} to {max} {mega}, which is {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
+                : display?.IsKilo == true ? Invariant($"must be from {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
+                : display is null && max < 1 ? Invariant($"must be from {min} to {max} {mega}, which is {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
                 : Invariant($"must be from {min} to {max} {mega}");
         }
 

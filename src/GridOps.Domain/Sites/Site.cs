@@ -134,7 +134,12 @@ public sealed record Site
     [JsonInclude]
     internal SeriesSource? WeatherUrl { get; init; }
 
+    [JsonInclude]
+    internal AlarmRules Alarms { get; init; } = new();
+
     internal Display Display => Display.For(PeakLoadMw, Currency);
+
+    internal Wording Words => new(TimeZone, Display);
 
     [JsonInclude]
     internal IReadOnlyList<OtherAsset> Others { get; init; } = [];

@@ -4,7 +4,11 @@ using GridOps.Domain.Time;
 namespace GridOps.Domain.Studies;
 
 /// <summary>The plant at the end of a quarter-hour of a backtest, with its cost so far and its stored energy valued.</summary>
-public readonly record struct BacktestSample(DateTimeOffset Time, double Cost, double ThermalMw, double StoredMwh, int UnitsRunning);
+public readonly record struct BacktestSample(DateTimeOffset Time, double Cost, double ThermalMw, double StoredMwh, int UnitsRunning)
+{
+    /// <summary>The part of the cost that is demand charges.</summary>
+    internal double DemandCost { get; init; }
+}
 
 /// <summary>How one way to run the plant did, by the simulator's own account.</summary>
 public sealed record StrategyResult(string Name)

@@ -2,7 +2,9 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Assets;
@@ -23,13 +25,16 @@ internal sealed class OperatedGrid(GridConnection grid) : OperatedAsset(grid)
 
     public override bool CanBeDeratedTo(double powerMw) => powerMw <= grid.MaxImportMw;
 
-    public override string? FaultOf(BookingKind kind, double value)
+    public override string? FaultOf(BookingKind kind, double value, Display display)
     {
         var mostMw = kind == BookingKind.ImportLimit ? grid.MaxImportMw : grid.MaxExportMw;
-        return kind is not (BookingKind.ImportLimit or BookingKind.ExportLimit) ? base.FaultOf(kind, value)
+        return kind is not (BookingKind.ImportLimit or BookingKind.ExportLimit) ? base.FaultOf(kind, value, display)
             : value >= 0 && value <= mostMw ? null
-            : Invariant($"must be from 0 to the site file's limit, {mostMw} MW, which is {1000 * mostMw:0.###} kW");
+            : $"must be from 0 to the site file's limit, {display.Power(mostMw)}";
     }
+
+    public override void Account(Stint stint) =>
+        stint.Bill(BillItem.Energy, stint.Hours * stint.PowerMw * (stint.PowerMw > 0 ? stint.BuyPerMwh : stint.SellPerMwh));
 
     /// <summary>An import limit is only a contract, so it gets more room than a nameplate does.</summary>
     protected override double MostMw(Site site) => Math.Max(5 * grid.RatedMw, 3 * site.ScaleMw);

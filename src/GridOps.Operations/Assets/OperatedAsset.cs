@@ -5,7 +5,9 @@ using GridOps.Domain.Sites;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 
@@ -60,8 +62,11 @@ internal abstract class OperatedAsset(Asset asset)
         asset.Machine is { } unit && powerMw >= unit.MinPowerMw && powerMw <= unit.MaxPowerMw;
 
     /// <summary>Why an operator cannot book a value; null where they can.</summary>
-    public virtual string? FaultOf(BookingKind kind, double value) =>
+    public virtual string? FaultOf(BookingKind kind, double value, Display display) =>
         "cannot be booked for this asset: limits are for the grid, and a charge for a store";
+
+    /// <summary>Enters what it has burnt and cost. Its energy is entered already.</summary>
+    public virtual void Account(Stint stint) { }
 
     protected static (double Min, double Max) Either(double most) => (-most, most);
 

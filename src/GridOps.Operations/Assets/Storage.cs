@@ -1,15 +1,22 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Domain.Studies;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.Forecasting;
+using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Assets;
 
 internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
 {
     public override IReadingCheck NewCheck() => new ChargeCheck(store);
+
+    public override void Account(Stint stint) => stint.Bill(BillItem.Wear, stint.Hours * store.WearCostPerMwh * Math.Max(0, stint.PowerMw));
 
     /// <summary>
     /// A store whose charge is unknown is not counted on. Nor is one far outside 0 to 1, which is a scale fault and no charge.
@@ -43,8 +50,8 @@ internal sealed class OperatedStore(StorageUnit store) : OperatedAsset(store)
 
     public override BookingKind? BookingOf(AssetOutage outage) => outage.MaxPowerMw > 0 ? BookingKind.Derating : null;
 
-    public override string? FaultOf(BookingKind kind, double value) =>
-        kind != BookingKind.Charge ? base.FaultOf(kind, value)
+    public override string? FaultOf(BookingKind kind, double value, Display display) =>
+        kind != BookingKind.Charge ? base.FaultOf(kind, value, display)
         : value >= store.MinSoc && value <= store.MaxSoc ? null
         : Invariant($"must be a state of charge from {store.MinSoc} to {store.MaxSoc}, which is {store.MinSoc:0%} to {store.MaxSoc:0%}");
 

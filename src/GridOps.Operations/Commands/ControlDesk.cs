@@ -108,15 +108,10 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                 return false;
             }
 
-            await store.SaveDirectivesAsync(
-                change.To,
-                audit.Entry(order, change.Action, change.Subject, change.Detail) with
-                {
-                    RunId = change.RunId,
-                }
-            );
+            var entry = audit.Entry(order, change.Action, change.Subject, change.Detail) with { RunId = change.RunId };
+            await store.SaveDirectivesAsync(change.To, entry);
             _current = change.To;
-            events.Tell(EventKind.Commanded, change.Subject, $"{change.Action} by {order.Actor}: {change.Detail}");
+            events.Tell(entry);
             TrackProposals();
             return true;
         }
@@ -160,6 +155,12 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                 );
             }
 
+            if (now.Shelves.FirstOrDefault(each => each.Until <= instant) is { } shelf)
+            {
+                var unshelved = now with { Shelves = [.. now.Shelves.Except([shelf])] };
+                return new Change(unshelved, "alarm.unshelve", shelf.Subject, $"{Wording.Of(shelf.Kind)}, since its time is up");
+            }
+
             if (now.TripAuthority?.Until <= instant)
             {
                 return new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired");
@@ -192,12 +193,10 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
         foreach (var kind in new[] { RunKind.DayAhead, RunKind.Proposal })
         {
             var waiting = _current.Waiting.FirstOrDefault(proposal => proposal.Kind == kind);
-            events.Track(
-                Severity.Warning,
-                EventKind.ApprovalNeeded,
-                kind.Name(),
-                waiting is null ? null : Invariant($"plan {waiting.PlanId} waits for approval: {waiting.Summary}")
-            );
+            var cause = waiting is null
+                ? null
+                : new Cause(Severity.Warning, Invariant($"plan {waiting.PlanId} waits for approval: {waiting.Summary}"), Invariant($"{waiting.PlanId}"));
+            events.Track(EventKind.ApprovalNeeded, kind.Name(), cause);
         }
     }
 }

@@ -1,7 +1,10 @@
 using System.Text.Json.Serialization;
+using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Events;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Commands;
@@ -18,7 +21,21 @@ public sealed record AssetOutage(long Id, string Asset, DateTimeOffset From, Dat
 internal sealed record Booked(long Id, Booking Booking, Signature Signature);
 
 /// <summary>Leave to change the commitment after a trip without asking.</summary>
-public sealed record TripAuthority(DateTimeOffset Until, Signature Signature);
+public sealed record TripAuthority(DateTimeOffset Until, Signature Signature)
+{
+    /// <summary>No plan has been approved under it yet, so a trip from before it was given is still to be answered.</summary>
+    [JsonInclude]
+    internal bool IsUnused { get; init; }
+}
+
+/// <summary>The alarms of one kind and subject are still recorded, and ask for no attention until a time.</summary>
+internal sealed record Shelf(EventKind Kind, string Subject, DateTimeOffset Until, Signature Signature)
+{
+    /// <summary>The one that was shelved.</summary>
+    public long AlarmId { get; init; }
+
+    public bool Holds(Alarm alarm) => alarm.Kind == Kind && alarm.Subject == Subject;
+}
 
 /// <summary>A plan that waits for an operator or, until it lapses, one that was rejected.</summary>
 /// <param name="PlanId">The run that made it.</param>
@@ -68,9 +85,16 @@ public sealed record Directives
     [JsonInclude]
     internal IReadOnlyList<Booked> Bookings { get; init; } = [];
 
+    [JsonInclude]
+    internal IReadOnlyList<Shelf> Shelves { get; init; } = [];
+
     public bool Writes => Mode != ControlMode.Advisory && Hold is null;
 
     public IEnumerable<Proposal> Waiting => Proposals.Where(proposal => !proposal.IsRejected);
+
+    /// <summary>What a change to a mode would undo, in words; null for nothing.</summary>
+    internal string? LostBy(ControlMode mode) =>
+        mode != Mode && Approved.Count + ApprovedDays.Count > 0 ? "withdraws all approvals, so plans must be approved again in supervised mode" : null;
 
     internal Directives In(ControlMode mode) =>
         mode == Mode ? this : this with { Mode = mode, Proposals = [], Approved = [], ApprovedDays = [] };
@@ -86,6 +110,7 @@ public sealed record Directives
         {
             Overrides = [.. Overrides.Select(each => each with { Until = each.Until + step })],
             Outages = [.. Outages.Select(each => each.From <= now && each.From > now + step ? each with { From = now + step } : each)],
+            Shelves = [.. Shelves.Select(each => each with { Until = each.Until + step })],
             TripAuthority = TripAuthority is null ? null : TripAuthority with { Until = TripAuthority.Until + step },
             Proposals = [.. Proposals.Select(each => each.Kind == RunKind.Proposal ? each with { Until = each.Until + step } : each)],
         };
@@ -109,5 +134,20 @@ public sealed record Directives
         this with
         {
             Approved = [.. Approved.OverlaidWith([.. plan.Spells().Within(now, until)]).Within(now, DateTimeOffset.MaxValue)],
+        };
+
+    internal Shelf? ShelfOf(Alarm alarm, DateTimeOffset now) => Shelves.FirstOrDefault(each => each.Holds(alarm) && each.Until > now);
+
+    /// <summary>An asset that is booked out is worked on, so its warnings are expected. A critical alarm never is.</summary>
+    internal AlarmState StateOf(Alarm alarm, DateTimeOffset now) =>
+        alarm switch
+        {
+            { IsStanding: false } => AlarmState.Normal,
+            _ when ShelfOf(alarm, now) is not null => AlarmState.Shelved,
+            { Severity: Severity.Warning } when Outages.Any(each => each.MaxPowerMw == 0 && each.From <= now && alarm.IsAbout(each.Asset)) =>
+                AlarmState.OutOfService,
+            { ClearedAt: not null } => AlarmState.ReturnedUnacknowledged,
+            { AcknowledgedAt: null } => AlarmState.Unacknowledged,
+            _ => AlarmState.Acknowledged,
         };
 }

@@ -17,10 +17,11 @@ public sealed class PlantCommands(ControlLoop loop)
 {
     public const int MaxOutages = 1000;
 
-    /// <summary>How long a booked charge is kept where the booking has no end.</summary>
-    private static readonly TimeSpan ChargeKept = TimeSpan.FromMinutes(1);
     public static readonly TimeSpan LongestOverride = TimeSpan.FromDays(7);
     public static readonly TimeSpan LongestAuthority = TimeSpan.FromDays(366);
+
+    /// <summary>How long a booked charge is kept where the booking has no end.</summary>
+    private static readonly TimeSpan ChargeKept = TimeSpan.FromMinutes(1);
 
     private DateTimeOffset Now => loop.OwnClock.GetUtcNow();
 
@@ -28,7 +29,7 @@ public sealed class PlantCommands(ControlLoop loop)
         GiveAsync(order, now =>
             mode != ControlMode.Advisory && ControlDesk.WhyNotWritable(loop.Site) is { } why
                 ? throw RefusedException.NotNow($"This mode writes setpoints, and {why}.")
-                : new Change(now.In(mode), "mode.set", loop.Site.Name, mode.ToString().ToLowerInvariant())
+                : new Change(now.In(mode), "mode.set", loop.Site.Name, Wording.Of(mode) + (now.LostBy(mode) is { } lost ? $", which {lost}" : ""))
         );
 
     public Task HoldAsync(Order order) =>
@@ -54,7 +55,7 @@ public sealed class PlantCommands(ControlLoop loop)
         {
             var (signal, asset) = (setpoint.Signal, Controlled(setpoint.Signal.Asset));
             RefusedException.Require(asset.Setpoints(loop.Site.Network).Contains(signal), "quantity", "is not a setpoint of the asset");
-            var fault = asset.FaultOf(signal.Quantity, setpoint.Value);
+            var fault = asset.FaultOf(signal.Quantity, setpoint.Value, loop.Site.Display);
             RefusedException.Require(fault is null, "value", fault ?? "");
             RefusedException.Require(
                 lasting > TimeSpan.Zero && lasting <= LongestOverride,
@@ -70,7 +71,7 @@ public sealed class PlantCommands(ControlLoop loop)
                 },
                 "override.set",
                 $"{signal}",
-                Invariant($"{setpoint.Value} until {Local(given.Until)}")
+                $"{loop.Site.Words.Of(signal.Quantity, setpoint.Value)} until {Local(given.Until)}"
             );
         });
 
@@ -89,37 +90,32 @@ public sealed class PlantCommands(ControlLoop loop)
                     },
                     "override.clear",
                     asset,
-                    string.Join(", ", ending.Select(each => each.Setpoint.Signal.Quantity.Key()))
+                    string.Join(", ", ending.Select(each => Wording.Name(each.Setpoint.Signal.Quantity)))
                 );
         });
 
     public Task AddOutageAsync(Order order, string name, DateTimeOffset? from, DateTimeOffset until, double maxPowerMw) =>
-        GiveAsync(order, now =>
+        AddOutageAsync(order, name, new OutageTerms(from, until, maxPowerMw));
+
+    internal Task AddOutageAsync(Order order, string name, OutageTerms terms) => GiveAsync(order, now =>
         {
-            var (asset, outage) = (
-                name == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(name),
-                new AssetOutage(now.LastOutageId + 1, name, from ?? Now, until, maxPowerMw, Sign(order))
-            );
-            RefusedException.Require(until > outage.From && until > Now, "end_time", "must be after start_time, and in the future");
-            RefusedException.Require(
-                maxPowerMw == 0 || (maxPowerMw > 0 && OperatedAsset.For(asset).CanBeDeratedTo(maxPowerMw)),
-                "max_power_mw",
-                "must be 0, unless it derates a generating set, a store or the grid to a power within its range, which is in MW "
-                    + Invariant($"and ends at {asset.RatedMw}")
-            );
-            var what = maxPowerMw == 0 ? "out" : $"derated to {loop.Site.Display.Power(maxPowerMw, "0.######")}";
+            var outage = new AssetOutage(now.LastOutageId + 1, name, terms.From ?? Now, terms.Until, terms.MaxPowerMw, Sign(order));
+            var rules = new OutageRules(loop.Site, now, Now);
+            rules.Check(name == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(name), outage, terms.RefusesDoubtful);
             return now.Outages.Count >= MaxOutages
                 ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} outages already."))
-                : new Change(
-                    now with
-                    {
-                        Outages = [.. now.Outages, outage],
-                        LastOutageId = outage.Id,
-                    },
-                    "outage.add",
-                    name,
-                    $"{what} from {Local(outage.From)} until {Local(until)}"
-                );
+                : new Change(now with { Outages = [.. now.Outages, outage], LastOutageId = outage.Id }, "outage.add", name, rules.Describe(outage));
+        });
+
+    /// <summary>It keeps its id and its asset and, where the terms have none, its start.</summary>
+    internal Task UpdateOutageAsync(Order order, long id, OutageTerms terms) => GiveAsync(order, now =>
+        {
+            var before = now.Outages.FirstOrDefault(each => each.Id == id) ?? throw RefusedException.NotFound(Invariant($"outage {id}"));
+            var outage = before with { From = terms.From ?? before.From, Until = terms.Until, MaxPowerMw = terms.MaxPowerMw, Signature = Sign(order) };
+            var rules = new OutageRules(loop.Site, now, Now);
+            rules.Check(before.Asset == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(before.Asset), outage, terms.RefusesDoubtful);
+            var changed = now with { Outages = [.. now.Outages.Select(each => each.Id == id ? outage : each)] };
+            return new Change(changed, "outage.update", outage.Asset, $"{rules.Describe(outage)}; it was {rules.Describe(before)}");
         });
 
     public Task RemoveOutageAsync(Order order, long id) =>
@@ -141,16 +137,19 @@ public sealed class PlantCommands(ControlLoop loop)
     public Task ResetAssetAsync(Order order, string name) => loop.Audit.OnceAsync(order, async () =>
         {
             loop.Desk.RequireLease();
-            await loop.Stages.ResetAsync(name, loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again"));
+            var entry = loop.Audit.Entry(order, "asset.reset", Controlled(name).Name, "to be tried again");
+            await loop.Stages.ResetAsync(name, entry);
+            loop.Events.Tell(entry);
             loop.Reconsider(replans: true);
         });
 
+    /// <summary>One that was rejected can be approved after all, until it lapses or a newer one takes its place.</summary>
     public async Task ApproveAsync(Order order, long planId)
     {
         var plan = (await loop.Journal.FindPlanAsync(planId))?.Plan ?? throw RefusedException.NotFound(Invariant($"plan {planId}"));
         await GiveAsync(order, now =>
         {
-            var proposal = Waiting(now, planId);
+            var proposal = Asked(now.Proposals, planId);
             var approved = now.Approving(plan, Now, plan.Horizon.End) with
             {
                 Proposals = [.. now.Proposals.Except([proposal])],
@@ -165,7 +164,7 @@ public sealed class PlantCommands(ControlLoop loop)
             order,
             now =>
             {
-                var proposal = Waiting(now, planId);
+                var proposal = Asked(now.Waiting, planId);
                 Proposal[] proposals = [.. now.Proposals.Except([proposal]), proposal with { IsRejected = true }];
                 return new Change(now with { Proposals = proposals }, "plan.reject", Invariant($"plan {planId}"), proposal.Summary, planId);
             },
@@ -184,14 +183,14 @@ public sealed class PlantCommands(ControlLoop loop)
                     : new Change(
                         now with
                         {
-                            TripAuthority = new(Now + lasting, Sign(order)),
+                            TripAuthority = new(Now + lasting, Sign(order)) { IsUnused = true },
                         },
                         "trip-response.authorise",
                         "units",
                         $"until {Local(Now + lasting)}"
                     );
             },
-            replans: false
+            replans: lasting > TimeSpan.Zero
         );
 
     /// <summary>
@@ -202,12 +201,12 @@ public sealed class PlantCommands(ControlLoop loop)
         {
             var asset = loop.Site.Assets.FirstOrDefault(each => each.Name == name);
             RefusedException.Require(asset is not null, "asset", "is not one of the site's");
-            var fault = OperatedAsset.For(asset).FaultOf(kind, value);
+            var fault = OperatedAsset.For(asset).FaultOf(kind, value, loop.Site.Display);
             RefusedException.Require(fault is null, "value", fault ?? "");
             RefusedException.Require(kind != BookingKind.Charge || from is not null, "start_time", "must say by when the charge is due");
             var start = from ?? Now;
             var end = until ?? (kind == BookingKind.Charge ? start + ChargeKept : start);
-            RefusedException.Require(end > start && end > Now, "end_time", "must be after start_time, and in the future");
+            RefusedException.Require(end > start && end > Now, "end_time", "must be after the start, and in the future");
             var booked = new Booked(now.LastOutageId + 1, new Booking(name, kind, new Period(start, end - start), value), Sign(order));
             return now.Bookings.Count >= MaxOutages
                 ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} bookings already."))
@@ -274,6 +273,7 @@ public sealed class PlantCommands(ControlLoop loop)
                 Invariant($"{loop.Site.Display.Power(peakMw)} in {first:yyyy-MM}")
             );
             await loop.Stages.Observer.EnterPeakAsync(charge, first, peakMw, entry);
+            loop.Events.Tell(entry);
             loop.Reconsider(replans: true);
         });
 
@@ -289,8 +289,8 @@ public sealed class PlantCommands(ControlLoop loop)
             : $"{what} from {Local(during.Start)} until {Local(during.End)}";
     }
 
-    private Proposal Waiting(Directives now, long planId) =>
-        now.Waiting.FirstOrDefault(proposal => proposal.PlanId == planId && proposal.Until > Now)
+    private Proposal Asked(IEnumerable<Proposal> proposals, long planId) =>
+        proposals.FirstOrDefault(proposal => proposal.PlanId == planId && proposal.Until > Now)
         ?? throw RefusedException.NotNow(
             Invariant($"Plan {planId} is not waiting for approval: it was answered, has lapsed, or a newer one took its place.")
         );

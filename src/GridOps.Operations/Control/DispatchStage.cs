@@ -6,6 +6,7 @@ using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
+using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Control;
 
@@ -26,6 +27,12 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
     private long _followedPlanId;
 
     public ControlStatus Status { get; set; } = new(ControlLevel.Waiting, null, null);
+
+    /// <summary>What the last dispatch that had a complete state saw, with its pins.</summary>
+    public Observation? Observed { get; private set; }
+
+    /// <inheritdoc cref="SetpointWriter.Standing"/>
+    public IReadOnlyDictionary<Signal, double> Standing => writer.Standing;
 
     /// <summary>How long after it is asked for a plan must be there.</summary>
     private TimeSpan PlanPatience => site.SolveLimits.TimeLimit + (2 * site.Cadences.RealTime);
@@ -118,6 +125,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         var plan = stages.Plans.CurrentFor(observed.State);
         var lossMw = plan?.Problem.LossMw[plan.PeriodAt(observed.State.Time) ?? 0] ?? observed.Flow?.LossMw ?? 0;
         observed = observed with { State = _shortage.Weigh(observed, lossMw) };
+        Observed = observed;
         var trigger = stages.Replan.BeforeDispatch(observed.State, plan);
         try
         {
@@ -162,7 +170,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         {
             ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary(),
         };
-        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId));
+        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId) { Doubts = Doubt.In(observed.Beliefs) });
         var decision = Checked.Dispatch(observed.Site.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();
         var sent = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);
@@ -186,6 +194,7 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
     private async Task<string> ShedUnplannedAsync(Basis basis, Observation observed, double lossMw)
     {
         var (fed, state, _) = observed;
+        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput { Doubts = Doubt.In(observed.Beliefs), Known = state });
         var shed = LoadShedding.Decide(fed.Under(state), state, lossMw).Union(state.Shed).ToList();
         if (shed.Count == state.Shed.Count)
         {
@@ -212,24 +221,18 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         if (plan is null)
         {
             Status = Status with { Level = ControlLevel.SafeState, ExpiresAt = null };
-            loop.Events.Track(
-                Severity.Critical,
-                EventKind.Fallback,
-                Subject,
-                $"in the safe state, with no plan to follow and no heartbeat: {why}"
-            );
+            AnnounceLevel($"in the safe state, with no plan to follow and no heartbeat: {why}");
             await writer.SendAsync(basis, Fallback.SafeState(fed.Under(known), known), known, 0);
             return false;
         }
 
         Status = Status with { Level = ControlLevel.BlindPlan };
-        loop.Events.Track(
-            Severity.Critical,
-            EventKind.Fallback,
-            Subject,
-            Invariant($"following the last valid plan, {plan.RunId}, without measurements: {why}")
-        );
-        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: known, PlanId: plan.RunId) { IsBlind = true });
+        AnnounceLevel(Invariant($"following the last valid plan, {plan.RunId}, without measurements: {why}"));
+        var input = new RunInput(State: known, PlanId: plan.RunId) { IsBlind = true, Doubts = Doubt.In(stages.Observer.Beliefs) };
+        await loop.Journal.SaveInputAsync(basis.RunId, input);
         return (await writer.SendAsync(basis, Fallback.FollowPlan(fed.Under(known), known, plan), known, plan.RunId)).Renews;
     }
+
+    private void AnnounceLevel(string message) =>
+        loop.Events.Track(EventKind.Fallback, Subject, new Cause(Severity.Critical, message, Condition: $"{Status.Level}"));
 }

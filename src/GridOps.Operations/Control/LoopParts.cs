@@ -2,8 +2,10 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Inputs;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
+using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Operations.Control;
 
@@ -11,6 +13,9 @@ namespace GridOps.Operations.Control;
 internal sealed record LoopParts(IJournal Journal, EventLog Events, ControlDesk Desk, RunLanes Runs, PlanSolver Solver, LoopClock Clock)
 {
     public required PriceBook Prices { get; init; }
+
+    /// <summary>Null where nothing is recorded.</summary>
+    public Historian? Historian { get; init; }
 
     /// <summary>Does nothing for null.</summary>
     public void Ask(RunKind kind, RunTrigger? trigger)

@@ -46,6 +46,9 @@ public sealed class PlanBook
         return [.. plans.Select(Fitting).OfType<Plan>()];
     }
 
+    /// <summary>Of the day in which an instant lies, whether or not it binds.</summary>
+    internal Task<Plan?> LatestDayAheadAsync(DateTimeOffset instant) => _journal.FindPlanAtAsync(RunKind.DayAhead, instant);
+
     internal async Task AdoptAsync(RunKind kind, Plan plan)
     {
         await _journal.SavePlanAsync(kind, plan);

@@ -1,9 +1,11 @@
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Field;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 
@@ -14,6 +16,7 @@ internal sealed class Stages
 {
     private readonly LoopParts _loop;
     private readonly PlanStage _planStage;
+    private readonly PlantSampler _sampler;
 
     public Stages(Site site, FieldSession field, IForecastFeed? feed, LoopParts loop)
     {
@@ -27,7 +30,9 @@ internal sealed class Stages
         Forecasts = new ForecastBook(site, feed, loop.Journal, loop.Events);
         Replan = new ReplanRule(site);
         Dispatch = new DispatchStage(site, this, new SetpointWriter(site, field, Observer, told, loop), loop);
-        _planStage = new PlanStage(site, Forecasts, Plans, loop);
+        KeepUp = new DayAheadWatch(site, Plans, loop);
+        _planStage = new PlanStage(site, Forecasts, Plans, KeepUp, loop);
+        _sampler = new PlantSampler(site, loop.Prices);
     }
 
     public Site Site { get; }
@@ -46,8 +51,26 @@ internal sealed class Stages
 
     public DispatchStage Dispatch { get; }
 
+    public DayAheadWatch KeepUp { get; }
+
     /// <summary>Why the last intraday solve gave no plan; null where it gave one.</summary>
     public string? PlanFault { get; private set; }
+
+    /// <summary>
+    /// The latest of each measurement, with an estimate in the place of each that the last run rejected. One from a link that is down is
+    /// stale at once, although the loop rides through on it until it is too old.
+    /// </summary>
+    public IReadOnlyDictionary<Signal, Reading> BelievedReadings()
+    {
+        var readings = Observer.Beliefs.AppliedTo(Field.Telemetry.Snapshot());
+        var down = Field.Telemetry.Links().Where(link => !link.IsUp).Select(link => link.Server).ToHashSet();
+        foreach (var (signal, reading) in readings.Where(each => each.Value.Sample.Quality == Quality.Good && down.Contains(each.Value.Server ?? "")).ToList())
+        {
+            readings[signal] = reading with { Sample = reading.Sample with { Quality = Quality.Stale } };
+        }
+
+        return readings;
+    }
 
     public async Task RestoreAsync()
     {
@@ -67,12 +90,48 @@ internal sealed class Stages
     public async Task<string> ExecuteAsync(Run run, CancellationToken cancellation)
     {
         await Field.Settled.WaitAsync(cancellation);
-        if (run.Kind == RunKind.RealTime)
+        try
         {
-            await FollowClockAsync();
+            return run.Kind == RunKind.RealTime ? await DispatchAsync(run, cancellation) : await PlanAsync(run, cancellation);
+        }
+        catch (RunFailedException error) when (error.Kind == EventKind.DataMissing)
+        {
+            await NoteDoubtsAsync(run);
+            throw;
+        }
+    }
+
+    private async Task<string> DispatchAsync(Run run, CancellationToken cancellation)
+    {
+        await FollowClockAsync();
+        var before = Dispatch.Observed;
+        try
+        {
             return await Dispatch.RunAsync(run, cancellation);
         }
+        finally
+        {
+            var now = _loop.Clock.GetUtcNow();
+            if (_loop.Historian is { } historian && _sampler.IsDue(now))
+            {
+                var observed = ReferenceEquals(Dispatch.Observed, before) ? null : Dispatch.Observed;
+                historian.Record(_sampler.Take(now, BelievedReadings(), Dispatch.Standing, observed, Plans.CurrentAt(now)));
+            }
+        }
+    }
 
+    /// <summary>A run that lacked data may have stored no input, and the readings that it doubted are why it failed.</summary>
+    private async Task NoteDoubtsAsync(Run run)
+    {
+        if (await _loop.Journal.FindInputAsync(run.Id) is null)
+        {
+            var (_, known, _) = Pins.Pin(await Observer.RecallAsync(), _loop.Desk.Current);
+            await _loop.Journal.SaveInputAsync(run.Id, new RunInput { Doubts = Doubt.In(Observer.Beliefs), Known = known });
+        }
+    }
+
+    private async Task<string> PlanAsync(Run run, CancellationToken cancellation)
+    {
         var directives = _loop.Desk.Current;
         var observed = Pins.Pin(await Observer.ObserveAsync(), directives);
         if (run.Kind != RunKind.Intraday)

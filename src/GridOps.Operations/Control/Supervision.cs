@@ -9,20 +9,18 @@ namespace GridOps.Operations.Control;
 /// <summary>What a new plan means in supervised mode: something to approve, a response that was authorised, or nothing.</summary>
 internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
 {
-    private const int MaxNamed = 4;
-
     /// <summary>Operators are asked about a change once it is this near.</summary>
     private static readonly TimeSpan Notice = TimeSpan.FromHours(4);
 
     private static readonly TimeSpan ProposalLife = TimeSpan.FromHours(1);
     private static readonly TimeSpan TripResponse = TimeSpan.FromHours(2);
 
-    /// <summary>The authority under which the next plan may change the commitment, if the last has lost a line or a source in use.</summary>
+    /// <summary>The authority under which the next plan may change the commitment, if the last has lost a line or a source in use, or one was lost before the authority was given.</summary>
     public TripAuthority? AuthorityFor(PlantState state, Directives directives) =>
         directives.Mode == ControlMode.Supervised
         && directives.TripAuthority?.Until > state.Time
         && plans.CurrentAt(state.Time) is { } last
-        && HasLost(last, state)
+        && (HasLost(last, state) || (directives.TripAuthority.IsUnused && LacksAnything(state)))
             ? directives.TripAuthority
             : null;
 
@@ -33,7 +31,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             now.TripAuthority is null
                 ? null
                 : new Change(
-                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse),
+                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse) with { TripAuthority = now.TripAuthority with { IsUnused = false } },
                     "plan.approve",
                     Invariant($"plan {plan.RunId}"),
                     $"for two hours, as a response to a trip that {authority.Signature.By} authorised",
@@ -43,15 +41,17 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
         loop.Ask(RunKind.Intraday, isApproved ? null : RunTrigger.Command);
     }
 
-    public Task ProposeDayAsync(Plan plan) =>
-        ProposeAsync(
-            new Proposal(
-                plan.RunId,
-                RunKind.DayAhead,
-                plan.Horizon.End,
-                Invariant($"the commitment of {site.TimeZone.DateOf(plan.Horizon.Start):O}")
-            )
-        );
+    /// <summary>Unless it has been asked about already. So a plan from before the mode was set can be approved too.</summary>
+    public async Task ProposeDayAsync(Plan plan)
+    {
+        var directives = loop.Desk.Current;
+        var isKnown = directives.ApprovedDays.Contains(plan.RunId) || directives.Proposals.Any(each => each.PlanId == plan.RunId);
+        if (directives.Mode == ControlMode.Supervised && !isKnown)
+        {
+            var summary = Invariant($"the commitment of {site.TimeZone.DateOf(plan.Horizon.Start):O}, {SwitchingsIn(plan)}");
+            await ProposeAsync(new Proposal(plan.RunId, RunKind.DayAhead, plan.Horizon.End, summary));
+        }
+    }
 
     /// <summary>Asks only for a change that is near and saves more than the gap, and not again for one that was asked for or rejected.</summary>
     public async Task<string> ProposeChangeAsync(Plan free, Directives directives)
@@ -89,13 +89,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             return Invariant($"much the same as plan {asked.PlanId}");
         }
 
-        // An approval is of the whole plan, so the summary counts the later changes too.
-        var all = free.Spells().ChangesFrom(inForce?.Spells() ?? []).OrderBy(each => each.From).ToList();
-        var summary =
-            all.Count == 0
-                ? "the commitment of the next 24 hours"
-                : string.Join(", ", all.Take(MaxNamed).Select(Describe))
-                    + (all.Count > MaxNamed ? Invariant($", and {all.Count - MaxNamed} more") : "");
+        var summary = $"the commitment of the next 24 hours, {SwitchingsIn(free)}";
         await ProposeAsync(new Proposal(free.RunId, RunKind.Proposal, now + ProposalLife, summary));
         return "waits for approval";
     }
@@ -120,13 +114,17 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
                 );
     }
 
+    private static bool LacksAnything(PlantState state) =>
+        state.Open.Count > 0 || state.Units.Values.Any(unit => !unit.Available) || state.Storage.Values.Any(store => !store.Available);
+
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;
 
-    private string Describe(UnitSpell change) =>
-        $"{change.Unit} {(change.IsOn ? "on" : "off")} from {Clock(change.From)} to {Clock(change.Until)}";
-
-    private string Clock(DateTimeOffset instant) => Invariant($"{site.TimeZone.WallClock(instant):HH:mm}");
+    /// <summary>An approval is of the whole plan, so the question names all of them.</summary>
+    private string SwitchingsIn(Plan plan) =>
+        Switching.In(plan) is [_, ..] all
+            ? $"which is to {string.Join("; ", all.Select(each => each.InWords(site.Words, plan.CreatedAt)))}"
+            : "with no start or stop";
 
     private Task<bool> ProposeAsync(Proposal proposal) =>
         ChangeAsync(now => new Change(

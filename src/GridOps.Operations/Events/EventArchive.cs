@@ -45,7 +45,7 @@ public sealed class EventArchive : IAsyncDisposable
         var lastId = await _store.LastIdAsync();
         if (lastId == _lastSavedId)
         {
-            _events.ClearAll(EventLog.Unwatched, alarm => !OutlivesLease(alarm));
+            _events.HandOver(alarm => !OutlivesLease(alarm));
         }
         else
         {
@@ -97,9 +97,10 @@ public sealed class EventArchive : IAsyncDisposable
         }
     }
 
-    /// <summary>The link and the node watch on while the loop stands down. All else is raised again by the next runs.</summary>
+    /// <summary>The link and the node watch on while the loop stands down. All else is handed over to the next runs.</summary>
     private static bool OutlivesLease(Alarm alarm) =>
-        alarm.Kind is EventKind.LinkDown or EventKind.TagFault or EventKind.ClockSkew or EventKind.SiteFault or EventKind.JournalFault;
+        alarm.Kind is EventKind.LinkDown or EventKind.TagFault or EventKind.ClockSkew or EventKind.SiteFault or EventKind.JournalFault
+            or EventKind.CallFault;
 
     private async Task<int> SaveAsync()
     {

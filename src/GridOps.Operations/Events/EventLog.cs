@@ -1,21 +1,30 @@
 using System.Text.Json;
+using GridOps.Domain.Sites;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations.Events;
 
 /// <summary>Keeps the standing alarms, and sends events to the log and to whoever listens.</summary>
-public sealed partial class EventLog(TimeProvider clock, ILogger logger)
+public sealed partial class EventLog
 {
     internal const int Capacity = 10_000;
-    internal const string Unwatched = "not watched across the restart";
 
     /// <summary>As the API and the docs spell them.</summary>
     private static readonly Dictionary<EventKind, string> LoggedNames = Enum.GetValues<EventKind>()
         .ToDictionary(kind => kind, kind => JsonNamingPolicy.SnakeCaseUpper.ConvertName(kind.ToString()));
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<(EventKind, string), Alarm> _standing = [];
+    private readonly TimeProvider _clock;
+    private readonly ILogger _logger;
+    private readonly AlarmBook _book;
     private long _lastId;
+
+    public EventLog(TimeProvider clock, ILogger logger)
+    {
+        _clock = clock;
+        _logger = logger;
+        _book = new AlarmBook(clock, () => _lastId + 1, (severity, kind, text, alarm) => Publish(severity, kind, alarm.Subject, text, alarm));
+    }
 
     public Feed<SiteEvent> Stream { get; } = new(Capacity);
 
@@ -26,12 +35,7 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     {
         lock (_lock)
         {
-            return
-            [
-                .. _standing.Values.OrderByDescending(alarm =>
-                    (alarm.AcknowledgedAt is null, alarm.ClearedAt is null, alarm.Severity, alarm.Id)
-                ),
-            ];
+            return [.. _book.Standing.OrderByDescending(each => (each.AcknowledgedAt is null, each.ClearedAt is null, each.Severity, each.Id))];
         }
     }
 
@@ -45,26 +49,36 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     }
 
     /// <summary>
-    /// Raises the alarm of a lasting condition, or clears it for null. There is an event when it begins or changes, not every time that it
-    /// is seen. One that comes back before it was acknowledged is the same alarm.
+    /// Raises the alarm of a lasting condition, or clears it for null. There is an event when it begins, not every time that it is seen.
+    /// One that comes back, or changes its severity, is a new alarm.
     /// </summary>
-    public void Track(Severity severity, EventKind kind, string subject, string? message)
+    public void Track(Severity severity, EventKind kind, string subject, string? message) =>
+        Track(kind, subject, message is null ? null : new Cause(severity, message));
+
+    /// <summary>The same, where another condition makes a new alarm too.</summary>
+    internal void Track(EventKind kind, string subject, Cause? cause)
     {
-        subject = OneLine(subject);
         lock (_lock)
         {
-            var alarm = _standing.GetValueOrDefault((kind, subject));
-            if (message is null)
-            {
-                Clear(alarm, "cleared");
-            }
-            else if (OneLine(message) is var line && (alarm is not { ClearedAt: null } || alarm.Message != line))
-            {
-                // An acknowledgement is not one of something graver.
-                alarm ??= new Alarm(_lastId + 1, clock.GetUtcNow(), severity, kind, subject, line);
-                alarm = severity > alarm.Severity ? alarm with { AcknowledgedAt = null, AcknowledgedBy = null } : alarm;
-                Publish(severity, kind, subject, line, alarm with { Severity = severity, Message = line, ClearedAt = null });
-            }
+            _book.Track(kind, OneLine(subject), cause is null ? null : cause with { Message = OneLine(cause.Message) });
+        }
+    }
+
+    internal void Follow(Site site)
+    {
+        lock (_lock)
+        {
+            _book.Rules = site.Alarms;
+            _book.Patience = TimeSpan.FromMinutes(3) + site.SolveLimits.TimeLimit + (3 * site.Cadences.RealTime);
+        }
+    }
+
+    /// <summary>Lets the delays of the alarms run out.</summary>
+    internal void Tick()
+    {
+        lock (_lock)
+        {
+            _book.Tick();
         }
     }
 
@@ -73,20 +87,16 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     {
         lock (_lock)
         {
-            if (_standing.Values.FirstOrDefault(each => each.Id == id && each.AcknowledgedAt is null) is { } alarm)
-            {
-                alarm = alarm with { AcknowledgedAt = clock.GetUtcNow(), AcknowledgedBy = by };
-                Publish(Severity.Info, EventKind.AlarmAcknowledged, alarm.Subject, $"acknowledged by {by}: {alarm.Message}", alarm);
-            }
+            _book.Acknowledge(id, by);
         }
     }
 
-    /// <summary>For when those who raised them are gone. What still holds is raised again by their successors.</summary>
-    internal void ClearAll(string why, Func<Alarm, bool> isTheirs)
+    /// <inheritdoc cref="AlarmBook.HandOver"/>
+    internal void HandOver(Func<Alarm, bool> isTheirs)
     {
         lock (_lock)
         {
-            _standing.Values.Where(isTheirs).ToList().ForEach(alarm => Clear(alarm, why));
+            _book.HandOver(isTheirs);
         }
     }
 
@@ -98,21 +108,25 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     /// Takes the alarms that another process left in place of this one's, and returns the id after which events count. Ids leave room
     /// for events that the other sent out and did not live to store.
     /// </summary>
-    internal long Restore(long lastId, IEnumerable<Alarm> standing, Func<Alarm, bool> isKept, string? started)
+    /// <param name="lastId">Of the journal's events.</param>
+    /// <param name="standing">The journal's.</param>
+    /// <param name="isWatched">Whether this process has watched for an alarm meanwhile, so that its own word on it counts.</param>
+    /// <param name="started">The site's name where the service has just started.</param>
+    internal long Restore(long lastId, IReadOnlyList<Alarm> standing, Func<Alarm, bool> isWatched, string? started)
     {
         lock (_lock)
         {
-            var own = _standing.Values.Where(alarm => alarm.ClearedAt is null && isKept(alarm)).ToList();
-            var floor = _lastId = Math.Max(_lastId, lastId == 0 ? 0 : lastId + Capacity);
-            _standing.Clear();
-            standing.ToList().ForEach(alarm => _standing[(alarm.Kind, alarm.Subject)] = alarm);
+            var own = _book.Standing.Where(alarm => alarm.ClearedAt is null && isWatched(alarm)).ToList();
+            _lastId = Math.Max(_lastId, lastId == 0 ? 0 : lastId + Capacity);
+            var floor = _lastId;
+            _book.Restore(standing);
             if (started is not null)
             {
-                Tell(EventKind.ServiceStarted, started, "the service has started");
+                var taken = standing.Count == 0 ? "" : Invariant($", and takes over the standing alarms ({standing.Count})");
+                Tell(EventKind.ServiceStarted, started, $"the service has started{taken}");
             }
 
-            ClearAll(Unwatched, alarm => !own.Exists(each => (each.Kind, each.Subject) == (alarm.Kind, alarm.Subject)));
-            own.ForEach(alarm => Track(alarm.Severity, alarm.Kind, alarm.Subject, alarm.Message));
+            own.ForEach(alarm => Track(alarm.Severity, alarm.Kind, alarm.Subject, alarm.LatestMessage ?? alarm.Message));
             return floor;
         }
     }
@@ -124,38 +138,11 @@ public sealed partial class EventLog(TimeProvider clock, ILogger logger)
     [LoggerMessage(Message = "{Kind} {Subject}: {Message}")]
     private static partial void LogEvent(ILogger logger, LogLevel level, string kind, string subject, string message);
 
-    private void Clear(Alarm? alarm, string how)
-    {
-        if (alarm is { ClearedAt: null })
-        {
-            Publish(
-                Severity.Info,
-                EventKind.AlarmCleared,
-                alarm.Subject,
-                $"{how}: {alarm.Message}",
-                alarm with
-                {
-                    ClearedAt = clock.GetUtcNow(),
-                }
-            );
-        }
-    }
-
     private void Publish(Severity severity, EventKind kind, string subject, string message, Alarm? alarm)
     {
-        if (alarm is { IsStanding: true })
-        {
-            _standing[(alarm.Kind, alarm.Subject)] = alarm;
-        }
-        else if (alarm is not null)
-        {
-            _standing.Remove((alarm.Kind, alarm.Subject));
-        }
-
         var level = severity == Severity.Info ? LogLevel.Information : LogLevel.Warning;
-        LogEvent(logger, level, LoggedNames[kind], subject, message);
-        Stream.Publish(
-            new SiteEvent(clock.GetUtcNow(), severity, kind, subject, message) { Id = Interlocked.Increment(ref _lastId), Alarm = alarm }
-        );
+        LogEvent(_logger, level, LoggedNames[kind], subject, message);
+        var id = Interlocked.Increment(ref _lastId);
+        Stream.Publish(new SiteEvent(_clock.GetUtcNow(), severity, kind, subject, message) { Id = id, Alarm = alarm });
     }
 }

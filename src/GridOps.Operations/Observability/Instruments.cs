@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using GridOps.Domain.Plans;
+using GridOps.Domain.Signals;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
@@ -49,6 +50,7 @@ public sealed class Instruments : IDisposable
 
     internal void Observe(ControlLoop loop)
     {
+        PlantGauges.AddTo(_meter, loop);
         _meter.CreateObservableGauge("gridops.leader", () => loop.Lease is null ? 0 : 1, null, "1 while this node leads.");
         _meter.CreateObservableGauge(
             "gridops.leadership.number",

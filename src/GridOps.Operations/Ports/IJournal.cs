@@ -5,6 +5,7 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
+using GridOps.Planning.VoltVar;
 
 namespace GridOps.Operations.Ports;
 
@@ -19,6 +20,11 @@ public interface IJournal : IDisposable
     IEventStore Events { get; }
 
     ILeadership Leadership { get; }
+
+    internal IListings Lists => new PlainListings(this);
+
+    /// <summary>Null for a journal that is not GridOps's own, which has no place for trends.</summary>
+    internal ITrendStore? Trends => null;
 
     /// <summary>Thins and removes about one hour of the oldest records that are due. Returns whether any were.</summary>
     Task<bool> ThinAsync(Retention retention, DateTimeOffset now);

@@ -1,8 +1,10 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Queries;
@@ -13,6 +15,23 @@ namespace GridOps.Operations.Queries;
 internal sealed class JournalQueries(ControlLoop loop)
 {
     private readonly IJournal _journal = loop.Journal;
+
+    public PlanQueries Plans { get; } = new(loop);
+
+    public TrendReader Trends { get; } = new(loop.Journal.Trends, loop.Historian.Unsaved);
+
+    /// <summary>With all that has happened so far in them.</summary>
+    public async Task<IListings> ListsAsync()
+    {
+        await loop.Archive.FlushAsync();
+        return _journal.Lists;
+    }
+
+    public Task<RunExplanation> ExplainRunAsync(long id) => new RunExplainer(loop).ExplainAsync(id);
+
+    /// <summary>The same answer for the same question, so its span must not reach beyond what has been recorded.</summary>
+    public Task<List<Trend>> SettledTrendsAsync(IReadOnlyList<string> names, Period span, TimeSpan step) =>
+        loop.Queries.Trends.GetAsync((string.Join('\n', names), span, step), () => Trends.ReadAsync(names, span, step));
 
     public Task<Site?> FindSiteAsync(long id) => _journal.Control.FindSiteAsync(id);
 
@@ -34,11 +53,6 @@ internal sealed class JournalQueries(ControlLoop loop)
         var signals = loop.Site.Signals.ToHashSet();
         return (await _journal.ListSetpointsAsync(runId)).Where(record => runId is not null || signals.Contains(record.Setpoint.Signal));
     }
-
-    public Task<IReadOnlyList<AuditEntry>> ListAuditAsync(bool withSetpoints, long beforeId, int count) =>
-        _journal.Control.ListAuditAsync(withSetpoints, beforeId, count);
-
-    public Task<IReadOnlyList<Alarm>> ListAlarmsAsync(long beforeId, int count) => loop.Archive.ListAlarmsAsync(beforeId, count);
 
     public IAsyncEnumerable<SiteEvent> FollowEvents(long? afterId) => loop.Archive.Follow(afterId);
 

@@ -1,5 +1,6 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
+using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
@@ -7,8 +8,11 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Events;
+using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment.Costs;
+using GridOps.Planning.PowerFlow;
+using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Queries;
 
@@ -36,6 +40,19 @@ internal sealed class PlantQueries(ControlLoop loop)
     public Plan? PlanInForce => loop.Plans.CurrentAt(Now);
 
     public IEnumerable<Pin> PinsInForce => loop.Pins.Where(pin => pin.HoldsAt(Now));
+
+    /// <summary>As the last dispatch with a complete state measured it.</summary>
+    public PlantBalance? Balance => loop.Stages.Dispatch.Observed is { } observed ? PlantBalance.Of(observed) : null;
+
+    /// <summary>Whether what the last dispatch worked out is too old, or rests on too old readings, to be shown as the present.</summary>
+    public bool IsStateStale =>
+        !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2)) || (Links() is [_, ..] links && links.All(link => !link.IsUp));
+
+    /// <summary>By the power flow of the last observation; null where there is none.</summary>
+    public PowerFlowResult? Flow =>
+        Observed is { Flow: { } flow } observed && Feeder.Report(observed.Site, flow.Point) is { Fault: null } report ? report : null;
+
+    public AlarmState StateOf(Alarm alarm) => Directives.StateOf(alarm, Now);
 
     public IReadOnlyList<LinkState> Links() => loop.Telemetry.Links();
 

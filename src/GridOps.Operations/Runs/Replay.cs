@@ -5,6 +5,7 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
 using GridOps.Planning.Dispatch;
+using GridOps.Planning.Siting;
 
 namespace GridOps.Operations.Runs;
 
@@ -39,7 +40,7 @@ public sealed class Replay
     public static async Task<Replay> LoadAsync(IJournal journal, long runId)
     {
         var run = await journal.FindRunAsync(runId) ?? throw RefusedException.NotFound(Invariant($"run {runId}"));
-        return await journal.FindInputAsync(runId) is { } input && await journal.Control.FindSiteAsync(run.SiteId ?? 0) is { } site
+        return await journal.FindInputAsync(runId) is { Known: null } input && await journal.Control.FindSiteAsync(run.SiteId ?? 0) is { } site
             ? new Replay(
                 run,
                 site,
@@ -85,6 +86,8 @@ public sealed class Replay
         );
         return new ReplayResult(_run.Kind, null, setpoints, isAsStored);
     }
+
+    internal IEnumerable<string> InWords(ReplayResult result) => ReplayWords.Of(result, _site, _plan);
 
     private static bool IsNear(double first, double second) => Math.Abs(first - second) <= 1e-6 * Math.Max(1, Math.Abs(second));
 

@@ -1,7 +1,15 @@
+using System.Text.Json.Serialization;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
+using GridOps.Operations.Belief;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
+using GridOps.Operations.Scheduling;
+using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
+using GridOps.Planning.Forecasting;
+using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Operations.Runs;
 
@@ -36,6 +44,9 @@ public enum RunTrigger
 
     /// <summary>Prices have changed, or the first weather has come.</summary>
     NewInput,
+
+    /// <summary>What tomorrow's day-ahead plan rests on has changed.</summary>
+    OutOfDate,
 }
 
 public enum RunStatus
@@ -73,6 +84,36 @@ public sealed record RunInput(PlanRequest? Request = null, PlantState? State = n
 {
     /// <summary>The state is only what was still known, and the plan was followed as it stood.</summary>
     public bool IsBlind { get; init; }
+
+    [JsonInclude]
+    internal IReadOnlyList<Doubt> Doubts { get; init; } = [];
+
+    /// <summary>What a run that had no plan to follow, or too few readings, knew all the same. It cannot be repeated.</summary>
+    [JsonInclude]
+    internal PlantState? Known { get; init; }
+}
+
+/// <summary>A reading that a run did not take as it came.</summary>
+/// <param name="Signal">Whose it is.</param>
+/// <param name="Why">For people.</param>
+/// <param name="Reported">What its source gave with a good quality; null where it gave nothing.</param>
+/// <param name="Estimate">What the run used in its place; null for nothing.</param>
+internal sealed record Doubt(Signal Signal, string Why, double? Reported, double? Estimate)
+{
+    private const int MostKept = 100;
+
+    public static List<Doubt> In(Beliefs beliefs) =>
+        [
+            .. beliefs
+                .Readings.Values.Where(each => each.Sample.Quality != Quality.Good)
+                .Take(MostKept)
+                .Select(each => new Doubt(
+                    each.Sample.Signal,
+                    each.Doubt ?? $"is {Wording.Of(each.Sample.Quality)}",
+                    each.RejectedValue,
+                    each.IsUsable ? each.Sample.Value : null
+                )),
+        ];
 }
 
 public enum WriteStatus

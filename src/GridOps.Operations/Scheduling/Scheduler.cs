@@ -61,6 +61,7 @@ public sealed class Scheduler : IAsyncDisposable
         while (await ticks.WaitForNextTickAsync(stopping))
         {
             loop.Events.Track(Severity.Critical, EventKind.DispatchOverdue, RunKind.RealTime.Name(), loop.DispatchFault);
+            loop.Events.Tick();
         }
     }
 

@@ -168,7 +168,7 @@ internal sealed class PlantObserver(
         var fed = _network.Energised;
         foreach (var source in site.Dispatched.Where(asset => asset.Quantities(site.Network).Contains(Quantity.Available)))
         {
-            var isExplained = _units[source.Name]?.LockedOutUntil is not null || !fed.Assets.Contains(source);
+            var isExplained = _units[source.Name]?.IsOut == true || !fed.Assets.Contains(source);
             var isUnavailable = estimator.Flag(source, Quantity.Available) == false && !isExplained;
             events.Track(Severity.Warning, EventKind.Unavailable, source.Name, isUnavailable ? "reports that it is not available" : null);
         }

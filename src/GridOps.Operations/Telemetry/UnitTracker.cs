@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 
 namespace GridOps.Operations.Telemetry;
@@ -27,6 +28,13 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
 
     /// <summary>Whether the lockout is for that, and not for a trip.</summary>
     public bool FailedToStart { get; init; }
+
+    /// <summary>Its lockout is over, and its own flag has not said since that it is available.</summary>
+    [JsonInclude]
+    internal bool IsStillOut { get; init; }
+
+    /// <summary>Since a trip or a failed start, it has not been fit for use.</summary>
+    internal bool IsOut => LockedOutUntil is not null || IsStillOut;
 
     /// <summary>Of the runs that have ended since GridOps first saw it.</summary>
     [JsonInclude]
@@ -112,7 +120,8 @@ internal sealed class UnitTracker(ThermalUnit unit, EventLog events)
         var record = before is null
             ? new UnitRecord(unit.Name, running, null) { Available = available }
             : Next(before, running, available, now);
-        var isOut = record.LockedOutUntil is not null;
+        record = record with { IsStillOut = (record.IsOut || before?.IsOut == true) && !available && !running };
+        var isOut = record.IsOut;
         events.Track(
             Severity.Critical,
             EventKind.UnitTripped,

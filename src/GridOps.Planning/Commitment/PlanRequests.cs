@@ -5,6 +5,7 @@ using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Forecasting;
+using GridOps.Planning.Siting;
 using GridOps.Planning.Storing;
 
 namespace GridOps.Planning.Commitment;
@@ -32,11 +33,14 @@ public sealed class PlanRequests(Site site, PlantState measured, ForecastData fo
     }
 
     /// <summary>The next local day, from the state that the plan in force expects at its midnight.</summary>
-    public PlanRequest DayAhead()
+    public PlanRequest DayAhead() => DayAhead([]);
+
+    /// <summary>The same, bound by the exchange that earlier plans have declared for that day.</summary>
+    internal PlanRequest DayAhead(IReadOnlyList<Plan> declaring)
     {
         var periods = Horizons.DayAhead(site.TimeZone, site.TimeZone.DateOf(measured.Time).AddDays(1));
         var start = ExpectedState.At(periods[0].Start, measured, current);
-        return Pose(periods, start, [.. site.Machines.Select(unit => UnitOffers.Of(unit, measured, start, current, []))], []);
+        return Pose(periods, start, [.. site.Machines.Select(unit => UnitOffers.Of(unit, measured, start, current, []))], declaring);
     }
 
     private PlanRequest Pose(IReadOnlyList<Period> periods, PlantState start, UnitOffer[] units, IReadOnlyList<Plan> declaring)

@@ -17,7 +17,8 @@ internal abstract class Predictors
     {
         var (now, ratingMw) = (input.Now, input.RatingMw);
         var history = input.History.Between(now - ForecastData.Memory, now.AddTicks(-1));
-        _first = Period.QuarterHourAround(history.Points is [var oldest, ..] ? oldest.Time : now).Start + PhaseOf(history);
+        _first = Period.QuarterHourAround(history.Points is [var oldest, ..] ? oldest.Time : now).Start
+            + (input.Kind is null ? PhaseOf(history) : TimeSpan.Zero);
         var count = (int)IndexOf(now) + (3 * Day);
         var cleaned = WithoutSpikes(history.Points, ratingMw, spikeShare * ratingMw);
         Measured = QuarterHours.Of(cleaned.Append(new TimePoint(now, input.MeasuredMw)), _first, count, ratingMw);

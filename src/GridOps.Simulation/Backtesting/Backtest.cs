@@ -32,8 +32,13 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     /// <summary>Is told each simulated quarter-hour of each of the two loops.</summary>
     public Action? Progress { get; init; }
 
+    /// <summary>Whether the loops record trends, for a journal that is kept.</summary>
+    internal bool KeepsTrends { get; init; }
+
     /// <summary>Each strategy meets the same.</summary>
     internal FaultPlan Faults { get; init; } = FaultPlan.None;
+
+    internal TimeSpan RivalsLongestStep { get; init; } = LockStep.LongestStep;
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
     public double StoredEnergyValuePerMwh =>
@@ -81,6 +86,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
             new LoopPorts(_ => link, journal, _ => new ProfileForecasts(_site, supplied), clock, logger)
             {
                 HidesUnpublishedPrices = !ReferenceEquals(supplied, profiles.Actual),
+                KeepsTrends = KeepsTrends,
             }
         );
         await loop.RestoreAsync();
@@ -126,7 +132,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     {
         var plant = new Plant(_site, profiles.Actual, span.Start, Faults);
         var (power, voltage, record) = (new MeritOrderRules(_site, rule), new LocalVoltageRules(_site, plant), NewRecorder(plant));
-        var step = _site.Cadences.RealTime < LockStep.LongestStep ? _site.Cadences.RealTime : LockStep.LongestStep;
+        var step = _site.Cadences.RealTime < RivalsLongestStep ? _site.Cadences.RealTime : RivalsLongestStep;
         var values = new Dictionary<Signal, double>();
         for (var now = span.Start; now < span.End;)
         {
@@ -172,12 +178,12 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
         if (_site.Grid?.DeviationPricePerMwh > 0 && GridOf(plant) is { } grid && !grid.DeclaredMw.ContainsKey(now))
         {
             var plan = await journal.FindPlanAtAsync(RunKind.DayAhead, now);
-            foreach (var (period, mw) in plan?.Problem.Periods.Zip(plan.Schedule.ExchangeMw) ?? [])
+            foreach (var (period, mw) in plan?.Problem.Periods.Zip(plan.DeclaredMw ?? []) ?? [])
             {
                 grid.DeclaredMw[period.Start] = mw;
             }
         }
     }
 
-    private double WorthPerMwh(Asset asset) => SimulatedAsset.For(asset).WorthPerMwh(StoredEnergyValuePerMwh, CheapestPerMwh);
+    internal double WorthPerMwh(Asset asset) => SimulatedAsset.For(asset).WorthPerMwh(StoredEnergyValuePerMwh, CheapestPerMwh);
 }

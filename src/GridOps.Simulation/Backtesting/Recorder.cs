@@ -3,6 +3,8 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
+using GridOps.Operations.Telemetry;
+using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Simulation.Backtesting;
 
@@ -77,6 +79,9 @@ internal sealed class Recorder
                 _totals.StoredMwh.Values.Sum(),
                 units.Count
             )
+            {
+                DemandCost = _plant.Sources.Sum(source => source.Bill.GetValueOrDefault(BillItem.Demand)),
+            }
         );
         return true;
     }

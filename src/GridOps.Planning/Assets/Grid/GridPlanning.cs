@@ -6,6 +6,7 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
+using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 
@@ -44,8 +45,7 @@ internal sealed class GridPlanning(GridConnection grid) : PlanningKind
 
         double? DeclaredAt(DateTimeOffset instant) =>
             posing
-                .Declaring.Where(plan => plan.Problem.Exchange is not null)
-                .Select(plan => plan.PeriodAt(instant) is { } t ? plan.Schedule.ExchangeMw[t] : (double?)null)
+                .Declaring.Select(plan => plan.PeriodAt(instant) is { } t ? plan.DeclaredMw?[t] : null)
                 .FirstOrDefault(mw => mw is not null);
     }
 

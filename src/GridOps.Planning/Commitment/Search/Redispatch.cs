@@ -29,6 +29,13 @@ internal static class Redispatch
         held = within is null
             ? held
             : new([.. held.Units.Zip(within.Units, (unit, narrowed) => unit with { OutputMw = narrowed.OutputMw })]);
+        return Under(refinements, held, committed, costTolerance);
+    }
+
+    /// <summary>The same for statuses that are given apart from the schedule.</summary>
+    /// <exception cref="InvalidOperationException">They break a machine's own limits.</exception>
+    public static Candidate Under(Refinements refinements, Neighbourhood held, Schedule committed, double costTolerance)
+    {
         for (var round = 1; ; round++)
         {
             var commitment = new CommitmentModel(refinements, allowsShortfalls: true, held);
