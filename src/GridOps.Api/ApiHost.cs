@@ -12,6 +12,7 @@ using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Queries;
+using GridOps.Simulation.Reporting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -57,6 +58,7 @@ public sealed class ApiHost : IAsyncDisposable
         }
 
         await keys.RefreshAsync();
+        await loop.ReadDirectivesAsync();
 
         // The empty builder reads no settings from the environment, so none can add a listener.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
@@ -70,6 +72,9 @@ public sealed class ApiHost : IAsyncDisposable
         builder.Services.AddSingleton(settings).AddSingleton(settings.Cases).AddSingleton(settings.Reports).AddSingleton<StudyDesk>();
         builder.Services.AddSingleton(keys).AddSingleton(_ => new Gate(keys, loop.Nodes, settings.SignInPage));
         builder.Services.AddSingleton<StudyQueue>();
+        builder.Services.AddSingleton(services =>
+            new Reporter(loop.Journal, journal.Trends, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping)
+        );
         builder
             .Services.AddSingleton<Refusals>()
             .AddRouting()
@@ -81,7 +86,7 @@ public sealed class ApiHost : IAsyncDisposable
             })
             .AddJsonTranscoding(json =>
                 (json.TypeRegistry, json.JsonSettings.WriteInt64sAsStrings) = (
-                    TypeRegistry.FromMessages(Google.Rpc.BadRequest.Descriptor),
+                    TypeRegistry.FromMessages(Google.Rpc.BadRequest.Descriptor, Google.Rpc.LocalizedMessage.Descriptor),
                     true
                 )
             );
@@ -170,6 +175,7 @@ public sealed class ApiHost : IAsyncDisposable
         app.MapGrpcService<ControlApi>();
         app.MapGrpcService<AlarmApi>();
         app.MapGrpcService<AuditApi>();
+        app.MapGrpcService<HistoryApi>();
         app.MapGrpcService<AccessApi>();
         app.MapGrpcService<NetworkApi>();
         app.MapGrpcService<DispatchApi>();

@@ -34,6 +34,7 @@ internal static class CommandLine
             ServeCommand.Create(),
             AccessCommands.Create(),
             InspectCommand.Create(),
+            ReportCommand.Create(),
             ImportHistoryCommand.Create(),
             BackupCommands.Write(),
             BackupCommands.Restore(),

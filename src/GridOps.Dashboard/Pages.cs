@@ -7,6 +7,7 @@ using GridOps.Dashboard.Parts;
 using GridOps.Dashboard.Screens;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Components;
@@ -33,20 +34,29 @@ public static class Pages
         ("/runs", "Runs", typeof(RunsScreen)),
         ("/alarms", "Alarms", typeof(AlarmsScreen)),
         ("/audit", "Audit", typeof(AuditScreen)),
+        ("/timeline", "Timeline", typeof(TimelineScreen)),
+        ("/trends", "Trends", typeof(TrendsScreen)),
+        ("/reports", "Reports", typeof(ReportsScreen)),
     ];
 
     private const string Html = "text/html; charset=utf-8";
     private const string Policy =
         "default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-    private static readonly (string Style, string Script, string SignIn) Files = (Read("page.css"), Read("page.js"), Read("sign-in.js"));
+    private static readonly (string Style, string SignIn) Files = (Read("page.css"), Read("sign-in.js"));
+
+    private static readonly string[] Scripts = ["page.js", "live.js", "commands.js", "trends.js", "diagram.js"];
 
     public static void Map(IEndpointRouteBuilder routes)
     {
         var pages = routes.MapGroup("").WithMetadata(new NeedsAttribute(Role.Viewer));
         Array.ForEach(Screens, each => pages.MapGet(each.Path, context => ShowAsync(context, each.Title, each.Screen)));
         pages.MapGet("/page.css", context => SendAsync(context, "text/css; charset=utf-8", Files.Style));
-        pages.MapGet("/page.js", context => SendAsync(context, "text/javascript; charset=utf-8", Files.Script));
+        foreach (var name in Scripts)
+        {
+            var script = Read(name);
+            pages.MapGet($"/{name}", context => SendAsync(context, "text/javascript; charset=utf-8", script));
+        }
 
         // A cookie belongs to the node that the browser talks to.
         pages.MapPost("/session", OpenSessionAsync).WithMetadata(new AnyNodeAttribute());
@@ -69,6 +79,9 @@ public static class Pages
         static string Hash(string text) => $"sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}";
     }
 
+    internal static Room RoomOf(HttpContext context) =>
+        new(context.RequestServices.GetRequiredService<ControlLoop>(), context.Caller(), context.Request);
+
     private static string Read(string name)
     {
         using var reader = new StreamReader(
@@ -85,7 +98,7 @@ public static class Pages
 
     private static async Task ShowAsync(HttpContext context, string title, Type screen)
     {
-        var room = new Room(context.RequestServices.GetRequiredService<ControlLoop>(), context.Caller(), context.Request);
+        var room = RoomOf(context);
         try
         {
             // A database that has gone silent would keep the screen waiting for longer than the browser does.
@@ -100,9 +113,13 @@ public static class Pages
         {
             await RenderAsync(context, room, title, typeof(NoJournalScreen));
         }
+        catch (RefusedException refusal)
+        {
+            await RenderAsync(context, room, title, typeof(RefusalScreen), Words.Of(refusal));
+        }
     }
 
-    private static async Task RenderAsync(HttpContext context, Room room, string title, Type screen)
+    private static async Task RenderAsync(HttpContext context, Room room, string title, Type screen, string? refusal = null)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         var services = context.RequestServices;
@@ -111,6 +128,7 @@ public static class Pages
             [nameof(Shell.Shown)] = room,
             [nameof(Shell.Title)] = title,
             [nameof(Shell.Screen)] = screen,
+            [nameof(Shell.Refusal)] = refusal,
         };
         await using var renderer = new HtmlRenderer(services, services.GetRequiredService<ILoggerFactory>());
         var html = await renderer.Dispatcher.InvokeAsync(async () =>

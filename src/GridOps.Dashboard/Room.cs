@@ -8,8 +8,10 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Telemetry;
+using GridOps.Simulation.Reporting;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace GridOps.Dashboard;
 
@@ -36,7 +38,7 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
     public Observation? Observed { get; } = loop.Observed;
 
     /// <summary>Whether what the last dispatch worked out is too old to be shown as the present.</summary>
-    public bool IsStateStale => !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2));
+    public bool IsStateStale { get; } = new PlantQueries(loop).IsStateStale;
 
     internal Display Display => Site.Display;
 
@@ -46,6 +48,22 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
 
     internal NodeQueries Node { get; } = new(loop);
 
+    internal Wording Words => Site.Words;
+
+    internal Advice Advice => field ??= new Advice(Plant);
+
+    internal Asking Asking => new(request, Site.TimeZone);
+
+    internal Lists Lists => new(Journal, Asking);
+
+    internal Reporter Reporter => request.HttpContext.RequestServices.GetRequiredService<Reporter>();
+
+    /// <summary>Those that are neither shelved nor out of service.</summary>
+    internal List<Alarm> CallingAlarms => [.. Alarms.Where(alarm => Plant.StateOf(alarm) is not (AlarmState.Shelved or AlarmState.OutOfService))];
+
+    /// <summary>Whether a slow answer has come before the browser would give up. The work goes on, for the next time that it asks.</summary>
+    internal static async Task<bool> ComesSoonAsync(Task answer) => await Task.WhenAny(answer, Task.Delay(TimeSpan.FromSeconds(2))) == answer;
+
     public long? Asked(string name) => long.TryParse(request.Query[name], out var number) ? number : null;
 
     public double? Good(Asset asset, Quantity quantity) =>
@@ -53,7 +71,7 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
             ? reading.Sample.Value
             : null;
 
-    internal string Power(double mw) => Words.Power(mw, Display);
+    internal string Power(double mw) => Words.Of(Quantity.PowerMw, mw);
 
     /// <summary>On the site's wall clock, with the date unless it is today.</summary>
     public string Time(DateTimeOffset instant, bool withSeconds = false) =>

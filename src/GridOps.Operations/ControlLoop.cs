@@ -190,6 +190,9 @@ public sealed class ControlLoop : IAsyncDisposable
         await Archive.DisposeAsync();
     }
 
+    /// <summary>Before it leads, so that no caller is told of advisory mode, no hold and no outages meanwhile.</summary>
+    internal Task ReadDirectivesAsync() => Desk.Lease is null ? Desk.RefreshAsync() : Task.CompletedTask;
+
     /// <summary>Takes up where the journal ends, and keeps nothing of an earlier lease but the link.</summary>
     internal async Task LeadAsync(Lease lease, bool isStart)
     {

@@ -150,6 +150,14 @@ internal sealed class StorageReport(StorageStudy study, StorageResult result)
     private void Summarise(Page page)
     {
         var (modules, sites) = (_plan.Modules.Sum(), _plan.Modules.Count(count => count > 0));
+        var investment = modules * study.Prices.InvestmentIn(study.Module);
+        var buses = study.Candidates.Where((_, index) => _plan.Modules[index] > 0).Select(candidate => candidate.Bus);
+        page.Lead(
+            modules == 0
+                ? "Build no storage."
+                : $"Build {Number(modules * study.Module.CapacityMwh)} MWh of storage at {(sites == 1 ? "bus" : "buses")} {string.Join(", ", buses)}, "
+                    + $"for an investment of {Number(investment)}. That leaves the owner {Against(_after.Net - _before.Net)} than doing nothing."
+        );
         page.Headlines(
             (
                 $"{Number(modules * study.Module.CapacityMwh)} MWh",
@@ -157,7 +165,7 @@ internal sealed class StorageReport(StorageStudy study, StorageResult result)
             ),
             (Change(_before.LossMwh, _after.LossMwh), "network losses"),
             (Change(_before.Deviation, _after.Deviation), "voltage deviation"),
-            (Number(_after.AssetCost), "cost of the storage, a year")
+            (Number(investment), $"to invest, or {Number(_after.AssetCost)} a year with upkeep")
         );
         page.Say(
             (
@@ -168,7 +176,7 @@ internal sealed class StorageReport(StorageStudy study, StorageResult result)
                 + (
                     modules == 0
                         ? "The chosen plan is to build none."
-                        : $"The chosen plan keeps them all, and leaves the owner {Against(_after.Net - _before.Net)} than doing nothing."
+                        : "The chosen plan keeps them all."
                 )
         );
         foreach (var upgrade in result.Scenarios.Skip(3))
@@ -179,7 +187,10 @@ internal sealed class StorageReport(StorageStudy study, StorageResult result)
             );
         }
 
-        _ = modules > 0 ? page.Show(Sites) : page;
+        if (modules > 0)
+        {
+            page.Show(Sites);
+        }
     }
 
     private IEnumerable<XElement> Charts(int day)

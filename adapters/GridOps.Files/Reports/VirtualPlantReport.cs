@@ -19,6 +19,35 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
         result.Chosen
     );
 
+    private IEnumerable<(int Area, Resource Resource)> Taken =>
+        from area in result.Areas
+        from resource in area.Resources
+        where _chosen.Choices.Contains(new Choice(area.Number, resource.Group))
+        orderby resource.RatedMw descending
+        select (area.Number, resource);
+
+    private string Summary
+    {
+        get
+        {
+            var kinds =
+                from each in Taken
+                group each.Resource by each.Resource.Kind into kind
+                orderby kind.Key
+                select $"{Number(kind.Sum(resource => resource.RatedMw))} MW of {AreaMap.NameOf(kind.Key)}";
+            return Invariant($"Take {Taken.Count()} of the {study.Resources.Count} resources: {string.Join(", ", kinds)}. ")
+                + $"They cost {Number(Taken.Sum(each => each.Resource.CostPerDay))} a day, and {Number(_chosen.Objectives[0])} with imbalance.";
+        }
+    }
+
+    private Table Resources =>
+        new(
+            ["Resource", "Kind", "Area", "Rated MW", "Cost, a day"],
+            Taken.Select(object?[] (each) =>
+                [each.Resource.Name, AreaMap.NameOf(each.Resource.Kind), each.Area, each.Resource.RatedMw, each.Resource.CostPerDay]
+            )
+        );
+
     private Table Areas =>
         new(
             ["Area", "Zone", "Generation", "EV charging", "Demand response", "Rated MW"],
@@ -79,6 +108,7 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
     {
         var (areas, taken) = (_chosen.Choices.DistinctBy(choice => choice.Area).Count(), _chosen.Choices.Count);
         var page = new Page(study.Name, "Which resources make a virtual power plant. Money is in the study's own currency.")
+            .Lead(Summary)
             .Headlines(
                 (Invariant($"{areas} of {result.Areas.Count} areas"), Invariant($"with {taken} groups of resources")),
                 (Number(_chosen.Objectives[0]), "cost a day, with imbalance"),
@@ -86,6 +116,9 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
                 ($"{Number(OffPlanMwh(result))} MWh", $"off a plan of {Number(study.PlanMw.Sum())} MWh")
             )
             .Figures(AreaMap.Draw("The areas, with those taken shaded", study, result), Output().Draw())
+            .Heading("The resources chosen")
+            .Show(Resources with { Rows = Resources.Rows.Take(MaxAreasShown) })
+            .Say(Taken.Count() > MaxAreasShown ? Invariant($"These are the {MaxAreasShown} largest. The table resources.csv has them all.") : "")
             .Heading("The trade-off")
             .Say(
                 Invariant(
@@ -139,6 +172,7 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
         [
             ("front", front),
             ("areas", Areas),
+            ("resources", Resources),
             ("complementarity", Complementarity),
             ("divisions", Divisions),
             ("curves", Curves),

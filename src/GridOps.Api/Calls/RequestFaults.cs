@@ -7,6 +7,7 @@ namespace GridOps.Api.Calls;
 
 /// <summary>
 /// Gathers what is wrong with a request, to answer INVALID_ARGUMENT with each field in the message and as a BadRequest detail.
+/// A LocalizedMessage detail says the same in an operator's words.
 /// </summary>
 internal sealed class RequestFaults
 {
@@ -65,8 +66,26 @@ internal sealed class RequestFaults
         {
             Code = (int)Code.InvalidArgument,
             Message = string.Join("; ", faults.Select(fault => $"{fault.Field} {fault.Description}")),
-            Details = { Any.Pack(new BadRequest { FieldViolations = { faults } }) },
+            Details =
+            {
+                Any.Pack(new BadRequest { FieldViolations = { faults } }),
+                Any.Pack(new LocalizedMessage { Locale = "en", Message = Shortened(string.Join(' ', faults.Select(InWords))) }),
+            },
         }.ToRpcException();
+
+    private static string InWords(BadRequest.Types.FieldViolation fault)
+    {
+        var name = fault.Field[(fault.Field.LastIndexOf('.') + 1)..] switch
+        {
+            "start_time" => "start",
+            "end_time" => "end",
+            "max_power_mw" => "derating",
+            "quantity" => "setpoint",
+            "peak_mw" => "peak",
+            var other => other.Replace('_', ' '),
+        };
+        return $"The {name} {fault.Description}{(fault.Description is [.., '.' or '?'] ? "" : ".")}";
+    }
 
     private bool Note(bool holds, string field, string otherwise)
     {

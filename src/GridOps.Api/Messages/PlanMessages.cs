@@ -1,6 +1,7 @@
 using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Assets;
 using GridOps.Domain.Plans;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Commitment;
 
@@ -68,10 +69,24 @@ internal static class PlanMessages
             Loads = { loads },
             EstimatedPricesTime = plan.EstimatedPricesFrom?.ToTimestamp(),
             FallbackPricesTime = plan.FallbackPricesFrom?.ToTimestamp(),
+            Actions = { Switching.In(plan).Select(each => RunAction.Of(each).ToMessage()) },
+            Changes = plan.Changes is { } changes ? ToMessage(changes) : null,
+            DeclaredImportMw = { kind == RunKind.DayAhead ? plan.DeclaredMw ?? [] : [] },
         };
         plan.Parts.ForEach(part => ApiAsset.For(part.Asset).AddTo(message, part));
         return message;
     }
+
+    private static V1.PlanChanges ToMessage(PlanChanges changes) =>
+        new()
+        {
+            PreviousPlanId = changes.PreviousId,
+            Spells = { changes.Spells.Select(Wire.ToMessage) },
+            StartTime = changes.Shared.Start.ToTimestamp(),
+            EndTime = changes.Shared.End.ToTimestamp(),
+            Cost = changes.Cost,
+            UnservedMwh = changes.UnservedMwh,
+        };
 
     private static V1.Period PeriodOf(Plan plan, int t) =>
         new()

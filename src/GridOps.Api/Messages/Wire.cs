@@ -1,6 +1,8 @@
 using System.Collections.Frozen;
 using Google.Protobuf.WellKnownTypes;
+using GridOps.Domain.Plans;
 using GridOps.Operations.Events;
+using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using Enum = System.Enum;
@@ -16,6 +18,16 @@ internal static class Wire
 
     public static TTo To<TTo>(this Enum value)
         where TTo : struct, Enum => value.As<TTo>() ?? throw new InvalidOperationException($"The API has no name for {value}.");
+
+    /// <summary>An optional field has no null, and is absent until it is set.</summary>
+    public static void Set<T>(T? value, Action<T> set)
+        where T : struct
+    {
+        if (value is { } present)
+        {
+            set(present);
+        }
+    }
 
     public static V1.Measurement ToMessage(this Reading reading) =>
         new()
@@ -34,11 +46,7 @@ internal static class Wire
     private static V1.Rejection RejectionOf(Reading reading)
     {
         var rejection = new V1.Rejection { Reason = reading.Doubt };
-        if (reading.RejectedValue is { } value)
-        {
-            rejection.Value = value;
-        }
-
+        Set(reading.RejectedValue, value => rejection.Value = value);
         return rejection;
     }
 
@@ -56,7 +64,22 @@ internal static class Wire
             SiteId = run.SiteId ?? 0,
         };
 
-    public static V1.Alarm ToMessage(this Alarm alarm) =>
+    public static V1.Event ToMessage(this SiteEvent happened, PlantQueries plant) =>
+        new()
+        {
+            Id = happened.Id,
+            Time = happened.Time.ToTimestamp(),
+            Severity = happened.Severity.To<V1.Severity>(),
+            Kind = happened.Kind.To<V1.EventKind>(),
+            Subject = happened.Subject,
+            Message = happened.Message,
+            Alarm = happened.Alarm?.ToMessage(plant),
+        };
+
+    public static V1.UnitSpell ToMessage(this UnitSpell spell) =>
+        new() { Unit = spell.Unit, StartTime = spell.From.ToTimestamp(), EndTime = spell.Until.ToTimestamp(), On = spell.IsOn };
+
+    public static V1.Alarm ToMessage(this Alarm alarm, PlantQueries plant) =>
         new()
         {
             Id = alarm.Id,
@@ -68,6 +91,9 @@ internal static class Wire
             ClearTime = alarm.ClearedAt?.ToTimestamp(),
             AcknowledgeTime = alarm.AcknowledgedAt?.ToTimestamp(),
             AcknowledgedBy = alarm.AcknowledgedBy ?? "",
+            LatestMessage = alarm.LatestMessage ?? "",
+            State = plant.StateOf(alarm).To<V1.AlarmState>(),
+            UnshelveTime = alarm.IsStanding ? plant.Directives.ShelfOf(alarm, plant.Now)?.Until.ToTimestamp() : null,
         };
 
     private static class Names<T>

@@ -1,3 +1,4 @@
+using Google.Protobuf.WellKnownTypes;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
@@ -14,10 +15,25 @@ internal sealed class AlarmApi(PlantQueries plant, JournalQueries journal, Servi
 {
     public override async Task<V1.ListAlarmsResponse> ListAlarms(V1.ListAlarmsRequest request, ServerCallContext context)
     {
+        var filter = Filters.Read(request.Filter);
+        var kind = Filters.Choice<EventKind>(request.Kind, "kind");
         var (alarms, next) = await Paging
             .Of(request.PageSize, request.PageToken)
-            .ReadAsync<Alarm>(request.WithPast ? journal.ListAlarmsAsync : StandingAsync, alarm => alarm.Id);
-        return new() { Alarms = { alarms.Select(Wire.ToMessage) }, NextPageToken = next };
+            .ReadAsync<Alarm>(request.WithPast ? StoredAsync : StandingAsync, alarm => alarm.Id);
+        return new() { Alarms = { alarms.Select(alarm => alarm.ToMessage(plant)) }, NextPageToken = next };
+
+        async Task<IReadOnlyList<Alarm>> StoredAsync(long beforeId, int count) =>
+            await (await journal.ListsAsync()).AlarmsAsync(filter, kind, beforeId, count);
+
+        // From memory, so that they can be read while the journal cannot.
+        Task<IReadOnlyList<Alarm>> StandingAsync(long beforeId, int count) =>
+            Task.FromResult<IReadOnlyList<Alarm>>([
+                .. plant
+                    .StandingAlarms()
+                    .Where(alarm => alarm.Id < beforeId && alarm.Kind == (kind ?? alarm.Kind) && filter.Passes(alarm.RaisedAt, alarm.Subject))
+                    .OrderByDescending(alarm => alarm.Id)
+                    .Take(count),
+            ]);
     }
 
     [Needs(Role.Operator)]
@@ -31,9 +47,30 @@ internal sealed class AlarmApi(PlantQueries plant, JournalQueries journal, Servi
         return new();
     }
 
-    /// <summary>From memory, so that they can be read while the journal cannot.</summary>
-    private Task<IReadOnlyList<Alarm>> StandingAsync(long beforeId, int count) =>
-        Task.FromResult<IReadOnlyList<Alarm>>([
-            .. plant.StandingAlarms().Where(alarm => alarm.Id < beforeId).OrderByDescending(alarm => alarm.Id).Take(count),
-        ]);
+    [Needs(Role.Operator)]
+    public override async Task<V1.ShelveAlarmResponse> ShelveAlarm(V1.ShelveAlarmRequest request, ServerCallContext context)
+    {
+        var lasting = RequestFaults.Span(request.Duration, "duration") ?? throw RequestFaults.Invalid("duration", "is required");
+        await commands.ShelveAsync(context.OrderOf(request), request.AlarmId, lasting);
+        return new();
+    }
+
+    public override Task<V1.ListContactsResponse> ListContacts(V1.ListContactsRequest request, ServerCallContext context)
+    {
+        var contacts = plant.Site.Alarms.Contacts.Select(contact => new V1.Contact
+        {
+            Name = contact.Name,
+            Webhook = contact.Webhook is not null,
+            Severity = contact.WantsWarnings ? V1.Severity.Warning : V1.Severity.Critical,
+            After = contact.After.ToDuration(),
+        });
+        return Task.FromResult(new V1.ListContactsResponse { Contacts = { contacts } });
+    }
+
+    [Needs(Role.Operator)]
+    public override async Task<V1.TestContactResponse> TestContact(V1.TestContactRequest request, ServerCallContext context)
+    {
+        await commands.TestContactAsync(context.OrderOf(request), request.Contact, context.CancellationToken);
+        return new();
+    }
 }

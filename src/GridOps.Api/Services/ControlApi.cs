@@ -17,12 +17,13 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
 {
     [Needs(Role.Viewer)]
     public override Task<V1.GetDirectivesResponse> GetDirectives(V1.GetDirectivesRequest request, ServerCallContext context) =>
-        Task.FromResult(new V1.GetDirectivesResponse { Directives = ToMessage(plant.Directives) });
+        Task.FromResult(new V1.GetDirectivesResponse { Directives = DirectiveMessages.Of(plant) });
 
     public override async Task<V1.SetModeResponse> SetMode(V1.SetModeRequest request, ServerCallContext context)
     {
         var mode = request.Mode.As<ControlMode>() ?? throw RequestFaults.Invalid("mode", "must be advisory, supervised or automatic");
-        return new() { Directives = await AfterAsync(commands.SetModeAsync(context.OrderOf(request), mode)) };
+        var note = plant.Directives.LostBy(mode) is { } lost ? $"This {lost}." : "";
+        return new() { Directives = await AfterAsync(commands.SetModeAsync(context.OrderOf(request), mode)), Note = note };
     }
 
     public override async Task<V1.HoldResponse> Hold(V1.HoldRequest request, ServerCallContext context) =>
@@ -47,15 +48,16 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
 
     public override async Task<V1.AddOutageResponse> AddOutage(V1.AddOutageRequest request, ServerCallContext context)
     {
-        var faults = new RequestFaults();
-        var (from, until) = (faults.Time(request.StartTime, $"start_time"), faults.Time(request.EndTime, $"end_time"));
-        faults.ThrowIfAny();
-        return new()
-        {
-            Directives = await AfterAsync(
-                commands.AddOutageAsync(context.OrderOf(request), request.Asset, from, until ?? default, request.MaxPowerMw)
-            ),
-        };
+        var terms = TermsOf(request.StartTime, request.EndTime, request.MaxPowerMw, request.RefuseDoubtful);
+        var directives = await AfterAsync(commands.AddOutageAsync(context.OrderOf(request), request.Asset, terms));
+        return new() { Directives = directives, Note = DoubtOf(plant.Directives.Outages.LastOrDefault(each => each.Asset == request.Asset)) };
+    }
+
+    public override async Task<V1.UpdateOutageResponse> UpdateOutage(V1.UpdateOutageRequest request, ServerCallContext context)
+    {
+        var terms = TermsOf(request.StartTime, request.EndTime, request.MaxPowerMw, request.RefuseDoubtful);
+        var directives = await AfterAsync(commands.UpdateOutageAsync(context.OrderOf(request), request.OutageId, terms));
+        return new() { Directives = directives, Note = DoubtOf(plant.Directives.Outages.FirstOrDefault(each => each.Id == request.OutageId)) };
     }
 
     public override async Task<V1.RemoveOutageResponse> RemoveOutage(V1.RemoveOutageRequest request, ServerCallContext context) =>
@@ -78,8 +80,12 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
     public override async Task<V1.RemoveBookingResponse> RemoveBooking(V1.RemoveBookingRequest request, ServerCallContext context) =>
         new() { Directives = await AfterAsync(commands.RemoveBookingAsync(context.OrderOf(request), request.BookingId)) };
 
-    public override async Task<V1.ResetAssetResponse> ResetAsset(V1.ResetAssetRequest request, ServerCallContext context) =>
-        new() { Directives = await AfterAsync(commands.ResetAssetAsync(context.OrderOf(request), request.Asset)) };
+    public override async Task<V1.ResetAssetResponse> ResetAsset(V1.ResetAssetRequest request, ServerCallContext context)
+    {
+        var directives = await AfterAsync(commands.ResetAssetAsync(context.OrderOf(request), request.Asset));
+        var why = new Advice(plant).WhyUnavailable(request.Asset);
+        return new() { Directives = directives, Note = why is null ? "" : $"{request.Asset} still cannot be used: {why}." };
+    }
 
     public override async Task<V1.ApprovePlanResponse> ApprovePlan(V1.ApprovePlanRequest request, ServerCallContext context) =>
         new() { Directives = await AfterAsync(commands.ApproveAsync(context.OrderOf(request), request.PlanId)) };
@@ -99,75 +105,24 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
     private static Quantity QuantityOf(V1.Quantity quantity) =>
         quantity.As<Quantity>() ?? throw RequestFaults.Invalid("quantity", "is not a known quantity");
 
-    private static V1.Signature ToMessage(Signature signature) =>
-        new()
-        {
-            Actor = signature.By,
-            Time = signature.At.ToTimestamp(),
-            Reason = signature.Reason,
-        };
-
-    private static V1.Directives ToMessage(Directives directives)
+    private static OutageTerms TermsOf(Timestamp? start, Timestamp? end, double maxPowerMw, bool refusesDoubtful)
     {
-        var overrides = directives.Overrides.Select(each => new V1.Override
-        {
-            Asset = each.Setpoint.Signal.Asset,
-            Quantity = each.Setpoint.Signal.Quantity.To<V1.Quantity>(),
-            Value = each.Setpoint.Value,
-            ExpireTime = each.Until.ToTimestamp(),
-            Signature = ToMessage(each.Signature),
-        });
-        var outages = directives.Outages.Select(each => new V1.Outage
-        {
-            Id = each.Id,
-            Asset = each.Asset,
-            StartTime = each.From.ToTimestamp(),
-            EndTime = each.Until.ToTimestamp(),
-            MaxPowerMw = each.MaxPowerMw,
-            Signature = ToMessage(each.Signature),
-        });
-        var bookings = directives.Bookings.Select(each => new V1.Booking
-        {
-            Id = each.Id,
-            Asset = each.Booking.Asset,
-            Kind = each.Booking.Kind.To<V1.BookingKind>(),
-            Value = each.Booking.Value,
-            StartTime = each.Booking.During.Start.ToTimestamp(),
-            EndTime = each.Booking.During.End.ToTimestamp(),
-            Signature = ToMessage(each.Signature),
-        });
-        var proposals = directives.Waiting.Select(each => new V1.Proposal
-        {
-            PlanId = each.PlanId,
-            Kind = each.Kind.To<V1.RunKind>(),
-            ExpireTime = each.Until.ToTimestamp(),
-            Summary = each.Summary,
-        });
-        var approved = directives.Approved.Select(each => new V1.UnitSpell
-        {
-            Unit = each.Unit,
-            StartTime = each.From.ToTimestamp(),
-            EndTime = each.Until.ToTimestamp(),
-            On = each.IsOn,
-        });
-        return new V1.Directives
-        {
-            Mode = directives.Mode.To<V1.Mode>(),
-            Hold = directives.Hold is { } hold ? ToMessage(hold) : null,
-            Overrides = { overrides },
-            Outages = { outages },
-            Bookings = { bookings },
-            TripAuthority = directives.TripAuthority is var (until, signature)
-                ? new() { ExpireTime = until.ToTimestamp(), Signature = ToMessage(signature) }
-                : null,
-            Proposals = { proposals },
-            ApprovedSpells = { approved },
-        };
+        var faults = new RequestFaults();
+        var from = faults.Time(start, $"start_time");
+        var until = faults.Time(end, $"end_time");
+        faults.ThrowIfAny();
+        return new OutageTerms(from, until ?? default, maxPowerMw) { RefusesDoubtful = refusesDoubtful };
+    }
+
+    private string DoubtOf(AssetOutage? outage)
+    {
+        var others = plant.Directives with { Outages = [.. plant.Directives.Outages.Where(each => each.Id != outage?.Id)] };
+        return outage is null ? "" : new OutageRules(plant.Site, others, plant.Now).DoubtOf(outage) ?? "";
     }
 
     private async Task<V1.Directives> AfterAsync(Task command)
     {
         await command;
-        return ToMessage(plant.Directives);
+        return DirectiveMessages.Of(plant);
     }
 }

@@ -21,7 +21,11 @@ internal sealed class PlanApi(PlantQueries plant, JournalQueries journal) : V1.P
             V1.GetPlanRequest.WhichOneofCase.DayAheadDate => (RunKind.DayAhead, await ByDateAsync(request.DayAheadDate)),
             _ => (RunKind.Intraday, plant.PlanInForce ?? throw RequestFaults.NotFound("plan in force")),
         };
-        return new() { Plan = plan.ToMessage(kind) };
+        var message = plan.ToMessage(kind);
+        message.Status = request.WhichCase == V1.GetPlanRequest.WhichOneofCase.None
+            ? V1.PlanStatus.InForce
+            : (await journal.Plans.StatusAsync(kind, plan)).To<V1.PlanStatus>();
+        return new() { Plan = message };
     }
 
     public override async Task<V1.GetSetpointsResponse> GetSetpoints(V1.GetSetpointsRequest request, ServerCallContext context)

@@ -41,12 +41,20 @@ internal sealed class RunApi(PlantQueries plant, JournalQueries journal, Service
 
     public override async Task<V1.ListRunsResponse> ListRuns(V1.ListRunsRequest request, ServerCallContext context)
     {
-        var kind = request.Kind.As<RunKind>();
-        RequestFaults.RequireNow(kind is not null || request.Kind == V1.RunKind.Unspecified, "kind", "is not a known kind");
+        var filter = Filters.Read(request.Filter);
+        RunKind[] kinds = Filters.Choice<RunKind>(request.Kind, "kind") is { } kind ? [kind] : [];
+        var status = Filters.Choice<RunStatus>(request.Status, "status");
+        var lists = await journal.ListsAsync();
         var (runs, next) = await Paging
             .Of(request.PageSize, request.PageToken)
-            .ReadAsync((before, count) => journal.ListRunsAsync(kind, before, count), run => run.Id);
+            .ReadAsync((before, count) => lists.RunsAsync(filter, kinds, status, before, count), run => run.Id);
         return new() { Runs = { runs.Select(Wire.ToMessage) }, NextPageToken = next };
+    }
+
+    public override async Task<V1.ExplainRunResponse> ExplainRun(V1.ExplainRunRequest request, ServerCallContext context)
+    {
+        var run = await FindAsync(request.RunId);
+        return (await journal.ExplainRunAsync(run.Id).WaitAsync(context.CancellationToken)).ToMessage();
     }
 
     [Needs(Role.Operator)]
@@ -62,7 +70,8 @@ internal sealed class RunApi(PlantQueries plant, JournalQueries journal, Service
             Tripped = asked.Tripped,
         };
         var replay = await journal.LoadReplayAsync((await FindAsync(request.RunId)).Id);
-        var (kind, plan, setpoints, isSame) = await desk.RunAsync(cancellation => replay.Run(whatIf, cancellation), context);
+        var result = await desk.RunAsync(cancellation => replay.Run(whatIf, cancellation), context);
+        var (kind, plan, setpoints, isSame) = result;
         return new()
         {
             Plan = plan?.ToMessage(kind),
@@ -73,6 +82,7 @@ internal sealed class RunApi(PlantQueries plant, JournalQueries journal, Service
                 ),
             },
             Same = isSame,
+            Summary = { replay.InWords(result) },
         };
     }
 

@@ -63,6 +63,7 @@ internal sealed class SiteApi(PlantQueries plant, JournalQueries journal, NodeQu
     public override Task<V1.GetStateResponse> GetState(V1.GetStateRequest request, ServerCallContext context)
     {
         var now = plant.Now;
+        var advice = new Advice(plant);
         var links = plant.Links()
             .Select(link => new V1.Link
             {
@@ -108,6 +109,11 @@ internal sealed class SiteApi(PlantQueries plant, JournalQueries journal, NodeQu
                 Pins = { pins },
                 Leadership = node.Leadership ?? 0,
                 ShedLoads = { plant.Observed?.State?.Shed ?? [] },
+                Advice = { advice.Setpoints.Select(setpoint => setpoint.ToAdvice()) },
+                NextActions = { advice.NextActions().Select(action => action.ToMessage()) },
+                Balance = plant.Balance?.ToMessage(),
+                Network = plant.NetworkSummary?.ToMessage(),
+                Stale = plant.IsStateStale,
             }
         );
     }
@@ -120,19 +126,7 @@ internal sealed class SiteApi(PlantQueries plant, JournalQueries journal, NodeQu
     {
         RequestFaults.RequireNow(request.AfterId >= 0, "after_id", "must not be negative");
         var events = journal.FollowEvents(request.HasAfterId ? request.AfterId : null)
-            .Select(happened => new V1.StreamEventsResponse
-            {
-                Event = new V1.Event
-                {
-                    Id = happened.Id,
-                    Time = happened.Time.ToTimestamp(),
-                    Severity = happened.Severity.To<V1.Severity>(),
-                    Kind = happened.Kind.To<V1.EventKind>(),
-                    Subject = happened.Subject,
-                    Message = happened.Message,
-                    Alarm = happened.Alarm?.ToMessage(),
-                },
-            });
+            .Select(happened => new V1.StreamEventsResponse { Event = happened.ToMessage(plant) });
 
         // The headers tell a client that it will miss nothing from here on.
         await context.WriteResponseHeadersAsync([]);

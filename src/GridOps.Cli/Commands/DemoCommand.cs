@@ -2,6 +2,7 @@ using System.CommandLine;
 using GridOps.Api;
 using GridOps.Cli.Demo;
 using GridOps.Cli.Output;
+using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Simulation;
@@ -13,6 +14,8 @@ namespace GridOps.Cli.Commands;
 internal static class DemoCommand
 {
     private const double UsualSpeed = 300;
+    private const int UsualPastDays = 3;
+    private const int MaxPastDays = 21;
     private static readonly TimeSpan RedrawInterval = TimeSpan.FromMilliseconds(100);
 
     public static Command Create()
@@ -29,10 +32,16 @@ internal static class DemoCommand
             Description = "Simulated seconds per second. Default: 300, or no limit with --hours.",
             HelpName = "N",
         };
+        var past = new Option<int?>("--past-days")
+        {
+            Description = "Simulate this many days first, for the trends and reports. Default: 3 at a set speed, and otherwise none.",
+            HelpName = "N",
+        };
         var command = new Command("demo", "Run the whole loop against a simulated plant, on an accelerated clock.")
         {
             hours,
             speed,
+            past,
             sitePath,
         };
         return options
@@ -52,6 +61,12 @@ internal static class DemoCommand
                         var clock = new SimulationClock(scenario.Start);
                         using var logs = new LineLog(terminal, clock, terminal.Screen is null ? LogLevel.Warning : LogLevel.None);
                         await using var run = new SimulatedRun(site, scenario, clock, Path.Combine(scratch.FullName, "journal.db"), logs);
+                        if (PastOf(args.GetValue(past), pace, scenario, site) is { TotalDays: >= 1 } before)
+                        {
+                            terminal.Note(Invariant($"Simulating the {before.TotalHours:0} hours before the start."));
+                            await run.RecordPastAsync(before, cancellation);
+                        }
+
                         await using var api = await ApiHost.StartAsync(run.Loop, run.Keys, settings, logs);
                         var token = await run.Keys.CreateTokenAsync(Order.CommandLine, "demo", Role.Admin);
                         terminal.Note($"Control room: {api.WebUrl}#token={token}");
@@ -66,6 +81,15 @@ internal static class DemoCommand
                     }
                 }
             );
+    }
+
+    /// <summary>In whole days, and as far back as the profiles go.</summary>
+    private static TimeSpan PastOf(int? asked, double speed, Scenario scenario, Site site)
+    {
+        var days = asked ?? (double.IsFinite(speed) ? UsualPastDays : 0);
+        return days is >= 0 and <= MaxPastDays
+            ? TimeSpan.FromDays(Math.Min(days, (scenario.Start - scenario.Profiles.SpanFor(site).Start).Days))
+            : throw new UsageException(Invariant($"--past-days: must be from 0 to {MaxPastDays}."));
     }
 
     private static ExitCode Unfinished(Terminal terminal, int plans)

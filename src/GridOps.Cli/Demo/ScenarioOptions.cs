@@ -78,7 +78,7 @@ internal sealed class ScenarioOptions
     )
     {
         var zone = site.TimeZone;
-        var from = args.GetValue(_from) is { } text ? zone.Day(DateOf(text)).Start : (DateTimeOffset?)null;
+        var from = args.GetValue(_from) is { } text ? zone.Day(DateOf(text, _from.Name)).Start : (DateTimeOffset?)null;
         var today = zone.Day(zone.DateOf(TimeProvider.System.GetUtcNow())).Start;
         var scenario = args.GetValue(_profiles) is [_, ..] paths
             ? FromFiles(_series.ReadProfiles(args, paths, site, terminal, cancellation), site, from, lengthFrom, terminal)
@@ -112,11 +112,11 @@ internal sealed class ScenarioOptions
         );
     }
 
-    private static DateOnly DateOf(string text) =>
+    public static DateOnly DateOf(string text, string option) =>
         DateOnly.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
         && date.Year is >= 1900 and <= 2200
             ? date
-            : throw new UsageException($"--from: '{text}' is not a date such as 2020-03-01.");
+            : throw new UsageException($"{option}: '{text}' is not a date such as 2020-03-01.");
 
     private static Scenario Generated(TimeZoneInfo zone, DateTimeOffset start, TimeSpan length) =>
         new(SyntheticProfiles.Generate(zone, start - GeneratedHistory, start + length + ProfileForecasts.Lead), start, start + length);

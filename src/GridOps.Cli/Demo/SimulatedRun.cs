@@ -1,6 +1,7 @@
 using GridOps.Cli.Output;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Forecasts;
@@ -9,7 +10,10 @@ using GridOps.Persistence;
 using GridOps.Planning.Forecasting;
 using GridOps.SimulatedPlant;
 using GridOps.Simulation;
+using GridOps.Simulation.Backtesting;
+using GridOps.Simulation.Faults;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Cli.Demo;
 
@@ -51,6 +55,28 @@ internal sealed class SimulatedRun : IAsyncDisposable
     public KeyRing Keys { get; }
 
     public bool IsOver => Loop.OwnClock.GetUtcNow() >= Scenario.End;
+
+    /// <summary>
+    /// Before the start, gives the journal a past: the real loop on the days before, with fewer plans and dispatches, and one trip.
+    /// </summary>
+    public async Task RecordPastAsync(TimeSpan length, CancellationToken cancellation)
+    {
+        var site = Loop.Site;
+        var quick = site with
+        {
+            Cadences = site.Cadences with { RealTime = TimeSpan.FromMinutes(5), Intraday = TimeSpan.FromHours(6) },
+            Safeguards = site.Safeguards with { SetpointLifetime = null },
+            SolveLimits = site.SolveLimits with { Gap = Math.Max(site.SolveLimits.Gap, 0.03) },
+        };
+        var trips = site.Units.Skip(1).Take(1).Select(unit => new Fault(FaultKind.Trip, unit.Name, length - TimeSpan.FromHours(4)));
+        var past = new Backtest(quick, Scenario.Profiles, new Period(Scenario.Start - length, length), NullLogger.Instance)
+        {
+            KeepsTrends = true,
+            Faults = new FaultPlan([.. trips], FaultPlan.None.Seed),
+        };
+        await past.LoopAsync("past", Scenario.Profiles.Forecast, _journal, cancellation);
+        await _journal.ForgetCarriedAsync();
+    }
 
     /// <summary>Completes when the first plan's setpoints are at the plant.</summary>
     public async Task StartAsync(CancellationToken cancellation)

@@ -1,8 +1,9 @@
 using GridOps.Domain.Time;
+using GridOps.Operations.Charts;
 
 namespace GridOps.Dashboard.Charts;
 
-/// <summary>The coordinates of a chart over time. All have the same width and margins, so that those of one span line up.</summary>
+/// <summary>A plot over time. All have the same width and margins, so that those of one span line up.</summary>
 public sealed class TimePlot
 {
     public const int Width = 1240;
@@ -10,56 +11,38 @@ public sealed class TimePlot
     public const int Right = Width - 10;
     public const int Top = 8;
 
-    private readonly Period _span;
-    private readonly double _min;
-    private readonly double _max;
-
     /// <param name="span">Across.</param>
     /// <param name="bottom">Of the plot, which has its times below it.</param>
     /// <param name="values">Up. It takes in all of them, and 0.</param>
     public TimePlot(Period span, int bottom, IEnumerable<double> values)
+        : this(span, bottom, Axis.Around(values.Append(0), Math.Max(2, bottom / 45))) { }
+
+    internal TimePlot(Period span, int bottom, Axis up)
     {
-        var all = values.Where(double.IsFinite).Append(0).ToList();
-        var rough = Math.Max(all.Max() - all.Min(), 1e-3) / Math.Max(2, bottom / 45);
-        var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        var step =
-            power
-            * (
-                rough > 5 * power ? 10
-                : rough > 2 * power ? 5
-                : rough > power ? 2
-                : 1
-            );
-        var (first, last) = ((int)Math.Floor((all.Min() / step) + 1e-6), Math.Max(1, (int)Math.Ceiling((all.Max() / step) - 1e-6)));
-        (_span, Bottom, _min, _max) = (span, bottom, first * step, last * step);
-        Levels = [.. Enumerable.Range(first, last - first + 1).Select(index => index * step)];
+        Span = span;
+        Bottom = bottom;
+        Plot = new Plot(new Frame(Left, Top, Right, bottom), Axis.Over(span), up);
     }
 
     public int Bottom { get; }
 
-    public IReadOnlyList<double> Levels { get; }
+    public IReadOnlyList<double> Levels => Plot.Up.Levels;
 
-    /// <summary>Every second hour of the wall clock.</summary>
-    public IEnumerable<DateTimeOffset> Hours(TimeZoneInfo zone) =>
-        Enumerable
-            .Range(1, (int)(_span.Duration / Period.QuarterHour))
-            .Select(quarter => Period.QuarterHourAround(_span.Start).Start + (quarter * Period.QuarterHour))
-            .Where(instant => zone.WallClock(instant) is { Minute: 0 } wall && wall.Hour % 2 == 0 && X(instant) < Right - 15);
+    internal Period Span { get; }
 
-    public bool Shows(DateTimeOffset instant) => _span.Contains(instant);
+    internal Plot Plot { get; }
 
-    public double X(DateTimeOffset instant) =>
-        Math.Round(Left + ((Right - Left) * Math.Clamp((instant - _span.Start) / _span.Duration, 0, 1)), 1);
+    /// <summary>Round times of the wall clock: on a plot of about a day, every second hour.</summary>
+    public IEnumerable<DateTimeOffset> Hours(TimeZoneInfo zone) => Times(zone).Select(tick => DateTimeOffset.UnixEpoch.AddSeconds(tick.Value));
 
-    public double Y(double value) => Math.Round(Bottom - ((Bottom - Top) * (value - _min) / (_max - _min)), 1);
+    public bool Shows(DateTimeOffset instant) => Span.Contains(instant);
+
+    public double X(DateTimeOffset instant) => Plot.X(Axis.SecondsOf(instant));
+
+    public double Y(double value) => Plot.Y(value);
 
     public string Line(IEnumerable<TimePoint> points) =>
-        string.Join(
-            ' ',
-            points
-                .Where(point => Shows(point.Time) || point.Time == _span.End)
-                .Select(point => Invariant($"{X(point.Time)},{Y(point.Value)}"))
-        );
+        Plot.Points(points.Where(point => Shows(point.Time) || point.Time == Span.End).Select(point => (Axis.SecondsOf(point.Time), point.Value)));
 
     /// <summary>One level for each period.</summary>
     public string Steps(IEnumerable<Period> periods, IEnumerable<double> values) => Line(Corners(periods, values));
@@ -67,6 +50,8 @@ public sealed class TimePlot
     public string Band(IReadOnlyList<Period> periods, IEnumerable<double> low, IEnumerable<double> high) =>
         Line(Corners(periods, high).Concat(Corners(periods, low).Reverse()));
 
+    internal IEnumerable<Tick> Times(TimeZoneInfo zone) => Axis.Times(Span, zone, most: 15);
+
     private static IEnumerable<TimePoint> Corners(IEnumerable<Period> periods, IEnumerable<double> values) =>
-        periods.Zip(values).SelectMany(each => new TimePoint[] { new(each.First.Start, each.Second), new(each.First.End, each.Second) });
+        periods.Zip(values, TimePoint[] (period, value) => [new(period.Start, value), new(period.End, value)]).SelectMany(ends => ends);
 }

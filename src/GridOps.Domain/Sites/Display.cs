@@ -38,6 +38,8 @@ internal sealed record Display(bool IsKilo, string? Currency = null)
 
     public string Reactive(double mvar, string megaFormat = "0.###") => $"{Figure(mvar, megaFormat)} {ReactiveUnit}";
 
+    public string Apparent(double mva) => $"{Figure(mva, "N2")} {(IsKilo ? "kVA" : "MVA")}";
+
     /// <summary>A small site's sums have cents.</summary>
     public string Money(double amount, string megaFormat = "N0") =>
         $"{amount.ToString(IsKilo ? "N2" : megaFormat, CultureInfo.InvariantCulture)} {Currency}".TrimEnd();

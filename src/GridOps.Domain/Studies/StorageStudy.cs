@@ -77,4 +77,6 @@ public sealed record StoragePrices
 
     /// <summary>The share of an investment that is paid back in each year.</summary>
     public double CapitalRecovery => DiscountRate > 0 ? DiscountRate / (1 - Math.Pow(1 + DiscountRate, -LifeYears)) : 1.0 / LifeYears;
+
+    internal double InvestmentIn(StorageUnit module) => (InvestmentPerMwh * module.CapacityMwh) + (InvestmentPerMw * module.MaxDischargeMw);
 }

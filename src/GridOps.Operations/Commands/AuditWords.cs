@@ -69,6 +69,8 @@ internal static class AuditWords
             ? words.Of(signal.Quantity, value) + entry.Detail[comma..].TrimEnd(' ', ':')
             : entry.Detail;
 
+    public static string Summary(AuditEntry entry, Wording words) => $"{Of(entry.Action)}, {Subject(entry.Subject)}: {Detail(entry, words)}";
+
     /// <summary>Puts a command on the timeline.</summary>
     public static void Tell(this EventLog events, AuditEntry entry)
     {

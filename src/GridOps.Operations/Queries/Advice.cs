@@ -46,7 +46,7 @@ internal sealed class Advice(PlantQueries plant)
         {
             if (each.Time > _now && isOn.GetValueOrDefault(each.Unit) != each.IsStart)
             {
-                due.Add(new RunAction(each.Unit, each.IsStart ? "start" : "stop", each.Time, ""));
+                due.Add(RunAction.Of(each));
                 isOn[each.Unit] = each.IsStart;
             }
         }

@@ -52,6 +52,8 @@ internal sealed class PlantQueries(ControlLoop loop)
     public PowerFlowResult? Flow =>
         Observed is { Flow: { } flow } observed && Feeder.Report(observed.Site, flow.Point) is { Fault: null } report ? report : null;
 
+    public NetworkSummary? NetworkSummary => NetworkSummary.Of(Site.Network, Flow);
+
     public AlarmState StateOf(Alarm alarm) => Directives.StateOf(alarm, Now);
 
     public IReadOnlyList<LinkState> Links() => loop.Telemetry.Links();

@@ -17,7 +17,11 @@ namespace GridOps.Operations.Queries;
 /// <param name="Action">"start", "stop", "shed" or "connect".</param>
 /// <param name="Time">When it is to happen.</param>
 /// <param name="Reason">One sentence; empty where it was not worked out.</param>
-internal sealed record RunAction(string Asset, string Action, DateTimeOffset Time, string Reason);
+internal sealed record RunAction(string Asset, string Action, DateTimeOffset Time, string Reason)
+{
+    public static RunAction Of(Switching switching, string reason = "") =>
+        new(switching.Unit, switching.IsStart ? "start" : "stop", switching.Time, reason);
+}
 
 /// <summary>All that is still known of one run.</summary>
 /// <param name="Run">With its trigger and outcome.</param>
@@ -100,7 +104,7 @@ internal sealed class RunExplainer(ControlLoop loop)
             return explanation with
             {
                 Limits = plan is null ? [] : BindingLimits.Of(site, plan),
-                Actions = [.. actions.Select(each => new RunAction(each.Switching.Unit, each.Switching.IsStart ? "start" : "stop", each.Switching.Time, each.Reason))],
+                Actions = [.. actions.Select(each => RunAction.Of(each.Switching, each.Reason))],
             };
         }
 

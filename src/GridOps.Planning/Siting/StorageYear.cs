@@ -40,7 +40,7 @@ internal sealed class StorageYear(StorageStudy study)
     public double CostPerYear(int modules)
     {
         var (prices, module) = (study.Prices, study.Module);
-        var investment = (prices.InvestmentPerMwh * module.CapacityMwh) + (prices.InvestmentPerMw * module.MaxDischargeMw);
+        var investment = prices.InvestmentIn(module);
         return modules * ((prices.CapitalRecovery * investment) + (prices.UpkeepPerMwhYear * module.CapacityMwh));
     }
 

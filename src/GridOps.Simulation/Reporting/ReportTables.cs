@@ -1,3 +1,4 @@
+using System.Globalization;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Operations.Belief;
@@ -6,7 +7,14 @@ using GridOps.Operations.Recording;
 namespace GridOps.Simulation.Reporting;
 
 /// <summary>A column of the reports, for a screen, a terminal or a spreadsheet. A figure that a report does not have is null.</summary>
-internal sealed record ReportColumn(string Heading, Func<OperatingReport, double?> Figure, string Format);
+internal sealed record ReportColumn(string Heading, Func<OperatingReport, double?> Figure, string Format)
+{
+    public string TextOf(OperatingReport report)
+    {
+        var text = Figure(report)?.ToString(Format, CultureInfo.InvariantCulture) ?? "";
+        return text.AsSpan().ContainsAnyExcept("-0.") ? text : text.TrimStart('-');
+    }
+}
 
 /// <summary>The columns that some reports have anything in, in the site's units.</summary>
 internal sealed class ReportTables(Site site, IReadOnlyList<OperatingReport> reports)

@@ -1,0 +1,26 @@
+using System.Globalization;
+using GridOps.Domain.Time;
+using GridOps.Operations.Commands;
+using GridOps.Operations.Recording;
+
+namespace GridOps.Dashboard;
+
+/// <summary>The reports that an address asks for: the days of a month, or the twelve months up to one.</summary>
+/// <param name="Month">By its first day.</param>
+/// <param name="ByMonth">Or else by day.</param>
+internal sealed record ReportView(DateOnly Month, bool ByMonth)
+{
+    public static ReportView Of(Room room)
+    {
+        var text = room.Asking.Text("month") ?? Invariant($"{room.Site.TimeZone.DateOf(room.Now):yyyy-MM}");
+        var isMonth = DateOnly.TryParseExact($"{text}-01", "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var month);
+        RefusedException.Require(isMonth && month.Year is >= 1971 and <= 2200, "month", "must be one such as 2026-03");
+        return new ReportView(month, room.Asking.Text("by") == "month");
+    }
+
+    public async Task<(OperatingReport Month, IReadOnlyList<OperatingReport> Rows)> ReadAsync(Room room)
+    {
+        var (whole, days) = await room.Reporter.MonthAsync(room.Site, Month, room.Now);
+        return (whole, ByMonth ? await room.Reporter.ReportAsync(room.Site, Month.AddMonths(-11), Month, byMonth: true, room.Now) : days);
+    }
+}
