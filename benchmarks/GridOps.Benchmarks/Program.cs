@@ -12,6 +12,7 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
     LoopBenchmark.Create(),
     IngestBenchmark.Create(),
     ControlRoomBenchmark.Create(),
+    HistorianBenchmark.Create(),
     PglibBenchmark.Create(),
     CommitmentBenchmarks.Kazarlis(),
     CommitmentBenchmarks.Network(),

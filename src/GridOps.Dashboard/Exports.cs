@@ -85,7 +85,7 @@ internal static class Exports
         PagesAsync(
             ["id", "time", "severity", "kind", "subject", "message"],
             room.Lists.EventsAsync,
-            happened => [happened.Id, happened.Time, happened.Severity, happened.Kind, happened.Subject, happened.Message]
+            happened => [happened.Id, happened.Time, happened.Severity, happened.Kind, happened.Subject, AuditWords.MessageOf(happened)]
         );
 
     private static async IAsyncEnumerable<IEnumerable<object?[]>> TrendsAsync(Room room)
@@ -95,7 +95,7 @@ internal static class Exports
 
     private static async IAsyncEnumerable<IEnumerable<object?[]>> ReportsAsync(Room room)
     {
-        yield return new ReportTables(room.Site, (await ReportView.Of(room).ReadAsync(room)).Rows).Rows();
+        yield return new ReportTables(room.Site, (await ReportView.Of(room).ReadAsync(room, mayLag: false)).Rows).Rows();
     }
 
     private static async IAsyncEnumerable<IEnumerable<object?[]>> PlanAsync(Room room)

@@ -18,9 +18,17 @@ internal sealed record ReportView(DateOnly Month, bool ByMonth)
         return new ReportView(month, room.Asking.Text("by") == "month");
     }
 
-    public async Task<(OperatingReport Month, IReadOnlyList<OperatingReport> Rows)> ReadAsync(Room room)
+    /// <param name="room">Whose site it is.</param>
+    /// <param name="mayLag">Whether the last that was made will do, while a newer one is being made.</param>
+    public async Task<(OperatingReport Month, IReadOnlyList<OperatingReport> Rows)> ReadAsync(Room room, bool mayLag)
     {
-        var (whole, days) = await room.Reporter.MonthAsync(room.Site, Month, room.Now);
-        return (whole, ByMonth ? await room.Reporter.ReportAsync(room.Site, Month.AddMonths(-11), Month, byMonth: true, room.Now) : days);
+        var reporter = room.Reporter;
+        var months = await Task.WhenAll(
+            from back in Enumerable.Range(0, ByMonth ? 12 : 1)
+            let month = Month.AddMonths(-back)
+            select mayLag ? reporter.LatestAsync(room.Site, month, room.Now) : reporter.MonthAsync(room.Site, month, room.Now)
+        );
+        var (whole, days) = months[0];
+        return (whole, ByMonth ? [.. months.Select(each => each.Month).Where(each => each.RecordedHours > 0).Reverse()] : days);
     }
 }

@@ -14,12 +14,12 @@ namespace GridOps.Dashboard;
 internal sealed record TrendView(List<string> Recorded, List<string> Chosen, Period Span, TimeSpan Step, List<Trend> Trends)
 {
     /// <summary>As many as the style sheet has colours for.</summary>
-    public const int MaxChosen = 8;
+    public const int MaxChosen = 12;
 
     public static async Task<TrendView> ReadAsync(Room room)
     {
         var recorded = await room.Journal.Trends.SignalsAsync();
-        var chosen = room.Asking.All("signal") is [_, ..] asked ? asked : [.. Usual(room).Intersect(recorded).Take(MaxChosen)];
+        var chosen = room.Asking.All("signal") is [_, ..] asked ? asked : [.. Usual(room).Intersect(recorded).Take(MaxChosen - 3)];
         var unknown = chosen.Except(recorded).FirstOrDefault();
         RefusedException.Require(chosen.Count <= MaxChosen, "signals", Invariant($"must be at most {MaxChosen}"));
         RefusedException.Require(unknown is null, $"signal {unknown}", "has never been recorded");

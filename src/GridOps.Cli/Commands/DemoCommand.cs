@@ -14,7 +14,7 @@ namespace GridOps.Cli.Commands;
 internal static class DemoCommand
 {
     private const double UsualSpeed = 300;
-    private const int UsualPastDays = 3;
+    private const int UsualPastDays = 2;
     private const int MaxPastDays = 21;
     private static readonly TimeSpan RedrawInterval = TimeSpan.FromMilliseconds(100);
 
@@ -34,7 +34,7 @@ internal static class DemoCommand
         };
         var past = new Option<int?>("--past-days")
         {
-            Description = "Simulate this many days first, for the trends and reports. Default: 3 at a set speed, and otherwise none.",
+            Description = "Simulate this many days first, for the trends and reports. Default: 2 at a set speed, and otherwise none.",
             HelpName = "N",
         };
         var command = new Command("demo", "Run the whole loop against a simulated plant, on an accelerated clock.")

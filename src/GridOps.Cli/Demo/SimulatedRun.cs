@@ -4,6 +4,7 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations;
 using GridOps.Operations.Access;
+using GridOps.Operations.Commands;
 using GridOps.Operations.Forecasts;
 using GridOps.Operations.Runs;
 using GridOps.Persistence;
@@ -66,12 +67,13 @@ internal sealed class SimulatedRun : IAsyncDisposable
         {
             Cadences = site.Cadences with { RealTime = TimeSpan.FromMinutes(5), Intraday = TimeSpan.FromHours(6) },
             Safeguards = site.Safeguards with { SetpointLifetime = null },
-            SolveLimits = site.SolveLimits with { Gap = Math.Max(site.SolveLimits.Gap, 0.03) },
+            SolveLimits = site.SolveLimits with { Gap = Math.Max(site.SolveLimits.Gap, 0.01) },
         };
         var trips = site.Units.Skip(1).Take(1).Select(unit => new Fault(FaultKind.Trip, unit.Name, length - TimeSpan.FromHours(4)));
         var past = new Backtest(quick, Scenario.Profiles, new Period(Scenario.Start - length, length), NullLogger.Instance)
         {
             KeepsTrends = true,
+            AtEnd = HandOverAsync,
             Faults = new FaultPlan([.. trips], FaultPlan.None.Seed),
         };
         await past.LoopAsync("past", Scenario.Profiles.Forecast, _journal, cancellation);
@@ -104,6 +106,17 @@ internal sealed class SimulatedRun : IAsyncDisposable
         await Loop.DisposeAsync();
         await Servers.DisposeAsync();
         _journal.Dispose();
+    }
+
+    /// <summary>As a shift does: with a fresh plan, and no alarm that has not been seen.</summary>
+    private static async Task HandOverAsync(ControlLoop loop)
+    {
+        await loop.Runs.Request(RunKind.Intraday, RunTrigger.Request);
+        await loop.Runs.WhenIdleAsync();
+        if (loop.Events.Alarms() is [_, ..] alarms)
+        {
+            await new ServiceCommands(loop).AcknowledgeAsync(Order.CommandLine, [.. alarms.Select(alarm => alarm.Id)]);
+        }
     }
 
     /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. So do some loads' meters.</summary>

@@ -50,7 +50,8 @@ public sealed class TimePlot
     public string Band(IReadOnlyList<Period> periods, IEnumerable<double> low, IEnumerable<double> high) =>
         Line(Corners(periods, high).Concat(Corners(periods, low).Reverse()));
 
-    internal IEnumerable<Tick> Times(TimeZoneInfo zone) => Axis.Times(Span, zone, most: 15);
+    internal IEnumerable<Tick> Times(TimeZoneInfo zone) =>
+        Axis.Times(Span, zone, most: 15).Where(tick => Plot.X(tick.Value) + (4 * tick.Label.Length) < Width);
 
     private static IEnumerable<TimePoint> Corners(IEnumerable<Period> periods, IEnumerable<double> values) =>
         periods.Zip(values, TimePoint[] (period, value) => [new(period.Start, value), new(period.End, value)]).SelectMany(ends => ends);

@@ -33,7 +33,7 @@ internal sealed record Plot(Frame Frame, Axis Across, Axis Up)
         foreach (var (value, label) in across)
         {
             grid.Add(Shape("line", "grid", ("x1", X(value)), ("x2", X(value)), ("y1", top), ("y2", bottom)));
-            grid.Add(Label(X(value) > right - (3 * label.Length) - 2 ? "end" : "middle", X(value), bottom + 16, label));
+            grid.Add(Label("middle", X(value), bottom + 16, label));
         }
 
         return grid;

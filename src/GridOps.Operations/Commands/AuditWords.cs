@@ -71,10 +71,10 @@ internal static class AuditWords
 
     public static string Summary(AuditEntry entry, Wording words) => $"{Of(entry.Action)}, {Subject(entry.Subject)}: {Detail(entry, words)}";
 
-    /// <summary>Puts a command on the timeline.</summary>
-    public static void Tell(this EventLog events, AuditEntry entry)
-    {
-        var reason = entry.Order.Reason == "" ? "" : $" (“{entry.Order.Reason}”)";
-        events.Tell(EventKind.Commanded, entry.Subject, $"{Of(entry.Action)} by {entry.Order.Actor}: {entry.Detail}{reason}");
-    }
+    /// <summary>Puts a command on the timeline. Programs know it by the action that its message begins with.</summary>
+    public static void Tell(this EventLog events, AuditEntry entry) =>
+        events.Tell(EventKind.Commanded, entry.Subject, $"{entry.Action} by {entry.Order.Actor}: {entry.Detail}");
+
+    public static string MessageOf(SiteEvent happened) =>
+        happened.Kind == EventKind.Commanded && happened.Message.Split(' ', 2) is [var action, var rest] ? $"{Of(action)} {rest}" : happened.Message;
 }

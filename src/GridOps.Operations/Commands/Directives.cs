@@ -23,7 +23,7 @@ internal sealed record Booked(long Id, Booking Booking, Signature Signature);
 /// <summary>Leave to change the commitment after a trip without asking.</summary>
 public sealed record TripAuthority(DateTimeOffset Until, Signature Signature)
 {
-    /// <summary>No plan has been approved under it yet, so a trip from before it was given is still to be answered.</summary>
+    /// <summary>A trip stood when it was given, and no plan has answered that yet.</summary>
     [JsonInclude]
     internal bool IsUnused { get; init; }
 }

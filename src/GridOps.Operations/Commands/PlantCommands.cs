@@ -4,6 +4,7 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Assets;
+using GridOps.Operations.Control;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 
@@ -183,7 +184,7 @@ public sealed class PlantCommands(ControlLoop loop)
                     : new Change(
                         now with
                         {
-                            TripAuthority = new(Now + lasting, Sign(order)) { IsUnused = true },
+                            TripAuthority = new(Now + lasting, Sign(order)) { IsUnused = loop.State is { } state && Supervision.LacksAnything(loop.Site, state) },
                         },
                         "trip-response.authorise",
                         "units",

@@ -20,7 +20,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
         directives.Mode == ControlMode.Supervised
         && directives.TripAuthority?.Until > state.Time
         && plans.CurrentAt(state.Time) is { } last
-        && (HasLost(last, state) || (directives.TripAuthority.IsUnused && LacksAnything(state)))
+        && (HasLost(last, state) || (directives.TripAuthority.IsUnused && LacksAnything(site, state)))
             ? directives.TripAuthority
             : null;
 
@@ -114,8 +114,8 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
                 );
     }
 
-    private static bool LacksAnything(PlantState state) =>
-        state.Open.Count > 0 || state.Units.Values.Any(unit => !unit.Available) || state.Storage.Values.Any(store => !store.Available);
+    public static bool LacksAnything(Site site, PlantState state) =>
+        state.Open.Except(site.NormallyOpen()).Any() || state.Units.Values.Any(unit => !unit.Available) || state.Storage.Values.Any(store => !store.Available);
 
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;

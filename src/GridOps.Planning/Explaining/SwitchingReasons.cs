@@ -12,7 +12,7 @@ namespace GridOps.Planning.Explaining;
 
 /// <summary>
 /// Why a plan starts or stops a machine. Where the plan had a choice, it is dispatched again with that one choice taken back and the
-/// other machines as they were, and the reason is what then goes wrong or costs more.
+/// other machines as they were, and the reason is what then goes wrong or costs more. A changeover is taken back as a whole.
 /// </summary>
 /// <param name="site">The one that the plan was made for.</param>
 /// <param name="plan">As it was stored.</param>
@@ -21,6 +21,8 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
 {
     /// <summary>Shares of the site's size, and of the plan's cost, below which a difference is the solver's own.</summary>
     private const double Notable = 1e-4;
+
+    private const string NoOtherWay = "Its minimum times, its limits on ramps and starts, or the need to hold the voltage leave no other way.";
 
     private readonly Lazy<Refinements> _refinements = new(() => new Refinements(Hysteresis.From(plan.Problem, null), site.SolveLimits.Gap));
     private Candidate? _asPlanned;
@@ -41,10 +43,20 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
 
         // A stop is taken back only up to the machine's next outage.
         var periods = Enumerable.Range(first, Periods.Count - first).TakeWhile(t => Periods[t].Start < switching.Until && !limits.IsOut[t]).ToList();
-        var instead = switching.IsStart ? "Without this run" : $"Were it kept on until {site.Words.Time(Periods[periods[^1]].End)}";
-        return Dispatched(index, periods) is { } other && (_asPlanned ??= Dispatched(index, [])) is { } planned
-            ? Consequence(instead, planned, other)
-            : "Its minimum times, or its limits on ramps and starts, leave no other way.";
+        if ((_asPlanned ??= Dispatched([])) is not { } planned)
+        {
+            return NoOtherWay;
+        }
+
+        List<(int Machine, int Period)> turned = [.. periods.Select(t => (index, t))];
+        if (switching.IsStart && Relieved(index, periods) is [_, ..] relieved && Dispatched([.. turned, .. relieved]) is { } kept)
+        {
+            var names = relieved.Select(each => plan.Schedule.Machines[each.Machine].Name).Distinct();
+            return Consequence($"With {string.Join(" and ", names)} kept on in its place", planned, kept);
+        }
+
+        var instead = switching.IsStart ? "Without this run" : $"With it kept on until {site.Words.Time(Periods[periods[^1]].End)}";
+        return Dispatched(turned) is { } other ? Consequence(instead, planned, other) : NoOtherWay;
     }
 
     private static double ShortMw(Schedule schedule, Shortfall like) =>
@@ -80,18 +92,32 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
             : "It is booked out.";
     }
 
-    /// <summary>With one machine's status turned round in some periods; null where its own limits do not allow that.</summary>
-    private Candidate? Dispatched(int index, List<int> periods)
+    /// <summary>The periods of a run in which the machines that stop as it begins are off.</summary>
+    private List<(int Machine, int Period)> Relieved(int index, List<int> periods)
     {
-        var turned = Neighbourhood.Around(plan.Schedule).Units.Select((unit, each) =>
-            each != index ? unit : new UnitRestriction([.. plan.Schedule.Machines[index].On.Select((on, t) => (bool?)(on ^ periods.Contains(t)))])
-        );
-        var limits = _refinements.Value.Limits[index];
-        if (periods.Exists(t => limits.Forced[t] == plan.Schedule.Machines[index].On[t]))
+        var before = periods[0] - 1;
+        return
+        [
+            .. from machine in plan.Schedule.Machines.Index()
+            let isOn = machine.Item.On
+            where machine.Index != index && (before < 0 ? plan.Problem.Machines[machine.Index].Initial.Running : isOn[before])
+            where periods.Take(2).Any(t => !isOn[t])
+            from t in periods
+            where !isOn[t]
+            select (machine.Index, t),
+        ];
+    }
+
+    /// <summary>With some statuses turned round; null where the machines' own limits do not allow that.</summary>
+    private Candidate? Dispatched(List<(int Machine, int Period)> changes)
+    {
+        var machines = plan.Schedule.Machines;
+        if (changes.Exists(each => _refinements.Value.Limits[each.Machine].Forced[each.Period] == machines[each.Machine].On[each.Period]))
         {
             return null;
         }
 
+        var turned = machines.Select((machine, index) => new UnitRestriction([.. machine.On.Select((on, t) => (bool?)(on ^ changes.Contains((index, t))))]));
         try
         {
             return Redispatch.Under(_refinements.Value, new Neighbourhood([.. turned]), plan.Schedule, Notable);

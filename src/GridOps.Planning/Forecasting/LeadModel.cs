@@ -46,7 +46,7 @@ internal sealed class LeadModel
         );
 
         // Few independent errors understate the spread of the next, and so do errors that the weights were fitted to.
-        _widening *= 1 + Math.Min(0.25, (drifts ? 1 : 2.5) * Alike(lead) / errors.Count);
+        _widening *= 1 + Math.Min(0.25, (drifts ? 1 : 1.5) * Alike(lead) / errors.Count);
     }
 
     /// <summary>From the origins whose outcome is known by now. Null where there are too few.</summary>

@@ -64,7 +64,8 @@ internal abstract class Predictors
         (Supplied.At(index - 6).Or(Supplied.At(index)) + Supplied.At(index + 6).Or(Supplied.At(index))) / 2;
 
     /// <summary>
-    /// Recorded means stand at the middles of quarter-hours, and imported samples at their ends. The grid goes through them.
+    /// Recorded means stand at the middles of quarter-hours, and imported samples at their ends. The grid of demand goes through
+    /// them, which keeps its steps sharp. The weather has no steps that recur.
     /// </summary>
     private static TimeSpan PhaseOf(TimeSeries history)
     {

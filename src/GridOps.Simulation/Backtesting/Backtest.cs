@@ -38,6 +38,9 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
     /// <summary>Each strategy meets the same.</summary>
     internal FaultPlan Faults { get; init; } = FaultPlan.None;
 
+    /// <summary>Is given each loop when its span is over.</summary>
+    internal Func<ControlLoop, Task> AtEnd { get; init; } = _ => Task.CompletedTask;
+
     internal TimeSpan RivalsLongestStep { get; init; } = LockStep.LongestStep;
 
     /// <summary>What the cheapest source would charge to make up for the energy of a store, less the store's losses and wear.</summary>
@@ -109,6 +112,7 @@ public sealed class Backtest(Site site, ProfileSet profiles, Period span, ILogge
             }
         }
 
+        await AtEnd(loop);
         return record.Result(name) with
         {
             FailedRuns = (await journal.ListRunsAsync(null, long.MaxValue, int.MaxValue)).Count(run => run.Status == RunStatus.Failed),

@@ -22,6 +22,8 @@ internal sealed class Reporter(IJournal journal, TrendReader reader, Cancellatio
     private readonly SemaphoreSlim _turn = new(1);
     private readonly Memo<(Site, DateOnly, DateTimeOffset), MonthReport> _months = new(2 * MaxMonths);
 
+    private readonly Dictionary<DateOnly, (Task<MonthReport>? Last, Task<MonthReport>? Next)> _shown = [];
+
     /// <summary>The days, or the whole months, from one date to another, as far as they have a record.</summary>
     /// <exception cref="RefusedException">The dates are in the wrong order, or too far apart.</exception>
     public async Task<List<OperatingReport>> ReportAsync(Site site, DateOnly first, DateOnly last, bool byMonth, DateTimeOffset now)
@@ -51,6 +53,30 @@ internal sealed class Reporter(IJournal journal, TrendReader reader, Cancellatio
         var settled = Period.QuarterHourAround(now - site.Cadences.RealTime).Start;
         var until = new[] { settled, site.TimeZone.Day(month.AddMonths(1)).Start }.Min();
         return WithDemandChargesAsync(site, _months.GetAsync((site, month, until), () => MakeAsync(site, month, until)));
+    }
+
+    /// <summary>
+    /// For a screen that asks every second. While a newer one is being made it gives the last, and starts no other meanwhile.
+    /// </summary>
+    public Task<MonthReport> LatestAsync(Site site, DateOnly month, DateTimeOffset now)
+    {
+        lock (_shown)
+        {
+            var (last, next) = _shown.GetValueOrDefault(month);
+            if (next?.IsCompleted != false)
+            {
+                last = next?.IsCompletedSuccessfully == true ? next : null;
+                next = MonthAsync(site, month, now);
+            }
+
+            if (_shown.Count > 2 * MaxMonths)
+            {
+                _shown.Clear();
+            }
+
+            _shown[month] = (last, next);
+            return last ?? next;
+        }
     }
 
     /// <summary>They go by the peaks that the supplier bills, which an operator may enter at any time.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using GridOps.Cli;
 using GridOps.Dashboard;
 using GridOps.Dashboard.Charts;
@@ -43,12 +44,12 @@ public sealed class PageTests
         await Eventually(() => loop.Directives.Approved.Count > 0, "the plan is approved");
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Assets" }).PressAsync("Enter");
-        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "battery: power (-0.30 MW to 0.30 MW)" });
+        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "battery: power (-0.30 MW to 0.30 MW; below 0 charges)" });
         await page.Locator("#overrides [name=value]").FillAsync("0.4");
         await service.PassAsync(Minutes(1));
         await browser.SeesAsync("#now", "05:01:00");
         await browser.ConfirmAsync("Override");
-        await browser.SeesAsync("#refusal", "value must be from -0.3 to 0.3");
+        await browser.SeesAsync("#refusal", "The value must be from -0.3");
         await page.Keyboard.PressAsync("Escape");
         await page.Locator("#overrides [name=value]").FillAsync("0.1");
         await browser.ConfirmAsync("Override");
@@ -192,18 +193,26 @@ public sealed class PageTests
                 await page.GotoAsync(new Uri(service.Api.WebUrl, path).ToString());
                 Assert.Equal(
                     ($"{title} · {Script}", 1, 0),
-                    (await page.TitleAsync(), await page.Locator("script").CountAsync(), await page.Locator("#live form").CountAsync())
+                    (await page.TitleAsync(), await page.Locator("script").CountAsync(), await page.Locator("#live form.command").CountAsync())
                 );
                 Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{title} is too wide.");
             }
 
-            var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Export all as CSV").ClickAsync());
+            await page.GotoAsync($"{service.Api.WebUrl}audit");
+            var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Export as CSV").ClickAsync());
             Assert.Contains(
-                $",ana,override.set,'=1+1.run_command,1 until 2026-01-15 06:00,'@{Script},,",
+                $",ana,override set,'=1+1.run_command,run until 2026-01-15 06:00,'@{Script},,",
                 await File.ReadAllTextAsync(await download.PathAsync(), Stop)
             );
             await page.GotoAsync($"{service.Api.WebUrl}network");
             await browser.SeesAsync("#bus-18", Invariant($"{service.Loop.Observed!.Flow!.Voltages[17].VmPu:0.000}"));
+            Assert.Empty(await browser.ViolationsAsync());
+            var drawn = (await page.Locator("#one-line").BoundingBoxAsync())!.Width;
+            await page.GetByRole(AriaRole.Button, new() { Name = "Zoom in" }).ClickAsync();
+            Assert.Equal(1.25 * drawn, (await page.Locator("#one-line").BoundingBoxAsync())!.Width, 1.0);
+            await page.Locator("#buses").GetByRole(AriaRole.Link, new() { Name = "Bus" }).ClickAsync();
+            await page.GetByRole(AriaRole.Link, new() { Name = "Bus ▲" }).ClickAsync();
+            await browser.SeesAsync("#buses tbody tr:first-child td:first-child", "33");
 
             await page.GotoAsync(service.Api.WebUrl.ToString());
             Assert.Equal(0, await page.Locator(".stale").CountAsync());
@@ -233,6 +242,26 @@ public sealed class PageTests
             );
 
             Assert.Distinct(ids.Select(id => layout[id]));
+        }
+    }
+
+    [Fact]
+    public void In_a_meshed_network_no_bus_is_drawn_on_another_or_on_a_line_that_is_not_its_own()
+    {
+        var random = new Random(2);
+        for (var round = 0; round < 20; round++)
+        {
+            var ids = Enumerable.Range(1, random.Next(10, 60)).ToList();
+            var lines = ids.Skip(1).Concat(ids.Skip(5).Where(id => id % 2 == 0)).Select(id => new Branch(random.Next(Math.Max(1, id - 8), id), id, 1, 1)).ToList();
+            var layout = MeshLayout.For(new Network { Buses = ids.ConvertAll(id => new Bus(id, 0.9, 1.1)), Branches = lines })!;
+
+            Assert.All(ids, id => Assert.True(ids.Except([id]).Min(other => Vector2.Distance(layout[id], layout[other])) > 0.5));
+            var nearest =
+                from line in lines
+                from id in ids.Except([line.FromBus, line.ToBus])
+                from share in Enumerable.Range(0, 41)
+                select Vector2.Distance(layout[id], Vector2.Lerp(layout[line.FromBus], layout[line.ToBus], share / 40f));
+            Assert.True(nearest.Min() > 0.1);
         }
     }
 

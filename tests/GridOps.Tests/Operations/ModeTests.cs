@@ -110,14 +110,14 @@ public sealed class ModeTests
         var first = rig.Loop.Directives.Waiting.Single();
         Assert.Equal((1, 0), (rig.At("genset-1", Quantity.Running), rig.At("genset-2", Quantity.RunCommand)));
         Assert.True(rig.Servers.SetpointsWritten > 0);
-        Assert.Contains("genset-2 on from", rig.Active(EventKind.ApprovalNeeded)!.Message);
+        Assert.Contains("start genset-2", rig.Active(EventKind.ApprovalNeeded)!.Message);
 
         await rig.Commands.RejectAsync(Ana, first.PlanId);
         await rig.PassAsync(Minutes(5));
         Assert.Equal((0, null), (rig.At("genset-2", Quantity.RunCommand), rig.Active(EventKind.ApprovalNeeded)));
-        await Assert.ThrowsAsync<RefusedException>(() => rig.Commands.ApproveAsync(Ana, first.PlanId));
 
         await rig.PassAsync(Hours(1));
+        await Assert.ThrowsAsync<RefusedException>(() => rig.Commands.ApproveAsync(Ana, first.PlanId));
         await rig.RestartAsync();
         await rig.Commands.ApproveAsync(Ana, rig.Loop.Directives.Waiting.Single().PlanId);
         await rig.PassAsync(Minutes(32));

@@ -158,8 +158,8 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
         await island.UntilAsync(() => island.Loop.Telemetry.GoodValues()[new("grid", Quantity.PowerMw)] > 0.7, "the import is measured");
         await DispatchTwiceAsync(island);
 
-        var alarm = island.Loop.Events.Alarms().Single(each => each is { Kind: EventKind.Shortfall, Subject: "grid" });
-        Assert.Equal((Severity.Critical, "the import is 0.900 MW now, above its limit of 0.700 MW"), (alarm.Severity, alarm.Message));
+        var alarm = island.Loop.Events.Alarms().Single(each => each is { Kind: EventKind.Shortfall, Subject: "grid", ClearedAt: null });
+        Assert.Equal((Severity.Critical, "the import is 0.900 MW now, above its limit of 0.700 MW"), (alarm.Severity, alarm.LatestMessage ?? alarm.Message));
     }
 
     internal async Task An_override_waits_for_other_supply_and_says_so()
@@ -234,11 +234,10 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
         await island.AskAsync("hang", new { tag = "battery.power_setpoint_mw" });
         await island.Commands.OverrideAsync(Ana, new(new("battery", Quantity.PowerSetpointMw), 0.123), Hours(1));
 
-        await island.UntilAsync(
-            () => island.Alarms.Any(alarm => alarm.Message.EndsWith("does not answer", StringComparison.Ordinal)),
-            "it rests"
-        );
-        Assert.Equal("battery.power_setpoint_mw", island.Alarms.Last(alarm => alarm.Message.Contains("does not answer")).Subject);
+        await island.UntilAsync(() => Resting() is not null, "it rests");
+        Assert.Equal("battery.power_setpoint_mw", Resting()!.Subject);
+
+        Alarm? Resting() => island.Loop.Events.Alarms().FirstOrDefault(alarm => (alarm.LatestMessage ?? alarm.Message).Contains("does not answer"));
     }
 
     internal async Task An_override_to_stop_says_that_it_waits()

@@ -55,6 +55,13 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
             .First.WaitForAsync(new() { State = WaitForSelectorState.Attached });
     }
 
+    /// <summary>What axe-core finds wrong with the page as it is.</summary>
+    public async Task<string[]> ViolationsAsync()
+    {
+        await page.EvaluateAsync(await File.ReadAllTextAsync(Repository.PathOf("tests/node/node_modules/axe-core/axe.min.js")));
+        return await page.EvaluateAsync<string[]>("async () => (await axe.run()).violations.map((each) => `${each.id}: ${each.nodes[0].html}`)");
+    }
+
     public async ValueTask DisposeAsync()
     {
         await browser.DisposeAsync();

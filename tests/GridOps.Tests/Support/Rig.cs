@@ -91,7 +91,7 @@ internal sealed class Rig : IAsyncDisposable
     {
         await StopAsync();
         var ports = new LoopPorts(each => new Link(new OpcUaFieldLink(each, Clock), this), Journal, _ => Forecasts, Wall, _log);
-        _loop = new ControlLoop(site, ports with { ReadSite = () => ReadSite() });
+        _loop = new ControlLoop(site, ports with { ReadSite = () => ReadSite(), CallSender = new GridOps.Calls.CallSender() });
         await Loop.RestoreAsync();
     }
 

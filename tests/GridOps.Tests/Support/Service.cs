@@ -23,10 +23,12 @@ internal sealed class Service : IAsyncDisposable
     {
         Clock = new SimulationClock(start);
         var scenario = new Scenario(profiles, start, start + Hours(90)) { Faults = faults };
-        Run = new SimulatedRun(site, scenario, Clock, _scratch.PathOf("journal.db"), _log);
+        Run = new SimulatedRun(site, scenario, Clock, JournalPath, _log);
     }
 
     public SimulationClock Clock { get; }
+
+    public string JournalPath => _scratch.PathOf("journal.db");
 
     public SimulatedRun Run { get; }
 
