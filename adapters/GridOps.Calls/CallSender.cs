@@ -31,7 +31,12 @@ internal sealed class CallSender : ICallSender
             }
             else
             {
-                await Mail.SendAsync(server ?? throw new IOException("the site file names no mail server"), contact.MailTo, message, patience.Token);
+                await Mail.SendAsync(
+                    server ?? throw new IOException("the site file names no mail server"),
+                    contact.MailTo,
+                    message,
+                    patience.Token
+                );
             }
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)

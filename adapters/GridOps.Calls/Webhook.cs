@@ -23,7 +23,10 @@ internal static class Webhook
 
         // The secret part of a chat service's URL is several steps of its path.
         var url = new Uri(target.Location.Replace(Secret, Uri.EscapeDataString(secret).Replace("%2F", "/")));
-        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new StringContent(BodyOf(message), null, "application/json") };
+        using var request = new HttpRequestMessage(HttpMethod.Post, url)
+        {
+            Content = new StringContent(BodyOf(message), null, "application/json"),
+        };
         if (target.Header?.Split(": ", 2) is [var header, var value])
         {
             request.Headers.TryAddWithoutValidation(header, value.Replace(Secret, secret));

@@ -5,7 +5,9 @@ using GridOps.Operations.Ports;
 
 namespace GridOps.Persistence;
 
-/// <summary>A database at the current version. A fault of the disk, the link or the server comes out as a <see cref="JournalException"/>.</summary>
+/// <summary>
+/// A database at the current version. A fault of the disk, the link or the server comes out as a <see cref="JournalException"/>.
+/// </summary>
 internal abstract class Database : IDisposable
 {
     private volatile Lease? _lease;

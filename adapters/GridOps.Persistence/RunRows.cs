@@ -1,6 +1,4 @@
-using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
-using GridOps.Planning.Forecasting;
 using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;

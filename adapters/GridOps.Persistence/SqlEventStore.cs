@@ -9,7 +9,9 @@ namespace GridOps.Persistence;
 internal sealed class SqlEventStore(Database database) : IEventStore
 {
     public Task SaveAsync(IReadOnlyList<SiteEvent> events) =>
-        database.WriteAsync(async db => await AddEventsAsync(db, events) + await SaveAlarmsAsync(db, events.Select(each => each.Alarm).OfType<Alarm>()));
+        database.WriteAsync(async db =>
+            await AddEventsAsync(db, events) + await SaveAlarmsAsync(db, events.Select(each => each.Alarm).OfType<Alarm>())
+        );
 
     public Task<long> LastIdAsync() => database.UseAsync(db => db.ExecuteScalarAsync<long>("SELECT coalesce(max(id), 0) FROM events"));
 

@@ -10,7 +10,6 @@ using GridOps.Operations.Telemetry;
 using GridOps.Persistence.Postgres;
 using GridOps.Persistence.Sqlite;
 using GridOps.Persistence.Trends;
-using GridOps.Planning.VoltVar;
 using Microsoft.Extensions.Logging;
 using static GridOps.Persistence.StoredForm;
 

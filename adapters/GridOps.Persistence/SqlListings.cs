@@ -9,7 +9,13 @@ namespace GridOps.Persistence;
 
 internal sealed class SqlListings(Database database) : IListings
 {
-    public async Task<IReadOnlyList<Run>> RunsAsync(ListFilter filter, IReadOnlyList<RunKind> kinds, RunStatus? status, long beforeId, int count)
+    public async Task<IReadOnlyList<Run>> RunsAsync(
+        ListFilter filter,
+        IReadOnlyList<RunKind> kinds,
+        RunStatus? status,
+        long beforeId,
+        int count
+    )
     {
         var query = new Query(filter, "requested_at", beforeId, count);
         query.Require(kinds.Count > 0, $"kind IN ({Names(kinds)})");
@@ -46,7 +52,8 @@ internal sealed class SqlListings(Database database) : IListings
 
     public async Task<string?> LastActionOnPlanAsync(long planId)
     {
-        const string Sql = "SELECT action FROM audit WHERE action <> 'setpoint.write' AND run_id = @planId AND action LIKE 'plan.%' ORDER BY id";
+        const string Sql =
+            "SELECT action FROM audit WHERE action <> 'setpoint.write' AND run_id = @planId AND action LIKE 'plan.%' ORDER BY id";
         return (await database.QueryAsync<string>(Sql, new { planId })).LastOrDefault();
     }
 
@@ -66,7 +73,17 @@ internal sealed class SqlListings(Database database) : IListings
         public Query(ListFilter filter, string time, long beforeId, int count)
         {
             var asset = Plain(filter.Asset ?? "");
-            Parameters = new(new { beforeId, count, from = Text(filter.From) ?? "", until = Text(filter.Until) ?? "", asset, prefix = $"{asset}." });
+            Parameters = new(
+                new
+                {
+                    beforeId,
+                    count,
+                    from = Text(filter.From) ?? "",
+                    until = Text(filter.Until) ?? "",
+                    asset,
+                    prefix = $"{asset}.",
+                }
+            );
             Require(filter.From is not null, $"{time} >= @from");
             Require(filter.Until is not null, $"{time} < @until");
 

@@ -2,7 +2,6 @@ using System.Data.Common;
 using Dapper;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Planning.Storing;
 using static GridOps.Persistence.StoredForm;
 
 namespace GridOps.Persistence;

@@ -49,7 +49,11 @@ internal sealed class Asking(HttpRequest request, TimeZoneInfo zone)
             return null;
         }
 
-        RefusedException.Require(Enum.TryParse<T>(text, ignoreCase: true, out var choice) && Enum.IsDefined(choice), name, "is not a known one");
+        RefusedException.Require(
+            Enum.TryParse<T>(text, ignoreCase: true, out var choice) && Enum.IsDefined(choice),
+            name,
+            "is not a known one"
+        );
         return choice;
     }
 
@@ -62,7 +66,13 @@ internal sealed class Asking(HttpRequest request, TimeZoneInfo zone)
         }
 
         var isWall = DateTime.TryParseExact(text, WallClocks, CultureInfo.InvariantCulture, DateTimeStyles.None, out var wall);
-        var isInstant = DateTimeOffset.TryParseExact(text, "yyyy-MM-ddTHH:mm:ss.FFFK", CultureInfo.InvariantCulture, DateTimeStyles.None, out var instant);
+        var isInstant = DateTimeOffset.TryParseExact(
+            text,
+            "yyyy-MM-ddTHH:mm:ss.FFFK",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var instant
+        );
         RefusedException.Require(
             (isWall ? wall.Year : isInstant ? instant.Year : 0) is >= 1971 and <= 2200,
             $"time '{name}'",

@@ -1,7 +1,5 @@
 using System.Globalization;
-using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Recording;
@@ -39,7 +37,8 @@ internal static class Exports
         PagesAsync(
             ["id", "kind", "trigger", "status", "requested", "started", "finished", "site_id", "message"],
             room.Lists.RunsAsync,
-            run => [run.Id, run.Kind.Name(), run.Trigger, run.Status, run.RequestedAt, run.StartedAt, run.FinishedAt, run.SiteId, run.Message]
+            run =>
+                [run.Id, run.Kind.Name(), run.Trigger, run.Status, run.RequestedAt, run.StartedAt, run.FinishedAt, run.SiteId, run.Message]
         );
 
     private static IAsyncEnumerable<IEnumerable<object?[]>> Alarms(Room room) =>
@@ -68,11 +67,24 @@ internal static class Exports
         return PagesAsync(
             inWords ? [.. headings, "value", "unit"] : headings,
             (before, count) => room.Lists.AuditAsync(!inWords || room.Asked("setpoints") == 1, before, count),
-            entry => inWords ? [.. CellsOf(entry, AuditWords.Of(entry.Action), AuditWords.Detail(entry, room.Words)), .. ValueOf(entry)] : CellsOf(entry, entry.Action, entry.Detail)
+            entry =>
+                inWords
+                    ? [.. CellsOf(entry, AuditWords.Of(entry.Action), AuditWords.Detail(entry, room.Words)), .. ValueOf(entry)]
+                    : CellsOf(entry, entry.Action, entry.Detail)
         );
 
         static object?[] CellsOf(AuditEntry entry, string action, string detail) =>
-            [entry.Id, entry.Time, entry.Order.Actor, action, entry.Subject, detail, entry.Order.Reason, entry.Order.RequestId, entry.RunId];
+            [
+                entry.Id,
+                entry.Time,
+                entry.Order.Actor,
+                action,
+                entry.Subject,
+                detail,
+                entry.Order.Reason,
+                entry.Order.RequestId,
+                entry.RunId,
+            ];
 
         object?[] ValueOf(AuditEntry entry)
         {
@@ -104,7 +116,9 @@ internal static class Exports
         yield return PlanRows.Of(plan ?? throw RefusedException.NotFound("such plan"), room.Display);
     }
 
-    /// <summary>Newest first, and a page at a time, so that the journal is never held for long. The first cell of a row is its id.</summary>
+    /// <summary>
+    /// Newest first, and a page at a time, so that the journal is never held for long. The first cell of a row is its id.
+    /// </summary>
     private static async IAsyncEnumerable<IEnumerable<object?[]>> PagesAsync<T>(
         object?[] headings,
         Func<long, int, Task<IReadOnlyList<T>>> list,
@@ -138,7 +152,8 @@ internal static class Exports
             }
             catch (RefusedException refusal) when (!context.Response.HasStarted)
             {
-                context.Response.StatusCode = refusal.Refusal == Refusal.NotFound ? StatusCodes.Status404NotFound : StatusCodes.Status400BadRequest;
+                context.Response.StatusCode =
+                    refusal.Refusal == Refusal.NotFound ? StatusCodes.Status404NotFound : StatusCodes.Status400BadRequest;
                 context.Response.ContentType = "text/plain; charset=utf-8";
                 await context.Response.WriteAsync(Words.Of(refusal), context.RequestAborted);
             }

@@ -26,7 +26,11 @@ internal static class PlanRows
             columns.Add(($"{name} gives, {power}", t => Shown(part.InjectionMw(t))));
             if (part.Asset.Machine is not null)
             {
-                columns.Add(($"{name} is on", t => spells[name].Any(spell => spell.From <= periods[t].Start && periods[t].Start < spell.Until) ? 1 : 0));
+                columns.Add(
+                    ($"{name} is on", t =>
+                        spells[name].Any(spell => spell.From <= periods[t].Start && periods[t].Start < spell.Until) ? 1 : 0
+                    )
+                );
             }
 
             if (part.Asset.Window is { } window && part.Schedule.StoredMwh is { } storedMwh)
@@ -35,7 +39,9 @@ internal static class PlanRows
             }
         }
 
-        return periods.Select(object?[] (_, t) => [.. columns.Select(column => column.Cell(t))]).Prepend([.. columns.Select(column => column.Heading)]);
+        return periods
+            .Select(object?[] (_, t) => [.. columns.Select(column => column.Cell(t))])
+            .Prepend([.. columns.Select(column => column.Heading)]);
 
         double Shown(double mw) => Math.Round(display.Scaled(mw), 4);
     }

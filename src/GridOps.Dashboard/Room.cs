@@ -59,10 +59,14 @@ public sealed class Room(ControlLoop loop, Credential caller, HttpRequest reques
     internal Reporter Reporter => request.HttpContext.RequestServices.GetRequiredService<Reporter>();
 
     /// <summary>Those that are neither shelved nor out of service.</summary>
-    internal List<Alarm> CallingAlarms => [.. Alarms.Where(alarm => Plant.StateOf(alarm) is not (AlarmState.Shelved or AlarmState.OutOfService))];
+    internal List<Alarm> CallingAlarms =>
+        [.. Alarms.Where(alarm => Plant.StateOf(alarm) is not (AlarmState.Shelved or AlarmState.OutOfService))];
 
-    /// <summary>Whether a slow answer has come before the browser would give up. The work goes on, for the next time that it asks.</summary>
-    internal static async Task<bool> ComesSoonAsync(Task answer) => await Task.WhenAny(answer, Task.Delay(TimeSpan.FromSeconds(2))) == answer;
+    /// <summary>
+    /// Whether a slow answer has come before the browser would give up. The work goes on, for the next time that it asks.
+    /// </summary>
+    internal static async Task<bool> ComesSoonAsync(Task answer) =>
+        await Task.WhenAny(answer, Task.Delay(TimeSpan.FromSeconds(2))) == answer;
 
     public long? Asked(string name) => long.TryParse(request.Query[name], out var number) ? number : null;
 

@@ -39,14 +39,18 @@ internal sealed record TrendView(List<string> Recorded, List<string> Chosen, Per
     {
         var labels = Trends.ConvertAll(trend => TrendLabel.Of(trend.Name, room.Display));
         var byTime = Trends.ConvertAll(trend => trend.Points.ToDictionary(point => point.Time, point => point.Summary));
-        var headings = labels.SelectMany(label => (string[])[label.WithUnit, $"{label.Text}, least", $"{label.Text}, most", $"{label.Text}, quality"]);
+        var headings = labels.SelectMany(label =>
+            (string[])[label.WithUnit, $"{label.Text}, least", $"{label.Text}, most", $"{label.Text}, quality"]
+        );
         var rows =
             from time in byTime.SelectMany(points => points.Keys).Distinct().Order()
             select (object?[])[time, .. labels.SelectMany((label, index) => Cells(label, byTime[index], time))];
         return rows.Prepend(["Time", .. headings]);
 
         static object?[] Cells(TrendLabel label, Dictionary<DateTimeOffset, Summary> points, DateTimeOffset time) =>
-            points.TryGetValue(time, out var point) ? [Shown(point.Mean, label), Shown(point.Min, label), Shown(point.Max, label), point.Quality] : new object?[4];
+            points.TryGetValue(time, out var point)
+                ? [Shown(point.Mean, label), Shown(point.Min, label), Shown(point.Max, label), point.Quality]
+                : new object?[4];
 
         static double Shown(double value, TrendLabel label) => Math.Round(label.Scale * value, 5);
     }
@@ -55,7 +59,9 @@ internal sealed record TrendView(List<string> Recorded, List<string> Chosen, Per
         [
             TrendNames.Demand,
             .. room.Site.Storage.Take(1).Select(store => $"{new Signal(store.Name, Quantity.Soc)}"),
-            .. room.Site.Dispatched.OrderByDescending(asset => asset.OnlineRange.HighMw).Select(asset => $"{new Signal(asset.Name, Quantity.PowerMw)}"),
+            .. room
+                .Site.Dispatched.OrderByDescending(asset => asset.OnlineRange.HighMw)
+                .Select(asset => $"{new Signal(asset.Name, Quantity.PowerMw)}"),
         ];
 
     private static (Period Span, TimeSpan Step) StepsOf(Room room)
@@ -65,7 +71,11 @@ internal sealed record TrendView(List<string> Recorded, List<string> Chosen, Per
         RefusedException.Require(hours is > 0 and <= 87_840, "hours", "must be from 1 to those of 10 years");
         var until = filter.Until ?? room.Now;
         var from = filter.From ?? until.AddHours(-hours);
-        RefusedException.Require(until > from && until - from <= TrendReader.Longest, "end", "must be after the start, by at most 10 years");
+        RefusedException.Require(
+            until > from && until - from <= TrendReader.Longest,
+            "end",
+            "must be after the start, by at most 10 years"
+        );
         var step = TrendReader.StepFor(new Period(from, until - from), room.Site, room.Now);
 
         // Steps are counted from a local midnight, so that those of a day are the site's days.

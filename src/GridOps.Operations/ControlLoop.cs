@@ -17,7 +17,6 @@ using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Commitment.Lagrangian;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations;
@@ -31,7 +30,9 @@ public sealed record LoopPorts(
     ILogger Logger
 )
 {
-    /// <summary>Reads the site file again; null where there is none. This and the others throw <see cref="IOException"/> for what cannot be used.</summary>
+    /// <summary>
+    /// Reads the site file again; null where there is none. This and the others throw <see cref="IOException"/> for what cannot be used.
+    /// </summary>
     public Func<Site>? ReadSite { get; init; }
 
     /// <summary>Null where there can be no other node.</summary>

@@ -155,8 +155,9 @@ internal sealed class StorageReport(StorageStudy study, StorageResult result)
         page.Lead(
             modules == 0
                 ? "Build no storage."
-                : $"Build {Number(modules * study.Module.CapacityMwh)} MWh of storage at {(sites == 1 ? "bus" : "buses")} {string.Join(", ", buses)}, "
-                    + $"for an investment of {Number(investment)}. That leaves the owner {Against(_after.Net - _before.Net)} than doing nothing."
+                : $"Build {Number(modules * study.Module.CapacityMwh)} MWh of storage "
+                    + $"at {(sites == 1 ? "bus" : "buses")} {string.Join(", ", buses)}, for an investment of {Number(investment)}. "
+                    + $"That leaves the owner {Against(_after.Net - _before.Net)} than doing nothing."
         );
         page.Headlines(
             (

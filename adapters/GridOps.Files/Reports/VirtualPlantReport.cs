@@ -36,7 +36,8 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
                 orderby kind.Key
                 select $"{Number(kind.Sum(resource => resource.RatedMw))} MW of {AreaMap.NameOf(kind.Key)}";
             return Invariant($"Take {Taken.Count()} of the {study.Resources.Count} resources: {string.Join(", ", kinds)}. ")
-                + $"They cost {Number(Taken.Sum(each => each.Resource.CostPerDay))} a day, and {Number(_chosen.Objectives[0])} with imbalance.";
+                + $"They cost {Number(Taken.Sum(each => each.Resource.CostPerDay))} a day, "
+                + $"and {Number(_chosen.Objectives[0])} with imbalance.";
         }
     }
 
@@ -118,7 +119,11 @@ internal sealed class VirtualPlantReport(VirtualPlantStudy study, VirtualPlantRe
             .Figures(AreaMap.Draw("The areas, with those taken shaded", study, result), Output().Draw())
             .Heading("The resources chosen")
             .Show(Resources with { Rows = Resources.Rows.Take(MaxAreasShown) })
-            .Say(Taken.Count() > MaxAreasShown ? Invariant($"These are the {MaxAreasShown} largest. The table resources.csv has them all.") : "")
+            .Say(
+                Taken.Count() > MaxAreasShown
+                    ? Invariant($"These are the {MaxAreasShown} largest. The table resources.csv has them all.")
+                    : ""
+            )
             .Heading("The trade-off")
             .Say(
                 Invariant(

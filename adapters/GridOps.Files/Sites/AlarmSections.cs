@@ -53,17 +53,35 @@ internal static partial class AlarmSections
         }
 
         var security = Enum.Parse<MailSecurity>(section.Choice("security", ["starttls", "tls", "none"]) ?? "starttls", ignoreCase: true);
-        var usualPort = security switch { MailSecurity.StartTls => 587, MailSecurity.Tls => 465, _ => 25 };
-        var server = new MailServer(section.Text("host"), section.OptionalWhole("port", 1, 65535) ?? usualPort, security, section.Text("from"))
+        var usualPort = security switch
+        {
+            MailSecurity.StartTls => 587,
+            MailSecurity.Tls => 465,
+            _ => 25,
+        };
+        var server = new MailServer(
+            section.Text("host"),
+            section.OptionalWhole("port", 1, 65535) ?? usualPort,
+            security,
+            section.Text("from")
+        )
         {
             User = section.OptionalText("user"),
             PasswordVariable = section.OptionalText("password_env"),
         };
         var isLocal = server.Host == "localhost" || (IPAddress.TryParse(server.Host, out var address) && IPAddress.IsLoopback(address));
-        section.Refuse(section.Has("host") && Uri.CheckHostName(server.Host) == UriHostNameType.Unknown, "host", "must be a name or an address, with no port");
+        section.Refuse(
+            section.Has("host") && Uri.CheckHostName(server.Host) == UriHostNameType.Unknown,
+            "host",
+            "must be a name or an address, with no port"
+        );
         section.Refuse(section.Has("from") && !Address().IsMatch(server.From), "from", AddressRule);
         section.Refuse(section.Has("user") != section.Has("password_env"), null, "user and password_env go together");
-        section.Refuse(server.User is not null && security == MailSecurity.None && !isLocal, "security", "would send the password in the clear");
+        section.Refuse(
+            server.User is not null && security == MailSecurity.None && !isLocal,
+            "security",
+            "would send the password in the clear"
+        );
         return server;
     }
 

@@ -1,12 +1,8 @@
 using GridOps.Domain.Assets;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Files.Assets;
 using GridOps.Files.Yaml;
-using GridOps.Operations.Forecasts;
 using GridOps.Operations.Scheduling;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Files.Sites;
 

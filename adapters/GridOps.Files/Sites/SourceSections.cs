@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Studies;
 using GridOps.Files.Series;
 using GridOps.Files.Tables;
 using GridOps.Files.Yaml;

@@ -5,7 +5,9 @@ using Npgsql;
 
 namespace GridOps.Persistence.Backups;
 
-/// <summary>Copies a journal between the two kinds of database, row by row with its ids. The target's transaction is the caller's.</summary>
+/// <summary>
+/// Copies a journal between the two kinds of database, row by row with its ids. The target's transaction is the caller's.
+/// </summary>
 internal static class TableCopy
 {
     /// <summary>Each comes after those that it refers to.</summary>

@@ -3,7 +3,6 @@ using Dapper;
 using DbUp;
 using DbUp.Engine;
 using GridOps.Operations.Ports;
-using GridOps.Solvers.Milp;
 using Microsoft.Data.Sqlite;
 
 namespace GridOps.Persistence.Sqlite;

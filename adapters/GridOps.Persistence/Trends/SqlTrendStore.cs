@@ -31,7 +31,9 @@ internal sealed class SqlTrendStore(Database database) : ITrendStore
     public async Task<List<Snapshot>> SnapshotsAsync(Period span, IReadOnlyCollection<string>? names)
     {
         var asked = names?.ToHashSet();
-        var wanted = (await ReadIdsAsync()).Where(each => asked?.Contains(each.Key) ?? true).ToDictionary(each => each.Value, each => each.Key);
+        var wanted = (await ReadIdsAsync())
+            .Where(each => asked?.Contains(each.Key) ?? true)
+            .ToDictionary(each => each.Value, each => each.Key);
         var snapshots = new List<Snapshot>();
         for (var from = span.Start.AddMinutes(-1); from < span.End; from += Chunk)
         {

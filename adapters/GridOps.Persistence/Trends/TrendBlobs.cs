@@ -93,7 +93,13 @@ internal static class TrendBlobs
             {
                 if (reader.ReadByte() is not None and var code)
                 {
-                    quarters[index] = new(reader.ReadSingle(), reader.ReadSingle(), reader.ReadSingle(), reader.ReadSingle(), QualityOf(code));
+                    quarters[index] = new(
+                        reader.ReadSingle(),
+                        reader.ReadSingle(),
+                        reader.ReadSingle(),
+                        reader.ReadSingle(),
+                        QualityOf(code)
+                    );
                 }
             }
 

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
-using GridOps.Cli;
 using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Cluster;
 using GridOps.Operations.Ports;
@@ -14,7 +12,9 @@ using GridOps.Persistence.Trends;
 
 namespace GridOps.Benchmarks.ControlRoom;
 
-/// <summary>Fills a journal with a year of 500 noisy signals. Then it times trends, and a dispatch's writes with and without recording.</summary>
+/// <summary>
+/// Fills a journal with a year of 500 noisy signals. Then it times trends, and a dispatch's writes with and without recording.
+/// </summary>
 internal static class HistorianBenchmark
 {
     private const int Days = 365;
@@ -59,7 +59,13 @@ internal static class HistorianBenchmark
 
         var reader = new TrendReader(store, historian.Unsaved);
         Console.WriteLine("\n| Trend | Signals | Median, ms | Most, ms |\n|---|---|---|---|");
-        foreach (var (title, span) in new[] { ("A year", new Period(Start, TimeSpan.FromDays(Days + 1))), ("The last 4 hours", new Period(Start.AddDays(Days), TimeSpan.FromHours(4))) })
+        foreach (
+            var (title, span) in new[]
+            {
+                ("A year", new Period(Start, TimeSpan.FromDays(Days + 1))),
+                ("The last 4 hours", new Period(Start.AddDays(Days), TimeSpan.FromHours(4))),
+            }
+        )
         {
             foreach (var count in (int[])[1, 4, 12])
             {
@@ -78,9 +84,16 @@ internal static class HistorianBenchmark
     }
 
     private static Summary?[] DayOf(Random random) =>
-        [.. Enumerable.Range(0, 96).Select(_ => random.NextDouble()).Select(mean => new Summary(0.9 * mean, mean, 1.1 * mean, 900, Quality.Good))];
+        [
+            .. Enumerable
+                .Range(0, 96)
+                .Select(_ => random.NextDouble())
+                .Select(mean => new Summary(0.9 * mean, mean, 1.1 * mean, 900, Quality.Good)),
+        ];
 
-    /// <summary>Four hours of dispatches, 200 times as fast as they come. Each stores its run and its setpoints, and hands over a snapshot.</summary>
+    /// <summary>
+    /// Four hours of dispatches, 200 times as fast as they come. Each stores its run and its setpoints, and hands over a snapshot.
+    /// </summary>
     private static async Task DispatchAsync(string title, IJournal journal, Lease lease, Historian? historian, Random random)
     {
         var times = new List<double>();

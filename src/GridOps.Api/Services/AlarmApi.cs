@@ -30,7 +30,9 @@ internal sealed class AlarmApi(PlantQueries plant, JournalQueries journal, Servi
             Task.FromResult<IReadOnlyList<Alarm>>([
                 .. plant
                     .StandingAlarms()
-                    .Where(alarm => alarm.Id < beforeId && alarm.Kind == (kind ?? alarm.Kind) && filter.Passes(alarm.RaisedAt, alarm.Subject))
+                    .Where(alarm =>
+                        alarm.Id < beforeId && alarm.Kind == (kind ?? alarm.Kind) && filter.Passes(alarm.RaisedAt, alarm.Subject)
+                    )
                     .OrderByDescending(alarm => alarm.Id)
                     .Take(count),
             ]);

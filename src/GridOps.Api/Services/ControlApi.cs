@@ -50,14 +50,22 @@ internal sealed class ControlApi(PlantQueries plant, PlantCommands commands) : V
     {
         var terms = TermsOf(request.StartTime, request.EndTime, request.MaxPowerMw, request.RefuseDoubtful);
         var directives = await AfterAsync(commands.AddOutageAsync(context.OrderOf(request), request.Asset, terms));
-        return new() { Directives = directives, Note = DoubtOf(plant.Directives.Outages.LastOrDefault(each => each.Asset == request.Asset)) };
+        return new()
+        {
+            Directives = directives,
+            Note = DoubtOf(plant.Directives.Outages.LastOrDefault(each => each.Asset == request.Asset)),
+        };
     }
 
     public override async Task<V1.UpdateOutageResponse> UpdateOutage(V1.UpdateOutageRequest request, ServerCallContext context)
     {
         var terms = TermsOf(request.StartTime, request.EndTime, request.MaxPowerMw, request.RefuseDoubtful);
         var directives = await AfterAsync(commands.UpdateOutageAsync(context.OrderOf(request), request.OutageId, terms));
-        return new() { Directives = directives, Note = DoubtOf(plant.Directives.Outages.FirstOrDefault(each => each.Id == request.OutageId)) };
+        return new()
+        {
+            Directives = directives,
+            Note = DoubtOf(plant.Directives.Outages.FirstOrDefault(each => each.Id == request.OutageId)),
+        };
     }
 
     public override async Task<V1.RemoveOutageResponse> RemoveOutage(V1.RemoveOutageRequest request, ServerCallContext context) =>

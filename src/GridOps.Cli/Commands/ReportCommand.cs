@@ -16,10 +16,17 @@ namespace GridOps.Cli.Commands;
 internal sealed class ReportCommand
 {
     private readonly JournalOptions _journal = new();
-    private readonly Option<string> _from = new("--from") { Description = "The first local day. Default: the first of the last day's month.", HelpName = "DATE" };
+    private readonly Option<string> _from = new("--from")
+    {
+        Description = "The first local day. Default: the first of the last day's month.",
+        HelpName = "DATE",
+    };
     private readonly Option<string> _to = new("--to") { Description = "The last local day. Default: today.", HelpName = "DATE" };
-    private readonly Option<string> _by = new Option<string>("--by") { Description = "A row for each day, or for each whole month.", DefaultValueFactory = _ => "day" }
-        .AcceptOnlyFromAmong("day", "month");
+    private readonly Option<string> _by = new Option<string>("--by")
+    {
+        Description = "A row for each day, or for each whole month.",
+        DefaultValueFactory = _ => "day",
+    }.AcceptOnlyFromAmong("day", "month");
     private readonly Option<string> _csv = new("--csv") { Description = "Write all the columns as one table.", HelpName = "FILE.csv" };
 
     public static Command Create()
@@ -54,7 +61,9 @@ internal sealed class ReportCommand
     {
         var tables = new ReportTables(site, reports);
         console.Say($"{site.Name}, {NameOf(reports[^1])}. {tables.Verdict(reports[^1])}");
-        foreach (var columns in new[] { tables.Money, tables.Operation, tables.Energies, tables.Machines }.SelectMany(each => each.Chunk(10)))
+        foreach (
+            var columns in new[] { tables.Money, tables.Operation, tables.Energies, tables.Machines }.SelectMany(each => each.Chunk(10))
+        )
         {
             var rows = reports.Select(string[] (report) => [NameOf(report), .. columns.Select(column => column.TextOf(report))]);
             console.Say("");
@@ -82,7 +91,11 @@ internal sealed class ReportCommand
         }
 
         var byMonth = args.GetValue(_by) == "month";
-        var reports = await ReadAsync(_journal.Location(args), reporter => reporter.ReportAsync(site, first, last, byMonth, now), cancellation);
+        var reports = await ReadAsync(
+            _journal.Location(args),
+            reporter => reporter.ReportAsync(site, first, last, byMonth, now),
+            cancellation
+        );
         if (reports.Count == 0)
         {
             return terminal.Fail(ExitCode.NoResult, Invariant($"Nothing was recorded from {first:O} to {last:O}."));
@@ -93,10 +106,22 @@ internal sealed class ReportCommand
             ReportOptions.Save(terminal, csv, new ReportWriter().Csv(new ReportTables(site, reports).Rows()), hasMark: true);
         }
 
-        return terminal.Show(new { site = site.Name, currency = site.Currency, reports = reports.Select(JsonOf) }, console => Show(console, site, reports, byMonth));
+        return terminal.Show(
+            new
+            {
+                site = site.Name,
+                currency = site.Currency,
+                reports = reports.Select(JsonOf),
+            },
+            console => Show(console, site, reports, byMonth)
+        );
     }
 
-    private static async Task<List<OperatingReport>> ReadAsync(string location, Func<Reporter, Task<List<OperatingReport>>> read, CancellationToken cancellation)
+    private static async Task<List<OperatingReport>> ReadAsync(
+        string location,
+        Func<Reporter, Task<List<OperatingReport>>> read,
+        CancellationToken cancellation
+    )
     {
         if (!SqlJournal.IsUrl(location) && !File.Exists(location))
         {

@@ -6,7 +6,6 @@ using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.OpcUa;
-using GridOps.OpcUa.Transport;
 using GridOps.Operations;
 using GridOps.Operations.Access;
 using GridOps.Operations.Cluster;

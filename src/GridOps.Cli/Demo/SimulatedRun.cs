@@ -18,7 +18,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Cli.Demo;
 
-/// <summary>The real loop in automatic mode against a simulated plant, joined by OPC UA on loopback and by nothing else but the clock.</summary>
+/// <summary>
+/// The real loop in automatic mode against a simulated plant, joined by OPC UA on loopback and by nothing else but the clock.
+/// </summary>
 internal sealed class SimulatedRun : IAsyncDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);

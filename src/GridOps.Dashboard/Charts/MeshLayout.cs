@@ -49,7 +49,9 @@ internal sealed class MeshLayout
     /// <summary>Null for a network with few loops, which reads better as a tree.</summary>
     public static MeshLayout? For(Network network)
     {
-        var joined = network.Branches.Where(line => line.InService).Select(line => (Math.Min(line.FromBus, line.ToBus), Math.Max(line.FromBus, line.ToBus)));
+        var joined = network
+            .Branches.Where(line => line.InService)
+            .Select(line => (Math.Min(line.FromBus, line.ToBus), Math.Max(line.FromBus, line.ToBus)));
         var loops = joined.Distinct().Count() - network.Buses.Count + 1;
         return loops >= Math.Max(2, network.Buses.Count / 25) && network.Buses.Count <= MaxBuses
             ? Known.GetValue(network, each => new MeshLayout(each))
@@ -64,7 +66,13 @@ internal sealed class MeshLayout
         var right = all.MaxBy(bus => hops[left][bus]);
         var top = all.MaxBy(bus => Math.Min(hops[left][bus], hops[right][bus]));
         var random = new Random(1);
-        return [.. all.Select(bus => new Vector2(((hops[left][bus] - hops[right][bus]) / 2f) + (random.NextSingle() / 4), hops[top][bus] + (random.NextSingle() / 4)))];
+        return
+        [
+            .. all.Select(bus => new Vector2(
+                ((hops[left][bus] - hops[right][bus]) / 2f) + (random.NextSingle() / 4),
+                hops[top][bus] + (random.NextSingle() / 4)
+            )),
+        ];
     }
 
     private static Vector2 Direction(Vector2 way) => way.LengthSquared() > 1e-12f ? Vector2.Normalize(way) : Vector2.UnitY;

@@ -33,7 +33,8 @@ public sealed class TimePlot
     internal Plot Plot { get; }
 
     /// <summary>Round times of the wall clock: on a plot of about a day, every second hour.</summary>
-    public IEnumerable<DateTimeOffset> Hours(TimeZoneInfo zone) => Times(zone).Select(tick => DateTimeOffset.UnixEpoch.AddSeconds(tick.Value));
+    public IEnumerable<DateTimeOffset> Hours(TimeZoneInfo zone) =>
+        Times(zone).Select(tick => DateTimeOffset.UnixEpoch.AddSeconds(tick.Value));
 
     public bool Shows(DateTimeOffset instant) => Span.Contains(instant);
 
@@ -42,7 +43,9 @@ public sealed class TimePlot
     public double Y(double value) => Plot.Y(value);
 
     public string Line(IEnumerable<TimePoint> points) =>
-        Plot.Points(points.Where(point => Shows(point.Time) || point.Time == Span.End).Select(point => (Axis.SecondsOf(point.Time), point.Value)));
+        Plot.Points(
+            points.Where(point => Shows(point.Time) || point.Time == Span.End).Select(point => (Axis.SecondsOf(point.Time), point.Value))
+        );
 
     /// <summary>One level for each period.</summary>
     public string Steps(IEnumerable<Period> periods, IEnumerable<double> values) => Line(Corners(periods, values));

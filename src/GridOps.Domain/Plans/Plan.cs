@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Forecasts;
-using GridOps.Domain.Networks;
 using GridOps.Domain.Time;
 
 namespace GridOps.Domain.Plans;
@@ -79,7 +78,9 @@ public sealed record Plan
     }
 }
 
-/// <summary>The commitment model's best objective, shortfall prices included, and the bound proved for it. AC power flow is not in it.</summary>
+/// <summary>
+/// The commitment model's best objective, shortfall prices included, and the bound proved for it. AC power flow is not in it.
+/// </summary>
 public sealed record ModelGap(double Objective, double LowerBound)
 {
     public double Relative => Math.Max(0, Objective - LowerBound) / Math.Max(Math.Abs(Objective), 1);

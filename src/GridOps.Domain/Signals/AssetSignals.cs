@@ -49,7 +49,8 @@ public static class AssetSignals
             var (mega, kilo) = setpoint == Quantity.ReactiveSetpointMvar ? ("Mvar", "kvar") : ("MW", "kW");
             return isWhole ? Invariant($"must be a whole number from {min} to {max}")
                 : display?.IsKilo == true ? Invariant($"must be from {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
-                : display is null && max < 1 ? Invariant($"must be from {min} to {max} {mega}, which is {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
+                : display is null && max < 1
+                    ? Invariant($"must be from {min} to {max} {mega}, which is {1000 * min:0.###} to {1000 * max:0.###} {kilo}")
                 : Invariant($"must be from {min} to {max} {mega}");
         }
 

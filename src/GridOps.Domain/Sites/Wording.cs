@@ -61,5 +61,6 @@ internal sealed class Wording(TimeZoneInfo zone, Display display)
         $"{Time(from)} to " + (zone.DateOf(from) == zone.DateOf(until) ? Invariant($"{zone.WallClock(until):HH:mm}") : Time(until));
 
     /// <summary>"now" for what is due within a minute, and otherwise "at" and the time.</summary>
-    public string When(DateTimeOffset instant, DateTimeOffset now) => instant - now < TimeSpan.FromMinutes(1) ? "now" : $"at {Time(instant)}";
+    public string When(DateTimeOffset instant, DateTimeOffset now) =>
+        instant - now < TimeSpan.FromMinutes(1) ? "now" : $"at {Time(instant)}";
 }

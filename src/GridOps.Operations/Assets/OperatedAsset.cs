@@ -7,7 +7,6 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 

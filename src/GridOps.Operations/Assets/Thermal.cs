@@ -6,7 +6,6 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Forecasting;
 
 namespace GridOps.Operations.Assets;
 

@@ -68,7 +68,9 @@ internal sealed class CallDesk(ControlLoop loop, ICallSender? sender)
         var site = loop.Site;
         if (!_lines.GetOrAdd($"{contact.Name} (tests)", _ => new Line()).TryTake(contact, Now))
         {
-            throw RefusedException.NotNow(Invariant($"{contact.Name} has had {contact.MaxMessages} tests within 10 minutes. Try again later."));
+            throw RefusedException.NotNow(
+                Invariant($"{contact.Name} has had {contact.MaxMessages} tests within 10 minutes. Try again later.")
+            );
         }
 
         try
@@ -147,7 +149,8 @@ internal sealed class CallDesk(ControlLoop loop, ICallSender? sender)
         {
             line.GiveBack();
             line.Failures++;
-            line.RetryAt = Now + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, line.Failures - 1)));
+            line.RetryAt =
+                Now + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, line.Failures - 1)));
 
             // A server that stumbles once is no news.
             var fault = line.Failures > 1 ? $"cannot be called, and is tried again: {error.Message}" : null;
@@ -158,10 +161,16 @@ internal sealed class CallDesk(ControlLoop loop, ICallSender? sender)
         line.Failures = 0;
         line.Told = [.. line.Told.Intersect(loop.Events.Alarms().Select(alarm => alarm.Id)), .. due.Select(alarm => alarm.Id)];
         loop.Events.Track(Severity.Warning, EventKind.CallFault, contact.Name, null);
-        loop.Events.Tell(EventKind.Called, contact.Name, $"was called about {string.Join(", ", due.Select(alarm => alarm.Subject).Distinct().Take(MaxNamed))}");
+        loop.Events.Tell(
+            EventKind.Called,
+            contact.Name,
+            $"was called about {string.Join(", ", due.Select(alarm => alarm.Subject).Distinct().Take(MaxNamed))}"
+        );
 
         // Without the journal it is remembered only until a restart.
-        var saving = loop.Lease is null ? Task.CompletedTask : loop.Journal.SaveCarriedAsync(contact.Name, new CallRecord(contact.Name, line.Told));
+        var saving = loop.Lease is null
+            ? Task.CompletedTask
+            : loop.Journal.SaveCarriedAsync(contact.Name, new CallRecord(contact.Name, line.Told));
         await saving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

@@ -56,11 +56,13 @@ internal static class AuditWords
             ? new Signal(subject[..dot], quantity)
             : null;
 
-    public static string Subject(string subject) => SignalOf(subject) is { } signal ? $"{signal.Asset}: {Wording.Name(signal.Quantity)}" : subject;
+    public static string Subject(string subject) =>
+        SignalOf(subject) is { } signal ? $"{signal.Asset}: {Wording.Name(signal.Quantity)}" : subject;
 
     /// <summary>What a setpoint's entry begins with, in the API's unit; null for any other entry.</summary>
     public static double? ValueOf(AuditEntry entry) =>
-        entry.Action == AuditEntry.SetpointAction && double.TryParse(entry.Detail.Split(',')[0], CultureInfo.InvariantCulture, out var value)
+        entry.Action == AuditEntry.SetpointAction
+        && double.TryParse(entry.Detail.Split(',')[0], CultureInfo.InvariantCulture, out var value)
             ? value
             : null;
 
@@ -69,12 +71,15 @@ internal static class AuditWords
             ? words.Of(signal.Quantity, value) + entry.Detail[comma..].TrimEnd(' ', ':')
             : entry.Detail;
 
-    public static string Summary(AuditEntry entry, Wording words) => $"{Of(entry.Action)}, {Subject(entry.Subject)}: {Detail(entry, words)}";
+    public static string Summary(AuditEntry entry, Wording words) =>
+        $"{Of(entry.Action)}, {Subject(entry.Subject)}: {Detail(entry, words)}";
 
     /// <summary>Puts a command on the timeline. Programs know it by the action that its message begins with.</summary>
     public static void Tell(this EventLog events, AuditEntry entry) =>
         events.Tell(EventKind.Commanded, entry.Subject, $"{entry.Action} by {entry.Order.Actor}: {entry.Detail}");
 
     public static string MessageOf(SiteEvent happened) =>
-        happened.Kind == EventKind.Commanded && happened.Message.Split(' ', 2) is [var action, var rest] ? $"{Of(action)} {rest}" : happened.Message;
+        happened.Kind == EventKind.Commanded && happened.Message.Split(' ', 2) is [var action, var rest]
+            ? $"{Of(action)} {rest}"
+            : happened.Message;
 }

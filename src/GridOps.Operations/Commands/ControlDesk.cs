@@ -10,7 +10,9 @@ namespace GridOps.Operations.Commands;
 /// <summary>A change of the directives, in the words of the audit trail.</summary>
 internal sealed record Change(Directives To, string Action, string Subject, string Detail, long? RunId = null);
 
-/// <summary>Holds the directives. A change counts once it is in the journal, and no write begins on directives that have been replaced.</summary>
+/// <summary>
+/// Holds the directives. A change counts once it is in the journal, and no write begins on directives that have been replaced.
+/// </summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Design",
     "CA1001",
@@ -34,7 +36,9 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
             ? $"the site file gives no tag to {string.Join(", ", untagged)}"
             : null;
 
-    /// <summary>During a takeover the journal takes writes before the loop has read it, and a command would build on stale directives.</summary>
+    /// <summary>
+    /// During a takeover the journal takes writes before the loop has read it, and a command would build on stale directives.
+    /// </summary>
     public void RequireLease()
     {
         if (Lease is not { IsHeld: true })
@@ -195,7 +199,11 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
             var waiting = _current.Waiting.FirstOrDefault(proposal => proposal.Kind == kind);
             var cause = waiting is null
                 ? null
-                : new Cause(Severity.Warning, Invariant($"plan {waiting.PlanId} waits for approval: {waiting.Summary}"), Invariant($"{waiting.PlanId}"));
+                : new Cause(
+                    Severity.Warning,
+                    Invariant($"plan {waiting.PlanId} waits for approval: {waiting.Summary}"),
+                    Invariant($"{waiting.PlanId}")
+                );
             events.Track(EventKind.ApprovalNeeded, kind.Name(), cause);
         }
     }

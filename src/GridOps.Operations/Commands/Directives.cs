@@ -1,10 +1,8 @@
 using System.Text.Json.Serialization;
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
-using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Commands;
@@ -94,7 +92,9 @@ public sealed record Directives
 
     /// <summary>What a change to a mode would undo, in words; null for nothing.</summary>
     internal string? LostBy(ControlMode mode) =>
-        mode != Mode && Approved.Count + ApprovedDays.Count > 0 ? "withdraws all approvals, so plans must be approved again in supervised mode" : null;
+        mode != Mode && Approved.Count + ApprovedDays.Count > 0
+            ? "withdraws all approvals, so plans must be approved again in supervised mode"
+            : null;
 
     internal Directives In(ControlMode mode) =>
         mode == Mode ? this : this with { Mode = mode, Proposals = [], Approved = [], ApprovedDays = [] };
@@ -144,8 +144,8 @@ public sealed record Directives
         {
             { IsStanding: false } => AlarmState.Normal,
             _ when ShelfOf(alarm, now) is not null => AlarmState.Shelved,
-            { Severity: Severity.Warning } when Outages.Any(each => each.MaxPowerMw == 0 && each.From <= now && alarm.IsAbout(each.Asset)) =>
-                AlarmState.OutOfService,
+            { Severity: Severity.Warning }
+                when Outages.Any(each => each.MaxPowerMw == 0 && each.From <= now && alarm.IsAbout(each.Asset)) => AlarmState.OutOfService,
             { ClearedAt: not null } => AlarmState.ReturnedUnacknowledged,
             { AcknowledgedAt: null } => AlarmState.Unacknowledged,
             _ => AlarmState.Acknowledged,

@@ -21,14 +21,19 @@ internal sealed class OutageRules(Site site, Directives directives, DateTimeOffs
     /// <exception cref="RefusedException">It cannot be, or is doubtful and was not to be taken then.</exception>
     public void Check(Asset asset, AssetOutage outage, bool refusesDoubtful)
     {
-        RefusedException.Require(outage.Until > outage.From && outage.Until > now, "end_time", "must be after the start, and in the future");
+        RefusedException.Require(
+            outage.Until > outage.From && outage.Until > now,
+            "end_time",
+            "must be after the start, and in the future"
+        );
         var (lowMw, highMw) = asset.OnlineRange;
         var operated = OperatedAsset.For(asset);
         RefusedException.Require(
             outage.MaxPowerMw == 0 || (outage.MaxPowerMw > 0 && operated.CanBeDeratedTo(outage.MaxPowerMw)),
             "max_power_mw",
             operated.CanBeDeratedTo(highMw)
-                ? $"must be from {site.Display.Power(Math.Max(0, lowMw))} to {site.Display.Power(highMw)}, or be left out for an outage in full"
+                ? $"must be from {site.Display.Power(Math.Max(0, lowMw))} to {site.Display.Power(highMw)}, "
+                    + "or be left out for an outage in full"
                 : $"must be left out, since {asset.Name} cannot be derated"
         );
         if (refusesDoubtful && DoubtOf(outage) is { } doubt)
@@ -41,7 +46,9 @@ internal sealed class OutageRules(Site site, Directives directives, DateTimeOffs
     public string? DoubtOf(AssetOutage outage)
     {
         var others = directives.Outages.Where(each => each.Id != outage.Id && each.Asset == outage.Asset);
-        var isStartNew = !directives.Outages.Any(each => each.Id == outage.Id && (each.From - outage.From).Duration() < TimeSpan.FromMinutes(1));
+        var isStartNew = !directives.Outages.Any(each =>
+            each.Id == outage.Id && (each.From - outage.From).Duration() < TimeSpan.FromMinutes(1)
+        );
         return others.FirstOrDefault(each => each.From < outage.Until && outage.From < each.Until) is { } other
                 ? $"{outage.Asset} is already {Describe(other)}."
             : isStartNew && now - outage.From > LongPast ? $"It begins {Wording.Of(now - outage.From)} ago, on {Local(outage.From)}."

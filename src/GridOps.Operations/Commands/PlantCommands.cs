@@ -30,7 +30,12 @@ public sealed class PlantCommands(ControlLoop loop)
         GiveAsync(order, now =>
             mode != ControlMode.Advisory && ControlDesk.WhyNotWritable(loop.Site) is { } why
                 ? throw RefusedException.NotNow($"This mode writes setpoints, and {why}.")
-                : new Change(now.In(mode), "mode.set", loop.Site.Name, Wording.Of(mode) + (now.LostBy(mode) is { } lost ? $", which {lost}" : ""))
+                : new Change(
+                    now.In(mode),
+                    "mode.set",
+                    loop.Site.Name,
+                    Wording.Of(mode) + (now.LostBy(mode) is { } lost ? $", which {lost}" : "")
+                )
         );
 
     public Task HoldAsync(Order order) =>
@@ -105,14 +110,29 @@ public sealed class PlantCommands(ControlLoop loop)
             rules.Check(name == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(name), outage, terms.RefusesDoubtful);
             return now.Outages.Count >= MaxOutages
                 ? throw RefusedException.NotNow(Invariant($"There are {MaxOutages} outages already."))
-                : new Change(now with { Outages = [.. now.Outages, outage], LastOutageId = outage.Id }, "outage.add", name, rules.Describe(outage));
+                : new Change(
+                    now with
+                    {
+                        Outages = [.. now.Outages, outage],
+                        LastOutageId = outage.Id,
+                    },
+                    "outage.add",
+                    name,
+                    rules.Describe(outage)
+                );
         });
 
     /// <summary>It keeps its id and its asset and, where the terms have none, its start.</summary>
     internal Task UpdateOutageAsync(Order order, long id, OutageTerms terms) => GiveAsync(order, now =>
         {
             var before = now.Outages.FirstOrDefault(each => each.Id == id) ?? throw RefusedException.NotFound(Invariant($"outage {id}"));
-            var outage = before with { From = terms.From ?? before.From, Until = terms.Until, MaxPowerMw = terms.MaxPowerMw, Signature = Sign(order) };
+            var outage = before with
+            {
+                From = terms.From ?? before.From,
+                Until = terms.Until,
+                MaxPowerMw = terms.MaxPowerMw,
+                Signature = Sign(order),
+            };
             var rules = new OutageRules(loop.Site, now, Now);
             rules.Check(before.Asset == loop.Site.Grid?.Name ? loop.Site.Grid : Controlled(before.Asset), outage, terms.RefusesDoubtful);
             var changed = now with { Outages = [.. now.Outages.Select(each => each.Id == id ? outage : each)] };
@@ -184,7 +204,10 @@ public sealed class PlantCommands(ControlLoop loop)
                     : new Change(
                         now with
                         {
-                            TripAuthority = new(Now + lasting, Sign(order)) { IsUnused = loop.State is { } state && Supervision.LacksAnything(loop.Site, state) },
+                            TripAuthority = new(Now + lasting, Sign(order))
+                            {
+                                IsUnused = loop.State is { } state && Supervision.LacksAnything(loop.Site, state),
+                            },
                         },
                         "trip-response.authorise",
                         "units",

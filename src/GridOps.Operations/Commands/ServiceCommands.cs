@@ -112,7 +112,10 @@ public sealed class ServiceCommands(ControlLoop loop)
                 }
 
                 var others = directives.Shelves.Where(each => !each.Holds(alarm));
-                var shelf = new Shelf(alarm.Kind, alarm.Subject, now + lasting, new Signature(order.Actor, now, order.Reason)) { AlarmId = alarm.Id };
+                var shelf = new Shelf(alarm.Kind, alarm.Subject, now + lasting, new Signature(order.Actor, now, order.Reason))
+                {
+                    AlarmId = alarm.Id,
+                };
                 return lasting == TimeSpan.Zero
                     ? new Change(directives with { Shelves = [.. others] }, "alarm.unshelve", alarm.Subject, alarm.Message)
                     : new Change(
@@ -128,7 +131,8 @@ public sealed class ServiceCommands(ControlLoop loop)
     /// <summary>Completes once the contact's server has taken a message that says that it is a test.</summary>
     internal Task TestContactAsync(Order order, string name, CancellationToken cancellation) => loop.Audit.OnceAsync(order, async () =>
         {
-            var contact = loop.Site.Alarms.Contacts.FirstOrDefault(each => each.Name == name) ?? throw RefusedException.NotFound("such contact");
+            var contact = loop.Site.Alarms.Contacts.FirstOrDefault(each => each.Name == name)
+                ?? throw RefusedException.NotFound("such contact");
             await loop.Calls.TestAsync(contact, order.Actor, cancellation);
             await RecordAsync(loop.Audit.Entry(order, "contact.test", name, "its server has taken the message"));
         });

@@ -4,7 +4,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Planning.Forecasting;
@@ -40,10 +39,14 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
             .. from pin in state.Pins
             where pin.Cause is PinCause.Outage or PinCause.Override && pin.From < day.End && pin.Until > day.Start
             let value = pin.Signal.Quantity.IsPosition() && pin.Cause == PinCause.Outage ? 0 : pin.Value
-            select Invariant($"{(pin.Cause == PinCause.Outage ? "an outage" : "an override")}|{pin.Signal} {value} {Within(pin.From, pin.Until)}"),
+            select Invariant(
+                $"{(pin.Cause == PinCause.Outage ? "an outage" : "an override")}|{pin.Signal} {value} {Within(pin.From, pin.Until)}"
+            ),
             .. from booking in state.Bookings
             where booking.During.HoursSharedWith(day) > 0
-            select Invariant($"an outage or a booking|{booking.Asset} {booking.Kind} {booking.Value} {Within(booking.During.Start, booking.During.End)}"),
+            select Invariant(
+                $"an outage or a booking|{booking.Asset} {booking.Kind} {booking.Value} {Within(booking.During.Start, booking.During.End)}"
+            ),
         ];
         var middles = Enumerable.Range(0, (int)day.Hours).Select(hour => day.Start.AddHours(hour + 0.5)).ToList();
         var hourly = new Dictionary<string, IReadOnlyList<double>>();
@@ -87,7 +90,11 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
 
         if (_outOfDate.TryAdd(plan.RunId, change))
         {
-            loop.Events.Tell(EventKind.PlanMade, RunKind.DayAhead.Name(), Invariant($"plan {plan.RunId} is made again, for a change of {change}"));
+            loop.Events.Tell(
+                EventKind.PlanMade,
+                RunKind.DayAhead.Name(),
+                Invariant($"plan {plan.RunId} is made again, for a change of {change}")
+            );
             _outOfDate.Keys.Where(id => id != plan.RunId).ToList().ForEach(id => _outOfDate.TryRemove(id, out _));
         }
 
@@ -107,7 +114,11 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
             var pairs = values.Zip(before.Hourly.GetValueOrDefault(name) ?? [], (value, old) => (Now: value, Old: old)).ToList();
 
             // A forecast that has only expired says nothing new. One that reaches further does.
-            var difference = pairs.Sum(each => double.IsNaN(each.Now) ? 0 : double.IsNaN(each.Old) ? each.Now : Math.Abs(each.Now - each.Old));
+            var difference = pairs.Sum(each =>
+                double.IsNaN(each.Now) ? 0
+                : double.IsNaN(each.Old) ? each.Now
+                : Math.Abs(each.Now - each.Old)
+            );
             var isPrice = name is Buying or Selling;
             if (difference > (isPrice ? 1e-3 * pairs.Sum(each => Math.Abs(each.Old)) : ForecastChange * site.ScaleMw * pairs.Count))
             {

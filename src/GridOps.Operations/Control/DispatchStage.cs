@@ -6,7 +6,6 @@ using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Control;
 
@@ -170,7 +169,10 @@ internal sealed class DispatchStage(Site site, Stages stages, SetpointWriter wri
         {
             ReactiveMvar = standingMvar.UnionBy(observed.State.ReactiveMvar, each => each.Key).ToDictionary(),
         };
-        await loop.Journal.SaveInputAsync(basis.RunId, new RunInput(State: state, PlanId: plan.RunId) { Doubts = Doubt.In(observed.Beliefs) });
+        await loop.Journal.SaveInputAsync(
+            basis.RunId,
+            new RunInput(State: state, PlanId: plan.RunId) { Doubts = Doubt.In(observed.Beliefs) }
+        );
         var decision = Checked.Dispatch(observed.Site.Under(state), state, plan);
         cancellation.ThrowIfCancellationRequested();
         var sent = await writer.SendAsync(basis, decision.Setpoints, state, plan.RunId);

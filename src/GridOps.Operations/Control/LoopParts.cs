@@ -5,7 +5,6 @@ using GridOps.Operations.Ports;
 using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Scheduling;
-using GridOps.Planning.Commitment.Lagrangian;
 
 namespace GridOps.Operations.Control;
 

@@ -3,7 +3,6 @@ using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Inputs;
 using GridOps.Operations.Runs;
@@ -41,7 +40,11 @@ internal sealed class PlanAlarms(Site site, EventLog events)
             .FirstOrDefault(each => each.Kind != ShortfallKind.Supply || kind != RunKind.Intraday || !IsShortOnlyByRampsNow(plan));
         var severity = spell?.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning;
         var doubt = plan.IsCutShort ? ". The solve was cut short, so a better plan may exist" : "";
-        events.Track(EventKind.Shortfall, kind.Name(), spell is null ? null : new Cause(severity, Describe(plan, spell) + doubt, $"{spell.Kind}"));
+        events.Track(
+            EventKind.Shortfall,
+            kind.Name(),
+            spell is null ? null : new Cause(severity, Describe(plan, spell) + doubt, $"{spell.Kind}")
+        );
     }
 
     private void AnnounceFlows(RunKind kind, Plan plan, IReadOnlyList<AcSolution?> flows)
@@ -71,7 +74,8 @@ internal sealed class PlanAlarms(Site site, EventLog events)
                 )
             )
             .ToList();
-        var isSupplied = site.Forecasts is not null || site.WeatherUrl is not null || plan.Forecasts.Any(basis => basis.SuppliedAt is not null);
+        var isSupplied =
+            site.Forecasts is not null || site.WeatherUrl is not null || plan.Forecasts.Any(basis => basis.SuppliedAt is not null);
         var fault = guessed.Count > 0 && isSupplied ? $"no supplied forecast covers the plan: {string.Join(", ", guessed)}" : null;
         events.Track(Severity.Warning, EventKind.ForecastFault, RunKind.Intraday.Name(), fault);
         if (guessed.Count > 0 && !isSupplied && !_hasToldOfGuesses)
@@ -120,7 +124,9 @@ internal sealed class PlanAlarms(Site site, EventLog events)
         var start = plan.Problem.Periods[spell.FirstPeriod].Start;
         var from = start <= plan.CreatedAt ? "now" : When(start);
         var until = When(plan.Problem.Periods[spell.LastPeriod].End);
-        var amount = spell.EnergyMwh is { } mwh ? site.Display.Energy(mwh, "0.000") : $"up to {site.Display.Power(spell.Worst.PowerMw, "0.000")}";
+        var amount = spell.EnergyMwh is { } mwh
+            ? site.Display.Energy(mwh, "0.000")
+            : $"up to {site.Display.Power(spell.Worst.PowerMw, "0.000")}";
         return $"{spell.What} by {amount} from {from} until {until} ({string.Join("; ", spell.Causes)})";
     }
 

@@ -1,4 +1,3 @@
-using GridOps.Domain.Forecasts;
 using GridOps.Domain.Networks;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
@@ -7,7 +6,6 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Forecasts;
-using GridOps.Operations.Inputs;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;

@@ -11,7 +11,9 @@ using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Control;
 
-/// <summary>All of the loop that is made for one version of the site. A changed site gets new stages, which start from the journal.</summary>
+/// <summary>
+/// All of the loop that is made for one version of the site. A changed site gets new stages, which start from the journal.
+/// </summary>
 internal sealed class Stages
 {
     private readonly LoopParts _loop;
@@ -64,7 +66,11 @@ internal sealed class Stages
     {
         var readings = Observer.Beliefs.AppliedTo(Field.Telemetry.Snapshot());
         var down = Field.Telemetry.Links().Where(link => !link.IsUp).Select(link => link.Server).ToHashSet();
-        foreach (var (signal, reading) in readings.Where(each => each.Value.Sample.Quality == Quality.Good && down.Contains(each.Value.Server ?? "")).ToList())
+        foreach (
+            var (signal, reading) in readings
+                .Where(each => each.Value.Sample.Quality == Quality.Good && down.Contains(each.Value.Server ?? ""))
+                .ToList()
+        )
         {
             readings[signal] = reading with { Sample = reading.Sample with { Quality = Quality.Stale } };
         }

@@ -15,7 +15,10 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     private static readonly TimeSpan ProposalLife = TimeSpan.FromHours(1);
     private static readonly TimeSpan TripResponse = TimeSpan.FromHours(2);
 
-    /// <summary>The authority under which the next plan may change the commitment, if the last has lost a line or a source in use, or one was lost before the authority was given.</summary>
+    /// <summary>
+    /// The authority under which the next plan may change the commitment, if the last has lost a line or a source in use, or one was lost
+    /// before the authority was given.
+    /// </summary>
     public TripAuthority? AuthorityFor(PlantState state, Directives directives) =>
         directives.Mode == ControlMode.Supervised
         && directives.TripAuthority?.Until > state.Time
@@ -24,14 +27,19 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             ? directives.TripAuthority
             : null;
 
-    /// <summary>Where the authority was withdrawn during the solve, the approvals still keep the units as they are, and it is solved again.</summary>
+    /// <summary>
+    /// Where the authority was withdrawn during the solve, the approvals still keep the units as they are, and it is solved again.
+    /// </summary>
     public async Task RespondAsync(Plan plan, TripAuthority authority)
     {
         var isApproved = await ChangeAsync(now =>
             now.TripAuthority is null
                 ? null
                 : new Change(
-                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse) with { TripAuthority = now.TripAuthority with { IsUnused = false } },
+                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse) with
+                    {
+                        TripAuthority = now.TripAuthority with { IsUnused = false },
+                    },
                     "plan.approve",
                     Invariant($"plan {plan.RunId}"),
                     $"for two hours, as a response to a trip that {authority.Signature.By} authorised",
@@ -53,7 +61,9 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
         }
     }
 
-    /// <summary>Asks only for a change that is near and saves more than the gap, and not again for one that was asked for or rejected.</summary>
+    /// <summary>
+    /// Asks only for a change that is near and saves more than the gap, and not again for one that was asked for or rejected.
+    /// </summary>
     public async Task<string> ProposeChangeAsync(Plan free, Directives directives)
     {
         var now = free.CreatedAt;
@@ -115,7 +125,9 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     }
 
     public static bool LacksAnything(Site site, PlantState state) =>
-        state.Open.Except(site.NormallyOpen()).Any() || state.Units.Values.Any(unit => !unit.Available) || state.Storage.Values.Any(store => !store.Available);
+        state.Open.Except(site.NormallyOpen()).Any()
+        || state.Units.Values.Any(unit => !unit.Available)
+        || state.Storage.Values.Any(store => !store.Available);
 
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;

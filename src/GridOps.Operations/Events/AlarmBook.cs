@@ -1,5 +1,4 @@
 using GridOps.Domain.Sites;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 
 namespace GridOps.Operations.Events;
@@ -19,10 +18,12 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
     /// <summary>So many cleared alarms of one kind and subject wait for an acknowledgement. Older ones are in the record alone.</summary>
     private const int MostWaiting = 10;
 
+    private const int MostRetold = 5;
+
     private static readonly TimeSpan ChatterSpan = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan ChatterDelay = TimeSpan.FromMinutes(5);
 
-    /// <summary>The least time between two events that only put a lasting cause in other words.</summary>
+    /// <summary>The least time between events that put a cause in other words, where it is a plan's or has had its first few.</summary>
     private static readonly TimeSpan RetoldAfter = TimeSpan.FromHours(1);
 
     private readonly Dictionary<long, Alarm> _standing = [];
@@ -91,6 +92,7 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
             var watch = WatchOf(alarm.Kind, alarm.Subject);
             watch.ActiveId = alarm.Id;
             watch.IsInherited = true;
+            watch.Told = [WithoutFigures(alarm.LatestMessage ?? alarm.Message)];
 
             // The day-ahead plan is not made again for a restart, so what was found in it still holds.
             watch.ClearsAt = alarm.Subject == RunKind.DayAhead.Name() ? null : Now + Patience;
@@ -117,7 +119,12 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
 
     /// <summary>These take some time of watching to find, so a successor's first look at them proves nothing.</summary>
     private static bool IsSlowToFind(EventKind kind) =>
-        kind is EventKind.NotFollowing or EventKind.VoltageMismatch or EventKind.VoltageViolation or EventKind.Frequency or EventKind.LoadShed;
+        kind
+            is EventKind.NotFollowing
+                or EventKind.VoltageMismatch
+                or EventKind.VoltageViolation
+                or EventKind.Frequency
+                or EventKind.LoadShed;
 
     private static string WithoutFigures(string text) => string.Concat(text.Where(letter => !char.IsAsciiDigit(letter)));
 
@@ -181,6 +188,7 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
         watch.ActiveId = alarm.Id;
         watch.Waiting = null;
         watch.ToldAt = Now;
+        watch.Told = [WithoutFigures(cause.Message)];
         watch.RaisedAt = [.. watch.RaisedAt.TakeLast(ChatterCount - 1), Now];
         _standing[alarm.Id] = alarm;
         publish(alarm.Severity, alarm.Kind, alarm.Message, alarm);
@@ -196,7 +204,9 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
 
         alarm = alarm with { LatestMessage = message == alarm.Message ? null : message };
         _standing[alarm.Id] = alarm;
-        if (Now - watch.ToldAt >= RetoldAfter && WithoutFigures(message) != WithoutFigures(before))
+        var isForecast = alarm.Kind is EventKind.Shortfall or EventKind.VoltageViolation;
+        var isDue = Now - watch.ToldAt >= RetoldAfter || (!isForecast && watch.Told.Count < MostRetold);
+        if (isDue && watch.Told.Add(WithoutFigures(message)))
         {
             watch.ToldAt = Now;
             Change(alarm, alarm.Kind, $"now: {message}");
@@ -256,6 +266,9 @@ internal sealed class AlarmBook(TimeProvider clock, Func<long> nextId, Action<Se
         public bool IsInherited { get; set; }
 
         public TimeSpan ToldAt { get; set; }
+
+        /// <summary>The wordings of its alarm that have had an event.</summary>
+        public HashSet<string> Told { get; set; } = [];
 
         public List<TimeSpan> RaisedAt { get; set; } = [];
     }

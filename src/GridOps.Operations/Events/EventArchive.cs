@@ -3,7 +3,9 @@ using GridOps.Operations.Ports;
 
 namespace GridOps.Operations.Events;
 
-/// <summary>Stores events and alarms just after they happen, so that raising one never waits for the journal, and reads them back.</summary>
+/// <summary>
+/// Stores events and alarms just after they happen, so that raising one never waits for the journal, and reads them back.
+/// </summary>
 public sealed class EventArchive : IAsyncDisposable
 {
     private const int Page = 500;
@@ -28,7 +30,9 @@ public sealed class EventArchive : IAsyncDisposable
         return await _store.ListAlarmsAsync(standingOnly: false, beforeId, count);
     }
 
-    /// <summary>Every event after an id or, for null, from now on. A reader that falls behind is served from the journal until it has caught up.</summary>
+    /// <summary>
+    /// Every event after an id or, for null, from now on. A reader that falls behind is served from the journal until it has caught up.
+    /// </summary>
     public IAsyncEnumerable<SiteEvent> Follow(long? afterId) =>
         FollowAsync(Math.Min(afterId ?? long.MaxValue, _events.LastId), CancellationToken.None);
 

@@ -23,7 +23,11 @@ public sealed partial class EventLog
     {
         _clock = clock;
         _logger = logger;
-        _book = new AlarmBook(clock, () => _lastId + 1, (severity, kind, text, alarm) => Publish(severity, kind, alarm.Subject, text, alarm));
+        _book = new AlarmBook(
+            clock,
+            () => _lastId + 1,
+            (severity, kind, text, alarm) => Publish(severity, kind, alarm.Subject, text, alarm)
+        );
     }
 
     public Feed<SiteEvent> Stream { get; } = new(Capacity);
@@ -35,7 +39,10 @@ public sealed partial class EventLog
     {
         lock (_lock)
         {
-            return [.. _book.Standing.OrderByDescending(each => (each.AcknowledgedAt is null, each.ClearedAt is null, each.Severity, each.Id))];
+            return
+            [
+                .. _book.Standing.OrderByDescending(each => (each.AcknowledgedAt is null, each.ClearedAt is null, each.Severity, each.Id)),
+            ];
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Domain.Plans;
 using GridOps.Operations.Control;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
@@ -108,5 +107,6 @@ internal enum AlarmState
 
 internal static class Subjects
 {
-    public static bool IsAbout(string subject, string asset) => subject == asset || subject.StartsWith($"{asset}.", StringComparison.Ordinal);
+    public static bool IsAbout(string subject, string asset) =>
+        subject == asset || subject.StartsWith($"{asset}.", StringComparison.Ordinal);
 }

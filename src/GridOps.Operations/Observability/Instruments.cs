@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using GridOps.Domain.Plans;
-using GridOps.Domain.Signals;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;

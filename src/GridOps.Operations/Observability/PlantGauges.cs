@@ -3,7 +3,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Recording;
-using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Observability;
 
@@ -42,7 +41,9 @@ internal static class PlantGauges
     {
         var values = quantity.IsSetpoint()
             ? loop.Status.Decision?.Setpoints ?? []
-            : loop.BelievedReadings().Values.Where(each => each.IsUsable).Select(each => new Setpoint(each.Sample.Signal, each.Sample.Value));
+            : loop.BelievedReadings()
+                .Values.Where(each => each.IsUsable)
+                .Select(each => new Setpoint(each.Sample.Signal, each.Sample.Value));
         return from each in values
             where each.Signal.Quantity == quantity
             select new Measurement<double>(each.Value, new KeyValuePair<string, object?>("asset", each.Signal.Asset));

@@ -5,14 +5,17 @@ using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.VoltVar;
 
 namespace GridOps.Operations.Ports;
 
-/// <summary>The disk or the database has failed, or this node no longer leads. What was being stored is there whole, or not at all.</summary>
+/// <summary>
+/// The disk or the database has failed, or this node no longer leads. What was being stored is there whole, or not at all.
+/// </summary>
 public sealed class JournalException(string message, Exception? cause = null) : Exception(message, cause);
 
-/// <summary>What outlives the process. A call that returns has stored all of its data. Each may throw <see cref="JournalException"/>.</summary>
+/// <summary>
+/// What outlives the process. A call that returns has stored all of its data. Each may throw <see cref="JournalException"/>.
+/// </summary>
 public interface IJournal : IDisposable
 {
     IControlStore Control { get; }
@@ -53,7 +56,9 @@ public interface IJournal : IDisposable
     /// <summary>The newest plan of a kind that covers an instant.</summary>
     Task<Plan?> FindPlanAtAsync(RunKind kind, DateTimeOffset instant);
 
-    /// <summary>Adds them, or updates the status of those that their run already has. Each that was sent gets an entry in the audit trail.</summary>
+    /// <summary>
+    /// Adds them, or updates the status of those that their run already has. Each that was sent gets an entry in the audit trail.
+    /// </summary>
     Task SaveSetpointsAsync(IReadOnlyList<SetpointRecord> setpoints);
 
     /// <summary>Those of a run in the order of writing or, for null, the latest of each signal.</summary>

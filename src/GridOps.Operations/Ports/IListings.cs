@@ -1,4 +1,3 @@
-using GridOps.Domain.Assets;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
@@ -44,7 +43,13 @@ internal interface IListings
 /// <summary>For a journal that is not GridOps's own. It lists what it can, and filters only the page that it has read.</summary>
 internal sealed class PlainListings(IJournal journal) : IListings
 {
-    public async Task<IReadOnlyList<Run>> RunsAsync(ListFilter filter, IReadOnlyList<RunKind> kinds, RunStatus? status, long beforeId, int count) =>
+    public async Task<IReadOnlyList<Run>> RunsAsync(
+        ListFilter filter,
+        IReadOnlyList<RunKind> kinds,
+        RunStatus? status,
+        long beforeId,
+        int count
+    ) =>
         [
             .. (await journal.ListRunsAsync(kinds is [var only] ? only : null, beforeId, count))
                 .Where(run => (kinds.Count == 0 || kinds.Contains(run.Kind)) && run.Status == (status ?? run.Status))
@@ -55,7 +60,14 @@ internal sealed class PlainListings(IJournal journal) : IListings
     {
         var lastId = Math.Min(beforeId - 1, await journal.Events.LastIdAsync());
         var events = await journal.Events.ListAsync(Math.Max(0, lastId - count), count);
-        return [.. events.Where(each => each.Id <= lastId && (kinds.Count == 0 || kinds.Contains(each.Kind)) && filter.Passes(each.Time, each.Subject)).Reverse()];
+        return
+        [
+            .. events
+                .Where(each =>
+                    each.Id <= lastId && (kinds.Count == 0 || kinds.Contains(each.Kind)) && filter.Passes(each.Time, each.Subject)
+                )
+                .Reverse(),
+        ];
     }
 
     public async Task<IReadOnlyList<Alarm>> AlarmsAsync(ListFilter filter, EventKind? kind, long beforeId, int count) =>
@@ -64,7 +76,13 @@ internal sealed class PlainListings(IJournal journal) : IListings
                 .Where(alarm => alarm.Kind == (kind ?? alarm.Kind) && filter.Passes(alarm.RaisedAt, alarm.Subject)),
         ];
 
-    public async Task<IReadOnlyList<AuditEntry>> AuditAsync(ListFilter filter, string? action, bool withSetpoints, long beforeId, int count) =>
+    public async Task<IReadOnlyList<AuditEntry>> AuditAsync(
+        ListFilter filter,
+        string? action,
+        bool withSetpoints,
+        long beforeId,
+        int count
+    ) =>
         [
             .. (await journal.Control.ListAuditAsync(withSetpoints, beforeId, count))
                 .Where(entry => entry.Action == (action ?? entry.Action) && filter.Passes(entry.Time, entry.Subject)),

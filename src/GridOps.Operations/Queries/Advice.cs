@@ -20,7 +20,10 @@ internal sealed class Advice(PlantQueries plant)
     private PlantState? State => plant.Observed?.State;
 
     public double? SetpointOf(Asset asset, Quantity? quantity) =>
-        Setpoints.Where(each => each.Signal.Asset == asset.Name && each.Signal.Quantity == quantity).Select(each => (double?)each.Value).FirstOrDefault();
+        Setpoints
+            .Where(each => each.Signal.Asset == asset.Name && each.Signal.Quantity == quantity)
+            .Select(each => (double?)each.Value)
+            .FirstOrDefault();
 
     /// <summary>What the last dispatch asks for and the plant has not done yet, and then the later starts and stops of the plan.</summary>
     public List<RunAction> NextActions()
@@ -62,7 +65,9 @@ internal sealed class Advice(PlantQueries plant)
         var (signal, value) = given.Setpoint;
         var directives = plant.Directives;
         var first = plant.PinsInForce.FirstOrDefault(pin => pin.Signal == signal && pin.Cause < PinCause.Override);
-        var waiting = plant.StandingAlarms().FirstOrDefault(each => each is { Kind: EventKind.OverrideWaits, ClearedAt: null } && each.Subject == $"{signal}");
+        var waiting = plant
+            .StandingAlarms()
+            .FirstOrDefault(each => each is { Kind: EventKind.OverrideWaits, ClearedAt: null } && each.Subject == $"{signal}");
         var told = Setpoints.Where(each => each.Signal == signal).Select(each => (double?)each.Value).FirstOrDefault();
         return directives.Mode == ControlMode.Advisory ? "nothing is written in advisory mode"
             : directives.Hold is not null ? "the setpoints are on hold"
@@ -75,7 +80,9 @@ internal sealed class Advice(PlantQueries plant)
     /// <summary>Why GridOps cannot use an asset, even after a reset; null where it can.</summary>
     public string? WhyUnavailable(string asset)
     {
-        var pin = plant.PinsInForce.FirstOrDefault(each => each.Signal.Asset == asset && each is ({ Cause: PinCause.Local } or { Cause: PinCause.Outage, Value: 0 }));
+        var pin = plant.PinsInForce.FirstOrDefault(each =>
+            each.Signal.Asset == asset && each is ({ Cause: PinCause.Local } or { Cause: PinCause.Outage, Value: 0 })
+        );
         var flag = plant.BelievedReadings().GetValueOrDefault(new Signal(asset, Quantity.Available));
         return pin is not null ? Because(pin.Cause)
             : plant.Observed?.Site.Assets.All(each => each.Name != asset) == true ? "an open switch has cut it off"

@@ -12,7 +12,6 @@ using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.PowerFlow;
-using GridOps.Solvers.Separable;
 
 namespace GridOps.Operations.Queries;
 
@@ -46,7 +45,8 @@ internal sealed class PlantQueries(ControlLoop loop)
 
     /// <summary>Whether what the last dispatch worked out is too old, or rests on too old readings, to be shown as the present.</summary>
     public bool IsStateStale =>
-        !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2)) || (Links() is [_, ..] links && links.All(link => !link.IsUp));
+        !(Now - Observed?.State.Time <= (2 * Site.Cadences.RealTime) + TimeSpan.FromSeconds(2))
+        || (Links() is [_, ..] links && links.All(link => !link.IsUp));
 
     /// <summary>By the power flow of the last observation; null where there is none.</summary>
     public PowerFlowResult? Flow =>

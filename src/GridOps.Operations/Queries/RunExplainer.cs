@@ -1,10 +1,8 @@
-using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
-using GridOps.Operations.Events;
 using GridOps.Operations.Recording;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -65,11 +63,16 @@ internal sealed class RunExplainer(ControlLoop loop)
             from pin in state.Pins
             where pin.Cause != PinCause.Approval && (pin.Cause != PinCause.Outage || pin.Signal.Quantity != Quantity.ReactiveSetpointMvar)
             let span = pin.Until == DateTimeOffset.MaxValue || pin.IsMeasured ? "" : $", {words.Span(pin.From, pin.Until)}"
-            let value = $"{Wording.Name(pin.Signal.Quantity)} {words.Of(pin.Signal.Quantity, pin.Value)}".Replace("run run", "run").Replace("run stop", "stop")
-            select $"{pin.Signal.Asset}: {(pin is { Cause: PinCause.Outage, Value: 0 } ? "booked out" : $"{Wording.Of(pin.Cause)}, {value}")}{span}";
+            let value = $"{Wording.Name(pin.Signal.Quantity)} {words.Of(pin.Signal.Quantity, pin.Value)}"
+                .Replace("run run", "run")
+                .Replace("run stop", "stop")
+            let what = pin is { Cause: PinCause.Outage, Value: 0 } ? "booked out" : $"{Wording.Of(pin.Cause)}, {value}"
+            select $"{pin.Signal.Asset}: {what}{span}";
         var bookings =
             from booking in state.Bookings
-            let value = booking.Kind == BookingKind.GridOutage ? "" : $" {words.Of(booking.Kind == BookingKind.Charge ? Quantity.Soc : Quantity.PowerMw, booking.Value)}"
+            let value = booking.Kind == BookingKind.GridOutage
+                ? ""
+                : $" {words.Of(booking.Kind == BookingKind.Charge ? Quantity.Soc : Quantity.PowerMw, booking.Value)}"
             select $"{booking.Asset}: {Wording.Of(booking.Kind)}{value}, {words.Span(booking.During.Start, booking.During.End)}";
         return
         [
@@ -113,7 +116,12 @@ internal sealed class RunExplainer(ControlLoop loop)
             return explanation;
         }
 
-        var dispatch = new DispatchReasons(site.Energised([.. state.Open]).Under(state), state, plan, hadReadings: input is { IsBlind: false });
+        var dispatch = new DispatchReasons(
+            site.Energised([.. state.Open]).Under(state),
+            state,
+            plan,
+            hadReadings: input is { IsBlind: false }
+        );
         var switched = explanation.Setpoints.Select(record => record.Setpoint).Where(dispatch.Switches).ToList();
         var planned = switched.Count > 0 && plan is not null ? await reasons.ReasonsAsync(plan) : [];
         return explanation with { Limits = dispatch.Limits(), Actions = switched.ConvertAll(ActionOf) };
@@ -130,7 +138,10 @@ internal sealed class RunExplainer(ControlLoop loop)
         var at = run.StartedAt ?? run.RequestedAt;
         var signals = site.Signals.Where(signal => !signal.Quantity.IsSetpoint()).ToDictionary(signal => signal.ToString());
         var reach = site.Cadences.RealTime + TimeSpan.FromSeconds(5);
-        var near = await new TrendReader(loop.Journal.Trends, loop.Historian.Unsaved).SnapshotsAsync(new Period(at - reach, 2 * reach), signals.Keys);
+        var near = await new TrendReader(loop.Journal.Trends, loop.Historian.Unsaved).SnapshotsAsync(
+            new Period(at - reach, 2 * reach),
+            signals.Keys
+        );
         var nearest = near.MinBy(each => (each.Time - at).Duration());
         return
         [

@@ -2,7 +2,6 @@ using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
-using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Operations.Recording;
 
@@ -28,7 +27,11 @@ internal sealed class Ledger
             TrendNames.SellPrice,
             .. site.Storage.Select(store => new Signal(store.Name, Quantity.Soc).ToString()),
         ];
-        var trends = await reader.ReadAsync([.. (await reader.NamesAsync()).Where(TrendNames.IsAccount), .. others], span, Period.QuarterHour);
+        var trends = await reader.ReadAsync(
+            [.. (await reader.NamesAsync()).Where(TrendNames.IsAccount), .. others],
+            span,
+            Period.QuarterHour
+        );
         return new Ledger(
             trends.ToDictionary(
                 trend => trend.Name,
@@ -52,12 +55,15 @@ internal sealed class Ledger
         Quarters(name, span).ToList() is [_, ..] quarters ? quarters.Sum(each => each.Summary.Amount) : null;
 
     /// <summary>The highest mean of a quarter-hour, in which time without a record counts as 0.</summary>
-    public double? Peak(string name, Period span) => Quarters(name, span).Max(each => (double?)Math.Min(each.Summary.Mean, 4 * each.Summary.Amount));
+    public double? Peak(string name, Period span) =>
+        Quarters(name, span).Max(each => (double?)Math.Min(each.Summary.Mean, 4 * each.Summary.Amount));
 
     /// <summary>What the grid has charged in one quarter-hour for straying from what was declared.</summary>
     public double DeviationCost(GridConnection grid, DateTimeOffset quarter)
     {
-        var importMwh = At(TrendNames.Of(grid.Name, LedgerItem.GivenMwh), quarter)?.Amount - At(TrendNames.Of(grid.Name, LedgerItem.TakenMwh), quarter)?.Amount;
+        var importMwh =
+            At(TrendNames.Of(grid.Name, LedgerItem.GivenMwh), quarter)?.Amount
+            - At(TrendNames.Of(grid.Name, LedgerItem.TakenMwh), quarter)?.Amount;
         return grid.DeviationPricePerMwh * Math.Abs(importMwh - At(TrendNames.Of(grid.Name, LedgerItem.DeclaredMwh), quarter)?.Amount ?? 0);
     }
 }

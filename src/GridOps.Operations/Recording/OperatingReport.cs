@@ -1,7 +1,6 @@
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Operations.Recording;
 

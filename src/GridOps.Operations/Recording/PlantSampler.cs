@@ -9,7 +9,9 @@ using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Recording;
 
-/// <summary>Makes the snapshot that follows a dispatch: readings, setpoints, the plan, and the accounts. For the real-time lane alone.</summary>
+/// <summary>
+/// Makes the snapshot that follows a dispatch: readings, setpoints, the plan, and the accounts. For the real-time lane alone.
+/// </summary>
 internal sealed class PlantSampler(Site site, PriceBook prices)
 {
     /// <summary>Faster dispatches are not all recorded.</summary>
@@ -37,7 +39,10 @@ internal sealed class PlantSampler(Site site, PriceBook prices)
     {
         var lasting = now - _takenAt is { } gap && gap > TimeSpan.Zero && gap <= site.SetpointLifetime ? gap : TimeSpan.Zero;
         var period = new Period(now - lasting, lasting);
-        var values = readings.ToDictionary(each => NameOf(each.Key), each => new TrendValue(each.Value.Sample.Value, each.Value.Sample.Quality));
+        var values = readings.ToDictionary(
+            each => NameOf(each.Key),
+            each => new TrendValue(each.Value.Sample.Value, each.Value.Sample.Quality)
+        );
         foreach (var (signal, value) in setpoints)
         {
             values[NameOf(signal)] = new TrendValue(value);
@@ -74,7 +79,7 @@ internal sealed class PlantSampler(Site site, PriceBook prices)
         return name;
     }
 
-    private IEnumerable<(string Name, double Value)> Figures(Period period, Observation? observed, Plan? plan)
+    private List<(string Name, double Value)> Figures(Period period, Observation? observed, Plan? plan)
     {
         var middle = period.Start + (period.Duration / 2);
         List<(string, double)> figures = [];

@@ -2,11 +2,12 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Studies;
 using GridOps.Operations.Commands;
-using GridOps.Planning.Assets.Thermal;
 
 namespace GridOps.Operations.Recording;
 
-/// <summary>What an asset's accounts are kept in. Each is recorded as a rate for each hour. The names are part of the stored form.</summary>
+/// <summary>
+/// What an asset's accounts are kept in. Each is recorded as a rate for each hour. The names are part of the stored form.
+/// </summary>
 internal enum LedgerItem
 {
     GivenMwh,

@@ -114,14 +114,19 @@ internal sealed class TrendReader(ITrendStore? store, Func<List<Snapshot>> unsav
             held = exists ? held.With(summary) : summary;
         }
 
-        return new Trend(name, [.. steps.OrderBy(each => each.Key).Select(each => new TrendPoint(span.Start.AddTicks(each.Key * step.Ticks), each.Value))]);
+        return new Trend(
+            name,
+            [.. steps.OrderBy(each => each.Key).Select(each => new TrendPoint(span.Start.AddTicks(each.Key * step.Ticks), each.Value))]
+        );
     }
 
     /// <summary>The snapshots of the quarter-hours that have not been summed up.</summary>
     private async Task<List<Snapshot>> OpenQuartersAsync(Period span, IReadOnlyCollection<string> names)
     {
         var recent = unsaved();
-        var starts = (store is null ? [] : await store.UnsummarisedAsync()).Union(recent.Select(each => Period.QuarterHourAround(each.Middle).Start));
+        var starts = (store is null ? [] : await store.UnsummarisedAsync()).Union(
+            recent.Select(each => Period.QuarterHourAround(each.Middle).Start)
+        );
         var snapshots = new List<Snapshot>();
         foreach (var quarter in starts.Where(span.Contains).Select(start => new Period(start, Period.QuarterHour)))
         {

@@ -5,7 +5,6 @@ using GridOps.Operations.Commands;
 using GridOps.Operations.Control;
 using GridOps.Operations.Ports;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.Siting;
 
 namespace GridOps.Operations.Runs;
 
@@ -40,7 +39,8 @@ public sealed class Replay
     public static async Task<Replay> LoadAsync(IJournal journal, long runId)
     {
         var run = await journal.FindRunAsync(runId) ?? throw RefusedException.NotFound(Invariant($"run {runId}"));
-        return await journal.FindInputAsync(runId) is { Known: null } input && await journal.Control.FindSiteAsync(run.SiteId ?? 0) is { } site
+        return
+            await journal.FindInputAsync(runId) is { Known: null } input && await journal.Control.FindSiteAsync(run.SiteId ?? 0) is { } site
             ? new Replay(
                 run,
                 site,

@@ -3,12 +3,9 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Belief;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
-using GridOps.Operations.Scheduling;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
-using GridOps.Planning.Forecasting;
 using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Operations.Runs;

@@ -94,7 +94,9 @@ internal sealed class PlantObserver(
             return Latest;
         });
 
-    /// <summary>For when there is no complete state: switches, units and taps as last seen, and the outputs and charges that are known.</summary>
+    /// <summary>
+    /// For when there is no complete state: switches, units and taps as last seen, and the outputs and charges that are known.
+    /// </summary>
     public Task<Observation> RecallAsync() =>
         InTurnAsync(() =>
         {

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Plans;
-using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 
 namespace GridOps.Operations.Telemetry;
@@ -62,7 +61,9 @@ public sealed record UnitRecord(string Name, bool Running, DateTimeOffset? Since
         : Running ? this with { Starts = StartsOn(today) + 1, LastStartDay = today }
         : this with { RanFor = before.RunTimeAt(now) };
 
-    /// <summary>Whether it has been told to start, or to stop, and has not yet or, just after the opposite was called off, may not have.</summary>
+    /// <summary>
+    /// Whether it has been told to start, or to stop, and has not yet or, just after the opposite was called off, may not have.
+    /// </summary>
     internal bool IsAwaited(bool toRun) =>
         CalledOffAt is not null ? toRun == (ToldToRunAt is not null)
         : toRun ? !Running && ToldToRunAt is not null

@@ -5,7 +5,6 @@ using GridOps.Planning.Assets;
 using GridOps.Planning.Assets.Thermal;
 using GridOps.Planning.Commitment.Costs;
 using GridOps.Planning.Forecasting;
-using GridOps.Planning.Siting;
 using GridOps.Planning.Storing;
 
 namespace GridOps.Planning.Commitment;

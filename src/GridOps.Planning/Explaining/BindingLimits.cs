@@ -27,7 +27,9 @@ internal static class BindingLimits
             from branch in plan.Schedule.BindingLines.GroupBy(limit => limit.Branch, limit => limit.Period)
             from line in Lines($"line {branches[branch.Key]}", t => branch.Contains(t) ? "at its rating" : null)
             select line;
-        var voltages = Lines("the network", t => plan.Problem.InjectionLimits.Any(limit => limit.Period == t) ? "limits injections, for its voltages or currents" : null);
+        var voltages = Lines("the network", t =>
+            plan.Problem.InjectionLimits.Any(limit => limit.Period == t) ? "limits injections, for its voltages or currents" : null
+        );
         return [.. shortfalls.Concat(lines).Concat(voltages).Concat(assets).Take(MostLines)];
 
         string Span(int first, int last) => site.Words.Span(periods[first].Start, periods[last].End);
@@ -41,7 +43,12 @@ internal static class BindingLimits
         string? LimitOf(AssetPlan part, int t) =>
             part.Schedule.Machine?.On[t] == false ? null
             : part.Offer is RenewableOffer plant ? Curtailed(site, plant.AvailableMw[t], part.InjectionMw(t))
-            : Reached(site, part.Asset, part.Asset.Sign * part.InjectionMw(t), part.Schedule.StoredMwh?[t] / part.Asset.Window?.CapacityMwh);
+            : Reached(
+                site,
+                part.Asset,
+                part.Asset.Sign * part.InjectionMw(t),
+                part.Schedule.StoredMwh?[t] / part.Asset.Window?.CapacityMwh
+            );
     }
 
     /// <param name="site">Under the state's pins.</param>
@@ -60,10 +67,16 @@ internal static class BindingLimits
                 : null,
             decision.Expected?.BrokenLimits is { } places ? $"no setting keeps the network's limits at {places}" : null,
         };
-        lines.AddRange(state.Limits.Select(limit => $"{limit.Asset}: has shown that it {(limit.Side == LimitSide.Charge ? "takes" : "gives")} at most {display.Power(limit.Mw)}"));
+        lines.AddRange(
+            state.Limits.Select(limit =>
+                $"{limit.Asset}: has shown that it {(limit.Side == LimitSide.Charge ? "takes" : "gives")} at most {display.Power(limit.Mw)}"
+            )
+        );
         foreach (var asset in site.Dispatched)
         {
-            var mw = toldMw.TryGetValue(asset.Name, out var told) ? told : decision.Expected?.Point.Injections.GetValueOrDefault(asset.Name).Mw;
+            var mw = toldMw.TryGetValue(asset.Name, out var told)
+                ? told
+                : decision.Expected?.Point.Injections.GetValueOrDefault(asset.Name).Mw;
             var limit =
                 mw is null || (asset.Machine is not null && !toldMw.ContainsKey(asset.Name)) ? null
                 : state.AvailableMw.TryGetValue(asset.Name, out var availableMw) ? Curtailed(site, availableMw, mw.Value)
@@ -74,7 +87,8 @@ internal static class BindingLimits
         return [.. lines.OfType<string>().Take(MostLines)];
     }
 
-    private static string? Curtailed(Site site, double availableMw, double mw) => mw < availableMw - (5e-3 * site.ScaleMw) ? "curtailed" : null;
+    private static string? Curtailed(Site site, double availableMw, double mw) =>
+        mw < availableMw - (5e-3 * site.ScaleMw) ? "curtailed" : null;
 
     /// <summary>For a power as its meter counts it.</summary>
     private static string? Reached(Site site, Asset asset, double mw, double? soc)

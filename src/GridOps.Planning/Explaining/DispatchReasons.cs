@@ -3,7 +3,6 @@ using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Planning.Dispatch;
-using GridOps.Planning.PowerFlow;
 
 namespace GridOps.Planning.Explaining;
 
@@ -32,7 +31,8 @@ internal sealed class DispatchReasons(Site site, PlantState state, Plan? plan, b
     public (string Action, string Reason) Explain(Setpoint setpoint, IReadOnlyList<(Switching Switching, string Reason)> planned)
     {
         var isOn = setpoint.Value != 0;
-        var isOverridden = state.Pins.FirstOrDefault(pin => pin.Signal == setpoint.Signal && pin.HoldsAt(state.Time)) is { Cause: PinCause.Override } given
+        var isOverridden =
+            state.Pins.FirstOrDefault(pin => pin.Signal == setpoint.Signal && pin.HoldsAt(state.Time)) is { Cause: PinCause.Override } given
             && given.Value == setpoint.Value;
         var byOverride = isOverridden ? "An operator's override asks for it." : null;
         return setpoint.Signal.Quantity == Quantity.RunCommand
@@ -49,12 +49,16 @@ internal sealed class DispatchReasons(Site site, PlantState state, Plan? plan, b
 
         if (isStart && _decision?.CalledUnits.Contains(unit) == true)
         {
-            return $"Little supply was spare, with a demand of {site.Display.Power(state.DemandMw)}, so it was started without waiting for a plan.";
+            return $"Little supply was spare, with a demand of {site.Display.Power(state.DemandMw)}, "
+                + "so it was started without waiting for a plan.";
         }
 
-        var own = planned.Where(each => each.Switching.Unit == unit && each.Switching.IsStart == isStart && each.Switching.Until > state.Time);
+        var own = planned.Where(each =>
+            each.Switching.Unit == unit && each.Switching.IsStart == isStart && each.Switching.Until > state.Time
+        );
         return own.FirstOrDefault() is ({ } switching, var reason)
-            ? Invariant($"Plan {plan.RunId} has it {(isStart ? "online" : "off")} from {site.Words.Time(switching.Time)}. {reason}").TrimEnd()
+            ? Invariant($"Plan {plan.RunId} has it {(isStart ? "online" : "off")} from {site.Words.Time(switching.Time)}. {reason}")
+                .TrimEnd()
             : Invariant($"Plan {plan.RunId} has it {(isStart ? "running" : "off")} at this time.");
     }
 

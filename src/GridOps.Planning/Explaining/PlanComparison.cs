@@ -19,7 +19,8 @@ internal static class PlanComparison
 
         // A run that begins where the earlier plan had nothing to say is news too.
         var before = previous.Spells();
-        var added = plan.Spells().Where(spell => spell.IsOn && (spell.From >= shared.End || !before.Exists(each => each.Unit == spell.Unit)));
+        var added = plan.Spells()
+            .Where(spell => spell.IsOn && (spell.From >= shared.End || !before.Exists(each => each.Unit == spell.Unit)));
         var changed = plan.Spells().ChangesFrom(before).Select(ToItsEnd);
         return new PlanChanges(
             previous.RunId,
@@ -45,10 +46,16 @@ internal static class PlanComparison
     {
         var cut = plan.Problem with
         {
-            Periods = [.. plan.Problem.Periods.Select(period => period with { Duration = TimeSpan.FromHours(period.HoursSharedWith(span)) })],
+            Periods =
+            [
+                .. plan.Problem.Periods.Select(period => period with { Duration = TimeSpan.FromHours(period.HoursSharedWith(span)) }),
+            ],
         };
         var switchings = Switching.In(plan);
-        var byHour = AssetOutcome.AllOf(cut, plan.Schedule).SelectMany(each => each.Costs()).Where(item => item.Term is not ("starts" or "stops"));
+        var byHour = AssetOutcome
+            .AllOf(cut, plan.Schedule)
+            .SelectMany(each => each.Costs())
+            .Where(item => item.Term is not ("starts" or "stops"));
         var bySwitching =
             from item in plan.Schedule.Costs
             where item.Term is "starts" or "stops"

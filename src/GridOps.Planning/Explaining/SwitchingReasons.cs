@@ -22,7 +22,8 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
     /// <summary>Shares of the site's size, and of the plan's cost, below which a difference is the solver's own.</summary>
     private const double Notable = 1e-4;
 
-    private const string NoOtherWay = "Its minimum times, its limits on ramps and starts, or the need to hold the voltage leave no other way.";
+    private const string NoOtherWay =
+        "Its minimum times, its limits on ramps and starts, or the need to hold the voltage leave no other way.";
 
     private readonly Lazy<Refinements> _refinements = new(() => new Refinements(Hysteresis.From(plan.Problem, null), site.SolveLimits.Gap));
     private Candidate? _asPlanned;
@@ -42,7 +43,10 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
         }
 
         // A stop is taken back only up to the machine's next outage.
-        var periods = Enumerable.Range(first, Periods.Count - first).TakeWhile(t => Periods[t].Start < switching.Until && !limits.IsOut[t]).ToList();
+        var periods = Enumerable
+            .Range(first, Periods.Count - first)
+            .TakeWhile(t => Periods[t].Start < switching.Until && !limits.IsOut[t])
+            .ToList();
         if ((_asPlanned ??= Dispatched([])) is not { } planned)
         {
             return NoOtherWay;
@@ -74,7 +78,8 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
 
     private string? WhyForced(Switching switching, UnitOffer offer, UnitLimits limits, int t)
     {
-        var own = pins.Where(pin => pin.Signal.Asset == switching.Unit && pin.From < Periods[t].End && pin.Until > Periods[t].Start).ToList();
+        var own = pins.Where(pin => pin.Signal.Asset == switching.Unit && pin.From < Periods[t].End && pin.Until > Periods[t].Start)
+            .ToList();
         var pin = own.Find(each => each.Signal.Quantity == Quantity.RunCommand && each.Value == (switching.IsStart ? 1 : 0));
         if (switching.IsStart)
         {
@@ -117,7 +122,9 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
             return null;
         }
 
-        var turned = machines.Select((machine, index) => new UnitRestriction([.. machine.On.Select((on, t) => (bool?)(on ^ changes.Contains((index, t))))]));
+        var turned = machines.Select(
+            (machine, index) => new UnitRestriction([.. machine.On.Select((on, t) => (bool?)(on ^ changes.Contains((index, t))))])
+        );
         try
         {
             return Redispatch.Under(_refinements.Value, new Neighbourhood([.. turned]), plan.Schedule, Notable);

@@ -70,7 +70,9 @@ internal sealed class LeadModel
 
     public double Predict(ReadOnlySpan<double> values) => Dot(_weights, values);
 
-    /// <summary>As a share of the scale. For demand, of the latest days; otherwise, of the third of the predictions nearest to this one.</summary>
+    /// <summary>
+    /// As a share of the scale. For demand, of the latest days; otherwise, of the third of the predictions nearest to this one.
+    /// </summary>
     public double ErrorQuantile(double predicted, double probability)
     {
         var rank = Array.FindIndex(_errors, each => each.Predicted >= predicted) is var above and >= 0 ? above : _errors.Length;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
-using GridOps.Operations.Belief;
 using GridOps.Operations.Recording;
 
 namespace GridOps.Simulation.Reporting;
@@ -39,7 +38,11 @@ internal sealed class ReportTables(Site site, IReadOnlyList<OperatingReport> rep
         Used([
             .. Enum.GetValues<BillItem>()
                 .Where(item => reports.Any(each => each.Bill.GetValueOrDefault(item) != 0))
-                .Select(item => new ReportColumn(item == BillItem.Demand ? "Demand charges" : $"{item}", each => each.Bill.GetValueOrDefault(item), Cash)),
+                .Select(item => new ReportColumn(
+                    item == BillItem.Demand ? "Demand charges" : $"{item}",
+                    each => each.Bill.GetValueOrDefault(item),
+                    Cash
+                )),
             new("Bill", each => each.BillTotal, Cash),
             new("Cost", each => each.Saving?.Cost, Cash),
             new("Simple controller", each => each.Saving?.RivalCost, Cash),
@@ -83,7 +86,9 @@ internal sealed class ReportTables(Site site, IReadOnlyList<OperatingReport> rep
     public IEnumerable<object?[]> Rows()
     {
         List<ReportColumn> columns = [.. Operation, .. Money, .. Energies, .. Machines];
-        var rows = reports.Select(object?[] (each) => [Invariant($"{each.Date:O}"), .. columns.Select(column => Rounded(column.Figure(each)))]);
+        var rows = reports.Select(
+            object?[] (each) => [Invariant($"{each.Date:O}"), .. columns.Select(column => Rounded(column.Figure(each)))]
+        );
         return rows.Prepend(["Date", .. columns.Select(column => column.Heading)]);
 
         static object? Rounded(double? figure) => figure is { } value ? Math.Round(value, 4) : null;
@@ -105,5 +110,6 @@ internal sealed class ReportTables(Site site, IReadOnlyList<OperatingReport> rep
     private static double? Sum(OperatingReport report, Func<AssetReport, double?> figure) =>
         report.Assets.Any(asset => figure(asset) is not null) ? report.Assets.Sum(figure) : null;
 
-    private List<ReportColumn> Used(params ReportColumn[] columns) => [.. columns.Where(column => reports.Any(each => column.Figure(each) is not null))];
+    private List<ReportColumn> Used(params ReportColumn[] columns) =>
+        [.. columns.Where(column => reports.Any(each => column.Figure(each) is not null))];
 }

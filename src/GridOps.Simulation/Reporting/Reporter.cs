@@ -13,7 +13,11 @@ namespace GridOps.Simulation.Reporting;
 internal sealed record MonthReport(OperatingReport Month, IReadOnlyList<OperatingReport> Days);
 
 /// <summary>Makes the reports of days and months from the historian's record. The rival is replayed on one month at a time.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "A semaphore with no wait handle holds nothing to release.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore with no wait handle holds nothing to release."
+)]
 internal sealed class Reporter(IJournal journal, TrendReader reader, CancellationToken stopping)
 {
     /// <summary>Of one request.</summary>
@@ -106,7 +110,10 @@ internal sealed class Reporter(IJournal journal, TrendReader reader, Cancellatio
             var days =
                 from index in Enumerable.Range(0, DateTime.DaysInMonth(month.Year, month.Month))
                 let day = zone.Day(month.AddDays(index))
-                select OperatingReport.Of(ledger, site, month.AddDays(index), day) with { Saving = rival?.SavingIn(day, withDemandCharges: false) };
+                select OperatingReport.Of(ledger, site, month.AddDays(index), day) with
+                {
+                    Saving = rival?.SavingIn(day, withDemandCharges: false),
+                };
             return new MonthReport(
                 OperatingReport.Of(ledger, site, month, span) with { Saving = rival?.SavingIn(span, withDemandCharges: true) },
                 [.. days.Where(day => day.RecordedHours > 0)]

@@ -6,7 +6,6 @@ using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
 using GridOps.Operations.Recording;
 using GridOps.Planning.Forecasting;
-using GridOps.Planning.Storing;
 using GridOps.Simulation.Backtesting;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -111,7 +110,14 @@ internal sealed class RivalReplay
 
         // A plant that was cut off, or not yet built, had nothing to offer.
         TimeSeries AvailableMw(RenewablePlant plant) =>
-            Held(demand.Select(each => each with { Summary = ledger.At(TrendNames.Of(plant.Name, LedgerItem.AvailableMwh), each.Time) ?? default }));
+            Held(
+                demand.Select(each =>
+                    each with
+                    {
+                        Summary = ledger.At(TrendNames.Of(plant.Name, LedgerItem.AvailableMwh), each.Time) ?? default,
+                    }
+                )
+            );
     }
 
     private static TimeSeries Held(IEnumerable<TrendPoint> quarters) =>

@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
-using GridOps.Domain.Sites;
 using GridOps.Operations.Runs;
 using GridOps.Tests.Support;
 using Grpc.Core;
@@ -23,7 +22,10 @@ public sealed class ExplanationTests
         var explained = await service.Runs.ExplainRunAsync(new() { RunId = first.Id }, cancellationToken: Stop);
         var state = await service.Site.GetStateAsync(new(), cancellationToken: Stop);
 
-        Assert.StartsWith("With genset-1 kept on in its place, the plan costs ", explained.Actions.Single(each => each.Action_ == "start").Reason);
+        Assert.StartsWith(
+            "With genset-1 kept on in its place, the plan costs ",
+            explained.Actions.Single(each => each.Action_ == "start").Reason
+        );
         Assert.Equal("genset-1", explained.Actions.Single(each => each.Action_ == "stop").Asset);
         Assert.Equal(1, state.Advice.Single(each => each is { Asset: "genset-2", Quantity: V1.Quantity.RunCommand }).Value);
         Assert.Equal(0.5 - 0.33, state.Balance.ReserveMw, 0.005);
@@ -37,7 +39,9 @@ public sealed class ExplanationTests
         await using var service = await Service.StartAsync(site, Steady(0.4));
         var plan = (await service.Plans.GetPlanAsync(new(), cancellationToken: Stop)).Plan;
 
-        var stop = (await service.Runs.ExplainRunAsync(new() { RunId = plan.Id }, cancellationToken: Stop)).Actions.Single(each => each.Action_ == "stop");
+        var stop = (await service.Runs.ExplainRunAsync(new() { RunId = plan.Id }, cancellationToken: Stop)).Actions.Single(each =>
+            each.Action_ == "stop"
+        );
 
         // On at its least, genset-1 costs 200 an hour, and gives 0.25 MW at 400 in the place of 228.
         var hours = (Noon + Hours(24) - stop.Time.ToDateTimeOffset()).TotalHours;
@@ -66,9 +70,18 @@ public sealed class ExplanationTests
         var runs = (await service.Runs.ListRunsAsync(new() { Filter = new() { Asset = "ice" } }, cancellationToken: Stop)).Runs;
         var all = await Task.WhenAll(runs.Select(each => service.Runs.ExplainRunAsync(new() { RunId = each.Id }).ResponseAsync));
         var explained = all.Single(each => each.Actions.Any(action => action.Action_ == "shed"));
-        var lighter = await service.Runs.ReplayRunAsync(new() { RunId = explained.Run.Id, WhatIf = new() { DemandScale = 0.3 } }, cancellationToken: Stop);
+        var lighter = await service.Runs.ReplayRunAsync(
+            new()
+            {
+                RunId = explained.Run.Id,
+                WhatIf = new() { DemandScale = 0.3 },
+            },
+            cancellationToken: Stop
+        );
 
-        Assert.Equal([0.77, 0.42, 0.35, 0], [balance.DemandMw, balance.SupplyMw, balance.ShedMw, balance.UnaccountedMw], (a, b) => Math.Abs(a - b) < 0.02);
+        Assert.Equal([0.77, 0.42, 0.35, 0], [balance.DemandMw, balance.SupplyMw, balance.ShedMw, balance.UnaccountedMw], (a, b) =>
+            Math.Abs(a - b) < 0.02
+        );
         Assert.StartsWith("Supply was short by about ", explained.Actions.Single(each => each.Action_ == "shed").Reason);
         Assert.Contains("genset-1: not available", explained.Conditions);
         Assert.Contains(explained.Readings, each => each is { Asset: "genset-1", Quantity: V1.Quantity.Running, Value: 0 });
@@ -102,14 +115,27 @@ public sealed class ExplanationTests
         await service.Control.AddOutageAsync(outage, cancellationToken: Stop);
         outage.RefuseDoubtful = true;
 
-        var twice = await Assert.ThrowsAsync<RpcException>(() => service.Control.AddOutageAsync(outage).ResponseAsync);
-        var backwards = await Assert.ThrowsAsync<RpcException>(() =>
-            service.Control.UpdateOutageAsync(new() { OutageId = 1, EndTime = At(29) }).ResponseAsync
+        var twice = await Assert.ThrowsAsync<RpcException>(() =>
+            service.Control.AddOutageAsync(outage, cancellationToken: Stop).ResponseAsync
         );
-        var changed = await service.Control.UpdateOutageAsync(new() { OutageId = 1, StartTime = At(-24 * 365), EndTime = At(1) }, cancellationToken: Stop);
+        var backwards = await Assert.ThrowsAsync<RpcException>(() =>
+            service.Control.UpdateOutageAsync(new() { OutageId = 1, EndTime = At(29) }, cancellationToken: Stop).ResponseAsync
+        );
+        var changed = await service.Control.UpdateOutageAsync(
+            new()
+            {
+                OutageId = 1,
+                StartTime = At(-24 * 365),
+                EndTime = At(1),
+            },
+            cancellationToken: Stop
+        );
 
         Assert.Equal("genset-1 is already out from 2026-01-16 18:00 until 2026-01-16 20:00.", twice.Status.Detail);
-        Assert.Equal("The end must be after the start, and in the future.", backwards.GetRpcStatus()!.GetDetail<LocalizedMessage>().Message);
+        Assert.Equal(
+            "The end must be after the start, and in the future.",
+            backwards.GetRpcStatus()!.GetDetail<LocalizedMessage>().Message
+        );
         Assert.Equal("It begins 365 d ago, on 2025-01-15 12:00.", changed.Note);
         Assert.Equal(At(1), Assert.Single(changed.Directives.Outages).EndTime);
 

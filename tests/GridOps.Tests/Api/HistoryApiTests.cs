@@ -1,8 +1,6 @@
 using System.Net;
 using Google.Protobuf.WellKnownTypes;
-using GridOps.Domain.Sites;
 using GridOps.Simulation.Faults;
-using GridOps.Tests.Support;
 using Grpc.Core;
 
 namespace GridOps.Tests.Api;
@@ -32,7 +30,16 @@ public sealed class HistoryApiTests
         // 80 kW for two hours, at 4 l an hour and 0.25 l a kWh.
         var genset = Assert.Single(day.Assets);
         Assert.Equal(("2026-01-15", "2026-01-01", day.BillTotal), (day.Date, month.Date, month.BillTotal));
-        double[] figures = [day.RecordedHours, day.DemandMwh, day.PeakDemandMw, genset.RunHours, genset.Litres, genset.Co2Tonnes, day.Bill["fuel"]];
+        double[] figures =
+        [
+            day.RecordedHours,
+            day.DemandMwh,
+            day.PeakDemandMw,
+            genset.RunHours,
+            genset.Litres,
+            genset.Co2Tonnes,
+            day.Bill["fuel"],
+        ];
         Assert.Equal([2, 0.16, 0.08, 2, 48, 0.12, 72], figures, (expected, actual) => Math.Abs(actual - expected) < 0.01 * expected);
         Assert.Equal(0, day.Saving.Amount, 0.5);
 
@@ -52,7 +59,9 @@ public sealed class HistoryApiTests
         var (cost, unservedMwh) = (service.Plant.Account.Cost, service.Plant.Account.UnservedMwh);
         await service.PassAsync(Minutes(2));
 
-        var day = (await new V1.HistoryService.HistoryServiceClient(service.Channel).ListReportsAsync(new(), cancellationToken: Stop)).Reports[0];
+        var day = (
+            await new V1.HistoryService.HistoryServiceClient(service.Channel).ListReportsAsync(new(), cancellationToken: Stop)
+        ).Reports[0];
 
         Assert.True(unservedMwh > 0.1);
         Assert.Equal(unservedMwh, day.UnservedMwh, 0.1 * unservedMwh);
@@ -96,9 +105,12 @@ public sealed class HistoryApiTests
             .. "trends reports events alarms audit runs".Split(' ').SelectMany(name => (string[])[$"v1/{name}", name, $"{name}.csv"]),
             .. "timeline timeline.csv plan plan.csv network assets".Split(' '),
         ];
-        var names = ("signals signal step startTime endTime startDate endDate filter.startTime filter.endTime filter.asset kind kinds action status "
-            + "from to hours asset before id month by plan buses outage").Split(' ');
-        var values = ("battery.soc site.demand_mw %00 %27 0 1 -1 99 9223372036854775807 -9223372036854775808 1s 900s 0s 315576000000s 0.001s "
+        var names = (
+            "signals signal step startTime endTime startDate endDate filter.startTime filter.endTime filter.asset kind kinds action status "
+            + "from to hours asset before id month by plan buses outage"
+        ).Split(' ');
+        var values = (
+            "battery.soc site.demand_mw %00 %27 0 1 -1 99 9223372036854775807 -9223372036854775808 1s 900s 0s 315576000000s 0.001s "
             + "0001-01-01T00:00:00Z 9999-12-31T23:59:59Z 1970-01-01T00:00:00Z 2026-01-15T12:00:00Z 2026-01-15T12:00 2026-01-15 1971-01-01 "
             + "2200-12-31 8999-12-31 2026-01 0001-01 month").Split(' ');
 
@@ -128,10 +140,18 @@ public sealed class HistoryApiTests
         var events = (await history.ListEventsAsync(new() { Filter = new() { Asset = "genset-2" } }, cancellationToken: Stop)).Events;
         var csv = await http.GetStringAsync("timeline.csv?asset=genset-2&kind=Commanded&from=2026-01-15T05:04", Stop);
 
-        Assert.Superset(new HashSet<V1.EventKind> { V1.EventKind.UnitStarted, V1.EventKind.UnitTripped, V1.EventKind.Commanded }, events.Select(each => each.Kind).ToHashSet());
+        Assert.Superset(
+            new HashSet<V1.EventKind> { V1.EventKind.UnitStarted, V1.EventKind.UnitTripped, V1.EventKind.Commanded },
+            events.Select(each => each.Kind).ToHashSet()
+        );
         Assert.All(events, each => Assert.StartsWith("genset-2", each.Subject));
-        Assert.EndsWith(",2026-01-15 05:04:00,info,commanded,genset-2,reset by root: to be tried again", Assert.Single(csv.Trim().Split("\r\n").Skip(1)));
-        var refusal = await Assert.ThrowsAsync<RpcException>(() => history.QueryTrendsAsync(new() { Signals = { "nothing" } }).ResponseAsync);
+        Assert.EndsWith(
+            ",2026-01-15 05:04:00,info,commanded,genset-2,reset by root: to be tried again",
+            Assert.Single(csv.Trim().Split("\r\n").Skip(1))
+        );
+        var refusal = await Assert.ThrowsAsync<RpcException>(() =>
+            history.QueryTrendsAsync(new() { Signals = { "nothing" } }, cancellationToken: Stop).ResponseAsync
+        );
         Assert.Equal("signals must have been recorded, and nothing has not", refusal.Status.Detail);
     }
 

@@ -1,7 +1,5 @@
 using GridOps.Dashboard;
-using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
-using GridOps.Tests.Support;
 using Microsoft.Playwright;
 
 namespace GridOps.Tests.Dashboard;

@@ -44,7 +44,8 @@ public sealed class PageTests
         await Eventually(() => loop.Directives.Approved.Count > 0, "the plan is approved");
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Assets" }).PressAsync("Enter");
-        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "battery: power (-0.30 MW to 0.30 MW; below 0 charges)" });
+        await page.Locator("[name=setpoint]")
+            .SelectOptionAsync(new SelectOptionValue { Label = "battery: power (-0.30 MW to 0.30 MW; below 0 charges)" });
         await page.Locator("#overrides [name=value]").FillAsync("0.4");
         await service.PassAsync(Minutes(1));
         await browser.SeesAsync("#now", "05:01:00");
@@ -193,7 +194,11 @@ public sealed class PageTests
                 await page.GotoAsync(new Uri(service.Api.WebUrl, path).ToString());
                 Assert.Equal(
                     ($"{title} · {Script}", 1, 0),
-                    (await page.TitleAsync(), await page.Locator("script").CountAsync(), await page.Locator("#live form.command").CountAsync())
+                    (
+                        await page.TitleAsync(),
+                        await page.Locator("script").CountAsync(),
+                        await page.Locator("#live form.command").CountAsync()
+                    )
                 );
                 Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{title} is too wide.");
             }
@@ -252,7 +257,10 @@ public sealed class PageTests
         for (var round = 0; round < 20; round++)
         {
             var ids = Enumerable.Range(1, random.Next(10, 60)).ToList();
-            var lines = ids.Skip(1).Concat(ids.Skip(5).Where(id => id % 2 == 0)).Select(id => new Branch(random.Next(Math.Max(1, id - 8), id), id, 1, 1)).ToList();
+            var lines = ids.Skip(1)
+                .Concat(ids.Skip(5).Where(id => id % 2 == 0))
+                .Select(id => new Branch(random.Next(Math.Max(1, id - 8), id), id, 1, 1))
+                .ToList();
             var layout = MeshLayout.For(new Network { Buses = ids.ConvertAll(id => new Bus(id, 0.9, 1.1)), Branches = lines })!;
 
             Assert.All(ids, id => Assert.True(ids.Except([id]).Min(other => Vector2.Distance(layout[id], layout[other])) > 0.5));

@@ -1,9 +1,7 @@
-using GridOps.Domain.Sites;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Ports;
 using GridOps.Simulation;
-using GridOps.Tests.Support;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Tests.Operations;
@@ -32,7 +30,10 @@ public sealed class AlarmRecordTests
             {
                 var alarm = happened.Alarm!;
                 Assert.False(first.TryAdd(alarm.Id, alarm) && alarm.AcknowledgedAt is not null);
-                Assert.Equal((first[alarm.Id].RaisedAt, first[alarm.Id].Severity, first[alarm.Id].Message), (alarm.RaisedAt, alarm.Severity, alarm.Message));
+                Assert.Equal(
+                    (first[alarm.Id].RaisedAt, first[alarm.Id].Severity, first[alarm.Id].Message),
+                    (alarm.RaisedAt, alarm.Severity, alarm.Message)
+                );
             }
 
             Assert.Distinct(_log.Alarms().Where(alarm => alarm.ClearedAt is null).Select(alarm => (alarm.Kind, alarm.Subject)));
@@ -98,7 +99,9 @@ public sealed class AlarmRecordTests
         await rig.Loop.Archive.FlushAsync();
         var lists = ((IJournal)rig.Journal).Lists;
         Assert.Equal(2, (await lists.EventsAsync(ListFilter.All, [EventKind.ServiceStarted], long.MaxValue, 9)).Count);
-        Assert.Single(await lists.EventsAsync(ListFilter.All, [EventKind.UnitTripped], long.MaxValue, 9), each => each.Severity > Severity.Info);
+        Assert.Single(await lists.EventsAsync(ListFilter.All, [EventKind.UnitTripped], long.MaxValue, 9), each =>
+            each.Severity > Severity.Info
+        );
 
         await rig.PassAsync(Minutes(55));
         await rig.Commands.ResetAssetAsync(Rig.Ana, "genset-1");

@@ -1,10 +1,8 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
-using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Operations;
 
@@ -48,7 +46,10 @@ public sealed class CallTests : IAsyncLifetime
         Raise(Severity.Critical, "seen");
         Raise(Severity.Critical, "grave\r\nBcc: other@example.org");
         await CallAsync();
-        await new ServiceCommands(_rig.Loop).AcknowledgeAsync(Rig.Ana, [_rig.Loop.Events.Alarms().Single(alarm => alarm.Subject == "seen").Id]);
+        await new ServiceCommands(_rig.Loop).AcknowledgeAsync(
+            Rig.Ana,
+            [_rig.Loop.Events.Alarms().Single(alarm => alarm.Subject == "seen").Id]
+        );
 
         await CallAsync(after: Minutes(14));
         Assert.Empty(_mail.Mails);
@@ -120,7 +121,11 @@ public sealed class CallTests : IAsyncLifetime
     private void Raise(Severity severity, string subject) => _rig.Loop.Events.Track(severity, EventKind.TagFault, subject, "is bad");
 
     private List<string> Subjects() =>
-        [.. _posts.Select(post => string.Join(' ', post.GetProperty("alarms").EnumerateArray().Select(alarm => alarm.GetProperty("subject"))))];
+        [
+            .. _posts.Select(post =>
+                string.Join(' ', post.GetProperty("alarms").EnumerateArray().Select(alarm => alarm.GetProperty("subject")))
+            ),
+        ];
 
     private async Task CallAsync(TimeSpan after = default)
     {

@@ -1,10 +1,8 @@
-using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;
-using GridOps.Tests.Support;
 
 namespace GridOps.Tests.Operations;
 
@@ -23,7 +21,9 @@ public sealed class DayAheadTests
         await rig.PassAsync(Minutes(1));
 
         var second = await TomorrowAsync(rig);
-        Assert.Contains(second.Spells(), spell => spell is { Unit: "genset-1", IsOn: false } && spell.From <= Midnight + Hours(6) && spell.Until >= Midnight + Hours(12));
+        Assert.Contains(second.Spells(), spell =>
+            spell is { Unit: "genset-1", IsOn: false } && spell.From <= Midnight + Hours(6) && spell.Until >= Midnight + Hours(12)
+        );
         Assert.Equal(first.RunId, second.Changes!.PreviousId);
 
         // 0.77 MW against 0.5 MW for six hours, less the little that the battery holds.
@@ -36,7 +36,10 @@ public sealed class DayAheadTests
 
         Assert.DoesNotContain((await TomorrowAsync(rig)).Schedule.Shortfalls, each => each.Kind == ShortfallKind.Supply);
         Assert.DoesNotContain(rig.Loop.Events.Alarms(), alarm => alarm is { Severity: Severity.Critical, ClearedAt: null });
-        Assert.Equal(2, (await rig.Journal.ListRunsAsync(RunKind.DayAhead, long.MaxValue, 9)).Count(run => run.Trigger == RunTrigger.OutOfDate));
+        Assert.Equal(
+            2,
+            (await rig.Journal.ListRunsAsync(RunKind.DayAhead, long.MaxValue, 9)).Count(run => run.Trigger == RunTrigger.OutOfDate)
+        );
     }
 
     [Fact]

@@ -16,17 +16,19 @@ public sealed class RecordTests
         void Track(Severity severity, string? message) => events.Track(severity, EventKind.Shortfall, "intraday", message);
 
         Track(Severity.Warning, "short");
-        Track(Severity.Warning, null);
-        Track(Severity.Warning, "short again");
         var alarm = events.Alarms().Single();
         events.Acknowledge(alarm.Id, "ana");
         Track(Severity.Warning, "shorter");
-        Assert.Equal((1, "ana", "shorter"), events.Alarms().Select(each => (each.Id, each.AcknowledgedBy, each.Message)).Single());
+        Assert.Equal(
+            ("ana", "short", "shorter"),
+            events.Alarms().Select(each => (each.AcknowledgedBy, each.Message, each.LatestMessage)).Single()
+        );
 
         Track(Severity.Critical, "dark");
         Track(Severity.Critical, null);
-        Assert.Null(events.Alarms().Single().AcknowledgedAt);
-        events.Acknowledge(alarm.Id, "ana");
+        var dark = events.Alarms().Single();
+        Assert.Equal(("dark", null), (dark.Message, dark.AcknowledgedAt));
+        events.Acknowledge(dark.Id, "ana");
         Assert.Empty(events.Alarms());
     }
 

@@ -1,5 +1,4 @@
 using Dapper;
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
@@ -109,7 +108,10 @@ public abstract partial class StoreTests
         Assert.Equal([2], (await lists.AlarmsAsync(hours, null, 3, 9)).Select(each => each.Id));
         Assert.Equal([2, 1], (await lists.AuditAsync(asset, "outage.add", true, long.MaxValue, 9)).Select(each => each.Id));
         Assert.Equal([3, 2], (await lists.RunsAsync(hours, [], null, long.MaxValue, 9)).Select(each => each.Id));
-        Assert.Equal([6], (await lists.RunsAsync(ListFilter.All, [RunKind.Intraday], RunStatus.Queued, long.MaxValue, 9)).Select(each => each.Id));
+        Assert.Equal(
+            [6],
+            (await lists.RunsAsync(ListFilter.All, [RunKind.Intraday], RunStatus.Queued, long.MaxValue, 9)).Select(each => each.Id)
+        );
     }
 
     /// <summary>One sample each 10 s, of which a fifth are bad.</summary>
@@ -119,7 +121,12 @@ public abstract partial class StoreTests
         var historian = new Historian(journal.Trends);
         var samples = Enumerable
             .Range(1, count)
-            .Select(index => (Time: Noon + Seconds(10 * index), Value: new TrendValue(random.Next(-900, 900) / 100.0, random.Next(5) > 0 ? Quality.Good : Quality.Bad)))
+            .Select(index =>
+                (
+                    Time: Noon + Seconds(10 * index),
+                    Value: new TrendValue(random.Next(-900, 900) / 100.0, random.Next(5) > 0 ? Quality.Good : Quality.Bad)
+                )
+            )
             .ToList();
         foreach (var (time, value) in samples)
         {

@@ -159,7 +159,10 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
         await DispatchTwiceAsync(island);
 
         var alarm = island.Loop.Events.Alarms().Single(each => each is { Kind: EventKind.Shortfall, Subject: "grid", ClearedAt: null });
-        Assert.Equal((Severity.Critical, "the import is 0.900 MW now, above its limit of 0.700 MW"), (alarm.Severity, alarm.LatestMessage ?? alarm.Message));
+        Assert.Equal(
+            (Severity.Critical, "the import is 0.900 MW now, above its limit of 0.700 MW"),
+            (alarm.Severity, alarm.LatestMessage ?? alarm.Message)
+        );
     }
 
     internal async Task An_override_waits_for_other_supply_and_says_so()
@@ -237,7 +240,8 @@ public sealed class LyingPlantTests(NodePlant plant) : IClassFixture<NodePlant>
         await island.UntilAsync(() => Resting() is not null, "it rests");
         Assert.Equal("battery.power_setpoint_mw", Resting()!.Subject);
 
-        Alarm? Resting() => island.Loop.Events.Alarms().FirstOrDefault(alarm => (alarm.LatestMessage ?? alarm.Message).Contains("does not answer"));
+        Alarm? Resting() =>
+            island.Loop.Events.Alarms().FirstOrDefault(alarm => (alarm.LatestMessage ?? alarm.Message).Contains("does not answer"));
     }
 
     internal async Task An_override_to_stop_says_that_it_waits()

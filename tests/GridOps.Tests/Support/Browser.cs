@@ -2,7 +2,9 @@ using Microsoft.Playwright;
 
 namespace GridOps.Tests.Support;
 
-/// <summary>The system's Chromium, in a zone far from any site's. A test fails on any error of a script, and any request to another host.</summary>
+/// <summary>
+/// The system's Chromium, in a zone far from any site's. A test fails on any error of a script, and any request to another host.
+/// </summary>
 internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage page) : IAsyncDisposable
 {
     private readonly System.Collections.Concurrent.ConcurrentQueue<string> _faults = new();
@@ -59,7 +61,9 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
     public async Task<string[]> ViolationsAsync()
     {
         await page.EvaluateAsync(await File.ReadAllTextAsync(Repository.PathOf("tests/node/node_modules/axe-core/axe.min.js")));
-        return await page.EvaluateAsync<string[]>("async () => (await axe.run()).violations.map((each) => `${each.id}: ${each.nodes[0].html}`)");
+        return await page.EvaluateAsync<string[]>(
+            "async () => (await axe.run()).violations.map((each) => `${each.id}: ${each.nodes[0].html}`)"
+        );
     }
 
     public async ValueTask DisposeAsync()

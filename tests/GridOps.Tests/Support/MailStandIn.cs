@@ -23,7 +23,9 @@ internal sealed class MailStandIn : MessageStore, IAsyncDisposable
             Port = ((IPEndPoint)probe.LocalEndpoint).Port;
         }
 
-        var options = new SmtpServerOptionsBuilder().ServerName("localhost").Endpoint(at => at.Endpoint(new IPEndPoint(IPAddress.Loopback, Port)));
+        var options = new SmtpServerOptionsBuilder()
+            .ServerName("localhost")
+            .Endpoint(at => at.Endpoint(new IPEndPoint(IPAddress.Loopback, Port)));
         var services = new SmtpServer.ComponentModel.ServiceProvider();
         services.Add(this);
         _running = new SmtpServer.SmtpServer(options.Build(), services).StartAsync(_stopping.Token);
@@ -41,7 +43,9 @@ internal sealed class MailStandIn : MessageStore, IAsyncDisposable
     )
     {
         using var stream = new MemoryStream(buffer.ToArray());
-        Mails.Enqueue(([.. transaction.To.Select(box => $"{box.User}@{box.Host}")], await MimeMessage.LoadAsync(stream, cancellationToken)));
+        Mails.Enqueue(
+            ([.. transaction.To.Select(box => $"{box.User}@{box.Host}")], await MimeMessage.LoadAsync(stream, cancellationToken))
+        );
         return SmtpResponse.Ok;
     }
 

@@ -58,7 +58,9 @@ internal sealed class Rig : IAsyncDisposable
     /// <summary>What the site file says when it is read again.</summary>
     public Func<Site> ReadSite { get; set; } = () => throw new IOException("There is no file.");
 
-    /// <summary>The harbour with a heartbeat, a dispatch a minute, and a first unit so dear that any plan soon moves to the second.</summary>
+    /// <summary>
+    /// The harbour with a heartbeat, a dispatch a minute, and a first unit so dear that any plan soon moves to the second.
+    /// </summary>
     public static Site Changeover() =>
         Harbour() with
         {

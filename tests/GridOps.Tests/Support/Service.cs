@@ -12,7 +12,9 @@ using Grpc.Net.Client;
 
 namespace GridOps.Tests.Support;
 
-/// <summary>The whole product in lock-step: a simulated plant over OPC UA, the loop, its SQLite journal, and a gRPC channel to it.</summary>
+/// <summary>
+/// The whole product in lock-step: a simulated plant over OPC UA, the loop, its SQLite journal, and a gRPC channel to it.
+/// </summary>
 internal sealed class Service : IAsyncDisposable
 {
     private readonly Scratch _scratch = new();

@@ -6,7 +6,6 @@ using GridOps.Planning.Commitment;
 using GridOps.Planning.Commitment.Model;
 using GridOps.Planning.Dispatch;
 using GridOps.Solvers.Milp;
-using GridOps.Solvers.Pareto;
 
 namespace GridOps.Planning.Assets;
 

@@ -52,7 +52,9 @@ internal static class Redispatch
         }
     }
 
-    /// <summary>Where every source is at a limit the price is not unique, and the solver may give that of a shortfall that there is not.</summary>
+    /// <summary>
+    /// Where every source is at a limit the price is not unique, and the solver may give that of a shortfall that there is not.
+    /// </summary>
     private static Schedule WithPlainPrices(Refinements refinements, Schedule schedule, Neighbourhood held)
     {
         var penalty = new Penalties(refinements.Problem.ShortfallPrices).LeastOfAShortfall;
