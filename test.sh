@@ -88,7 +88,8 @@ nice -n 19 dotnet format GridOps.sln --verify-no-changes --no-restore >artifacts
 format=$!
 check_format() { wait "$format" || { cat artifacts/format.log; return 1; }; }
 
-run_tests "$@"
+# A third of the time goes to waiting for real servers, so more tests run at once than there are cores.
+run_tests -maxThreads 1.5x "$@"
 print_slowest
 step check_format
 [ "$failed" -eq 0 ]

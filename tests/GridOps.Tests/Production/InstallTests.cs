@@ -35,7 +35,7 @@ public sealed class InstallTests
         await Programs.RunAsync("dotnet", "tool", "install", "GridOps", "--tool-path", Path.GetDirectoryName(tool)!, "--source", feed);
         Assert.InRange(new FileInfo(Assert.Single(Directory.GetFiles(feed))).Length, 1e6, 60e6);
 
-        await using (var demo = Run("demo", "--speed", "1"))
+        await using (var demo = Run("demo", "--speed", "1", "--past-days", "0"))
         {
             await using var browser = await Browser.OpenAsync((await demo.LineAsync("Control room:")).Split(' ')[^1]);
             await browser.SeesAsync("#mode", "Automatic");

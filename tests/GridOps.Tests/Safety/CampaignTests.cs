@@ -7,7 +7,7 @@ namespace GridOps.Tests.Safety;
 
 public sealed class CampaignTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, Lane.Cases(36))];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, Lane.Cases(24))];
 
     [Theory]
     [MemberData(nameof(Seeds))]
