@@ -58,6 +58,9 @@ internal abstract class Source(Asset asset)
         _repairedAt = repairedAt > now ? repairedAt : now.AddTicks(1);
     }
 
+    /// <summary>Sets what a store holds, as a share of its capacity.</summary>
+    public virtual void StartWith(double soc) { }
+
     /// <summary>Sets the target and the range for a step that ends at <paramref name="now"/>.</summary>
     public virtual void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step) => IsAvailable |= now >= _repairedAt;
 

@@ -22,7 +22,14 @@ internal static class HistoryMessages
             BillTotal = report.BillTotal,
             Saving = report.Saving is not { } saving
                 ? null
-                : new V1.Saving { Rule = saving.Rule, Cost = saving.Cost, RivalCost = saving.RivalCost, Amount = saving.Amount },
+                : new V1.Saving
+                {
+                    Rule = saving.Rule,
+                    Cost = saving.Cost,
+                    RivalCost = saving.RivalCost,
+                    Amount = saving.Amount,
+                    DemandAmount = saving.DemandAmount ?? 0,
+                },
         };
         Wire.Set(report.PeakImportMw, mw => message.PeakImportMw = mw);
         return message;

@@ -111,8 +111,17 @@ internal sealed class SimulatedRun : IAsyncDisposable
     }
 
     /// <summary>As a shift does: with a fresh plan, and no alarm that has not been seen.</summary>
-    private static async Task HandOverAsync(ControlLoop loop)
+    private async Task HandOverAsync(ControlLoop loop)
     {
+        var stores = loop.Observed?.State.Storage;
+        foreach (var source in Servers.Plant.Sources)
+        {
+            if (stores?.GetValueOrDefault(source.Asset.Name) is { } store)
+            {
+                source.StartWith(store.Soc);
+            }
+        }
+
         await loop.Runs.Request(RunKind.Intraday, RunTrigger.Request);
         await loop.Runs.WhenIdleAsync();
         if (loop.Events.Alarms() is [_, ..] alarms)

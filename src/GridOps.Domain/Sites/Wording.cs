@@ -13,7 +13,7 @@ internal sealed class Wording(TimeZoneInfo zone, Display display)
     public static string Name(Quantity quantity) =>
         quantity switch
         {
-            Quantity.RunCommand => "run",
+            Quantity.RunCommand => "run command",
             Quantity.PowerLimitMw => "power limit",
             Quantity.ReactiveMvar or Quantity.ReactiveSetpointMvar => "reactive power",
             Quantity.Position or Quantity.PositionSetpoint => "position",

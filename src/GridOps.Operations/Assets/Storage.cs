@@ -7,7 +7,6 @@ using GridOps.Operations.Belief;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Recording;
 using GridOps.Operations.Telemetry;
-using GridOps.Planning.Storing;
 
 namespace GridOps.Operations.Assets;
 

@@ -44,6 +44,10 @@ internal static class AuditWords
         ["prices.push"] = "prices pushed",
         ["site.load"] = "site file taken up",
         ["site.refuse"] = "site file refused",
+        ["credential.add"] = "access given",
+        ["credential.revoke"] = "access withdrawn",
+        ["session.open"] = "signed in",
+        ["session.close"] = "signed out",
         ["clock.step"] = "clock set",
         [AuditEntry.SetpointAction] = "setpoint written",
     };

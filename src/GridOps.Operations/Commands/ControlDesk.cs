@@ -137,7 +137,7 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
                     },
                     "override.expire",
                     $"{given.Setpoint.Signal}",
-                    "expired"
+                    "its time is up"
                 );
             }
 
@@ -167,7 +167,7 @@ internal sealed class ControlDesk(IControlStore store, AuditTrail audit, EventLo
 
             if (now.TripAuthority?.Until <= instant)
             {
-                return new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "expired");
+                return new Change(now with { TripAuthority = null }, "trip-response.expire", "units", "their time is up");
             }
 
             var lapsed = now.Proposals.FirstOrDefault(each => each.Until <= instant);

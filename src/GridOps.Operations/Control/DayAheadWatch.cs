@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using GridOps.Domain.Forecasts;
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
@@ -19,7 +18,8 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
     /// <summary>A supplied forecast has changed where its mean difference over the day is this share of the site's size.</summary>
     private const double ForecastChange = 0.03;
 
-    private readonly ConcurrentDictionary<long, string> _outOfDate = [];
+    private volatile Dictionary<long, string> _outOfDate = [];
+    private long _remadeId;
 
     /// <summary>Why a plan no longer holds; null where it does, as far as is known.</summary>
     public string? WhyOutOfDate(long planId) => _outOfDate.GetValueOrDefault(planId);
@@ -74,7 +74,15 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
     public async Task<Plan?> ReviewAsync(Site fed, PlantState state, ForecastData known)
     {
         var tomorrow = site.TimeZone.Day(site.TimeZone.DateOf(state.Time).AddDays(1));
-        if (await plans.LatestDayAheadAsync(tomorrow.Start) is not { } plan)
+        var plan = await plans.LatestDayAheadAsync(tomorrow.Start);
+        var reviewed = (await plans.DayAheadAsync(state.Time, loop.Desk.Current)).Append(plan).OfType<Plan>();
+        _outOfDate = (
+            from each in reviewed.DistinctBy(each => each.RunId)
+            let why = ChangeSince(each, PremisesOf(each.Horizon, fed, state, known), hasBegun: each.Horizon.Start <= state.Time)
+            where why is not null
+            select KeyValuePair.Create(each.RunId, why)
+        ).ToDictionary();
+        if (plan is null)
         {
             // The intraday plan now covers all that is left of the last one, and has the same alarms where they still hold.
             loop.Events.Track(Severity.Warning, EventKind.Shortfall, RunKind.DayAhead.Name(), null);
@@ -82,25 +90,33 @@ internal sealed class DayAheadWatch(Site site, PlanBook plans, LoopParts loop)
             return null;
         }
 
-        if (plan.Premises is null || Change(plan.Premises, PremisesOf(tomorrow, fed, state, known)) is not { } change)
+        if (WhyOutOfDate(plan.RunId) is not { } change)
         {
-            _outOfDate.TryRemove(plan.RunId, out _);
             return plan;
         }
 
-        if (_outOfDate.TryAdd(plan.RunId, change))
+        if (_remadeId != plan.RunId)
         {
+            _remadeId = plan.RunId;
             loop.Events.Tell(
                 EventKind.PlanMade,
                 RunKind.DayAhead.Name(),
                 Invariant($"plan {plan.RunId} is made again, for a change of {change}")
             );
-            _outOfDate.Keys.Where(id => id != plan.RunId).ToList().ForEach(id => _outOfDate.TryRemove(id, out _));
         }
 
         loop.Ask(RunKind.DayAhead, RunTrigger.OutOfDate);
         return null;
     }
+
+    /// <summary>In a day that has begun, outages end and forecasts move on as a matter of course, so only new conditions count.</summary>
+    private string? ChangeSince(Plan plan, PlanPremises now, bool hasBegun) =>
+        plan.Premises switch
+        {
+            null => null,
+            var before when hasBegun => now.Conditions.Except(before.Conditions).FirstOrDefault()?.Split('|')[0],
+            var before => Change(before, now),
+        };
 
     private string? Change(PlanPremises before, PlanPremises now)
     {

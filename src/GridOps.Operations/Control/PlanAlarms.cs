@@ -34,16 +34,20 @@ internal sealed class PlanAlarms(Site site, EventLog events)
     /// <summary>Unserved demand comes first, and the lesser shortfalls that go with it would only be more alarms for one cause.</summary>
     private void AnnounceShortfall(RunKind kind, Plan plan)
     {
-        var spell = ShortfallCauses
+        var spells = ShortfallCauses
             .Explain(plan.Problem, plan.Schedule)
             .Where(each => each.Kind == ShortfallKind.Supply || each.Worst.PowerMw > Notable * site.ScaleMw)
-            .FirstOrDefault(each => each.Kind != ShortfallKind.Supply || kind != RunKind.Intraday || !IsShortOnlyByRampsNow(plan));
+            .Where(each => each.Kind != ShortfallKind.Supply || kind != RunKind.Intraday || !IsShortOnlyByRampsNow(plan))
+            .ToList();
+        var spell = spells.FirstOrDefault();
+        var worstLater = spells.Skip(1).Where(each => each.Kind == spell?.Kind).MaxBy(each => each.Worst.PowerMw);
+        var again = worstLater is null ? "" : $". Later, {Describe(plan, worstLater)}";
         var severity = spell?.Kind == ShortfallKind.Supply ? Severity.Critical : Severity.Warning;
         var doubt = plan.IsCutShort ? ". The solve was cut short, so a better plan may exist" : "";
         events.Track(
             EventKind.Shortfall,
             kind.Name(),
-            spell is null ? null : new Cause(severity, Describe(plan, spell) + doubt, $"{spell.Kind}")
+            spell is null ? null : new Cause(severity, Describe(plan, spell) + again + doubt, $"{spell.Kind}")
         );
     }
 
@@ -127,7 +131,8 @@ internal sealed class PlanAlarms(Site site, EventLog events)
         var amount = spell.EnergyMwh is { } mwh
             ? site.Display.Energy(mwh, "0.000")
             : $"up to {site.Display.Power(spell.Worst.PowerMw, "0.000")}";
-        return $"{spell.What} by {amount} from {from} until {until} ({string.Join("; ", spell.Causes)})";
+        var worst = spell.EnergyMwh is null && spell.Worst.Period > spell.FirstPeriod ? $", most at {When(plan, spell.Worst.Period)}" : "";
+        return $"{spell.What} by {amount} from {from} until {until}{worst} ({string.Join("; ", spell.Causes)})";
     }
 
     private string When(Plan plan, int t) => When(plan.Problem.Periods[t].Start);

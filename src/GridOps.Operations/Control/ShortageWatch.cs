@@ -42,8 +42,9 @@ internal sealed class ShortageWatch(EventLog events, Display display)
 
         _last = state;
 
+        var toldMw = Math.Max(Math.Min(shortMw, state.DemandMw), display.IsKilo ? 1e-4 : 1e-3);
         var shortage =
-            Invariant($"supply is short now, by about {display.Power(Math.Max(shortMw, display.IsKilo ? 1e-4 : 1e-3), "0.000")} of a ")
+            Invariant($"supply is short now, by about {display.Power(toldMw, "0.000")} of a ")
                 + Invariant($"demand of {display.Power(state.DemandMw, "0.000")}");
         _alarms.Track(RunKind.RealTime.Name(), shortMw > 0 ? shortage : null, observed.Beliefs.Time);
         WatchImport(observed);

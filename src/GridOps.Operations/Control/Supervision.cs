@@ -36,7 +36,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             now.TripAuthority is null
                 ? null
                 : new Change(
-                    now.Approving(plan, plan.CreatedAt, plan.CreatedAt + TripResponse) with
+                    Responding(now, plan) with
                     {
                         TripAuthority = now.TripAuthority with { IsUnused = false },
                     },
@@ -54,7 +54,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
     {
         var directives = loop.Desk.Current;
         var isKnown = directives.ApprovedDays.Contains(plan.RunId) || directives.Proposals.Any(each => each.PlanId == plan.RunId);
-        if (directives.Mode == ControlMode.Supervised && !isKnown)
+        if (directives.Mode == ControlMode.Supervised && !isKnown && !await CarryApprovalOverAsync(plan, directives))
         {
             var summary = Invariant($"the commitment of {site.TimeZone.DateOf(plan.Horizon.Start):O}, {SwitchingsIn(plan)}");
             await ProposeAsync(new Proposal(plan.RunId, RunKind.DayAhead, plan.Horizon.End, summary));
@@ -99,7 +99,7 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
             return Invariant($"much the same as plan {asked.PlanId}");
         }
 
-        var summary = $"the commitment of the next 24 hours, {SwitchingsIn(free)}";
+        var summary = $"the commitment of the next 24 hours, {SwitchingsIn(free)}{CalledOffBy(free, inForce)}";
         await ProposeAsync(new Proposal(free.RunId, RunKind.Proposal, now + ProposalLife, summary));
         return "waits for approval";
     }
@@ -129,6 +129,21 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
         || state.Units.Values.Any(unit => !unit.Available)
         || state.Storage.Values.Any(store => !store.Available);
 
+    /// <summary>
+    /// Stops that were approved before the trip counted on what was lost. A unit that the response leaves running therefore stays on
+    /// until an operator approves its stop.
+    /// </summary>
+    private static Directives Responding(Directives directives, Plan plan)
+    {
+        var end = plan.CreatedAt + TripResponse;
+        var responded = directives.Approving(plan, plan.CreatedAt, end);
+        var running = plan.Spells().Where(spell => spell.IsOn && spell.From < end && spell.Until >= end).Select(spell => spell.Unit);
+        return responded with
+        {
+            Approved = [.. responded.Approved.Where(spell => spell.IsOn || spell.From < end || !running.Contains(spell.Unit))],
+        };
+    }
+
     /// <summary>A start that was not approved in time moves on with the clock, and is the same start.</summary>
     private static bool IsSlight(UnitSpell change) => change.Until - change.From <= Period.QuarterHour;
 
@@ -137,6 +152,43 @@ internal sealed class Supervision(Site site, PlanBook plans, LoopParts loop)
         Switching.In(plan) is [_, ..] all
             ? $"which is to {string.Join("; ", all.Select(each => each.InWords(site.Words, plan.CreatedAt)))}"
             : "with no start or stop";
+
+    /// <summary>What no longer happens is as much a part of the question as what does.</summary>
+    private string CalledOffBy(Plan free, Plan? inForce)
+    {
+        var spells = free.Spells();
+        var calledOff = (
+            from each in inForce is null ? [] : Switching.In(inForce)
+            where each.Until > free.CreatedAt
+            where !spells.Where(spell => spell.Unit == each.Unit && spell.IsOn == each.IsStart).Within(each.Time, each.Until).Any()
+            select $"{each.Unit} {(each.IsStart ? "does not start" : "keeps running, and does not stop")} "
+                + site.Words.When(each.Time, free.CreatedAt)
+        ).ToList();
+        return calledOff.Count == 0 ? "" : $". Unlike in the plan in force, {string.Join("; ", calledOff)}";
+    }
+
+    /// <summary>A day's plan that was made again, and has come out as it was approved, needs no second answer.</summary>
+    private async Task<bool> CarryApprovalOverAsync(Plan plan, Directives directives)
+    {
+        var approved = (await plans.DayAheadAsync(plan.CreatedAt, directives)).FirstOrDefault(each => each.Horizon == plan.Horizon);
+        var declaresAnew = plan.Problem.Exchange is not null && plan.BindingExchangeMw is null;
+        if (approved is null || declaresAnew || !plan.Spells().SequenceEqual(approved.Spells()))
+        {
+            return false;
+        }
+
+        return await ChangeAsync(now => new Change(
+            now with
+            {
+                Proposals = [.. now.Proposals.Where(each => each.Kind != RunKind.DayAhead)],
+                ApprovedDays = [plan.RunId, .. now.ApprovedDays.Take(9)],
+            },
+            "plan.approve",
+            Invariant($"plan {plan.RunId}"),
+            Invariant($"since it has the same commitment as plan {approved.RunId}, which was approved"),
+            plan.RunId
+        ));
+    }
 
     private Task<bool> ProposeAsync(Proposal proposal) =>
         ChangeAsync(now => new Change(

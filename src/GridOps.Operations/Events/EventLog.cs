@@ -1,5 +1,6 @@
 using System.Text.Json;
 using GridOps.Domain.Sites;
+using GridOps.Operations.Runs;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Operations.Events;
@@ -34,14 +35,16 @@ public sealed partial class EventLog
 
     internal long LastId => Interlocked.Read(ref _lastId);
 
-    /// <summary>Those that wait for an operator come first, then the gravest, then the newest.</summary>
+    /// <summary>Those that wait for an operator come first, then the gravest, then causes before their effects, then the newest.</summary>
     public IReadOnlyList<Alarm> Alarms()
     {
         lock (_lock)
         {
             return
             [
-                .. _book.Standing.OrderByDescending(each => (each.AcknowledgedAt is null, each.ClearedAt is null, each.Severity, each.Id)),
+                .. _book.Standing.OrderByDescending(each =>
+                    (each.AcknowledgedAt is null, each.ClearedAt is null, each.Severity, Urgency(each), each.Id)
+                ),
             ];
         }
     }
@@ -137,6 +140,14 @@ public sealed partial class EventLog
             return floor;
         }
     }
+
+    private static int Urgency(Alarm alarm) =>
+        alarm switch
+        {
+            { Kind: EventKind.Switched or EventKind.UnitTripped } => 2,
+            _ when alarm.Subject == RunKind.DayAhead.Name() => 0,
+            _ => 1,
+        };
 
     /// <summary>Names and reasons come from files and other machines, and must not be able to forge a line of the log.</summary>
     private static string OneLine(string text) =>

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Operations.Control;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Dispatch;
 

@@ -69,12 +69,14 @@ internal sealed class Advice(PlantQueries plant)
             .StandingAlarms()
             .FirstOrDefault(each => each is { Kind: EventKind.OverrideWaits, ClearedAt: null } && each.Subject == $"{signal}");
         var told = Setpoints.Where(each => each.Signal == signal).Select(each => (double?)each.Value).FirstOrDefault();
+        var wasDispatched =
+            State?.Pins.Any(pin => pin.Cause == PinCause.Override && new Setpoint(pin.Signal, pin.Value) == given.Setpoint) == true;
         return directives.Mode == ControlMode.Advisory ? "nothing is written in advisory mode"
             : directives.Hold is not null ? "the setpoints are on hold"
             : first is not null ? Because(first.Cause)
             : plant.Status.Level is ControlLevel.Waiting or ControlLevel.SafeState ? "GridOps is making no setpoints"
             : Math.Abs(value - told ?? double.NaN) <= 1e-3 * _site.ScaleMw ? null
-            : WhyUnavailable(signal.Asset) ?? waiting?.Message ?? WhyNotReached(signal, told);
+            : WhyUnavailable(signal.Asset) ?? waiting?.Message ?? WhyNotReached(signal, wasDispatched ? told : null);
     }
 
     /// <summary>Why GridOps cannot use an asset, even after a reset; null where it can.</summary>

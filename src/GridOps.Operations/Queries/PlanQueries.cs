@@ -38,12 +38,15 @@ internal sealed class PlanQueries(ControlLoop loop)
 
         var action = await loop.Journal.Lists.LastActionOnPlanAsync(plan.RunId);
         var isLatest = kind != RunKind.DayAhead || (await loop.Plans.LatestDayAheadAsync(plan.Horizon.Start))?.RunId == plan.RunId;
+        var binds = (await loop.Plans.DayAheadAsync(now, directives)).Any(each => each.RunId == plan.RunId);
         return action == "plan.reject" ? PlanStatus.Rejected
-            : isLatest && loop.Stages.KeepUp.WhyOutOfDate(plan.RunId) is not null ? PlanStatus.OutOfDate
+            : (isLatest || binds) && loop.Stages.KeepUp.WhyOutOfDate(plan.RunId) is not null ? PlanStatus.OutOfDate
             : directives.Waiting.Any(each => each.PlanId == plan.RunId) ? PlanStatus.Waiting
-            : kind == RunKind.Proposal ? OfProposal(action)
+            : kind == RunKind.Proposal ? OfProposal(plan, action, directives, now)
             : plan.Horizon.End <= now ? PlanStatus.OutOfDate
-            : await OfDayAheadAsync(plan, directives, isLatest, now);
+            : binds ? (directives.Mode == ControlMode.Supervised ? PlanStatus.Approved : PlanStatus.InForce)
+            : isLatest ? PlanStatus.OutOfDate
+            : PlanStatus.Superseded;
     }
 
     /// <summary>Each start and stop, with why the plan makes it.</summary>
@@ -59,19 +62,17 @@ internal sealed class PlanQueries(ControlLoop loop)
             bool IsWanted(int index) => index < MostExplained && TimeProvider.System.GetElapsedTime(began) < Patience;
         });
 
-    private static PlanStatus OfProposal(string? action) =>
-        action switch
+    /// <summary>An approval lasts as long as the approved commitment is still that of the plan.</summary>
+    private static PlanStatus OfProposal(Plan plan, string? action, Directives directives, DateTimeOffset now)
+    {
+        var approved = directives.Approved.Within(now, plan.Horizon.End).ToList();
+        return action switch
         {
-            "plan.approve" => PlanStatus.Approved,
-            "plan.propose" => PlanStatus.Superseded,
+            "plan.approve" when approved.Count > 0 && plan.Spells().ChangesFrom(approved).Count == 0 => PlanStatus.Approved,
+            "plan.approve" when approved.Count > 0 => PlanStatus.Superseded,
+            "plan.propose" when approved.Count > 0 || directives.Proposals.Any(each => each.Kind == RunKind.Proposal) =>
+                PlanStatus.Superseded,
             _ => PlanStatus.OutOfDate,
         };
-
-    private async Task<PlanStatus> OfDayAheadAsync(Plan plan, Directives directives, bool isLatest, DateTimeOffset now)
-    {
-        var binds = (await loop.Plans.DayAheadAsync(now, directives)).Any(each => each.RunId == plan.RunId);
-        return binds ? (directives.Mode == ControlMode.Supervised ? PlanStatus.Approved : PlanStatus.InForce)
-            : isLatest ? PlanStatus.OutOfDate
-            : PlanStatus.Superseded;
     }
 }

@@ -25,6 +25,9 @@ internal sealed record AssetReport(string Name, double GivenMwh, double TakenMwh
 internal sealed record Saving(string Rule, double Cost, double RivalCost)
 {
     public double Amount => RivalCost - Cost;
+
+    /// <summary>The part of it that is in demand charges; null for a day, and where there are none.</summary>
+    public double? DemandAmount { get; init; }
 }
 
 /// <summary>What the plant did in one local day or month, as far as it was recorded.</summary>
@@ -62,13 +65,14 @@ internal sealed record OperatingReport(DateOnly Date, Period Span)
             bill[BillItem.Deviation] = demand.Sum(quarter => ledger.DeviationCost(grid, quarter.Time));
         }
 
+        var mostlyRecorded = demand.FindAll(quarter => 2 * quarter.Summary.Seconds >= Period.QuarterHour.TotalSeconds);
         var order = site.Dispatched.Select(asset => asset.Name).Union(ledger.Assets);
         return new OperatingReport(date, span)
         {
             RecordedHours = demand.Sum(quarter => quarter.Summary.Seconds) / 3600,
             DemandMwh = demand.Sum(quarter => quarter.Summary.Amount),
             UnservedMwh = ledger.Amount(TrendNames.Shed, span) + ledger.Amount(TrendNames.Unserved, span) ?? 0,
-            PeakDemandMw = ledger.Peak(TrendNames.Demand, span) ?? 0,
+            PeakDemandMw = (mostlyRecorded.Count > 0 ? mostlyRecorded : demand).Max(quarter => (double?)quarter.Summary.Mean) ?? 0,
             PeakImportMw = site.Grid is null ? null : ledger.Peak(TrendNames.Of(site.Grid.Name, LedgerItem.GivenMwh), span),
             Assets = [.. order.Where(asset => Amount(asset, LedgerItem.GivenMwh) is not null).Select(ReportOf)],
             Bill = bill,

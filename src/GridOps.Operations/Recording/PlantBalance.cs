@@ -26,7 +26,9 @@ internal sealed record PlantBalance(double DemandMw, double LossMw, double Suppl
         var shedMw = state.Shed.Sum(load => state.Demand.GetValueOrDefault(load).Mw);
         var lossMw = flow?.LossMw ?? 0;
         var unservedMw = state.IsBlackout || state.IsExhausted ? Math.Max(0, state.DemandMw + lossMw - shedMw - supplyMw) : 0;
-        var reserveMw = assets.Where(each => each.IsOnline).Sum(each => Math.Max(0, each.ReserveMw(InjectionMw(each))));
+        var reserveMw = assets
+            .Where(each => each.IsOnline && !state.IsBlackout)
+            .Sum(each => Math.Max(0, each.ReserveMw(InjectionMw(each))));
         return new PlantBalance(state.DemandMw, lossMw, supplyMw, shedMw, unservedMw, reserveMw);
 
         double InjectionMw(LiveAsset each) =>

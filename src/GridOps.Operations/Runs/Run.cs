@@ -6,7 +6,6 @@ using GridOps.Operations.Belief;
 using GridOps.Operations.Events;
 using GridOps.Operations.Telemetry;
 using GridOps.Planning.Commitment;
-using GridOps.Solvers.LeastSquares;
 
 namespace GridOps.Operations.Runs;
 

@@ -32,7 +32,7 @@ internal sealed class NetworkWatch(Site site, EventLog events)
                 .Where(name => name == site.Grid?.Name || Energised.Network.Buses.Count < site.Network.Buses.Count)
         )
         {
-            events.Track(Severity.Critical, EventKind.Switched, name, "open, as the plan in force has it");
+            events.Track(Severity.Critical, EventKind.Switched, name, StateOf(name));
         }
     }
 
@@ -85,16 +85,10 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         Open = open;
         Energised = site.Energised(open);
         var deadBuses = site.Network.Buses.Count - Energised.Network.Buses.Count;
-        var effect =
-            deadBuses == 0
-                ? "no bus is cut off"
-                : Invariant(
-                    $"{deadBuses} buses with {site.Display.Power(site.PeakLoadMw - Energised.PeakLoadMw)} of peak load are cut off"
-                );
         foreach (var name in open.Except(before).Concat(before.Except(open)))
         {
             var isLoss = open.Contains(name) && (deadBuses > 0 || name == site.Grid?.Name);
-            var message = $"{(open.Contains(name) ? "open" : "closed")}; {effect}";
+            var message = StateOf(name);
             events.Track(Severity.Critical, EventKind.Switched, name, isLoss ? message : null);
             if (!isLoss)
             {
@@ -103,7 +97,9 @@ internal sealed class NetworkWatch(Site site, EventLog events)
         }
     }
 
-    /// <summary>A violation that outlasts a few dispatches shows that a device is not doing as it is told, or that nothing can help.</summary>
+    /// <summary>
+    /// A violation that outlasts a few dispatches shows that a device is not doing as it is told, or that nothing can help.
+    /// </summary>
     public void WatchLimits(Observation observed)
     {
         var now = observed.State.Time;
@@ -147,5 +143,19 @@ internal sealed class NetworkWatch(Site site, EventLog events)
                 );
             }
         }
+    }
+
+    private string StateOf(string breaker)
+    {
+        var isOpen = Open.Contains(breaker);
+        if (breaker == site.Grid?.Name)
+        {
+            return isOpen ? "open; the grid is lost, and the site is on its own" : "closed; the site is on the grid";
+        }
+
+        var deadBuses = site.Network.Buses.Count - Energised.Network.Buses.Count;
+        var deadLoad = site.Display.Power(site.PeakLoadMw - Energised.PeakLoadMw);
+        var effect = deadBuses == 0 ? "no bus is cut off" : Invariant($"{deadBuses} buses with {deadLoad} of peak load are cut off");
+        return $"{(isOpen ? "open" : "closed")}; {effect}";
     }
 }

@@ -77,6 +77,6 @@ internal sealed class DispatchReasons(Site site, PlantState state, Plan? plan, b
         var lossMw = plan?.Problem.LossMw[plan.PeriodAt(state.Time) ?? 0] ?? 0;
         var shortMw = Math.Max(0, LoadShedding.ShortMw(site, state, lossMw));
         return $"Supply was short by about {site.Display.Power(shortMw)} of a demand of {site.Display.Power(state.DemandMw)}. "
-            + Invariant($"Loads are shed in the order of their shed priority, and its is {load.ShedPriority}.");
+            + Invariant($"Loads are shed in the order of their shed priority, and this one has priority {load.ShedPriority}.");
     }
 }

@@ -66,6 +66,13 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
     private static double ShortMw(Schedule schedule, Shortfall like) =>
         schedule.Shortfalls.Where(each => each.Kind == like.Kind && each.Period == like.Period).Sum(each => each.PowerMw);
 
+    private static string MainItem(Candidate planned, Candidate other, double more)
+    {
+        var changes = other.Schedule.Costs.Concat(planned.Schedule.Costs.Select(item => item with { Amount = -item.Amount }));
+        var main = changes.GroupBy(item => item.Term).MaxBy(term => term.Sum(item => item.Amount));
+        return main?.Sum(item => item.Amount) > more / 2 ? $", mainly in {(main.Key == "demand" ? "demand charges" : main.Key)}" : "";
+    }
+
     private static string ByPin(Pin pin) =>
         pin.Cause switch
         {
@@ -83,7 +90,7 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
         var pin = own.Find(each => each.Signal.Quantity == Quantity.RunCommand && each.Value == (switching.IsStart ? 1 : 0));
         if (switching.IsStart)
         {
-            return t <= 1 && offer.Initial.OnlineAt is not null ? "Its start was already under way."
+            return t <= 1 && offer.Initial.OnlineAt is not null ? $"Its start was already under way{WhileLost()}."
                 : pin is not null ? ByPin(pin)
                 : offer.Unit.MustRun ? "The site file says that it must run."
                 : offer.PromisedStarts.Any(time => time >= switching.Time - Period.QuarterHour && time < switching.Until)
@@ -96,6 +103,11 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
             : pin is not null && offer.KeptOff.Contains(t) ? ByPin(pin)
             : "It is booked out.";
     }
+
+    private string WhileLost() =>
+        plan.Problem.Machines.Where(offer => !offer.Initial.Available).Select(offer => offer.Unit.Name).ToList() is [_, ..] lost
+            ? $", with {string.Join(" and ", lost)} unavailable"
+            : "";
 
     /// <summary>The periods of a run in which the machines that stop as it begins are off.</summary>
     private List<(int Machine, int Period)> Relieved(int index, List<int> periods)
@@ -149,7 +161,7 @@ internal sealed class SwitchingReasons(Site site, Plan plan, IReadOnlyList<Pin> 
         }
 
         return more > Notable * Math.Abs(planned.Objective)
-            ? $"{instead}, the plan costs {site.Display.Money(more, "N2")} more."
+            ? $"{instead}, the plan costs {site.Display.Money(more, "N2")} more{MainItem(planned, other, more)}."
             : $"{instead}, the plan costs no more. The solver stops within its gap, and prefers the commitment that it had before.";
     }
 }

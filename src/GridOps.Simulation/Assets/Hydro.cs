@@ -107,6 +107,8 @@ internal sealed class HydroSource(HydroPlant plant, bool running) : UnitSource(p
 
     public override double CapabilityMw => Math.Min(base.CapabilityMw, _waterMw);
 
+    public override void StartWith(double soc) => LevelMwh = soc * plant.ReservoirMwh;
+
     public void Fill(double energyMwh) => LevelMwh = Math.Clamp(LevelMwh + energyMwh, 0, plant.ReservoirMwh);
 
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)

@@ -53,6 +53,8 @@ internal sealed class StoreSource(StorageUnit store) : Source(store)
     /// <summary>A battery that has lost a quarter of its capacity has lost 5% each way too.</summary>
     private double Wear => 1 - (0.2 * Math.Max(0, 1 - (CapacityMwh / store.CapacityMwh)));
 
+    public override void StartWith(double soc) => _soc = soc;
+
     public override void Prepare(Func<Quantity, double> command, DateTimeOffset now, TimeSpan step)
     {
         base.Prepare(command, now, step);

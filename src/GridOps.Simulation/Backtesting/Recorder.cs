@@ -3,7 +3,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Domain.Studies;
 using GridOps.Domain.Time;
-using GridOps.Planning.Commitment.Costs;
 
 namespace GridOps.Simulation.Backtesting;
 

@@ -47,6 +47,7 @@ internal sealed class ReportTables(Site site, IReadOnlyList<OperatingReport> rep
             new("Cost", each => each.Saving?.Cost, Cash),
             new("Simple controller", each => each.Saving?.RivalCost, Cash),
             new("Saving", each => each.Saving?.Amount, Cash),
+            new("of which on demand charges", each => each.Saving?.DemandAmount, Cash),
         ]);
 
     /// <summary>What each gave and, where it has, took.</summary>

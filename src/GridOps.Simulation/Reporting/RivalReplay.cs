@@ -74,7 +74,8 @@ internal sealed class RivalReplay
         var quarters = _quarters.FindAll(each => span.Contains(each.Start));
         var cost = quarters.Sum(each => each.Cost) + (withDemandCharges ? _demandCost : 0);
         var rivalCost = quarters.Sum(each => each.RivalCost) + (withDemandCharges ? _rivalsDemandCost : 0);
-        return quarters.Count == 0 ? null : new Saving(_rule, cost, rivalCost);
+        double? onDemand = withDemandCharges && _rivalsDemandCost + _demandCost > 0 ? _rivalsDemandCost - _demandCost : null;
+        return quarters.Count == 0 ? null : new Saving(_rule, cost, rivalCost) { DemandAmount = onDemand };
     }
 
     private static bool IsWhole(TrendPoint quarter) => quarter.Summary.Seconds >= Recorded * Period.QuarterHour.TotalSeconds;

@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
-using GridOps.Operations.Runs;
 using GridOps.Tests.Support;
 using Grpc.Core;
 

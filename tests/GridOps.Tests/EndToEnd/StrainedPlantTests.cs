@@ -99,9 +99,10 @@ public sealed class StrainedPlantTests
         watch.Restore(["breaker-26", .. site.NormallyOpen()]);
         watch.ReadSwitches(new StateEstimator(site, new Dictionary<Signal, Reading>()));
 
-        Assert.Equal(
-            ["the plant stays outside its limits at line 1-2", "open, as the plan in force has it"],
-            events.Alarms().Select(alarm => alarm.Message).Reverse()
+        Assert.Collection(
+            events.Alarms(),
+            cause => Assert.StartsWith("open; 8 buses with", cause.Message),
+            effect => Assert.Equal("the plant stays outside its limits at line 1-2", effect.Message)
         );
         Assert.Equal(25, watch.Energised.Network.Buses.Count);
     }

@@ -1,4 +1,3 @@
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
@@ -55,6 +54,41 @@ public sealed class DayAheadTests
         var second = await TomorrowAsync(rig);
         Assert.True(second.Schedule.ExchangeMw.Average() > first.Schedule.ExchangeMw.Average() + 0.3);
         Assert.Equal(first.Schedule.ExchangeMw, second.DeclaredMw);
+    }
+
+    [Fact]
+    public async Task An_approved_day_is_out_of_date_while_an_outage_stands_and_needs_no_new_answer_after_it_is_removed()
+    {
+        await using var rig = await Rig.StartAsync(Rig.Changeover() with { Storage = [] }, Steady(0.4), ControlMode.Supervised);
+        await rig.Commands.ApproveAsync(Rig.Ana, rig.Loop.Directives.Waiting.Single().PlanId);
+        await rig.PassAsync(Minutes(30));
+        var first = await PlanTomorrowAsync(rig);
+        await rig.Commands.ApproveAsync(Rig.Ana, first.RunId);
+
+        await rig.Commands.AddOutageAsync(Rig.Ana, "genset-2", Midnight + Hours(6), Midnight + Hours(12), 0);
+        await rig.PassAsync(Minutes(1));
+        Assert.Equal(PlanStatus.OutOfDate, await StatusAsync(rig, RunKind.DayAhead, first));
+
+        await rig.Commands.RemoveOutageAsync(Rig.Ana, 1);
+        await rig.PassAsync(Minutes(1));
+        Assert.Equal(PlanStatus.Approved, await StatusAsync(rig, RunKind.DayAhead, await TomorrowAsync(rig)));
+        Assert.DoesNotContain(rig.Loop.Directives.Waiting, each => each.Kind == RunKind.DayAhead);
+    }
+
+    [Fact]
+    public async Task A_unit_that_answered_a_trip_is_not_stopped_by_an_approval_from_before_it()
+    {
+        await using var rig = await Rig.StartAsync(Rig.Changeover(), Steady(0.4), ControlMode.Supervised);
+        await rig.Commands.ApproveAsync(Rig.Ana, rig.Loop.Directives.Waiting.Single().PlanId);
+        await rig.Commands.AuthoriseTripResponseAsync(Rig.Ana, Hours(12));
+        await rig.PassAsync(Minutes(90));
+        Assert.False(rig.Loop.Observed!.State.Units["genset-1"].Running);
+
+        rig.Plant.Trip("genset-2");
+        await rig.PassAsync(Minutes(40));
+
+        var spell = Assert.Single(rig.Loop.Plans.CurrentAt(Noon + Minutes(130))!.Spells(), each => each.Unit == "genset-1");
+        Assert.True(spell.IsOn);
     }
 
     [Fact]
