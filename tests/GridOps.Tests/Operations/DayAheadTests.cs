@@ -59,7 +59,7 @@ public sealed class DayAheadTests
     [Fact]
     public async Task An_approved_day_is_out_of_date_while_an_outage_stands_and_needs_no_new_answer_after_it_is_removed()
     {
-        await using var rig = await Rig.StartAsync(Rig.Changeover() with { Storage = [] }, Steady(0.4), ControlMode.Supervised);
+        await using var rig = await Rig.StartAsync(Rig.Changeover(), Steady(0.4), ControlMode.Supervised);
         await rig.Commands.ApproveAsync(Rig.Ana, rig.Loop.Directives.Waiting.Single().PlanId);
         await rig.PassAsync(Minutes(30));
         var first = await PlanTomorrowAsync(rig);
@@ -84,7 +84,7 @@ public sealed class DayAheadTests
         await rig.PassAsync(Minutes(90));
         Assert.False(rig.Loop.Observed!.State.Units["genset-1"].Running);
 
-        rig.Plant.Trip("genset-2");
+        rig.Servers.Plant.Trip("genset-2");
         await rig.PassAsync(Minutes(40));
 
         var spell = Assert.Single(rig.Loop.Plans.CurrentAt(Noon + Minutes(130))!.Spells(), each => each.Unit == "genset-1");
