@@ -7,7 +7,10 @@ namespace GridOps.OpcUa;
 public sealed record ChildNode(ExpandedNodeId Node, string Name, bool IsVariable);
 
 /// <summary>A variable as the present user may use it. A type that is not known, or abstract, is that of its present value.</summary>
-public sealed record VariableInfo(DataValue Value, BuiltInType Type, bool IsWritable);
+public sealed record VariableInfo(DataValue Value, BuiltInType Type, bool IsWritable)
+{
+    internal bool IsArray { get; init; }
+}
 
 /// <summary>Finding out what a server holds.</summary>
 public static class Browsing
@@ -62,7 +65,7 @@ public static class Browsing
         CancellationToken cancellation
     )
     {
-        AttributeId[] attributes = [AttributeId.DataType, AttributeId.UserAccessLevel];
+        AttributeId[] attributes = [AttributeId.DataType, AttributeId.UserAccessLevel, AttributeId.ValueRank];
         ReadValueId[] reads = [.. nodes.Select(client.Resolve).SelectMany(node => attributes.Select(each => ReadValueId.Of(node, each)))];
         var described = (await client.ReadAsync(reads, cancellation)).Chunk(attributes.Length);
         var (variables, types) = (new List<VariableInfo>(), new Dictionary<NodeId, BuiltInType?>());
@@ -76,10 +79,35 @@ public static class Browsing
 
             variables.Add(
                 new VariableInfo(value, type ?? value.Value.Type, ((int)(facts[1].Value.AsNumber() ?? 0) & CurrentWrite) != 0)
+                {
+                    IsArray = facts[2].Value.AsNumber() >= 0 || value.Value.Value is object?[],
+                }
             );
         }
 
         return variables;
+    }
+
+    /// <summary>The status is bad where the node is no method. An argument that is no scalar of a known type is Null.</summary>
+    internal static async Task<(StatusCode Status, bool IsExecutable, List<BuiltInType> Arguments)> DescribeMethodAsync(
+        this UaClient client,
+        ExpandedNodeId method,
+        CancellationToken cancellation
+    )
+    {
+        var executable = (await client.ReadAsync([ReadValueId.Of(client.Resolve(method), AttributeId.UserExecutable)], cancellation))[0];
+        var properties = executable.Status.IsBad() ? [] : await client.FollowAsync(client.Resolve(method), BrowseDirection.Forward, StandardNodes.HasProperty, cancellation);
+        var types = new List<BuiltInType>();
+        if (properties.Find(each => each.BrowseName.Name == "InputArguments") is { } inputs)
+        {
+            var listed = (await client.ReadAsync([inputs.NodeId], cancellation))[0].Value.Value as object?[] ?? [];
+            foreach (var argument in listed.Take(2).Select(each => (each as ExtensionObject)?.As<Argument>()))
+            {
+                types.Add((argument is { ValueRank: < 0 } ? await client.BuiltInTypeOfAsync(argument.DataType, cancellation) : null) ?? BuiltInType.Null);
+            }
+        }
+
+        return (executable.Status, executable.Value.Value is true, types);
     }
 
     /// <summary>A vendor's own type, such as a PLC's REAL, goes on the wire as the built-in type that it derives from.</summary>

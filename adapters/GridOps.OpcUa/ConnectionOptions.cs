@@ -32,6 +32,16 @@ public sealed record ConnectionOptions(Uri Url, PkiStore Pki)
     public TimeSpan SessionTimeout { get; init; } = TimeSpan.FromMinutes(1);
 
     public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>Where the server lists its endpoints, if not at <see cref="Url"/>.</summary>
+    internal Uri? DiscoveryUrl { get; init; }
+
+    internal bool AllowsUriMismatch { get; init; }
+
+    internal bool AllowsSha1 { get; init; }
+
+    /// <summary>Only ever inside an encrypted channel.</summary>
+    internal bool AllowsRsa15Password { get; init; }
 }
 
 public abstract class UserIdentity;

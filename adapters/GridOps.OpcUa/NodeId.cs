@@ -44,6 +44,8 @@ public static class StandardNodes
 
     internal static NodeId HasSubtype { get; } = NodeId.Standard(45);
 
+    internal static NodeId HasProperty { get; } = NodeId.Standard(46);
+
     internal static NodeId FolderType { get; } = NodeId.Standard(61);
 
     internal static NodeId BaseDataVariableType { get; } = NodeId.Standard(63);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using GridOps.OpcUa.Client;
 using GridOps.OpcUa.Messages;
 
@@ -99,12 +100,27 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     public async Task<IReadOnlyList<StatusCode>> WriteAsync(
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,
         CancellationToken cancellation
-    ) => [.. (await WriteAsync([], values, cancellation)).Select(each => each.Status)];
+    ) => [.. (await WriteAsync(Array.Empty<(ExpandedNodeId, Variant)>(), values, cancellation)).Select(each => each.Status)];
 
     /// <summary>However many requests the values take, each begins with the preamble. With each status comes the worst of its preamble.</summary>
-    public async Task<IReadOnlyList<(StatusCode Status, StatusCode Preamble)>> WriteAsync(
+    public Task<IReadOnlyList<(StatusCode Status, StatusCode Preamble)>> WriteAsync(
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> preamble,
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,
+        CancellationToken cancellation
+    ) => WriteNodesAsync([.. preamble.Select(NodeWrite.Of)], [.. values.Select(NodeWrite.Of)], cancellation);
+
+    /// <summary>Its outputs are not looked at.</summary>
+    internal async Task<StatusCode> CallAsync(ExpandedNodeId owner, ExpandedNodeId method, Variant[] arguments)
+    {
+        var link = Current;
+        var request = new CallRequest([new CallMethodRequest(Resolve(owner), Resolve(method), arguments)]);
+        var response = await link.Channel.CallDevicesAsync(request, link.Session, link.Timeout, CancellationToken.None);
+        return response.Results is [var result] ? result.Status : StatusCode.Uncertain;
+    }
+
+    internal async Task<IReadOnlyList<(StatusCode Status, StatusCode Preamble)>> WriteNodesAsync(
+        IReadOnlyList<NodeWrite> preamble,
+        IReadOnlyList<NodeWrite> values,
         CancellationToken cancellation
     )
     {
@@ -123,8 +139,8 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
             reserved: first.Count
         );
 
-        WriteValue Of((ExpandedNodeId Node, Variant Value) each) =>
-            new(Resolve(each.Node), AttributeId.Value, null, new DataValue(each.Value));
+        WriteValue Of(NodeWrite each) =>
+            new(Resolve(each.Node), AttributeId.Value, each.Index?.ToString(CultureInfo.InvariantCulture), new DataValue(each.Value));
     }
 
     public async ValueTask DisposeAsync()
@@ -177,7 +193,7 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
     {
         try
         {
-            return await ClientChannel.OpenAsync(Options, choice.Security, cancellation);
+            return await ClientChannel.OpenAsync(choice.Options, choice.Security, cancellation);
         }
         catch (UaException error)
             when (choice.Security.Own is not null

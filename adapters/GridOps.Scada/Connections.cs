@@ -15,8 +15,9 @@ public static class Connections
         [
             .. new[] { server.Endpoint, server.Backup }
                 .OfType<FieldEndpoint>()
-                .Select(endpoint => new ConnectionOptions(endpoint.Url, new PkiStore(site.PkiFolder))
+                .Select(endpoint => Waiving(new ConnectionOptions(endpoint.Url, new PkiStore(site.PkiFolder)), server.Waivers) with
                 {
+                    DiscoveryUrl = endpoint == server.Endpoint ? server.DiscoveryUrl : null,
                     Policy = server.SecurityPolicy is null ? null : SecurityPolicy.Named(server.SecurityPolicy),
                     Mode = server.SignOnly ? SecurityMode.Sign : SecurityMode.SignAndEncrypt,
                     User = user,
@@ -25,6 +26,14 @@ public static class Connections
                 }),
         ];
     }
+
+    internal static ConnectionOptions Waiving(ConnectionOptions options, Waivers waivers) =>
+        options with
+        {
+            AllowsUriMismatch = waivers.HasFlag(Waivers.UriMismatch),
+            AllowsSha1 = waivers.HasFlag(Waivers.Sha1Certificate),
+            AllowsRsa15Password = waivers.HasFlag(Waivers.Rsa15Password),
+        };
 
     /// <exception cref="UaException">The secret is not where the user says.</exception>
     public static UserIdentity? IdentityOf(FieldUser? user) =>

@@ -1,6 +1,7 @@
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
+using GridOps.Operations.Telemetry;
 
 namespace GridOps.Scada;
 
@@ -16,17 +17,17 @@ internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusC
     public int StatusChanges => statusChanges();
 
     /// <summary>One result for each write that the server accepted.</summary>
-    public async Task<WriteResult[]> AwaitAsync(IReadOnlyList<(ExpandedNodeId Node, Variant Value)> written, int statusChangesBefore)
+    public async Task<WriteResult[]> AwaitAsync(IReadOnlyList<PointWrite> written, int statusChangesBefore)
     {
         var began = TimeProvider.System.GetTimestamp();
         var results = new WriteResult[written.Count];
         var unseen = Enumerable.Range(0, written.Count).ToList();
         while (unseen.Count > 0)
         {
-            var values = await client.ReadApartAsync(unseen.Select(index => written[index].Node), wait, CancellationToken.None);
+            var values = await client.ReadApartAsync(unseen.Select(index => UaPoints.NodeOf(written[index].Point)), wait, CancellationToken.None);
             foreach (var (index, value) in unseen.Zip(values))
             {
-                results[index] = Compare(written[index].Value, value);
+                results[index] = Compare(written[index], value);
             }
 
             unseen.RemoveAll(index => results[index].IsWritten);
@@ -47,14 +48,15 @@ internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusC
         return results;
     }
 
-    public static WriteResult Compare(Variant written, DataValue read)
+    public static WriteResult Compare(PointWrite written, DataValue read)
     {
-        if (!read.Status.IsGood() || (written.AsNumber(), read.Value.AsNumber()) is not ({ } wanted, { } shown))
+        var raw = UaPoints.RawOf(written.Point, read);
+        if (raw is not { Quality: Quality.Good, Number: { } shown })
         {
             return new WriteResult(WriteOutcome.Written, $"Good, and cannot be read back: {read.Status.Name()}");
         }
 
-        return Math.Abs(shown - wanted) <= RawValue.Precision * Math.Max(1, Math.Abs(wanted))
+        return raw.Shows(written)
             ? new WriteResult(WriteOutcome.Written, "Good, and read back")
             : new WriteResult(WriteOutcome.Unknown, Invariant($"Good, but it reads back as {shown:0.###}"));
     }

@@ -4,31 +4,12 @@ using GridOps.OpcUa;
 using GridOps.Operations.Events;
 using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
-using Polly;
-using Polly.Retry;
 
 namespace GridOps.Scada;
 
 /// <summary>The one owner of the connection to a server: it connects, listens, fails over, and connects again.</summary>
 internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
 {
-    /// <summary>A link that was heard from for less than this does not reset the backoff.</summary>
-    private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
-
-    private static readonly ResiliencePipeline<bool> Backoff = new ResiliencePipelineBuilder<bool>()
-        .AddRetry(
-            new RetryStrategyOptions<bool>
-            {
-                ShouldHandle = new PredicateBuilder<bool>().HandleResult(false),
-                MaxRetryAttempts = int.MaxValue,
-                BackoffType = DelayBackoffType.Exponential,
-                UseJitter = true,
-                Delay = TimeSpan.FromMilliseconds(250),
-                MaxDelay = TimeSpan.FromSeconds(10),
-            }
-        )
-        .Build();
-
     private readonly List<UaClient> _clients = [.. Connections.Of(site, server).Select(options => new UaClient(options))];
     private readonly Dictionary<UaClient, string> _faults = [];
     private TagSubscription? _subscription;
@@ -38,34 +19,38 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
 
     public async Task RunAsync(TagIntake intake, EventLog events, CancellationToken cancellation)
     {
-        try
-        {
-            while (true)
-            {
-                await Backoff.ExecuteAsync(async token => await TryEndpointsAsync(intake, events, token), cancellation);
-            }
-        }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-            await Task.WhenAll(_clients.Select(client => client.DisposeAsync().AsTask()));
-        }
+        await Reconnection.KeepAsync(token => TryEndpointsAsync(intake, token), cancellation);
+        await Task.WhenAll(_clients.Select(client => client.DisposeAsync().AsTask()));
     }
 
-    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<(Tag Tag, double Value)> setpoints, Fence fence) =>
-        _live is { } live ? await live.Writer.WriteAsync(setpoints, fence) : [.. setpoints.Select(_ => Down)];
+    public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<PointWrite> writes, Fence fence) =>
+        _live is { } live ? await live.Writer.WriteAsync(writes, fence) : [.. writes.Select(_ => Down)];
+
+    public async Task<RawValue> ReadAsync(Point point)
+    {
+        try
+        {
+            var client = _live?.Client ?? throw new UaException(StatusCode.BadNotConnected, Down.Detail);
+            return UaPoints.RawOf(point, (await client.ReadApartAsync([UaPoints.NodeOf(point)], server.Timeout, CancellationToken.None))[0]);
+        }
+        catch (UaException error)
+        {
+            return UaPoints.RawOf(point, new DataValue(default, error.Status));
+        }
+    }
 
     public async Task<WriteResult> BeatAsync(int count, Fence fence) =>
         _live is { } live ? await live.Writer.BeatAsync(count, fence) : Down;
 
     /// <summary>The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.</summary>
-    private async Task<bool> TryEndpointsAsync(TagIntake intake, EventLog events, CancellationToken cancellation)
+    private async Task<bool> TryEndpointsAsync(TagIntake intake, CancellationToken cancellation)
     {
         foreach (var client in _clients.OrderBy(client => client != _subscription?.Client).ToList())
         {
             var upAt = (long?)null;
             try
             {
-                await ListenAsync(client, intake, events, () => upAt = TimeProvider.System.GetTimestamp(), cancellation);
+                await ListenAsync(client, intake, () => upAt = TimeProvider.System.GetTimestamp(), cancellation);
                 return true;
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested)
@@ -76,7 +61,7 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
                 await client.DropChannelAsync();
             }
 
-            if (upAt is { } since && _subscription is { } last && TimeProvider.System.GetElapsedTime(since, last.HeardAt) > Settled)
+            if (upAt is { } since && _subscription is { } last && TimeProvider.System.GetElapsedTime(since, last.HeardAt) > Reconnection.Settled)
             {
                 return true;
             }
@@ -87,7 +72,7 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
     }
 
     /// <summary>Returns, rather than throws, when the server has gained tags that it lacked.</summary>
-    private async Task ListenAsync(UaClient client, TagIntake intake, EventLog events, Action onUp, CancellationToken cancellation)
+    private async Task ListenAsync(UaClient client, TagIntake intake, Action onUp, CancellationToken cancellation)
     {
         var kept = _subscription is { CanResume: true } && _subscription.Client == client ? _subscription : null;
         var isResumed = await client.ConnectAsync(resume: kept is not null, cancellation);
@@ -95,7 +80,7 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
         if (!isResumed || kept is null)
         {
             _subscription = null;
-            kept = await TagSubscription.CreateAsync(client, site, server, intake, events, cancellation);
+            kept = await TagSubscription.CreateAsync(client, server, intake, cancellation);
             _subscription = kept;
         }
 

@@ -35,34 +35,21 @@ internal sealed class TagSubscription
 
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
-    public static async Task<TagSubscription> CreateAsync(
-        UaClient client,
-        Site site,
-        FieldServer server,
-        TagIntake intake,
-        EventLog events,
-        CancellationToken cancellation
-    )
+    public static async Task<TagSubscription> CreateAsync(UaClient client, FieldServer server, TagIntake intake, CancellationToken cancellation)
     {
-        var tags = site.Tags.Where(tag => tag.Server == server.Name && tag.Signal.Quantity.IsSetpoint()).ToList();
         var own = new OwnTags(server);
-        tags.AddRange(own.All);
-        var setpointNodes = tags.ConvertAll(tag => ExpandedNodeId.Parse(tag.Node));
         var patience = client.Options.Timeout < FirstPatience ? client.Options.Timeout : FirstPatience;
 
         // With the server's time among them, every step of a simulated plant brings a message, even one that changes nothing.
-        List<ExpandedNodeId> nodes = [.. intake.Nodes.Select(ExpandedNodeId.Parse)];
-        nodes.Insert(intake.FirstSetpoint, new ExpandedNodeId(StandardNodes.CurrentTime));
+        List<ExpandedNodeId> nodes = [.. intake.Points.Read.Select(UaPoints.NodeOf)];
+        nodes.Insert(intake.Points.FirstSetpoint, new ExpandedNodeId(StandardNodes.CurrentTime));
 
         // Every value is read first, so that the link never vouches for one that is left over from the last session.
         var reading = client.ReadApartAsync(nodes, patience, cancellation);
-        var describing = client.DescribeAsync(setpointNodes, patience, cancellation);
+        var describing = UaPoints.DescribeAsync(client, [.. intake.Points.Written.Union(own.All)], patience, cancellation);
         await Task.WhenAll(reading, describing);
-        var setpoints = tags.Zip(await describing).ToDictionary();
-        foreach (var (tag, variable) in setpoints.Where(each => !own.All.Contains(each.Key)))
-        {
-            events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), TagSurvey.FaultOf(tag, variable));
-        }
+        var setpoints = await describing;
+        intake.Judge(setpoints);
 
         var values = await reading;
         var subscription = await Subscription.CreateAsync(client, nodes, server.PublishInterval, cancellation);
@@ -70,7 +57,7 @@ internal sealed class TagSubscription
         intake.Take(Raw(intake, first.Select((value, index) => new DataChange(index, value))), areLive: false);
         var absent = nodes
             .Zip(subscription.Statuses, (node, status) => (Id: node, Status: status))
-            .Concat(setpointNodes.Zip(tags, (node, tag) => (Id: node, setpoints[tag].Value.Status)))
+            .Concat(setpoints.Select(each => (Id: UaPoints.NodeOf(each.Key), UaPoints.VariableOf(each.Value).Value.Status)))
             .Where(each => each.Status == StatusCode.BadNodeIdUnknown && each.Id.Node != StandardNodes.CurrentTime);
         return new TagSubscription(
             client,
@@ -133,8 +120,9 @@ internal sealed class TagSubscription
     /// <summary>Without the server's time, which stands between the measurements and the setpoints.</summary>
     private static IEnumerable<(int Index, RawValue Value)> Raw(TagIntake intake, IEnumerable<DataChange> changes) =>
         from change in changes
-        where change.Index != intake.FirstSetpoint
-        select (change.Index - (change.Index > intake.FirstSetpoint ? 1 : 0), OpcUaDriver.RawOf(change.Value));
+        where change.Index != intake.Points.FirstSetpoint
+        let index = change.Index - (change.Index > intake.Points.FirstSetpoint ? 1 : 0)
+        select (index, UaPoints.RawOf(intake.Points.Read[index], change.Value));
 
     /// <summary>Also keeps the session alive where the publish interval is longer than the server's patience.</summary>
     private async Task SuperviseAsync(CancellationToken cancellation)

@@ -101,7 +101,7 @@ public static class SiteFile
             Servers = ServerSections.Read(root, protocol, out var patterns),
         };
         site = site with { Safeguards = SafeguardSections.Read(root.Child("safeguards"), site, assets.Sections) };
-        return new TagSections(site, patterns, protocol).Read(assets.Sections);
+        return new TagSections(site, root, patterns, protocol).Read(assets.Sections);
     }
 
     private static string? JournalOf(Section root, ProtocolRules protocol)

@@ -5,91 +5,156 @@ using GridOps.Files.Yaml;
 
 namespace GridOps.Files.Sites;
 
-/// <summary>The tag of each signal: the one that its asset names, or else the one that its server's pattern gives.</summary>
-internal sealed class TagSections(Site site, Dictionary<string, string?> patterns, ProtocolRules protocol)
+/// <summary>
+/// The tag of each signal. It is the first of these: the one that its asset names, that of the asset's device profile, that of its SunSpec
+/// models, and the one that its server's pattern gives.
+/// </summary>
+internal sealed class TagSections(Site site, Section root, Dictionary<string, string?> patterns, ProtocolRules protocol)
 {
     private const string NoTag = "none";
 
-    private readonly Dictionary<(string Server, string Node), Signal> _taken = [];
+    private readonly Dictionary<string, Section> _devices = root.Named("devices").ToDictionary(each => each.Name, each => ProfileOf(each.Section));
+    private readonly TagClashes _clashes = new(site);
 
     /// <summary>Returns the site with its tags and watchdogs.</summary>
     public Site Read(IReadOnlyList<(Asset Asset, Section Section)> assets)
     {
-        var (tags, watchdogs, hadErrors) = (new List<Tag>(), new List<Watchdog>(), assets.Any(each => each.Section.FileHasErrors));
+        var tags = new List<Tag>();
+        var watchdogs = new List<Watchdog>();
+        var needsTags = site.Mode != ControlMode.Advisory && site.Servers.Count > 0 && !root.FileHasErrors;
         foreach (var (asset, section) in assets)
         {
-            var server = ServerOf(section, site.Servers.Count > 0 ? site.Servers[0].Name : null);
-            var own = section.HasText("tags", NoTag) ? null : section.Child("tags");
+            var wiring = WiringOf(asset, section);
             foreach (var signal in asset.Signals(site.Network))
             {
-                var tag = own is null ? null : TagOf(signal, own, server);
+                var tag = wiring.Own is null ? null : TagOf(signal, wiring);
                 tags.AddRange(tag is null ? [] : [tag]);
                 section.Refuse(
-                    tag is null && signal.Quantity.IsSetpoint() && site.Mode != ControlMode.Advisory && !hadErrors,
+                    tag is null && signal.Quantity.IsSetpoint() && needsTags,
                     "tags",
-                    $"{site.Mode.ToString().ToLowerInvariant()} mode needs a tag for {signal.Quantity.Key()}"
+                    $"{Wording.Of(site.Mode)} mode needs a tag for {signal.Quantity.Key()}"
                 );
             }
 
-            if (
-                section.Child("watchdog") is { IsPresent: true } watchdog
-                && NodeOf(watchdog, "node", watchdog.Text("node"), server) is { } node
-            )
-            {
-                watchdogs.Add(
-                    new Watchdog(asset.Name, server ?? "", node, watchdog.Duration("timeout", "1s", "1h") ?? site.Cadences.MaxDataAge)
-                );
-            }
+            watchdogs.AddRange(WatchdogOf(section, wiring) is { } watchdog ? [watchdog] : []);
         }
 
-        return site with
-        {
-            Tags = tags,
-            Watchdogs = watchdogs,
-        };
+        return site with { Tags = tags, Watchdogs = watchdogs };
     }
 
-    private string? ServerOf(Section section, string? fallback) => section.Choice("server", patterns.Keys) ?? fallback;
+    /// <summary>A profile may have tags for signals that one of its assets lacks, and need not be in use.</summary>
+    private static Section ProfileOf(Section device)
+    {
+        var tags = device.Child("tags");
+        Array.ForEach(Enum.GetValues<Quantity>(), quantity => tags.Has(quantity.Key()));
+        return tags;
+    }
 
-    private Tag? TagOf(Signal signal, Section tags, string? assetServer)
+    private Wiring WiringOf(Asset asset, Section section)
+    {
+        var server = ServerOf(section, site.Servers.Count > 0 ? site.Servers[0] : null);
+        var wiring = new Wiring(asset, server, section.HasText("tags", NoTag) ? null : section.Child("tags"))
+        {
+            Profile = section.Choice("device", _devices.Keys) is { } name ? _devices[name] : null,
+            Unit = section.OptionalWhole("unit", 0, 255),
+            Prefix = section.OptionalText("prefix") ?? "",
+            Offset = section.OptionalWhole("register_offset", 0, 65_535) ?? 0,
+        };
+        foreach (var key in (string[])["unit", "register_offset", "sunspec"])
+        {
+            section.Refuse(section.Has(key) && server?.Modbus is null, key, "is for an asset on a Modbus server");
+        }
+
+        return wiring with { SunSpec = SunSpecTags.Read(section, asset, site, server?.Name ?? "", wiring.Unit) };
+    }
+
+    private FieldServer? ServerOf(Section section, FieldServer? fallback) =>
+        section.Choice("server", patterns.Keys) is { } name ? site.Servers.First(each => each.Name == name) : fallback;
+
+    private Tag? TagOf(Signal signal, Wiring wiring)
+    {
+        var key = signal.Quantity.Key();
+        var tags = !wiring.Own!.Has(key) && wiring.Profile?.Has(key) == true ? wiring.Profile : wiring.Own;
+        var tag = tags.Has(key) || wiring.SunSpec is null ? Named(signal, tags, wiring) : wiring.SunSpec.TagOf(signal.Quantity);
+        var clash = tag is null ? null : _clashes.Add(tag);
+        tags.Refuse(clash is not null, key, clash ?? "");
+        return tag;
+    }
+
+    private Tag? Named(Signal signal, Section tags, Wiring wiring)
     {
         var key = signal.Quantity.Key();
         var detail = tags.HasSection(key) ? tags.Child(key) : null;
-        var server = detail is null ? assetServer : ServerOf(detail, assetServer);
-        var patterned = server is null ? null : patterns[server]?.Replace("{signal}", key).Replace("{asset}", signal.Asset);
+        var server = detail is null ? wiring.Server : ServerOf(detail, wiring.Server);
+        var text = detail is null ? tags.OptionalText(key) : null;
+        if (text == NoTag || detail?.HasText("node", NoTag) == true || server is null || server.IsGateway)
+        {
+            var isOff = text == NoTag || detail?.HasText("node", NoTag) == true;
+            tags.Refuse(server is null && tags.Has(key) && !isOff, key, "needs a server, and the site has none");
+            tags.Refuse(server?.IsGateway == true && !isOff && (text is not null || detail?.Keys.Count() > 1), key, "has no node behind a gateway");
+            detail?.AllowOtherKeys([]);
+            return server?.IsGateway == true && !isOff && signal.Quantity.IsSetpoint() ? server.GatewayTag(signal) : null;
+        }
 
         // Few devices have a local/remote flag, so the pattern gives one only to an asset that asks for it.
-        patterned = signal.Quantity == Quantity.Remote && detail is null ? null : patterned;
-        var text = (detail is null ? tags.OptionalText(key) : detail.OptionalText("node")) ?? patterned;
-        detail?.Refuse(text is null, "node", "is required, since the server has no tag_pattern");
+        var patterned = signal.Quantity == Quantity.Remote && detail is null ? null : patterns[server.Name]?.Replace("{signal}", key);
+        var slots = new SlotReader(server, protocol, wiring.Unit, wiring.Fill);
+        var form =
+            detail is not null ? new FormReader(signal.Quantity, detail, slots, patterned).Read()
+            : (text ?? patterned) is { } node ? TagForm.Of(new Slot(slots.PointOf(tags, key, node)), signal.Quantity.IsSetpoint())
+            : null;
+        tags.Refuse(
+            detail is null && form?.Steps is [var step] && ModbusAddress.Parse(step.Target.Point.Node)?.IsWritable == false,
+            key,
+            "can only be read. Use holding or coil"
+        );
+        return form is null ? null : Scaled(signal, server, form, tags, detail);
+    }
+
+    private static Tag Scaled(Signal signal, FieldServer server, TagForm form, Section tags, Section? detail)
+    {
+        var key = signal.Quantity.Key();
         var scale = detail?.OptionalNumber("scale", new Bounds(value => value != 0, "a number other than 0")) ?? 1;
         var offset = detail?.OptionalNumber("offset", Bounds.Any) ?? 0;
         var sign = detail?.OptionalNumber("sign", new Bounds(value => value is 1 or -1, "1 or -1")) ?? 1;
-        if (text is null or NoTag || NodeOf(tags, key, text, server) is not { } node || server is null)
+        var node = form.Terms.Concat(form.Steps.Where(step => !step.IsAside).Select(step => step.Target)).First().Point.Node;
+
+        // A key such as power_kw says that the tag, once it is scaled, is in kW.
+        var tag = new Tag(signal, server.Name, node, tags.InOurUnit(key, scale), tags.InOurUnit(key, offset), sign < 0 ? -1 : 1);
+        return tag.Shape == form ? tag : tag with { Form = form };
+    }
+
+    private Watchdog? WatchdogOf(Section asset, Wiring wiring)
+    {
+        var section = asset.Child("watchdog");
+        var text = section.Text("node");
+        var timeout = section.Duration("timeout", "1s", "1h") ?? site.Cadences.MaxDataAge;
+        section.Refuse(section.IsPresent && wiring.Server?.IsGateway != false, "node", "needs an OPC UA or Modbus server");
+        if (!section.IsPresent || wiring.Server is not { IsGateway: false } server)
         {
             return null;
         }
 
-        var isShared =
-            !_taken.TryAdd((server, node), signal) && (signal.Quantity.IsSetpoint() || _taken[(server, node)].Quantity.IsSetpoint());
-        tags.Refuse(isShared, key, $"{_taken[(server, node)]} has this node too, and a setpoint needs one of its own");
-        var own = site
-            .Servers.Where(each => each.Name == server)
-            .SelectMany(each => each.OwnNodes)
-            .FirstOrDefault(each => each.Node == node);
-        tags.Refuse(own.Key is not null, key, $"the server's {own.Key} has this node too");
-
-        // A key such as power_kw says that the tag, once it is scaled, is in kW.
-        return new Tag(signal, server, node, tags.InOurUnit(key, scale), tags.InOurUnit(key, offset), sign < 0 ? -1 : 1);
+        var point = new SlotReader(server, protocol, wiring.Unit, wiring.Fill).PointOf(section, "node", text);
+        return new Watchdog(wiring.Asset.Name, server.Name, point.Node, timeout) { Unit = point.Unit };
     }
 
-    private string? NodeOf(Section section, string key, string text, string? server)
+    /// <summary>What an asset says of all its tags. It has none of its own where it says that it has none at all.</summary>
+    private sealed record Wiring(Asset Asset, FieldServer? Server, Section? Own)
     {
-        var fault =
-            server is null ? "needs a server, and the site has none"
-            : text == "" ? null
-            : protocol.NodeFault(text);
-        section.Refuse(fault is not null, key, fault ?? "");
-        return fault is null ? text : null;
+        public Section? Profile { get; init; }
+
+        public SunSpecTags? SunSpec { get; init; }
+
+        public int? Unit { get; init; }
+
+        public string Prefix { get; init; } = "";
+
+        public int Offset { get; init; }
+
+        public string Fill(string node) =>
+            ModbusAddress.Parse(node) is { } address
+                ? $"{address with { Number = address.Number + Offset }}"
+                : node.Replace("{prefix}", Prefix).Replace("{asset}", Asset.Name);
     }
 }

@@ -29,7 +29,7 @@ internal sealed class ClientSession(NodeId token, byte[]? serverNonce)
         var request = new CreateSessionRequest(
             new ApplicationDescription(uri, "urn:GridOps", new LocalizedText("GridOps"), ApplicationType.Client, null, null, []),
             null,
-            options.Url.OriginalString,
+            choice.Options.Url.OriginalString,
             "GridOps",
             nonce,
             own?.Der,

@@ -15,16 +15,20 @@ internal sealed record EndpointChoice(
     KeyPair? Server
 )
 {
+    private const string DiscoveryPath = "/discovery";
+
+    /// <summary>With the URL at which the session is to be opened.</summary>
+    public required ConnectionOptions Options { get; init; }
+
     public static async Task<EndpointChoice> DiscoverAsync(ConnectionOptions options, CancellationToken cancellation)
     {
-        EndpointDescription[] offered;
-        await using (var channel = await ClientChannel.OpenAsync(options, ChannelSecurity.None, cancellation))
-        {
-            var request = new GetEndpointsRequest(options.Url.OriginalString, [], []);
-            offered = Usable((await channel.CallAsync(request, NodeId.Null, options.Timeout, cancellation)).Endpoints);
-        }
-
+        var (asked, offered) = await ListAsync(options, cancellation);
         var (policy, endpoint) = Choose(options, offered);
+
+        // The host that a server advertises is often out of reach, so only the path is followed.
+        var url = asked == options.Url && IsDiscovery(asked.AbsolutePath) && Uri.TryCreate(endpoint.EndpointUrl, UriKind.Absolute, out var advertised)
+            ? new Uri(asked.GetLeftPart(UriPartial.Authority) + advertised.AbsolutePath.TrimEnd('/'))
+            : options.Url;
         try
         {
             var server = policy == SecurityPolicy.None && options.User is null ? null : new ServerCertificateCheck(options, endpoint).Run();
@@ -32,7 +36,7 @@ internal sealed record EndpointChoice(
                 server is null || policy == SecurityPolicy.None
                     ? ChannelSecurity.None
                     : new ChannelSecurity(policy, endpoint.SecurityMode, OwnKeys(options), server);
-            return new EndpointChoice(endpoint, offered, security, server);
+            return new EndpointChoice(endpoint, offered, security, server) { Options = options with { Url = url } };
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -49,8 +53,47 @@ internal sealed record EndpointChoice(
         }
     }
 
-    private static EndpointDescription[] Usable(EndpointDescription[] endpoints) =>
-        Array.FindAll(endpoints, endpoint => endpoint.TransportProfileUri is null or "" or EndpointDescription.BinaryTransport);
+    private static bool IsDiscovery(string? url) => url?.TrimEnd('/').EndsWith(DiscoveryPath, StringComparison.Ordinal) == true;
+
+    /// <summary>A server that takes no plain channel at its own URL, as Ignition's does not, has one for discovery below it.</summary>
+    private static async Task<(Uri Asked, EndpointDescription[] Offered)> ListAsync(ConnectionOptions options, CancellationToken cancellation)
+    {
+        var url = options.DiscoveryUrl ?? options.Url;
+        try
+        {
+            return (url, await EndpointsAtAsync(options with { Url = url }, cancellation));
+        }
+        catch (UaException error) when (options.DiscoveryUrl is null && !IsDiscovery(url.AbsolutePath) && IsRefusalOfPlainChannel(error))
+        {
+            var below = new Uri(url.OriginalString.TrimEnd('/') + DiscoveryPath);
+            try
+            {
+                return (below, await EndpointsAtAsync(options with { Url = below }, cancellation));
+            }
+            catch (UaException)
+            {
+                throw new UaException(error.Status, $"{error.Reason}. If it lists its endpoints elsewhere, name that with discovery_url", error);
+            }
+        }
+    }
+
+    private static bool IsRefusalOfPlainChannel(UaException error) =>
+        error.Status is StatusCode.BadSecurityPolicyRejected or StatusCode.BadSecurityModeRejected or StatusCode.BadSecurityChecksFailed
+            or StatusCode.BadTcpEndpointUrlInvalid or StatusCode.BadServiceUnsupported;
+
+    private static async Task<EndpointDescription[]> EndpointsAtAsync(ConnectionOptions options, CancellationToken cancellation)
+    {
+        await using var channel = await ClientChannel.OpenAsync(options, ChannelSecurity.None, cancellation);
+        var request = new GetEndpointsRequest(options.Url.OriginalString, [], []);
+        return Usable((await channel.CallAsync(request, NodeId.Null, options.Timeout, cancellation)).Endpoints);
+    }
+
+    /// <summary>One that is for discovery alone takes no session, unless the server has no other.</summary>
+    private static EndpointDescription[] Usable(EndpointDescription[] endpoints)
+    {
+        var binary = Array.FindAll(endpoints, endpoint => endpoint.TransportProfileUri is null or "" or EndpointDescription.BinaryTransport);
+        return Array.FindAll(binary, endpoint => !IsDiscovery(endpoint.EndpointUrl)) is [_, ..] sessions ? sessions : binary;
+    }
 
     private static HashSet<(SecurityMode, string?, UserTokenType?, string?)> Terms(EndpointDescription[] endpoints) =>
         [

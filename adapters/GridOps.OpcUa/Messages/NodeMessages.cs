@@ -15,6 +15,10 @@ internal enum AttributeId
     ValueRank = 15,
     AccessLevel = 17,
     UserAccessLevel = 18,
+    MinimumSamplingInterval = 19,
+    Historizing = 20,
+    Executable = 21,
+    UserExecutable = 22,
 }
 
 internal enum NodeClass

@@ -10,7 +10,7 @@ internal static class ApplicationCertificate
 {
     public const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
 
-    private const string ClientAuthentication = "1.3.6.1.5.5.7.3.2";
+    public const string ClientAuthentication = "1.3.6.1.5.5.7.3.2";
     private const string AlternativeNames = "2.5.29.17";
     private static readonly Asn1Tag UriName = new(TagClass.ContextSpecific, 6);
 

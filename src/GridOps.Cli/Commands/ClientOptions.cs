@@ -31,6 +31,9 @@ internal sealed class ClientOptions
     private readonly Option<string> _certificate = Text("--user-certificate", "FILE", "A user's certificate, DER or PEM.");
     private readonly Option<string> _key = Text("--user-key", "FILE", "Its private key, PEM.");
 
+    private readonly Option<string> _discovery = Text("--discovery-url", "URL", "Where the server lists its endpoints, if not at its own URL.");
+    private readonly Option<string[]> _allow = new("--allow") { Description = $"Waive one of {WaiverNames.All}. May be repeated.", HelpName = "CHECK" };
+
     public static Option<string> PkiOption() =>
         new("--pki")
         {
@@ -45,7 +48,7 @@ internal sealed class ClientOptions
     public Command AddTo(Command command)
     {
         command.Arguments.Insert(0, _url);
-        Array.ForEach<Option>([_security, _signOnly, _pki, _trust, _host, _user, _passwordFile, _certificate, _key], command.Add);
+        Array.ForEach<Option>([_security, _signOnly, _pki, _trust, _host, _user, _passwordFile, _certificate, _key, _discovery, _allow], command.Add);
         return command;
     }
 
@@ -68,18 +71,19 @@ internal sealed class ClientOptions
     private static Option<string> Text(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
+    private static Uri UrlOf(string? text, string name) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: ConnectionOptions.Scheme, Host: not "", UserInfo: "" }
+            ? url
+            : throw new UsageException($"{name}: must be an address such as opc.tcp://plc.local:4840, with no user or password in it.");
+
     private ConnectionOptions Read(ParseResult args, Terminal terminal)
     {
-        if (
-            !Uri.TryCreate(args.GetValue(_url), UriKind.Absolute, out var url)
-            || url is not { Scheme: ConnectionOptions.Scheme, Host: not "", UserInfo: "" }
-        )
+        var waivers = (args.GetValue(_allow) ?? []).Aggregate(Waivers.None, (all, word) =>
+            all | (WaiverNames.Parse(word) ?? throw new UsageException($"--allow: must be one of {WaiverNames.All}."))
+        );
+        return Connections.Waiving(new ConnectionOptions(UrlOf(args.GetValue(_url), "URL"), Store(args.GetRequiredValue(_pki))), waivers) with
         {
-            throw new UsageException("URL: must be an address such as opc.tcp://plc.local:4840, with no user or password in it.");
-        }
-
-        return new ConnectionOptions(url, Store(args.GetRequiredValue(_pki)))
-        {
+            DiscoveryUrl = args.GetValue(_discovery) is { } discovery ? UrlOf(discovery, _discovery.Name) : null,
             Policy = args.GetValue(_security) is not { } name
                 ? null
                 : SecurityPolicy.Named(name)

@@ -2,9 +2,29 @@ using System.Text.Json.Serialization;
 
 namespace GridOps.Domain.Signals;
 
-/// <summary>An OPC UA server that holds some of the site's tags.</summary>
+/// <summary>How a Modbus server is polled.</summary>
+internal sealed record ModbusTerms
+{
+    /// <summary>Of the tags that name none.</summary>
+    public int Unit { get; init; } = 1;
+
+    /// <summary>In one read.</summary>
+    public int MaxRegisters { get; init; } = 125;
+
+    /// <summary>A read may span so many registers that no tag needs.</summary>
+    public int MaxGap { get; init; } = 16;
+
+    /// <summary>Between an answer and the next request.</summary>
+    public TimeSpan Pause { get; init; }
+}
+
+/// <summary>An OPC UA or Modbus server, or a gateway, that holds some of the site's tags.</summary>
 public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
 {
+    internal const string OpcUaScheme = "opc.tcp";
+    internal const string ModbusScheme = "modbus";
+    internal const string GatewayScheme = "gateway";
+
     /// <summary>Another way to the same tags, for when the one in use fails.</summary>
     public FieldEndpoint? Backup { get; init; }
 
@@ -36,6 +56,29 @@ public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
     /// <summary>How long a setpoint's tag may take to show what was written to it.</summary>
     [JsonInclude]
     internal TimeSpan ReadBackTime { get; init; } = UsualReadBackTime;
+
+    /// <summary>Where an OPC UA server lists its endpoints, if not at its own URL.</summary>
+    [JsonInclude]
+    internal Uri? DiscoveryUrl { get; init; }
+
+    [JsonInclude]
+    internal Waivers Waivers { get; init; }
+
+    /// <summary>Null unless it is a Modbus server.</summary>
+    [JsonInclude]
+    internal ModbusTerms? Modbus { get; init; }
+
+    internal bool IsGateway => Endpoint.Url.Scheme == GatewayScheme;
+
+    /// <summary>A client that dials GridOps. Its heartbeat is the message that renews its setpoints.</summary>
+    internal static FieldServer Gateway(string name) => new(name, new FieldEndpoint(new Uri($"{GatewayScheme}:"))) { HeartbeatNode = "renewal" };
+
+    /// <summary>A gateway takes setpoints by their names, in GridOps's own units.</summary>
+    internal Tag GatewayTag(Signal setpoint) => new(setpoint, Name, $"{setpoint}");
+
+    /// <summary>The same as <see cref="OwnNodes"/>. On Modbus, those of the fence take two registers each.</summary>
+    internal IEnumerable<(string Key, Point Point)> OwnPoints =>
+        OwnNodes.Select(each => (each.Key, new Point(each.Node) { Type = Modbus is null || each.Node == HeartbeatNode ? null : WordType.Uint32 }));
 
     /// <summary>Those that GridOps writes and that belong to no asset, by their keys in the site file.</summary>
     public IEnumerable<(string Key, string Node)> OwnNodes =>

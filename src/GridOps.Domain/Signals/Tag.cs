@@ -1,8 +1,19 @@
+using System.Text.Json.Serialization;
+
 namespace GridOps.Domain.Signals;
 
 /// <summary>Where a signal lives in the field, and how its raw value maps to GridOps's units and signs.</summary>
 public sealed record Tag(Signal Signal, string Server, string Node, double Scale = 1, double Offset = 0, int Sign = 1)
 {
+    /// <summary>Null for one node that holds the value as it is.</summary>
+    [JsonInclude]
+    internal TagForm? Form { get; init; }
+
+    internal TagForm Shape => Form ?? TagForm.Of(new Slot(new Point(Node)), Signal.Quantity.IsSetpoint());
+
+    /// <summary>Writing it is an event at the device and not a level, so it is never repeated without need.</summary>
+    internal bool IsMomentary => Signal.Quantity.IsFlag() && Form is { Terms: [] };
+
     public double FromRaw(double raw) => Sign * ((raw * Scale) + Offset);
 
     /// <summary>
@@ -11,6 +22,11 @@ public sealed record Tag(Signal Signal, string Server, string Node, double Scale
     /// </summary>
     internal double? ValueOf(double raw)
     {
+        if (Form?.States is [_, ..] states)
+        {
+            return states.Find(state => state.Raw == raw)?.Value;
+        }
+
         var value = FromRaw(raw);
         if (!Signal.Quantity.IsFlag() || value is 0 or 1)
         {
@@ -23,8 +39,19 @@ public sealed record Tag(Signal Signal, string Server, string Node, double Scale
             : null;
     }
 
+    /// <summary>The same as <see cref="ToRaw"/>, but by its table where it has one. NaN where that lacks the value.</summary>
+    internal double RawOf(double value) =>
+        Form?.States is [_, ..] states ? states.Find(state => state.Value == value)?.Raw ?? double.NaN : ToRaw(value);
+
     public double ToRaw(double value) => ((Sign * value) - Offset) / Scale;
 }
 
 /// <summary>A tag that a device changes at least once in every <paramref name="Timeout"/>, for as long as its values are live.</summary>
-public sealed record Watchdog(string Asset, string Server, string Node, TimeSpan Timeout);
+public sealed record Watchdog(string Asset, string Server, string Node, TimeSpan Timeout)
+{
+    /// <summary>The Modbus unit id; null for the server's own.</summary>
+    [JsonInclude]
+    internal int? Unit { get; init; }
+
+    internal Point Point => new(Node) { Unit = Unit };
+}

@@ -16,7 +16,9 @@ public static class TagDoubts
     public static IEnumerable<string> Of(Site site)
     {
         var tags = site.Tags.ToDictionary(tag => tag.Signal);
-        foreach (var signal in site.EssentialSignals)
+        var gateways = site.Servers.Where(server => server.IsGateway).Select(server => server.Name).ToList();
+        var behindGateways = site.Tags.Where(tag => gateways.Contains(tag.Server)).Select(tag => tag.Signal.Asset).ToHashSet();
+        foreach (var signal in site.EssentialSignals.Where(each => !behindGateways.Contains(each.Asset)))
         {
             if (!tags.TryGetValue(signal, out var tag))
             {
@@ -24,6 +26,9 @@ public static class TagDoubts
                     + signal.Quantity switch
                     {
                         Quantity.Available => "It counts as available, unless that is pushed.",
+                        Quantity.AvailableMw when tags.ContainsKey(signal with { Quantity = Quantity.PowerMw }) =>
+                            "What the plant could give is judged from what it gives.",
+                        _ when signal.Quantity.IsSetpoint() && site.Servers.Count == 0 => "It goes to a gateway, once one connects.",
                         _ when signal.Quantity.IsSetpoint() => "The loop can only advise until it has one.",
                         _ => "Give it one, or push its values.",
                     };
@@ -31,6 +36,7 @@ public static class TagDoubts
             else if (
                 MeasuredBy.TryGetValue(signal.Quantity, out var quantity)
                 && tags.GetValueOrDefault(signal with { Quantity = quantity }) is { } meter
+                && meter.Shape.Factors.Count + tag.Shape.Factors.Count == 0
                 && ConversionOf(meter) != ConversionOf(tag)
             )
             {

@@ -1,6 +1,7 @@
 using GridOps.Domain.Assets;
 using GridOps.Domain.Forecasts;
 using GridOps.Operations.Events;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Runs;
 using GridOps.Operations.Telemetry;
@@ -93,6 +94,16 @@ public sealed class ServiceCommands(ControlLoop loop)
             );
             loop.Replan(hasChanged ? RunTrigger.NewInput : null);
         });
+
+    internal IEnumerable<GatewayLink> Gateways => (loop.Stages.Field.Link as FieldRouter)?.Gateways ?? [];
+
+    /// <param name="name">Empty where the site has only one.</param>
+    internal GatewayLink Gateway(string name)
+    {
+        var named = Gateways.Where(each => name == "" || each.Name == name).ToList();
+        RefusedException.Require(named.Count < 2, "gateway", $"must be one of {string.Join(", ", named.Select(each => each.Name))}");
+        return named.FirstOrDefault() ?? throw RefusedException.NotFound("such gateway. Name one under servers, with gateway: true");
+    }
 
     /// <summary>They are data, and have no entry in the audit trail.</summary>
     internal void PushMeasurements(IReadOnlyList<Sample> samples) => loop.Telemetry.Report(null, samples);

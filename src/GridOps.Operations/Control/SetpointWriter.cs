@@ -23,6 +23,7 @@ internal sealed record Sent(string Summary, bool Renews);
 internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserver observer, ToldSetpoints told, LoopParts loop)
 {
     private readonly Dictionary<Signal, string> _servers = site.Tags.ToDictionary(tag => tag.Signal, tag => tag.Server);
+    private readonly HashSet<Signal> _momentary = [.. site.Tags.Where(tag => tag.IsMomentary).Select(tag => tag.Signal)];
     private readonly StandingSetpoints _standing = new(field.Telemetry.Setpoints, told, loop.Events);
     private long _toldAt;
 
@@ -62,6 +63,9 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         var awaited = status == WriteStatus.Pending ? await AwaitedAsync([.. setpoints.Where(each => !lost.Contains(each.Signal))]) : [];
         awaited.ForEach(told.Note);
         awaited.ForEach(_standing.Await);
+        var needless = status == WriteStatus.Pending ? await NeedlessAsync(setpoints.Except(awaited), state) : [];
+        needless.ForEach(told.Note);
+        needless.ForEach(_standing.Keep);
         var records = setpoints
             .Except(awaited)
             .Where(each => !_standing.Has(each))
@@ -133,6 +137,22 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
                     .ToList()
             )
         );
+
+    /// <summary>A pulse or a call is not sent to a device that is where it would put it, unless the opposite has gone out since.</summary>
+    private Task<List<Setpoint>> NeedlessAsync(IEnumerable<Setpoint> setpoints, PlantState state) =>
+        observer.WithUnitsAsync(units =>
+        {
+            var needless =
+                from setpoint in setpoints
+                where _momentary.Contains(setpoint.Signal) && told.Values.GetValueOrDefault(setpoint.Signal, setpoint.Value) == setpoint.Value
+                let isOn = setpoint.Value != 0
+                let unit = units[setpoint.Signal.Asset]
+                where setpoint.Signal.Quantity == Quantity.RunCommand
+                    ? unit?.Running == isOn && !unit.IsAwaited(!isOn)
+                    : state.Shed.Contains(setpoint.Signal.Asset) != isOn
+                select setpoint;
+            return Task.FromResult(needless.ToList());
+        });
 
     private async Task<(List<SetpointRecord> Done, bool IsDropped)> WriteAsync(Basis basis, List<SetpointRecord> records)
     {

@@ -32,6 +32,7 @@ internal sealed class Stages
         Forecasts = new ForecastBook(site, feed, loop.Journal, loop.Events);
         Replan = new ReplanRule(site);
         Dispatch = new DispatchStage(site, this, new SetpointWriter(site, field, Observer, told, loop), loop);
+        Tender = new FieldTender(this, loop);
         KeepUp = new DayAheadWatch(site, Plans, loop);
         _planStage = new PlanStage(site, Forecasts, Plans, KeepUp, loop);
         _sampler = new PlantSampler(site, loop.Prices);
@@ -54,6 +55,8 @@ internal sealed class Stages
     public DispatchStage Dispatch { get; }
 
     public DayAheadWatch KeepUp { get; }
+
+    public FieldTender Tender { get; }
 
     /// <summary>Why the last intraday solve gave no plan; null where it gave one.</summary>
     public string? PlanFault { get; private set; }
@@ -85,6 +88,7 @@ internal sealed class Stages
         await Observer.RestoreAsync(Plans.CurrentAt(now));
         await Forecasts.RestoreAsync(now);
         await Dispatch.RestoreAsync();
+        await Tender.RestoreAsync();
     }
 
     public async Task ResetAsync(string asset, AuditEntry entry)

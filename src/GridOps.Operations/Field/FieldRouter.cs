@@ -22,20 +22,46 @@ internal sealed class FieldRouter : IFieldLink
         _site = site;
         _clock = clock;
         _tags = site.Tags.ToDictionary(tag => tag.Signal);
-        _routes = site.Servers.ToDictionary(server => server.Name, server => new Route(server, DriverOf(server).LinkTo(site, server)));
-
-        IFieldDriver DriverOf(FieldServer server) =>
-            Array.Find(drivers, driver => driver.Scheme == server.Endpoint.Url.Scheme)
-            ?? throw new IOException(
-                $"The server {server.Name} has a URL of the scheme {server.Endpoint.Url.Scheme}, which no driver takes."
-            );
+        _routes = site.Servers.ToDictionary(server => server.Name, server => new Route(site, server, DriverOf(server, drivers).LinkTo(site, server)));
     }
 
-    public Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation) =>
-        Task.WhenAll(_routes.Values.Select(route =>
+    public bool NeedsTending => _routes.Values.Any(route => route.Writer.NeedsTending);
+
+    public IEnumerable<GatewayLink> Gateways => _routes.Values.Select(route => route.Link).OfType<GatewayLink>();
+
+    /// <exception cref="IOException">There is none for its scheme.</exception>
+    public static IFieldDriver DriverOf(FieldServer server, IFieldDriver[] drivers) =>
+        Array.Find(drivers, driver => driver.Scheme == server.Endpoint.Url.Scheme)
+        ?? throw new IOException($"The server {server.Name} has a URL of the scheme {server.Endpoint.Url.Scheme}, which no driver takes.");
+
+    /// <summary>The links outlast the cancellation by any pulse that is under way.</summary>
+    public async Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation)
+    {
+        using var ending = new CancellationTokenSource();
+        var links = Task.WhenAll(_routes.Values.Select(route =>
         {
             route.Intake = new TagIntake(_site, route.Server.Name, telemetry, events, _clock);
-            return route.Link.RunAsync(route.Intake, events, cancellation);
+            return route.Link.RunAsync(route.Intake, events, ending.Token);
+        }));
+        await links.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(_routes.Values.Select(route => route.Writer.Pulses.WhenAllOverAsync()));
+        await ending.CancelAsync();
+        await links;
+    }
+
+    /// <summary>Ends the pulses that are left standing, and writes again the setpoints that must be.</summary>
+    /// <param name="isOurs">Whether a pulse of a signal that is found standing can be GridOps's.</param>
+    /// <param name="stands">Whether GridOps still holds a setpoint.</param>
+    /// <param name="fence">Of this leader.</param>
+    public Task TendAsync(Func<Signal, bool> isOurs, Func<Signal, bool> stands, Fence fence) =>
+        Task.WhenAll(_routes.Values.Where(route => route.Writer.NeedsTending).Select(async route =>
+        {
+            if (route.Intake is { IsUp: true } intake)
+            {
+                await route.Writer.Pulses.TendAsync(intake.Values, isOurs, route.Own(fence));
+            }
+
+            await route.Writer.RewriteAsync(route.Values, stands, route.Own(fence));
         }));
 
     /// <summary>The order holds within each server. Servers are written side by side, so that a dead one delays no other.</summary>
@@ -47,10 +73,7 @@ internal sealed class FieldRouter : IFieldLink
             byServer.Select(async writes =>
             {
                 var route = _routes[writes.Key];
-                var answers = await route.Link.WriteAsync(
-                    [.. writes.Select(each => (_tags[each.Item.Signal], each.Item.Value))],
-                    route.Own(fence)
-                );
+                var answers = await route.Writer.WriteAsync(writes.Select(each => (_tags[each.Item.Signal], each.Item.Value)), route.Values, route.Own(fence));
                 foreach (var ((index, _), answer) in writes.Zip(answers))
                 {
                     results[index] = answer;
@@ -70,8 +93,16 @@ internal sealed class FieldRouter : IFieldLink
         return (await Task.WhenAll(beats)).ToDictionary();
     }
 
-    private sealed record Route(FieldServer Server, IServerLink Link)
+    private sealed class Route(Site site, FieldServer server, IServerLink link)
     {
+        public FieldServer Server => server;
+
+        public IServerLink Link => link;
+
+        public FormWriter Writer { get; } = new(link, server, new ServerPoints(site, server.Name).Setpoints);
+
+        public FormValues Values => Intake is { IsUp: true } intake ? intake.Values : new FormValues(_ => RawValue.Bad($"the link to {server.Name} is down"));
+
         public TagIntake? Intake { get; set; }
 
         public int Beat { get; set; }

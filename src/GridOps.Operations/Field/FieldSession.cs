@@ -10,9 +10,11 @@ namespace GridOps.Operations.Field;
 internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore telemetry) : IAsyncDisposable
 {
     private static readonly TimeSpan TimeToConnect = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan TendingInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly CancellationTokenSource _stopping = new();
     private Task _listening = Task.CompletedTask;
+    private Task _tending = Task.CompletedTask;
 
     public IFieldLink Link => link;
 
@@ -30,8 +32,12 @@ internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore te
         && site.Signals.SequenceEqual(other.Signals)
         && (site.PkiFolder, site.Cadences.MaxDataAge) == (other.PkiFolder, other.Cadences.MaxDataAge);
 
-    public void Start(EventLog events, Action onStatusChanged)
+    /// <param name="events">For the links' alarms.</param>
+    /// <param name="onStatusChanged">The plant has done something that a dispatch should answer.</param>
+    /// <param name="tend">Is called often, where the site has pulses or setpoints that are written again and again.</param>
+    public void Start(EventLog events, Action onStatusChanged, Func<FieldRouter, Task> tend)
     {
+        _tending = link is FieldRouter { NeedsTending: true } router ? TendAsync(() => tend(router)) : Task.CompletedTask;
         telemetry.StatusChanged += onStatusChanged;
         _listening = Task.Run(() => link.RunAsync(telemetry, events, _stopping.Token));
         Settled = SettleAsync();
@@ -40,7 +46,18 @@ internal sealed class FieldSession(Site site, IFieldLink link, TelemetryStore te
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync();
+        await _tending;
         await _listening;
+    }
+
+    private async Task TendAsync(Func<Task> tend)
+    {
+        using var ticks = new PeriodicTimer(TendingInterval);
+        await using var stop = _stopping.Token.Register(ticks.Dispose);
+        while (await ticks.WaitForNextTickAsync())
+        {
+            await tend();
+        }
     }
 
     private async Task SettleAsync()

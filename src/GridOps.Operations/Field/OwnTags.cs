@@ -3,18 +3,24 @@ using GridOps.Operations.Ports;
 
 namespace GridOps.Operations.Field;
 
-/// <summary>The heartbeat and the fence of a server: tags that are written as setpoints are, and belong to no asset.</summary>
+/// <summary>The heartbeat and the fence of a server: points that are written as setpoints are, and belong to no asset.</summary>
 internal sealed class OwnTags(FieldServer server)
 {
-    /// <summary>Each has its key in the site file in place of an asset's name.</summary>
-    public IReadOnlyList<Tag> All { get; } =
-    [.. server.OwnNodes.Select(each => new Tag(new Signal(each.Key, Quantity.PositionSetpoint), server.Name, each.Node))];
+    public IReadOnlyList<Point> All { get; } = [.. server.OwnPoints.Select(each => each.Point)];
 
-    public Tag? Heartbeat => All.FirstOrDefault(tag => tag.Node == server.HeartbeatNode);
+    public Point? Heartbeat => All.FirstOrDefault(point => point.Node == server.HeartbeatNode);
 
     /// <summary>What begins each write. The expiry is in whole seconds since 1970, rounded down.</summary>
-    public IEnumerable<(Tag Tag, double Value)> Of(Fence fence) =>
-        from tag in All
-        where tag != Heartbeat
-        select (tag, (double)(tag.Node == server.LeadershipNode ? fence.Leadership : fence.ExpiresAt.ToUnixTimeSeconds()));
+    public IEnumerable<PointWrite> Of(Fence fence) =>
+        from point in All
+        where point != Heartbeat
+        select new PointWrite(point, point.Node == server.LeadershipNode ? fence.Leadership : fence.ExpiresAt.ToUnixTimeSeconds(), ReadsBack: false);
+
+    /// <summary>Why one of them is of no use; null where it is fine.</summary>
+    public string? FaultOf(Point point, PointInfo info)
+    {
+        var isWideEnough = point == Heartbeat || (info.Range?.Max >= int.MaxValue && (info.IsWhole || info.Range?.Max > float.MaxValue));
+        return TagFitness.WhyUnwritable(point, info)
+            ?? (isWideEnough ? null : $"{point} has the type {info.Type}, and needs an integer of 32 bits or more, or a Double");
+    }
 }

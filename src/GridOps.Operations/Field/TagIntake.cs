@@ -1,6 +1,7 @@
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
+using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
 
 namespace GridOps.Operations.Field;
@@ -17,9 +18,15 @@ internal sealed class TagIntake
     private readonly TelemetryStore _telemetry;
     private readonly EventLog _events;
     private readonly TimeProvider _clock;
-    private readonly List<Tag> _tags;
-    private readonly List<Tag> _setpoints;
-    private readonly Sample?[] _latest;
+    private readonly Site _site;
+    private readonly Dictionary<Point, int> _indices;
+    private readonly RawValue[] _values;
+    private readonly Lock _lock = new();
+
+    /// <summary>For each point, the tags that go by it.</summary>
+    private readonly Reader[][] _readers;
+    private readonly Reader[] _measurements;
+    private readonly ILookup<int, WatchdogTimer> _watchdogsAt;
     private readonly List<WatchdogTimer> _watchdogs;
     private readonly HashSet<string> _frozen;
     private readonly List<Sample> _samples = [];
@@ -32,26 +39,29 @@ internal sealed class TagIntake
         _telemetry = telemetry;
         _events = events;
         _clock = clock;
-        _tags = [.. site.Tags.Where(tag => tag.Server == _server && !tag.Signal.Quantity.IsSetpoint())];
-        _setpoints = [.. site.Tags.Where(tag => tag.Server == _server && tag.Signal.Quantity.IsSetpoint())];
-        _latest = new Sample?[_tags.Count];
-        _watchdogs = [.. site.Watchdogs.Where(each => each.Server == _server).Select(each => new WatchdogTimer(each, clock))];
-
+        _site = site;
+        Points = new ServerPoints(site, server);
+        _indices = Points.Read.Index().ToDictionary(each => each.Item, each => each.Index);
+        _values = [.. Points.Read.Select(point => RawValue.Bad($"{point} has not been read yet"))];
+        Values = new FormValues(ValueOf);
+        _measurements = [.. Points.Measurements.Select(tag => new Reader(tag))];
+        var readers = _measurements
+            .Concat(Points.Setpoints.Select(tag => new Reader(tag)).Where(reader => reader.Form.Terms.Count > 0))
+            .SelectMany(reader => reader.Points, (reader, point) => (Reader: reader, Index: _indices[point]))
+            .ToLookup(each => each.Index, each => each.Reader);
+        _readers = [.. Points.Read.Select((_, index) => readers[index].ToArray())];
+        _watchdogs = Points.Watchdogs.ConvertAll(each => new WatchdogTimer(each, clock));
+        _watchdogsAt = _watchdogs.ToLookup(timer => _indices[timer.Watchdog.Point]);
         _frozen = [.. _watchdogs.Select(timer => timer.Watchdog.Asset)];
-        Nodes =
-        [
-            .. _tags.Select(tag => tag.Node),
-            .. _watchdogs.Select(timer => timer.Watchdog.Node),
-            .. _setpoints.Select(tag => tag.Node),
-        ];
     }
 
-    /// <summary>
-    /// What to read, with the setpoints last, so that a server that is short of room leaves out those. Changes go by this index.
-    /// </summary>
-    public IReadOnlyList<string> Nodes { get; }
+    /// <summary>Changes go by the index of a point among those that are read.</summary>
+    public ServerPoints Points { get; }
 
-    public int FirstSetpoint => _tags.Count + _watchdogs.Count;
+    /// <summary>By the latest value of each point.</summary>
+    public FormValues Values { get; }
+
+    public bool IsUp { get; private set; }
 
     /// <summary>What the server's clock shows now, as far as its messages tell.</summary>
     public DateTimeOffset? ServerTime => _serverClock is { } seen ? seen.Time + _clock.GetElapsedTime(seen.At) : null;
@@ -66,19 +76,34 @@ internal sealed class TagIntake
         var samples = _samples;
         var shown = new List<SetpointSample>();
         samples.Clear();
-        foreach (var (index, value) in changes)
+        lock (_lock)
         {
-            if (index < _tags.Count)
+            // A tag of several points is worked out once they have all come, and any other for each of its changes.
+            var composite = new HashSet<Reader>();
+            foreach (var (index, value) in changes)
             {
-                samples.Add(Note(index, value));
+                _values[index] = value;
+                foreach (var timer in _watchdogs.Count == 0 ? [] : _watchdogsAt[index])
+                {
+                    timer.Observe(value, areLive);
+                }
+
+                foreach (var reader in _readers[index])
+                {
+                    if (reader.Points.Length > 1)
+                    {
+                        composite.Add(reader);
+                    }
+                    else
+                    {
+                        Note(reader, reader.Tag.Form is null ? value : Values.Of(reader.Form), shown);
+                    }
+                }
             }
-            else if (index < FirstSetpoint)
+
+            foreach (var reader in composite)
             {
-                _watchdogs[index - _tags.Count].Observe(value, areLive);
-            }
-            else
-            {
-                shown.Add(value.EchoOf(_setpoints[index - FirstSetpoint]));
+                Note(reader, Values.Of(reader.Form), shown);
             }
         }
 
@@ -89,7 +114,7 @@ internal sealed class TagIntake
             if (timer.IsAlive != wasAlive)
             {
                 _frozen.SymmetricExceptWith([asset]);
-                samples.AddRange(_latest.OfType<Sample>().Where(sample => sample.Signal.Asset == asset));
+                samples.AddRange(_measurements.Select(reader => reader.Latest).OfType<Sample>().Where(sample => sample.Signal.Asset == asset));
             }
 
             _events.Track(
@@ -101,6 +126,16 @@ internal sealed class TagIntake
         }
 
         _telemetry.Report(_server, _frozen.Count == 0 ? samples : samples.ConvertAll(StaleIfFrozen), shown);
+    }
+
+    /// <summary>From a gateway, which gives values in GridOps's own units.</summary>
+    public void Take(IReadOnlyList<Sample> samples) => _telemetry.Report(_server, samples);
+
+    /// <summary>Raises the alarm of each setpoint whose points cannot take it.</summary>
+    public void Judge(IReadOnlyDictionary<Point, PointInfo> written)
+    {
+        var fitness = new TagFitness(_site, written.GetValueOrDefault);
+        Points.Setpoints.ForEach(tag => _events.Track(Severity.Warning, EventKind.TagFault, $"{tag.Signal}", fitness.FaultOf(tag)));
     }
 
     public void Confirm(DateTimeOffset? serverTime)
@@ -124,6 +159,7 @@ internal sealed class TagIntake
 
     public void LinkUp(string detail)
     {
+        IsUp = true;
         _events.Track(Severity.Critical, EventKind.LinkDown, _server, null);
         _events.Tell(EventKind.LinkUp, _server, detail);
         _telemetry.SetLink(_server, true, detail);
@@ -131,6 +167,7 @@ internal sealed class TagIntake
 
     public void LinkDown(string reason)
     {
+        IsUp = false;
         _telemetry.SetLink(_server, false, reason);
         _events.Track(Severity.Critical, EventKind.LinkDown, _server, reason);
     }
@@ -138,18 +175,42 @@ internal sealed class TagIntake
     private Sample StaleIfFrozen(Sample sample) =>
         sample.Quality == Quality.Good && _frozen.Contains(sample.Signal.Asset) ? sample with { Quality = Quality.Stale } : sample;
 
-    private Sample Note(int index, RawValue value)
+    private RawValue ValueOf(Point point)
     {
-        var tag = _tags[index];
-        var before = _latest[index]?.Quality ?? Quality.Good;
+        lock (_lock)
+        {
+            return _values[_indices[point]];
+        }
+    }
+
+    private void Note(Reader reader, RawValue value, List<SetpointSample> shown)
+    {
+        var tag = reader.Tag;
+        if (tag.Signal.Quantity.IsSetpoint())
+        {
+            shown.Add(value.EchoOf(tag, Values.FactorOf(reader.Form).Number ?? 1));
+            return;
+        }
+
         var sample = value.SampleOf(tag);
-        _latest[index] = sample;
-        if (sample.Quality != before)
+        if (sample.Quality != (reader.Latest?.Quality ?? Quality.Good))
         {
             _events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), value.FaultOf(tag));
         }
 
-        return sample;
+        reader.Latest = sample;
+        _samples.Add(sample);
+    }
+
+    private sealed class Reader(Tag tag)
+    {
+        public Tag Tag => tag;
+
+        public TagForm Form { get; } = tag.Shape;
+
+        public Point[] Points { get; } = [.. tag.Shape.Read.SelectMany(slot => slot.Points).Distinct()];
+
+        public Sample? Latest { get; set; }
     }
 
     private sealed record ServerClock(DateTimeOffset Time, long At);

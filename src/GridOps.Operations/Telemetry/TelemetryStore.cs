@@ -17,7 +17,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     private readonly Source _pushes = new(null);
     private readonly Dictionary<string, Source> _servers = site.Servers.ToDictionary(
         server => server.Name,
-        server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow()))
+        server => new Source(new LinkState(server.Name, false, "connecting", clock.GetUtcNow())) { IsDormant = server.IsGateway }
     );
 
     /// <summary>At or below these, power has stopped. That may bear out a flag that came a moment sooner.</summary>
@@ -51,7 +51,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
     {
         lock (_lock)
         {
-            return [.. _servers.Values.Select(server => server.Link).OfType<LinkState>()];
+            return [.. _servers.Values.Where(server => !server.IsDormant).Select(server => server.Link).OfType<LinkState>()];
         }
     }
 
@@ -156,6 +156,7 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         {
             var link = _servers[server].Link!;
             _servers[server].Link = link with { IsUp = isUp, Detail = detail, Since = link.IsUp == isUp ? link.Since : clock.GetUtcNow() };
+            _servers[server].IsDormant = false;
             Connections += isUp ? 1 : 0;
         }
 
@@ -213,5 +214,8 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
         public LinkState? Link { get; set; } = link;
 
         public long? ConfirmedAt { get; set; }
+
+        /// <summary>A gateway is no link until it has connected, or was needed. So a standby, or a site that only pushes, lacks nothing.</summary>
+        public bool IsDormant { get; set; }
     }
 }
