@@ -168,6 +168,7 @@ public sealed class ApiHost : IAsyncDisposable
     {
         app.MapGrpcService<SiteApi>();
         app.MapGrpcService<MeasurementApi>();
+        app.MapGrpcService<GatewayApi>();
         app.MapGrpcService<ForecastApi>();
         app.MapGrpcService<PriceApi>();
         app.MapGrpcService<RunApi>();

@@ -24,12 +24,13 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error, CancellationToken cancellation)
     {
-        var root = new RootCommand("Plans and dispatches island grids, microgrids and generating fleets over OPC UA.")
+        var root = new RootCommand("Plans and dispatches island grids, microgrids and generating fleets over OPC UA and Modbus.")
         {
             DemoCommand.Create(),
             InitCommand.Create(),
             SchemaCommand.Create(),
             CheckCommand.Create(),
+            TryCommand.Create(),
             SimulateCommand.Create(),
             ServeCommand.Create(),
             AccessCommands.Create(),
@@ -52,6 +53,7 @@ internal static class CommandLine
                 CertificateCommands.List(),
                 CertificateCommands.Trust(),
             },
+            new Command("modbus", "Look at a Modbus server.") { ScanCommand.Create() },
             new Option<bool>(JsonFlag) { Description = "Print one JSON object. Progress and logs go to standard error.", Recursive = true },
         };
 

@@ -1,7 +1,9 @@
 using System.CommandLine;
+using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Files;
 using GridOps.Files.Sites;
+using GridOps.Modbus;
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
@@ -33,10 +35,12 @@ internal static class Sites
 
     /// <summary>The same for a service, which goes on without a prices file that cannot be used now.</summary>
     public static Site ReadToServe(string given, Action<IEnumerable<string>> warn) =>
-        Read(new Document(PathOf(given)) { ExcusesLiveFiles = true }, warn);
+        WithGateway(Read(new Document(PathOf(given)) { ExcusesLiveFiles = true }, warn));
 
-    /// <summary>With a driver for each protocol.</summary>
-    public static IFieldLink LinkTo(Site site, TimeProvider clock) => new FieldRouter(site, clock, new OpcUaDriver());
+    /// <summary>One for each protocol.</summary>
+    public static IFieldDriver[] Drivers(TimeProvider clock) => [new OpcUaDriver(), new ModbusDriver(), new GatewayDriver(clock)];
+
+    public static FieldRouter LinkTo(Site site, TimeProvider clock) => new(site, clock, Drivers(clock));
 
     public static string Schema() => BuiltIn(SchemaName);
 
@@ -52,6 +56,14 @@ internal static class Sites
         }
 
         return path;
+    }
+
+    /// <summary>A site that names no server has one gateway, for all its setpoints.</summary>
+    private static Site WithGateway(Site site)
+    {
+        var gateway = FieldServer.Gateway("gateway");
+        var setpoints = site.Signals.Where(signal => signal.Quantity.IsSetpoint());
+        return site.Servers.Count > 0 ? site : site with { Servers = [gateway], Tags = [.. setpoints.Select(gateway.GatewayTag)] };
     }
 
     private static Site Read(Document document, Action<IEnumerable<string>> warn)

@@ -42,7 +42,8 @@ public sealed class ArchitectureTests
                 "Domain" or "Solvers" or "OpcUa" => [],
                 "Validation" => ["Domain"],
                 "Planning" => ["Solvers", "Domain"],
-                "Scada" or "SimulatedPlant" => [.. Layers.Skip(1), "OpcUa"],
+                "Scada" => [.. Layers.Skip(1), "OpcUa"],
+                "SimulatedPlant" => [.. Layers.Skip(1), "OpcUa", "Modbus"],
                 _ => Layers.Skip(Math.Max(0, Array.IndexOf(Layers, name)) + 1),
             };
             var references = XDocument

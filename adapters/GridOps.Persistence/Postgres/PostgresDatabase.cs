@@ -19,7 +19,7 @@ internal sealed class PostgresDatabase : Database
     public PostgresDatabase(string url, bool mayMigrate = true)
     {
         var address = PostgresAddress.Parse(url);
-        Name = Invariant($"{address.Database} at {address.Host}:{address.Port}");
+        Name = $"{address.Database} at {address.Host}" + (address.TargetSessionAttributes is null ? Invariant($":{address.Port}") : "");
         (address.ApplicationName, address.Timeout, address.MaxPoolSize) = (SessionName, 5, 30);
 
         // On a link that is cut, a request to cancel would only wait as well. A frozen process must not keep its locks.

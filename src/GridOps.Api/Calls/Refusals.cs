@@ -43,6 +43,23 @@ internal sealed class Refusals : Interceptor
         }
     }
 
+    public override async Task DuplexStreamingServerHandler<TRequest, TResponse>(
+        IAsyncStreamReader<TRequest> requestStream,
+        IServerStreamWriter<TResponse> responseStream,
+        ServerCallContext context,
+        DuplexStreamingServerMethod<TRequest, TResponse> continuation
+    )
+    {
+        try
+        {
+            await continuation(requestStream, responseStream, context);
+        }
+        catch (Exception error) when (StatusOf(error, context) is { } status)
+        {
+            throw status;
+        }
+    }
+
     private static RpcException? StatusOf(Exception error, ServerCallContext context) =>
         error switch
         {

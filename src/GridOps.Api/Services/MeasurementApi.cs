@@ -17,19 +17,11 @@ namespace GridOps.Api.Services;
 internal sealed class MeasurementApi(PlantQueries plant, ServiceCommands commands, Streams streams)
     : V1.MeasurementService.MeasurementServiceBase
 {
-    private const string NoSuchAsset = "is not an asset of the site";
-
     /// <summary>Each batch is put into a message once, for all who watch.</summary>
     private static readonly ConditionalWeakTable<IReadOnlyList<Reading>, V1.StreamMeasurementsResponse> Messages = [];
 
-    private static readonly ConditionalWeakTable<Site, FrozenDictionary<string, Quantity[]>> Measured = [];
 
-    private readonly FrozenDictionary<string, Quantity[]> _measured = Measured.GetValue(plant.Site, site =>
-        site.Assets.ToFrozenDictionary(
-            asset => asset.Name,
-            asset => asset.Signals(site.Network).Select(signal => signal.Quantity).Where(quantity => !quantity.IsSetpoint()).ToArray()
-        )
-    );
+    private readonly PushedSamples _pushed = PushedSamples.Of(plant.Site);
 
     public override async Task StreamMeasurements(
         V1.StreamMeasurementsRequest request,
@@ -40,7 +32,7 @@ internal sealed class MeasurementApi(PlantQueries plant, ServiceCommands command
         var (faults, assets) = (new RequestFaults(), request.Assets.ToHashSet());
         foreach (var (index, asset) in request.Assets.Index())
         {
-            faults.Require(_measured.ContainsKey(asset), $"assets[{index}]", NoSuchAsset);
+            faults.Require(_pushed.Knows(asset), $"assets[{index}]", PushedSamples.NoSuchAsset);
         }
 
         faults.ThrowIfAny();
@@ -52,7 +44,7 @@ internal sealed class MeasurementApi(PlantQueries plant, ServiceCommands command
     {
         var faults = new RequestFaults();
         faults.Require(request.Measurements.Count > 0, $"measurements", "is empty");
-        Sample[] samples = [.. request.Measurements.Select((pushed, index) => SampleOf(pushed, index, faults))];
+        Sample[] samples = [.. request.Measurements.Select((pushed, index) => _pushed.SampleOf(pushed, index, faults))];
         faults.ThrowIfAny();
         commands.PushMeasurements(samples);
         return Task.FromResult(new V1.PushMeasurementsResponse());
@@ -85,31 +77,5 @@ internal sealed class MeasurementApi(PlantQueries plant, ServiceCommands command
 
         V1.StreamMeasurementsResponse Wanted(IEnumerable<Reading> readings) =>
             MessageOf(readings.Where(reading => assets.Count == 0 || assets.Contains(reading.Sample.Signal.Asset)));
-    }
-
-    private Sample SampleOf(V1.PushedMeasurement pushed, int index, RequestFaults faults)
-    {
-        var quantity = pushed.Quantity.As<Quantity>();
-        var quality = pushed.Quality == V1.Quality.Unspecified ? Quality.Good : pushed.Quality.As<Quality>();
-        if (faults.Require(_measured.ContainsKey(pushed.Asset), $"measurements[{index}].asset", NoSuchAsset))
-        {
-            var isMeasured = quantity is { } known && _measured[pushed.Asset].Contains(known);
-            faults.Require(isMeasured, $"measurements[{index}].quantity", "is not one that the asset measures");
-        }
-
-        var (isValid, valid) = quantity switch
-        {
-            { } flag when flag.IsFlag() => (pushed.Value is 0 or 1, "must be 0 or 1"),
-            Quantity.Soc => (pushed.Value is >= 0 and <= 1, "must be between 0 and 1"),
-            _ => (Math.Abs(pushed.Value) <= 1e9, "must be a number between -1e9 and 1e9"),
-        };
-        faults.Require(isValid, $"measurements[{index}].value", valid);
-        faults.Require(
-            quality is not (null or Quality.Estimated),
-            $"measurements[{index}].quality",
-            "is not a quality that a source can give"
-        );
-        var sourceTime = faults.Time(pushed.SourceTime, $"measurements[{index}].source_time");
-        return new Sample(new Signal(pushed.Asset, quantity ?? default), pushed.Value, quality ?? default, sourceTime);
     }
 }

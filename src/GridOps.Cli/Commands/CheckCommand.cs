@@ -5,7 +5,9 @@ using GridOps.Domain.Sites;
 using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Feeds;
+using GridOps.Modbus;
 using GridOps.OpcUa;
+using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 using GridOps.Scada;
 using Spectre.Console;
@@ -16,29 +18,35 @@ internal static class CheckCommand
 {
     public static Command Create()
     {
-        var (path, offline) = (Sites.Argument(), new Option<bool>("--offline") { Description = "Check the files only." });
+        var path = Sites.Argument();
+        var offline = new Option<bool>("--offline") { Description = "Check the files only." };
+        var watch = new Option<bool>("--watch") { Description = "Show live values and the power balance, until interrupted." };
+        var seconds = new Option<double?>("--seconds") { Description = "End --watch after this long.", HelpName = "N" };
         var command = new Command("check", "Check a site file, and read each of its tags and URLs. Writes nothing to the plant.")
         {
             path,
             offline,
+            watch,
+            seconds,
         };
         return command.Doing(
             async (args, terminal, cancellation) =>
             {
                 var (warnings, now) = (new List<string>(), TimeProvider.System.GetUtcNow());
                 var site = Sites.Read(args.GetRequiredValue(path), warnings.AddRange);
+                if (args.GetValue(watch) || args.GetValue(seconds) is not null)
+                {
+                    return args.GetValue(watch) && !args.GetValue(offline) && args.GetValue(seconds) is null or (> 0 and < 1e6)
+                        ? await LiveWatch.RunAsync(site, terminal, args.GetValue(seconds), cancellation)
+                        : throw new UsageException("--seconds goes with --watch, and must be above 0. --watch does not go with --offline.");
+                }
+
                 warnings.AddRange(DoubtsOfForecasts(site, now));
-                var endpoints = args.GetValue(offline) ? [] : await TagSurvey.RunAsync(site, cancellation);
-                List<string> faults =
-                [
-                    .. endpoints
-                        .Where(each => each.Fault is not null)
-                        .Select(each => $"{each.Server} at {each.Url.OriginalString}: {each.Fault}"),
-                    .. endpoints
-                        .SelectMany(each => each.Tags)
-                        .Where(tag => tag.Fault is not null)
-                        .Select(tag => $"{tag.Name}: {tag.Fault}"),
-                ];
+                warnings.AddRange(SurveyReport.Weaknesses(site));
+                var survey = new FieldSurvey(site, Sites.Drivers(TimeProvider.System));
+                var endpoints = args.GetValue(offline) ? [] : await survey.RunAsync(cancellation);
+                var misfits = ModbusDriver.Misfits(site).Select(each => $"{each.Signal}: {each.Fault}");
+                var faults = SurveyReport.Faults(endpoints).Union(misfits).ToList();
                 foreach (var input in args.GetValue(offline) ? [] : PolledInputs.Urls(site))
                 {
                     try
@@ -65,12 +73,12 @@ internal static class CheckCommand
                     assets = site.Assets.Count(),
                     buses = site.Network.Buses.Count,
                     peakLoadMw = site.PeakLoadMw,
-                    servers = endpoints.Select(ToJson),
+                    servers = endpoints.Select(SurveyReport.ToJson),
                     warnings,
                 };
                 var code = terminal.Show(
                     json,
-                    console => Print(console, site, endpoints),
+                    console => SurveyReport.Print(console, site, endpoints),
                     faults.Count == 0 ? ExitCode.Result : ExitCode.NoResult
                 );
                 terminal.Warn(warnings);
@@ -93,51 +101,5 @@ internal static class CheckCommand
                 ? latest.ShortOf(Period.At(now))
                 : null;
         return lack is null ? [.. file.Warnings] : [.. file.Warnings, $"The forecasts_file {lack}."];
-    }
-
-    private static object ToJson(EndpointReport endpoint) =>
-        new
-        {
-            name = endpoint.Server,
-            url = endpoint.Url.OriginalString,
-            security = endpoint.Security,
-            fault = endpoint.Fault,
-            tags = endpoint.Tags.Select(tag => new
-            {
-                signal = tag.Name,
-                node = tag.Node,
-                value = UaValues.ToJson(tag.Variable.Value.Value),
-                scaledValue = tag.Scaled,
-                status = tag.Variable.Value.Status.Name(),
-                type = tag.Variable.Type.ToString(),
-                writable = tag.Variable.IsWritable,
-                fault = tag.Fault,
-            }),
-        };
-
-    private static void Print(IAnsiConsole console, Site site, IReadOnlyList<EndpointReport> endpoints)
-    {
-        var mode = site.Mode.ToString().ToLowerInvariant();
-        console.Say(
-            Invariant($"{site.Name}: the site file is valid. {site.Assets.Count()} assets, {site.Tags.Count} tags, a peak load of ")
-                + Invariant($"{site.Display.Power(site.PeakLoadMw)}, {mode} mode.")
-        );
-        foreach (var endpoint in endpoints.Where(each => each.Fault is null))
-        {
-            console.Say($"\n{endpoint.Server} at {endpoint.Url.OriginalString}, security {endpoint.Security}");
-            var rows = endpoint.Tags.Select(tag =>
-                new[]
-                {
-                    tag.Name,
-                    UaValues.ToText(tag.Variable.Value.Value),
-                    UaValues.ToText(tag.Scaled),
-                    tag.Variable.Value.Status.Name(),
-                    tag.Variable.Type.ToString(),
-                    tag.Variable.IsWritable ? "yes" : "no",
-                    tag.Node,
-                }
-            );
-            console.Write(Tables.Of(rows, "Signal", ">Value", ">Scaled", "Status", "Type", "Writable", "Node"));
-        }
     }
 }

@@ -24,6 +24,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isJson)
     /// <summary>A console that can be redrawn in place; null where the output goes to a file or a pipe.</summary>
     public IAnsiConsole? Screen => !isJson && IsScreen && Open() is { Profile.Capabilities.Ansi: true } console ? console : null;
 
+    /// <summary>Whether a person is there to answer a question.</summary>
+    public bool CanAsk => output == Console.Out && !Console.IsInputRedirected;
+
     private bool IsScreen => output == Console.Out && !Console.IsOutputRedirected;
 
     /// <summary>Text from files and servers must not move the cursor or recolour the terminal.</summary>

@@ -48,6 +48,8 @@ internal static class AuditWords
         ["credential.revoke"] = "access withdrawn",
         ["session.open"] = "signed in",
         ["session.close"] = "signed out",
+        ["trial.step"] = "trial step",
+        ["trial.end"] = "trial ended",
         ["clock.step"] = "clock set",
         [AuditEntry.SetpointAction] = "setpoint written",
     };

@@ -34,6 +34,9 @@ internal sealed class FieldRouter : IFieldLink
         Array.Find(drivers, driver => driver.Scheme == server.Endpoint.Url.Scheme)
         ?? throw new IOException($"The server {server.Name} has a URL of the scheme {server.Endpoint.Url.Scheme}, which no driver takes.");
 
+    /// <summary>The value that a setpoint's own tag shows; null where it shows none.</summary>
+    public double? Shown(Signal setpoint) => FormWriter.Shown(_tags[setpoint], _routes[_tags[setpoint].Server].Values);
+
     /// <summary>The links outlast the cancellation by any pulse that is under way.</summary>
     public async Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation)
     {

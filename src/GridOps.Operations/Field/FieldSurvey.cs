@@ -35,6 +35,13 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
             var value = tag.Shape.Terms.Count > 0 ? values.Of(tag.Shape) : RawValue.Bad("");
             double? scaled = value.SampleOf(tag) is { Quality: not Quality.Bad } sample ? sample.Value : null;
             var fault = tag.Signal.Quantity.IsSetpoint() ? fitness.FaultOf(tag) : value.FaultOf(tag);
+
+            // An OPC UA server says whether a node can be written. Of a register, that it can be read is the only sign that it is there.
+            if (server.Modbus is not null && tag.Shape.Terms.Count > 0 && value.Quality == Quality.Bad)
+            {
+                fault ??= $"{value.Fault}. If it can only be written, say read_back: false";
+            }
+
             yield return new TagFinding($"{tag.Signal}", slot, infos[slot.Point], scaled, fault ?? DoubtOf(tag, scaled));
         }
 

@@ -115,6 +115,6 @@ internal sealed class FormWriter
     }
 
     /// <summary>The setpoint that the device has now; null where that is not known.</summary>
-    private static double? Shown(Tag tag, FormValues values) =>
+    public static double? Shown(Tag tag, FormValues values) =>
         tag.Shape.Terms.Count > 0 && values.Of(tag.Shape) is { Quality: Quality.Good, Number: { } raw } ? tag.ValueOf(raw) : null;
 }

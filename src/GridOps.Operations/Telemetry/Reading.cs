@@ -18,7 +18,17 @@ public enum Quality
 }
 
 /// <summary>A value as it arrives, in GridOps's units and signs.</summary>
-public readonly record struct Sample(Signal Signal, double Value, Quality Quality = Quality.Good, DateTimeOffset? SourceTime = null);
+public readonly record struct Sample(Signal Signal, double Value, Quality Quality = Quality.Good, DateTimeOffset? SourceTime = null)
+{
+    /// <summary>Why a caller may not give a value for a quantity; null where it may.</summary>
+    internal static string? WhyNotGiven(Quantity quantity, double value) =>
+        quantity switch
+        {
+            _ when quantity.IsFlag() => value is 0 or 1 ? null : "must be 0 or 1",
+            Quantity.Soc => value is >= 0 and <= 1 ? null : "must be between 0 and 1",
+            _ => Math.Abs(value) <= 1e9 ? null : "must be a number between -1e9 and 1e9",
+        };
+}
 
 /// <summary>A signal's latest value.</summary>
 /// <param name="Sample">With its quality as of now.</param>
