@@ -27,6 +27,7 @@ install_packages() {
   command -v python3 >/dev/null || missing+=(python3)
   command -v "${GRIDOPS_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
   command -v npm >/dev/null || missing+=(npm)
+  command -v mbpoll >/dev/null || missing+=(mbpoll) # It brings libmodbus.
   command -v prlimit >/dev/null || missing+=(util-linux)
   compgen -G "${GRIDOPS_FAKETIME:-/usr/lib/*/faketime/libfaketimeMT.so.1}" >/dev/null || missing+=(libfaketime)
   # The tests start servers of their own from these programs, on loopback.

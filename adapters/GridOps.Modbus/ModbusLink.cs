@@ -61,7 +61,7 @@ internal sealed class ModbusLink(FieldServer server) : IServerLink
     {
         var poller = new Poller(client, server, intake.Points.Read);
         using var ticks = new PeriodicTimer(server.PublishInterval);
-        var wereBad = false;
+        var conditions = intake.Points.Setpoints.SelectMany(tag => tag.Shape.Conditions).SelectMany(slot => slot.Points).ToHashSet();
         do
         {
             var changes = await poller.PollAsync(cancellation);
@@ -71,9 +71,9 @@ internal sealed class ModbusLink(FieldServer server) : IServerLink
             }
 
             intake.Take(changes, areLive: _writer is not null);
-            if (_writer is null || (wereBad && changes.Count > 0) || changes.Exists(each => each.Value.Quality != Quality.Good))
+            if (_writer is null || changes.Exists(each => conditions.Contains(intake.Points.Read[each.Index])))
             {
-                wereBad = Judge(intake);
+                Judge(intake);
             }
 
             if (poller.HasHeard)
@@ -90,12 +90,11 @@ internal sealed class ModbusLink(FieldServer server) : IServerLink
         } while (await ticks.WaitForNextTickAsync(cancellation));
     }
 
-    /// <summary>Returns whether any point is bad, since a setpoint's scale may be among those.</summary>
-    private bool Judge(TagIntake intake)
+    /// <summary>Whether a setpoint fits its register goes by the scales that the device holds now.</summary>
+    private void Judge(TagIntake intake)
     {
         var values = intake.Points.Read.ToDictionary(point => point, point => intake.Values.Of(new Slot(point)));
         var points = intake.Points.Read.Union(intake.Points.Written);
         intake.Judge(points.ToDictionary(point => point, point => Place.Of(point, _terms).InfoOf(values.GetValueOrDefault(point))));
-        return values.Values.Any(value => value.Quality != Quality.Good);
     }
 }

@@ -88,4 +88,8 @@ public readonly record struct Variant(BuiltInType Type, object? Value)
 }
 
 /// <summary>A value with its status, and the time at which its source says it arose.</summary>
-public readonly record struct DataValue(Variant Value, StatusCode Status = StatusCode.Good, DateTimeOffset? SourceTime = null);
+public readonly record struct DataValue(Variant Value, StatusCode Status = StatusCode.Good, DateTimeOffset? SourceTime = null)
+{
+    /// <summary>Only the server sends it. The client passes over it.</summary>
+    internal DateTimeOffset? ServerTime { get; init; }
+}

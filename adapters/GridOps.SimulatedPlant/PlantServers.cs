@@ -1,18 +1,22 @@
 using System.Collections.Concurrent;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Modbus;
 using GridOps.OpcUa;
 using GridOps.Simulation;
 using GridOps.Simulation.Faults;
 
 namespace GridOps.SimulatedPlant;
 
-/// <summary>A simulated plant behind one OPC UA server for each of the site's, with the site's own tags and scaling.</summary>
+/// <summary>A simulated plant behind one server for each of the site's but its gateways, with the site's own tags and scaling.</summary>
 public sealed class PlantServers : IAsyncDisposable
 {
     private readonly Site _site;
     private readonly TimeProvider _clock;
     private readonly Dictionary<string, UaServer> _servers;
+    private readonly Dictionary<string, ModbusServer> _modbus;
+    private readonly Dictionary<string, FormDevices> _forms = [];
+    private readonly List<(IPointBank Bank, Point Point)> _counters = [];
     private readonly List<(Tag Tag, NodeId Node)> _measurements = [];
     private readonly List<(Watchdog Watchdog, NodeId Node)> _watchdogs = [];
     private readonly Dictionary<Tag, NodeId> _setpoints = [];
@@ -31,10 +35,19 @@ public sealed class PlantServers : IAsyncDisposable
     public PlantServers(Site site, Plant plant, TimeProvider clock, Func<FieldServer, int> portOf)
     {
         (_site, Plant, _clock) = (site, plant, clock);
-        _servers = site.Servers.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
-        _fences = site.Servers.ToDictionary(server => server.Name, server => new FenceKeeper(server, _servers[server.Name], clock));
+        var opcUa = site.Servers.Where(server => server is { Modbus: null, IsGateway: false }).ToList();
+        _servers = opcUa.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
+        _modbus = site.Servers.Where(server => server.Modbus is not null).ToDictionary(server => server.Name, server => new ModbusServer(portOf(server)));
+        _fences = opcUa.ToDictionary(server => server.Name, server => new FenceKeeper(server, _servers[server.Name], clock));
         var values = plant.Readings();
-        foreach (var tag in site.Tags)
+        var shared = site.Tags.Where(tag => tag.Form is not null).SelectMany(tag => tag.Shape.Read, (tag, slot) => (tag.Server, slot.Point.Node)).ToHashSet();
+        var plain = site.Tags.Where(tag => tag.Form is null && _servers.ContainsKey(tag.Server) && !shared.Contains((tag.Server, tag.Node))).ToList();
+        foreach (var server in site.Servers.Where(each => !each.IsGateway))
+        {
+            AddForms(server, [.. site.Tags.Where(tag => tag.Server == server.Name).Except(plain)], values);
+        }
+
+        foreach (var tag in plain)
         {
             var isSetpoint = tag.Signal.Quantity.IsSetpoint();
             var node = _servers[tag.Server]
@@ -55,7 +68,7 @@ public sealed class PlantServers : IAsyncDisposable
             }
         }
 
-        foreach (var server in site.Servers.Where(each => each.HeartbeatNode is not null))
+        foreach (var server in opcUa.Where(each => each.HeartbeatNode is not null))
         {
             _servers[server.Name]
                 .AddVariable(ExpandedNodeId.Parse(server.HeartbeatNode!), "gridops", "heartbeat", Count(), _ =>
@@ -64,7 +77,7 @@ public sealed class PlantServers : IAsyncDisposable
         }
 
         _watchdogs.AddRange(
-            site.Watchdogs.Select(each =>
+            site.Watchdogs.Where(each => _servers.ContainsKey(each.Server)).Select(each =>
                 (each, _servers[each.Server].AddVariable(ExpandedNodeId.Parse(each.Node), each.Asset, "watchdog", Count()))
             )
         );
@@ -91,20 +104,16 @@ public sealed class PlantServers : IAsyncDisposable
         {
             Servers =
             [
-                .. _site.Servers.Select(server => new FieldServer(server.Name, new FieldEndpoint(_servers[server.Name].Url))
-                {
-                    SecurityPolicy = SecurityPolicy.None.Name,
-                    PublishInterval = server.PublishInterval,
-                    ReadBackTime = server.ReadBackTime,
-                    HeartbeatNode = server.HeartbeatNode,
-                    LeadershipNode = server.LeadershipNode,
-                    ExpiryNode = server.ExpiryNode,
-                }),
+                .. _site.Servers.Select(server => server.IsGateway ? server : StandInFor(server)),
             ],
         };
 
     /// <exception cref="System.Net.Sockets.SocketException">A port is taken.</exception>
-    public void Start() => _servers.Values.ToList().ForEach(server => server.Start());
+    public void Start()
+    {
+        _servers.Values.ToList().ForEach(server => server.Start());
+        _modbus.Values.ToList().ForEach(server => server.Start());
+    }
 
     /// <summary>Brings the plant up to the clock, and its tags up to the plant.</summary>
     public void Advance()
@@ -113,6 +122,13 @@ public sealed class PlantServers : IAsyncDisposable
         Plant.AdvanceTo(_clock.GetUtcNow());
         var (readings, lost) = (Plant.Readings(), Plant.TakeLostSetpoints());
         _steps++;
+        _counters.ForEach(each => each.Bank.Set(each.Point, _steps % (ModbusAddress.Of(each.Point).IsBit ? 2 : ushort.MaxValue)));
+        foreach (var devices in _forms.Values)
+        {
+            devices.ShowReadings(readings);
+            devices.ShowSetpoints(signal => lost.Contains(signal) ? 0 : null);
+        }
+
         foreach (var (name, server) in _servers)
         {
             server.Update([
@@ -138,6 +154,53 @@ public sealed class PlantServers : IAsyncDisposable
         {
             await server.DisposeAsync();
         }
+
+        foreach (var server in _modbus.Values)
+        {
+            await server.DisposeAsync();
+        }
+    }
+
+    private FieldServer StandInFor(FieldServer server) =>
+        new(server.Name, new FieldEndpoint(server.Modbus is null ? _servers[server.Name].Url : _modbus[server.Name].Url))
+        {
+            SecurityPolicy = server.Modbus is null ? SecurityPolicy.None.Name : null,
+            Modbus = server.Modbus,
+            PublishInterval = server.PublishInterval,
+            ReadBackTime = server.ReadBackTime,
+            HeartbeatNode = server.HeartbeatNode,
+            LeadershipNode = server.LeadershipNode,
+            ExpiryNode = server.ExpiryNode,
+        };
+
+    /// <summary>All of a Modbus server, and those tags of an OPC UA server that are more than one node with its value.</summary>
+    private void AddForms(FieldServer server, List<Tag> tags, Dictionary<Signal, double?> values)
+    {
+        if (server.Modbus is null && tags.Count == 0)
+        {
+            return;
+        }
+
+        IPointBank bank = server.Modbus is { } terms ? new ModbusBank(_modbus[server.Name], terms) : new UaBank(_servers[server.Name]);
+        if (server.Modbus is not null)
+        {
+            _counters.AddRange(_site.Watchdogs.Where(each => each.Server == server.Name).Select(each => (bank, each.Point)));
+            _counters.Where(each => each.Bank == bank).ToList().ForEach(each => bank.Add(each.Point, default, PointUse.Read));
+            server.OwnPoints.ToList().ForEach(each => bank.Add(each.Point, default, PointUse.Written));
+        }
+
+        // A setpoint that is written again and again is its own heartbeat.
+        var renewing = tags.Where(tag => tag.Form?.RewriteEvery is not null).SelectMany(tag => tag.Shape.Steps, (_, step) => step.Target.Point).ToHashSet();
+        bank.Written += point =>
+        {
+            if (point.Node == server.HeartbeatNode || renewing.Contains(point))
+            {
+                _beats[server.Name] = _clock.GetTimestamp();
+            }
+        };
+        _forms[server.Name] = new FormDevices(bank, tags, Command);
+        _forms[server.Name].ShowReadings(values);
+        _forms[server.Name].ShowSetpoints(signal => values[signal]);
     }
 
     /// <summary>Flags and positions have their natural types, unless their scaling or a fault makes other numbers of them.</summary>
@@ -162,10 +225,12 @@ public sealed class PlantServers : IAsyncDisposable
             var (server, _) in _beats.Where(beat => _clock.GetElapsedTime(beat.Value) > _site.SetpointLifetime && _beats.TryRemove(beat))
         )
         {
-            var tags = _setpoints.Where(each => each.Key.Server == server).ToList();
-            _site.Safeguards.SafeState.Where(safe => tags.Exists(each => each.Key.Signal == safe.Signal)).ToList().ForEach(Plant.Command);
+            var signals = _site.Tags.Where(tag => tag.Server == server).Select(tag => tag.Signal).ToHashSet();
+            _site.Safeguards.SafeState.Where(safe => signals.Contains(safe.Signal)).ToList().ForEach(Plant.Command);
             var values = Plant.Values();
-            _servers[server].Update(tags.Select(each => (each.Value, Raw(each.Key, values[each.Key.Signal]))));
+            var tags = _setpoints.Where(each => each.Key.Server == server);
+            _servers.GetValueOrDefault(server)?.Update(tags.Select(each => (each.Value, Raw(each.Key, values[each.Key.Signal]))));
+            _forms.GetValueOrDefault(server)?.ShowSetpoints(signal => values[signal]);
             Fallbacks++;
         }
     }
@@ -174,9 +239,6 @@ public sealed class PlantServers : IAsyncDisposable
 
     private void Obey(Tag tag, Variant raw)
     {
-        Interlocked.Increment(ref _setpointsWritten);
-        var setpoint = new Setpoint(tag.Signal, tag.FromRaw(raw.AsNumber().GetValueOrDefault()));
-        Obeying?.Invoke(setpoint, _fences[tag.Server].Leadership);
         if (Plant.Conditions.Of(FaultKind.ReadBack, tag.Signal.Asset) is { } lag)
         {
             _ = ShowLateAsync(tag, raw, TimeSpan.FromSeconds(lag.Size));
@@ -186,6 +248,14 @@ public sealed class PlantServers : IAsyncDisposable
             _lagging.TryRemove(tag, out _);
         }
 
+        Command(tag, tag.FromRaw(raw.AsNumber().GetValueOrDefault()));
+    }
+
+    private void Command(Tag tag, double value)
+    {
+        var setpoint = new Setpoint(tag.Signal, value);
+        Interlocked.Increment(ref _setpointsWritten);
+        Obeying?.Invoke(setpoint, _fences.GetValueOrDefault(tag.Server)?.Leadership ?? 0);
         Plant.Command(setpoint);
     }
 

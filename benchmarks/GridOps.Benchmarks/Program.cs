@@ -11,6 +11,7 @@ var root = new RootCommand("The figures of docs/benchmarks.md. Run it in Release
 {
     LoopBenchmark.Create(),
     IngestBenchmark.Create(),
+    ModbusBenchmark.Create(),
     ControlRoomBenchmark.Create(),
     HistorianBenchmark.Create(),
     PglibBenchmark.Create(),

@@ -46,6 +46,15 @@ internal static class Certificates
         );
     }
 
+    /// <summary>The same, self-signed with SHA-1, which .NET does not do by itself.</summary>
+    public static X509Certificate2 WithSha1(X509Certificate2 like)
+    {
+        var key = like.GetRSAPrivateKey()!;
+        var request = new CertificateRequest(like.SubjectName, key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        like.Extensions.ToList().ForEach(request.CertificateExtensions.Add);
+        return request.Create(like.SubjectName, new Sha1Signer(key), like.NotBefore, like.NotAfter, [1, 2, 3]).CopyWithPrivateKey(key);
+    }
+
     public static X509Certificate2 Authority(string name, X509Certificate2? issuer = null) =>
         Issue(
             name,
@@ -77,5 +86,14 @@ internal static class Certificates
         return issuer is null
             ? request.CreateSelfSigned(from, to)
             : request.Create(issuer, from, to, RandomNumberGenerator.GetBytes(12)).CopyWithPrivateKey(key);
+    }
+
+    private sealed class Sha1Signer(RSA key) : X509SignatureGenerator
+    {
+        public override byte[] GetSignatureAlgorithmIdentifier(HashAlgorithmName hashAlgorithm) => Convert.FromHexString("300D06092A864886F70D0101050500");
+
+        public override byte[] SignData(byte[] data, HashAlgorithmName hashAlgorithm) => key.SignData(data, HashAlgorithmName.SHA1, RSASignaturePadding.Pkcs1);
+
+        protected override PublicKey BuildPublicKey() => new(key);
     }
 }

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 
 namespace GridOps.Interop;
 
-/// <summary>Relays OPC UA frames between a client and a server on loopback, and does to them what bad links do.</summary>
+/// <summary>Relays OPC UA or Modbus frames between a client and a server on loopback, and does to them what bad links do.</summary>
 internal sealed class FaultProxy : IAsyncDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
@@ -26,6 +26,8 @@ internal sealed class FaultProxy : IAsyncDisposable
 
     /// <summary>Sees each frame from the client.</summary>
     public Action<byte[]>? FromClient { get; set; }
+
+    public bool IsModbus { get; init; }
 
     /// <summary>While it is set, new connections are closed at once.</summary>
     public bool IsDown { get; set; }
@@ -49,7 +51,7 @@ internal sealed class FaultProxy : IAsyncDisposable
     {
         while (true)
         {
-            _ = RelayAsync(new Relay(await _listener.AcceptTcpClientAsync()));
+            _ = RelayAsync(new Relay(await _listener.AcceptTcpClientAsync(), IsModbus));
         }
     }
 
@@ -75,7 +77,7 @@ internal sealed class FaultProxy : IAsyncDisposable
         }
     }
 
-    private sealed class Relay(TcpClient client) : IDisposable
+    private sealed class Relay(TcpClient client, bool isModbus) : IDisposable
     {
         private readonly TcpClient _server = new() { NoDelay = true };
 
@@ -103,7 +105,7 @@ internal sealed class FaultProxy : IAsyncDisposable
             while (true)
             {
                 await from.ReadExactlyAsync(header);
-                var frame = new byte[BitConverter.ToInt32(header, 4)];
+                var frame = new byte[isModbus ? 6 + (header[4] << 8) + header[5] : BitConverter.ToInt32(header, 4)];
                 header.CopyTo(frame, 0);
                 await from.ReadExactlyAsync(frame.AsMemory(header.Length));
                 foreach (var changed in IsMute ? [] : change(frame))

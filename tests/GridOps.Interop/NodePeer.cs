@@ -13,15 +13,13 @@ internal sealed class NodePeer : IAsyncDisposable
     private readonly Task<string> _errors;
 
     public NodePeer(string script)
-    {
-        var folder = Path.Combine(Checkout.Root, "tests", "node");
-        if (!Directory.Exists(Path.Combine(folder, "node_modules")))
-        {
-            throw new DirectoryNotFoundException($"Run ./test.sh, or npm ci in {folder}.");
-        }
+        : this("node", PathOf(script)) { }
 
+    /// <summary>Any other program that takes requests in the same way.</summary>
+    public NodePeer(string program, string path)
+    {
         _process = Process.Start(
-            new ProcessStartInfo("node", [Path.Combine(folder, script)])
+            new ProcessStartInfo(program, [path])
             {
                 RedirectStandardInput = true,
                 RedirectStandardOutput = true,
@@ -56,5 +54,13 @@ internal sealed class NodePeer : IAsyncDisposable
         _process.Kill();
         await _process.WaitForExitAsync();
         _process.Dispose();
+    }
+
+    private static string PathOf(string script)
+    {
+        var folder = Path.Combine(Checkout.Root, "tests", "node");
+        return Directory.Exists(Path.Combine(folder, "node_modules"))
+            ? Path.Combine(folder, script)
+            : throw new DirectoryNotFoundException($"Run ./test.sh, or npm ci in {folder}.");
     }
 }

@@ -1,4 +1,4 @@
-// node-opcua's client: a stranger to the simulator, and the baseline of the ingest benchmark.
+// node-opcua's client: a stranger to the simulator and to the service, and the baseline of the ingest benchmark.
 import * as ua from "node-opcua";
 import { answer } from "./requests.js";
 
@@ -11,20 +11,33 @@ let latest = [];
 let received = 0;
 
 await answer({
-  async connect(/** @type {{url: string, folder: string, policy: keyof typeof ua.SecurityPolicy}} */ { url, folder, policy }) {
+  async connect(/** @type {{url: string, folder: string, policy: keyof typeof ua.SecurityPolicy, user?: string, password?: string}} */ settings) {
+    const { url, folder, policy, user, password } = settings;
     client = ua.OPCUAClient.create({
       securityPolicy: ua.SecurityPolicy[policy],
       securityMode: policy === "None" ? ua.MessageSecurityMode.None : ua.MessageSecurityMode.SignAndEncrypt,
       clientCertificateManager: new ua.OPCUACertificateManager({ rootFolder: folder, automaticallyAcceptUnknownCertificate: true }),
       connectionStrategy: { maxRetry: 0 },
+      defaultSecureTokenLifetime: user ? 2000 : undefined,
     });
     await client.connect(url);
-    session = await client.createSession();
+    session = await client.createSession(user ? { type: ua.UserTokenType.UserName, userName: user, password: password ?? "" } : undefined);
   },
 
   async browse(/** @type {string} */ node) {
     const { references } = await session.browse(node);
     return Object.fromEntries((references ?? []).map((each) => [each.browseName.name, each.nodeId.toString()]));
+  },
+
+  async read(/** @type {string} */ node) {
+    const { value, statusCode, serverTimestamp } = await session.read({ nodeId: node, attributeId: ua.AttributeIds.Value });
+    return { value: ArrayBuffer.isView(value.value) ? [.../** @type {Float64Array} */ (value.value)] : value.value, status: statusCode.name, serverTimestamp };
+  },
+
+  // By browse paths, as a SCADA system finds a variable's unit and range.
+  async describe(/** @type {string} */ node) {
+    const { engineeringUnits, engineeringUnitsRange } = /** @type {any} */ (await ua.readUAAnalogItem(session, node));
+    return { unit: engineeringUnits?.displayName.text, unitId: engineeringUnits?.unitId, low: engineeringUnitsRange?.low, high: engineeringUnitsRange?.high };
   },
 
   async write(/** @type {{node: string, type: keyof typeof ua.DataType, value: unknown}} */ { node, type, value }) {

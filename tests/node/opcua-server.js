@@ -1,5 +1,7 @@
 // A node-opcua server on loopback, with the quirks that a test asks for.
 import * as ua from "node-opcua";
+import crypto from "node:crypto";
+import { syncBuiltinESMExports } from "node:module";
 import { answer } from "./requests.js";
 
 /**
@@ -43,9 +45,10 @@ let sessionsCreated = 0;
 /** @param {{id: string, value: unknown, status?: string, sourceTime?: string}} change */
 function set({ id, value, status, sourceTime }) {
   const { node, type } = /** @type {{node: ua.UAVariable, type: ua.DataType}} */ (variables.get(id));
-  const isNumber = type > ua.DataType.Boolean && type <= ua.DataType.Double;
+  const isNumber = !Array.isArray(value) && type > ua.DataType.Boolean && type <= ua.DataType.Double;
+  const arrayType = Array.isArray(value) ? ua.VariantArrayType.Array : ua.VariantArrayType.Scalar;
   const code = /** @type {Record<string, any>} */ (ua.StatusCodes)[status ?? "Good"];
-  node.setValueFromSource({ dataType: type, value: isNumber ? Number(value) : value }, code, sourceTime ? new Date(sourceTime) : new Date());
+  node.setValueFromSource({ dataType: type, arrayType, value: isNumber ? Number(value) : value }, code, sourceTime ? new Date(sourceTime) : new Date());
 }
 
 /** @param {ServerVariable} variable */
@@ -57,6 +60,7 @@ function add({ id, type, value, writable, drives, derived }) {
     nodeId: `ns=${namespace.index};${id}`,
     browseName: { name: id.slice(2), namespaceIndex: namespace.index },
     dataType,
+    valueRank: Array.isArray(value) ? 1 : -1,
     accessLevel: access,
     userAccessLevel: access,
     minimumSamplingInterval: 0,
@@ -80,6 +84,16 @@ function add({ id, type, value, writable, drives, derived }) {
       }
     );
   }
+}
+
+/** A method of the object Plant, whose calls count among the writes. @param {{id: string, type: keyof typeof ua.DataType | null}} method */
+function addMethod({ id, type }) {
+  const inputArguments = type ? [{ name: "Value", dataType: ua.DataType[type] }] : [];
+  const method = namespace.addMethod(plant, { nodeId: `ns=${namespace.index};${id}`, browseName: id.slice(2), inputArguments });
+  method.bindMethod(async (/** @type {ua.Variant[]} */ [given], /** @type {ua.ISessionContext} */ _) => {
+    writes.push({ id, value: given?.value ?? null, type: type ?? "" });
+    return { statusCode: ua.StatusCodes.Good };
+  });
 }
 
 /** @param {Settings} settings */
@@ -134,7 +148,18 @@ async function start(settings) {
   await server.start();
 }
 
-/** Makes the server break one rule of the session handshake. @param {{fault: "signature" | "nonce" | "clear password" | "old password" | "suspended" | "none"}} args */
+// Node.js no longer takes off the padding of PKCS #1 v1.5, which old servers still ask for.
+const { privateDecrypt, constants } = crypto;
+crypto.privateDecrypt = (/** @type {any} */ key, /** @type {any} */ block) => {
+  if (key.padding !== constants.RSA_PKCS1_PADDING) {
+    return privateDecrypt(key, block);
+  }
+  const padded = privateDecrypt({ ...key, padding: constants.RSA_NO_PADDING }, block);
+  return padded.readUInt16BE() === 2 ? padded.subarray(padded.indexOf(0, 2) + 1) : Buffer.alloc(0);
+};
+syncBuiltinESMExports();
+
+/** Makes the server break one rule of the session handshake. @param {{fault: "signature" | "nonce" | "clear password" | "old password" | "rsa15 password" | "suspended" | "none"}} args */
 function misbehave({ fault }) {
   const inner = /** @type {any} */ (server);
   delete inner.computeServerSignatureAsync;
@@ -148,7 +173,9 @@ function misbehave({ fault }) {
     server.engine.setServerState(ua.ServerState.Suspended);
   } else if (fault !== "none") {
     const tokens = server.endpoints.flatMap((each) => each.endpointDescriptions()).flatMap((each) => each.userIdentityTokens ?? []);
-    tokens.forEach((token) => (token.securityPolicyUri = fault === "clear password" ? ua.SecurityPolicy.None : ua.SecurityPolicy.Basic256));
+    const { None, Basic256, Basic128Rsa15 } = ua.SecurityPolicy;
+    const policy = { "clear password": None, "old password": Basic256, "rsa15 password": Basic128Rsa15 }[fault];
+    tokens.forEach((token) => (token.securityPolicyUri = policy));
   }
 }
 
@@ -167,7 +194,9 @@ function countUp({ prefix, intervalMs }) {
 await answer({
   start,
   add,
+  addMethod,
   set,
+  get: (/** @type {string} */ id) => [variables.get(id)?.node.readValue().value.value].flatMap((value) => (value?.length ? [...value] : value)),
   misbehave,
   countUp,
   limitItems: (/** @type {number} */ count) => (server.engine.serverCapabilities.maxMonitoredItemsPerSubscription = count),

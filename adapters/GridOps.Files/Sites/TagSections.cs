@@ -65,7 +65,8 @@ internal sealed class TagSections(Site site, Section root, Dictionary<string, st
             section.Refuse(section.Has(key) && server?.Modbus is null, key, "is for an asset on a Modbus server");
         }
 
-        return wiring with { SunSpec = SunSpecTags.Read(section, asset, site, server?.Name ?? "", wiring.Unit) };
+        var sunSpec = SunSpecTags.Read(section, asset, site, server?.Name ?? "", wiring.Unit);
+        return wiring with { SunSpec = server?.Modbus is null ? null : sunSpec };
     }
 
     private FieldServer? ServerOf(Section section, FieldServer? fallback) =>

@@ -77,7 +77,8 @@ internal sealed class UaWriter
     public void WriteDataValue(DataValue value)
     {
         var (hasValue, hasStatus) = (value.Value.Type != BuiltInType.Null, value.Status != StatusCode.Good);
-        WriteNumber((byte)((hasValue ? 0x01 : 0) | (hasStatus ? 0x02 : 0) | (value.SourceTime is null ? 0 : 0x04)));
+        var times = (value.SourceTime is null ? 0 : 0x04) | (value.ServerTime is null ? 0 : 0x08);
+        WriteNumber((byte)((hasValue ? 0x01 : 0) | (hasStatus ? 0x02 : 0) | times));
         if (hasValue)
         {
             WriteVariant(value.Value);
@@ -91,6 +92,11 @@ internal sealed class UaWriter
         if (value.SourceTime is { } time)
         {
             WriteTime(time);
+        }
+
+        if (value.ServerTime is { } serverTime)
+        {
+            WriteTime(serverTime);
         }
     }
 

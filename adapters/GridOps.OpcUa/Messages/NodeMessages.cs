@@ -10,9 +10,14 @@ internal enum AttributeId
     NodeClass = 2,
     BrowseName = 3,
     DisplayName = 4,
+    Description = 5,
+    WriteMask = 6,
+    UserWriteMask = 7,
+    EventNotifier = 12,
     Value = 13,
     DataType = 14,
     ValueRank = 15,
+    ArrayDimensions = 16,
     AccessLevel = 17,
     UserAccessLevel = 18,
     MinimumSamplingInterval = 19,
@@ -43,6 +48,9 @@ internal enum BrowseDirection
 internal enum TimestampsToReturn
 {
     Source,
+    Server,
+    Both,
+    Neither,
 }
 
 [EncodingId(527)]
@@ -80,6 +88,32 @@ internal sealed record BrowseNextRequest(bool ReleaseContinuationPoints, byte[]?
 
 [EncodingId(536)]
 internal sealed record BrowseNextResponse(BrowseResult[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+[EncodingId(554)]
+internal sealed record TranslateBrowsePathsRequest(BrowsePath[] Paths) : IRequest<TranslateBrowsePathsResponse>;
+
+internal sealed record BrowsePath(NodeId StartingNode, RelativePathElement[] Elements);
+
+internal sealed record RelativePathElement(NodeId ReferenceTypeId, bool IsInverse, bool IncludeSubtypes, QualifiedName TargetName);
+
+[EncodingId(557)]
+internal sealed record TranslateBrowsePathsResponse(BrowsePathResult[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+internal sealed record BrowsePathResult(StatusCode Status, BrowsePathTarget[] Targets);
+
+internal sealed record BrowsePathTarget(ExpandedNodeId TargetId, uint RemainingPathIndex);
+
+[EncodingId(560)]
+internal sealed record RegisterNodesRequest(NodeId[] Nodes) : IRequest<RegisterNodesResponse>;
+
+[EncodingId(563)]
+internal sealed record RegisterNodesResponse(NodeId[] Nodes);
+
+[EncodingId(566)]
+internal sealed record UnregisterNodesRequest(NodeId[] Nodes) : IRequest<UnregisterNodesResponse>;
+
+[EncodingId(569)]
+internal sealed record UnregisterNodesResponse;
 
 [EncodingId(631)]
 internal sealed record ReadRequest(double MaxAge, TimestampsToReturn Timestamps, ReadValueId[] NodesToRead) : IRequest<ReadResponse>;

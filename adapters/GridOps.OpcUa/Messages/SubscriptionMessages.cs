@@ -22,6 +22,25 @@ internal sealed record CreateSubscriptionResponse(
     uint MaxKeepAliveCount
 );
 
+[EncodingId(793)]
+internal sealed record ModifySubscriptionRequest(
+    uint SubscriptionId,
+    double PublishingInterval,
+    uint LifetimeCount,
+    uint MaxKeepAliveCount,
+    uint MaxNotificationsPerPublish,
+    byte Priority
+) : IRequest<ModifySubscriptionResponse>;
+
+[EncodingId(796)]
+internal sealed record ModifySubscriptionResponse(double PublishingInterval, uint LifetimeCount, uint MaxKeepAliveCount);
+
+[EncodingId(799)]
+internal sealed record SetPublishingModeRequest(bool Enabled, uint[] SubscriptionIds) : IRequest<SetPublishingModeResponse>;
+
+[EncodingId(802)]
+internal sealed record SetPublishingModeResponse(StatusCode[] Results, DiagnosticInfo[] DiagnosticInfos);
+
 [EncodingId(847)]
 internal sealed record DeleteSubscriptionsRequest(uint[] SubscriptionIds) : IRequest<DeleteSubscriptionsResponse>;
 
@@ -34,7 +53,9 @@ internal sealed record CreateMonitoredItemsRequest(uint SubscriptionId, Timestam
 
 internal enum MonitoringMode
 {
-    Reporting = 2,
+    Disabled,
+    Sampling,
+    Reporting,
 }
 
 internal sealed record MonitoredItemCreateRequest(ReadValueId Item, MonitoringMode Mode, MonitoringParameters Parameters);
@@ -57,6 +78,28 @@ internal sealed record MonitoredItemCreateResult(
     uint QueueSize,
     ExtensionObject FilterResult
 );
+
+/// <summary>Its trigger is 0 for the status alone. Its deadband is of the type 0 for none, 1 for absolute and 2 for per cent.</summary>
+[EncodingId(724)]
+internal sealed record DataChangeFilter(int Trigger, uint DeadbandType, double DeadbandValue);
+
+[EncodingId(763)]
+internal sealed record ModifyMonitoredItemsRequest(uint SubscriptionId, TimestampsToReturn Timestamps, MonitoredItemModifyRequest[] Items)
+    : IRequest<ModifyMonitoredItemsResponse>;
+
+internal sealed record MonitoredItemModifyRequest(uint MonitoredItemId, MonitoringParameters Parameters);
+
+[EncodingId(766)]
+internal sealed record ModifyMonitoredItemsResponse(MonitoredItemModifyResult[] Results, DiagnosticInfo[] DiagnosticInfos);
+
+internal sealed record MonitoredItemModifyResult(StatusCode Status, double SamplingInterval, uint QueueSize, ExtensionObject FilterResult);
+
+[EncodingId(769)]
+internal sealed record SetMonitoringModeRequest(uint SubscriptionId, MonitoringMode Mode, uint[] MonitoredItemIds)
+    : IRequest<SetMonitoringModeResponse>;
+
+[EncodingId(772)]
+internal sealed record SetMonitoringModeResponse(StatusCode[] Results, DiagnosticInfo[] DiagnosticInfos);
 
 [EncodingId(781)]
 internal sealed record DeleteMonitoredItemsRequest(uint SubscriptionId, uint[] MonitoredItemIds) : IRequest<DeleteMonitoredItemsResponse>;

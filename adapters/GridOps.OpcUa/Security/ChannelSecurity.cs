@@ -24,6 +24,8 @@ internal sealed class ChannelSecurity
 
     public KeyPair? Own => _keys?.Own;
 
+    public KeyPair? Peer => _keys?.Peer;
+
     public AsymmetricHeader OwnHeader => new(Policy.Uri, _keys?.Own.Der, _keys?.Peer.Thumbprint);
 
     public ChunkProtection SendingOpen =>
@@ -59,7 +61,7 @@ internal sealed class ChannelSecurity
         // With our own nonce sent back, both directions would have the same keys.
         if (peerNonce is not { Length: SecurityPolicy.NonceSize } || !Nonces.IsFresh(peerNonce, ownNonce))
         {
-            throw new UaException(StatusCode.BadNonceInvalid, "The server's channel nonce is not 32 fresh random bytes");
+            throw new UaException(StatusCode.BadNonceInvalid, "The other side's channel nonce is not 32 fresh random bytes");
         }
 
         return new ChannelToken(

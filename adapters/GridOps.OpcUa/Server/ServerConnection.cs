@@ -7,52 +7,81 @@ using GridOps.OpcUa.Transport;
 
 namespace GridOps.OpcUa.Server;
 
-/// <summary>One client's channel, with the policy None. A client that does not read its answers is cut off.</summary>
-internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvider clock, TimeProvider timer)
+/// <summary>One client's channel (OPC 10000-4, 5.5 and OPC 10000-6, 6.7). A client that does not read its answers is cut off.</summary>
+internal sealed class ServerConnection
 {
-    private static readonly TimeSpan HelloTimeout = TimeSpan.FromSeconds(10);
+    private const int MaxUnsentBytes = 16 << 20;
+    private const int MaxUnsent = 256;
+    private const double TokenGrace = 1.25;
 
-    private readonly Channel<(Call Call, FrameType Type, byte[] Body)> _outbox = Channel.CreateBounded<(Call, FrameType, byte[])>(256);
+    private static readonly TimeSpan TimeToOpen = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan TimeToSend = TimeSpan.FromSeconds(10);
+
+    private readonly Channel<(Call Call, FrameType Type, byte[] Body)> _outbox = Channel.CreateBounded<(Call, FrameType, byte[])>(MaxUnsent);
+    private readonly FrameStream _frames;
+    private readonly uint _channelId;
+    private readonly Admission? _admission;
+    private readonly TimeProvider _clock;
+    private byte[]? _clientNonce;
     private uint _lastTokenId;
+    private int _unsentBytes;
+
+    public ServerConnection(Socket socket, uint channelId, ServerTerms terms, TimeProvider clock)
+    {
+        _frames = new FrameStream(new NetworkStream(socket, ownsSocket: true)) { Own = terms.Transport };
+        _channelId = channelId;
+        _admission = terms.Admission;
+        _clock = clock;
+    }
 
     public bool IsOpen { get; private set; } = true;
+
+    public ChannelSecurity Security { get; private set; } = ChannelSecurity.None;
+
+    public void Drop() => _frames.Dispose();
 
     public void Send(Call call, object response, StatusCode status)
     {
         var type = response is OpenSecureChannelResponse ? FrameType.Open : FrameType.Message;
-        if (!_outbox.Writer.TryWrite((call, type, Encode(call, response, status))))
+        var body = Encode(call, response, status);
+        body = call.MaxResponseSize > 0 && body.Length > call.MaxResponseSize ? TooLarge(call) : body;
+        if (Interlocked.Add(ref _unsentBytes, body.Length) > MaxUnsentBytes || !_outbox.Writer.TryWrite((call, type, body)))
         {
-            socket.Dispose();
+            Drop();
         }
     }
 
-    /// <param name="serve">Takes a call, the encoding id of its request, and a reader at the request's fields.</param>
+    /// <param name="serve">Takes a call and its request, which is null for a service that is not known.</param>
     /// <param name="cancellation">Ends the connection.</param>
-    public async Task RunAsync(Action<Call, NodeId, UaReader> serve, CancellationToken cancellation)
+    public async Task RunAsync(Action<Call, object?> serve, CancellationToken cancellation)
     {
-        var frames = new FrameStream(new NetworkStream(socket, ownsSocket: true));
-        using var conversation = new SecureConversation(frames, ChannelSecurity.None, timer);
-        var sending = UntilLostAsync(() => SendAllAsync(conversation, cancellation));
+        using var conversation = new SecureConversation(_frames, ChannelSecurity.None, TimeProvider.System)
+        {
+            Choose = header => _admission?.ChannelFor(header) ?? ChannelSecurity.None,
+        };
+        using var expiry = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        expiry.CancelAfter(TimeToOpen);
+        var sending = UntilLostAsync(() => SendAllAsync(conversation, expiry.Token));
         Error? fault = null;
         try
         {
-            await UntilLostAsync(async () =>
-            {
-                await frames.AnswerHelloAsync(cancellation).WaitAsync(HelloTimeout, timer, cancellation);
-                await ReceiveAllAsync(conversation, serve, cancellation);
-            });
+            await UntilLostAsync(() => ReceiveAllAsync(conversation, serve, expiry));
         }
         catch (UaException error)
         {
             fault = new Error(error.Status, error.Reason);
         }
+        finally
+        {
+            IsOpen = false;
+            _outbox.Writer.Complete();
+            expiry.CancelAfter(TimeToSend);
+            await sending;
+        }
 
-        IsOpen = false;
-        _outbox.Writer.Complete();
-        await sending;
         if (fault is not null)
         {
-            await UntilLostAsync(async () => await frames.WriteAsync(FrameType.Error, fault, cancellation));
+            await UntilLostAsync(async () => await _frames.WriteAsync(FrameType.Error, fault, expiry.Token));
         }
     }
 
@@ -62,25 +91,21 @@ internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvid
         {
             await work();
         }
-        catch (Exception error) when (error is IOException or ObjectDisposedException or OperationCanceledException or TimeoutException)
+        catch (Exception error) when (error is IOException or ObjectDisposedException or OperationCanceledException)
         {
-            // The client has gone, or the server is stopping.
+            // The client has gone or let its channel expire, or the server is stopping.
         }
     }
 
     private byte[] Encode(Call call, object response, StatusCode status) =>
-        ServiceMessage.Encode(
-            new ResponseHeader(clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null),
-            response
-        );
+        ServiceMessage.Encode(new ResponseHeader(_clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null), response);
 
-    private async Task ReceiveAllAsync(
-        SecureConversation conversation,
-        Action<Call, NodeId, UaReader> serve,
-        CancellationToken cancellation
-    )
+    private byte[] TooLarge(Call call) => Encode(call, new ServiceFault(), StatusCode.BadResponseTooLarge);
+
+    private async Task ReceiveAllAsync(SecureConversation conversation, Action<Call, object?> serve, CancellationTokenSource expiry)
     {
-        while (await conversation.ReceiveAsync(cancellation) is { Type: not FrameType.Close } message)
+        await _frames.AnswerHelloAsync(expiry.Token);
+        while (await conversation.ReceiveAsync(expiry.Token) is { Type: not FrameType.Close } message)
         {
             if (message.Abort is not null)
             {
@@ -88,18 +113,46 @@ internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvid
             }
 
             var reader = new UaReader(message.Body);
-            var (encodingId, call) = (reader.ReadNodeId(), new Call(this, message.RequestId, reader.Read<RequestHeader>()));
-            if (message.Type == FrameType.Message)
+            var encodingId = reader.ReadNodeId();
+            var call = new Call(this, message.RequestId, reader.Read<RequestHeader>());
+            var request = Services.Decode(encodingId, reader);
+            if (message.Type == FrameType.Open)
             {
-                serve(call, encodingId, reader);
-                continue;
+                var open = request as OpenSecureChannelRequest ?? throw new UaException(StatusCode.BadRequestTypeInvalid, "That does not open a channel");
+                expiry.CancelAfter(TokenGrace * Open(conversation, call, open));
             }
-
-            var lifetimeMs = Math.Clamp(reader.Read<OpenSecureChannelRequest>().RequestedLifetime, 1000, 3_600_000);
-            var issued = new ChannelSecurityToken(channelId, ++_lastTokenId, clock.GetUtcNow(), lifetimeMs);
-            conversation.Install(channelId, ChannelSecurity.None.Token(issued, [], []), useAtOnce: false);
-            call.Answer(new OpenSecureChannelResponse(0, issued, null));
+            else
+            {
+                serve(call, request);
+            }
         }
+    }
+
+    /// <summary>Returns the lifetime of the new token.</summary>
+    private TimeSpan Open(SecureConversation conversation, Call call, OpenSecureChannelRequest request)
+    {
+        var security = conversation.Security;
+        var isRenewal = _lastTokenId > 0;
+        ChainCheck.Require(
+            request.RequestType == (isRenewal ? TokenRequestType.Renew : TokenRequestType.Issue),
+            StatusCode.BadRequestTypeInvalid,
+            "A channel is issued once, and then renewed"
+        );
+        ChainCheck.Require(request.SecurityMode == security.Mode, StatusCode.BadSecurityModeRejected, $"This policy is offered in the mode {security.Mode} only");
+        if (isRenewal && security.Peer is not null)
+        {
+            ChainCheck.Require(Nonces.IsFresh(request.ClientNonce, _clientNonce), StatusCode.BadNonceInvalid, "The nonce is short, constant or repeated");
+            _admission?.Trusted(conversation.PeerChain ?? []);
+        }
+
+        var nonce = security.NewNonce();
+        var issued = new ChannelSecurityToken(_channelId, ++_lastTokenId, _clock.GetUtcNow(), Math.Clamp(request.RequestedLifetime, 1000, 3_600_000));
+        var token = security.Token(issued, nonce, request.ClientNonce);
+        conversation.Install(_channelId, token, useAtOnce: false);
+        _clientNonce = request.ClientNonce;
+        Security = security;
+        call.Answer(new OpenSecureChannelResponse(0, issued, nonce));
+        return token.Lifetime;
     }
 
     private async Task SendAllAsync(SecureConversation conversation, CancellationToken cancellation)
@@ -108,13 +161,10 @@ internal sealed class ServerConnection(Socket socket, uint channelId, TimeProvid
         {
             if (!await conversation.TrySendAsync(type, call.RequestId, body, cancellation))
             {
-                await conversation.TrySendAsync(
-                    type,
-                    call.RequestId,
-                    Encode(call, new ServiceFault(), StatusCode.BadResponseTooLarge),
-                    cancellation
-                );
+                await conversation.TrySendAsync(type, call.RequestId, TooLarge(call), cancellation);
             }
+
+            Interlocked.Add(ref _unsentBytes, -body.Length);
         }
     }
 }

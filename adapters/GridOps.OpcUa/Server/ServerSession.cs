@@ -1,3 +1,4 @@
+using GridOps.OpcUa.Binary;
 using GridOps.OpcUa.Messages;
 
 namespace GridOps.OpcUa.Server;
@@ -5,38 +6,82 @@ namespace GridOps.OpcUa.Server;
 /// <summary>A request that has yet to be answered.</summary>
 internal sealed record Call(ServerConnection Connection, uint RequestId, RequestHeader Header)
 {
+    /// <summary>The largest answer that its session takes; zero for any.</summary>
+    public uint MaxResponseSize { get; init; }
+
     public void Answer(object response, StatusCode status = StatusCode.Good) => Connection.Send(this, response, status);
 
     public void Refuse(StatusCode status) => Answer(new ServiceFault(), status);
 }
 
-/// <summary>One client's subscriptions, and its Publish requests that wait for something to tell.</summary>
-internal sealed class ServerSession(TimeSpan timeout, TimeProvider timer)
+/// <summary>One client's user and subscriptions, and its Publish requests that wait for something to tell.</summary>
+/// <param name="creator">The channel that it was made on.</param>
+/// <param name="timeout">Without a request.</param>
+/// <param name="browser">Its own.</param>
+/// <param name="timer">Real time.</param>
+internal sealed class ServerSession(ServerConnection creator, TimeSpan timeout, Browser browser, TimeProvider timer)
 {
-    private const int MaxWaiting = 20;
+    public const int MaxWaiting = 20;
+    public const double ShortestTimeoutMs = 10_000;
+
+    private static readonly ServerUser NoOne = new("", MayWrite: false, () => true);
 
     private readonly Queue<(Call Call, StatusCode[] Acknowledgements)> _waiting = new();
+    private readonly Queue<ServerSubscription> _expired = new();
     private long _lastHeardAt = timer.GetTimestamp();
 
-    /// <summary>Null until the session is activated.</summary>
-    public ServerConnection? Connection { get; private set; }
+    /// <summary>The only channel that may use it. A client moves it to another by activating it there.</summary>
+    public ServerConnection Connection { get; private set; } = creator;
+
+    public ServerUser User { get; private set; } = NoOne;
+
+    public bool IsActivated => !ReferenceEquals(User, NoOne);
+
+    /// <summary>The last that the server has given, which the next activation must sign.</summary>
+    public byte[] Nonce { get; set; } = [];
+
+    public int FailedActivations { get; set; }
+
+    public uint MaxResponseSize { get; init; }
+
+    public Browser Browser => browser;
 
     public Dictionary<uint, ServerSubscription> Subscriptions { get; } = [];
 
-    public bool IsExpired => timer.GetElapsedTime(_lastHeardAt) > timeout;
+    public bool IsClosed { get; private set; }
 
-    public bool IsDelivered => Connection is not { IsOpen: true } || Subscriptions.Values.All(subscription => subscription.IsDelivered);
+    public TimeSpan QuietFor => timer.GetElapsedTime(_lastHeardAt);
+
+    public bool IsOver => QuietFor > timeout || !User.IsStillValid();
+
+    public bool IsDelivered => !Connection.IsOpen || Subscriptions.Values.All(subscription => subscription.IsDelivered);
 
     public void Touch() => _lastHeardAt = timer.GetTimestamp();
 
-    public void Activate(ServerConnection connection)
+    public void Activate(ServerConnection connection, ServerUser user)
     {
-        RefuseWaiting(StatusCode.BadSecureChannelClosed);
+        if (connection != Connection)
+        {
+            RefuseWaiting(StatusCode.BadSecureChannelIdInvalid);
+        }
+
         Connection = connection;
+        User = user;
+        Touch();
     }
 
-    public ServerSubscription Subscription(uint id) =>
-        Subscriptions.GetValueOrDefault(id) ?? throw new UaException(StatusCode.BadSubscriptionIdInvalid, "There is no such subscription");
+    public void Close()
+    {
+        IsClosed = true;
+        RefuseWaiting(StatusCode.BadSessionClosed);
+    }
+
+    public ServerSubscription Subscription(uint id)
+    {
+        var subscription = Subscriptions.GetValueOrDefault(id) ?? throw new UaException(StatusCode.BadSubscriptionIdInvalid, "There is no such subscription");
+        subscription.Touch();
+        return subscription;
+    }
 
     public void Wait(Call call, PublishRequest request)
     {
@@ -52,12 +97,26 @@ internal sealed class ServerSession(TimeSpan timeout, TimeProvider timer)
 
     public void Publish(DateTimeOffset now, Action<Node> sent)
     {
+        // What is sent to a channel that has gone would be lost, and the client may come back for it.
+        if (!Connection.IsOpen)
+        {
+            _waiting.Clear();
+        }
+
+        ExpireSubscriptions();
+        while (_waiting.Count > 0 && _expired.TryDequeue(out var expired))
+        {
+            var (call, acknowledgements) = _waiting.Dequeue();
+            call.Answer(expired.Farewell(now, acknowledgements));
+        }
+
         if (Subscriptions.Count == 0)
         {
             RefuseWaiting(StatusCode.BadNoSubscription);
         }
 
-        foreach (var subscription in Subscriptions.Values)
+        // The one that has waited longest comes first, so that a busy one starves no other.
+        foreach (var subscription in Subscriptions.Values.OrderBy(each => each.LastSentAt))
         {
             if (_waiting.TryPeek(out var next) && subscription.TryPublish(now, next.Acknowledgements, sent) is { } response)
             {
@@ -66,7 +125,23 @@ internal sealed class ServerSession(TimeSpan timeout, TimeProvider timer)
         }
     }
 
-    public void RefuseWaiting(StatusCode status)
+    private void ExpireSubscriptions()
+    {
+        foreach (var (id, subscription) in Subscriptions)
+        {
+            if (_waiting.Count > 0)
+            {
+                subscription.Touch();
+            }
+            else if (subscription.IsExpired && _expired.Count < MaxWaiting)
+            {
+                Subscriptions.Remove(id);
+                _expired.Enqueue(subscription);
+            }
+        }
+    }
+
+    private void RefuseWaiting(StatusCode status)
     {
         while (_waiting.TryDequeue(out var next))
         {

@@ -3,35 +3,88 @@ using GridOps.OpcUa.Messages;
 
 namespace GridOps.OpcUa.Server;
 
-/// <summary>Samples its items when it publishes, so each reports its latest value and has no queue.</summary>
-internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeProvider timer)
+/// <summary>The items of one subscription, and its messages until they are acknowledged (OPC 10000-4, 5.13).</summary>
+internal sealed class ServerSubscription(uint id, ServerTerms server, TimeProvider timer)
 {
-    private const int MaxUnacknowledged = 100;
+    /// <summary>Twice the Publish requests that may wait, as 5.13.1.1 asks.</summary>
+    private const int MaxUnacknowledged = 2 * ServerSession.MaxWaiting;
 
-    private readonly Dictionary<uint, Item> _items = [];
+    private const double LongestIntervalMs = 60_000;
+
+    private readonly Dictionary<uint, MonitoredItem> _items = [];
     private readonly List<NotificationMessage> _unacknowledged = [];
+    private ModifySubscriptionResponse _terms = new(LongestIntervalMs, 3, 1);
+    private int _maxNotifications;
     private uint _lastItemId;
     private uint _nextNumber = 1;
     private long _lastSentAt;
-
-    public uint Id => terms.SubscriptionId;
+    private long _touchedAt = timer.GetTimestamp();
 
     /// <summary>Publish changes now, without waiting for the interval.</summary>
     public bool IsUrgent { get; set; }
 
+    /// <summary>Otherwise it sends keep-alives alone.</summary>
+    public bool IsEnabled { get; set; }
+
+    public int Count => _items.Count;
+
+    public long LastSentAt => _lastSentAt;
+
     public bool IsDelivered => _unacknowledged.Count == 0 && !_items.Values.Any(item => item.HasChanged);
 
-    public MonitoredItemCreateResult Monitor(MonitoredItemCreateRequest request, AddressSpace nodes)
+    /// <summary>Its lifetime has passed with no Publish request to use, and no other call for it.</summary>
+    public bool IsExpired => timer.GetElapsedTime(_touchedAt).TotalMilliseconds > _terms.LifetimeCount * _terms.PublishingInterval;
+
+    public void Touch() => _touchedAt = timer.GetTimestamp();
+
+    public ModifySubscriptionResponse Revise(double intervalMs, uint lifetimeCount, uint keepAliveCount, uint maxNotifications)
     {
-        var node = nodes.Find(request.Item.NodeId);
-        if (node?.Value is null || request.Item.AttributeId != AttributeId.Value)
+        var interval = Services.Revise(intervalMs, server.Tick.TotalMilliseconds, LongestIntervalMs);
+        var keepAlive = Math.Clamp(keepAliveCount, 1, 1000);
+        var leastLifetime = Math.Max(3 * keepAlive, (uint)(ServerSession.ShortestTimeoutMs / interval));
+        _terms = new ModifySubscriptionResponse(interval, Math.Max(lifetimeCount, leastLifetime), keepAlive);
+        _maxNotifications = (int)Math.Min(maxNotifications == 0 ? uint.MaxValue : maxNotifications, server.MaxOperations);
+        return _terms;
+    }
+
+    /// <param name="request">For the value of a variable.</param>
+    /// <param name="timestamps">To report it with.</param>
+    /// <param name="node">Null where there is none.</param>
+    /// <param name="hasRoom">Whether the session may have another item.</param>
+    public MonitoredItemCreateResult Monitor(MonitoredItemCreateRequest request, TimestampsToReturn timestamps, Node? node, bool hasRoom)
+    {
+        var item = node is null ? null : new MonitoredItem(node, request.Item.IndexRange) { Mode = request.Mode };
+        var status =
+            item is null ? StatusCode.BadNodeIdUnknown
+            : item.Node.Traits.Class != NodeClass.Variable || request.Item.AttributeId != AttributeId.Value ? StatusCode.BadAttributeIdInvalid
+            : !Enum.IsDefined(request.Mode) ? StatusCode.BadMonitoringModeInvalid
+            : Attributes.Within(default, request.Item.IndexRange).Status == StatusCode.BadIndexRangeInvalid ? StatusCode.BadIndexRangeInvalid
+            : hasRoom ? item.Adjust(request.Parameters, timestamps)
+            : StatusCode.BadTooManyMonitoredItems;
+        if (status != StatusCode.Good || item is null)
         {
-            var status = node is null ? StatusCode.BadNodeIdUnknown : StatusCode.BadAttributeIdInvalid;
             return new MonitoredItemCreateResult(status, 0, 0, 0, ExtensionObject.Null);
         }
 
-        _items[++_lastItemId] = new Item(node, request.Parameters.ClientHandle);
-        return new MonitoredItemCreateResult(StatusCode.Good, _lastItemId, terms.PublishingInterval, 1, ExtensionObject.Null);
+        _items[++_lastItemId] = item;
+        return new MonitoredItemCreateResult(status, _lastItemId, _terms.PublishingInterval, 1, ExtensionObject.Null);
+    }
+
+    public MonitoredItemModifyResult Modify(MonitoredItemModifyRequest request, TimestampsToReturn timestamps)
+    {
+        var status = _items.GetValueOrDefault(request.MonitoredItemId)?.Adjust(request.Parameters, timestamps);
+        return new MonitoredItemModifyResult(status ?? StatusCode.BadMonitoredItemIdInvalid, _terms.PublishingInterval, 1, ExtensionObject.Null);
+    }
+
+    public StatusCode SetMode(uint itemId, MonitoringMode mode)
+    {
+        if (!_items.TryGetValue(itemId, out var item))
+        {
+            return StatusCode.BadMonitoredItemIdInvalid;
+        }
+
+        item.Mode = mode;
+        return StatusCode.Good;
     }
 
     public StatusCode Forget(uint itemId) => _items.Remove(itemId) ? StatusCode.Good : StatusCode.BadMonitoredItemIdInvalid;
@@ -46,9 +99,9 @@ internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeP
     /// <summary>Null while neither changes nor a keep-alive are due.</summary>
     public PublishResponse? TryPublish(DateTimeOffset now, StatusCode[] acknowledgements, Action<Node> sent)
     {
-        var intervals = timer.GetElapsedTime(_lastSentAt).TotalMilliseconds / terms.PublishingInterval;
-        var changed = IsUrgent || intervals >= 1 ? _items.Values.Where(item => item.HasChanged).ToList() : [];
-        if (changed.Count == 0 && intervals < terms.MaxKeepAliveCount)
+        var intervals = timer.GetElapsedTime(_lastSentAt).TotalMilliseconds / _terms.PublishingInterval;
+        var changed = IsEnabled && (IsUrgent || intervals >= 1) ? _items.Values.Where(item => item.HasChanged).ToList() : [];
+        if (changed.Count == 0 && intervals < _terms.MaxKeepAliveCount)
         {
             return null;
         }
@@ -56,28 +109,23 @@ internal sealed class ServerSubscription(CreateSubscriptionResponse terms, TimeP
         var message = new NotificationMessage(_nextNumber, now, []);
         if (changed.Count > 0)
         {
-            message = message with
-            {
-                Data = [ExtensionObject.Of(new DataChangeNotification([.. changed.Select(item => item.Take())], []))],
-            };
-            changed.ForEach(item => sent(item.Node));
+            var taken = changed[..Math.Min(changed.Count, _maxNotifications)];
+            message = message with { Data = [ExtensionObject.Of(new DataChangeNotification([.. taken.Select(item => item.Take(now))], []))] };
+            taken.ForEach(item => sent(item.Node));
             _unacknowledged.RemoveRange(0, Math.Max(0, _unacknowledged.Count + 1 - MaxUnacknowledged));
             _unacknowledged.Add(message);
-            _nextNumber++;
+            _nextNumber = _nextNumber == uint.MaxValue ? 1 : _nextNumber + 1;
         }
 
-        (_lastSentAt, IsUrgent) = (timer.GetTimestamp(), false);
-        return new PublishResponse(Id, [.. _unacknowledged.Select(each => each.SequenceNumber)], false, message, acknowledgements, []);
+        _lastSentAt = timer.GetTimestamp();
+        IsUrgent = changed.Count > _maxNotifications;
+        return new PublishResponse(id, [.. _unacknowledged.Select(each => each.SequenceNumber)], IsUrgent, message, acknowledgements, []);
     }
 
-    private sealed class Item(Node node, uint clientHandle)
+    /// <summary>The last message of one that has expired.</summary>
+    public PublishResponse Farewell(DateTimeOffset now, StatusCode[] acknowledgements)
     {
-        private DataValue? _sent;
-
-        public Node Node => node;
-
-        public bool HasChanged => _sent != node.Value;
-
-        public MonitoredItemNotification Take() => new(clientHandle, (_sent = node.Value).GetValueOrDefault());
+        var change = ExtensionObject.Of(new StatusChangeNotification(StatusCode.BadTimeout, DiagnosticInfo.None));
+        return new PublishResponse(id, [], false, new NotificationMessage(_nextNumber, now, [change]), acknowledgements, []);
     }
 }

@@ -1,70 +1,52 @@
-using System.Security.Cryptography;
 using GridOps.OpcUa.Binary;
 using GridOps.OpcUa.Messages;
-using GridOps.OpcUa.Transport;
 
 namespace GridOps.OpcUa.Server;
 
-/// <summary>Answers the services that a client needs to browse, read, write and subscribe. The caller holds the server's lock.</summary>
-internal sealed class Services(AddressSpace nodes, Func<Uri> url, TimeProvider timer)
+/// <summary>Takes each request to its service. The caller holds the server's lock.</summary>
+internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes attributes, Sessions sessions, TimeProvider timer)
 {
-    private const int MaxSessions = 50;
-    private const int MaxSubscriptions = 20;
-
     private static readonly Dictionary<NodeId, Type> Requests = typeof(Services)
         .Assembly.GetTypes()
         .Where(type => type.GetInterface(typeof(IRequest<>).Name) is not null)
         .ToDictionary(EncodingIdAttribute.Of);
 
-    private uint _lastId;
+    /// <summary>A client that comes back after a restart must not find an old id to be that of a new subscription.</summary>
+    private uint _lastSubscriptionId = (uint)Random.Shared.Next();
 
-    public Dictionary<NodeId, ServerSession> Sessions { get; } = [];
+    public static double Revise(double requested, double min, double max) => double.IsNaN(requested) ? min : Math.Clamp(requested, min, max);
 
-    private ApplicationDescription Application =>
-        new(
-            UaServer.ApplicationUri,
-            "urn:GridOps",
-            new LocalizedText("GridOps simulator"),
-            ApplicationType.Server,
-            null,
-            null,
-            [url().OriginalString]
-        );
-
-    private EndpointDescription Endpoint =>
-        new(
-            url().OriginalString,
-            Application,
-            null,
-            SecurityMode.None,
-            SecurityPolicy.None.Uri,
-            [new UserTokenPolicy("anonymous", UserTokenType.Anonymous, null, null, null)],
-            EndpointDescription.BinaryTransport,
-            0
-        );
-
-    public void Serve(Call call, NodeId encodingId, UaReader reader)
+    public static void Require(bool holds, StatusCode otherwise)
     {
-        var request = Requests.TryGetValue(encodingId, out var type) ? Codec.For(type).Read(reader) : null;
+        if (!holds)
+        {
+            throw new UaException(otherwise, "The request is refused");
+        }
+    }
+
+    /// <summary>Null for one that the server does not know.</summary>
+    public static object? Decode(NodeId encodingId, UaReader reader) => Requests.TryGetValue(encodingId, out var type) ? Codec.For(type).Read(reader) : null;
+
+    public void Serve(Call call, object? request)
+    {
         try
         {
-            if (request is PublishRequest publish)
+            if (OutsideSession(call, request) is { } response)
             {
-                ActiveSession(call).Wait(call, publish);
+                call.Answer(response);
                 return;
             }
 
-            call.Answer(
-                request switch
-                {
-                    FindServersRequest => new FindServersResponse([Application]),
-                    GetEndpointsRequest => new GetEndpointsResponse([Endpoint]),
-                    CreateSessionRequest create => CreateSession(create),
-                    ActivateSessionRequest => ActivateSession(call),
-                    CloseSessionRequest => CloseSession(call),
-                    _ => InSession(ActiveSession(call), request),
-                }
-            );
+            var session = sessions.Of(call);
+            call = call with { MaxResponseSize = session.MaxResponseSize };
+            if (request is PublishRequest publish)
+            {
+                Require(publish.Acknowledgements.Length <= terms.MaxOperations, StatusCode.BadTooManyOperations);
+                session.Wait(call, publish);
+                return;
+            }
+
+            call.Answer(OnNodes(session, request) ?? OnSubscriptions(session, request));
         }
         catch (UaException error)
         {
@@ -72,102 +54,100 @@ internal sealed class Services(AddressSpace nodes, Func<Uri> url, TimeProvider t
         }
     }
 
-    private static double Revise(double requested, double min, double max) =>
-        double.IsNaN(requested) ? min : Math.Clamp(requested, min, max);
-
-    private static byte[] Nonce() => RandomNumberGenerator.GetBytes(SecurityPolicy.NonceSize);
-
-    private object InSession(ServerSession session, object? request) =>
+    private object? OutsideSession(Call call, object? request) =>
         request switch
         {
-            ReadRequest read => new ReadResponse(Array.ConvertAll(read.NodesToRead, nodes.Read), []),
-            WriteRequest write => new WriteResponse(nodes.Write(write.NodesToWrite), []),
-            BrowseRequest browse => new BrowseResponse(Array.ConvertAll(browse.NodesToBrowse, nodes.Browse), []),
-            CreateSubscriptionRequest create => CreateSubscription(session, create),
-            DeleteSubscriptionsRequest delete => new DeleteSubscriptionsResponse(
-                Array.ConvertAll(delete.SubscriptionIds, id =>
-                    session.Subscriptions.Remove(id) ? StatusCode.Good : StatusCode.BadSubscriptionIdInvalid
-                ),
-                []
-            ),
-            CreateMonitoredItemsRequest create => new CreateMonitoredItemsResponse(
-                Array.ConvertAll(create.Items, item => session.Subscription(create.SubscriptionId).Monitor(item, nodes)),
-                []
-            ),
-            DeleteMonitoredItemsRequest delete => new DeleteMonitoredItemsResponse(
-                Array.ConvertAll(delete.MonitoredItemIds, session.Subscription(delete.SubscriptionId).Forget),
-                []
-            ),
-            RepublishRequest republish => new RepublishResponse(
-                session.Subscription(republish.SubscriptionId).Repeat(republish.SequenceNumber)
-            ),
-            _ => throw new UaException(StatusCode.BadServiceUnsupported, "The simulator does not offer this service"),
+            FindServersRequest find when find.ServerUris.Length > 0 && !find.ServerUris.Contains(terms.ApplicationUri) => new FindServersResponse([]),
+            FindServersRequest find => new FindServersResponse([sessions.Application(find.EndpointUrl)]),
+            GetEndpointsRequest get when get.ProfileUris.Length > 0 && !get.ProfileUris.Contains(EndpointDescription.BinaryTransport) => new GetEndpointsResponse([]),
+            GetEndpointsRequest get => new GetEndpointsResponse(sessions.Endpoints(get.EndpointUrl)),
+            CreateSessionRequest create => sessions.Create(call, create),
+            ActivateSessionRequest activate => sessions.Activate(call, activate),
+            CloseSessionRequest => sessions.Close(call),
+            _ => null,
         };
 
-    private ServerSession Session(Call call)
+    private object? OnNodes(ServerSession session, object? request) =>
+        request switch
+        {
+            ReadRequest read => new ReadResponse(attributes.Read(read with { NodesToRead = Counted(read.NodesToRead) }, session.User), []),
+            WriteRequest write => new WriteResponse(attributes.Write(Counted(write.NodesToWrite), session), []),
+            CallRequest call => new CallResponse(Each(call.MethodsToCall, method => attributes.Call(method, session.User)), []),
+            BrowseRequest browse => new BrowseResponse(session.Browser.Browse(browse with { NodesToBrowse = Counted(browse.NodesToBrowse, Browser.MaxNodes) }), []),
+            BrowseNextRequest next => new BrowseNextResponse(session.Browser.BrowseNext(next with { ContinuationPoints = Counted(next.ContinuationPoints, Browser.MaxNodes) }), []),
+            TranslateBrowsePathsRequest translate => new TranslateBrowsePathsResponse(Each(translate.Paths, session.Browser.Translate), []),
+            RegisterNodesRequest register => new RegisterNodesResponse(Counted(register.Nodes)),
+            UnregisterNodesRequest => new UnregisterNodesResponse(),
+            _ => null,
+        };
+
+    private object OnSubscriptions(ServerSession session, object? request) =>
+        request switch
+        {
+            CreateSubscriptionRequest create => CreateSubscription(session, create),
+            ModifySubscriptionRequest modify => session
+                .Subscription(modify.SubscriptionId)
+                .Revise(modify.PublishingInterval, modify.LifetimeCount, modify.MaxKeepAliveCount, modify.MaxNotificationsPerPublish),
+            SetPublishingModeRequest set => new SetPublishingModeResponse(Each(set.SubscriptionIds, id => SetPublishing(session, id, set.Enabled)), []),
+            DeleteSubscriptionsRequest delete => new DeleteSubscriptionsResponse(
+                Each(delete.SubscriptionIds, id => session.Subscriptions.Remove(id) ? StatusCode.Good : StatusCode.BadSubscriptionIdInvalid),
+                []
+            ),
+            CreateMonitoredItemsRequest create => Monitor(session, create),
+            ModifyMonitoredItemsRequest modify => Modify(session.Subscription(modify.SubscriptionId), modify),
+            SetMonitoringModeRequest set => SetMode(session.Subscription(set.SubscriptionId), set),
+            DeleteMonitoredItemsRequest delete => new DeleteMonitoredItemsResponse(Each(delete.MonitoredItemIds, session.Subscription(delete.SubscriptionId).Forget), []),
+            RepublishRequest republish => new RepublishResponse(session.Subscription(republish.SubscriptionId).Repeat(republish.SequenceNumber)),
+            _ => throw new UaException(StatusCode.BadServiceUnsupported, "The server does not offer this service"),
+        };
+
+    private T[] Counted<T>(T[] operations, int? most = null)
     {
-        var session = Sessions.GetValueOrDefault(call.Header.AuthenticationToken)
-            ?? throw new UaException(StatusCode.BadSessionIdInvalid, "There is no such session");
-        session.Touch();
-        return session;
+        Require(operations.Length > 0, StatusCode.BadNothingToDo);
+        Require(operations.Length <= (most ?? terms.MaxOperations), StatusCode.BadTooManyOperations);
+        return operations;
     }
 
-    private ServerSession ActiveSession(Call call) =>
-        Session(call) is var session && session.Connection == call.Connection
-            ? session
-            : throw new UaException(StatusCode.BadSessionNotActivated, "The session is not active on this channel");
+    private TResult[] Each<T, TResult>(T[] operations, Converter<T, TResult> perform) => Array.ConvertAll(Counted(operations), perform);
 
-    private CreateSessionResponse CreateSession(CreateSessionRequest request)
+    private static StatusCode SetPublishing(ServerSession session, uint id, bool isEnabled)
     {
-        if (Sessions.Count >= MaxSessions)
+        if (!session.Subscriptions.ContainsKey(id))
         {
-            throw new UaException(StatusCode.BadTooManySessions, "There are too many sessions");
+            return StatusCode.BadSubscriptionIdInvalid;
         }
 
-        var (token, timeoutMs) = (new NodeId(1, Guid.NewGuid()), Revise(request.RequestedSessionTimeout, 10_000, 3_600_000));
-        Sessions[token] = new ServerSession(TimeSpan.FromMilliseconds(timeoutMs), timer);
-        return new CreateSessionResponse(
-            new NodeId(1, ++_lastId),
-            token,
-            timeoutMs,
-            Nonce(),
-            null,
-            [Endpoint],
-            [],
-            SignatureData.None,
-            TransportLimits.Own.MaxMessageSize
-        );
-    }
-
-    private ActivateSessionResponse ActivateSession(Call call)
-    {
-        Session(call).Activate(call.Connection);
-        return new ActivateSessionResponse(Nonce(), [], []);
-    }
-
-    private CloseSessionResponse CloseSession(Call call)
-    {
-        Session(call).RefuseWaiting(StatusCode.BadSessionClosed);
-        Sessions.Remove(call.Header.AuthenticationToken);
-        return new CloseSessionResponse();
+        session.Subscription(id).IsEnabled = isEnabled;
+        return StatusCode.Good;
     }
 
     private CreateSubscriptionResponse CreateSubscription(ServerSession session, CreateSubscriptionRequest request)
     {
-        if (session.Subscriptions.Count >= MaxSubscriptions)
-        {
-            throw new UaException(StatusCode.BadTooManySubscriptions, "There are too many subscriptions");
-        }
+        Require(session.Subscriptions.Count < terms.MaxSubscriptions, StatusCode.BadTooManySubscriptions);
+        var id = ++_lastSubscriptionId;
+        var subscription = new ServerSubscription(id, terms, timer) { IsEnabled = request.Enabled };
+        session.Subscriptions[id] = subscription;
+        var revised = subscription.Revise(request.PublishingInterval, request.LifetimeCount, request.MaxKeepAliveCount, request.MaxNotificationsPerPublish);
+        return new CreateSubscriptionResponse(id, revised.PublishingInterval, revised.LifetimeCount, revised.MaxKeepAliveCount);
+    }
 
-        var keepAliveCount = Math.Clamp(request.MaxKeepAliveCount, 1, 1000);
-        var intervalMs = Revise(request.PublishingInterval, UaServer.Tick.TotalMilliseconds, 60_000);
-        var terms = new CreateSubscriptionResponse(
-            ++_lastId,
-            intervalMs,
-            Math.Max(request.LifetimeCount, 3 * keepAliveCount),
-            keepAliveCount
-        );
-        session.Subscriptions[terms.SubscriptionId] = new ServerSubscription(terms, timer);
-        return terms;
+    private CreateMonitoredItemsResponse Monitor(ServerSession session, CreateMonitoredItemsRequest request)
+    {
+        Require(Enum.IsDefined(request.Timestamps), StatusCode.BadTimestampsToReturnInvalid);
+        var subscription = session.Subscription(request.SubscriptionId);
+        var room = terms.MaxMonitoredItems - session.Subscriptions.Values.Where(each => each != subscription).Sum(each => each.Count);
+        return new(Each(request.Items, item => subscription.Monitor(item, request.Timestamps, nodes.Find(item.Item.NodeId), subscription.Count < room)), []);
+    }
+
+    private ModifyMonitoredItemsResponse Modify(ServerSubscription subscription, ModifyMonitoredItemsRequest request)
+    {
+        Require(Enum.IsDefined(request.Timestamps), StatusCode.BadTimestampsToReturnInvalid);
+        return new(Each(request.Items, item => subscription.Modify(item, request.Timestamps)), []);
+    }
+
+    private SetMonitoringModeResponse SetMode(ServerSubscription subscription, SetMonitoringModeRequest request)
+    {
+        Require(Enum.IsDefined(request.Mode), StatusCode.BadMonitoringModeInvalid);
+        return new(Each(request.MonitoredItemIds, id => subscription.SetMode(id, request.Mode)), []);
     }
 }

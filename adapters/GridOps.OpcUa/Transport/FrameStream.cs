@@ -51,9 +51,11 @@ internal sealed class FrameStream(Stream stream) : IDisposable
 
     private readonly byte[] _header = new byte[HeaderSize];
 
+    public TransportLimits Own { get; init; } = TransportLimits.Own;
+
     public TransportLimits Peer { get; private set; } = TransportLimits.Own;
 
-    public int MaxChunkSize => (int)Math.Min(Peer.ReceiveBufferSize, TransportLimits.Own.SendBufferSize);
+    public int MaxChunkSize => (int)Math.Min(Peer.ReceiveBufferSize, Own.SendBufferSize);
 
     public static FrameType TypeOf(ReadOnlySpan<byte> frame) => (FrameType)(BinaryPrimitives.ReadInt32LittleEndian(frame) & 0xFF_FFFF);
 
@@ -65,15 +67,15 @@ internal sealed class FrameStream(Stream stream) : IDisposable
 
     public async Task SayHelloAsync(Uri url, CancellationToken cancellation)
     {
-        await WriteAsync(FrameType.Hello, new Hello(TransportLimits.Own, url.OriginalString), cancellation);
+        await WriteAsync(FrameType.Hello, new Hello(Own, url.OriginalString), cancellation);
         Agree(await ReadAsync<TransportLimits>(FrameType.Acknowledge, cancellation));
     }
 
     public async Task AnswerHelloAsync(CancellationToken cancellation)
     {
         Agree((await ReadAsync<Hello>(FrameType.Hello, cancellation)).Limits);
-        var receiveSize = Math.Min(Peer.SendBufferSize, TransportLimits.Own.ReceiveBufferSize);
-        var limits = TransportLimits.Own with { ReceiveBufferSize = receiveSize, SendBufferSize = (uint)MaxChunkSize };
+        var receiveSize = Math.Min(Peer.SendBufferSize, Own.ReceiveBufferSize);
+        var limits = Own with { ReceiveBufferSize = receiveSize, SendBufferSize = (uint)MaxChunkSize };
         await WriteAsync(FrameType.Acknowledge, limits, cancellation);
     }
 
@@ -87,9 +89,9 @@ internal sealed class FrameStream(Stream stream) : IDisposable
         }
 
         var size = BinaryPrimitives.ReadUInt32LittleEndian(_header.AsSpan(4));
-        if (size < HeaderSize || size > TransportLimits.Own.ReceiveBufferSize)
+        if (size < HeaderSize || size > Own.ReceiveBufferSize)
         {
-            var limit = TransportLimits.Own.ReceiveBufferSize;
+            var limit = Own.ReceiveBufferSize;
             throw new UaException(StatusCode.BadTcpMessageTooLarge, Invariant($"A chunk claims {size} bytes; the limit is {limit}"));
         }
 

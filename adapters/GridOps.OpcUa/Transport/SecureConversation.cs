@@ -14,6 +14,8 @@ internal sealed record ChannelToken(uint Id, TimeSpan Lifetime, ChunkProtection 
 internal sealed class SecureConversation(FrameStream frames, ChannelSecurity security, TimeProvider clock) : IDisposable
 {
     private const int SequenceHeaderSize = 8;
+    private const int MaxOpenSize = 16_384;
+    private const int MaxTokens = 8;
 
     /// <summary>A sequence number may wrap only from above this to below <see cref="WrapWindow"/>.</summary>
     private const uint WrapFrom = uint.MaxValue - WrapWindow;
@@ -30,6 +32,14 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
 
     public uint ChannelId { get; private set; }
 
+    public ChannelSecurity Security { get; private set; } = security;
+
+    /// <summary>As the last request or response that opened the channel had it.</summary>
+    public byte[]? PeerChain { get; private set; }
+
+    /// <summary>For a server, which learns the channel's policy and the client's certificate from the first chunk.</summary>
+    public Func<AsymmetricHeader, ChannelSecurity>? Choose { get; init; }
+
     /// <summary>Takes up a new token. Only the receiver may call this.</summary>
     /// <param name="channelId">The channel that the token is for.</param>
     /// <param name="token">The new token.</param>
@@ -38,6 +48,7 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
     {
         ChannelId = channelId;
         _tokens.RemoveAll(each => each.Token.Id == token.Id || IsExpired(each));
+        _tokens.RemoveRange(0, Math.Max(0, _tokens.Count + 1 - MaxTokens));
         _tokens.Add((token, clock.GetTimestamp()));
         _sendToken = useAtOnce || _sendToken is null ? token : _sendToken;
     }
@@ -83,9 +94,9 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
                 return first;
             }
 
-            if (Exceeds(body.WrittenCount + chunk.Body.Length, count, TransportLimits.Own))
+            if (Exceeds(body.WrittenCount + chunk.Body.Length, count, frames.Own))
             {
-                var (bytes, chunks) = (TransportLimits.Own.MaxMessageSize, TransportLimits.Own.MaxChunkCount);
+                var (bytes, chunks) = (frames.Own.MaxMessageSize, frames.Own.MaxChunkCount);
                 throw new UaException(StatusCode.BadTcpMessageTooLarge, Invariant($"A message is over {bytes} bytes or {chunks} chunks"));
             }
 
@@ -125,8 +136,8 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
         writer.WriteNumber(ChannelId);
         if (type == FrameType.Open)
         {
-            writer.Write(security.OwnHeader);
-            return (writer.ToArray(), security.SendingOpen);
+            writer.Write(Security.OwnHeader);
+            return (writer.ToArray(), Security.SendingOpen);
         }
 
         var token = _sendToken ?? throw new UaException(StatusCode.BadSecureChannelClosed, "The channel is not open");
@@ -146,7 +157,7 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
 
         var protection = type switch
         {
-            FrameType.Open => security.ReceivingOpen(headers.Read<AsymmetricHeader>()),
+            FrameType.Open => ReceivingOpen(headers.Read<AsymmetricHeader>(), frame),
             FrameType.Message or FrameType.Close => TokenOf(headers.ReadNumber<uint>()).Receiving,
             _ => throw new UaException(StatusCode.BadTcpMessageTypeInvalid, $"{type} came in the middle of a conversation"),
         };
@@ -159,6 +170,23 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
 
         _lastReceived = number;
         return (new Message(type, channelId, payload.ReadNumber<uint>(), payload.Rest), frame[3]);
+    }
+
+    private ChunkProtection ReceivingOpen(AsymmetricHeader header, byte[] frame)
+    {
+        // Each block of it costs the server an RSA operation, before it knows who has sent it.
+        if (Choose is not null && (frame.Length > MaxOpenSize || frame[3] != FrameStream.Final))
+        {
+            throw new UaException(StatusCode.BadTcpMessageTooLarge, Invariant($"A request to open a channel must be one chunk of up to {MaxOpenSize} bytes"));
+        }
+
+        if (Choose is not null && _tokens.Count == 0)
+        {
+            Security = Choose(header);
+        }
+
+        PeerChain = header.SenderCertificate;
+        return Security.ReceivingOpen(header);
     }
 
     private ChannelToken TokenOf(uint id)

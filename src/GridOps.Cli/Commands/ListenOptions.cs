@@ -46,6 +46,11 @@ internal sealed class ListenOptions(string usual)
             SignInPage = Pages.SignInAsync,
         };
 
+    public static IPEndPoint AddressOf(Option option, string given) =>
+        given.Contains(':') && IPEndPoint.TryParse(given.Replace("localhost", "127.0.0.1"), out var endpoint)
+            ? endpoint
+            : throw new UsageException($"{option.Name}: '{given}' is not an address and port, such as 127.0.0.1:50051.");
+
     public Command AddTo(Command command)
     {
         Array.ForEach<Option>([_grpc, _web, _certificate, _key], command.Add);
@@ -62,10 +67,9 @@ internal sealed class ListenOptions(string usual)
         return Settings(grpc, web) with { Certificates = certificates };
 
         IPEndPoint Endpoint(Option option, string given) =>
-            !given.Contains(':') || !IPEndPoint.TryParse(given.Replace("localhost", "127.0.0.1"), out var endpoint)
-                ? throw new UsageException($"{option.Name}: '{given}' is not an address and port, such as 127.0.0.1:50051.")
-            : IPAddress.IsLoopback(endpoint.Address) || certificates.Count > 0 ? endpoint
-            : throw new UsageException($"{option.Name}: listening beyond loopback needs TLS. Give --tls-certificate and --tls-key.");
+            AddressOf(option, given) is var endpoint && (IPAddress.IsLoopback(endpoint.Address) || certificates.Count > 0)
+                ? endpoint
+                : throw new UsageException($"{option.Name}: listening beyond loopback needs TLS. Give --tls-certificate and --tls-key.");
     }
 
     private static X509Certificate2Collection Certificates(string? certificate, string? key)

@@ -13,6 +13,7 @@ using GridOps.Operations.Inputs;
 using GridOps.Operations.Observability;
 using GridOps.Operations.Scheduling;
 using GridOps.Persistence;
+using GridOps.Scada.Serving;
 using Microsoft.Extensions.Logging;
 
 namespace GridOps.Cli.Commands;
@@ -29,10 +30,16 @@ internal sealed partial class ServeCommand
         HelpName = "HOST",
     };
 
+    private readonly Option<string> _opcUa = new("--opcua")
+    {
+        Description = "Also be an OPC UA server at this address and port, encrypted and for trusted clients only. Default: off.",
+        HelpName = "ADDRESS:PORT",
+    };
+
     public static Command Create()
     {
         var serve = new ServeCommand();
-        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { serve._advertise };
+        var command = new Command("serve", "Run the loop against a site's servers, until interrupted.") { serve._advertise, serve._opcUa };
         return serve._monitoring.AddTo(serve._listen.AddTo(serve._journal.AddTo(command))).Doing(serve.RunAsync);
     }
 
@@ -44,6 +51,9 @@ internal sealed partial class ServeCommand
 
     [LoggerMessage(Level = LogLevel.Information, Message = "Stopping, as asked.")]
     private static partial void LogStopping(ILogger logger);
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "An OPC UA client was refused: {Why}")]
+    private static partial void LogRefusal(ILogger logger, string why);
 
     private static ForecastFile? ForecastsOf(Site site) => site.ForecastFile is { } file ? new ForecastFile(site, file) : null;
 
@@ -62,7 +72,7 @@ internal sealed partial class ServeCommand
         }
     }
 
-    private static void Announce(Terminal terminal, ILogger logger, ControlLoop loop, ApiHost api, KeyRing keys)
+    private static void Announce(Terminal terminal, ILogger logger, ControlLoop loop, ApiHost api, KeyRing keys, string? opcUaUrl)
     {
         var (mode, role, grpcUrl, webUrl) = (
             loop.Directives.Mode.ToString().ToLowerInvariant(),
@@ -88,8 +98,9 @@ internal sealed partial class ServeCommand
                 role,
                 grpcUrl,
                 webUrl,
+                opcUaUrl,
             },
-            console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}")
+            console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}{(opcUaUrl is null ? "" : $"\nOPC UA at {opcUaUrl}")}")
         );
     }
 
@@ -102,6 +113,7 @@ internal sealed partial class ServeCommand
             args.GetValue(_advertise) is var given && (given is null || Uri.CheckHostName(given) != UriHostNameType.Unknown)
                 ? given
                 : throw new UsageException("--advertise: must be a host's name or address, with no port.");
+        var opcUaAddress = args.GetValue(_opcUa) is { } address ? ListenOptions.AddressOf(_opcUa, address) : null;
         using var logs = new LineLog(terminal, clock, LogLevel.Information) { IsJson = _monitoring.LogsJson(args) };
         using var instruments = new Instruments();
         using var metrics = MonitoringOptions.Metrics(site.Name, collector);
@@ -125,17 +137,18 @@ internal sealed partial class ServeCommand
             MonitoringOptions.Serving(settings with { Jobs = ports.Jobs }, metrics),
             logs
         );
+        await using var opcUa = opcUaAddress is null ? null : SiteServer.Start(loop, keys, opcUaAddress, why => LogRefusal(logger, why));
         await using var working = ports.Jobs is { } jobs ? await jobs.StartAsync() : null;
         await using var scheduler = await Scheduler.StartAsync(loop);
         await using var node = await Node.StartAsync(loop, api.AsMember(host));
         loop.Start();
-        Announce(terminal, logger, loop, api, keys);
+        Announce(terminal, logger, loop, api, keys, opcUa?.Url.OriginalString);
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var polling = new InputPoller(loop, PolledInputs.Of).RunAsync(stopping.Token);
         var calling = loop.Calls.RunAsync(stopping.Token);
         try
         {
-            await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running);
+            await await Task.WhenAny(watch.RunAsync(loop, cancellation), node.Running, opcUa?.Running ?? node.Running);
         }
         finally
         {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net.Sockets;
 using GridOps.Cli.Demo;
 using GridOps.Domain.Signals;
+using GridOps.Modbus;
 using GridOps.OpcUa;
 using GridOps.SimulatedPlant;
 
@@ -24,9 +25,9 @@ internal static class SimulateCommand
                 async (args, terminal, cancellation) =>
                 {
                     var (site, clock) = (Sites.Read(args.GetRequiredValue(path)), TimeProvider.System);
-                    if (site.Servers.Count == 0)
+                    if (site.Servers.All(server => server.IsGateway))
                     {
-                        throw new UsageException("The site file names no servers, so there is nothing to serve.");
+                        throw new UsageException("The site file names no OPC UA or Modbus server, so there is nothing to serve.");
                     }
 
                     var scenario = options.Read(args, site, _ => null, terminal, cancellation).PlayedFrom(clock.GetUtcNow(), site.TimeZone);
@@ -40,13 +41,13 @@ internal static class SimulateCommand
                     {
                         throw new IOException(
                             "Cannot listen at "
-                                + $"{string.Join(", ", site.Servers.Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
+                                + $"{string.Join(", ", site.Servers.Where(each => !each.IsGateway).Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
                         );
                     }
 
                     terminal.Note(
                         $"Simulating {site.Name} at "
-                            + $"{string.Join(", ", servers.Site.Servers.Select(each => each.Endpoint.Url.OriginalString))}"
+                            + $"{string.Join(", ", servers.Site.Servers.Where(each => !each.IsGateway).Select(each => each.Endpoint.Url.OriginalString))}"
                     );
                     using var steps = new PeriodicTimer(Step, clock);
                     await using var stop = cancellation.Register(steps.Dispose);
@@ -63,7 +64,7 @@ internal static class SimulateCommand
 
     private static int PortOf(FieldServer server) =>
         server.Endpoint.Url is { IsLoopback: true } url
-            ? (url.Port < 0 ? ConnectionOptions.DefaultPort : url.Port)
+            ? (url.Port >= 0 ? url.Port : server.Modbus is null ? ConnectionOptions.DefaultPort : Frame.DefaultPort)
             : throw new UsageException(
                 $"servers.{server.Name}.url: the simulator listens on loopback only, such as opc.tcp://127.0.0.1:4840."
             );

@@ -130,9 +130,20 @@ internal sealed class SimulatedRun : IAsyncDisposable
         }
     }
 
-    /// <summary>Signals that the site leaves to be pushed, or to no one, get tags on one more server. So do some loads' meters.</summary>
+    /// <summary>
+    /// Signals that the site leaves to be pushed, or to no one, get tags on one more server. So do some loads' meters. Polling and pulses
+    /// take real time, so the tags that are not plain OPC UA nodes move there too.
+    /// </summary>
     private static Site Wired(Site site, IEnumerable<Signal> meters)
     {
+        var kept = site.Servers.Where(each => each is { Modbus: null, IsGateway: false }).Select(each => each.Name).ToList();
+        meters = meters.Union(site.Tags.Select(tag => tag.Signal));
+        site = site with
+        {
+            Servers = [.. site.Servers.Where(each => kept.Contains(each.Name))],
+            Tags = [.. site.Tags.Where(tag => tag.Form is null && kept.Contains(tag.Server))],
+            Watchdogs = [.. site.Watchdogs.Where(each => kept.Contains(each.Server))],
+        };
         var server = new FieldServer(
             site.Servers.Count == 0 ? "simulator" : $"{site.Servers.MaxBy(each => each.Name.Length)?.Name}-extra",
             new(new Uri("opc.tcp://127.0.0.1"))

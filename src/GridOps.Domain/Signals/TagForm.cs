@@ -101,8 +101,11 @@ internal sealed record TagForm
 
     /// <summary>All that its value is worked out from.</summary>
     [JsonIgnore]
-    public IEnumerable<Slot> Read =>
-        [.. Terms, .. Subtracted, .. Factors.Select(each => each.Slot), .. Guards.Append(Negative).OfType<Mark>().Select(each => each.Slot)];
+    public IEnumerable<Slot> Read => [.. Terms, .. Subtracted, .. Negative is null ? [] : new[] { Negative.Slot }, .. Conditions];
+
+    /// <summary>Those of its factors and guards.</summary>
+    [JsonIgnore]
+    public IEnumerable<Slot> Conditions => [.. Factors.Select(each => each.Slot), .. Guards.Select(each => each.Slot)];
 
     /// <summary>One slot, which a setpoint is written to as it is.</summary>
     public static TagForm Of(Slot slot, bool isSetpoint) => new() { Terms = [slot], Steps = isSetpoint ? [new(slot, Carries.Value)] : [] };

@@ -14,10 +14,10 @@ internal sealed class PostgresServer : IAsyncDisposable
         ?? throw new FileNotFoundException("Run ./test.sh, or name the folder of PostgreSQL's initdb in GRIDOPS_POSTGRES_BIN.");
 
     private readonly string _folder = Directory.CreateTempSubdirectory("gridops-postgres-").FullName;
-    private readonly string _password = RandomNumberGenerator.GetHexString(32);
+    private readonly string _password;
     private int _databases;
 
-    private PostgresServer() { }
+    private PostgresServer(string password) => _password = password;
 
     public int Port { get; } = Loopback.FreePort();
 
@@ -27,7 +27,7 @@ internal sealed class PostgresServer : IAsyncDisposable
 
     public static async Task<PostgresServer> StartAsync()
     {
-        var server = new PostgresServer();
+        var server = new PostgresServer(RandomNumberGenerator.GetHexString(32));
         var secret = Path.Combine(server._folder, "secret");
         await File.WriteAllTextAsync(secret, server._password);
         await File.WriteAllTextAsync(server.PassFile, $"*:*:*:*:{server._password}\n");
@@ -55,6 +55,20 @@ internal sealed class PostgresServer : IAsyncDisposable
         await server.ExecuteAsync("postgres", $"CREATE ROLE gridops LOGIN PASSWORD '{server._password}'");
         return server;
     }
+
+    /// <summary>Starts a copy of this one as it is now, in recovery until it is promoted.</summary>
+    public async Task<PostgresServer> StartStandbyAsync()
+    {
+        var standby = new PostgresServer(_password);
+        await RunAsync("pg_ctl", "stop", "-D", Data, "-m", "fast");
+        await Programs.RunAsync("cp", "-a", $"{_folder}/.", standby._folder);
+        await Programs.RunAsync("cp", "-p", Path.Combine(Data, "PG_VERSION"), Path.Combine(standby.Data, "standby.signal"));
+        await File.AppendAllTextAsync(Path.Combine(standby.Data, "postgresql.conf"), Invariant($"port = {standby.Port}\n"));
+        await Task.WhenAll(ResumeAsync(), standby.ResumeAsync());
+        return standby;
+    }
+
+    public Task PromoteAsync() => RunAsync("pg_ctl", "promote", "-D", Data);
 
     /// <summary>Returns its name.</summary>
     public async Task<string> CreateDatabaseAsync()

@@ -44,6 +44,7 @@ public sealed partial class SchemaTests
     [InlineData("tests/cases/hydro/site.yaml")]
     [InlineData("samples/factory/site.yaml")]
     [InlineData("tests/cases/tariffs/site.yaml")]
+    [InlineData("tests/cases/devices/site.yaml")]
     public void A_sound_site_file_fits_the_schema(string path) => Assert.True(Fits(File.ReadAllText(Repository.PathOf(path))));
 
     [Theory]
@@ -64,6 +65,7 @@ public sealed partial class SchemaTests
             EveryKey,
             Repository.PathOf("tests/cases/hydro/site.yaml"),
             Repository.PathOf("tests/cases/tariffs/site.yaml"),
+            Repository.PathOf("tests/cases/devices/site.yaml"),
         }.SelectMany(path =>
             YamlFile.Read(new Document(path), section => (SiteFile.Read(section, path, Sites.Rules), section.AskedInFile).AskedInFile)
         );

@@ -17,7 +17,6 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
         Environment.GetEnvironmentVariable("GRIDOPS_FUZZ_FACTOR") ?? "1",
         CultureInfo.InvariantCulture
     );
-    private static readonly int[] Lengths = [-1, -2, 0, 1, 255, 65_536, 1 << 24, int.MaxValue, int.MinValue];
 
     private readonly Scratch _scratch = new();
     private readonly Random _random = new(2026);
@@ -158,21 +157,5 @@ public sealed class FuzzTests(SharedServer shared) : IClassFixture<SharedServer>
         }
     }
 
-    private byte[] Damaged(byte[] original)
-    {
-        var bytes = original.ToArray();
-        for (var edits = _random.Next(1, 4); edits > 0 && bytes.Length > 8; edits--)
-        {
-            var at = _random.Next(_random.Next(3) == 0 ? Math.Min(60, bytes.Length - 4) : bytes.Length - 4);
-            bytes = _random.Next(5) switch
-            {
-                0 => bytes[..at],
-                1 => [.. bytes[..at], .. bytes[_random.Next(at + 1)..]],
-                2 => [.. bytes[..at], .. BitConverter.GetBytes(Lengths[_random.Next(Lengths.Length)]), .. bytes[(at + 4)..]],
-                _ => [.. bytes[..at], (byte)_random.Next(256), .. bytes[(at + 1)..]],
-            };
-        }
-
-        return bytes;
-    }
+    private byte[] Damaged(byte[] original) => Damage.Of(original, _random);
 }
