@@ -53,7 +53,9 @@ internal sealed class Block
         return blocks.ConvertAll(members => new Block(members));
     }
 
-    /// <summary>For one that a device refuses: at its widest gap, which is the likeliest hole, or else in halves. Null for one place.</summary>
+    /// <summary>
+    /// For one that a device refuses: at its widest gap, which is the likeliest hole, or else in halves. Null for one place.
+    /// </summary>
     public Block[]? Split()
     {
         var cuts = Enumerable.Range(1, _members.Count - 1).Where(cut => StartOf(cut) > StartOf(cut - 1)).ToList();

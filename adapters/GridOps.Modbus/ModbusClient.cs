@@ -46,7 +46,10 @@ internal sealed class ModbusClient : IAsyncDisposable
         {
             socket.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            throw new IOException($"cannot connect: {(error is SocketException ? error.Message.TrimEnd('.') : "no answer in time")}", error);
+            throw new IOException(
+                $"cannot connect: {(error is SocketException ? error.Message.TrimEnd('.') : "no answer in time")}",
+                error
+            );
         }
     }
 

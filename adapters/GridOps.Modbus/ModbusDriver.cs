@@ -9,7 +9,8 @@ internal sealed class ModbusDriver : IFieldDriver
 {
     public string Scheme => FieldServer.ModbusScheme;
 
-    public static Uri[] UrlsOf(FieldServer server) => server.Backup is { } backup ? [server.Endpoint.Url, backup.Url] : [server.Endpoint.Url];
+    public static Uri[] UrlsOf(FieldServer server) =>
+        server.Backup is { } backup ? [server.Endpoint.Url, backup.Url] : [server.Endpoint.Url];
 
     /// <summary>The setpoints whose registers cannot hold their assets' ranges, as far as the site file alone shows.</summary>
     public static IEnumerable<(Signal Signal, string Fault)> Misfits(Site site) =>

@@ -2,7 +2,6 @@ using GridOps.Domain.Signals;
 using GridOps.Operations.Events;
 using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Modbus;
 
@@ -67,7 +66,9 @@ internal sealed class ModbusLink(FieldServer server) : IServerLink
             var changes = await poller.PollAsync(cancellation);
             if (client.Fault is not null || poller.IsSilent)
             {
-                throw new IOException(client.Fault ?? "it takes the connection, and does not answer. Check the unit id, and who else is connected");
+                throw new IOException(
+                    client.Fault ?? "it takes the connection, and does not answer. Check the unit id, and who else is connected"
+                );
             }
 
             intake.Take(changes, areLive: _writer is not null);

@@ -132,7 +132,10 @@ internal sealed class ModbusServer(int port) : IAsyncDisposable
 
     private byte[] Write(byte unit, byte[] pdu, int number, ushort[] words)
     {
-        var first = new ModbusAddress((Function)pdu[0] is Function.WriteCoil or Function.WriteCoils ? ModbusTable.Coil : ModbusTable.Holding, number);
+        var first = new ModbusAddress(
+            (Function)pdu[0] is Function.WriteCoil or Function.WriteCoils ? ModbusTable.Coil : ModbusTable.Holding,
+            number
+        );
         if (words.Length == 0 || !Keys(unit, first, words.Length).All(key => _words.GetValueOrDefault(key).IsWritable))
         {
             return Refusal(pdu, words.Length == 0 ? Status.IllegalDataValue : Status.IllegalDataAddress);

@@ -15,7 +15,8 @@ internal sealed record Place(byte Unit, ModbusAddress Address, WordType Type, bo
     public static Place Of(Point point, ModbusTerms terms) =>
         new((byte)(point.Unit ?? terms.Unit), ModbusAddress.Of(point), point.Type ?? WordType.Uint16, point.IsLowFirst);
 
-    public RawValue ValueOf(ReadOnlySpan<ushort> words) => new(Type.Decode(words, IsLowFirst), Quality.Good, null) { IsWhole = Type.IsWhole() };
+    public RawValue ValueOf(ReadOnlySpan<ushort> words) =>
+        new(Type.Decode(words, IsLowFirst), Quality.Good, null) { IsWhole = Type.IsWhole() };
 
     public RawValue ValueOf(Reply reply) =>
         reply.Status == Status.Good
@@ -29,7 +30,9 @@ internal sealed record Place(byte Unit, ModbusAddress Address, WordType Type, bo
 
     /// <summary>Null where it cannot hold the number.</summary>
     public ushort[]? WordsOf(PointWrite write) =>
-        Address.IsBit && write.Number is not (0 or 1) ? null : Type.Encode(write.IsPattern ? Type.Reinterpret(write.Number) : write.Number, IsLowFirst);
+        Address.IsBit && write.Number is not (0 or 1)
+            ? null
+            : Type.Encode(write.IsPattern ? Type.Reinterpret(write.Number) : write.Number, IsLowFirst);
 
     /// <summary>Modbus cannot be asked what a register is, so this is the site file's word.</summary>
     public PointInfo InfoOf(RawValue value) =>

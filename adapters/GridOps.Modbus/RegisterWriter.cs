@@ -79,7 +79,10 @@ internal sealed class RegisterWriter(ModbusClient client, FieldServer server, Fu
         var place = Place.Of(write.Point, _terms);
         if (place.WordsOf(write) is not { } words)
         {
-            return new WriteResult(WriteOutcome.Refused, Invariant($"{write.Number:0.###} does not fit the type {place.InfoOf(default).Type}"));
+            return new WriteResult(
+                WriteOutcome.Refused,
+                Invariant($"{write.Number:0.###} does not fit the type {place.InfoOf(default).Type}")
+            );
         }
 
         if (isDead(place.Unit))

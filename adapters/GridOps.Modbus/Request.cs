@@ -64,7 +64,15 @@ internal sealed record Request(byte Unit, byte[] Pdu)
         new(unit, [(byte)Function.WriteRegister, .. Words.ToBytes([(ushort)number, word])]);
 
     public static Request WriteRegisters(byte unit, int first, ushort[] words) =>
-        new(unit, [(byte)Function.WriteRegisters, .. Words.ToBytes([(ushort)first, (ushort)words.Length]), (byte)(2 * words.Length), .. Words.ToBytes(words)]);
+        new(
+            unit,
+            [
+                (byte)Function.WriteRegisters,
+                .. Words.ToBytes([(ushort)first, (ushort)words.Length]),
+                (byte)(2 * words.Length),
+                .. Words.ToBytes(words),
+            ]
+        );
 
     /// <summary>A serial gateway may pass on a late reply under the id of the next request, so all that can be compared is.</summary>
     public Reply Judge(Frame frame)

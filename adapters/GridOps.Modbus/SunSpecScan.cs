@@ -43,7 +43,9 @@ internal sealed class SunSpecScan(ModbusClient client, byte unit)
         {
             cancellation.ThrowIfCancellationRequested();
             var common = models[0].Id == CommonModel ? await ReadAsync(models[0].Address + HeaderWords, 64) : [];
-            devices.Add(new SunSpecDevice(unit, Text(common, 0), Text(common, 16), Text(common, 48), models) { Values = await ValuesAsync(models) });
+            devices.Add(
+                new SunSpecDevice(unit, Text(common, 0), Text(common, 16), Text(common, 48), models) { Values = await ValuesAsync(models) }
+            );
         }
 
         return devices;
@@ -62,7 +64,11 @@ internal sealed class SunSpecScan(ModbusClient client, byte unit)
         var address = await FindBaseAsync() + HeaderWords;
 
         // Some devices end their map with a refusal, or with zeros, in place of the end model.
-        while (address is { } at && models.Count < MaxModels && await ReadAsync(at, HeaderWords) is [not (EndModel or 0) and var id, var length])
+        while (
+            address is { } at
+            && models.Count < MaxModels
+            && await ReadAsync(at, HeaderWords) is [not (EndModel or 0) and var id, var length]
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             models.Add(new SunSpecModel(id, at, length));
@@ -121,6 +127,8 @@ internal sealed class SunSpecScan(ModbusClient client, byte unit)
         }
 
         var reply = await client.AskAsync(Request.Read(unit, new ModbusAddress(ModbusTable.Holding, first), count));
-        return reply.IsSilence ? throw new IOException(Invariant($"unit {unit} does not answer ({client.Fault ?? reply.Name})")) : reply.Words;
+        return reply.IsSilence
+            ? throw new IOException(Invariant($"unit {unit} does not answer ({client.Fault ?? reply.Name})"))
+            : reply.Words;
     }
 }

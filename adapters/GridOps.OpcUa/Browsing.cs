@@ -96,14 +96,19 @@ public static class Browsing
     )
     {
         var executable = (await client.ReadAsync([ReadValueId.Of(client.Resolve(method), AttributeId.UserExecutable)], cancellation))[0];
-        var properties = executable.Status.IsBad() ? [] : await client.FollowAsync(client.Resolve(method), BrowseDirection.Forward, StandardNodes.HasProperty, cancellation);
+        var properties = executable.Status.IsBad()
+            ? []
+            : await client.FollowAsync(client.Resolve(method), BrowseDirection.Forward, StandardNodes.HasProperty, cancellation);
         var types = new List<BuiltInType>();
         if (properties.Find(each => each.BrowseName.Name == "InputArguments") is { } inputs)
         {
             var listed = (await client.ReadAsync([inputs.NodeId], cancellation))[0].Value.Value as object?[] ?? [];
             foreach (var argument in listed.Take(2).Select(each => (each as ExtensionObject)?.As<Argument>()))
             {
-                types.Add((argument is { ValueRank: < 0 } ? await client.BuiltInTypeOfAsync(argument.DataType, cancellation) : null) ?? BuiltInType.Null);
+                types.Add(
+                    (argument is { ValueRank: < 0 } ? await client.BuiltInTypeOfAsync(argument.DataType, cancellation) : null)
+                        ?? BuiltInType.Null
+                );
             }
         }
 

@@ -60,7 +60,9 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
         return isResumed;
     }
 
-    /// <summary>Throws where the server says that it is not running, and so may be serving old values. One that does not say passes.</summary>
+    /// <summary>
+    /// Throws where the server says that it is not running, and so may be serving old values. One that does not say passes.
+    /// </summary>
     /// <param name="heedsServiceLevel">For one of a redundant pair (OPC 10000-4, 6.6.2.4.2). Small servers leave the level at 0.</param>
     /// <param name="cancellation">Gives up.</param>
     public async Task CheckHealthAsync(bool heedsServiceLevel, CancellationToken cancellation)
@@ -102,7 +104,9 @@ public sealed class UaClient(ConnectionOptions options) : IAsyncDisposable
         CancellationToken cancellation
     ) => [.. (await WriteAsync(Array.Empty<(ExpandedNodeId, Variant)>(), values, cancellation)).Select(each => each.Status)];
 
-    /// <summary>However many requests the values take, each begins with the preamble. With each status comes the worst of its preamble.</summary>
+    /// <summary>
+    /// However many requests the values take, each begins with the preamble. With each status comes the worst of its preamble.
+    /// </summary>
     public Task<IReadOnlyList<(StatusCode Status, StatusCode Preamble)>> WriteAsync(
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> preamble,
         IReadOnlyList<(ExpandedNodeId Node, Variant Value)> values,

@@ -5,7 +5,9 @@ using GridOps.OpcUa.Server;
 
 namespace GridOps.OpcUa;
 
-/// <summary>A small server of folders and variables. Made with a port, it is a simulator's: on loopback only, and with no security.</summary>
+/// <summary>
+/// A small server of folders and variables. Made with a port, it is a simulator's: on loopback only, and with no security.
+/// </summary>
 public sealed class UaServer : IAsyncDisposable
 {
     /// <summary>Intervals and timeouts of the protocol run in real time, whatever the plant's clock does.</summary>
@@ -60,7 +62,10 @@ public sealed class UaServer : IAsyncDisposable
 
             if (_nodes.Find(nodeId) is null)
             {
-                var traits = NodeTraits.Of(value) with { OnWrite = onWrite is null ? null : (_, given) => Store(nodeId, given.Value, onWrite) };
+                var traits = NodeTraits.Of(value) with
+                {
+                    OnWrite = onWrite is null ? null : (_, given) => Store(nodeId, given.Value, onWrite),
+                };
                 _nodes.Set(_nodes.Add(nodeId, name, folderId, traits), value);
             }
 
@@ -79,7 +84,8 @@ public sealed class UaServer : IAsyncDisposable
     }
 
     /// <summary>Changes values, and the server's time, as one step that no subscriber sees half of.</summary>
-    public void Update(IEnumerable<(NodeId Node, Variant Value)> values) => Update(values.Select(each => (each.Node, each.Value, StatusCode.Good)));
+    public void Update(IEnumerable<(NodeId Node, Variant Value)> values) =>
+        Update(values.Select(each => (each.Node, each.Value, StatusCode.Good)));
 
     /// <summary>Publishes at once, and completes when every connected subscriber has acknowledged all changes.</summary>
     public Task FlushAsync(CancellationToken cancellation)
@@ -158,7 +164,7 @@ public sealed class UaServer : IAsyncDisposable
                 if (connections.Count > _terms.MaxConnections)
                 {
                     var dropped = connections.Find(each => !HasSession(each.Connection));
-                    dropped.Connection.Drop();
+                    dropped.Connection.Dispose();
                     await dropped.Running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 }
             }
@@ -187,7 +193,9 @@ public sealed class UaServer : IAsyncDisposable
         }
     }
 
-    /// <summary>When the server is full, the oldest channel without one gives way, so that strangers lock no one out (OPC 10000-4, 5.5.2).</summary>
+    /// <summary>
+    /// When the server is full, the oldest channel without one gives way, so that strangers lock no one out (OPC 10000-4, 5.5.2).
+    /// </summary>
     private bool HasSession(ServerConnection connection)
     {
         lock (_lock)

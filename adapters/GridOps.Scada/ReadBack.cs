@@ -1,5 +1,4 @@
 using GridOps.OpcUa;
-using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
 using GridOps.Operations.Telemetry;
 
@@ -24,7 +23,11 @@ internal sealed class ReadBack(UaClient client, TimeSpan wait, Func<int> statusC
         var unseen = Enumerable.Range(0, written.Count).ToList();
         while (unseen.Count > 0)
         {
-            var values = await client.ReadApartAsync(unseen.Select(index => UaPoints.NodeOf(written[index].Point)), wait, CancellationToken.None);
+            var values = await client.ReadApartAsync(
+                unseen.Select(index => UaPoints.NodeOf(written[index].Point)),
+                wait,
+                CancellationToken.None
+            );
             foreach (var (index, value) in unseen.Zip(values))
             {
                 results[index] = Compare(written[index], value);

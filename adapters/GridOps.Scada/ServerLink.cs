@@ -31,7 +31,10 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
         try
         {
             var client = _live?.Client ?? throw new UaException(StatusCode.BadNotConnected, Down.Detail);
-            return UaPoints.RawOf(point, (await client.ReadApartAsync([UaPoints.NodeOf(point)], server.Timeout, CancellationToken.None))[0]);
+            return UaPoints.RawOf(
+                point,
+                (await client.ReadApartAsync([UaPoints.NodeOf(point)], server.Timeout, CancellationToken.None))[0]
+            );
         }
         catch (UaException error)
         {
@@ -42,7 +45,9 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
     public async Task<WriteResult> BeatAsync(int count, Fence fence) =>
         _live is { } live ? await live.Writer.BeatAsync(count, fence) : Down;
 
-    /// <summary>The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.</summary>
+    /// <summary>
+    /// The endpoint last in use comes first, since its session may still be there. True once a link has held for a while.
+    /// </summary>
     private async Task<bool> TryEndpointsAsync(TagIntake intake, CancellationToken cancellation)
     {
         foreach (var client in _clients.OrderBy(client => client != _subscription?.Client).ToList())
@@ -61,7 +66,11 @@ internal sealed class ServerLink(Site site, FieldServer server) : IServerLink
                 await client.DropChannelAsync();
             }
 
-            if (upAt is { } since && _subscription is { } last && TimeProvider.System.GetElapsedTime(since, last.HeardAt) > Reconnection.Settled)
+            if (
+                upAt is { } since
+                && _subscription is { } last
+                && TimeProvider.System.GetElapsedTime(since, last.HeardAt) > Reconnection.Settled
+            )
             {
                 return true;
             }

@@ -20,7 +20,8 @@ internal sealed class SilentTags(UaClient client, IEnumerable<Point> known)
     private readonly ConcurrentDictionary<Point, (long Since, TimeSpan For)> _resting = new();
 
     public bool Contains(Point point) =>
-        _points.ContainsKey(point) || (_resting.TryGetValue(point, out var rest) && TimeProvider.System.GetElapsedTime(rest.Since) < rest.For);
+        _points.ContainsKey(point)
+        || (_resting.TryGetValue(point, out var rest) && TimeProvider.System.GetElapsedTime(rest.Since) < rest.For);
 
     public void Clear()
     {

@@ -1,7 +1,5 @@
 using GridOps.Domain.Signals;
-using GridOps.Domain.Sites;
 using GridOps.OpcUa;
-using GridOps.Operations.Events;
 using GridOps.Operations.Field;
 
 namespace GridOps.Scada;
@@ -35,7 +33,12 @@ internal sealed class TagSubscription
 
     public bool CanResume => !_subscription.IsLost && !_isOutdated;
 
-    public static async Task<TagSubscription> CreateAsync(UaClient client, FieldServer server, TagIntake intake, CancellationToken cancellation)
+    public static async Task<TagSubscription> CreateAsync(
+        UaClient client,
+        FieldServer server,
+        TagIntake intake,
+        CancellationToken cancellation
+    )
     {
         var own = new OwnTags(server);
         var patience = client.Options.Timeout < FirstPatience ? client.Options.Timeout : FirstPatience;
@@ -71,7 +74,9 @@ internal sealed class TagSubscription
         };
     }
 
-    /// <summary>Throws when the link fails. Returns when a tag that was absent has appeared, as on a server that was still loading.</summary>
+    /// <summary>
+    /// Throws when the link fails. Returns when a tag that was absent has appeared, as on a server that was still loading.
+    /// </summary>
     public async Task RunAsync(Action onCaughtUp, CancellationToken cancellation)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);

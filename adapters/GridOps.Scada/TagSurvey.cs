@@ -2,7 +2,6 @@ using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.OpcUa;
 using GridOps.Operations.Field;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Scada;
 
@@ -19,8 +18,15 @@ public static class TagSurvey
     {
         var own = site with { Servers = [.. site.Servers.Where(server => server.Endpoint.Url.Scheme == FieldServer.OpcUaScheme)] };
         var findings = await new FieldSurvey(own, new OpcUaDriver()).RunAsync(cancellation);
-        return findings.ConvertAll(each => new EndpointReport(each.Server.Name, each.Visit.Url, each.Visit.Security, [.. each.Tags.Select(ReportOf)], each.Visit.Fault));
+        return findings.ConvertAll(each => new EndpointReport(
+            each.Server.Name,
+            each.Visit.Url,
+            each.Visit.Security,
+            [.. each.Tags.Select(ReportOf)],
+            each.Visit.Fault
+        ));
     }
 
-    private static TagReport ReportOf(TagFinding tag) => new(tag.Name, tag.Slot.Point.Node, UaPoints.VariableOf(tag.Info), tag.Scaled, tag.Fault);
+    private static TagReport ReportOf(TagFinding tag) =>
+        new(tag.Name, tag.Slot.Point.Node, UaPoints.VariableOf(tag.Info), tag.Scaled, tag.Fault);
 }

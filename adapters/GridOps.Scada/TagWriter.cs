@@ -10,13 +10,21 @@ internal sealed class TagWriter(UaClient client, Dictionary<Point, PointInfo> in
 {
     /// <summary>The heartbeat and the fence are always tried, since nothing else could take their place.</summary>
     public SilentTags Silent { get; } =
-        new(client, infos.Where(each => UaPoints.VariableOf(each.Value).Value.Status == StatusCode.BadTimeout).Select(each => each.Key).Except(own.All));
+        new(
+            client,
+            infos
+                .Where(each => UaPoints.VariableOf(each.Value).Value.Status == StatusCode.BadTimeout)
+                .Select(each => each.Key)
+                .Except(own.All)
+        );
 
     /// <summary>A Boolean heartbeat toggles. It is not read back, since a device may reset it to show that it has seen it.</summary>
     public async Task<WriteResult> BeatAsync(int count, Fence fence)
     {
         var point = own.Heartbeat ?? throw new InvalidOperationException("The server has no heartbeat.");
-        return (await WriteAsync([new PointWrite(point, TypeOf(point) == BuiltInType.Boolean ? count % 2 : count, ReadsBack: false)], fence))[0];
+        return (
+            await WriteAsync([new PointWrite(point, TypeOf(point) == BuiltInType.Boolean ? count % 2 : count, ReadsBack: false)], fence)
+        )[0];
     }
 
     /// <summary>A number that its point's type cannot hold is not sent. Nothing is where the fence cannot be.</summary>
@@ -54,7 +62,11 @@ internal sealed class TagWriter(UaClient client, Dictionary<Point, PointInfo> in
         var statusChanges = readBack.StatusChanges;
         try
         {
-            var statuses = await client.WriteNodesAsync([.. own.Of(fence).Select(Addressed)], sent.ConvertAll(index => Addressed(writes[index])), CancellationToken.None);
+            var statuses = await client.WriteNodesAsync(
+                [.. own.Of(fence).Select(Addressed)],
+                sent.ConvertAll(index => Addressed(writes[index])),
+                CancellationToken.None
+            );
             foreach (var (index, (status, fenced)) in sent.Zip(statuses))
             {
                 Silent.NoteAnswer(writes[index].Point);
@@ -106,7 +118,11 @@ internal sealed class TagWriter(UaClient client, Dictionary<Point, PointInfo> in
             }
 
             outcome = WriteOutcome.Unknown;
-            var status = await client.CallAsync(ExpandedNodeId.Parse(write.Point.Owner!), UaPoints.NodeOf(write.Point), hasArgument ? [Addressed(write).Value] : []);
+            var status = await client.CallAsync(
+                ExpandedNodeId.Parse(write.Point.Owner!),
+                UaPoints.NodeOf(write.Point),
+                hasArgument ? [Addressed(write).Value] : []
+            );
             return new WriteResult(OutcomeOf(status), status.Name());
         }
         catch (UaException error)
@@ -125,6 +141,9 @@ internal sealed class TagWriter(UaClient client, Dictionary<Point, PointInfo> in
         var (point, info) = (write.Point, infos[write.Point]);
         return Silent.Contains(point) ? new WriteResult(WriteOutcome.NotSent, $"{point} does not answer")
             : UaPoints.VariantOf(write, TypeOf(point)) is not null && !(point.Index is null && UaPoints.VariableOf(info).IsArray) ? null
-            : new WriteResult(WriteOutcome.Refused, TagFitness.WhyUnwritable(point, info) ?? Invariant($"{write.Number:0.###} does not fit the type {info.Type}"));
+            : new WriteResult(
+                WriteOutcome.Refused,
+                TagFitness.WhyUnwritable(point, info) ?? Invariant($"{write.Number:0.###} does not fit the type {info.Type}")
+            );
     }
 }

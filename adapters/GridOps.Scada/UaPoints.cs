@@ -17,7 +17,10 @@ internal static class UaPoints
         {
             if (value.Value.Value is not object?[] elements || index >= elements.Length)
             {
-                return RawValue.Bad(Invariant($"{point.Node} is not an array with an element {index}")) with { Status = "BadIndexRangeNoData" };
+                return RawValue.Bad(Invariant($"{point.Node} is not an array with an element {index}")) with
+                {
+                    Status = "BadIndexRangeNoData",
+                };
             }
 
             value = value with { Value = value.Value with { Value = elements[index] } };
@@ -25,8 +28,15 @@ internal static class UaPoints
 
         var number = value.Value.AsNumber();
         var isWhole = IsWhole(value.Value.Type);
-        var quality = value.Status.IsGood() ? Quality.Good : value.Status.IsBad() ? Quality.Bad : Quality.Uncertain;
-        return new RawValue(isWhole && number is { } whole ? point.Type?.Reinterpret(whole) ?? whole : number, quality, quality == Quality.Good ? null : value.Status.Name())
+        var quality =
+            value.Status.IsGood() ? Quality.Good
+            : value.Status.IsBad() ? Quality.Bad
+            : Quality.Uncertain;
+        return new RawValue(
+            isWhole && number is { } whole ? point.Type?.Reinterpret(whole) ?? whole : number,
+            quality,
+            quality == Quality.Good ? null : value.Status.Name()
+        )
         {
             SourceTime = value.SourceTime,
             IsWhole = isWhole && point.Type?.IsWhole() != false,
@@ -48,7 +58,8 @@ internal static class UaPoints
         // The same bits, in a node of the other signedness.
         var count = RangeOf(type) is var (min, max) ? max - min + 1 : 0;
         var isPattern = IsWhole(type) && type != BuiltInType.Boolean && (write.IsPattern || write.Point.Type?.Count() == count);
-        var scalar = Variant.FromNumber(number, type) ?? (isPattern ? Variant.FromNumber(number - (Math.Sign(number) * count), type) : null);
+        var scalar = Variant.FromNumber(number, type)
+            ?? (isPattern ? Variant.FromNumber(number - (Math.Sign(number) * count), type) : null);
         return write.Point.Index is null || scalar is null ? scalar : new Variant(type, new[] { scalar.Value.Value });
     }
 
@@ -66,12 +77,19 @@ internal static class UaPoints
         foreach (var point in points.Where(point => point.Owner is not null))
         {
             var (status, isExecutable, arguments) = await client.DescribeMethodAsync(NodeOf(point), cancellation);
-            var variable = new VariableInfo(new DataValue(default, status), arguments is [var only] ? only : BuiltInType.Null, isExecutable);
+            var variable = new VariableInfo(
+                new DataValue(default, status),
+                arguments is [var only] ? only : BuiltInType.Null,
+                isExecutable
+            );
             infos[point] = InfoOf(point, variable) with
             {
                 Range = arguments.Count == 0 ? (0, 1) : RangeOf(variable.Type),
                 IsWhole = IsWhole(variable.Type),
-                Fault = status.IsBad() ? $"is no method: {status.Name()}" : arguments.Count > 1 ? "takes several arguments, and GridOps gives at most one" : null,
+                Fault =
+                    status.IsBad() ? $"is no method: {status.Name()}"
+                    : arguments.Count > 1 ? "takes several arguments, and GridOps gives at most one"
+                    : null,
             };
         }
 

@@ -61,7 +61,11 @@ internal sealed class FormDevices
             }
 
             // A sum may be of other tags' meters, so those come first.
-            foreach (var tag in _measurements.Where(tag => tag.Shape.States.Count == 0).OrderBy(tag => tag.Shape.Terms.Count + tag.Shape.Subtracted.Count))
+            foreach (
+                var tag in _measurements
+                    .Where(tag => tag.Shape.States.Count == 0)
+                    .OrderBy(tag => tag.Shape.Terms.Count + tag.Shape.Subtracted.Count)
+            )
             {
                 ShowReading(tag, readings[tag.Signal], taken);
             }
@@ -78,7 +82,11 @@ internal sealed class FormDevices
                     continue;
                 }
 
-                foreach (var step in tag.Shape.Steps.Where(step => !step.IsAside && step.IsFor(value, last: null) && step.Target.Point.Owner is null))
+                foreach (
+                    var step in tag.Shape.Steps.Where(step =>
+                        !step.IsAside && step.IsFor(value, last: null) && step.Target.Point.Owner is null
+                    )
+                )
                 {
                     Put(step.Target, step.NumberFor(tag.RawOf(value) / FactorOf(tag)));
                 }
@@ -88,7 +96,8 @@ internal sealed class FormDevices
     private static PointUse UseOf(WriteStep step) =>
         step is { Carries: Carries.Constant, Constant: 1 } ? PointUse.Written : PointUse.Written | PointUse.Argument;
 
-    private static double FactorOf(Tag tag) => tag.Shape.Factors.Aggregate(1.0, (product, factor) => product * factor.ScaleOf(factor.Usual));
+    private static double FactorOf(Tag tag) =>
+        tag.Shape.Factors.Aggregate(1.0, (product, factor) => product * factor.ScaleOf(factor.Usual));
 
     private void ShowReading(Tag tag, double? value, HashSet<Slot> taken)
     {
@@ -148,7 +157,9 @@ internal sealed class FormDevices
             return tag.ValueOf(sign * NumberIn(sized.Target) * FactorOf(tag));
         }
 
-        var command = steps.Find(step => step.Constant == NumberIn(step.Target) && (step.Constant != step.Rest || !tag.Signal.Quantity.IsFlag()));
+        var command = steps.Find(step =>
+            step.Constant == NumberIn(step.Target) && (step.Constant != step.Rest || !tag.Signal.Quantity.IsFlag())
+        );
         _signs[tag] = command?.When == Occasion.Negative ? -1 : 1;
         return command is null || !tag.Signal.Quantity.IsFlag() ? null
             : command.When == Occasion.Positive ? 1

@@ -51,7 +51,12 @@ internal sealed class ModbusBank : IPointBank
     {
         foreach (var (point, place) in _places)
         {
-            if (place.Unit == unit && place.Address.Table == first.Table && place.Address.Number < first.Number + count && first.Number < place.End)
+            if (
+                place.Unit == unit
+                && place.Address.Table == first.Table
+                && place.Address.Number < first.Number + count
+                && first.Number < place.End
+            )
             {
                 Written?.Invoke(point);
             }

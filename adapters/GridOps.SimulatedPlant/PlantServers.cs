@@ -37,11 +37,18 @@ public sealed class PlantServers : IAsyncDisposable
         (_site, Plant, _clock) = (site, plant, clock);
         var opcUa = site.Servers.Where(server => server is { Modbus: null, IsGateway: false }).ToList();
         _servers = opcUa.ToDictionary(server => server.Name, server => new UaServer(portOf(server), clock));
-        _modbus = site.Servers.Where(server => server.Modbus is not null).ToDictionary(server => server.Name, server => new ModbusServer(portOf(server)));
+        _modbus = site
+            .Servers.Where(server => server.Modbus is not null)
+            .ToDictionary(server => server.Name, server => new ModbusServer(portOf(server)));
         _fences = opcUa.ToDictionary(server => server.Name, server => new FenceKeeper(server, _servers[server.Name], clock));
         var values = plant.Readings();
-        var shared = site.Tags.Where(tag => tag.Form is not null).SelectMany(tag => tag.Shape.Read, (tag, slot) => (tag.Server, slot.Point.Node)).ToHashSet();
-        var plain = site.Tags.Where(tag => tag.Form is null && _servers.ContainsKey(tag.Server) && !shared.Contains((tag.Server, tag.Node))).ToList();
+        var shared = site
+            .Tags.Where(tag => tag.Form is not null)
+            .SelectMany(tag => tag.Shape.Read, (tag, slot) => (tag.Server, slot.Point.Node))
+            .ToHashSet();
+        var plain = site
+            .Tags.Where(tag => tag.Form is null && _servers.ContainsKey(tag.Server) && !shared.Contains((tag.Server, tag.Node)))
+            .ToList();
         foreach (var server in site.Servers.Where(each => !each.IsGateway))
         {
             AddForms(server, [.. site.Tags.Where(tag => tag.Server == server.Name).Except(plain)], values);
@@ -190,7 +197,9 @@ public sealed class PlantServers : IAsyncDisposable
         }
 
         // A setpoint that is written again and again is its own heartbeat.
-        var renewing = tags.Where(tag => tag.Form?.RewriteEvery is not null).SelectMany(tag => tag.Shape.Steps, (_, step) => step.Target.Point).ToHashSet();
+        var renewing = tags.Where(tag => tag.Form?.RewriteEvery is not null)
+            .SelectMany(tag => tag.Shape.Steps, (_, step) => step.Target.Point)
+            .ToHashSet();
         bank.Written += point =>
         {
             if (point.Node == server.HeartbeatNode || renewing.Contains(point))

@@ -33,9 +33,20 @@ internal sealed class UaBank(UaServer server) : IPointBank
             }
 
             var zero = Variant.FromNumber(0, use.HasFlag(PointUse.Word) ? BuiltInType.UInt32 : BuiltInType.Double).GetValueOrDefault();
-            var value = points.Max(each => each.Index) is { } last ? zero with { Value = Enumerable.Repeat(zero.Value, last + 1).ToArray() } : zero;
+            var value = points.Max(each => each.Index) is { } last
+                ? zero with
+                {
+                    Value = Enumerable.Repeat(zero.Value, last + 1).ToArray(),
+                }
+                : zero;
             Action<Variant>? onWrite = use.HasFlag(PointUse.Written) ? _ => points.ForEach(each => Written?.Invoke(each)) : null;
-            _nodes[point.Node] = server.AddVariable(ExpandedNodeId.Parse(point.Node), signal.Asset, point.Node[(point.Node.LastIndexOf('=') + 1)..], value, onWrite);
+            _nodes[point.Node] = server.AddVariable(
+                ExpandedNodeId.Parse(point.Node),
+                signal.Asset,
+                point.Node[(point.Node.LastIndexOf('=') + 1)..],
+                value,
+                onWrite
+            );
         }
     }
 
@@ -47,7 +58,9 @@ internal sealed class UaBank(UaServer server) : IPointBank
             server.Edit(nodes =>
             {
                 var value = nodes.Find(_nodes[point.Node])!.Value.Value;
-                number = (value.Value is object?[] elements ? value with { Value = elements[point.Index ?? 0] } : value).AsNumber().GetValueOrDefault();
+                number = (value.Value is object?[] elements ? value with { Value = elements[point.Index ?? 0] } : value)
+                    .AsNumber()
+                    .GetValueOrDefault();
             });
         }
 
@@ -82,8 +95,16 @@ internal sealed class UaBank(UaServer server) : IPointBank
         nodes.Add(id, $"{id.Identifier}", ownerId, new NodeTraits(default) { OnCall = arguments => Call(point, arguments, hasArgument) });
         if (hasArgument)
         {
-            var argument = ExtensionObject.Of(new Argument("Value", NodeId.Standard((uint)BuiltInType.Double), -1, [], new LocalizedText(null)));
-            nodes.AddProperty(new NodeId(1, $"arguments:{id}"), "InputArguments", id, new(BuiltInType.ExtensionObject, new object?[] { argument }), ArgumentType);
+            var argument = ExtensionObject.Of(
+                new Argument("Value", NodeId.Standard((uint)BuiltInType.Double), -1, [], new LocalizedText(null))
+            );
+            nodes.AddProperty(
+                new NodeId(1, $"arguments:{id}"),
+                "InputArguments",
+                id,
+                new(BuiltInType.ExtensionObject, new object?[] { argument }),
+                ArgumentType
+            );
         }
     }
 

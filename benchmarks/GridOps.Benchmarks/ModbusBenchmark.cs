@@ -1,6 +1,5 @@
 using System.CommandLine;
 using GridOps.Cli;
-using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Interop;
@@ -10,7 +9,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GridOps.Benchmarks;
 
-/// <summary>The processor time of this whole process, from socket to telemetry. Each register is a tag, and all change every second.</summary>
+/// <summary>
+/// The processor time of this whole process, from socket to telemetry. Each register is a tag, and all change every second.
+/// </summary>
 internal static class ModbusBenchmark
 {
     private const int Devices = 50;
@@ -37,13 +38,23 @@ internal static class ModbusBenchmark
             Name = "Devices",
             TimeZone = TimeZoneInfo.Utc,
             ShortfallPrices = new ShortfallPrices(1, 1),
-            Servers = [.. ports.Select(port => new FieldServer($"{port}", new(new Uri($"modbus://127.0.0.1:{port}"))) { Modbus = new(), PublishInterval = TimeSpan.FromSeconds(1) })],
+            Servers =
+            [
+                .. ports.Select(port => new FieldServer($"{port}", new(new Uri($"modbus://127.0.0.1:{port}")))
+                {
+                    Modbus = new(),
+                    PublishInterval = TimeSpan.FromSeconds(1),
+                }),
+            ],
             Tags =
             [
                 .. from device in Enumerable.Range(0, ports.Length == 0 ? 0 : Devices)
                 from register in Enumerable.Range(0, Registers)
                 let point = new Point($"holding:{register}") { Unit = ports.Length == 1 ? device + 1 : 1 }
-                select new Tag(new Signal($"{device}-{register}", Quantity.PowerMw), $"{ports[device % ports.Length]}", point.Node) { Form = TagForm.Of(new Slot(point), isSetpoint: false) },
+                select new Tag(new Signal($"{device}-{register}", Quantity.PowerMw), $"{ports[device % ports.Length]}", point.Node)
+                {
+                    Form = TagForm.Of(new Slot(point), isSetpoint: false),
+                },
             ],
         };
 
@@ -60,14 +71,18 @@ internal static class ModbusBenchmark
         var telemetry = new TelemetryStore(site, TimeProvider.System);
         using var listener = telemetry.Stream.Listen();
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var polling = Sites.LinkTo(site, TimeProvider.System).RunAsync(telemetry, new EventLog(TimeProvider.System, NullLogger.Instance), ending.Token);
+        var polling = Sites
+            .LinkTo(site, TimeProvider.System)
+            .RunAsync(telemetry, new EventLog(TimeProvider.System, NullLogger.Instance), ending.Token);
         using var ticks = new PeriodicTimer(TimeSpan.FromSeconds(1));
         await ChangeAsync(WarmUpSeconds);
         await server.RequestsAsync();
         var before = Environment.CpuUsage.TotalTime;
         var values = await ChangeAsync(Seconds);
         var share = (Environment.CpuUsage.TotalTime - before).TotalSeconds / Seconds;
-        Console.WriteLine($"| {title} | {(await server.RequestsAsync()).Count / (double)Seconds:0} | {values / Seconds:N0} | {share:0.0%} |");
+        Console.WriteLine(
+            $"| {title} | {(await server.RequestsAsync()).Count / (double)Seconds:0} | {values / Seconds:N0} | {share:0.0%} |"
+        );
         await ending.CancelAsync();
         await polling;
 

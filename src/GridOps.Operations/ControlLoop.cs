@@ -180,7 +180,12 @@ public sealed class ControlLoop : IAsyncDisposable
         await LeadAsync(await Journal.Leadership.TryLeadAsync() ?? throw new JournalException("Another node leads."), isStart: true);
 
     /// <summary>Starts listening to the field, and acting on what it says.</summary>
-    public void Start() => _stages.Field.Start(Events, () => _parts.Ask(RunKind.RealTime, RunTrigger.StatusChange), router => _stages.Tender.TendAsync(router));
+    public void Start() =>
+        _stages.Field.Start(
+            Events,
+            () => _parts.Ask(RunKind.RealTime, RunTrigger.StatusChange),
+            router => _stages.Tender.TendAsync(router)
+        );
 
     /// <summary>The runs end before the link does, so that a write under way gets its answer.</summary>
     public async ValueTask DisposeAsync()

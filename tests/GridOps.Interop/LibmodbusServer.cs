@@ -42,7 +42,8 @@ internal sealed class LibmodbusServer : IAsyncDisposable
     public Task BehaveAsync(object quirks) => AskAsync("behave", quirks);
 
     /// <summary>Those since the last call.</summary>
-    public async Task<List<ModbusRequest>> RequestsAsync() => (await AskAsync("requests")).Deserialize<List<ModbusRequest>>(JsonSerializerOptions.Web)!;
+    public async Task<List<ModbusRequest>> RequestsAsync() =>
+        (await AskAsync("requests")).Deserialize<List<ModbusRequest>>(JsonSerializerOptions.Web)!;
 
     public ValueTask DisposeAsync() => Interlocked.Exchange(ref _peer, null)?.DisposeAsync() ?? ValueTask.CompletedTask;
 

@@ -17,7 +17,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         var form = quantity.IsSetpoint() ? Setpoint() : Measurement();
         form = form with { Factors = [.. Factors()], States = form.States.Count > 0 ? form.States : [.. States()] };
         var isScaled = form.Factors.Count > 0 || tag.Has("scale") || tag.Has("offset");
-        tag.Refuse(form.States.Count > 0 && (isScaled || tag.Has("sign")), null, "a table of states, or commands of their own, take no scale, offset or sign");
+        tag.Refuse(
+            form.States.Count > 0 && (isScaled || tag.Has("sign")),
+            null,
+            "a table of states, or commands of their own, take no scale, offset or sign"
+        );
         return form;
     }
 
@@ -58,7 +62,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         );
         foreach (var target in form.Steps.Select(step => step.Target))
         {
-            tag.Refuse(ModbusAddress.Parse(target.Point.Node)?.IsWritable == false, null, $"{target.Point.Node} can only be read. Use holding or coil");
+            tag.Refuse(
+                ModbusAddress.Parse(target.Point.Node)?.IsWritable == false,
+                null,
+                $"{target.Point.Node} can only be read. Use holding or coil"
+            );
             tag.Refuse(target is { Bit: not null, Second: not null }, null, "a bit that is written must be named in its own word");
         }
 
@@ -74,7 +82,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         return form with
         {
             Terms = slot.Point.Owner is null ? form.Terms : [],
-            Steps = [.. form.Steps, .. Listed("also").Select(each => new WriteStep(slots.Of(each), direction.IsPresent ? Carries.Size : Carries.Value))],
+            Steps =
+            [
+                .. form.Steps,
+                .. Listed("also").Select(each => new WriteStep(slots.Of(each), direction.IsPresent ? Carries.Size : Carries.Value)),
+            ],
         };
     }
 
@@ -156,7 +168,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         };
         section.Refuse(step.Pulse is not null && step.Target.Point.Owner is not null, "pulse", "has no meaning for a method");
         section.Refuse(step.Pulse is not null && step.Rest == step.Constant, "rest", "must differ from the value");
-        section.Refuse(step.Target.Bit is not null && (step.Constant is not (0 or 1) || step.Rest is not (0 or 1)), "bit", "can only be 0 or 1");
+        section.Refuse(
+            step.Target.Bit is not null && (step.Constant is not (0 or 1) || step.Rest is not (0 or 1)),
+            "bit",
+            "can only be 0 or 1"
+        );
         return step;
     }
 
@@ -166,7 +182,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         {
             var slot = slots.Under(tag, "scale_factor");
             var isUntyped = slot.Point.Type is null && ModbusAddress.Parse(slot.Point.Node) is { IsBit: false };
-            yield return new Factor(isUntyped ? slot with { Point = slot.Point with { Type = WordType.Int16 } } : slot, IsExponent: true, 0);
+            yield return new Factor(
+                isUntyped ? slot with { Point = slot.Point with { Type = WordType.Int16 } } : slot,
+                IsExponent: true,
+                0
+            );
         }
 
         if (tag.Has("multiplier"))
@@ -178,7 +198,11 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
     private List<State> States()
     {
         List<State> states = [.. Codes("true_when", 1), .. Codes("false_when", 0)];
-        tag.Refuse(tag.Has("true_when") != tag.Has("false_when"), null, "true_when and false_when go together, since any other value is bad");
+        tag.Refuse(
+            tag.Has("true_when") != tag.Has("false_when"),
+            null,
+            "true_when and false_when go together, since any other value is bad"
+        );
         tag.Refuse(states.Count > 0 && !quantity.IsFlag(), "true_when", "is for a flag. Use states");
         states.AddRange(tag.Rows("states", Bounds.Any, 2).Select(row => new State(row[0], row[1])));
         tag.Refuse(states.Count > 4 * MaxListed, null, Invariant($"may have at most {4 * MaxListed} states"));

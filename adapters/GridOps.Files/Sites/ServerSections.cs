@@ -13,7 +13,11 @@ internal static class ServerSections
     {
         var sections = root.Named("servers");
         var servers = sections.Select(each => ServerOf(each.Name, each.Section, protocol)).ToList();
-        patterns = sections.Zip(servers, (each, server) => (each.Name, server is { Modbus: null, IsGateway: false } ? PatternOf(each.Section, protocol) : null)).ToDictionary();
+        patterns = sections
+            .Zip(servers, (each, server) =>
+                (each.Name, server is { Modbus: null, IsGateway: false } ? PatternOf(each.Section, protocol) : null)
+            )
+            .ToDictionary();
         return servers;
     }
 
@@ -82,9 +86,18 @@ internal static class ServerSections
     private static FieldServer WithOwnNodes(FieldServer server, Section section, ProtocolRules protocol)
     {
         var fence = section.Child("fence");
-        server = server with { HeartbeatNode = Node(section, "heartbeat"), LeadershipNode = Node(fence, "leadership"), ExpiryNode = Node(fence, "expiry") };
+        server = server with
+        {
+            HeartbeatNode = Node(section, "heartbeat"),
+            LeadershipNode = Node(fence, "leadership"),
+            ExpiryNode = Node(fence, "expiry"),
+        };
         fence.Refuse(fence.IsPresent && (server.LeadershipNode ?? server.ExpiryNode) is null, null, "needs leadership, expiry or both");
-        fence.Refuse(server.OwnNodes.CountBy(each => each.Node).Any(count => count.Value > 1), null, "its tags and the heartbeat each need a node of their own");
+        fence.Refuse(
+            server.OwnNodes.CountBy(each => each.Node).Any(count => count.Value > 1),
+            null,
+            "its tags and the heartbeat each need a node of their own"
+        );
         return server;
 
         string? Node(Section owner, string key)
@@ -105,9 +118,16 @@ internal static class ServerSections
     private static Uri? UrlOf(Section section, string key, params string[] schemes)
     {
         var text = section.OptionalText(key);
-        var isUrl = Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Host: not "", UserInfo: "" } && schemes.Contains(url.Scheme);
-        var examples = schemes.Select(scheme => scheme == FieldServer.ModbusScheme ? "modbus://inverter.local:502" : "opc.tcp://plc.local:4840");
-        section.Refuse(text is not null && !isUrl, key, $"must be an address such as {string.Join(" or ", examples)}, with no user or password in it");
+        var isUrl =
+            Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Host: not "", UserInfo: "" } && schemes.Contains(url.Scheme);
+        var examples = schemes.Select(scheme =>
+            scheme == FieldServer.ModbusScheme ? "modbus://inverter.local:502" : "opc.tcp://plc.local:4840"
+        );
+        section.Refuse(
+            text is not null && !isUrl,
+            key,
+            $"must be an address such as {string.Join(" or ", examples)}, with no user or password in it"
+        );
         section.Refuse(
             isUrl && url is { Scheme: FieldServer.ModbusScheme, PathAndQuery: not "/" },
             key,

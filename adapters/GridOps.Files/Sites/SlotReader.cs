@@ -58,11 +58,19 @@ internal sealed class SlotReader(FieldServer server, ProtocolRules protocol, int
         section.Refuse(slot.Second is not null && slot.Joined.Words() != 2, "type", "must be one of 32 bits, for a value in two nodes");
         section.Refuse(order is not null && slot.Second is null && !IsModbus, "word_order", "needs a second_node");
         slot = slot with { Bit = section.OptionalWhole("bit", 0, 31), Missing = section.OptionalNumber("bad_when", Bounds.Any) };
-        section.Refuse(slot.Bit >= 16 * (slot.Second is null ? type?.Words() ?? (IsModbus ? 1 : 2) : 2), "bit", "must be from 0 to 15, in a word of 16 bits");
+        section.Refuse(
+            slot.Bit >= 16 * (slot.Second is null ? type?.Words() ?? (IsModbus ? 1 : 2) : 2),
+            "bit",
+            "must be from 0 to 15, in a word of 16 bits"
+        );
         section.Refuse(slot.Bit is not null && type?.IsWhole() == false, "bit", "needs a type of whole numbers");
         if (IsModbus && ModbusAddress.Parse(point.Node) is { } address)
         {
-            section.Refuse(address.IsBit && (type is not null || slot.Bit is not null), "node", "is one bit, and has neither a type nor bits");
+            section.Refuse(
+                address.IsBit && (type is not null || slot.Bit is not null),
+                "node",
+                "is one bit, and has neither a type nor bits"
+            );
             section.Refuse(address.Number + slot.Point.Type?.Words() > 65_536, "node", "leaves no room for its type before register 65535");
         }
 
@@ -73,7 +81,16 @@ internal sealed class SlotReader(FieldServer server, ProtocolRules protocol, int
     {
         var method = section.OptionalText("method");
         section.Refuse(section.Has("object") != method is not null, null, "method and object go together");
-        section.Refuse(method is not null && (IsModbus || section.Has("node")), "method", "is for an OPC UA server, in the place of a node");
-        return method is null ? null : PointOf(section, "method", method) with { Owner = PointOf(section, "object", section.OptionalText("object") ?? "").Node };
+        section.Refuse(
+            method is not null && (IsModbus || section.Has("node")),
+            "method",
+            "is for an OPC UA server, in the place of a node"
+        );
+        return method is null
+            ? null
+            : PointOf(section, "method", method) with
+            {
+                Owner = PointOf(section, "object", section.OptionalText("object") ?? "").Node,
+            };
     }
 }

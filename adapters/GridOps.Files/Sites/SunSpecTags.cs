@@ -28,7 +28,11 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
         section.Refuse(section.IsPresent && !section.Has("models"), "models", "is required, as gridops modbus scan prints it");
         foreach (var row in section.Rows("models", Bounds.Whole(0, 65_000), 2).Where(row => Array.TrueForAll(row, double.IsFinite)))
         {
-            section.Refuse(!SunSpec.Models.ContainsKey((int)row[0]), "models", Invariant($"has model {row[0]}, which GridOps does not use"));
+            section.Refuse(
+                !SunSpec.Models.ContainsKey((int)row[0]),
+                "models",
+                Invariant($"has model {row[0]}, which GridOps does not use")
+            );
             section.Refuse(!tags._addresses.TryAdd((int)row[0], (int)row[1]), "models", Invariant($"has model {row[0]} twice"));
         }
 
@@ -51,7 +55,14 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
             Quantity.PowerSetpointMw when Has(704) => Absolute(quantity, "WSet", mode: 1),
             Quantity.PowerSetpointMw when Has(124) => Rates(),
             Quantity.ReactiveSetpointMvar when Has(704) => Absolute(quantity, "VarSet", mode: 4),
-            Quantity.ReactiveSetpointMvar when Has(123) => Share(quantity, 123, "VArWMaxPct", "VArPct_RvrtTms", ("VArPct_Mod", 1), ("VArPct_Ena", 1)),
+            Quantity.ReactiveSetpointMvar when Has(123) => Share(
+                quantity,
+                123,
+                "VArWMaxPct",
+                "VArPct_RvrtTms",
+                ("VArPct_Mod", 1),
+                ("VArPct_Ena", 1)
+            ),
             _ => null,
         };
 
@@ -74,7 +85,9 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
         new()
         {
             Terms = [SlotOf(model, name)],
-            Factors = SunSpec.Models[model][name].Scale is { } offset ? [new(SlotAt(model, offset, WordType.Int16), true, ExponentFor(most))] : [],
+            Factors = SunSpec.Models[model][name].Scale is { } offset
+                ? [new(SlotAt(model, offset, WordType.Int16), true, ExponentFor(most))]
+                : [],
             Guards = [GuardOf(model)],
         };
 
@@ -93,13 +106,22 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
     {
         var (first, fault) = Has(701) ? (0, 6) : (1, 7);
         var states = Enumerable.Range(first, 8).OrderBy(raw => raw != first + 3).Select(raw => new State(raw, raw == fault ? 0 : 1));
-        return Measured(Quantity.Available, 1, 1, Measuring, "InvSt", "St") is { } tag ? tag with { Form = tag.Shape with { States = [.. states] } } : null;
+        return Measured(Quantity.Available, 1, 1, Measuring, "InvSt", "St") is { } tag
+            ? tag with
+            {
+                Form = tag.Shape with { States = [.. states] },
+            }
+            : null;
     }
 
     private Tag Absolute(Quantity quantity, string name, int mode)
     {
         var form = FormOf(704, name, RatedW);
-        return TagOf(quantity, MegaPerUnit, Written(form, 704, $"{name}RvrtTms", [Set(704, $"{name}Mod", mode), ValueOf(form), Set(704, $"{name}Ena", 1)]));
+        return TagOf(
+            quantity,
+            MegaPerUnit,
+            Written(form, 704, $"{name}RvrtTms", [Set(704, $"{name}Mod", mode), ValueOf(form), Set(704, $"{name}Ena", 1)])
+        );
     }
 
     /// <summary>In per cent of the nameplate's rating or, where the device has no such model, of the asset's.</summary>
@@ -127,7 +149,11 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
             new(discharge, Carries.Value),
             Set(124, "StorCtl_Mod", 3),
         ];
-        return TagOf(Quantity.PowerSetpointMw, Percent * MegaPerUnit, Times(Written(form, 124, "InOutWRte_RvrtTms", steps), 124, "WChaMax"));
+        return TagOf(
+            Quantity.PowerSetpointMw,
+            Percent * MegaPerUnit,
+            Times(Written(form, 124, "InOutWRte_RvrtTms", steps), 124, "WChaMax")
+        );
     }
 
     private TagForm Times(TagForm form, int model, string name)
@@ -147,6 +173,13 @@ internal sealed class SunSpecTags(Asset asset, string server, int? unit, TimeSpa
 
     private TagForm Written(TagForm form, int model, string timer, WriteStep[] steps) =>
         hasRevertTimers
-            ? form with { Steps = [Set(model, timer, Math.Min(28_800, Math.Ceiling(lifetime.TotalSeconds))), .. steps], RewriteEvery = lifetime / 3 }
-            : form with { Steps = [.. steps] };
+            ? form with
+            {
+                Steps = [Set(model, timer, Math.Min(28_800, Math.Ceiling(lifetime.TotalSeconds))), .. steps],
+                RewriteEvery = lifetime / 3,
+            }
+            : form with
+            {
+                Steps = [.. steps],
+            };
 }

@@ -26,7 +26,11 @@ internal sealed class TagClashes
     {
         var isSetpoint = tag.Signal.Quantity.IsSetpoint();
         var slots = isSetpoint ? tag.Shape.Steps.Where(step => !step.IsAside).Select(step => step.Target) : tag.Shape.Terms;
-        var other = slots.Distinct().Select(slot => Take(tag.Server, slot, $"{tag.Signal}", isSetpoint)).ToList().Find(each => each is not null);
+        var other = slots
+            .Distinct()
+            .Select(slot => Take(tag.Server, slot, $"{tag.Signal}", isSetpoint))
+            .ToList()
+            .Find(each => each is not null);
         return other is null ? null
             : other.StartsWith("the server's", StringComparison.Ordinal) ? $"{other} has this node too"
             : $"{other} has this node too, and a setpoint needs one of its own";
@@ -39,7 +43,9 @@ internal sealed class TagClashes
         {
             _uses.TryAdd((server, place), []);
             var uses = _uses[(server, place)];
-            other ??= uses.Find(use => use.Owner != owner && (use.IsWritten || isWritten) && (use.Bit ?? slot.Bit) == (slot.Bit ?? use.Bit))?.Owner;
+            other ??= uses.Find(use =>
+                use.Owner != owner && (use.IsWritten || isWritten) && (use.Bit ?? slot.Bit) == (slot.Bit ?? use.Bit)
+            )?.Owner;
             uses.Add(new Use(owner, slot.Bit, isWritten));
         }
 
@@ -49,7 +55,9 @@ internal sealed class TagClashes
     /// <summary>Each register that it covers.</summary>
     private IEnumerable<Point> PlacesOf(string server, Point point) =>
         _site.Servers.First(each => each.Name == server).Modbus is { } terms && ModbusAddress.Parse(point.Node) is { } address
-            ? Enumerable.Range(address.Number, point.Type?.Words() ?? 1).Select(number => new Point($"{address with { Number = number }}") { Unit = point.Unit ?? terms.Unit })
+            ? Enumerable
+                .Range(address.Number, point.Type?.Words() ?? 1)
+                .Select(number => new Point($"{address with { Number = number }}") { Unit = point.Unit ?? terms.Unit })
             : [point with { Type = null }];
 
     private sealed record Use(string Owner, int? Bit, bool IsWritten);

@@ -13,7 +13,8 @@ internal sealed class TagSections(Site site, Section root, Dictionary<string, st
 {
     private const string NoTag = "none";
 
-    private readonly Dictionary<string, Section> _devices = root.Named("devices").ToDictionary(each => each.Name, each => ProfileOf(each.Section));
+    private readonly Dictionary<string, Section> _devices = root.Named("devices")
+        .ToDictionary(each => each.Name, each => ProfileOf(each.Section));
     private readonly TagClashes _clashes = new(site);
 
     /// <summary>Returns the site with its tags and watchdogs.</summary>
@@ -92,7 +93,11 @@ internal sealed class TagSections(Site site, Section root, Dictionary<string, st
         {
             var isOff = text == NoTag || detail?.HasText("node", NoTag) == true;
             tags.Refuse(server is null && tags.Has(key) && !isOff, key, "needs a server, and the site has none");
-            tags.Refuse(server?.IsGateway == true && !isOff && (text is not null || detail?.Keys.Count() > 1), key, "has no node behind a gateway");
+            tags.Refuse(
+                server?.IsGateway == true && !isOff && (text is not null || detail?.Keys.Count() > 1),
+                key,
+                "has no node behind a gateway"
+            );
             detail?.AllowOtherKeys([]);
             return server?.IsGateway == true && !isOff && signal.Quantity.IsSetpoint() ? server.GatewayTag(signal) : null;
         }

@@ -26,9 +26,12 @@ internal sealed record EndpointChoice(
         var (policy, endpoint) = Choose(options, offered);
 
         // The host that a server advertises is often out of reach, so only the path is followed.
-        var url = asked == options.Url && IsDiscovery(asked.AbsolutePath) && Uri.TryCreate(endpoint.EndpointUrl, UriKind.Absolute, out var advertised)
-            ? new Uri(asked.GetLeftPart(UriPartial.Authority) + advertised.AbsolutePath.TrimEnd('/'))
-            : options.Url;
+        var url =
+            asked == options.Url
+            && IsDiscovery(asked.AbsolutePath)
+            && Uri.TryCreate(endpoint.EndpointUrl, UriKind.Absolute, out var advertised)
+                ? new Uri(asked.GetLeftPart(UriPartial.Authority) + advertised.AbsolutePath.TrimEnd('/'))
+                : options.Url;
         try
         {
             var server = policy == SecurityPolicy.None && options.User is null ? null : new ServerCertificateCheck(options, endpoint).Run();
@@ -56,7 +59,10 @@ internal sealed record EndpointChoice(
     private static bool IsDiscovery(string? url) => url?.TrimEnd('/').EndsWith(DiscoveryPath, StringComparison.Ordinal) == true;
 
     /// <summary>A server that takes no plain channel at its own URL, as Ignition's does not, has one for discovery below it.</summary>
-    private static async Task<(Uri Asked, EndpointDescription[] Offered)> ListAsync(ConnectionOptions options, CancellationToken cancellation)
+    private static async Task<(Uri Asked, EndpointDescription[] Offered)> ListAsync(
+        ConnectionOptions options,
+        CancellationToken cancellation
+    )
     {
         var url = options.DiscoveryUrl ?? options.Url;
         try
@@ -72,7 +78,11 @@ internal sealed record EndpointChoice(
             }
             catch (UaException)
             {
-                throw new UaException(error.Status, $"{error.Reason}. If it lists its endpoints elsewhere, name that with discovery_url", error);
+                throw new UaException(
+                    error.Status,
+                    $"{error.Reason}. If it lists its endpoints elsewhere, name that with discovery_url",
+                    error
+                );
             }
         }
     }
@@ -91,7 +101,9 @@ internal sealed record EndpointChoice(
     /// <summary>One that is for discovery alone takes no session, unless the server has no other.</summary>
     private static EndpointDescription[] Usable(EndpointDescription[] endpoints)
     {
-        var binary = Array.FindAll(endpoints, endpoint => endpoint.TransportProfileUri is null or "" or EndpointDescription.BinaryTransport);
+        var binary = Array.FindAll(endpoints, endpoint =>
+            endpoint.TransportProfileUri is null or "" or EndpointDescription.BinaryTransport
+        );
         return Array.FindAll(binary, endpoint => !IsDiscovery(endpoint.EndpointUrl)) is [_, ..] sessions ? sessions : binary;
     }
 

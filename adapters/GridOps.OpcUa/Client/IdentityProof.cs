@@ -50,7 +50,9 @@ internal sealed record IdentityProof(ExtensionObject Token, SignatureData Signat
             case UserNameIdentity named when outdated is not null && choice.Options.AllowsRsa15Password && choice.Server is { } server:
                 var blocks = SecretOf(named).Chunk(SecurityPolicy.BlockSize(server.Key) - Pkcs1Overhead);
                 byte[] wrapped = [.. blocks.SelectMany(block => server.Key.Encrypt(block, RSAEncryptionPadding.Pkcs1))];
-                return Unsigned(new UserNameIdentityToken(outdated.PolicyId, named.Name, wrapped, "http://www.w3.org/2001/04/xmlenc#rsa-1_5"));
+                return Unsigned(
+                    new UserNameIdentityToken(outdated.PolicyId, named.Name, wrapped, "http://www.w3.org/2001/04/xmlenc#rsa-1_5")
+                );
             case CertificateIdentity holder when policy is not null && isProtected && choice.Server is { } server:
                 var keys = new KeyPair(holder.Certificate);
                 return new(

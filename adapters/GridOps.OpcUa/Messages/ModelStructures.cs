@@ -31,5 +31,10 @@ internal sealed record EngineeringUnit(string? NamespaceUri, int UnitId, Localiz
 {
     /// <summary>By its common code in UNECE Recommendation 20, whose letters are the bytes of its id.</summary>
     public static EngineeringUnit Of(string code, string symbol, string name) =>
-        new("http://www.opcfoundation.org/UA/units/un/cefact", code.Aggregate(0, (id, letter) => (id << 8) | letter), new(symbol), new(name));
+        new(
+            "http://www.opcfoundation.org/UA/units/un/cefact",
+            code.Aggregate(0, (id, letter) => (id << 8) | letter),
+            new(symbol),
+            new(name)
+        );
 }

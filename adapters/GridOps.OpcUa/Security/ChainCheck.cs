@@ -1,7 +1,5 @@
-using System.Formats.Asn1;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using GridOps.OpcUa.Messages;
 
 namespace GridOps.OpcUa.Security;
 
@@ -49,7 +47,9 @@ internal sealed class ChainCheck(PkiStore pki, DateTimeOffset now, string side)
         );
     }
 
-    /// <summary>Issuers that the server sends, or that lie in the issuers folder, complete a chain. Only the trusted folder gives trust.</summary>
+    /// <summary>
+    /// Issuers that the server sends, or that lie in the issuers folder, complete a chain. Only the trusted folder gives trust.
+    /// </summary>
     private List<X509Certificate2> TrustedChain(List<X509Certificate2> presented)
     {
         var trusted = pki.List(PkiFolder.Trusted).Select(each => each.Certificate).ToList();

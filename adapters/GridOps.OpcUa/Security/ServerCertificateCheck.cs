@@ -32,7 +32,8 @@ internal sealed class ServerCertificateCheck(ConnectionOptions options, Endpoint
         ChainCheck.Require(
             options.AllowsUriMismatch || server.ApplicationUris().Contains(endpoint.Server.ApplicationUri ?? ""),
             StatusCode.BadCertificateUriInvalid,
-            $"The server calls itself {endpoint.Server.ApplicationUri}, but its certificate is for {string.Join(", ", server.ApplicationUris())}"
+            $"The server calls itself {endpoint.Server.ApplicationUri}, "
+                + $"but its certificate is for {string.Join(", ", server.ApplicationUris())}"
                 + ". If this is the right server, allow uri_mismatch"
         );
 

@@ -96,19 +96,38 @@ internal sealed class AddressSpace
     public void SetTime()
     {
         var now = _clock.GetUtcNow();
-        var build = new BuildInfo(ServerTerms.ProductUri, "GridOps", _terms.Name, $"{typeof(AddressSpace).Assembly.GetName().Version}", null, _startedAt);
+        var build = new BuildInfo(
+            ServerTerms.ProductUri,
+            "GridOps",
+            _terms.Name,
+            $"{typeof(AddressSpace).Assembly.GetName().Version}",
+            null,
+            _startedAt
+        );
         Set(StandardNodes.CurrentTime, new Variant(BuiltInType.DateTime, now));
-        Set(NodeId.Standard(Status), new Variant(BuiltInType.ExtensionObject, ExtensionObject.Of(new ServerStatus(_startedAt, now, 0, build, 0, new(null)))));
+        Set(
+            NodeId.Standard(Status),
+            new Variant(BuiltInType.ExtensionObject, ExtensionObject.Of(new ServerStatus(_startedAt, now, 0, build, 0, new(null))))
+        );
     }
 
     private void AddServer()
     {
         var server = Add(StandardNodes.Server, "Server", StandardNodes.Objects, new NodeTraits(NodeType.ServerType));
-        AddProperty(NodeId.Standard(ServerArray), "ServerArray", server, new Variant(BuiltInType.String, new object?[] { _terms.ApplicationUri }));
+        AddProperty(
+            NodeId.Standard(ServerArray),
+            "ServerArray",
+            server,
+            new Variant(BuiltInType.String, new object?[] { _terms.ApplicationUri })
+        );
         AddProperty(StandardNodes.NamespaceArray, "NamespaceArray", server, new Variant(BuiltInType.String, Array.Empty<object?>()));
         AddProperty(StandardNodes.ServiceLevel, "ServiceLevel", server, new Variant(BuiltInType.Byte, byte.MaxValue));
 
-        var structure = new NodeTraits(NodeType.ServerStatusType) { ValueType = BuiltInType.ExtensionObject, DataType = ServerStatusDataType };
+        var structure = new NodeTraits(NodeType.ServerStatusType)
+        {
+            ValueType = BuiltInType.ExtensionObject,
+            DataType = ServerStatusDataType,
+        };
         var status = Add(NodeId.Standard(Status), "ServerStatus", server, structure);
         var started = new Variant(BuiltInType.DateTime, _startedAt);
         var running = new Variant(BuiltInType.Int32, 0);
@@ -125,6 +144,11 @@ internal sealed class AddressSpace
         AddProperty(StandardNodes.MaxNodesPerRead, "MaxNodesPerRead", limits, most);
         AddProperty(StandardNodes.MaxNodesPerWrite, "MaxNodesPerWrite", limits, most);
         AddProperty(StandardNodes.MaxMonitoredItemsPerCall, "MaxMonitoredItemsPerCall", limits, most);
-        AddProperty(NodeId.Standard(MaxNodesPerBrowse), "MaxNodesPerBrowse", limits, new Variant(BuiltInType.UInt32, (uint)Browser.MaxNodes));
+        AddProperty(
+            NodeId.Standard(MaxNodesPerBrowse),
+            "MaxNodesPerBrowse",
+            limits,
+            new Variant(BuiltInType.UInt32, (uint)Browser.MaxNodes)
+        );
     }
 }

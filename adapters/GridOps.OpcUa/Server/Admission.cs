@@ -62,7 +62,10 @@ internal sealed class Admission
 
     /// <summary>With no policy of their own, they go under that of the channel.</summary>
     public static UserTokenPolicy[] TokenPolicies =>
-        [new(PasswordPolicy, UserTokenType.UserName, null, null, null), new(CertificatePolicy, UserTokenType.Certificate, null, null, null)];
+        [
+            new(PasswordPolicy, UserTokenType.UserName, null, null, null),
+            new(CertificatePolicy, UserTokenType.Certificate, null, null, null),
+        ];
 
     /// <summary>A channel with no security is for discovery alone (OPC 10000-4, 5.4.1).</summary>
     public ChannelSecurity ChannelFor(AsymmetricHeader header)
@@ -77,7 +80,9 @@ internal sealed class Admission
         return new ChannelSecurity(policy, SecurityMode.SignAndEncrypt, Own, Trusted(header.SenderCertificate ?? []));
     }
 
-    /// <summary>The client's certificate is checked again when it renews its channel, so that trust can be withdrawn (OPC 10000-4, 5.5.2).</summary>
+    /// <summary>
+    /// The client's certificate is checked again when it renews its channel, so that trust can be withdrawn (OPC 10000-4, 5.5.2).
+    /// </summary>
     public KeyPair Trusted(byte[] chain)
     {
         try
@@ -89,7 +94,8 @@ internal sealed class Admission
             check.CheckUsage(client.Certificate, ApplicationCertificate.ClientAuthentication);
             return client;
         }
-        catch (Exception error) when (error is UaException or CryptographicException or AsnContentException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is UaException or CryptographicException or AsnContentException or IOException or UnauthorizedAccessException)
         {
             _users.NoteRefusal(error.Message);
             throw new UaException(StatusCode.BadSecurityChecksFailed, "The client's certificate is not accepted");
@@ -100,7 +106,11 @@ internal sealed class Admission
     public SignatureData CheckApplication(CreateSessionRequest request, ChannelSecurity channel)
     {
         var client = channel.Peer ?? throw new UaException(StatusCode.BadSecurityPolicyRejected, "A session needs an encrypted channel");
-        ChainCheck.Require(client.Leads(request.ClientCertificate), StatusCode.BadSecurityChecksFailed, "The certificate is not that of the channel");
+        ChainCheck.Require(
+            client.Leads(request.ClientCertificate),
+            StatusCode.BadSecurityChecksFailed,
+            "The certificate is not that of the channel"
+        );
         ChainCheck.Require(Nonces.IsFresh(request.ClientNonce, null), StatusCode.BadNonceInvalid, "The nonce is short or constant");
         if (!client.Certificate.ApplicationUris().Contains(request.ClientDescription.ApplicationUri ?? ""))
         {
@@ -115,7 +125,11 @@ internal sealed class Admission
     public ServerUser CheckUser(ActivateSessionRequest request, ChannelSecurity channel, byte[] nonce)
     {
         var client = channel.Peer ?? throw new UaException(StatusCode.BadSecurityPolicyRejected, "A session needs an encrypted channel");
-        ChainCheck.Require(IsProved(client, request.ClientSignature), StatusCode.BadApplicationSignatureInvalid, "The signature does not hold");
+        ChainCheck.Require(
+            IsProved(client, request.ClientSignature),
+            StatusCode.BadApplicationSignatureInvalid,
+            "The signature does not hold"
+        );
         try
         {
             var user = UserOf(request.UserIdentityToken);
@@ -144,7 +158,11 @@ internal sealed class Admission
             }
 
             var holder = new KeyPair(CertificateFiles.SplitChain(held.CertificateData ?? [])[0]);
-            ChainCheck.Require(IsProved(holder, request.UserTokenSignature), StatusCode.BadUserSignatureInvalid, "The user's signature does not hold");
+            ChainCheck.Require(
+                IsProved(holder, request.UserTokenSignature),
+                StatusCode.BadUserSignatureInvalid,
+                "The user's signature does not hold"
+            );
             return _users.Find(holder.Certificate);
         }
 

@@ -56,7 +56,8 @@ internal sealed class Attributes(AddressSpace nodes, TimeProvider clock)
     {
         var status =
             nodes.Find(call.ObjectId) is null ? StatusCode.BadNodeIdUnknown
-            : nodes.Find(call.MethodId) is not { Traits.OnCall: { } onCall } method || method.Parent?.Id != call.ObjectId ? StatusCode.BadMethodInvalid
+            : nodes.Find(call.MethodId) is not { Traits.OnCall: { } onCall } method || method.Parent?.Id != call.ObjectId
+                ? StatusCode.BadMethodInvalid
             : user.MayWrite ? onCall(call.InputArguments)
             : StatusCode.BadUserAccessDenied;
         return new CallMethodResult(status, [], [], []);
@@ -64,7 +65,9 @@ internal sealed class Attributes(AddressSpace nodes, TimeProvider clock)
 
     private static (int First, int Last)? RangeOf(string text)
     {
-        var ends = Array.ConvertAll(text.Split(':', 3), end => int.TryParse(end, NumberStyles.None, CultureInfo.InvariantCulture, out var index) ? index : -1);
+        var ends = Array.ConvertAll(text.Split(':', 3), end =>
+            int.TryParse(end, NumberStyles.None, CultureInfo.InvariantCulture, out var index) ? index : -1
+        );
         return ends switch
         {
             [>= 0 and var only] => (only, only),
@@ -85,11 +88,19 @@ internal sealed class Attributes(AddressSpace nodes, TimeProvider clock)
             (AttributeId.Description, _) => new(BuiltInType.LocalizedText, new LocalizedText(traits.Description)),
             (AttributeId.WriteMask or AttributeId.UserWriteMask, _) => new(BuiltInType.UInt32, 0u),
             (AttributeId.EventNotifier, NodeClass.Object) => new(BuiltInType.Byte, (byte)0),
-            (AttributeId.DataType, NodeClass.Variable) => new(BuiltInType.NodeId, NodeId.Standard(traits.DataType ?? (uint)traits.ValueType)),
+            (AttributeId.DataType, NodeClass.Variable) => new(
+                BuiltInType.NodeId,
+                NodeId.Standard(traits.DataType ?? (uint)traits.ValueType)
+            ),
             (AttributeId.ValueRank, NodeClass.Variable) => new(BuiltInType.Int32, traits.IsArray ? 1 : -1),
-            (AttributeId.ArrayDimensions, NodeClass.Variable) => traits.IsArray ? new(BuiltInType.UInt32, new object?[] { 0u }) : default(Variant),
+            (AttributeId.ArrayDimensions, NodeClass.Variable) => traits.IsArray
+                ? new(BuiltInType.UInt32, new object?[] { 0u })
+                : default(Variant),
             (AttributeId.AccessLevel, NodeClass.Variable) => new(BuiltInType.Byte, traits.OnWrite is null ? Readable : ReadableAndWritable),
-            (AttributeId.UserAccessLevel, NodeClass.Variable) => new(BuiltInType.Byte, traits.OnWrite is null || !user.MayWrite ? Readable : ReadableAndWritable),
+            (AttributeId.UserAccessLevel, NodeClass.Variable) => new(
+                BuiltInType.Byte,
+                traits.OnWrite is null || !user.MayWrite ? Readable : ReadableAndWritable
+            ),
             (AttributeId.MinimumSamplingInterval, NodeClass.Variable) => new(BuiltInType.Double, 0.0),
             (AttributeId.Historizing, NodeClass.Variable) => new(BuiltInType.Boolean, false),
             (AttributeId.Executable, NodeClass.Method) => new(BuiltInType.Boolean, true),
@@ -130,7 +141,8 @@ internal sealed class Attributes(AddressSpace nodes, TimeProvider clock)
         var value = write.Value.Value;
         var isStatusAlone = value.Type == BuiltInType.Null && write.Value.Status.IsBad();
         return !session.User.MayWrite ? StatusCode.BadUserAccessDenied
-            : !isStatusAlone && (value.Type != node.Traits.ValueType || value.Value is object?[] != node.Traits.IsArray) ? StatusCode.BadTypeMismatch
+            : !isStatusAlone && (value.Type != node.Traits.ValueType || value.Value is object?[] != node.Traits.IsArray)
+                ? StatusCode.BadTypeMismatch
             : string.IsNullOrEmpty(write.IndexRange) ? onWrite(session, write.Value)
             : Merged(node.Value.Value, value, write.IndexRange) is { } whole ? onWrite(session, write.Value with { Value = whole })
             : StatusCode.BadIndexRangeInvalid;
@@ -138,7 +150,14 @@ internal sealed class Attributes(AddressSpace nodes, TimeProvider clock)
 
     /// <summary>Null where the range is not within the array, or has another length than the new elements.</summary>
     private static Variant? Merged(Variant whole, Variant part, string indexRange) =>
-        RangeOf(indexRange) is var (first, last) && whole.Value is object?[] old && part.Value is object?[] given && last < old.Length && given.Length == last - first + 1
-            ? whole with { Value = (object?[])[.. old[..first], .. given, .. old[(last + 1)..]] }
+        RangeOf(indexRange) is var (first, last)
+        && whole.Value is object?[] old
+        && part.Value is object?[] given
+        && last < old.Length
+        && given.Length == last - first + 1
+            ? whole with
+            {
+                Value = (object?[])[.. old[..first], .. given, .. old[(last + 1)..]],
+            }
             : null;
 }

@@ -26,10 +26,15 @@ internal sealed class Browser(AddressSpace nodes)
     public BrowseResult[] Browse(BrowseRequest request)
     {
         Services.Require(request.View.ViewId == NodeId.Null, StatusCode.BadViewIdUnknown);
-        var most = request.RequestedMaxReferencesPerNode is > 0 and < MaxReferences ? (int)request.RequestedMaxReferencesPerNode : MaxReferences;
+        var most = request.RequestedMaxReferencesPerNode is > 0 and < MaxReferences
+            ? (int)request.RequestedMaxReferencesPerNode
+            : MaxReferences;
 
         // Those of earlier requests give way, as the standard has it.
-        _continuations.RemoveRange(0, Math.Clamp(_continuations.Count + request.NodesToBrowse.Length - MaxContinuationPoints, 0, _continuations.Count));
+        _continuations.RemoveRange(
+            0,
+            Math.Clamp(_continuations.Count + request.NodesToBrowse.Length - MaxContinuationPoints, 0, _continuations.Count)
+        );
         return Array.ConvertAll(request.NodesToBrowse, browse => Page(browse, 0, most));
     }
 
@@ -42,7 +47,9 @@ internal sealed class Browser(AddressSpace nodes)
             }
 
             _continuations.Remove(next);
-            return request.ReleaseContinuationPoints ? new BrowseResult(StatusCode.Good, null, []) : Page(next.Browse, next.Skipped, next.Most);
+            return request.ReleaseContinuationPoints
+                ? new BrowseResult(StatusCode.Good, null, [])
+                : Page(next.Browse, next.Skipped, next.Most);
         });
 
     public BrowsePathResult Translate(BrowsePath path)
@@ -103,7 +110,15 @@ internal sealed class Browser(AddressSpace nodes)
             var name = $"{node.Traits.Type}";
             var kind = node.Traits.Class == NodeClass.Object ? NodeClass.ObjectType : NodeClass.VariableType;
             var type = new ExpandedNodeId(NodeId.Standard((uint)node.Traits.Type));
-            yield return new(NodeId.Standard((uint)Reference.HasTypeDefinition), true, type, new(0, name), new(name), kind, new(NodeId.Null));
+            yield return new(
+                NodeId.Standard((uint)Reference.HasTypeDefinition),
+                true,
+                type,
+                new(0, name),
+                new(name),
+                kind,
+                new(NodeId.Null)
+            );
         }
 
         if (direction != BrowseDirection.Forward && node.Parent is { } parent)
@@ -116,7 +131,11 @@ internal sealed class Browser(AddressSpace nodes)
     {
         if (nodes.Find(browse.NodeId) is not { } node || !Enum.IsDefined(browse.Direction))
         {
-            return new BrowseResult(Enum.IsDefined(browse.Direction) ? StatusCode.BadNodeIdUnknown : StatusCode.BadBrowseDirectionInvalid, null, []);
+            return new BrowseResult(
+                Enum.IsDefined(browse.Direction) ? StatusCode.BadNodeIdUnknown : StatusCode.BadBrowseDirectionInvalid,
+                null,
+                []
+            );
         }
 
         var page = ReferencesOf(node, browse.Direction)

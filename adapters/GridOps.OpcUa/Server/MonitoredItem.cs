@@ -1,9 +1,10 @@
-using GridOps.OpcUa.Binary;
 using GridOps.OpcUa.Messages;
 
 namespace GridOps.OpcUa.Server;
 
-/// <summary>It samples its node when its subscription publishes, so it reports the latest value and has no queue (OPC 10000-4, 5.12).</summary>
+/// <summary>
+/// It samples its node when its subscription publishes, so it reports the latest value and has no queue (OPC 10000-4, 5.12).
+/// </summary>
 internal sealed class MonitoredItem(Node node, string? indexRange)
 {
     private const int StatusTrigger = 0;
@@ -46,7 +47,10 @@ internal sealed class MonitoredItem(Node node, string? indexRange)
     public MonitoredItemNotification Take(DateTimeOffset now)
     {
         _sent = node.Value;
-        return new MonitoredItemNotification(_clientHandle, Attributes.Stamped(Attributes.Within(node.Value, indexRange), _timestamps, now));
+        return new MonitoredItemNotification(
+            _clientHandle,
+            Attributes.Stamped(Attributes.Within(node.Value, indexRange), _timestamps, now)
+        );
     }
 
     private bool IsFilteredOut() =>
@@ -55,6 +59,9 @@ internal sealed class MonitoredItem(Node node, string? indexRange)
         && sent.Status == node.Value.Status
         && (
             filter.Trigger == StatusTrigger
-            || (filter.DeadbandType == AbsoluteDeadband && Math.Abs(sent.Value.AsNumber() - node.Value.Value.AsNumber() ?? double.NaN) <= filter.DeadbandValue)
+            || (
+                filter.DeadbandType == AbsoluteDeadband
+                && Math.Abs(sent.Value.AsNumber() - node.Value.Value.AsNumber() ?? double.NaN) <= filter.DeadbandValue
+            )
         );
 }

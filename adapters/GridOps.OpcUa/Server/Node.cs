@@ -25,7 +25,9 @@ internal enum NodeType : uint
     AnalogUnitType = 17497,
 }
 
-/// <summary>What a node is, apart from its place and its value. It is a method where it can be called, and a variable where it has a type.</summary>
+/// <summary>
+/// What a node is, apart from its place and its value. It is a method where it can be called, and a variable where it has a type.
+/// </summary>
 internal sealed record NodeTraits(NodeType Type)
 {
     public static NodeTraits Folder { get; } = new(NodeType.FolderType);

@@ -8,7 +8,7 @@ using GridOps.OpcUa.Transport;
 namespace GridOps.OpcUa.Server;
 
 /// <summary>One client's channel (OPC 10000-4, 5.5 and OPC 10000-6, 6.7). A client that does not read its answers is cut off.</summary>
-internal sealed class ServerConnection
+internal sealed class ServerConnection : IDisposable
 {
     private const int MaxUnsentBytes = 16 << 20;
     private const int MaxUnsent = 256;
@@ -17,7 +17,9 @@ internal sealed class ServerConnection
     private static readonly TimeSpan TimeToOpen = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan TimeToSend = TimeSpan.FromSeconds(10);
 
-    private readonly Channel<(Call Call, FrameType Type, byte[] Body)> _outbox = Channel.CreateBounded<(Call, FrameType, byte[])>(MaxUnsent);
+    private readonly Channel<(Call Call, FrameType Type, byte[] Body)> _outbox = Channel.CreateBounded<(Call, FrameType, byte[])>(
+        MaxUnsent
+    );
     private readonly FrameStream _frames;
     private readonly uint _channelId;
     private readonly Admission? _admission;
@@ -38,7 +40,7 @@ internal sealed class ServerConnection
 
     public ChannelSecurity Security { get; private set; } = ChannelSecurity.None;
 
-    public void Drop() => _frames.Dispose();
+    public void Dispose() => _frames.Dispose();
 
     public void Send(Call call, object response, StatusCode status)
     {
@@ -47,7 +49,7 @@ internal sealed class ServerConnection
         body = call.MaxResponseSize > 0 && body.Length > call.MaxResponseSize ? TooLarge(call) : body;
         if (Interlocked.Add(ref _unsentBytes, body.Length) > MaxUnsentBytes || !_outbox.Writer.TryWrite((call, type, body)))
         {
-            Drop();
+            Dispose();
         }
     }
 
@@ -69,7 +71,8 @@ internal sealed class ServerConnection
         }
         catch (UaException error)
         {
-            fault = new Error(error.Status, error.Reason);
+            // A client must not learn which check of security it has failed (OPC 10000-6, 6.7.3).
+            fault = new Error(error.Status, error.Status == StatusCode.BadSecurityChecksFailed ? null : error.Reason);
         }
         finally
         {
@@ -98,7 +101,10 @@ internal sealed class ServerConnection
     }
 
     private byte[] Encode(Call call, object response, StatusCode status) =>
-        ServiceMessage.Encode(new ResponseHeader(_clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null), response);
+        ServiceMessage.Encode(
+            new ResponseHeader(_clock.GetUtcNow(), call.Header.RequestHandle, status, DiagnosticInfo.None, [], ExtensionObject.Null),
+            response
+        );
 
     private byte[] TooLarge(Call call) => Encode(call, new ServiceFault(), StatusCode.BadResponseTooLarge);
 
@@ -118,7 +124,9 @@ internal sealed class ServerConnection
             var request = Services.Decode(encodingId, reader);
             if (message.Type == FrameType.Open)
             {
-                var open = request as OpenSecureChannelRequest ?? throw new UaException(StatusCode.BadRequestTypeInvalid, "That does not open a channel");
+                var open =
+                    request as OpenSecureChannelRequest
+                    ?? throw new UaException(StatusCode.BadRequestTypeInvalid, "That does not open a channel");
                 expiry.CancelAfter(TokenGrace * Open(conversation, call, open));
             }
             else
@@ -138,15 +146,29 @@ internal sealed class ServerConnection
             StatusCode.BadRequestTypeInvalid,
             "A channel is issued once, and then renewed"
         );
-        ChainCheck.Require(request.SecurityMode == security.Mode, StatusCode.BadSecurityModeRejected, $"This policy is offered in the mode {security.Mode} only");
+        ChainCheck.Require(
+            request.SecurityMode == security.Mode,
+            StatusCode.BadSecurityModeRejected,
+            $"This policy is offered in the mode {security.Mode} only"
+        );
+        ChainCheck.Require(request.ClientProtocolVersion == _frames.Peer.ProtocolVersion, StatusCode.BadProtocolVersionUnsupported, "The version is not that of the Hello");
         if (isRenewal && security.Peer is not null)
         {
-            ChainCheck.Require(Nonces.IsFresh(request.ClientNonce, _clientNonce), StatusCode.BadNonceInvalid, "The nonce is short, constant or repeated");
+            ChainCheck.Require(
+                Nonces.IsFresh(request.ClientNonce, _clientNonce),
+                StatusCode.BadNonceInvalid,
+                "The nonce is short, constant or repeated"
+            );
             _admission?.Trusted(conversation.PeerChain ?? []);
         }
 
         var nonce = security.NewNonce();
-        var issued = new ChannelSecurityToken(_channelId, ++_lastTokenId, _clock.GetUtcNow(), Math.Clamp(request.RequestedLifetime, 1000, 3_600_000));
+        var issued = new ChannelSecurityToken(
+            _channelId,
+            ++_lastTokenId,
+            _clock.GetUtcNow(),
+            Math.Clamp(request.RequestedLifetime, 1000, 3_600_000)
+        );
         var token = security.Token(issued, nonce, request.ClientNonce);
         conversation.Install(_channelId, token, useAtOnce: false);
         _clientNonce = request.ClientNonce;

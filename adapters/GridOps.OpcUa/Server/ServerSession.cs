@@ -1,4 +1,3 @@
-using GridOps.OpcUa.Binary;
 using GridOps.OpcUa.Messages;
 
 namespace GridOps.OpcUa.Server;
@@ -8,6 +7,11 @@ internal sealed record Call(ServerConnection Connection, uint RequestId, Request
 {
     /// <summary>The largest answer that its session takes; zero for any.</summary>
     public uint MaxResponseSize { get; init; }
+
+    public long ReceivedAt { get; } = TimeProvider.System.GetTimestamp();
+
+    /// <summary>Its client has stopped waiting for it (OPC 10000-4, 7.32).</summary>
+    public bool HasTimedOut => Header.TimeoutHint > 0 && TimeProvider.System.GetElapsedTime(ReceivedAt).TotalMilliseconds > Header.TimeoutHint;
 
     public void Answer(object response, StatusCode status = StatusCode.Good) => Connection.Send(this, response, status);
 
@@ -78,7 +82,8 @@ internal sealed class ServerSession(ServerConnection creator, TimeSpan timeout, 
 
     public ServerSubscription Subscription(uint id)
     {
-        var subscription = Subscriptions.GetValueOrDefault(id) ?? throw new UaException(StatusCode.BadSubscriptionIdInvalid, "There is no such subscription");
+        var subscription = Subscriptions.GetValueOrDefault(id)
+            ?? throw new UaException(StatusCode.BadSubscriptionIdInvalid, "There is no such subscription");
         subscription.Touch();
         return subscription;
     }
@@ -101,6 +106,11 @@ internal sealed class ServerSession(ServerConnection creator, TimeSpan timeout, 
         if (!Connection.IsOpen)
         {
             _waiting.Clear();
+        }
+
+        while (_waiting.TryPeek(out var oldest) && oldest.Call.HasTimedOut)
+        {
+            _waiting.Dequeue().Call.Refuse(StatusCode.BadTimeout);
         }
 
         ExpireSubscriptions();

@@ -56,9 +56,11 @@ internal sealed class ServerSubscription(uint id, ServerTerms server, TimeProvid
         var item = node is null ? null : new MonitoredItem(node, request.Item.IndexRange) { Mode = request.Mode };
         var status =
             item is null ? StatusCode.BadNodeIdUnknown
-            : item.Node.Traits.Class != NodeClass.Variable || request.Item.AttributeId != AttributeId.Value ? StatusCode.BadAttributeIdInvalid
+            : item.Node.Traits.Class != NodeClass.Variable || request.Item.AttributeId != AttributeId.Value
+                ? StatusCode.BadAttributeIdInvalid
             : !Enum.IsDefined(request.Mode) ? StatusCode.BadMonitoringModeInvalid
-            : Attributes.Within(default, request.Item.IndexRange).Status == StatusCode.BadIndexRangeInvalid ? StatusCode.BadIndexRangeInvalid
+            : Attributes.Within(default, request.Item.IndexRange).Status == StatusCode.BadIndexRangeInvalid
+                ? StatusCode.BadIndexRangeInvalid
             : hasRoom ? item.Adjust(request.Parameters, timestamps)
             : StatusCode.BadTooManyMonitoredItems;
         if (status != StatusCode.Good || item is null)
@@ -73,7 +75,12 @@ internal sealed class ServerSubscription(uint id, ServerTerms server, TimeProvid
     public MonitoredItemModifyResult Modify(MonitoredItemModifyRequest request, TimestampsToReturn timestamps)
     {
         var status = _items.GetValueOrDefault(request.MonitoredItemId)?.Adjust(request.Parameters, timestamps);
-        return new MonitoredItemModifyResult(status ?? StatusCode.BadMonitoredItemIdInvalid, _terms.PublishingInterval, 1, ExtensionObject.Null);
+        return new MonitoredItemModifyResult(
+            status ?? StatusCode.BadMonitoredItemIdInvalid,
+            _terms.PublishingInterval,
+            1,
+            ExtensionObject.Null
+        );
     }
 
     public StatusCode SetMode(uint itemId, MonitoringMode mode)
@@ -110,7 +117,10 @@ internal sealed class ServerSubscription(uint id, ServerTerms server, TimeProvid
         if (changed.Count > 0)
         {
             var taken = changed[..Math.Min(changed.Count, _maxNotifications)];
-            message = message with { Data = [ExtensionObject.Of(new DataChangeNotification([.. taken.Select(item => item.Take(now))], []))] };
+            message = message with
+            {
+                Data = [ExtensionObject.Of(new DataChangeNotification([.. taken.Select(item => item.Take(now))], []))],
+            };
             taken.ForEach(item => sent(item.Node));
             _unacknowledged.RemoveRange(0, Math.Max(0, _unacknowledged.Count + 1 - MaxUnacknowledged));
             _unacknowledged.Add(message);

@@ -14,7 +14,8 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
     /// <summary>A client that comes back after a restart must not find an old id to be that of a new subscription.</summary>
     private uint _lastSubscriptionId = (uint)Random.Shared.Next();
 
-    public static double Revise(double requested, double min, double max) => double.IsNaN(requested) ? min : Math.Clamp(requested, min, max);
+    public static double Revise(double requested, double min, double max) =>
+        double.IsNaN(requested) ? min : Math.Clamp(requested, min, max);
 
     public static void Require(bool holds, StatusCode otherwise)
     {
@@ -25,7 +26,8 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
     }
 
     /// <summary>Null for one that the server does not know.</summary>
-    public static object? Decode(NodeId encodingId, UaReader reader) => Requests.TryGetValue(encodingId, out var type) ? Codec.For(type).Read(reader) : null;
+    public static object? Decode(NodeId encodingId, UaReader reader) =>
+        Requests.TryGetValue(encodingId, out var type) ? Codec.For(type).Read(reader) : null;
 
     public void Serve(Call call, object? request)
     {
@@ -57,9 +59,11 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
     private object? OutsideSession(Call call, object? request) =>
         request switch
         {
-            FindServersRequest find when find.ServerUris.Length > 0 && !find.ServerUris.Contains(terms.ApplicationUri) => new FindServersResponse([]),
+            FindServersRequest find when find.ServerUris.Length > 0 && !find.ServerUris.Contains(terms.ApplicationUri) =>
+                new FindServersResponse([]),
             FindServersRequest find => new FindServersResponse([sessions.Application(find.EndpointUrl)]),
-            GetEndpointsRequest get when get.ProfileUris.Length > 0 && !get.ProfileUris.Contains(EndpointDescription.BinaryTransport) => new GetEndpointsResponse([]),
+            GetEndpointsRequest get when get.ProfileUris.Length > 0 && !get.ProfileUris.Contains(EndpointDescription.BinaryTransport) =>
+                new GetEndpointsResponse([]),
             GetEndpointsRequest get => new GetEndpointsResponse(sessions.Endpoints(get.EndpointUrl)),
             CreateSessionRequest create => sessions.Create(call, create),
             ActivateSessionRequest activate => sessions.Activate(call, activate),
@@ -73,8 +77,14 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
             ReadRequest read => new ReadResponse(attributes.Read(read with { NodesToRead = Counted(read.NodesToRead) }, session.User), []),
             WriteRequest write => new WriteResponse(attributes.Write(Counted(write.NodesToWrite), session), []),
             CallRequest call => new CallResponse(Each(call.MethodsToCall, method => attributes.Call(method, session.User)), []),
-            BrowseRequest browse => new BrowseResponse(session.Browser.Browse(browse with { NodesToBrowse = Counted(browse.NodesToBrowse, Browser.MaxNodes) }), []),
-            BrowseNextRequest next => new BrowseNextResponse(session.Browser.BrowseNext(next with { ContinuationPoints = Counted(next.ContinuationPoints, Browser.MaxNodes) }), []),
+            BrowseRequest browse => new BrowseResponse(
+                session.Browser.Browse(browse with { NodesToBrowse = Counted(browse.NodesToBrowse, Browser.MaxNodes) }),
+                []
+            ),
+            BrowseNextRequest next => new BrowseNextResponse(
+                session.Browser.BrowseNext(next with { ContinuationPoints = Counted(next.ContinuationPoints, Browser.MaxNodes) }),
+                []
+            ),
             TranslateBrowsePathsRequest translate => new TranslateBrowsePathsResponse(Each(translate.Paths, session.Browser.Translate), []),
             RegisterNodesRequest register => new RegisterNodesResponse(Counted(register.Nodes)),
             UnregisterNodesRequest => new UnregisterNodesResponse(),
@@ -88,16 +98,26 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
             ModifySubscriptionRequest modify => session
                 .Subscription(modify.SubscriptionId)
                 .Revise(modify.PublishingInterval, modify.LifetimeCount, modify.MaxKeepAliveCount, modify.MaxNotificationsPerPublish),
-            SetPublishingModeRequest set => new SetPublishingModeResponse(Each(set.SubscriptionIds, id => SetPublishing(session, id, set.Enabled)), []),
+            SetPublishingModeRequest set => new SetPublishingModeResponse(
+                Each(set.SubscriptionIds, id => SetPublishing(session, id, set.Enabled)),
+                []
+            ),
             DeleteSubscriptionsRequest delete => new DeleteSubscriptionsResponse(
-                Each(delete.SubscriptionIds, id => session.Subscriptions.Remove(id) ? StatusCode.Good : StatusCode.BadSubscriptionIdInvalid),
+                Each(delete.SubscriptionIds, id =>
+                    session.Subscriptions.Remove(id) ? StatusCode.Good : StatusCode.BadSubscriptionIdInvalid
+                ),
                 []
             ),
             CreateMonitoredItemsRequest create => Monitor(session, create),
             ModifyMonitoredItemsRequest modify => Modify(session.Subscription(modify.SubscriptionId), modify),
             SetMonitoringModeRequest set => SetMode(session.Subscription(set.SubscriptionId), set),
-            DeleteMonitoredItemsRequest delete => new DeleteMonitoredItemsResponse(Each(delete.MonitoredItemIds, session.Subscription(delete.SubscriptionId).Forget), []),
-            RepublishRequest republish => new RepublishResponse(session.Subscription(republish.SubscriptionId).Repeat(republish.SequenceNumber)),
+            DeleteMonitoredItemsRequest delete => new DeleteMonitoredItemsResponse(
+                Each(delete.MonitoredItemIds, session.Subscription(delete.SubscriptionId).Forget),
+                []
+            ),
+            RepublishRequest republish => new RepublishResponse(
+                session.Subscription(republish.SubscriptionId).Repeat(republish.SequenceNumber)
+            ),
             _ => throw new UaException(StatusCode.BadServiceUnsupported, "The server does not offer this service"),
         };
 
@@ -127,7 +147,12 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
         var id = ++_lastSubscriptionId;
         var subscription = new ServerSubscription(id, terms, timer) { IsEnabled = request.Enabled };
         session.Subscriptions[id] = subscription;
-        var revised = subscription.Revise(request.PublishingInterval, request.LifetimeCount, request.MaxKeepAliveCount, request.MaxNotificationsPerPublish);
+        var revised = subscription.Revise(
+            request.PublishingInterval,
+            request.LifetimeCount,
+            request.MaxKeepAliveCount,
+            request.MaxNotificationsPerPublish
+        );
         return new CreateSubscriptionResponse(id, revised.PublishingInterval, revised.LifetimeCount, revised.MaxKeepAliveCount);
     }
 
@@ -136,7 +161,12 @@ internal sealed class Services(ServerTerms terms, AddressSpace nodes, Attributes
         Require(Enum.IsDefined(request.Timestamps), StatusCode.BadTimestampsToReturnInvalid);
         var subscription = session.Subscription(request.SubscriptionId);
         var room = terms.MaxMonitoredItems - session.Subscriptions.Values.Where(each => each != subscription).Sum(each => each.Count);
-        return new(Each(request.Items, item => subscription.Monitor(item, request.Timestamps, nodes.Find(item.Item.NodeId), subscription.Count < room)), []);
+        return new(
+            Each(request.Items, item =>
+                subscription.Monitor(item, request.Timestamps, nodes.Find(item.Item.NodeId), subscription.Count < room)
+            ),
+            []
+        );
     }
 
     private ModifyMonitoredItemsResponse Modify(ServerSubscription subscription, ModifyMonitoredItemsRequest request)

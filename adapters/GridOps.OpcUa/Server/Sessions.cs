@@ -16,17 +16,39 @@ internal sealed class Sessions(ServerTerms terms, AddressSpace nodes, Func<Uri> 
     public IEnumerable<ServerSession> All => _byToken.Values;
 
     public ApplicationDescription Application(string? dialled) =>
-        new(terms.ApplicationUri, ServerTerms.ProductUri, new LocalizedText(terms.Name), ApplicationType.Server, null, null, [UrlFor(dialled)]);
+        new(
+            terms.ApplicationUri,
+            ServerTerms.ProductUri,
+            new LocalizedText(terms.Name),
+            ApplicationType.Server,
+            null,
+            null,
+            [UrlFor(dialled)]
+        );
 
     /// <summary>Strongest first.</summary>
     public EndpointDescription[] Endpoints(string? dialled)
     {
         return terms.Admission is { } admission
-            ? [.. SecurityPolicy.Secure.Select((policy, index) => Of(admission.Own.Der, SecurityMode.SignAndEncrypt, policy, Admission.TokenPolicies, 10 - index))]
+            ?
+            [
+                .. SecurityPolicy.Secure.Select(
+                    (policy, index) => Of(admission.Own.Der, SecurityMode.SignAndEncrypt, policy, Admission.TokenPolicies, 10 - index)
+                ),
+            ]
             : [Of(null, SecurityMode.None, SecurityPolicy.None, [new("anonymous", UserTokenType.Anonymous, null, null, null)], 0)];
 
         EndpointDescription Of(byte[]? certificate, SecurityMode mode, SecurityPolicy policy, UserTokenPolicy[] users, int level) =>
-            new(UrlFor(dialled), Application(dialled), certificate, mode, policy.Uri, users, EndpointDescription.BinaryTransport, (byte)level);
+            new(
+                UrlFor(dialled),
+                Application(dialled),
+                certificate,
+                mode,
+                policy.Uri,
+                users,
+                EndpointDescription.BinaryTransport,
+                (byte)level
+            );
     }
 
     public CreateSessionResponse Create(Call call, CreateSessionRequest request)
@@ -59,8 +81,12 @@ internal sealed class Sessions(ServerTerms terms, AddressSpace nodes, Func<Uri> 
     {
         var session = Named(call);
         var security = call.Connection.Security;
-        var isSameApplication = security.Peer?.Der.AsSpan().SequenceEqual(session.Connection.Security.Peer?.Der) ?? session.Connection.Security.Peer is null;
-        Services.Require(session.IsActivated ? isSameApplication : call.Connection == session.Connection, StatusCode.BadSecureChannelIdInvalid);
+        var isSameApplication = security.Peer?.Der.AsSpan().SequenceEqual(session.Connection.Security.Peer?.Der)
+            ?? session.Connection.Security.Peer is null;
+        Services.Require(
+            session.IsActivated ? isSameApplication : call.Connection == session.Connection,
+            StatusCode.BadSecureChannelIdInvalid
+        );
         try
         {
             var user = terms.Admission?.CheckUser(request, security, session.Nonce) ?? ServerUser.Anyone;
@@ -113,7 +139,9 @@ internal sealed class Sessions(ServerTerms terms, AddressSpace nodes, Func<Uri> 
 
     /// <summary>The host by which the client has come is one that it can reach, which the server's own name may not be.</summary>
     private string UrlFor(string? dialled) =>
-        dialled?.Length < 1024 && Uri.TryCreate(dialled, UriKind.Absolute, out var known) && known is { Scheme: ConnectionOptions.Scheme, Host: not "" }
+        dialled?.Length < 1024
+        && Uri.TryCreate(dialled, UriKind.Absolute, out var known)
+        && known is { Scheme: ConnectionOptions.Scheme, Host: not "" }
             ? $"{known.Scheme}://{known.Authority}"
             : url().OriginalString;
 
@@ -122,7 +150,9 @@ internal sealed class Sessions(ServerTerms terms, AddressSpace nodes, Func<Uri> 
             ? session
             : throw new UaException(StatusCode.BadSessionIdInvalid, "There is no such session");
 
-    /// <summary>One that was never activated gives way, and then one whose client has gone. So a client that crashes locks no one out.</summary>
+    /// <summary>
+    /// One that was never activated gives way, and then one whose client has gone. So a client that crashes locks no one out.
+    /// </summary>
     private void MakeRoom()
     {
         if (_byToken.Count >= terms.MaxSessions)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text;
 using GridOps.OpcUa.Binary;
 
 namespace GridOps.OpcUa.Transport;
@@ -48,6 +49,7 @@ internal sealed class FrameStream(Stream stream) : IDisposable
 
     /// <summary>The smallest buffer that the standard allows.</summary>
     private const int MinBufferSize = 8192;
+    private const int MaxUrlSize = 4096;
 
     private readonly byte[] _header = new byte[HeaderSize];
 
@@ -68,12 +70,19 @@ internal sealed class FrameStream(Stream stream) : IDisposable
     public async Task SayHelloAsync(Uri url, CancellationToken cancellation)
     {
         await WriteAsync(FrameType.Hello, new Hello(Own, url.OriginalString), cancellation);
-        Agree(await ReadAsync<TransportLimits>(FrameType.Acknowledge, cancellation));
+        var limits = await ReadAsync<TransportLimits>(FrameType.Acknowledge, cancellation);
+        Agree(limits, limits.ReceiveBufferSize);
     }
 
     public async Task AnswerHelloAsync(CancellationToken cancellation)
     {
-        Agree((await ReadAsync<Hello>(FrameType.Hello, cancellation)).Limits);
+        var hello = await ReadAsync<Hello>(FrameType.Hello, cancellation);
+        if (Encoding.UTF8.GetByteCount(hello.EndpointUrl ?? "") > MaxUrlSize)
+        {
+            throw new UaException(StatusCode.BadTcpEndpointUrlInvalid, Invariant($"The URL is over {MaxUrlSize} bytes"));
+        }
+
+        Agree(hello.Limits, Math.Min(hello.Limits.ReceiveBufferSize, hello.Limits.SendBufferSize));
         var receiveSize = Math.Min(Peer.SendBufferSize, Own.ReceiveBufferSize);
         var limits = Own with { ReceiveBufferSize = receiveSize, SendBufferSize = (uint)MaxChunkSize };
         await WriteAsync(FrameType.Acknowledge, limits, cancellation);
@@ -125,9 +134,9 @@ internal sealed class FrameStream(Stream stream) : IDisposable
             : throw new UaException(StatusCode.BadTcpMessageTypeInvalid, $"The connection began with {TypeOf(frame)}, not {expected}");
     }
 
-    private void Agree(TransportLimits peer) =>
+    private void Agree(TransportLimits peer, uint bufferSize) =>
         Peer =
-            peer.ReceiveBufferSize >= MinBufferSize
+            bufferSize >= MinBufferSize
                 ? peer
                 : throw new UaException(
                     StatusCode.BadTcpNotEnoughResources,

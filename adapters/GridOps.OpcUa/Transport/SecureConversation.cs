@@ -177,7 +177,10 @@ internal sealed class SecureConversation(FrameStream frames, ChannelSecurity sec
         // Each block of it costs the server an RSA operation, before it knows who has sent it.
         if (Choose is not null && (frame.Length > MaxOpenSize || frame[3] != FrameStream.Final))
         {
-            throw new UaException(StatusCode.BadTcpMessageTooLarge, Invariant($"A request to open a channel must be one chunk of up to {MaxOpenSize} bytes"));
+            throw new UaException(
+                StatusCode.BadTcpMessageTooLarge,
+                Invariant($"A request to open a channel must be one chunk of up to {MaxOpenSize} bytes")
+            );
         }
 
         if (Choose is not null && _tokens.Count == 0)

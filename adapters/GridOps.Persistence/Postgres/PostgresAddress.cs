@@ -5,7 +5,9 @@ using Npgsql;
 
 namespace GridOps.Persistence.Postgres;
 
-/// <summary>A database's URL, in the form that <c>psql</c> takes. The password comes from PGPASSWORD or a password file, as it does there.</summary>
+/// <summary>
+/// A database's URL, in the form that <c>psql</c> takes. The password comes from PGPASSWORD or a password file, as it does there.
+/// </summary>
 internal static partial class PostgresAddress
 {
     private const string Example = "postgresql://gridops@db.local:5432/gridops";
@@ -64,7 +66,9 @@ internal static partial class PostgresAddress
     /// <summary>Of one entry of a list, without its port.</summary>
     private static string NameIn(string entry) =>
         entry.StartsWith('/') ? entry
-        : Uri.TryCreate($"postgresql://{entry}", UriKind.Absolute, out var url) && url is { Host: not "", UserInfo: "", PathAndQuery: "/", Port: not 0 } ? url.IdnHost
+        : Uri.TryCreate($"postgresql://{entry}", UriKind.Absolute, out var url)
+        && url is { Host: not "", UserInfo: "", PathAndQuery: "/", Port: not 0 }
+            ? url.IdnHost
         : throw new FormatException("has a list of hosts with an entry that is not HOST or HOST:PORT");
 
     [GeneratedRegex("^[a-z]+://([^/?#]*@)?(?<hosts>[^/?#@]*,[^/?#@]*)/")]

@@ -33,7 +33,10 @@ internal sealed class GatewayNodes
         var beat = Tree.Variable(BuiltInType.UInt32, "Write any number, at least once in every timeout, to be this gateway");
         tree.Add($"{_path}/Heartbeat", beat with { OnWrite = Beat });
         tree.Add($"{_path}/ExpireTime", Tree.Variable(BuiltInType.DateTime, "All its setpoints expire then, unless this moves on"));
-        tree.Add($"{_path}/Leadership", Tree.Variable(BuiltInType.UInt32, "Ignore setpoints that come with a lower number than one seen before"));
+        tree.Add(
+            $"{_path}/Leadership",
+            Tree.Variable(BuiltInType.UInt32, "Ignore setpoints that come with a lower number than one seen before")
+        );
         tree.Add($"{_path}/FenceExpireTime", Tree.Variable(BuiltInType.DateTime, "Ignore setpoints that arrive after this"));
         foreach (var signal in link.Setpoints)
         {
@@ -101,7 +104,9 @@ internal sealed class GatewayNodes
         {
             if (!IsHeldBy(session))
             {
-                _seat = _leads() ? Link.Attach($"{session.User.Name} over OPC UA") : throw RefusedException.NotNow("This node does not lead.");
+                _seat = _leads()
+                    ? Link.Attach($"{session.User.Name} over OPC UA")
+                    : throw RefusedException.NotNow("This node does not lead.");
                 _session = session;
             }
         }

@@ -46,7 +46,13 @@ internal sealed class SiteNodes
         tree.Add("Alarms/Active", Tree.Variable(BuiltInType.UInt32, "How many alarms have a cause that lasts"));
         tree.Add("Alarms/Critical", Tree.Variable(BuiltInType.UInt32, "How many of those are critical"));
         tree.Add("Alarms/Unacknowledged", Tree.Variable(BuiltInType.UInt32, "How many wait for an operator"));
-        tree.Add("Alarms/List", Tree.Variable(BuiltInType.String, "The first 100 that are active, the most urgent first") with { IsArray = true });
+        tree.Add(
+            "Alarms/List",
+            Tree.Variable(BuiltInType.String, "The first 100 that are active, the most urgent first") with
+            {
+                IsArray = true,
+            }
+        );
     }
 
     public void Show(PlantQueries plant)
@@ -62,7 +68,11 @@ internal sealed class SiteNodes
             }
             else
             {
-                _tree.Set(path, setpoints[signal].FirstOrDefault() is { } value ? Tree.ValueOf(signal.Quantity, value) : null, setpointStatus);
+                _tree.Set(
+                    path,
+                    setpoints[signal].FirstOrDefault() is { } value ? Tree.ValueOf(signal.Quantity, value) : null,
+                    setpointStatus
+                );
             }
         }
 
@@ -89,7 +99,10 @@ internal sealed class SiteNodes
         {
             Quantity.Soc => (0, 1),
             _ when quantity.IsSetpoint() => asset.RangeOf(quantity),
-            Quantity.PowerMw when asset.RatedMw > 0 && double.IsFinite(asset.RatedMw) => (Math.Min(0, asset.OnlineRange.LowMw), asset.OnlineRange.HighMw),
+            Quantity.PowerMw when asset.RatedMw > 0 && double.IsFinite(asset.RatedMw) => (
+                Math.Min(0, asset.OnlineRange.LowMw),
+                asset.OnlineRange.HighMw
+            ),
             _ => null,
         };
 
@@ -103,7 +116,10 @@ internal sealed class SiteNodes
         {
             var quantity = signal.Quantity;
             var meaning = quantity.IsSetpoint() ? "as the last dispatch has it, in any mode" : "as GridOps believes it";
-            var traits = Tree.Variable(default, $"The {Wording.Name(quantity)}, {meaning}") with { OnWrite = quantity.IsSetpoint() ? null : writerOf(signal) };
+            var traits = Tree.Variable(default, $"The {Wording.Name(quantity)}, {meaning}") with
+            {
+                OnWrite = quantity.IsSetpoint() ? null : writerOf(signal),
+            };
             _paths[signal] = $"{folder}/{quantity.Key()}";
             _tree.AddSignal(_paths[signal], quantity, traits, RangeOf(asset, quantity));
         }
@@ -131,22 +147,32 @@ internal sealed class SiteNodes
 
         _planId = plan?.RunId;
         var parts = plan?.Parts.ToDictionary(part => part.Asset.Name, part => part.Schedule) ?? [];
-        var switchings = from each in plan is null ? [] : Switching.In(plan) select $"{(each.IsStart ? "start" : "stop")} {each.Unit} at {_site.Words.Time(each.Time)}";
+        var switchings =
+            from each in plan is null ? [] : Switching.In(plan)
+            select $"{(each.IsStart ? "start" : "stop")} {each.Unit} at {_site.Words.Time(each.Time)}";
         _tree.Set("Plan/Id", plan is null ? null : Tree.Count(plan.RunId));
         _tree.Set("Plan/Cost", plan is null ? null : Tree.Number(plan.Schedule.Cost));
         _tree.Set("Plan/Times", plan is null ? null : Tree.List(BuiltInType.DateTime, plan.Problem.Periods.Select(period => period.Start)));
         _tree.Set("Plan/Switchings", plan is null ? null : Tree.List(BuiltInType.String, switchings));
         foreach (var asset in _site.Dispatched)
         {
-            _tree.Set(PlanPathOf(asset.Name), parts.TryGetValue(asset.Name, out var part) ? Tree.List(BuiltInType.Double, part.PowerMw) : null);
+            _tree.Set(
+                PlanPathOf(asset.Name),
+                parts.TryGetValue(asset.Name, out var part) ? Tree.List(BuiltInType.Double, part.PowerMw) : null
+            );
         }
     }
 
     private void ShowAlarms(PlantQueries plant)
     {
-        var calling = plant.StandingAlarms().Where(alarm => plant.StateOf(alarm) is not (AlarmState.Shelved or AlarmState.OutOfService)).ToList();
+        var calling = plant
+            .StandingAlarms()
+            .Where(alarm => plant.StateOf(alarm) is not (AlarmState.Shelved or AlarmState.OutOfService))
+            .ToList();
         var active = calling.FindAll(alarm => alarm.ClearedAt is null);
-        var lines = active.Take(MaxListedAlarms).Select(alarm => $"{Wording.Of(alarm.Severity)}, {alarm.Subject}: {alarm.LatestMessage ?? alarm.Message}");
+        var lines = active
+            .Take(MaxListedAlarms)
+            .Select(alarm => $"{Wording.Of(alarm.Severity)}, {alarm.Subject}: {alarm.LatestMessage ?? alarm.Message}");
         _tree.Set("Alarms/Active", Tree.Count(active.Count));
         _tree.Set("Alarms/Critical", Tree.Count(active.Count(alarm => alarm.Severity == Severity.Critical)));
         _tree.Set("Alarms/Unacknowledged", Tree.Count(calling.Count(alarm => alarm.AcknowledgedAt is null)));

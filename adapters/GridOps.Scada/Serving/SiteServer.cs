@@ -122,7 +122,9 @@ internal sealed class SiteServer : IAsyncDisposable
         }
 
         _site = site;
-        _nodes = new SiteNodes(site, tree, signal => links.Exists(link => link.Takes(signal)) ? (session, given) => Take(session, signal, given) : null);
+        _nodes = new SiteNodes(site, tree, signal =>
+            links.Exists(link => link.Takes(signal)) ? (session, given) => Take(session, signal, given) : null
+        );
     }
 
     private StatusCode Take(ServerSession session, Signal signal, DataValue given)

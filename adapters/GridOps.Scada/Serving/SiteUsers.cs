@@ -37,5 +37,6 @@ internal sealed class SiteUsers(KeyRing keys, Action<string> log) : IUsers
         }
     }
 
-    private ServerUser UserOf(Credential credential) => new(credential.Name, credential.Role >= Role.Operator, () => keys.IsStillValid(credential));
+    private ServerUser UserOf(Credential credential) =>
+        new(credential.Name, credential.Role >= Role.Operator, () => keys.IsStillValid(credential));
 }

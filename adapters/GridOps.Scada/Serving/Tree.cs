@@ -30,7 +30,8 @@ internal sealed class Tree(AddressSpace nodes)
 
     public static Variant ValueOf(Quantity quantity, double value) => quantity.IsFlag() ? Flag(value != 0) : Number(value);
 
-    public static NodeTraits Variable(BuiltInType type, string description) => new(NodeType.BaseDataVariableType) { ValueType = type, Description = description };
+    public static NodeTraits Variable(BuiltInType type, string description) =>
+        new(NodeType.BaseDataVariableType) { ValueType = type, Description = description };
 
     /// <summary>A name with a slash in it stays one step of a path.</summary>
     public static string Step(string name) => name.Replace("%", "%25").Replace("/", "%2F");
@@ -80,5 +81,11 @@ internal sealed class Tree(AddressSpace nodes)
     private NodeId IdOf(string path) => new(_index, path);
 
     private void AddStructure(string path, string name, object structure, uint dataType) =>
-        nodes.AddProperty(IdOf($"{path}/{name}"), name, IdOf(path), new Variant(BuiltInType.ExtensionObject, ExtensionObject.Of(structure)), dataType);
+        nodes.AddProperty(
+            IdOf($"{path}/{name}"),
+            name,
+            IdOf(path),
+            new Variant(BuiltInType.ExtensionObject, ExtensionObject.Of(structure)),
+            dataType
+        );
 }

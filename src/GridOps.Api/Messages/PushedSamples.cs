@@ -35,7 +35,11 @@ internal sealed class PushedSamples(Site site)
 
         var fault = Sample.WhyNotGiven(quantity ?? Quantity.PowerMw, pushed.Value);
         faults.Require(fault is null, $"measurements[{index}].value", fault ?? "");
-        faults.Require(quality is not (null or Quality.Estimated), $"measurements[{index}].quality", "is not a quality that a source can give");
+        faults.Require(
+            quality is not (null or Quality.Estimated),
+            $"measurements[{index}].quality",
+            "is not a quality that a source can give"
+        );
         var sourceTime = faults.Time(pushed.SourceTime, $"measurements[{index}].source_time");
         return new Sample(new Signal(pushed.Asset, quantity ?? default), pushed.Value, quality ?? default, sourceTime);
     }

@@ -18,7 +18,11 @@ internal sealed class GatewayApi(PlantQueries plant, ServiceCommands commands, S
 {
     private static readonly TimeSpan TimeToSpeak = TimeSpan.FromSeconds(10);
 
-    public override async Task Relay(IAsyncStreamReader<V1.RelayRequest> requestStream, IServerStreamWriter<V1.RelayResponse> responseStream, ServerCallContext context)
+    public override async Task Relay(
+        IAsyncStreamReader<V1.RelayRequest> requestStream,
+        IServerStreamWriter<V1.RelayResponse> responseStream,
+        ServerCallContext context
+    )
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken);
         ending.CancelAfter(TimeToSpeak);
@@ -47,7 +51,10 @@ internal sealed class GatewayApi(PlantQueries plant, ServiceCommands commands, S
         await listening;
     }
 
-    private static async IAsyncEnumerable<V1.RelayResponse> MessagesAsync(GatewaySeat seat, [EnumeratorCancellation] CancellationToken cancellation)
+    private static async IAsyncEnumerable<V1.RelayResponse> MessagesAsync(
+        GatewaySeat seat,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         await foreach (var (orders, validUntil, fence) in seat.Messages.ReadAllAsync(cancellation))
         {
@@ -71,7 +78,12 @@ internal sealed class GatewayApi(PlantQueries plant, ServiceCommands commands, S
         };
 
     /// <summary>However it ends, it gives up the seat, which ends the other direction.</summary>
-    private async Task ListenAsync(IAsyncStreamReader<V1.RelayRequest> requests, GatewayLink link, GatewaySeat seat, CancellationToken ending)
+    private async Task ListenAsync(
+        IAsyncStreamReader<V1.RelayRequest> requests,
+        GatewayLink link,
+        GatewaySeat seat,
+        CancellationToken ending
+    )
     {
         try
         {

@@ -1,9 +1,7 @@
-using System.Collections.Frozen;
 using System.Runtime.CompilerServices;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;

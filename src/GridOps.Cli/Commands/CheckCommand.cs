@@ -6,10 +6,8 @@ using GridOps.Domain.Time;
 using GridOps.Files;
 using GridOps.Files.Feeds;
 using GridOps.Modbus;
-using GridOps.OpcUa;
 using GridOps.Operations.Field;
 using GridOps.Operations.Ports;
-using GridOps.Scada;
 using Spectre.Console;
 
 namespace GridOps.Cli.Commands;

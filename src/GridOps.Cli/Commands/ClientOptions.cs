@@ -31,8 +31,16 @@ internal sealed class ClientOptions
     private readonly Option<string> _certificate = Text("--user-certificate", "FILE", "A user's certificate, DER or PEM.");
     private readonly Option<string> _key = Text("--user-key", "FILE", "Its private key, PEM.");
 
-    private readonly Option<string> _discovery = Text("--discovery-url", "URL", "Where the server lists its endpoints, if not at its own URL.");
-    private readonly Option<string[]> _allow = new("--allow") { Description = $"Waive one of {WaiverNames.All}. May be repeated.", HelpName = "CHECK" };
+    private readonly Option<string> _discovery = Text(
+        "--discovery-url",
+        "URL",
+        "Where the server lists its endpoints, if not at its own URL."
+    );
+    private readonly Option<string[]> _allow = new("--allow")
+    {
+        Description = $"Waive one of {WaiverNames.All}. May be repeated.",
+        HelpName = "CHECK",
+    };
 
     public static Option<string> PkiOption() =>
         new("--pki")
@@ -48,7 +56,10 @@ internal sealed class ClientOptions
     public Command AddTo(Command command)
     {
         command.Arguments.Insert(0, _url);
-        Array.ForEach<Option>([_security, _signOnly, _pki, _trust, _host, _user, _passwordFile, _certificate, _key, _discovery, _allow], command.Add);
+        Array.ForEach<Option>(
+            [_security, _signOnly, _pki, _trust, _host, _user, _passwordFile, _certificate, _key, _discovery, _allow],
+            command.Add
+        );
         return command;
     }
 
@@ -81,7 +92,10 @@ internal sealed class ClientOptions
         var waivers = (args.GetValue(_allow) ?? []).Aggregate(Waivers.None, (all, word) =>
             all | (WaiverNames.Parse(word) ?? throw new UsageException($"--allow: must be one of {WaiverNames.All}."))
         );
-        return Connections.Waiving(new ConnectionOptions(UrlOf(args.GetValue(_url), "URL"), Store(args.GetRequiredValue(_pki))), waivers) with
+        return Connections.Waiving(
+            new ConnectionOptions(UrlOf(args.GetValue(_url), "URL"), Store(args.GetRequiredValue(_pki))),
+            waivers
+        ) with
         {
             DiscoveryUrl = args.GetValue(_discovery) is { } discovery ? UrlOf(discovery, _discovery.Name) : null,
             Policy = args.GetValue(_security) is not { } name

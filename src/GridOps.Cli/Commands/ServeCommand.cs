@@ -90,6 +90,7 @@ internal sealed partial class ServeCommand
             LogNoCredentials(logger);
         }
 
+        var opcUa = opcUaUrl is null ? "" : $"\nOPC UA at {opcUaUrl}";
         terminal.Show(
             new
             {
@@ -100,7 +101,7 @@ internal sealed partial class ServeCommand
                 webUrl,
                 opcUaUrl,
             },
-            console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}{(opcUaUrl is null ? "" : $"\nOPC UA at {opcUaUrl}")}")
+            console => console.Say($"Serving {loop.Site.Name} in {mode} mode: {effect}.\nPage and JSON at {webUrl}\ngRPC at {grpcUrl}{opcUa}")
         );
     }
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net.Sockets;
 using GridOps.Cli.Demo;
 using GridOps.Domain.Signals;
+using GridOps.Domain.Sites;
 using GridOps.Modbus;
 using GridOps.OpcUa;
 using GridOps.SimulatedPlant;
@@ -39,16 +40,10 @@ internal static class SimulateCommand
                     }
                     catch (SocketException error)
                     {
-                        throw new IOException(
-                            "Cannot listen at "
-                                + $"{string.Join(", ", site.Servers.Where(each => !each.IsGateway).Select(each => each.Endpoint.Url.OriginalString))}: {error.Message}"
-                        );
+                        throw new IOException($"Cannot listen at {UrlsOf(site)}: {error.Message}");
                     }
 
-                    terminal.Note(
-                        $"Simulating {site.Name} at "
-                            + $"{string.Join(", ", servers.Site.Servers.Where(each => !each.IsGateway).Select(each => each.Endpoint.Url.OriginalString))}"
-                    );
+                    terminal.Note($"Simulating {site.Name} at {UrlsOf(servers.Site)}");
                     using var steps = new PeriodicTimer(Step, clock);
                     await using var stop = cancellation.Register(steps.Dispose);
                     while (await steps.WaitForNextTickAsync(CancellationToken.None) && clock.GetUtcNow() + Step < scenario.End)
@@ -61,6 +56,9 @@ internal static class SimulateCommand
                 }
             );
     }
+
+    private static string UrlsOf(Site site) =>
+        string.Join(", ", site.Servers.Where(each => !each.IsGateway).Select(each => each.Endpoint.Url.OriginalString));
 
     private static int PortOf(FieldServer server) =>
         server.Endpoint.Url is { IsLoopback: true } url

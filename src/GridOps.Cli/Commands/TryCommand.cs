@@ -19,7 +19,11 @@ internal sealed class TryCommand
     private readonly JournalOptions _journal = new();
     private readonly Argument<string> _asset = new("ASSET") { Description = "One that takes a power setpoint or limit." };
     private readonly Option<double?> _step = new("--step-kw") { Description = "Up to 20% of its rating. Default: 5%.", HelpName = "N" };
-    private readonly Option<double?> _seconds = new("--seconds") { Description = "How long it may take to follow. Default: 30.", HelpName = "N" };
+    private readonly Option<double?> _seconds = new("--seconds")
+    {
+        Description = "How long it may take to follow. Default: 30.",
+        HelpName = "N",
+    };
     private readonly Option<bool> _yes = new("--yes") { Description = "Do not ask first." };
 
     public static Command Create()
@@ -38,10 +42,20 @@ internal sealed class TryCommand
     /// <summary>With the asset's own tags and servers alone, so that nothing else can be written to.</summary>
     private static Site Narrowed(Site site, Asset asset)
     {
-        var tags = site.Tags.Where(tag => tag.Signal.Asset == asset.Name && (!tag.Signal.Quantity.IsSetpoint() || tag.Signal.Quantity == asset.PowerSetpoint)).ToList();
+        var tags = site
+            .Tags.Where(tag =>
+                tag.Signal.Asset == asset.Name && (!tag.Signal.Quantity.IsSetpoint() || tag.Signal.Quantity == asset.PowerSetpoint)
+            )
+            .ToList();
         var watchdogs = site.Watchdogs.Where(each => each.Asset == asset.Name).ToList();
-        var servers = site.Servers.Where(server => tags.Exists(tag => tag.Server == server.Name) || watchdogs.Exists(each => each.Server == server.Name)).ToList();
-        if (!tags.Exists(tag => tag.Signal.Quantity == asset.PowerSetpoint) || !tags.Exists(tag => tag.Signal.Quantity == Quantity.PowerMw) || servers.Exists(server => server.IsGateway))
+        var servers = site
+            .Servers.Where(server => tags.Exists(tag => tag.Server == server.Name) || watchdogs.Exists(each => each.Server == server.Name))
+            .ToList();
+        if (
+            !tags.Exists(tag => tag.Signal.Quantity == asset.PowerSetpoint)
+            || !tags.Exists(tag => tag.Signal.Quantity == Quantity.PowerMw)
+            || servers.Exists(server => server.IsGateway)
+        )
         {
             throw new UsageException($"ASSET: {asset.Name} needs tags for its power and its setpoint, on an OPC UA or Modbus server.");
         }
@@ -49,7 +63,7 @@ internal sealed class TryCommand
         return site with { Servers = servers, Tags = tags, Watchdogs = watchdogs };
     }
 
-    private static async Task RequireFreeAsync(IJournal journal, Asset asset)
+    private static async Task RequireFreeAsync(SqlJournal journal, Asset asset)
     {
         var directives = await journal.Control.FindDirectivesAsync() ?? new Directives();
         var now = TimeProvider.System.GetUtcNow();
@@ -83,14 +97,20 @@ internal sealed class TryCommand
         var verdict = result.Verdict switch
         {
             TrialVerdict.Followed => $"{name} followed, with the right sign: {moved}{after}.",
-            TrialVerdict.OppositeSign => $"{name} moved the WRONG WAY: {moved}{after}. Its setpoint or its meter needs the other sign. check --watch tests the meter's.",
-            TrialVerdict.OtherSize => $"{name} moved the right way, by the wrong amount: {moved}. Check the scales, its ramp and its limits.",
-            TrialVerdict.NotFollowed => $"{name} did not follow: {moved}. The write was {result.Write.Detail}. It may need remote mode, an enable step or a heartbeat.",
+            TrialVerdict.OppositeSign =>
+                $"{name} moved the WRONG WAY: {moved}{after}. Its setpoint or its meter needs the other sign. "
+                    + "check --watch tests the meter's.",
+            TrialVerdict.OtherSize =>
+                $"{name} moved the right way, by the wrong amount: {moved}. Check the scales, its ramp and its limits.",
+            TrialVerdict.NotFollowed =>
+                $"{name} did not follow: {moved}. The write was {result.Write.Detail}. It may need remote mode, "
+                    + "an enable step or a heartbeat.",
             _ => $"{name} did not take the setpoint: {result.Write.Detail}.",
         };
         var back = site.Words.Of(Quantity.PowerMw, step.BackMw);
         return result.Verdict == TrialVerdict.NotWritten ? verdict
-            : result.PutBack is { IsWritten: false } failure ? $"{verdict}\nIts setpoint could NOT be put back to {back}: {failure.Detail}. Do that at the device."
+            : result.PutBack is { IsWritten: false } failure
+                ? $"{verdict}\nIts setpoint could NOT be put back to {back}: {failure.Detail}. Do that at the device."
             : $"{verdict}\nIts setpoint is back at {back}{(result.IsBack ? "" : ", and its power has not been seen to return")}.";
     }
 
@@ -103,9 +123,15 @@ internal sealed class TryCommand
         var site = Narrowed(whole, asset);
         var sizeMw = args.GetValue(_step) / 1000 ?? TrialStep.UsualShare * asset.RatedMw;
         var seconds = args.GetValue(_seconds) ?? 30;
-        if (!(sizeMw > 0 && sizeMw <= (TrialStep.LargestShare + 1e-9) * asset.RatedMw && seconds is >= 1 and <= 600))
+        var mostMw = TrialStep.LargestShare * asset.RatedMw;
+        if (!(sizeMw > 0 && sizeMw <= mostMw + 1e-12))
         {
-            throw new UsageException(Invariant($"--step-kw must be above 0 and at most {1000 * TrialStep.LargestShare * asset.RatedMw:0.###}, and --seconds from 1 to 600."));
+            throw new UsageException(Invariant($"--step-kw: must be above 0 and at most {1000 * mostMw:0.###}."));
+        }
+
+        if (seconds is not (>= 1 and <= 600))
+        {
+            throw new UsageException("--seconds: must be from 1 to 600.");
         }
 
         using var journal = OpenJournal(args);
@@ -163,12 +189,19 @@ internal sealed class TryCommand
     }
 
     /// <summary>The plant may move while a person thinks, so the step is worked out again, and must still be much the same.</summary>
-    private async Task<TrialStep> ConfirmedStepAsync(ParseResult args, Terminal terminal, Site site, Func<TrialStep> stepNow, CancellationToken cancellation)
+    private async Task<TrialStep> ConfirmedStepAsync(
+        ParseResult args,
+        Terminal terminal,
+        Site site,
+        Func<TrialStep> stepNow,
+        CancellationToken cancellation
+    )
     {
         var step = stepNow();
         var signal = step.Setpoint.Signal;
         terminal.Note(
-            $"The {Wording.Name(signal.Quantity)} of {signal.Asset} goes to {site.Words.Of(signal.Quantity, step.Setpoint.Value)}, a step of "
+            $"The {Wording.Name(signal.Quantity)} of {signal.Asset} goes to {site.Words.Of(signal.Quantity, step.Setpoint.Value)}, "
+                + "a step of "
                 + $"{site.Words.Of(signal.Quantity, step.ChangeMw)}, and then back to {site.Words.Of(signal.Quantity, step.BackMw)}."
         );
         if (args.GetValue(_yes))

@@ -1,4 +1,3 @@
-using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
 using GridOps.Operations.Commissioning;
 using Spectre.Console;
@@ -28,7 +27,10 @@ internal sealed class LiveWatch(Site site, FieldVisit field)
         var watch = new LiveWatch(site, field);
         if (terminal.Screen is { } screen)
         {
-            await screen.Live(new Text("")).AutoClear(true).StartAsync(live => watch.SampleAsync(() => live.UpdateTarget(watch.Draw()), ending.Token));
+            await screen
+                .Live(new Text(""))
+                .AutoClear(true)
+                .StartAsync(live => watch.SampleAsync(() => live.UpdateTarget(watch.Draw()), ending.Token));
         }
         else
         {
@@ -70,16 +72,30 @@ internal sealed class LiveWatch(Site site, FieldVisit field)
             from signal in site.Tags.Select(tag => tag.Signal)
             where readings.ContainsKey(signal)
             let sample = readings[signal].Sample
-            select new[] { signal.Asset, Wording.Name(signal.Quantity), site.Words.Of(signal.Quantity, sample.Value), Wording.Of(sample.Quality) };
+            select new[]
+            {
+                signal.Asset,
+                Wording.Name(signal.Quantity),
+                site.Words.Of(signal.Quantity, sample.Value),
+                Wording.Of(sample.Quality),
+            };
         var lines = field.Faults.Select(alarm => $"{alarm.Subject}: {alarm.LatestMessage ?? alarm.Message}").Append(Verdict());
-        return new Rows([Tables.Of(rows, "Asset", "Signal", ">Value", "Quality"), .. lines.Select(IRenderable (line) => new Text(Terminal.Printable(line)))]);
+        return new Rows([
+            Tables.Of(rows, "Asset", "Signal", ">Value", "Quality"),
+            .. lines.Select(IRenderable (line) => new Text(Terminal.Printable(line))),
+        ]);
     }
 
     private object ToJson() =>
         new
         {
             site = site.Name,
-            values = field.Readings.Values.Select(each => new { signal = $"{each.Sample.Signal}", each.Sample.Value, quality = Wording.Of(each.Sample.Quality) }),
+            values = field.Readings.Values.Select(each => new
+            {
+                signal = $"{each.Sample.Signal}",
+                each.Sample.Value,
+                quality = Wording.Of(each.Sample.Quality),
+            }),
             faults = field.Faults.Select(alarm => new { alarm.Subject, message = alarm.LatestMessage ?? alarm.Message }),
             balance = new
             {

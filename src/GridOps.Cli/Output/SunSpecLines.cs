@@ -3,7 +3,9 @@ using GridOps.Modbus;
 
 namespace GridOps.Cli.Output;
 
-/// <summary>The part of a site file for the devices that a scan has found. What a device does not say is left for a person to fill in.</summary>
+/// <summary>
+/// The part of a site file for the devices that a scan has found. What a device does not say is left for a person to fill in.
+/// </summary>
 internal static class SunSpecLines
 {
     private const string Server = "sunspec";
@@ -68,7 +70,8 @@ internal static class SunSpecLines
             : $"    sunspec: {{models: [{models}], revert_timers: false}}  # It keeps its last setpoint if GridOps goes quiet";
         if (section == "storage" && device.Values.ContainsKey((124, "WChaMax")) && !used.Exists(model => model.Id == 704))
         {
-            yield return "    # If PV feeds this inverter too, its power is that of both. Then give the battery's power_kw a tag of its own.";
+            yield return "    # If PV feeds this inverter too, its power is that of both. "
+                + "Then give the battery's power_kw a tag of its own.";
         }
     }
 
@@ -79,7 +82,10 @@ internal static class SunSpecLines
             : SunSpec.Models.ContainsKey(id) && device.Values.Keys.Any(key => key.Model == id);
 
     private static double? ValueOf(SunSpecDevice device, params string[] names) =>
-        names.SelectMany(name => device.Values.Where(each => each.Key.Name == name && each.Value > 0)).Select(each => (double?)each.Value).FirstOrDefault();
+        names
+            .SelectMany(name => device.Values.Where(each => each.Key.Name == name && each.Value > 0))
+            .Select(each => (double?)each.Value)
+            .FirstOrDefault();
 
     private static string Kilo(string key, double? value) =>
         value is { } known ? Invariant($"{key}: {known / 1000:0.###}") : $"{key}:  # Fill this in";

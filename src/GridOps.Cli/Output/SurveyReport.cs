@@ -58,8 +58,17 @@ internal static class SurveyReport
         foreach (var (server, visit, tags) in endpoints.Where(each => each.Visit.Fault is null))
         {
             console.Say($"\n{server.Name} at {visit.Url.OriginalString}, security {visit.Security}");
-            var rows = tags.Select(string[] (tag) =>
-                [tag.Name, UaValues.ToText(ValueOf(tag)), UaValues.ToText(tag.Scaled), StatusOf(tag), tag.Info.Type, tag.Info.IsWritable ? "yes" : "no", $"{tag.Slot}"]
+            var rows = tags.Select(
+                string[] (tag) =>
+                    [
+                        tag.Name,
+                        UaValues.ToText(ValueOf(tag)),
+                        UaValues.ToText(tag.Scaled),
+                        StatusOf(tag),
+                        tag.Info.Type,
+                        tag.Info.IsWritable ? "yes" : "no",
+                        $"{tag.Slot}",
+                    ]
             );
             console.Write(Tables.Of(rows, "Signal", ">Value", ">Scaled", "Status", "Type", "Writable", "Node"));
         }
@@ -67,7 +76,9 @@ internal static class SurveyReport
         foreach (var gateway in site.Servers.Where(server => server.IsGateway))
         {
             var setpoints = site.Tags.Where(tag => tag.Server == gateway.Name).Select(tag => $"{tag.Signal}").DefaultIfEmpty("none");
-            console.Say($"\n{gateway.Name} is a gateway, which dials in once the service runs. Its setpoints: {string.Join(", ", setpoints)}");
+            console.Say(
+                $"\n{gateway.Name} is a gateway, which dials in once the service runs. Its setpoints: {string.Join(", ", setpoints)}"
+            );
         }
     }
 

@@ -71,14 +71,17 @@ public sealed record FieldServer(string Name, FieldEndpoint Endpoint)
     internal bool IsGateway => Endpoint.Url.Scheme == GatewayScheme;
 
     /// <summary>A client that dials GridOps. Its heartbeat is the message that renews its setpoints.</summary>
-    internal static FieldServer Gateway(string name) => new(name, new FieldEndpoint(new Uri($"{GatewayScheme}:"))) { HeartbeatNode = "renewal" };
+    internal static FieldServer Gateway(string name) =>
+        new(name, new FieldEndpoint(new Uri($"{GatewayScheme}:"))) { HeartbeatNode = "renewal" };
 
     /// <summary>A gateway takes setpoints by their names, in GridOps's own units.</summary>
     internal Tag GatewayTag(Signal setpoint) => new(setpoint, Name, $"{setpoint}");
 
     /// <summary>The same as <see cref="OwnNodes"/>. On Modbus, those of the fence take two registers each.</summary>
     internal IEnumerable<(string Key, Point Point)> OwnPoints =>
-        OwnNodes.Select(each => (each.Key, new Point(each.Node) { Type = Modbus is null || each.Node == HeartbeatNode ? null : WordType.Uint32 }));
+        OwnNodes.Select(each =>
+            (each.Key, new Point(each.Node) { Type = Modbus is null || each.Node == HeartbeatNode ? null : WordType.Uint32 })
+        );
 
     /// <summary>Those that GridOps writes and that belong to no asset, by their keys in the site file.</summary>
     public IEnumerable<(string Key, string Node)> OwnNodes =>

@@ -20,7 +20,8 @@ internal sealed record Point(string Node)
     /// <summary>Where the node is a method, the object that it is called on.</summary>
     public string? Owner { get; init; }
 
-    public override string ToString() => Node + (Index is { } index ? Invariant($"[{index}]") : "") + (Unit is { } unit ? Invariant($" of unit {unit}") : "");
+    public override string ToString() =>
+        Node + (Index is { } index ? Invariant($"[{index}]") : "") + (Unit is { } unit ? Invariant($" of unit {unit}") : "");
 }
 
 /// <summary>Where one raw number lies: in a point, in one of its bits, or across two points.</summary>

@@ -40,7 +40,8 @@ public static class TagDoubts
                 && ConversionOf(meter) != ConversionOf(tag)
             )
             {
-                yield return $"{signal} has {ConversionOf(tag)}, and {meter.Signal} has {ConversionOf(meter)}. Does the device count them differently?";
+                yield return $"{signal} has {ConversionOf(tag)}, and {meter.Signal} has {ConversionOf(meter)}. "
+                    + "Does the device count them differently?";
             }
         }
     }

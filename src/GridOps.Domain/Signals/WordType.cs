@@ -86,6 +86,8 @@ internal static class WordTypes
     {
         var bits = whole < 0 ? (ulong)(long)whole : (ulong)whole;
         var fits = double.IsInteger(whole) && whole >= -type.Count() / 2 && whole < type.Count();
-        return fits ? type.Decode([(ushort)bits, (ushort)(bits >> 16), (ushort)(bits >> 32), (ushort)(bits >> 48)], isLowFirst: true) : double.NaN;
+        return fits
+            ? type.Decode([(ushort)bits, (ushort)(bits >> 16), (ushort)(bits >> 32), (ushort)(bits >> 48)], isLowFirst: true)
+            : double.NaN;
     }
 }

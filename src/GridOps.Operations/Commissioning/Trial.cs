@@ -65,13 +65,23 @@ internal sealed class Trial(Site site, FieldVisit field, IJournal journal, Lease
             back = wasSent ? await PutBackAsync(step.Setpoint with { Value = step.BackMw }) : back;
         }
 
-        var returned = await UntilAsync(() => Math.Abs(PowerOf(signal) - startMw ?? double.NaN) <= Math.Abs(step.ChangeMw) / 2, patience, cancellation);
+        var returned = await UntilAsync(
+            () => Math.Abs(PowerOf(signal) - startMw ?? double.NaN) <= Math.Abs(step.ChangeMw) / 2,
+            patience,
+            cancellation
+        );
         var outcome = $"{Wording.Of(result.Verdict)}; it moved by {Words(result.MovedMw)}";
         await AuditAsync("trial.end", signal, $"{outcome}; {(back.IsWritten ? "put back" : $"NOT put back: {back.Detail}")}");
         return result with { PutBack = back, IsBack = returned is not null };
     }
 
-    private async Task<TrialResult> WatchAsync(TrialStep step, double startMw, WriteResult write, TimeSpan patience, CancellationToken cancellation)
+    private async Task<TrialResult> WatchAsync(
+        TrialStep step,
+        double startMw,
+        WriteResult write,
+        TimeSpan patience,
+        CancellationToken cancellation
+    )
     {
         var after = await UntilAsync(() => Math.Abs(Share()) >= MostOfTheWay, patience, cancellation);
         if (after is not null)
@@ -105,7 +115,9 @@ internal sealed class Trial(Site site, FieldVisit field, IJournal journal, Lease
         return result;
     }
 
-    /// <summary>Returns how long that took; null where it did not come about. Meanwhile the setpoint is written again as its tag asks.</summary>
+    /// <summary>
+    /// Returns how long that took; null where it did not come about. Meanwhile the setpoint is written again as its tag asks.
+    /// </summary>
     private async Task<TimeSpan?> UntilAsync(Func<bool> holds, TimeSpan patience, CancellationToken cancellation)
     {
         var began = TimeProvider.System.GetTimestamp();
@@ -124,7 +136,9 @@ internal sealed class Trial(Site site, FieldVisit field, IJournal journal, Lease
     }
 
     private async Task<WriteResult> WriteAsync(Setpoint setpoint) =>
-        FenceNow() is { } fence ? (await field.Router.WriteAsync([setpoint], fence))[0] : new WriteResult(WriteOutcome.NotSent, "the lease has ended");
+        FenceNow() is { } fence
+            ? (await field.Router.WriteAsync([setpoint], fence))[0]
+            : new WriteResult(WriteOutcome.NotSent, "the lease has ended");
 
     private Fence? FenceNow() => lease.FenceAt(TimeProvider.System.GetUtcNow());
 
@@ -132,5 +146,6 @@ internal sealed class Trial(Site site, FieldVisit field, IJournal journal, Lease
 
     private string Words(double mw) => site.Words.Of(Quantity.PowerMw, mw);
 
-    private Task AuditAsync(string action, Signal signal, string detail) => _audit.AddAsync(_audit.Entry(Order.CommandLine, action, $"{signal}", detail));
+    private Task AuditAsync(string action, Signal signal, string detail) =>
+        _audit.AddAsync(_audit.Entry(Order.CommandLine, action, $"{signal}", detail));
 }

@@ -27,13 +27,23 @@ internal sealed record TrialStep(Setpoint Setpoint, double ChangeMw, double Back
         var signal = new Signal(asset.Name, asset.PowerSetpoint ?? throw new ArgumentException("It has no setpoint.", nameof(asset)));
         var powerMw = values[signal.Feedback()];
         var (lowMw, highMw) = asset.OnlineRange;
-        foreach (var (flag, fault) in new[] { (Quantity.Remote, "is under local control"), (Quantity.Available, "is not available"), (Quantity.Running, "is not running") })
+        foreach (
+            var (flag, fault) in new[]
+            {
+                (Quantity.Remote, "is under local control"),
+                (Quantity.Available, "is not available"),
+                (Quantity.Running, "is not running"),
+            }
+        )
         {
             var isTagged = site.Tags.Any(tag => tag.Signal == signal with { Quantity = flag });
             Refuse(isTagged && values.GetValueOrDefault(signal with { Quantity = flag }) == 0, $"{fault}, or that flag cannot be read");
         }
 
-        Refuse(Math.Abs(powerMw) > 1.2 * asset.RatedMw, $"reads {site.Display.Power(powerMw)}, which is above its rating. Check that tag's scale first");
+        Refuse(
+            Math.Abs(powerMw) > 1.2 * asset.RatedMw,
+            $"reads {site.Display.Power(powerMw)}, which is above its rating. Check that tag's scale first"
+        );
         if (signal.Quantity == Quantity.PowerLimitMw)
         {
             Refuse(Math.Abs(powerMw) < 2 * sizeMw, $"gives only {site.Display.Power(powerMw)}, so a lower limit would show nothing");
@@ -46,7 +56,8 @@ internal sealed record TrialStep(Setpoint Setpoint, double ChangeMw, double Back
         var baseMw = shownMw ?? powerMw;
         Refuse(
             Math.Abs(Math.Abs(baseMw) - Math.Abs(powerMw)) > sizeMw || baseMw < lowMw - 1e-9 || baseMw > highMw + 1e-9,
-            $"is at {site.Display.Power(powerMw)} while its setpoint stands at {site.Display.Power(baseMw)}, so a step from there would not be small. "
+            $"is at {site.Display.Power(powerMw)} while its setpoint stands at {site.Display.Power(baseMw)}, "
+                + "so a step from there would not be small. "
                 + "Bring the two together at the device, within its range, or check their scales"
         );
         var isLow = values.TryGetValue(signal with { Quantity = Quantity.Soc }, out var soc) && soc < 0.5;

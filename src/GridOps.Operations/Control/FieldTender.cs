@@ -12,7 +12,11 @@ internal sealed class FieldTender(Stages stages, LoopParts loop)
 
     /// <summary>A pulse that was cut short is ended even in advisory mode, since it was GridOps that began it.</summary>
     public async Task RestoreAsync() =>
-        _sentLast = [.. (await loop.Journal.ListSetpointsAsync(null)).Where(each => each.Status != WriteStatus.Advised).Select(each => each.Setpoint.Signal)];
+        _sentLast = [
+            .. (await loop.Journal.ListSetpointsAsync(null))
+                .Where(each => each.Status != WriteStatus.Advised)
+                .Select(each => each.Setpoint.Signal),
+        ];
 
     public Task TendAsync(FieldRouter router) => loop.Desk.WritingAsync(async () =>
         {

@@ -144,7 +144,8 @@ internal sealed class SetpointWriter(Site site, FieldSession field, PlantObserve
         {
             var needless =
                 from setpoint in setpoints
-                where _momentary.Contains(setpoint.Signal) && told.Values.GetValueOrDefault(setpoint.Signal, setpoint.Value) == setpoint.Value
+                where
+                    _momentary.Contains(setpoint.Signal) && told.Values.GetValueOrDefault(setpoint.Signal, setpoint.Value) == setpoint.Value
                 let isOn = setpoint.Value != 0
                 let unit = units[setpoint.Signal.Asset]
                 where setpoint.Signal.Quantity == Quantity.RunCommand

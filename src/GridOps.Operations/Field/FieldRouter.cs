@@ -22,7 +22,10 @@ internal sealed class FieldRouter : IFieldLink
         _site = site;
         _clock = clock;
         _tags = site.Tags.ToDictionary(tag => tag.Signal);
-        _routes = site.Servers.ToDictionary(server => server.Name, server => new Route(site, server, DriverOf(server, drivers).LinkTo(site, server)));
+        _routes = site.Servers.ToDictionary(
+            server => server.Name,
+            server => new Route(site, server, DriverOf(server, drivers).LinkTo(site, server))
+        );
     }
 
     public bool NeedsTending => _routes.Values.Any(route => route.Writer.NeedsTending);
@@ -76,7 +79,11 @@ internal sealed class FieldRouter : IFieldLink
             byServer.Select(async writes =>
             {
                 var route = _routes[writes.Key];
-                var answers = await route.Writer.WriteAsync(writes.Select(each => (_tags[each.Item.Signal], each.Item.Value)), route.Values, route.Own(fence));
+                var answers = await route.Writer.WriteAsync(
+                    writes.Select(each => (_tags[each.Item.Signal], each.Item.Value)),
+                    route.Values,
+                    route.Own(fence)
+                );
                 foreach (var ((index, _), answer) in writes.Zip(answers))
                 {
                     results[index] = answer;
@@ -104,7 +111,8 @@ internal sealed class FieldRouter : IFieldLink
 
         public FormWriter Writer { get; } = new(link, server, new ServerPoints(site, server.Name).Setpoints);
 
-        public FormValues Values => Intake is { IsUp: true } intake ? intake.Values : new FormValues(_ => RawValue.Bad($"the link to {server.Name} is down"));
+        public FormValues Values =>
+            Intake is { IsUp: true } intake ? intake.Values : new FormValues(_ => RawValue.Bad($"the link to {server.Name} is down"));
 
         public TagIntake? Intake { get; set; }
 

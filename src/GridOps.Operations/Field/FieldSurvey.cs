@@ -47,7 +47,13 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
 
         foreach (var (key, point) in server.OwnPoints)
         {
-            yield return new TagFinding(key, new Slot(point), infos[point], infos[point].Value.Number, new OwnTags(server).FaultOf(point, infos[point]));
+            yield return new TagFinding(
+                key,
+                new Slot(point),
+                infos[point],
+                infos[point].Value.Number,
+                new OwnTags(server).FaultOf(point, infos[point])
+            );
         }
 
         foreach (var watchdog in site.Watchdogs.Where(each => each.Server == server.Name))
@@ -63,10 +69,14 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
         var ratingMw = site.Assets.FirstOrDefault(asset => asset.Name == tag.Signal.Asset)?.RatedMw ?? 0;
         return tag.Signal.Quantity switch
         {
-            Quantity.PowerMw or Quantity.AvailableMw or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw =>
-                Invariant($"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001, ")
-                    + "or end its key in _kw",
-            Quantity.Soc when scaled > 1.5 => Invariant($"{tag.Node} reads {scaled:0.###}, and 1 is full. If it is in per cent, give it scale: 0.01"),
+            Quantity.PowerMw
+            or Quantity.AvailableMw
+            or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw => Invariant(
+                $"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001, "
+            ) + "or end its key in _kw",
+            Quantity.Soc when scaled > 1.5 => Invariant(
+                $"{tag.Node} reads {scaled:0.###}, and 1 is full. If it is in per cent, give it scale: 0.01"
+            ),
             _ => null,
         };
     }

@@ -58,7 +58,9 @@ internal sealed class FormWriter
         }
     }
 
-    /// <summary>Writes again what its device would otherwise drop. A failure is left to the next time, and to the setpoint's echo.</summary>
+    /// <summary>
+    /// Writes again what its device would otherwise drop. A failure is left to the next time, and to the setpoint's echo.
+    /// </summary>
     /// <param name="values">What the server shows.</param>
     /// <param name="stands">Whether GridOps still holds a setpoint. One that it does not is forgotten.</param>
     /// <param name="fence">Of this leader.</param>
@@ -82,7 +84,10 @@ internal sealed class FormWriter
     {
         var form = tag.Shape;
         var factor = values.FactorOf(form);
-        var before = _written.Remove(tag, out var known) && TimeProvider.System.GetElapsedTime(known.At) < EchoLag ? known.Value : Shown(tag, values);
+        var before =
+            _written.Remove(tag, out var known) && TimeProvider.System.GetElapsedTime(known.At) < EchoLag
+                ? known.Value
+                : Shown(tag, values);
         _last[tag] = (value, TimeProvider.System.GetTimestamp());
         if (factor.Quality != Quality.Good)
         {
@@ -103,7 +108,10 @@ internal sealed class FormWriter
                 : await Pulses.GiveAsync(step, values, fence);
             if (!result.IsWritten)
             {
-                var outcome = hasActed ? WriteOutcome.Unknown : step.IsAside && result.Outcome == WriteOutcome.Unknown ? WriteOutcome.NotSent : result.Outcome;
+                var outcome =
+                    hasActed ? WriteOutcome.Unknown
+                    : step.IsAside && result.Outcome == WriteOutcome.Unknown ? WriteOutcome.NotSent
+                    : result.Outcome;
                 return new WriteResult(outcome, steps.Count > 1 ? $"{step.Target}: {result.Detail}" : result.Detail);
             }
 

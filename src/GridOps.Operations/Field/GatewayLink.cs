@@ -20,13 +20,17 @@ internal sealed class GatewayDriver(TimeProvider clock) : IFieldDriver
         Task.FromResult<Visit[]>([]);
 }
 
-/// <summary>The link to one gateway, whichever protocol it comes by. It is up while a client holds its one seat and is heard from.</summary>
+/// <summary>
+/// The link to one gateway, whichever protocol it comes by. It is up while a client holds its one seat and is heard from.
+/// </summary>
 internal sealed class GatewayLink(Site site, FieldServer server, TimeProvider clock) : IServerLink
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, Signal> _setpoints = site.Tags.Where(tag => tag.Server == server.Name).ToDictionary(tag => tag.Node, tag => tag.Signal);
+    private readonly Dictionary<string, Signal> _setpoints = site
+        .Tags.Where(tag => tag.Server == server.Name)
+        .ToDictionary(tag => tag.Node, tag => tag.Signal);
     private readonly HashSet<Signal> _tagged = [.. site.Tags.Select(tag => tag.Signal)];
     private readonly ConcurrentDictionary<long, TaskCompletionSource<WriteResult>> _awaited = [];
     private TagIntake? _intake;
@@ -56,7 +60,9 @@ internal sealed class GatewayLink(Site site, FieldServer server, TimeProvider cl
                 throw new RefusedException(Refusal.AlreadyExists, $"The gateway {Name} is connected already, as {_seat.Who}.");
             }
 
-            _seat = _intake is null ? throw RefusedException.NotNow("The service is starting, or its site has just changed.") : new GatewaySeat(this, who);
+            _seat = _intake is null
+                ? throw RefusedException.NotNow("The service is starting, or its site has just changed.")
+                : new GatewaySeat(this, who);
             _hasBeenUsed = true;
             return _seat;
         }
@@ -83,8 +89,12 @@ internal sealed class GatewayLink(Site site, FieldServer server, TimeProvider cl
 
     public async Task<IReadOnlyList<WriteResult>> WriteAsync(IReadOnlyList<PointWrite> writes, Fence fence)
     {
-        var orders = writes.Select(write => new GatewayOrder(Interlocked.Increment(ref _lastId), new Setpoint(_setpoints[write.Point.Node], write.Number))).ToList();
-        var answers = orders.ConvertAll(order => _awaited[order.Id] = new TaskCompletionSource<WriteResult>(TaskCreationOptions.RunContinuationsAsynchronously));
+        var orders = writes
+            .Select(write => new GatewayOrder(Interlocked.Increment(ref _lastId), new Setpoint(_setpoints[write.Point.Node], write.Number)))
+            .ToList();
+        var answers = orders.ConvertAll(order =>
+            _awaited[order.Id] = new TaskCompletionSource<WriteResult>(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         var sent = Send(orders, fence);
         if (sent.IsWritten)
         {
@@ -92,7 +102,9 @@ internal sealed class GatewayLink(Site site, FieldServer server, TimeProvider cl
             await all.WaitAsync(server.Timeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        orders.ForEach(order => Answer(order.Id, sent.IsWritten ? new WriteResult(WriteOutcome.Unknown, "the gateway has not acknowledged it") : sent));
+        orders.ForEach(order =>
+            Answer(order.Id, sent.IsWritten ? new WriteResult(WriteOutcome.Unknown, "the gateway has not acknowledged it") : sent)
+        );
         return await Task.WhenAll(answers.Select(answer => answer.Task));
     }
 

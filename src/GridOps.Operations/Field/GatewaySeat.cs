@@ -42,10 +42,20 @@ internal sealed class GatewaySeat(GatewayLink link, string who) : IDisposable
 
     public void Acknowledge(long id, WriteOutcome outcome, string detail)
     {
-        var text = string.Concat(detail.Take(MaxDetail).Select(letter => char.IsControl(letter) || char.IsSurrogate(letter) ? ' ' : letter));
+        var text = string.Concat(
+            detail.Take(MaxDetail).Select(letter => char.IsControl(letter) || char.IsSurrogate(letter) ? ' ' : letter)
+        );
         if (WhyEnded is null)
         {
-            link.Answer(id, new WriteResult(outcome, text != "" ? text : outcome == WriteOutcome.Written ? "acknowledged by the gateway" : "not carried out by the gateway"));
+            link.Answer(
+                id,
+                new WriteResult(
+                    outcome,
+                    text != "" ? text
+                        : outcome == WriteOutcome.Written ? "acknowledged by the gateway"
+                        : "not carried out by the gateway"
+                )
+            );
         }
     }
 

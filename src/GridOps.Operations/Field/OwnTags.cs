@@ -14,7 +14,11 @@ internal sealed class OwnTags(FieldServer server)
     public IEnumerable<PointWrite> Of(Fence fence) =>
         from point in All
         where point != Heartbeat
-        select new PointWrite(point, point.Node == server.LeadershipNode ? fence.Leadership : fence.ExpiresAt.ToUnixTimeSeconds(), ReadsBack: false);
+        select new PointWrite(
+            point,
+            point.Node == server.LeadershipNode ? fence.Leadership : fence.ExpiresAt.ToUnixTimeSeconds(),
+            ReadsBack: false
+        );
 
     /// <summary>Why one of them is of no use; null where it is fine.</summary>
     public string? FaultOf(Point point, PointInfo info)

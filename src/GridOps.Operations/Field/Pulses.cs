@@ -28,7 +28,8 @@ internal sealed class Pulses(SlotWriter writer, IEnumerable<Tag> setpoints)
     private FenceHolder Latest { get; set; } = new(default);
 
     /// <summary>Completes when none of some steps' pulses is under way, so that a stop never overlaps the start before it.</summary>
-    public Task WhenOverAsync(IEnumerable<WriteStep> steps) => Task.WhenAll(steps.Select(step => _running.GetValueOrDefault(step.Target) ?? Task.CompletedTask));
+    public Task WhenOverAsync(IEnumerable<WriteStep> steps) =>
+        Task.WhenAll(steps.Select(step => _running.GetValueOrDefault(step.Target) ?? Task.CompletedTask));
 
     public Task WhenAllOverAsync() => Task.WhenAll(_running.Values);
 

@@ -12,8 +12,14 @@ internal sealed class ServerPoints
         Setpoints = [.. site.Tags.Where(tag => tag.Server == server && tag.Signal.Quantity.IsSetpoint())];
         Watchdogs = [.. site.Watchdogs.Where(each => each.Server == server)];
         var steps = Setpoints.SelectMany(tag => tag.Shape.Steps).ToList();
-        var measured = Measurements.SelectMany(tag => tag.Shape.Read).SelectMany(slot => slot.Points).Union(Watchdogs.Select(each => each.Point)).ToList();
-        var shown = Setpoints.SelectMany(tag => tag.Shape.Read).Concat(steps.Where(step => step.Pulse is not null).Select(step => step.Target));
+        var measured = Measurements
+            .SelectMany(tag => tag.Shape.Read)
+            .SelectMany(slot => slot.Points)
+            .Union(Watchdogs.Select(each => each.Point))
+            .ToList();
+        var shown = Setpoints
+            .SelectMany(tag => tag.Shape.Read)
+            .Concat(steps.Where(step => step.Pulse is not null).Select(step => step.Target));
         FirstSetpoint = measured.Count;
         Read = [.. measured.Union(shown.SelectMany(slot => slot.Points))];
         Written = [.. steps.SelectMany(step => step.Target.Points).Distinct()];

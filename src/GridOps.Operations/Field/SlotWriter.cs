@@ -5,7 +5,11 @@ using GridOps.Operations.Telemetry;
 namespace GridOps.Operations.Field;
 
 /// <summary>Writes one raw number to one slot. A bit is read with its word just before, so that its neighbours stay as they are.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "A semaphore with no wait handle holds nothing to release.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore with no wait handle holds nothing to release."
+)]
 internal sealed class SlotWriter(IServerLink link, FieldServer server)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
@@ -33,7 +37,10 @@ internal sealed class SlotWriter(IServerLink link, FieldServer server)
             return new WriteResult(WriteOutcome.Refused, Invariant($"{number:0.###} does not fit the type {slot.Joined.Key()}"));
         }
 
-        var results = await link.WriteAsync([.. parts.Select(part => new PointWrite(part.Point, part.Number, readsBack) { IsPattern = slot.Second is not null })], fence);
+        var results = await link.WriteAsync(
+            [.. parts.Select(part => new PointWrite(part.Point, part.Number, readsBack) { IsPattern = slot.Second is not null })],
+            fence
+        );
         var failed = results.FirstOrDefault(result => !result.IsWritten);
         return failed is null ? results[0]
             : results.Any(result => result.IsWritten) ? failed with { Outcome = WriteOutcome.Unknown }
@@ -56,7 +63,11 @@ internal sealed class SlotWriter(IServerLink link, FieldServer server)
     /// <summary>The bit alone, since the device may change the others meanwhile.</summary>
     private async Task<WriteResult> ReadBackAsync(Slot slot, double number)
     {
-        for (var began = TimeProvider.System.GetTimestamp(); TimeProvider.System.GetElapsedTime(began) < server.ReadBackTime; await Task.Delay(Pause))
+        for (
+            var began = TimeProvider.System.GetTimestamp();
+            TimeProvider.System.GetElapsedTime(began) < server.ReadBackTime;
+            await Task.Delay(Pause)
+        )
         {
             if (slot.NumberOf((await link.ReadAsync(slot.Point)).Number ?? double.NaN, 0) == number)
             {

@@ -24,7 +24,12 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
     public string? FaultOf(Tag tag)
     {
         var points = tag.Shape.Steps.SelectMany(step => step.Target.Points);
-        if (points.Select(point => infoOf(point) is { } info ? WhyUnwritable(point, info) : null).FirstOrDefault(each => each is not null) is { } fault)
+        if (
+            points
+                .Select(point => infoOf(point) is { } info ? WhyUnwritable(point, info) : null)
+                .FirstOrDefault(each => each is not null) is
+            { } fault
+        )
         {
             return fault;
         }
@@ -36,7 +41,9 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
         }
 
         var (min, max) = asset.RangeOf(tag.Signal.Quantity);
-        double[] values = tag.Signal.Quantity.IsPosition() ? [.. Enumerable.Range((int)min, (int)(max - min) + 1)] : [min, Math.Max(min, 0), max];
+        double[] values = tag.Signal.Quantity.IsPosition()
+            ? [.. Enumerable.Range((int)min, (int)(max - min) + 1)]
+            : [min, Math.Max(min, 0), max];
         var faults =
             from value in values
             from step in tag.Shape.Steps
@@ -49,7 +56,9 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
     {
         var slot = step.Target;
         var info = infoOf(slot.Point);
-        var (type, range, isWhole) = slot.Second is null ? (info?.Type, info?.Range, info?.IsWhole) : (slot.Joined.Key(), slot.Joined.Range(), slot.Joined.IsWhole());
+        var (type, range, isWhole) = slot.Second is null
+            ? (info?.Type, info?.Range, info?.IsWhole)
+            : (slot.Joined.Key(), slot.Joined.Range(), slot.Joined.IsWhole());
         if (range is not var (least, most))
         {
             return null;
@@ -57,7 +66,9 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
 
         if (slot.Bit is { } bit)
         {
-            return isWhole == true && Math.ScaleB(1, bit) <= most - least ? null : Invariant($"{slot.Point} has the type {type}, which has no bit {bit}");
+            return isWhole == true && Math.ScaleB(1, bit) <= most - least
+                ? null
+                : Invariant($"{slot.Point} has the type {type}, which has no bit {bit}");
         }
 
         var number = step.NumberFor(tag.RawOf(value) / factor);
@@ -69,7 +80,8 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
                 ? Invariant($"{slot.Point} has the type {type}, which cannot hold {number:0.###}, as it must for {words}")
                     + (number < least && least == 0 ? ". If the device reads it as signed, say so with type: int16 or int32" : "")
             : isPower && isWhole == true && FewestSteps * resolution > span
-                ? $"{slot.Point} has the type {type}, and so moves in steps of {site.Words.Of(tag.Signal.Quantity, resolution)}. Check its scale"
+                ? $"{slot.Point} has the type {type}, and so moves in steps of {site.Words.Of(tag.Signal.Quantity, resolution)}. "
+                    + "Check its scale"
             : null;
     }
 }

@@ -114,7 +114,9 @@ internal sealed class TagIntake
             if (timer.IsAlive != wasAlive)
             {
                 _frozen.SymmetricExceptWith([asset]);
-                samples.AddRange(_measurements.Select(reader => reader.Latest).OfType<Sample>().Where(sample => sample.Signal.Asset == asset));
+                samples.AddRange(
+                    _measurements.Select(reader => reader.Latest).OfType<Sample>().Where(sample => sample.Signal.Asset == asset)
+                );
             }
 
             _events.Track(

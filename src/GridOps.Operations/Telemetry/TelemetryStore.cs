@@ -215,7 +215,9 @@ public sealed class TelemetryStore(Site site, TimeProvider clock)
 
         public long? ConfirmedAt { get; set; }
 
-        /// <summary>A gateway is no link until it has connected, or was needed. So a standby, or a site that only pushes, lacks nothing.</summary>
+        /// <summary>
+        /// A gateway is no link until it has connected, or was needed. So a standby, or a site that only pushes, lacks nothing.
+        /// </summary>
         public bool IsDormant { get; set; }
     }
 }

@@ -74,10 +74,11 @@ internal sealed class LiveRenewable(RenewablePlant plant, Site site, PlantState 
 
     public override Bid BidAround(Plan plan, int t) => Bid.Between(plant.Name, LeastMw, MostMw(TimeSpan.Zero), [], _ => 0);
 
-    public override double ToldMw(double injectionMw, bool isNetworkStrained)
+    public override double ToldMw(double injectionMw, bool isNetworkStrained, double roomMw)
     {
+        // One that does not say what it has available shows that only by giving it.
+        var riseMw = Math.Max(RiseAllowance * plant.RatedPowerMw, State.UnknownAvailability.Contains(plant.Name) ? roomMw : 0);
         var isHeldBack = isNetworkStrained || injectionMw < State.AvailableMw[plant.Name] - 1e-9;
-        return PinnedLimitMw
-            ?? (isHeldBack ? injectionMw : Math.Min(plant.RatedPowerMw, injectionMw + (RiseAllowance * plant.RatedPowerMw)));
+        return PinnedLimitMw ?? (isHeldBack ? injectionMw : Math.Min(plant.RatedPowerMw, injectionMw + riseMw));
     }
 }

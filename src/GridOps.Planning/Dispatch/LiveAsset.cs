@@ -49,7 +49,10 @@ internal abstract class LiveAsset(Asset asset, Site site, PlantState state)
     public virtual double ReserveMw(double injectionMw) => 0;
 
     /// <summary>The most that it may give until the next dispatch, which is what it is told.</summary>
-    public virtual double ToldMw(double injectionMw, bool isNetworkStrained) => injectionMw;
+    /// <param name="injectionMw">What it is dispatched at.</param>
+    /// <param name="isNetworkStrained">Whether a limit of the network binds.</param>
+    /// <param name="roomMw">What the leader could take up from each plant whose available power is not known.</param>
+    public virtual double ToldMw(double injectionMw, bool isNetworkStrained, double roomMw) => injectionMw;
 
     /// <summary>A power setpoint that was made without measurements, within what is still known of its limits.</summary>
     public virtual double WithinKnownLimits(double setpointMw) => setpointMw;

@@ -141,8 +141,18 @@ public sealed class RealTimeDispatcher
         return MeritOrder.Clear(_bids, _state.DemandMw + lossMw, minMw, maxMw);
     }
 
-    private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw) =>
-        _online.ToDictionary(each => each.Asset.Name, each => each.ToldMw(outputsMw[each.Asset.Name], _isStrained));
+    private Dictionary<string, double> Limits(Dictionary<string, double> outputsMw)
+    {
+        var roomMw = _state.UnknownAvailability.Count == 0 ? 0 : LeadersRoomMw(outputsMw) / _state.UnknownAvailability.Count;
+        return _online.ToDictionary(each => each.Asset.Name, each => each.ToldMw(outputsMw[each.Asset.Name], _isStrained, roomMw));
+    }
+
+    /// <summary>How much more the leader could give way to, beyond its headroom. On a network the voltages may not allow that.</summary>
+    private double LeadersRoomMw(Dictionary<string, double> outputsMw)
+    {
+        var leader = _site.LeadOrder.Select(source => _bids.Find(bid => bid.Source == source.Name)).FirstOrDefault(bid => bid is not null);
+        return leader is null || _site.Network.Buses.Count > 1 ? 0 : outputsMw[leader.Source] - leader.MinMw - _site.Reserve.HeadroomDownMw;
+    }
 
     /// <summary>Null where no source holds the voltage. Demand that cannot be served is taken off all loads alike.</summary>
     private OperatingPoint? PointOf(Dictionary<string, double> outputsMw, double lossMw, OperatingPoint settings)

@@ -3,7 +3,9 @@ using Npgsql;
 
 namespace GridOps.Interop.Live;
 
-/// <summary>A real PostgreSQL server on loopback, in a folder of its own. GridOps uses it by password, as an owner of databases and no more.</summary>
+/// <summary>
+/// A real PostgreSQL server on loopback, in a folder of its own. GridOps uses it by password, as an owner of databases and no more.
+/// </summary>
 internal sealed class PostgresServer : IAsyncDisposable
 {
     private static readonly string Bin = Environment.GetEnvironmentVariable("GRIDOPS_POSTGRES_BIN")

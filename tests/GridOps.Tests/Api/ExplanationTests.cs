@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
-using GridOps.Tests.Support;
 using Grpc.Core;
 
 namespace GridOps.Tests.Api;

@@ -18,7 +18,12 @@ internal sealed class Bench : IAsyncDisposable
 
     /// <summary>A site on the grid, with the given servers and assets.</summary>
     public static string Write(Scratch scratch, string yaml) =>
-        scratch.Write("site.yaml", $"version: 1\nname: Bench\ntime_zone: UTC\n{yaml}\n" + Lacking(yaml, "grid", "{max_import_kw: 500, buy_price_per_kwh: 0.2, tags: none}") + Lacking(yaml, "loads", "{works: {peak_kw: 100, tags: none}}"));
+        scratch.Write(
+            "site.yaml",
+            $"version: 1\nname: Bench\ntime_zone: UTC\n{yaml}\n"
+                + Lacking(yaml, "grid", "{max_import_kw: 500, buy_price_per_kwh: 0.2, tags: none}")
+                + Lacking(yaml, "loads", "{works: {peak_kw: 100, tags: none}}")
+        );
 
     public static async Task<Bench> StartAsync(Scratch scratch, string yaml)
     {
@@ -33,11 +38,15 @@ internal sealed class Bench : IAsyncDisposable
     public Sample Latest(string signal) => _field.Readings.GetValueOrDefault(SignalOf(signal)).Sample;
 
     public Task UntilAsync(string signal, double value, double within = 1e-9) =>
-        Eventually(() => _field.GoodValues.TryGetValue(SignalOf(signal), out var read) && Math.Abs(read - value) <= within, Invariant($"{signal} is {value}"));
+        Eventually(
+            () => _field.GoodValues.TryGetValue(SignalOf(signal), out var read) && Math.Abs(read - value) <= within,
+            Invariant($"{signal} is {value}")
+        );
 
     public Task UntilBadAsync(string signal) => Eventually(() => Latest(signal).Quality == Quality.Bad, $"{signal} is bad");
 
-    public async Task<WriteResult> WriteAsync(string signal, double value) => (await _field.Router.WriteAsync([new Setpoint(SignalOf(signal), value)], Fence))[0];
+    public async Task<WriteResult> WriteAsync(string signal, double value) =>
+        (await _field.Router.WriteAsync([new Setpoint(SignalOf(signal), value)], Fence))[0];
 
     /// <summary>As a leader does ten times a second.</summary>
     public Task TendAsync(bool stands = true) => _field.Router.TendAsync(_ => true, _ => stands, Fence);

@@ -11,26 +11,39 @@ public sealed class CommissioningTests
 
     [Fact]
     public void One_wrong_sign_or_scale_is_named_with_the_factor_that_undoes_it() =>
-        Seeded.ForAll(Gen.Select(Gen.Int[0, 3], Gen.Int[0, 4].Select(index => ((double[])[-1, 1000, 0.001, -1000, 10])[index]), Gen.Int), 200, drawn =>
-        {
-            var (wrong, factor, seed) = drawn;
-            var random = new Random(seed);
-            var study = new BalanceStudy(Harbour());
-            var sound = new BalanceStudy(Harbour());
-            Signal[] meters = [.. ((string[])["genset-1", "genset-2", "battery", "village"]).Select(name => new Signal(name, Quantity.PowerMw))];
-            for (var second = 0; second < 10; second++)
+        Seeded.ForAll(
+            Gen.Select(Gen.Int[0, 3], Gen.Int[0, 4].Select(index => ((double[])[-1, 1000, 0.001, -1000, 10])[index]), Gen.Int),
+            200,
+            drawn =>
             {
-                double[] mw = [0.3 + (0.3 * random.NextDouble()), 0.2 + (0.2 * random.NextDouble()), -0.1 - (0.1 * random.NextDouble()), 0];
-                mw[3] = mw.Sum() * (0.99 + (0.02 * random.NextDouble()));
-                sound.Add(meters.Zip(mw).ToDictionary());
-                mw[wrong] *= factor;
-                study.Add(meters.Zip(mw).ToDictionary());
-            }
+                var (wrong, factor, seed) = drawn;
+                var random = new Random(seed);
+                var study = new BalanceStudy(Harbour());
+                var sound = new BalanceStudy(Harbour());
+                Signal[] meters =
+                [
+                    .. ((string[])["genset-1", "genset-2", "battery", "village"]).Select(name => new Signal(name, Quantity.PowerMw)),
+                ];
+                for (var second = 0; second < 10; second++)
+                {
+                    double[] mw =
+                    [
+                        0.3 + (0.3 * random.NextDouble()),
+                        0.2 + (0.2 * random.NextDouble()),
+                        -0.1 - (0.1 * random.NextDouble()),
+                        0,
+                    ];
+                    mw[3] = mw.Sum() * (0.99 + (0.02 * random.NextDouble()));
+                    sound.Add(meters.Zip(mw).ToDictionary());
+                    mw[wrong] *= factor;
+                    study.Add(meters.Zip(mw).ToDictionary());
+                }
 
-            Assert.True(sound.Closes);
-            Assert.Empty(sound.Hints());
-            Assert.Equal(new MeterHint(meters[wrong], 1 / factor), study.Hints()[0]);
-        });
+                Assert.True(sound.Closes);
+                Assert.Empty(sound.Hints());
+                Assert.Equal(new MeterHint(meters[wrong], 1 / factor), study.Hints()[0]);
+            }
+        );
 
     [Fact]
     [Trait(Lane.Key, Lane.Full)]
@@ -39,7 +52,13 @@ public sealed class CommissioningTests
         await using var devices = new SimulatedDevices(text => text[..text.IndexOf("  ice:", StringComparison.Ordinal)]);
 
         var sound = await Command.RunAsync("check", devices.SiteFile(), "--watch", "--seconds", "1.5");
-        var slipped = await Command.RunAsync("check", devices.SiteFile("low_first, scale: 0.1", "low_first"), "--watch", "--seconds", "1.5");
+        var slipped = await Command.RunAsync(
+            "check",
+            devices.SiteFile("low_first, scale: 0.1", "low_first"),
+            "--watch",
+            "--seconds",
+            "1.5"
+        );
 
         Assert.Equal((0, 1), (sound.ExitCode, slipped.ExitCode));
         Assert.Contains("The balance closes.", sound.Output);
@@ -52,7 +71,12 @@ public sealed class CommissioningTests
     [InlineData("two-sided", "{charge: \"holding:1\", discharge: \"holding:0\"}", "opposite sign", -0.005)]
     [InlineData("two-sided", "{charge: \"holding:0\", discharge: \"holding:1\", scale: 0.5}", "other size", 0.01)]
     [InlineData("roof", Setpoint, "followed", -0.005)]
-    public async Task Try_makes_one_audited_step_says_how_the_device_followed_and_puts_it_back(string asset, string form, string verdict, double movedMw)
+    public async Task Try_makes_one_audited_step_says_how_the_device_followed_and_puts_it_back(
+        string asset,
+        string form,
+        string verdict,
+        double movedMw
+    )
     {
         await using var devices = new SimulatedDevices();
         var site = devices.SiteFile(Setpoint, form);
@@ -66,7 +90,10 @@ public sealed class CommissioningTests
         Assert.Equal(movedMw, result.GetProperty("movedMw").GetDouble(), 1e-4);
         Assert.Equal(beforeMw, devices.At($"{asset}.power_mw"), 1e-4);
         using var journal = SqlJournal.Open(Path.Combine(Path.GetDirectoryName(site)!, "journal.db"));
-        Assert.Equal(["trial.end", "trial.step"], (await journal.Control.ListAuditAsync(true, long.MaxValue, 9)).Select(entry => entry.Action));
+        Assert.Equal(
+            ["trial.end", "trial.step"],
+            (await journal.Control.ListAuditAsync(true, long.MaxValue, 9)).Select(entry => entry.Action)
+        );
     }
 
     [Fact]

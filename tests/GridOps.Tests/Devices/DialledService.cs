@@ -64,7 +64,12 @@ internal sealed class DialledService : IAsyncDisposable
         var service = new DialledService(servers);
         await service.Loop.RestoreAsync();
         service.Loop.Start();
-        service.Api = await ApiHost.StartAsync(service.Loop, service.Keys, ListenOptions.Settings(Service.AnyPort, Service.AnyPort), service._log);
+        service.Api = await ApiHost.StartAsync(
+            service.Loop,
+            service.Keys,
+            ListenOptions.Settings(Service.AnyPort, Service.AnyPort),
+            service._log
+        );
         service.OpcUa = SiteServer.Start(service.Loop, service.Keys, Service.AnyPort, service.Refusals.Enqueue);
         return service;
     }
@@ -75,7 +80,10 @@ internal sealed class DialledService : IAsyncDisposable
 
     /// <summary>What came of the last setpoint of each signal, as the journal has it.</summary>
     public async Task<string> OutcomesAsync() =>
-        string.Join("; ", (await _journal.ListSetpointsAsync(null)).Select(each => $"{each.Setpoint.Signal} {each.Status}").Order(StringComparer.Ordinal));
+        string.Join(
+            "; ",
+            (await _journal.ListSetpointsAsync(null)).Select(each => $"{each.Setpoint.Signal} {each.Status}").Order(StringComparer.Ordinal)
+        );
 
     public async ValueTask DisposeAsync()
     {

@@ -10,7 +10,15 @@ namespace GridOps.Tests.Devices;
 public sealed class GatewayTests
 {
     private static V1.RelayRequest Readings =>
-        new() { Measurements = { Pushed("gen", V1.Quantity.Running, 1), Pushed("gen", V1.Quantity.PowerMw, 0.08), Pushed("town", V1.Quantity.PowerMw, 0.08) } };
+        new()
+        {
+            Measurements =
+            {
+                Pushed("gen", V1.Quantity.Running, 1),
+                Pushed("gen", V1.Quantity.PowerMw, 0.08),
+                Pushed("town", V1.Quantity.PowerMw, 0.08),
+            },
+        };
 
     [Fact]
     public async Task With_no_tags_at_all_setpoints_come_with_their_expiry_and_fence_and_each_answer_is_journalled()
@@ -22,9 +30,16 @@ public sealed class GatewayTests
 
         var message = await call.ResponseStream.ReadAllAsync(Stop).FirstAsync(each => each.Setpoints.Count > 0, Stop);
 
-        Assert.Equal(["RunCommand 1", "PowerSetpointMw 0.08"], message.Setpoints.Select(each => Invariant($"{each.Quantity} {each.Value:0.###}")).OrderDescending());
+        Assert.Equal(
+            ["RunCommand 1", "PowerSetpointMw 0.08"],
+            message.Setpoints.Select(each => Invariant($"{each.Quantity} {each.Value:0.###}")).OrderDescending()
+        );
         Assert.Equal(service.Loop.Lease!.Number, message.Leadership);
-        Assert.Equal(service.Loop.Site.SetpointLifetime.TotalSeconds - 5, (message.ExpireTime - message.FenceExpireTime).ToTimeSpan().TotalSeconds, 4.0);
+        Assert.Equal(
+            service.Loop.Site.SetpointLifetime.TotalSeconds - 5,
+            (message.ExpireTime - message.FenceExpireTime).ToTimeSpan().TotalSeconds,
+            4.0
+        );
         Assert.Equal("gen.power_setpoint_mw Pending; gen.run_command Pending", await service.OutcomesAsync());
 
         var answers = message.Setpoints.Select(each => new V1.SetpointAcknowledgement
@@ -34,7 +49,10 @@ public sealed class GatewayTests
             Detail = "in\nlocal",
         });
         await call.RequestStream.WriteAsync(new() { Acknowledgements = { answers } }, Stop);
-        await Eventually(() => service.Loop.Events.Alarms().Any(alarm => alarm is { Kind: EventKind.WriteFailed, Message: "in local" }), "the refusal is an alarm");
+        await Eventually(
+            () => service.Loop.Events.Alarms().Any(alarm => alarm is { Kind: EventKind.WriteFailed, Message: "in local" }),
+            "the refusal is an alarm"
+        );
         await Eventually(async () => (await service.OutcomesAsync()).Contains("gen.run_command Written"), "the answer is stored");
 
         await call.RequestStream.CompleteAsync();
@@ -57,7 +75,9 @@ public sealed class GatewayTests
         Assert.Equal(StatusCode.AlreadyExists, (await EndOfAsync(channel, Readings)).StatusCode);
 
         Assert.Equal(StatusCode.Unavailable, (await quiet).StatusCode);
-        Assert.Contains(service.Loop.Events.Alarms(), alarm => alarm is { Kind: EventKind.LinkDown, Message: "scada over gRPC has said nothing for 3 s" });
+        Assert.Contains(service.Loop.Events.Alarms(), alarm =>
+            alarm is { Kind: EventKind.LinkDown, Message: "scada over gRPC has said nothing for 3 s" }
+        );
         var wrong = await EndOfAsync(channel, new() { Measurements = { Pushed("gen", V1.Quantity.Running, 3) } });
         Assert.Equal("measurements[0].value must be 0 or 1", wrong.Detail);
     }
@@ -73,9 +93,22 @@ public sealed class GatewayTests
         var codes = new HashSet<StatusCode>();
         for (var count = 0; count < 150; count++)
         {
-            var pushed = Pushed(random.GetItems<string>(["gen", "gen", "town", ""], 1)[0], (V1.Quantity)random.Next(-1, 5), values[random.Next(values.Length)]);
-            var answer = new V1.SetpointAcknowledgement { Id = random.NextInt64(), Outcome = (V1.SetpointOutcome)random.Next(6), Detail = new string('é', random.Next(999)) };
-            codes.Add((await EndOfAsync(channel, new() { Measurements = { pushed }, Acknowledgements = { answer } }, saysGoodbye: true)).StatusCode);
+            var pushed = Pushed(
+                random.GetItems<string>(["gen", "gen", "town", ""], 1)[0],
+                (V1.Quantity)random.Next(-1, 5),
+                values[random.Next(values.Length)]
+            );
+            var answer = new V1.SetpointAcknowledgement
+            {
+                Id = random.NextInt64(),
+                Outcome = (V1.SetpointOutcome)random.Next(6),
+                Detail = new string('é', random.Next(999)),
+            };
+            codes.Add(
+                (
+                    await EndOfAsync(channel, new() { Measurements = { pushed }, Acknowledgements = { answer } }, saysGoodbye: true)
+                ).StatusCode
+            );
         }
 
         Assert.Equal([StatusCode.OK, StatusCode.InvalidArgument], codes.Order());
@@ -83,9 +116,18 @@ public sealed class GatewayTests
 
     [Fact]
     public void The_example_in_the_manual_is_the_one_that_is_tested() =>
-        Assert.Contains(File.ReadAllText(Repository.PathOf("tests/node/gateway-example.js")), File.ReadAllText(Repository.PathOf("docs/scada.md")));
+        Assert.Contains(
+            File.ReadAllText(Repository.PathOf("tests/node/gateway-example.js")),
+            File.ReadAllText(Repository.PathOf("docs/scada.md"))
+        );
 
-    private static V1.PushedMeasurement Pushed(string asset, V1.Quantity quantity, double value) => new() { Asset = asset, Quantity = quantity, Value = value };
+    private static V1.PushedMeasurement Pushed(string asset, V1.Quantity quantity, double value) =>
+        new()
+        {
+            Asset = asset,
+            Quantity = quantity,
+            Value = value,
+        };
 
     /// <summary>Of a call that sends one message.</summary>
     private static async Task<Status> EndOfAsync(ChannelBase channel, V1.RelayRequest request, bool saysGoodbye = false)
@@ -97,7 +139,9 @@ public sealed class GatewayTests
             await call.RequestStream.CompleteAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        await ((Task)call.ResponseStream.ReadAllAsync(Stop).CountAsync(Stop).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)call.ResponseStream.ReadAllAsync(Stop).CountAsync(Stop).AsTask()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         return call.GetStatus();
     }
 }

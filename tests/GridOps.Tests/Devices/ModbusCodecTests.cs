@@ -49,22 +49,33 @@ public sealed class ModbusCodecTests
 
     [Fact]
     public void Blocks_read_every_place_whole_and_keep_within_the_terms() =>
-        Seeded.ForAll(Gen.Select(Gen.Select(Gen.Int[0, 400], Gen.Enum<WordType>()).List[1, 60], Gen.Int[4, 125], Gen.Int[0, 20]), 300, drawn =>
-        {
-            var (points, most, gap) = drawn;
-            var places = points.ConvertAll(each => new Place(1, Holding with { Number = each.Item1 }, each.Item2, IsLowFirst: false));
-            var changes = new List<(int Index, GridOps.Operations.Field.RawValue Value)>();
-
-            foreach (var block in Block.Covering(places.Index(), new ModbusTerms { MaxRegisters = most, MaxGap = gap }).SelectMany(each => each.Split() ?? [each]))
+        Seeded.ForAll(
+            Gen.Select(Gen.Select(Gen.Int[0, 400], Gen.Enum<WordType>()).List[1, 60], Gen.Int[4, 125], Gen.Int[0, 20]),
+            300,
+            drawn =>
             {
-                Assert.InRange(block.Count, 1, most);
-                block.Take(new Reply(Status.Good, WordsFrom(Words.FromBytes(block.Request.Pdu.AsSpan(1))[0], block.Count)), changes);
+                var (points, most, gap) = drawn;
+                var places = points.ConvertAll(each => new Place(1, Holding with { Number = each.Item1 }, each.Item2, IsLowFirst: false));
+                var changes = new List<(int Index, GridOps.Operations.Field.RawValue Value)>();
+
+                foreach (
+                    var block in Block
+                        .Covering(places.Index(), new ModbusTerms { MaxRegisters = most, MaxGap = gap })
+                        .SelectMany(each => each.Split() ?? [each])
+                )
+                {
+                    Assert.InRange(block.Count, 1, most);
+                    block.Take(new Reply(Status.Good, WordsFrom(Words.FromBytes(block.Request.Pdu.AsSpan(1))[0], block.Count)), changes);
+                }
+
+                Assert.Equal(
+                    places.Select(place => place.ValueOf(WordsFrom(place.Address.Number, place.Count))),
+                    changes.OrderBy(each => each.Index).Select(each => each.Value)
+                );
+
+                static ushort[] WordsFrom(int first, int count) => [.. Enumerable.Range(first, count).Select(number => (ushort)number)];
             }
-
-            Assert.Equal(places.Select(place => place.ValueOf(WordsFrom(place.Address.Number, place.Count))), changes.OrderBy(each => each.Index).Select(each => each.Value));
-
-            static ushort[] WordsFrom(int first, int count) => [.. Enumerable.Range(first, count).Select(number => (ushort)number)];
-        });
+        );
 
     [Fact]
     public async Task Damaged_frames_are_refused_or_answered_by_both_sides_and_never_throw_anything_else()
@@ -72,7 +83,14 @@ public sealed class ModbusCodecTests
         await using var server = new ModbusServer(0);
         server.Add(new Place(1, Holding, WordType.Uint64, false), isWritable: true);
         server.Add(new Place(1, new ModbusAddress(ModbusTable.Coil, 3), WordType.Uint16, false), isWritable: true);
-        Request[] requests = [Request.Read(1, Holding, 4), Request.Read(1, new(ModbusTable.Coil, 3), 1), Request.WriteRegisters(1, 107, [1, 2]), Request.WriteCoil(1, 3, true), Request.WriteRegister(1, 108, 5)];
+        Request[] requests =
+        [
+            Request.Read(1, Holding, 4),
+            Request.Read(1, new(ModbusTable.Coil, 3), 1),
+            Request.WriteRegisters(1, 107, [1, 2]),
+            Request.WriteCoil(1, 3, true),
+            Request.WriteRegister(1, 108, 5),
+        ];
         var random = new Random(2026);
         var outcomes = new HashSet<Status?>();
         for (var count = 0; count < 20_000; count++)

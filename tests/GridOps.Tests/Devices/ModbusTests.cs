@@ -1,5 +1,4 @@
 using GridOps.Operations.Ports;
-using GridOps.Operations.Telemetry;
 
 namespace GridOps.Tests.Devices;
 
@@ -7,8 +6,10 @@ namespace GridOps.Tests.Devices;
 [Trait(Lane.Key, Lane.Full)]
 public sealed class ModbusTests : IAsyncLifetime
 {
-    private const string Genset = "units:\n  gen:\n    max_kw: 200\n    cost: {linear_per_kwh: 0.3}\n    tags:\n      power_kw: \"input:0\"\n";
-    private const string Battery = "storage:\n  bess:\n    capacity_kwh: 100\n    max_charge_kw: 50\n    max_discharge_kw: 50\n    tags:\n      power_kw: \"input:0\"\n";
+    private const string Genset =
+        "units:\n  gen:\n    max_kw: 200\n    cost: {linear_per_kwh: 0.3}\n    tags:\n      power_kw: \"input:0\"\n";
+    private const string Battery =
+        "storage:\n  bess:\n    capacity_kwh: 100\n    max_charge_kw: 50\n    max_discharge_kw: 50\n    tags:\n      power_kw: \"input:0\"\n";
 
     private readonly Scratch _scratch = new();
     private LibmodbusServer _server = null!;
@@ -41,9 +42,26 @@ public sealed class ModbusTests : IAsyncLifetime
             """
         );
 
-        string[] signals = ["a.power_mw", "b.power_mw", "c.power_mw", "d.power_mw", "e.power_mw", "e.closed", "gen.running", "gen.available", "gen.remote"];
-        Assert.Equal([0.1235, 0.07, -0.025, 0.01234, 0.026, 1, 1, 1, 0], signals.Select(signal => Math.Round(bench.Latest(signal).Value, 9)));
-        Assert.Equal([(2, 9, 1), (3, 0, 12)], (await _server.RequestsAsync()).Select(each => (each.Function, each.First, each.Count)).Distinct().Order());
+        string[] signals =
+        [
+            "a.power_mw",
+            "b.power_mw",
+            "c.power_mw",
+            "d.power_mw",
+            "e.power_mw",
+            "e.closed",
+            "gen.running",
+            "gen.available",
+            "gen.remote",
+        ];
+        Assert.Equal(
+            [0.1235, 0.07, -0.025, 0.01234, 0.026, 1, 1, 1, 0],
+            signals.Select(signal => Math.Round(bench.Latest(signal).Value, 9))
+        );
+        Assert.Equal(
+            [(2, 9, 1), (3, 0, 12)],
+            (await _server.RequestsAsync()).Select(each => (each.Function, each.First, each.Count)).Distinct().Order()
+        );
 
         await _server.PutAsync(1, "holding", 11, 2);
         await bench.UntilBadAsync("gen.running");
@@ -150,7 +168,10 @@ public sealed class ModbusTests : IAsyncLifetime
     /// <summary>Each write is a function, an address and its words.</summary>
     [Theory]
     [InlineData("{charge: \"holding:1\", discharge: \"holding:2\"}", "16:1=0 16:2=20 | 16:2=0 16:1=30")]
-    [InlineData("{node: \"holding:1\", direction: {node: \"holding:2\", charge: 2, discharge: 1}}", "16:1=0 16:2=1 16:1=20 | 16:1=0 16:2=2 16:1=30")]
+    [InlineData(
+        "{node: \"holding:1\", direction: {node: \"holding:2\", charge: 2, discharge: 1}}",
+        "16:1=0 16:2=1 16:1=20 | 16:1=0 16:2=2 16:1=30"
+    )]
     [InlineData("{node: \"holding:1\", type: int32, word_order: low_first, scale: 0.001}", "16:1=20000,0 | 16:1=35536,65535")]
     [InlineData(
         "{node: \"holding:1\", type: int16, also: [{node: \"holding:2\", type: int16}], before: [{node: \"coil:5\"}], after: [{node: \"holding:9\", value: 7}]}",
@@ -187,7 +208,9 @@ public sealed class ModbusTests : IAsyncLifetime
     [InlineData(0, true, WriteOutcome.Unknown)]
     public async Task A_write_that_fails_is_sent_once_and_what_would_apply_it_is_not(int exception, bool silent, WriteOutcome outcome)
     {
-        await using var bench = await StartAsync($"{Genset}      power_setpoint_kw: {{node: \"holding:1\", unit: 2, read_back: false, after: [{{node: \"coil:0\"}}]}}");
+        await using var bench = await StartAsync(
+            $"{Genset}      power_setpoint_kw: {{node: \"holding:1\", unit: 2, read_back: false, after: [{{node: \"coil:0\"}}]}}"
+        );
         await _server.PutAsync(2, "holding", 0, 0);
         await _server.BehaveAsync(new { unit = 2, exception, silent });
 
@@ -199,7 +222,8 @@ public sealed class ModbusTests : IAsyncLifetime
     [Fact]
     public async Task A_pulse_ends_when_the_link_is_closed_and_one_that_a_crash_left_is_ended_by_the_next_leader()
     {
-        const string Pulsed = Genset + "      run_command: {start: {node: \"coil:1\", pulse: 300ms}, stop: {node: \"coil:2\", pulse: 300ms}}";
+        const string Pulsed =
+            Genset + "      run_command: {start: {node: \"coil:1\", pulse: 300ms}, stop: {node: \"coil:2\", pulse: 300ms}}";
         await using (var first = await StartAsync(Pulsed))
         {
             await first.WriteAsync("gen.run_command", 1);
@@ -252,11 +276,24 @@ public sealed class ModbusTests : IAsyncLifetime
     }
 
     private static string Loads(params (int Unit, int Register)[] meters) =>
-        "loads:\n" + string.Join('\n', meters.Select(each => Invariant($"  u{each.Unit}r{each.Register}: {{peak_kw: 99, unit: {each.Unit}, tags: {{power_kw: \"holding:{each.Register}\"}}}}")));
+        "loads:\n"
+        + string.Join(
+            '\n',
+            meters.Select(each =>
+                Invariant(
+                    $"  u{each.Unit}r{each.Register}: {{peak_kw: 99, unit: {each.Unit}, tags: {{power_kw: \"holding:{each.Register}\"}}}}"
+                )
+            )
+        );
 
     private Task<Bench> StartAsync(string assets, string? url = null) =>
         Bench.StartAsync(_scratch, $"servers:\n  rtu: {{url: \"{url ?? _server.Url}\", publish_interval: 30ms, timeout: 1s}}\n{assets}");
 
     private async Task<string> WritesAsync() =>
-        string.Join(' ', (await _server.RequestsAsync()).Where(each => each.Words.Length > 0).Select(each => Invariant($"{each.Function}:{each.First}={string.Join(',', each.Words)}")));
+        string.Join(
+            ' ',
+            (await _server.RequestsAsync())
+                .Where(each => each.Words.Length > 0)
+                .Select(each => Invariant($"{each.Function}:{each.First}={string.Join(',', each.Words)}"))
+        );
 }

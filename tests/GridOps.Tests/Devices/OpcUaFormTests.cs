@@ -6,7 +6,8 @@ namespace GridOps.Tests.Devices;
 [Trait(Lane.Key, Lane.Full)]
 public sealed class OpcUaFormTests : IDisposable
 {
-    private const string Battery = "storage:\n  bess:\n    capacity_kwh: 100\n    max_charge_kw: 50\n    max_discharge_kw: 50\n    prefix: nsu=urn:test:plant;s=\n    tags:\n";
+    private const string Battery =
+        "storage:\n  bess:\n    capacity_kwh: 100\n    max_charge_kw: 50\n    max_discharge_kw: 50\n    prefix: nsu=urn:test:plant;s=\n    tags:\n";
 
     private readonly Scratch _scratch = new();
 
@@ -27,38 +28,67 @@ public sealed class OpcUaFormTests : IDisposable
         var servers = $"servers:\n  plc: {{url: \"{server.Url}\", security: none, publish_interval: 50ms}}\n";
         await using var bench = await Bench.StartAsync(
             _scratch,
-            servers + Battery + """
-                  power_kw: {node: "{prefix}Word", type: int16}
-                  power_setpoint_kw: {node: "{prefix}Set", type: int16}
-            units:
-              gen:
-                max_kw: 200
-                cost: {linear_per_kwh: 0.3}
-                prefix: nsu=urn:test:plant;s=
-                tags:
-                  power_kw: {node: "{prefix}Meter", index: 1}
-                  power_setpoint_kw: {node: "{prefix}Targets", index: 2}
-                  run_command: {start: {object: "{prefix}Plant", method: "{prefix}Start"}, stop: {object: "{prefix}Plant", method: "{prefix}Command", value: 4}}
-            loads:
-              ice: {peak_kw: 99, shed_priority: 1, tags: {connect_command: {node: "nsu=urn:test:plant;s=Control", bit: 1}}}
-            """
+            servers
+                + Battery
+                + """
+                      power_kw: {node: "{prefix}Word", type: int16}
+                      power_setpoint_kw: {node: "{prefix}Set", type: int16}
+                units:
+                  gen:
+                    max_kw: 200
+                    cost: {linear_per_kwh: 0.3}
+                    prefix: nsu=urn:test:plant;s=
+                    tags:
+                      power_kw: {node: "{prefix}Meter", index: 1}
+                      power_setpoint_kw: {node: "{prefix}Targets", index: 2}
+                      run_command: {start: {object: "{prefix}Plant", method: "{prefix}Start"}, stop: {object: "{prefix}Plant", method: "{prefix}Command", value: 4}}
+                loads:
+                  ice: {peak_kw: 99, shed_priority: 1, tags: {connect_command: {node: "nsu=urn:test:plant;s=Control", bit: 1}}}
+                """
         );
 
         await bench.UntilAsync("bess.power_mw", -0.025);
         await bench.UntilAsync("gen.power_mw", 0.0425);
-        foreach (var (signal, value) in new[] { ("bess.power_setpoint_mw", -0.03), ("gen.power_setpoint_mw", 0.12), ("ice.connect_command", 1), ("gen.run_command", 1), ("gen.run_command", 0) })
+        foreach (
+            var (signal, value) in new[]
+            {
+                ("bess.power_setpoint_mw", -0.03),
+                ("gen.power_setpoint_mw", 0.12),
+                ("ice.connect_command", 1),
+                ("gen.run_command", 1),
+                ("gen.run_command", 0),
+            }
+        )
         {
             var result = await bench.WriteAsync(signal, value);
             Assert.True(result.IsWritten, $"{signal}: {result}");
         }
 
-        Assert.Equal("[65506] [7,8,120] [-32766]", $"{await server.AskAsync("get", "s=Set")} {await server.AskAsync("get", "s=Targets")} {await server.AskAsync("get", "s=Control")}");
-        Assert.Equal(["s=Start ", "s=Command 4"], (await server.AskAsync("writes")).EnumerateArray().TakeLast(2).Select(each => $"{each.GetProperty("id")} {each.GetProperty("value")}"));
+        Assert.Equal(
+            "[65506] [7,8,120] [-32766]",
+            $"{await server.AskAsync("get", "s=Set")} {await server.AskAsync("get", "s=Targets")} {await server.AskAsync("get", "s=Control")}"
+        );
+        Assert.Equal(
+            ["s=Start ", "s=Command 4"],
+            (await server.AskAsync("writes"))
+                .EnumerateArray()
+                .TakeLast(2)
+                .Select(each => $"{each.GetProperty("id")} {each.GetProperty("value")}")
+        );
         Assert.Equal(0, (await Command.RunAsync("check", _scratch.Folder)).ExitCode);
 
-        foreach (var (node, fault) in new[] { ("Set", "has the type UInt16, which cannot hold -50"), ("Targets", "is an array. Name one of its elements") })
+        foreach (
+            var (node, fault) in new[]
+            {
+                ("Set", "has the type UInt16, which cannot hold -50"),
+                ("Targets", "is an array. Name one of its elements"),
+            }
+        )
         {
-            var check = await Command.RunAsync("check", Bench.Write(_scratch, $"{servers}{Battery}      power_setpoint_kw: \"{{prefix}}{node}\""));
+            var check = await Command.RunAsync(
+                "check",
+                Bench.Write(_scratch, $"{servers}{Battery}      power_setpoint_kw: \"{{prefix}}{node}\"")
+            );
             Assert.Equal(1, check.ExitCode);
             Assert.Contains(fault, check.Error);
         }
@@ -67,7 +97,11 @@ public sealed class OpcUaFormTests : IDisposable
     [Fact]
     public async Task Each_weakness_of_a_server_needs_its_own_exception_which_check_reports()
     {
-        var settings = new ServerSettings(new ServerVariable("s=P", "Double", 1)) { ApplicationUri = "urn:test:renamed", Policies = ["Basic256Sha256"] };
+        var settings = new ServerSettings(new ServerVariable("s=P", "Double", 1))
+        {
+            ApplicationUri = "urn:test:renamed",
+            Policies = ["Basic256Sha256"],
+        };
         await using var server = await NodeServer.StartAsync(settings, Certificates.WithSha1(Certificates.Application()));
         await server.AskAsync("misbehave", new { fault = "rsa15 password" });
         new PkiStore(_scratch.PathOf("pki")).Trust(server.Certificate);
@@ -112,7 +146,10 @@ public sealed class OpcUaFormTests : IDisposable
 
         foreach (var keys in (string[])[$"url: \"{proxy.Url}\"", $"url: \"{proxy.Url}plant\", discovery_url: \"{proxy.Url}discovery\""])
         {
-            var check = await Command.RunAsync("check", Bench.Write(_scratch, $"servers:\n  plc: {{{keys}}}\n{Battery}      power_kw: \"{{prefix}}P\""));
+            var check = await Command.RunAsync(
+                "check",
+                Bench.Write(_scratch, $"servers:\n  plc: {{{keys}}}\n{Battery}      power_kw: \"{{prefix}}P\"")
+            );
             Assert.True(check.ExitCode == 0, check.Error);
             Assert.Contains("SignAndEncrypt", check.Output);
         }

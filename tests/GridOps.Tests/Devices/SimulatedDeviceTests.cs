@@ -14,9 +14,17 @@ public sealed class SimulatedDeviceTests
         await bench.UntilAsync("directed.soc", 0.5, 0.01);
         (string Signal, double Value)[] setpoints =
         [
-            ("gen-2.run_command", 1), ("gen-2.power_setpoint_mw", 0.03), ("gen-3.run_command", 1), ("gen-3.power_setpoint_mw", 0.025),
-            ("two-sided.power_setpoint_mw", 0.01), ("two-sided.power_setpoint_mw", -0.02), ("directed.power_setpoint_mw", -0.015),
-            ("sunspec.power_setpoint_mw", 0.01), ("sunspec.power_setpoint_mw", -0.025), ("roof.power_limit_mw", 0.02), ("ice.connect_command", 0),
+            ("gen-2.run_command", 1),
+            ("gen-2.power_setpoint_mw", 0.03),
+            ("gen-3.run_command", 1),
+            ("gen-3.power_setpoint_mw", 0.025),
+            ("two-sided.power_setpoint_mw", 0.01),
+            ("two-sided.power_setpoint_mw", -0.02),
+            ("directed.power_setpoint_mw", -0.015),
+            ("sunspec.power_setpoint_mw", 0.01),
+            ("sunspec.power_setpoint_mw", -0.025),
+            ("roof.power_limit_mw", 0.02),
+            ("ice.connect_command", 0),
         ];
 
         foreach (var (signal, value) in setpoints)
@@ -30,7 +38,10 @@ public sealed class SimulatedDeviceTests
         await bench.UntilAsync("gen-3.running", 1);
         foreach (var signal in devices.Site.Tags.Select(tag => tag.Signal).Where(signal => !signal.Quantity.IsSetpoint()))
         {
-            await Eventually(() => Math.Abs(bench.Latest($"{signal}").Value - devices.At($"{signal}")) < (signal.Quantity == Quantity.Soc ? 0.01 : 1e-3), $"{signal} is read");
+            await Eventually(
+                () => Math.Abs(bench.Latest($"{signal}").Value - devices.At($"{signal}")) < (signal.Quantity == Quantity.Soc ? 0.01 : 1e-3),
+                $"{signal} is read"
+            );
         }
 
         Assert.Empty(bench.Faults);
@@ -49,16 +60,30 @@ public sealed class SimulatedDeviceTests
         await MbpollAsync("-a 1 -t 0 -r 0 127.0.0.1 1 0");
 
         Assert.Equal((-0.012, 1), (devices.At("two-sided.power_setpoint_mw"), devices.At("gen-2.run_command")));
-        Assert.Contains("Illegal data address", (await Assert.ThrowsAsync<InvalidOperationException>(() => MbpollAsync("-a 6 -t 3 -r 0 -c 11 127.0.0.1"))).Message);
-        Assert.Contains("failed to respond", (await Assert.ThrowsAsync<InvalidOperationException>(() => MbpollAsync("-a 9 -t 3 -r 0 127.0.0.1"))).Message);
+        Assert.Contains(
+            "Illegal data address",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => MbpollAsync("-a 6 -t 3 -r 0 -c 11 127.0.0.1"))).Message
+        );
+        Assert.Contains(
+            "failed to respond",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => MbpollAsync("-a 9 -t 3 -r 0 127.0.0.1"))).Message
+        );
 
-        Task<string> MbpollAsync(string args) => Programs.RunAsync("mbpoll", Invariant($"-0 -1 -o 10 -p {devices.ModbusPort} {args}").Split(' '));
+        Task<string> MbpollAsync(string args) =>
+            Programs.RunAsync("mbpoll", Invariant($"-0 -1 -o 10 -p {devices.ModbusPort} {args}").Split(' '));
     }
 
     [Fact]
     public async Task Demo_runs_a_site_whatever_its_protocols()
     {
-        var demo = await Command.RunAsync("demo", "--site", Repository.PathOf("tests/cases/devices/site.yaml"), "--hours", "0.05", "--json");
+        var demo = await Command.RunAsync(
+            "demo",
+            "--site",
+            Repository.PathOf("tests/cases/devices/site.yaml"),
+            "--hours",
+            "0.05",
+            "--json"
+        );
 
         Assert.True(demo.ExitCode == 0, demo.Error);
         Assert.Equal(0, demo.Json.GetProperty("unservedMwh").GetDouble());

@@ -17,9 +17,13 @@ internal sealed class SimulatedDevices : IAsyncDisposable
     {
         var now = TimeProvider.System.GetUtcNow();
         var text = File.ReadAllText(Repository.PathOf("tests/cases/devices/site.yaml"));
-        _text = (edit?.Invoke(text) ?? text).Replace(":5020", Invariant($":{ModbusPort}")).Replace(":4840", Invariant($":{Loopback.FreePort()}"));
+        _text = (edit?.Invoke(text) ?? text)
+            .Replace(":5020", Invariant($":{ModbusPort}"))
+            .Replace(":4840", Invariant($":{Loopback.FreePort()}"));
         Site = Sites.Read(SiteFile());
-        Servers = new PlantServers(Site, new Plant(Site, Steady(0.5, pv: 0.5, around: now), now), TimeProvider.System, server => server.Endpoint.Url.Port);
+        Servers = new PlantServers(Site, new Plant(Site, Steady(0.5, pv: 0.5, around: now), now), TimeProvider.System, server =>
+            server.Endpoint.Url.Port
+        );
         Servers.Start();
         Servers.Advance();
         _running = RunAsync();

@@ -56,6 +56,7 @@ internal static class SunSpecMaps
         int[] common = [1, 66, .. Text("Acme", 16), .. Text(product, 16), .. Text("", 16), .. Text(Invariant($"S{unit}"), 16), unit, 0];
         return server.PutAsync(unit, "holding", 40_000, [.. Text("SunS", 2), .. common, .. models.SelectMany(each => each), 0xFFFF, 0]);
 
-        static IEnumerable<int> Text(string text, int words) => Encoding.ASCII.GetBytes(text.PadRight(2 * words, '\0')).Chunk(2).Select(two => (two[0] << 8) | two[1]);
+        static IEnumerable<int> Text(string text, int words) =>
+            Encoding.ASCII.GetBytes(text.PadRight(2 * words, '\0')).Chunk(2).Select(two => (two[0] << 8) | two[1]);
     }
 }

@@ -25,7 +25,8 @@ public sealed class SunSpecTests : IDisposable
                 Assert.Equal((id, name, OffsetOf(name), type, scale), (id, name, point.Offset, point.Type.Key(), point.Scale));
             }
 
-            int OffsetOf(string name) => all.TakeWhile(each => !each.GetProperty("name").ValueEquals(name)).Sum(each => each.GetProperty("size").GetInt32());
+            int OffsetOf(string name) =>
+                all.TakeWhile(each => !each.GetProperty("name").ValueEquals(name)).Sum(each => each.GetProperty("size").GetInt32());
         }
 
         static string PathOf(int id) => Repository.Shared(Invariant($"data/sunspec/model_{id}.json"));
@@ -63,7 +64,10 @@ public sealed class SunSpecTests : IDisposable
 
         // New firmware moves the map.
         await server.PutAsync(InverterUnit, "holding", M123, 122);
-        await Eventually(() => bench.Faults.Any(fault => fault.Contains("not its model's id 123. Scan the device again")), "the move is seen");
+        await Eventually(
+            () => bench.Faults.Any(fault => fault.Contains("not its model's id 123. Scan the device again")),
+            "the move is seen"
+        );
         Assert.Equal(WriteOutcome.NotSent, (await bench.WriteAsync("inverter-1.power_limit_mw", 0.01)).Outcome);
     }
 

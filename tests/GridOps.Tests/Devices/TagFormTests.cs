@@ -24,7 +24,9 @@ public sealed class TagFormTests : IDisposable
     {
         var site = Sites.Read(_scratch.Write("site.yaml", Devices));
         using var journal = SqlJournal.Scratch();
-        var id = await journal.Control.SaveSiteAsync(site, (_, _) => new(Noon, GridOps.Operations.Commands.Order.SiteFile, "site.load", "", ""));
+        var id = await journal.Control.SaveSiteAsync(site, (_, _) =>
+            new(Noon, GridOps.Operations.Commands.Order.SiteFile, "site.load", "", "")
+        );
 
         var stored = await journal.Control.FindSiteAsync(id);
 
@@ -57,7 +59,27 @@ public sealed class TagFormTests : IDisposable
     {
         var random = new Random(2026);
         var words = System.Text.RegularExpressions.Regex.Split(Devices, @"(\w+)");
-        string[] others = ["none", "0", "-1", "65535", "99999", "1e99", "true", "[]", "{}", "coil", "input", "float64", "pulse", "bit", "sum", "node", "scada", "plc"];
+        string[] others =
+        [
+            "none",
+            "0",
+            "-1",
+            "65535",
+            "99999",
+            "1e99",
+            "true",
+            "[]",
+            "{}",
+            "coil",
+            "input",
+            "float64",
+            "pulse",
+            "bit",
+            "sum",
+            "node",
+            "scada",
+            "plc",
+        ];
         var refused = 0;
         for (var count = 0; count < Lane.Cases(600); count++)
         {

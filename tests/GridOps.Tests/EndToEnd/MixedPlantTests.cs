@@ -77,7 +77,9 @@ public sealed class MixedPlantTests : IAsyncLifetime
               pumps: {peak_kw: 20, shed_priority: 1, server: scada}
             """
         );
-        _token = await AccessCommands.WithKeysAsync(_scratch.PathOf("journal.db"), async keys => await keys.CreateTokenAsync(Order.CommandLine, "scada", Role.Operator) ?? "");
+        _token = await AccessCommands.WithKeysAsync(_scratch.PathOf("journal.db"), async keys =>
+            await keys.CreateTokenAsync(Order.CommandLine, "scada", Role.Operator) ?? ""
+        );
     }
 
     [Fact]
@@ -94,7 +96,10 @@ public sealed class MixedPlantTests : IAsyncLifetime
         _state = OnLoad;
         await UntilWrittenAsync(gateway);
         var watcher = await WatchAsync(isFirst: true);
-        await UntilAsync(async () => $"{await watcher.AskAsync("latest")}" == """["automatic",true,0.6,0.02]""", "the client sees the plant");
+        await UntilAsync(
+            async () => $"{await watcher.AskAsync("latest")}" == """["automatic",true,0.6,0.02]""",
+            "the client sees the plant"
+        );
         Assert.Equal("s=Start True, s=Start False", await PulsesAsync());
 
         await _genset.RestartAsync(Genset());
@@ -107,14 +112,22 @@ public sealed class MixedPlantTests : IAsyncLifetime
         await UntilWrittenAsync(gateway);
 
         await gateway.TerminateAsync();
-        await UntilAsync(() => Task.FromResult(_serve.Log.Any(line => line.Contains("LINK_DOWN scada: scada over gRPC has disconnected"))), "the gateway is missed");
+        await UntilAsync(
+            () => Task.FromResult(_serve.Log.Any(line => line.Contains("LINK_DOWN scada: scada over gRPC has disconnected"))),
+            "the gateway is missed"
+        );
         gateway = StartGateway();
         await UntilWrittenAsync(gateway);
 
         watcher = await WatchAsync(isFirst: false);
-        await UntilAsync(async () => $"{await watcher.AskAsync("latest")}" == """["automatic",true,0.6,0.02]""", "a new client sees the plant");
+        await UntilAsync(
+            async () => $"{await watcher.AskAsync("latest")}" == """["automatic",true,0.6,0.02]""",
+            "a new client sees the plant"
+        );
         Assert.Equal("", await PulsesAsync());
-        Assert.DoesNotContain(_serve.Log, line => line.Contains("LOAD_SHED") || line.Contains("UNIT_TRIPPED") || line.Contains("START_FAILED"));
+        Assert.DoesNotContain(_serve.Log, line =>
+            line.Contains("LOAD_SHED") || line.Contains("UNIT_TRIPPED") || line.Contains("START_FAILED")
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -146,18 +159,39 @@ public sealed class MixedPlantTests : IAsyncLifetime
         );
 
     private Child StartGateway() =>
-        Keep(new Child("node", [Repository.PathOf("tests/node/gateway-example.js"), Invariant($"127.0.0.1:{_grpcPort}"), Repository.PathOf("protos")], ("GRIDOPS_TOKEN", _token)));
+        Keep(
+            new Child(
+                "node",
+                [Repository.PathOf("tests/node/gateway-example.js"), Invariant($"127.0.0.1:{_grpcPort}"), Repository.PathOf("protos")],
+                ("GRIDOPS_TOKEN", _token)
+            )
+        );
 
     private async Task ServeAsync()
     {
-        string[] options = ["--listen", Invariant($"127.0.0.1:{_grpcPort}"), "--web", "127.0.0.1:0", "--opcua", Invariant($"127.0.0.1:{_opcUaPort}")];
+        string[] options =
+        [
+            "--listen",
+            Invariant($"127.0.0.1:{_grpcPort}"),
+            "--web",
+            "127.0.0.1:0",
+            "--opcua",
+            Invariant($"127.0.0.1:{_opcUaPort}"),
+        ];
         _serve = await Keep(new ServeProcess(_scratch.Folder, _token, options)).ReadyAsync();
     }
 
     private async Task<NodePeer> WatchAsync(bool isFirst)
     {
         var client = Keep(new NodePeer("opcua-client.js"));
-        var settings = new { url = $"{_serve.Announced.GetProperty("opcUaUrl")}", folder = _scratch.PathOf("client"), policy = "Basic256Sha256", user = "scada", password = _token };
+        var settings = new
+        {
+            url = $"{_serve.Announced.GetProperty("opcUaUrl")}",
+            folder = _scratch.PathOf("client"),
+            policy = "Basic256Sha256",
+            user = "scada",
+            password = _token,
+        };
         if (isFirst)
         {
             await Assert.ThrowsAsync<InvalidOperationException>(() => client.AskAsync("connect", settings));
@@ -174,7 +208,8 @@ public sealed class MixedPlantTests : IAsyncLifetime
     private async Task<IEnumerable<string>> GensetWritesAsync() =>
         (await _genset.AskAsync("writes")).EnumerateArray().Select(each => $"{each.GetProperty("id")} {each.GetProperty("value")}");
 
-    private async Task<string> PulsesAsync() => string.Join(", ", (await GensetWritesAsync()).Where(write => write.StartsWith("s=St", StringComparison.Ordinal)));
+    private async Task<string> PulsesAsync() =>
+        string.Join(", ", (await GensetWritesAsync()).Where(write => write.StartsWith("s=St", StringComparison.Ordinal)));
 
     /// <summary>Until each device, since it last started, has had its setpoints.</summary>
     private Task UntilWrittenAsync(Child gateway) =>
@@ -187,7 +222,9 @@ public sealed class MixedPlantTests : IAsyncLifetime
             "every device has its setpoints"
         );
 
-    /// <summary>Meanwhile the plant follows its setpoints. The genset takes up the rest or, while it is stopped, the battery does.</summary>
+    /// <summary>
+    /// Meanwhile the plant follows its setpoints. The genset takes up the rest or, while it is stopped, the battery does.
+    /// </summary>
     private Task UntilAsync(Func<Task<bool>> holds, string what) =>
         Eventually(
             async () =>

@@ -80,7 +80,8 @@ public sealed partial class SchemaTests
             }
         }
 
-        // The reader asks for a password, and for a meter's safe state, only to refuse them. It asks for a signal only where the asset has it.
+        // The reader asks for a password, and for a meter's safe state, only to refuse them. It asks for a signal only where the asset has
+        // it.
         Assert.Equal(["password", "safe_state"], known.Except(offered).Select(each => each.Split(": ")[1]).Distinct().Order());
         Assert.All(offered.Except(known), each => Assert.Matches("tags|safe_state", each));
         Assert.True(offered.Count > 250);

@@ -60,7 +60,10 @@ public sealed class ServerGuardTests : IAsyncLifetime
         var made = await second.CallAsync(create, NodeId.Null, Seconds(30), Stop);
         var activate = Activation(made.ServerNonce!, made.ServerNonce!);
         Assert.Equal(StatusCode.BadSecureChannelIdInvalid, await RefusalAsync(owner.Current.Channel, activate, made.AuthenticationToken));
-        Assert.Equal(StatusCode.BadIdentityTokenInvalid, await RefusalAsync(second, Activation(made.ServerNonce!, new byte[32]), made.AuthenticationToken));
+        Assert.Equal(
+            StatusCode.BadIdentityTokenInvalid,
+            await RefusalAsync(second, Activation(made.ServerNonce!, new byte[32]), made.AuthenticationToken)
+        );
         await second.CallAsync(activate, made.AuthenticationToken, Seconds(30), Stop);
         Assert.Equal(StatusCode.BadApplicationSignatureInvalid, await RefusalAsync(second, activate, made.AuthenticationToken));
         Assert.Equal(StatusCode.BadSecureChannelIdInvalid, await RefusalAsync(other, activate, made.AuthenticationToken));
@@ -70,7 +73,13 @@ public sealed class ServerGuardTests : IAsyncLifetime
         Assert.True(await owner.ConnectAsync(resume: true, Stop));
 
         ActivateSessionRequest Activation(byte[] signed, byte[] encrypted) =>
-            new(choice.Security.Policy.Prove(own.Key, [.. choice.Server!.Der, .. signed]), [], [], IdentityProof.Of(_options.User, choice, encrypted).Token, SignatureData.None);
+            new(
+                choice.Security.Policy.Prove(own.Key, [.. choice.Server!.Der, .. signed]),
+                [],
+                [],
+                IdentityProof.Of(_options.User, choice, encrypted).Token,
+                SignatureData.None
+            );
     }
 
     [Fact]
@@ -86,7 +95,10 @@ public sealed class ServerGuardTests : IAsyncLifetime
         Assert.Equal("automatic", (await client.Current.CallAsync(ReadMode, Stop)).Results[0].Value.Value);
         var security = client.Current.Channel.Security;
         var signed = new ChannelSecurity(security.Policy, SecurityMode.Sign, security.Own!, security.Peer!);
-        Assert.Equal(StatusCode.BadSecurityModeRejected, (await Assert.ThrowsAsync<UaException>(() => ClientChannel.OpenAsync(options, signed, Stop))).Status);
+        Assert.Equal(
+            StatusCode.BadSecurityModeRejected,
+            (await Assert.ThrowsAsync<UaException>(() => ClientChannel.OpenAsync(options, signed, Stop))).Status
+        );
     }
 
     [Fact]
@@ -106,7 +118,10 @@ public sealed class ServerGuardTests : IAsyncLifetime
 
         await _options.AssertRefusedAsync(StatusCode.BadTooManySessions);
         await clients[^1].DropChannelAsync();
-        await Eventually(async () => await Record.ExceptionAsync(async () => clients.Add(await _options.ConnectAsync())) is null, "the place of a lost client is free");
+        await Eventually(
+            async () => await Record.ExceptionAsync(async () => clients.Add(await _options.ConnectAsync())) is null,
+            "the place of a lost client is free"
+        );
 
         var link = clients[0].Current;
         var item = new MonitoredItemCreateRequest(Mode, MonitoringMode.Reporting, new(0, 0, ExtensionObject.Null, 1, true));
@@ -115,15 +130,39 @@ public sealed class ServerGuardTests : IAsyncLifetime
         for (var count = 0; count < 10; count++)
         {
             id = (await link.CallAsync(Subscribe, Stop)).SubscriptionId;
-            Assert.Equal(StatusCode.Good, (await link.CallAsync(new CreateMonitoredItemsRequest(id, TimestampsToReturn.Both, thousand), Stop)).Results[^1].Status);
+            Assert.Equal(
+                StatusCode.Good,
+                (await link.CallAsync(new CreateMonitoredItemsRequest(id, TimestampsToReturn.Both, thousand), Stop)).Results[^1].Status
+            );
         }
 
-        Assert.Equal(StatusCode.BadTooManyMonitoredItems, (await link.CallAsync(new CreateMonitoredItemsRequest(id, TimestampsToReturn.Both, [item]), Stop)).Results[0].Status);
+        Assert.Equal(
+            StatusCode.BadTooManyMonitoredItems,
+            (await link.CallAsync(new CreateMonitoredItemsRequest(id, TimestampsToReturn.Both, [item]), Stop)).Results[0].Status
+        );
         Assert.Equal(StatusCode.BadTooManySubscriptions, await RefusalAsync(link.Channel, Subscribe, link.Session));
-        Assert.Equal(StatusCode.BadTooManyOperations, await RefusalAsync(link.Channel, ReadMode with { NodesToRead = [.. Enumerable.Repeat(Mode, 1001)] }, link.Session));
-        Assert.Equal(StatusCode.BadRequestTooLarge, await RefusalAsync(link.Channel, ReadMode with { NodesToRead = [Mode with { IndexRange = new string('1', 300_000) }] }, link.Session));
+        Assert.Equal(
+            StatusCode.BadTooManyOperations,
+            await RefusalAsync(link.Channel, ReadMode with { NodesToRead = [.. Enumerable.Repeat(Mode, 1001)] }, link.Session)
+        );
+        Assert.Equal(
+            StatusCode.BadRequestTooLarge,
+            await RefusalAsync(
+                link.Channel,
+                ReadMode with
+                {
+                    NodesToRead = [Mode with { IndexRange = new string('1', 300_000) }],
+                },
+                link.Session
+            )
+        );
 
-        var first = (await link.CallAsync(new BrowseRequest(NoView, 2, [new(StandardNodes.Objects, BrowseDirection.Forward, StandardNodes.Organizes, false, 0, 63)]), Stop)).Results[0];
+        var first = (
+            await link.CallAsync(
+                new BrowseRequest(NoView, 2, [new(StandardNodes.Objects, BrowseDirection.Forward, StandardNodes.Organizes, false, 0, 63)]),
+                Stop
+            )
+        ).Results[0];
         var next = new BrowseNextRequest(false, [first.ContinuationPoint]);
         Assert.Equal(["Assets", "Plan"], (await link.CallAsync(next, Stop)).Results[0].References.Select(each => each.BrowseName.Name));
         Assert.Equal(StatusCode.BadContinuationPointInvalid, (await link.CallAsync(next, Stop)).Results[0].Status);
@@ -142,7 +181,9 @@ public sealed class ServerGuardTests : IAsyncLifetime
         }
 
         // Each connection begins with a Hello: discovery, and then the secure channel.
-        var talks = frames.Aggregate(new List<byte[]>(), (all, frame) => FaultProxy.IsOfType(frame, "HEL") ? [.. all, frame] : [.. all[..^1], [.. all[^1], .. frame]]);
+        var talks = frames.Aggregate(new List<byte[]>(), (all, frame) =>
+            FaultProxy.IsOfType(frame, "HEL") ? [.. all, frame] : [.. all[..^1], [.. all[^1], .. frame]]
+        );
         for (var count = 0; count < 300; count++)
         {
             using var socket = new TcpClient("127.0.0.1", _service.OpcUa.Url.Port);
@@ -157,10 +198,25 @@ public sealed class ServerGuardTests : IAsyncLifetime
         var times = Mode with { NodeId = new NodeId(2, "Alarms/List"), IndexRange = "0:1" };
         object[] corpus =
         [
-            ReadMode with { NodesToRead = [Mode, times] },
-            new WriteRequest([new(new NodeId(2, "Gateways/gateway/Heartbeat"), AttributeId.Value, null, new(new(BuiltInType.UInt32, 1u))), new(new NodeId(2, "Assets/gen/power_mw"), AttributeId.Value, "", new(new(BuiltInType.Double, 1.0)))]),
-            new BrowseRequest(NoView, 1, [new(StandardNodes.Objects, BrowseDirection.Both, StandardNodes.HierarchicalReferences, true, 0, 63)]),
-            new TranslateBrowsePathsRequest([new(StandardNodes.Objects, [new(NodeId.Null, false, true, new(2, "Plan")), new(NodeId.Null, true, true, new(0, "Objects"))])]),
+            ReadMode with
+            {
+                NodesToRead = [Mode, times],
+            },
+            new WriteRequest([
+                new(new NodeId(2, "Gateways/gateway/Heartbeat"), AttributeId.Value, null, new(new(BuiltInType.UInt32, 1u))),
+                new(new NodeId(2, "Assets/gen/power_mw"), AttributeId.Value, "", new(new(BuiltInType.Double, 1.0))),
+            ]),
+            new BrowseRequest(
+                NoView,
+                1,
+                [new(StandardNodes.Objects, BrowseDirection.Both, StandardNodes.HierarchicalReferences, true, 0, 63)]
+            ),
+            new TranslateBrowsePathsRequest([
+                new(
+                    StandardNodes.Objects,
+                    [new(NodeId.Null, false, true, new(2, "Plan")), new(NodeId.Null, true, true, new(0, "Objects"))]
+                ),
+            ]),
             new CallRequest([new(StandardNodes.Server, StandardNodes.Server, [default])]),
             new CreateMonitoredItemsRequest(id, TimestampsToReturn.Both, [new(times, MonitoringMode.Reporting, parameters)]),
             new ModifyMonitoredItemsRequest(id, TimestampsToReturn.Both, [new(1, parameters)]),

@@ -35,29 +35,57 @@ public sealed class SiteServerTests
         }
 
         await ConnectAsync("scada", scada, "Aes256_Sha256_RsaPss");
-        Assert.Equal(["Alarms", "Assets", "Control", "Gateways", "Plan", "Server"], (await client.AskAsync("browse", "i=85")).EnumerateObject().Select(each => each.Name).Except(["FolderType"]).Order());
-        Assert.Equal("""{"unit":"MW","unitId":5062999,"low":0,"high":0.2}""", $"{await client.AskAsync("describe", "ns=2;s=Assets/gen/power_mw")}");
-        await client.AskAsync("subscribe", new { nodes = (string[])[$"{Gateway}gen.power_setpoint_mw/Value", "ns=2;s=Assets/town/power_mw"], intervalMs = 50 });
+        Assert.Equal(
+            ["Alarms", "Assets", "Control", "Gateways", "Plan", "Server"],
+            (await client.AskAsync("browse", "i=85")).EnumerateObject().Select(each => each.Name).Except(["FolderType"]).Order()
+        );
+        Assert.Equal(
+            """{"unit":"MW","unitId":5062999,"low":0,"high":0.2}""",
+            $"{await client.AskAsync("describe", "ns=2;s=Assets/gen/power_mw")}"
+        );
+        await client.AskAsync(
+            "subscribe",
+            new { nodes = (string[])[$"{Gateway}gen.power_setpoint_mw/Value", "ns=2;s=Assets/town/power_mw"], intervalMs = 50 }
+        );
 
         Assert.Equal("BadInvalidState", await WriteAsync("ns=2;s=Assets/gen/running", "Boolean", true));
         Assert.Equal("Good", await WriteAsync($"{Gateway}Heartbeat", "UInt32", 1));
         Assert.Equal("BadTypeMismatch", await WriteAsync("ns=2;s=Assets/gen/power_mw", "Float", 0.08));
         Assert.Equal("BadNotWritable", await WriteAsync("ns=2;s=Assets/gen/power_setpoint_mw", "Double", 0.08));
         await Eventually(RelayAsync, "both setpoints are acknowledged");
-        await Eventually(async () => (await client.AskAsync("latest"))[0] is { ValueKind: JsonValueKind.Number } mw && Math.Abs(mw.GetDouble() - 0.08) < 1e-6, "the subscription has the setpoint");
-        await Eventually(async () => await ValueAsync("ns=2;s=Plan/PowerMw/gen") is { ValueKind: JsonValueKind.Array } planned && planned.GetArrayLength() > 20, "the plan shows");
+        await Eventually(
+            async () =>
+                (await client.AskAsync("latest"))[0] is { ValueKind: JsonValueKind.Number } mw && Math.Abs(mw.GetDouble() - 0.08) < 1e-6,
+            "the subscription has the setpoint"
+        );
+        await Eventually(
+            async () =>
+                await ValueAsync("ns=2;s=Plan/PowerMw/gen") is { ValueKind: JsonValueKind.Array } planned && planned.GetArrayLength() > 20,
+            "the plan shows"
+        );
         Assert.Equal(service.Loop.Lease!.Number, (await ValueAsync($"{Gateway}Leadership")).GetInt64());
 
         // A new version of the site leaves the subscription running.
         await File.AppendAllTextAsync(service.Scratch.PathOf("site.yaml"), "\n  pumps: {peak_kw: 10}", Stop);
         await new ServiceCommands(service.Loop).ReloadSiteAsync(Rig.Ana);
-        await Eventually(async () => await WriteAsync($"{Gateway}Heartbeat", "UInt32", 2) == "Good" && await WriteAsync("ns=2;s=Assets/pumps/power_mw", "Double", 0.0) == "Good", "the new load is there");
+        await Eventually(
+            async () =>
+                await WriteAsync($"{Gateway}Heartbeat", "UInt32", 2) == "Good"
+                && await WriteAsync("ns=2;s=Assets/pumps/power_mw", "Double", 0.0) == "Good",
+            "the new load is there"
+        );
         await WriteAsync("ns=2;s=Assets/town/power_mw", "Double", 0.07);
-        await Eventually(async () => $"{await client.AskAsync("latest")}".EndsWith(",0.07]", StringComparison.Ordinal), "the subscription goes on");
+        await Eventually(
+            async () => $"{await client.AskAsync("latest")}".EndsWith(",0.07]", StringComparison.Ordinal),
+            "the subscription goes on"
+        );
 
         await service.Keys.RevokeAsync(Rig.Ana, "scada");
         await Eventually(() => !service.IsUp, "the gateway is gone");
-        await Eventually(() => service.Loop.Events.Alarms().Any(alarm => alarm.Message == "scada over OPC UA has disconnected"), "that is an alarm");
+        await Eventually(
+            () => service.Loop.Events.Alarms().Any(alarm => alarm.Message == "scada over OPC UA has disconnected"),
+            "that is an alarm"
+        );
 
         Task ConnectAsync(string? user, string password, string policy) =>
             client.AskAsync("connect", new { url = service.OpcUa.Url, folder = service.Scratch.PathOf("client"), policy, user, password });
@@ -67,7 +95,8 @@ public sealed class SiteServerTests
 
         async Task<JsonElement> ValueAsync(string node) => (await client.AskAsync("read", node)).GetProperty("value");
 
-        async Task<string> WriteAsync(string node, string type, object value) => $"{await client.AskAsync("write", new { node, type, value })}";
+        async Task<string> WriteAsync(string node, string type, object value) =>
+            $"{await client.AskAsync("write", new { node, type, value })}";
 
         async Task<bool> RelayAsync()
         {

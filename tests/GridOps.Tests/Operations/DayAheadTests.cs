@@ -1,4 +1,3 @@
-using GridOps.Domain.Sites;
 using GridOps.Operations.Events;
 using GridOps.Operations.Queries;
 using GridOps.Operations.Runs;

@@ -32,9 +32,11 @@ public sealed class FailoverDatabaseTests
         // This standby was a copy, and was sent nothing since.
         Assert.Equal(["third"], await ActionsAsync());
 
-        static Task NoteAsync(SqlJournal journal, string action) => journal.Control.AuditAsync(new AuditEntry(Noon, Rig.Ana, action, "", ""));
+        static Task NoteAsync(SqlJournal journal, string action) =>
+            journal.Control.AuditAsync(new AuditEntry(Noon, Rig.Ana, action, "", ""));
 
-        async Task<IEnumerable<string>> ActionsAsync() => (await journal.Control.ListAuditAsync(true, long.MaxValue, 9)).Select(entry => entry.Action);
+        async Task<IEnumerable<string>> ActionsAsync() =>
+            (await journal.Control.ListAuditAsync(true, long.MaxValue, 9)).Select(entry => entry.Action);
     }
 
     [Theory]
