@@ -48,6 +48,20 @@ public sealed class DispatchTests
         Assert.Equal(new Setpoint(new Signal("genset-1", Quantity.RunCommand), 0), relieved.Setpoints[^1]);
     }
 
+    [Fact]
+    public void A_plant_that_does_not_tell_what_it_has_may_rise_as_far_as_the_leader_can_give_way()
+    {
+        var site = Pair with { Renewables = [Wind(1)] };
+        var state = StateOf(site, 0.6, 0.05, "genset-1");
+        var plan = Plans.For(site, state, Steady(0.6, 0.05, 0.05)).Plan;
+        var plant = site.Renewables[0].Name;
+
+        var decision = Decide(site, state with { UnknownAvailability = [plant] }, plan);
+
+        // The load of 0.66 MW, less the genset's minimum.
+        Assert.Equal(0.41, ValueOf(decision, plant, Quantity.PowerLimitMw), 1e-6);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
