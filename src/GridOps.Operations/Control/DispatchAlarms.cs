@@ -12,9 +12,6 @@ namespace GridOps.Operations.Control;
 /// <summary>What a dispatch has to tell the control room.</summary>
 internal sealed class DispatchAlarms(Site site, EventLog events)
 {
-    /// <summary>Of the site's size.</summary>
-    private const double Carrying = 0.05;
-
     private readonly SteadyAlarms _waiting = new(events, Severity.Warning, EventKind.OverrideWaits);
     private IReadOnlyList<string>? _called;
 
@@ -29,7 +26,6 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
 
         AnnounceVoltages(state, decision);
         AnnounceShed(state, decision.Shed, isWritten);
-        AnnounceBookedOutage(observed);
         _waiting.TrackAll(WaitingOverrides(state, decision), now);
         foreach (var unit in decision.CalledUnits.Except(_called ?? []))
         {
@@ -113,22 +109,6 @@ internal sealed class DispatchAlarms(Site site, EventLog events)
         }
 
         return waiting;
-    }
-
-    /// <summary>Whoever is about to open the grid's breaker must know that it still carries load.</summary>
-    private void AnnounceBookedOutage(Observation observed)
-    {
-        if (site.Grid is not { } grid)
-        {
-            return;
-        }
-
-        var state = observed.State;
-        var isDue = state.BookedIn(grid, BookingKind.GridOutage, Period.At(state.Time - (2 * site.Cadences.RealTime))).Any();
-        var importMw = observed.Beliefs.Values.GetValueOrDefault(new Signal(grid.Name, Quantity.PowerMw));
-        var fault =
-            isDue && importMw > Carrying * site.ScaleMw ? "is booked out, and still carries load that the site cannot supply" : null;
-        events.Track(Severity.Critical, EventKind.Shortfall, grid.Name, fault);
     }
 
     private void AnnounceVoltages(PlantState state, DispatchDecision decision)

@@ -1,6 +1,7 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
+using GridOps.Domain.Time;
 using GridOps.Operations.Belief;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;
@@ -17,6 +18,9 @@ internal sealed class ShortageWatch(EventLog events, Display display)
 {
     /// <summary>An import counts as over its limit by more than this share of it, which a meter's noise does not reach.</summary>
     private const double ImportTolerance = 0.03;
+
+    /// <summary>Of the site's size.</summary>
+    private const double Carrying = 0.05;
 
     private const string GridSubject = "grid";
 
@@ -47,7 +51,7 @@ internal sealed class ShortageWatch(EventLog events, Display display)
             Invariant($"supply is short now, by about {display.Power(toldMw, "0.000")} of a ")
                 + Invariant($"demand of {display.Power(state.DemandMw, "0.000")}");
         _alarms.Track(RunKind.RealTime.Name(), shortMw > 0 ? shortage : null, observed.Beliefs.Time);
-        WatchImport(observed);
+        _alarms.Track(GridSubject, ImportFault(observed), observed.Beliefs.Time);
         return state with { IsShortageUnconfirmed = !isConfirmed };
     }
 
@@ -85,18 +89,23 @@ internal sealed class ShortageWatch(EventLog events, Display display)
             || state.Storage.Any(store => !store.Value.Available && last.Storage.GetValueOrDefault(store.Key) is { Available: true })
         );
 
-    private void WatchImport(Observation observed)
+    /// <summary>Whoever is about to open the grid's breaker must know that it still carries load.</summary>
+    private string? ImportFault(Observation observed)
     {
-        string? excess = null;
-        if (
-            observed.Site.Grid is { } grid
-            && observed.Beliefs.Values.TryGetValue(new Signal(grid.Name, Quantity.PowerMw), out var importMw)
-            && importMw > (1 + ImportTolerance) * grid.MaxImportMw
-        )
+        var (site, state, _) = observed;
+        if (site.Grid is not { } grid || !observed.Beliefs.Values.TryGetValue(new Signal(grid.Name, Quantity.PowerMw), out var importMw))
         {
-            excess = $"the import is {display.Power(importMw, "0.000")} now, above its limit of {display.Power(grid.MaxImportMw, "0.000")}";
+            return null;
         }
 
-        _alarms.Track(GridSubject, excess, observed.Beliefs.Time);
+        var isBookedOut = state.BookedIn(grid, BookingKind.GridOutage, Period.At(state.Time - (2 * site.Cadences.RealTime))).Any();
+        if (isBookedOut && importMw > Carrying * site.ScaleMw)
+        {
+            return "is booked out, and still carries load that the site cannot supply";
+        }
+
+        return importMw > (1 + ImportTolerance) * grid.MaxImportMw
+            ? $"the import is {display.Power(importMw, "0.000")} now, above its limit of {display.Power(grid.MaxImportMw, "0.000")}"
+            : null;
     }
 }

@@ -68,7 +68,9 @@ public sealed partial class AccessTests : IAsyncLifetime
         var declared = Directory
             .GetFiles(Repository.PathOf("protos/gridops/v1"))
             .Sum(file => File.ReadAllText(file).Split("\n  rpc ").Length - 1);
-        Assert.Equal((declared, declared), (calls.Count(each => each.IsJson), calls.Count(each => !each.IsJson)));
+
+        // JSON has no form for the gateway's stream in both directions.
+        Assert.Equal((declared - 1, declared), (calls.Count(each => each.IsJson), calls.Count(each => !each.IsJson)));
     }
 
     [Fact]

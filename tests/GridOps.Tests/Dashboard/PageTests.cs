@@ -85,10 +85,10 @@ public sealed class PageTests
         await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "roof: power limit (0.0 kW to 200.0 kW)" });
         await page.Locator("#overrides [name=value]").FillAsync("0.15");
         await browser.ConfirmAsync("Override");
-        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "genset: run (0 stop, 1 run)" });
+        await page.Locator("[name=setpoint]").SelectOptionAsync(new SelectOptionValue { Label = "genset: run command (0 stop, 1 run)" });
         await page.Locator("#overrides [name=value]").FillAsync("1");
         await browser.ConfirmAsync("Override");
-        await browser.SeesAsync("#overrides tr", "run: run");
+        await browser.SeesAsync("#overrides tr", "run command: run");
         await page.Locator("[name=outage]").SelectOptionAsync(new SelectOptionValue { Label = "genset" });
         await page.Locator("#outages [name=endTime]").FillAsync("2026-01-15T19:30");
         await page.Locator("[name=maxPowerMw]").FillAsync("40");

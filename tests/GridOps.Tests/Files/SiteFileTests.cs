@@ -126,7 +126,7 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("pv:\n\troof: {rated_mw: 1}", ":9: it is indented with a tab")]
     [InlineData("storage: {b: {capacity_mwh: 1, max_charge_mw: 1, max_discharge_mw: 1, min_soc: 10}}", "min_soc: must be a fraction")]
     [InlineData("mode: automatc", "Did you mean automatic?")]
-    [InlineData("mode: automatic", "units.diesel.tags: automatic mode needs a tag for run_command")]
+    [InlineData("mode: automatic\nservers: {plc: {url: 'opc.tcp://plc'}}", "units.diesel.tags: automatic mode needs a tag for run_command")]
     [InlineData("schedule: {day_ahead: 0 25 * * *}", "schedule.day_ahead: must be five cron fields")]
     [InlineData("schedule: {day_ahead: 0 12 30 2 *}", "schedule.day_ahead: must be five cron fields")]
     [InlineData("servers: {plc: {url: 'http://plc'}}", "servers.plc.url: must be an address")]
