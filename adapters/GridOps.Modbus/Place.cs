@@ -23,6 +23,7 @@ internal sealed record Place(byte Unit, ModbusAddress Address, WordType Type, bo
             ? ValueOf(reply.Words)
             : new RawValue(null, Quality.Bad, reply.Name)
             {
+                IsSilence = reply.IsSilence,
                 Fault = reply.IsSilence
                     ? Invariant($"unit {Unit} does not answer ({reply.Name})")
                     : Invariant($"unit {Unit} refuses to read {Address} ({reply.Name})"),

@@ -19,6 +19,7 @@ internal sealed class Poller
     private readonly TimeSpan _rest;
     private readonly Dictionary<byte, Unit> _units;
     private long _probedAt;
+    private bool _hasPolled;
 
     public Poller(ModbusClient client, FieldServer server, IEnumerable<Point> points)
     {
@@ -50,6 +51,9 @@ internal sealed class Poller
             await PollAsync(unit, changes, cancellation);
         }
 
+        // A unit that missed its first poll may only have been slower to start than the others.
+        _probedAt = _hasPolled ? _probedAt : 0;
+        _hasPolled = true;
         return changes;
     }
 

@@ -52,7 +52,7 @@ internal sealed class FormReader(Quantity quantity, Section tag, SlotReader slot
         };
         if (tag.Flag("read_back") == false)
         {
-            form = form with { Terms = [], Subtracted = [], Negative = null };
+            form = form with { Terms = [], Subtracted = [], Negative = null, IsWriteOnly = true };
         }
 
         tag.Refuse(

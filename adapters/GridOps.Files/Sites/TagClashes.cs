@@ -26,9 +26,11 @@ internal sealed class TagClashes
     {
         var isSetpoint = tag.Signal.Quantity.IsSetpoint();
         var slots = isSetpoint ? tag.Shape.Steps.Where(step => !step.IsAside).Select(step => step.Target) : tag.Shape.Terms;
+        var asides = tag.Shape.Steps.Where(step => step.IsAside).Select(step => step.Target);
         var other = slots
             .Distinct()
             .Select(slot => Take(tag.Server, slot, $"{tag.Signal}", isSetpoint))
+            .Concat(asides.Select(slot => Take(tag.Server, slot, $"{tag.Signal}", isWritten: false)))
             .ToList()
             .Find(each => each is not null);
         return other is null ? null

@@ -77,16 +77,28 @@ internal sealed class TagSections(Site site, Section root, Dictionary<string, st
     {
         var key = signal.Quantity.Key();
         var tags = !wiring.Own!.Has(key) && wiring.Profile?.Has(key) == true ? wiring.Profile : wiring.Own;
-        var tag = tags.Has(key) || wiring.SunSpec is null ? Named(signal, tags, wiring) : wiring.SunSpec.TagOf(signal.Quantity);
+        var detail = tags.HasSection(key) ? tags.Child(key) : null;
+        var isNamed = tags.Has(key) && detail?.Keys.SequenceEqual(["sign"]) != true;
+        var tag = wiring.SunSpec is null || isNamed ? Named(signal, tags, detail, wiring) : Modelled();
         var clash = tag is null ? null : _clashes.Add(tag);
-        tags.Refuse(clash is not null, key, clash ?? "");
+        tags.Refuse(clash is not null, key, tags == wiring.Own ? clash ?? "" : $"for {signal.Asset}, {clash}");
         return tag;
+
+        Tag? Modelled()
+        {
+            var found = wiring.SunSpec.TagOf(signal.Quantity);
+            var sign = SignOf(detail);
+            tags.Refuse(tags.Has(key) && found?.Shape.States is not [], key, "is no number of its SunSpec models, so it needs a node");
+            return found is null ? null : found with { Sign = sign };
+        }
     }
 
-    private Tag? Named(Signal signal, Section tags, Wiring wiring)
+    private static int SignOf(Section? detail) =>
+        detail?.OptionalNumber("sign", new Bounds(value => value is 1 or -1, "1 or -1")) < 0 ? -1 : 1;
+
+    private Tag? Named(Signal signal, Section tags, Section? detail, Wiring wiring)
     {
         var key = signal.Quantity.Key();
-        var detail = tags.HasSection(key) ? tags.Child(key) : null;
         var server = detail is null ? wiring.Server : ServerOf(detail, wiring.Server);
         var text = detail is null ? tags.OptionalText(key) : null;
         if (text == NoTag || detail?.HasText("node", NoTag) == true || server is null || server.IsGateway)
@@ -122,11 +134,10 @@ internal sealed class TagSections(Site site, Section root, Dictionary<string, st
         var key = signal.Quantity.Key();
         var scale = detail?.OptionalNumber("scale", new Bounds(value => value != 0, "a number other than 0")) ?? 1;
         var offset = detail?.OptionalNumber("offset", Bounds.Any) ?? 0;
-        var sign = detail?.OptionalNumber("sign", new Bounds(value => value is 1 or -1, "1 or -1")) ?? 1;
         var node = form.Terms.Concat(form.Steps.Where(step => !step.IsAside).Select(step => step.Target)).First().Point.Node;
 
         // A key such as power_kw says that the tag, once it is scaled, is in kW.
-        var tag = new Tag(signal, server.Name, node, tags.InOurUnit(key, scale), tags.InOurUnit(key, offset), sign < 0 ? -1 : 1);
+        var tag = new Tag(signal, server.Name, node, tags.InOurUnit(key, scale), tags.InOurUnit(key, offset), SignOf(detail));
         return tag.Shape == form ? tag : tag with { Form = form };
     }
 

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using GridOps.Api.Access;
 using GridOps.Api.Calls;
 using GridOps.Api.Messages;
-using GridOps.Domain.Sites;
 using GridOps.Operations.Access;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Queries;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using GridOps.Cli.Output;
 using GridOps.Domain.Assets;
 using GridOps.Domain.Signals;
@@ -105,6 +106,7 @@ internal sealed class TryCommand
             TrialVerdict.NotFollowed =>
                 $"{name} did not follow: {moved}. The write was {result.Write.Detail}. It may need remote mode, "
                     + "an enable step or a heartbeat.",
+            TrialVerdict.Interrupted => $"The step of {name} was interrupted, so there is no verdict.",
             _ => $"{name} did not take the setpoint: {result.Write.Detail}.",
         };
         var back = site.Words.Of(Quantity.PowerMw, step.BackMw);
@@ -143,8 +145,8 @@ internal sealed class TryCommand
             await RequireFreeAsync(journal, asset);
             await using var field = new FieldVisit(site, Sites.LinkTo(site, TimeProvider.System));
             await field.Settled;
-            var step = await ConfirmedStepAsync(args, terminal, site, () => StepOf(site, asset, sizeMw, field), cancellation);
-            var result = await new Trial(site, field, journal, lease).RunAsync(step, TimeSpan.FromSeconds(seconds), cancellation);
+            var step = await ConfirmedStepAsync(args, terminal, site, () => StepOfAsync(site, asset, sizeMw, field), cancellation);
+            var result = await RunToItsEndAsync(new Trial(site, field, journal, lease), step, TimeSpan.FromSeconds(seconds), cancellation);
             var json = new
             {
                 asset = asset.Name,
@@ -166,14 +168,29 @@ internal sealed class TryCommand
         }
     }
 
-    private static TrialStep StepOf(Site site, Asset asset, double sizeMw, FieldVisit field)
+    /// <summary>A terminal that is closed or cut off ends the step as Ctrl+C does.</summary>
+    private static async Task<TrialResult> RunToItsEndAsync(Trial trial, TrialStep step, TimeSpan patience, CancellationToken cancellation)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, End);
+        using var quit = PosixSignalRegistration.Create(PosixSignal.SIGQUIT, End);
+        return await trial.RunAsync(step, patience, ending.Token);
+
+        void End(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            ending.Cancel();
+        }
+    }
+
+    private static async Task<TrialStep> StepOfAsync(Site site, Asset asset, double sizeMw, FieldVisit field)
     {
         var values = field.GoodValues;
         var setpoint = new Signal(asset.Name, asset.PowerSetpoint.GetValueOrDefault());
         var faults = field.Faults.Select(alarm => $"{alarm.Subject}: {alarm.Message}").ToList();
         return faults.Count > 0 || !values.ContainsKey(setpoint.Feedback())
             ? throw RefusedException.NotNow($"Nothing was written. {string.Join("; ", faults.DefaultIfEmpty("Its power cannot be read"))}.")
-            : TrialStep.For(site, asset, sizeMw, values, field.Router.Shown(setpoint));
+            : TrialStep.For(site, asset, sizeMw, values, await field.Router.InForceAsync(setpoint));
     }
 
     private SqlJournal OpenJournal(ParseResult args)
@@ -193,11 +210,11 @@ internal sealed class TryCommand
         ParseResult args,
         Terminal terminal,
         Site site,
-        Func<TrialStep> stepNow,
+        Func<Task<TrialStep>> stepNow,
         CancellationToken cancellation
     )
     {
-        var step = stepNow();
+        var step = await stepNow();
         var signal = step.Setpoint.Signal;
         terminal.Note(
             $"The {Wording.Name(signal.Quantity)} of {signal.Asset} goes to {site.Words.Of(signal.Quantity, step.Setpoint.Value)}, "
@@ -220,7 +237,7 @@ internal sealed class TryCommand
             throw RefusedException.NotNow("Nothing was written.");
         }
 
-        var fresh = stepNow();
+        var fresh = await stepNow();
         return Math.Abs(fresh.Setpoint.Value - step.Setpoint.Value) <= Math.Abs(step.ChangeMw)
             ? fresh
             : throw RefusedException.NotNow($"Nothing was written, since {signal.Asset} has moved meanwhile. Try again.");

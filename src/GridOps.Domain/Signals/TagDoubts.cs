@@ -15,6 +15,12 @@ public static class TagDoubts
 
     public static IEnumerable<string> Of(Site site)
     {
+        if (site.Servers.Count == 0)
+        {
+            yield return "The site names no server, so its values must be pushed, and its setpoints go to a gateway once one connects.";
+            yield break;
+        }
+
         var tags = site.Tags.ToDictionary(tag => tag.Signal);
         var gateways = site.Servers.Where(server => server.IsGateway).Select(server => server.Name).ToList();
         var behindGateways = site.Tags.Where(tag => gateways.Contains(tag.Server)).Select(tag => tag.Signal.Asset).ToHashSet();
@@ -26,12 +32,14 @@ public static class TagDoubts
                     + signal.Quantity switch
                     {
                         Quantity.Available => "It counts as available, unless that is pushed.",
-                        Quantity.AvailableMw when tags.ContainsKey(signal with { Quantity = Quantity.PowerMw }) =>
-                            "What the plant could give is judged from what it gives.",
-                        _ when signal.Quantity.IsSetpoint() && site.Servers.Count == 0 => "It goes to a gateway, once one connects.",
+                        Quantity.AvailableMw => "What the plant could give is judged from what it gives.",
                         _ when signal.Quantity.IsSetpoint() => "The loop can only advise until it has one.",
                         _ => "Give it one, or push its values.",
                     };
+            }
+            else if (tag.Shape.Steps.Where(step => !step.IsAside).Select(step => step.Pulse is null).Distinct().Count() > 1)
+            {
+                yield return $"{signal} has one command that is a pulse, and one that stays. Is a pulse missing?";
             }
             else if (
                 MeasuredBy.TryGetValue(signal.Quantity, out var quantity)

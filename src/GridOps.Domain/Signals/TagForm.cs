@@ -99,6 +99,9 @@ internal sealed record TagForm
     /// <summary>For a device that drops a setpoint unless it is written this often.</summary>
     public TimeSpan? RewriteEvery { get; init; }
 
+    /// <summary>Its device is known not to show what is written.</summary>
+    public bool IsWriteOnly { get; init; }
+
     /// <summary>All that its value is worked out from.</summary>
     [JsonIgnore]
     public IEnumerable<Slot> Read => [.. Terms, .. Subtracted, .. Negative is null ? [] : new[] { Negative.Slot }, .. Conditions];

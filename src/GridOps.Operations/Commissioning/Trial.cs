@@ -13,6 +13,7 @@ internal enum TrialVerdict
     OtherSize,
     NotFollowed,
     NotWritten,
+    Interrupted,
 }
 
 /// <param name="Verdict">On the step.</param>
@@ -93,6 +94,7 @@ internal sealed class Trial(Site site, FieldVisit field, IJournal journal, Lease
         var share = Share();
         var verdict = Math.Abs(share) switch
         {
+            _ when cancellation.IsCancellationRequested => TrialVerdict.Interrupted,
             < Moved => TrialVerdict.NotFollowed,
             _ when share < 0 => TrialVerdict.OppositeSign,
             < MostOfTheWay or > TooFar => TrialVerdict.OtherSize,

@@ -1,7 +1,6 @@
 using GridOps.Domain.Plans;
 using GridOps.Domain.Signals;
 using GridOps.Domain.Sites;
-using GridOps.Domain.Time;
 using GridOps.Operations.Commands;
 using GridOps.Operations.Events;
 using GridOps.Operations.Runs;

@@ -27,7 +27,7 @@ internal sealed class FieldTender(Stages stages, LoopParts loop)
             }
 
             var isInControl = loop.Desk.Current.Mode != ControlMode.Advisory;
-            var areValid = isInControl && stages.Dispatch.Status.ExpiresAt > now;
+            var areValid = isInControl && !loop.Desk.Current.HasHoldLapsed && stages.Dispatch.Status.ExpiresAt > now;
             var local = stages.Pins.Pins.Where(pin => pin.Cause == PinCause.Local).Select(pin => pin.Signal).ToHashSet();
             await router.TendAsync(
                 isOurs: signal => isInControl || _sentLast.Contains(signal),

@@ -132,7 +132,8 @@ public sealed partial class EventLog
             _book.Restore(standing);
             if (started is not null)
             {
-                var taken = standing.Count == 0 ? "" : Invariant($", and takes over the standing alarms ({standing.Count})");
+                var active = standing.Count(alarm => alarm.ClearedAt is null);
+                var taken = active == 0 ? "" : Invariant($", and takes over the standing alarms ({active})");
                 Tell(EventKind.ServiceStarted, started, $"the service has started{taken}");
             }
 

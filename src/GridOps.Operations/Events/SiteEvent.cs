@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using GridOps.Planning.Dispatch;
 
 namespace GridOps.Operations.Events;
 

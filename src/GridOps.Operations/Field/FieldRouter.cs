@@ -37,8 +37,24 @@ internal sealed class FieldRouter : IFieldLink
         Array.Find(drivers, driver => driver.Scheme == server.Endpoint.Url.Scheme)
         ?? throw new IOException($"The server {server.Name} has a URL of the scheme {server.Endpoint.Url.Scheme}, which no driver takes.");
 
-    /// <summary>The value that a setpoint's own tag shows; null where it shows none.</summary>
-    public double? Shown(Signal setpoint) => FormWriter.Shown(_tags[setpoint], _routes[_tags[setpoint].Server].Values);
+    /// <summary>The value that a setpoint's own tag shows; null where it shows none, or a step that enables it does not stand.</summary>
+    public async Task<double?> InForceAsync(Signal setpoint)
+    {
+        var tag = _tags[setpoint];
+        var route = _routes[tag.Server];
+        var enabling = tag.Shape.Steps.Where(step => step is { Carries: Carries.Constant, When: Occasion.Always, Pulse: null });
+        var last = enabling.GroupBy(step => step.Target, (_, same) => same.Last());
+        foreach (var step in last.Where(step => step.Target is { Second: null, Point.Owner: null }))
+        {
+            var word = await route.Link.ReadAsync(step.Target.Point);
+            if (new FormValues(_ => word).Of(step.Target) is { Quality: Quality.Good, Number: { } number } && number != step.Constant)
+            {
+                return null;
+            }
+        }
+
+        return FormWriter.Shown(tag, route.Values);
+    }
 
     /// <summary>The links outlast the cancellation by any pulse that is under way.</summary>
     public async Task RunAsync(TelemetryStore telemetry, EventLog events, CancellationToken cancellation)

@@ -37,9 +37,11 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
             var fault = tag.Signal.Quantity.IsSetpoint() ? fitness.FaultOf(tag) : value.FaultOf(tag);
 
             // An OPC UA server says whether a node can be written. Of a register, that it can be read is the only sign that it is there.
-            if (server.Modbus is not null && tag.Shape.Terms.Count > 0 && value.Quality == Quality.Bad)
+            var written = tag.Shape.Steps.SelectMany(step => step.Target.Points).Select(point => infos[point].Value);
+            var unread = written.Concat(tag.Shape.Terms.Count > 0 ? [value] : []).Where(each => each.Quality == Quality.Bad);
+            if (server.Modbus is not null && !tag.Shape.IsWriteOnly)
             {
-                fault ??= $"{value.Fault}. If it can only be written, say read_back: false";
+                fault ??= unread.Select(each => $"{each.Fault}. If it can only be written, say read_back: false").FirstOrDefault();
             }
 
             yield return new TagFinding($"{tag.Signal}", slot, infos[slot.Point], scaled, fault ?? DoubtOf(tag, scaled));
@@ -66,7 +68,8 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
     /// <summary>Devices mostly count in kW and per cent, which the tag must scale.</summary>
     private string? DoubtOf(Tag tag, double? scaled)
     {
-        var ratingMw = site.Assets.FirstOrDefault(asset => asset.Name == tag.Signal.Asset)?.RatedMw ?? 0;
+        var asset = site.Assets.FirstOrDefault(each => each.Name == tag.Signal.Asset);
+        var ratingMw = asset?.RatedMw ?? 0;
         return tag.Signal.Quantity switch
         {
             Quantity.PowerMw
@@ -74,6 +77,9 @@ internal sealed class FieldSurvey(Site site, params IFieldDriver[] drivers)
             or Quantity.PowerSetpointMw when ratingMw > 0 && Math.Abs(scaled ?? 0) > 5 * ratingMw => Invariant(
                 $"{tag.Node} reads {scaled:0.###} MW, on an asset of {ratingMw} MW. If it is in kW, give it scale: 0.001, "
             ) + "or end its key in _kw",
+            Quantity.PowerMw when asset?.PowerSetpoint is not null && ratingMw > 0 && Math.Abs(scaled ?? 0) > 1.3 * ratingMw =>
+                $"{tag.Node} reads {site.Display.Power(scaled ?? 0)}, on an asset of {site.Display.Power(ratingMw)}. "
+                    + "Check its rating and its scale",
             Quantity.Soc when scaled > 1.5 => Invariant(
                 $"{tag.Node} reads {scaled:0.###}, and 1 is full. If it is in per cent, give it scale: 0.01"
             ),

@@ -37,6 +37,11 @@ internal sealed class FormValues(Func<Point, RawValue> valueOf)
         foreach (var (slot, expected) in form.Guards)
         {
             var guard = Of(slot);
+            if (guard.IsSilence)
+            {
+                return guard;
+            }
+
             if (guard.Quality != Quality.Good || guard.Number != expected)
             {
                 return RawValue.Bad(
@@ -51,6 +56,11 @@ internal sealed class FormValues(Func<Point, RawValue> valueOf)
         foreach (var factor in form.Factors)
         {
             var value = Of(factor.Slot);
+            if (value.IsSilence)
+            {
+                return value;
+            }
+
             var isSound = factor.IsExponent ? Math.Abs(value.Number ?? double.NaN) <= MaxExponent : value.Number > 0;
             if (value.Quality != Quality.Good || !isSound)
             {

@@ -24,6 +24,9 @@ internal readonly record struct RawValue(double? Number, Quality Quality, string
     /// <summary>For a value that is of no use, with a whole sentence on why.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>Its whole device does not answer, though its server does.</summary>
+    public bool IsSilence { get; init; }
+
     public static RawValue Bad(string fault) => new(null, Quality.Bad, null) { Fault = fault };
 
     /// <summary>As nearly as its type allows. A pattern of 16 bits is the same in a signed word.</summary>

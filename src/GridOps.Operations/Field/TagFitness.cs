@@ -37,7 +37,7 @@ internal sealed class TagFitness(Site site, Func<Point, PointInfo?> infoOf)
         var factor = new FormValues(point => infoOf(point)?.Value ?? RawValue.Bad("")).FactorOf(tag.Shape);
         if (factor.Quality != Quality.Good || site.Assets.FirstOrDefault(each => each.Name == tag.Signal.Asset) is not { } asset)
         {
-            return factor.Fault is "" ? null : factor.Fault;
+            return factor.IsSilence || factor.Fault is "" ? null : factor.Fault;
         }
 
         var (min, max) = asset.RangeOf(tag.Signal.Quantity);

@@ -195,13 +195,27 @@ internal sealed class TagIntake
         }
 
         var sample = value.SampleOf(tag);
-        if (sample.Quality != (reader.Latest?.Quality ?? Quality.Good))
+        var silence = value.IsSilence ? value.Fault : null;
+        if (sample.Quality != (reader.Latest?.Quality ?? Quality.Good) || silence != reader.Silence)
         {
-            _events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), value.FaultOf(tag));
+            _events.Track(Severity.Warning, EventKind.TagFault, tag.Signal.ToString(), value.IsSilence ? null : value.FaultOf(tag));
+        }
+
+        if (silence != reader.Silence)
+        {
+            reader.Silence = silence;
+            TrackDevice(tag.Signal.Asset);
         }
 
         reader.Latest = sample;
         _samples.Add(sample);
+    }
+
+    /// <summary>One alarm stands for all the tags of an asset whose device is silent.</summary>
+    private void TrackDevice(string asset)
+    {
+        var silent = Array.Find(_measurements, reader => reader.Tag.Signal.Asset == asset && reader.Silence is not null);
+        _events.Track(Severity.Warning, EventKind.TagFault, $"{asset}.device", silent?.Silence);
     }
 
     private sealed class Reader(Tag tag)
@@ -213,6 +227,8 @@ internal sealed class TagIntake
         public Point[] Points { get; } = [.. tag.Shape.Read.SelectMany(slot => slot.Points).Distinct()];
 
         public Sample? Latest { get; set; }
+
+        public string? Silence { get; set; }
     }
 
     private sealed record ServerClock(DateTimeOffset Time, long At);

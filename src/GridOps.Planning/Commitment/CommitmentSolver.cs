@@ -52,6 +52,9 @@ public static class CommitmentSolver
 {
     private const double RoundingError = 1e-6;
 
+    /// <summary>The solver takes less than this for nothing, such as the last of the sun at dusk.</summary>
+    private const double ResolutionMw = 1e-6;
+
     /// <summary>
     /// Always returns a schedule and a proved bound. At the time limit it is the best so far, and no worse than the repaired guess or a
     /// priority list. On cancellation it is the best so far.
@@ -96,12 +99,20 @@ public static class CommitmentSolver
             bound = new CommitmentModel(search.Refinements, allowsShortfalls: true).Model.LeastConceivableCost;
         }
 
-        return new CommitmentResult(best.Schedule, GapOf(best.Objective, Math.Max(bound, Floor(problem))), status);
+        var gap = GapOf(best.Objective, Math.Max(bound, Floor(problem)), UnresolvedCost(problem, best.Schedule));
+        return new CommitmentResult(best.Schedule, gap, status);
     }
 
     /// <summary>A bound that passes the objective by more than a rounding error is false. It is left so, for the check to refuse.</summary>
-    internal static ModelGap GapOf(double objective, double bound) =>
-        new(objective, bound > objective && bound - objective <= RoundingError * (1 + Math.Abs(objective)) ? objective : bound);
+    internal static ModelGap GapOf(double objective, double bound, double unresolvedCost = 0)
+    {
+        var error = unresolvedCost + (RoundingError * (1 + Math.Abs(objective)));
+        return new ModelGap(objective, bound > objective && bound - objective <= error ? objective : bound);
+    }
+
+    /// <summary>What the power that the solver cannot resolve is worth. On a site of a few kW that outweighs the rounding error.</summary>
+    private static double UnresolvedCost(CommitmentProblem problem, Schedule schedule) =>
+        ResolutionMw * problem.Periods.Zip(schedule.MarginalPricePerMwh, (period, price) => period.Hours * Math.Abs(price)).Sum();
 
     /// <summary>Where nothing earns money, no schedule costs less than nothing.</summary>
     private static double Floor(CommitmentProblem problem) =>

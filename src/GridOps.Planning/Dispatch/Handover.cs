@@ -5,7 +5,7 @@ using GridOps.Domain.Sites;
 
 namespace GridOps.Planning.Dispatch;
 
-/// <summary>A stop that leans on stores. The unit unloads first, and the stores show that they can carry its load.</summary>
+/// <summary>The unit unloads before its stop. Stores cease to charge from it, and show that they can carry its load.</summary>
 /// <param name="Site">Under the state's pins.</param>
 /// <param name="State">The plant now.</param>
 /// <param name="Unit">The one that is to stop.</param>

@@ -98,8 +98,10 @@ internal sealed class UnitSwitching
 
         // A store whose limit is on trial is asked all the same, so that it passes the limit or bears it out.
         var fromStoresMw = -_firm.SpareMw(staying, [], _site.Reserve.StorageDuration);
-        var handover = new Handover(_site, _state, unit, ProofsMw(fromStoresMw + marginMw, stores));
-        if (!isCovered || (fromStoresMw > 0 && !isStopping && !handover.IsDone))
+        var chargingMw = stores.Sum(store => Math.Max(0, -_state.Storage[store.Name].PowerMw ?? 0));
+        var leansOnStores = !isCovered || fromStoresMw > 0;
+        var handover = new Handover(_site, _state, unit, leansOnStores ? ProofsMw(fromStoresMw + marginMw, stores) : []);
+        if (!isCovered || (fromStoresMw + chargingMw > 0 && !isStopping && !handover.IsDone))
         {
             Held.Add(unit);
             Handovers.Add(handover);
@@ -122,7 +124,8 @@ internal sealed class UnitSwitching
         var mustStay = now.TimeInState < unit.MinUpTime && !IsDueOut(unit);
         var waitsToBeSure =
             !IsOverridden(unit) && (now.TimeInState < Dwell || ((now.IsInDoubt || _state.IsFrequencyLow) && !IsDueOut(unit)));
-        return !(replacementIsMissing || mustStay || waitsToBeSure);
+        var awaitsPlan = _wishes.IsBackSinceThePlan(unit) && !IsOverridden(unit) && !IsDueOut(unit);
+        return !(replacementIsMissing || mustStay || waitsToBeSure || awaitsPlan);
     }
 
     /// <summary>

@@ -22,6 +22,10 @@ internal sealed class UnitWishes(Site site, PlantState state, Plan plan)
             ? fact.Value == 1 && state.Units[unit.Name].Running
             : state.Units[unit.Name].Available && IsDueBefore(unit, state.Time + unit.StartDelay + site.Cadences.RealTime);
 
+    /// <summary>The plan has it off only because it could not be used then, as while its link was down.</summary>
+    public bool IsBackSinceThePlan(ThermalUnit unit) =>
+        state.Units[unit.Name].Available && !plan.Problem.Machines.First(offer => offer.Unit.Name == unit.Name).Initial.Available;
+
     /// <summary>Whether it should be online at any time from now up to an instant.</summary>
     public bool IsDueBefore(ThermalUnit unit, DateTimeOffset until)
     {

@@ -49,6 +49,8 @@ internal sealed class Bench : IAsyncDisposable
         (await _field.Router.WriteAsync([new Setpoint(SignalOf(signal), value)], Fence))[0];
 
     /// <summary>As a leader does ten times a second.</summary>
+    public Task<double?> InForceAsync(string signal) => _field.Router.InForceAsync(SignalOf(signal));
+
     public Task TendAsync(bool stands = true) => _field.Router.TendAsync(_ => true, _ => stands, Fence);
 
     public ValueTask DisposeAsync() => _field.DisposeAsync();

@@ -98,6 +98,29 @@ public sealed class CommissioningTests
 
     [Fact]
     [Trait(Lane.Key, Lane.Full)]
+    public async Task Try_that_is_interrupted_gives_no_verdict_and_puts_the_setpoint_back()
+    {
+        await using var devices = new SimulatedDevices();
+        using var interrupting = new CancellationTokenSource();
+        using var output = new StringWriter();
+        var beforeMw = devices.At("two-sided.power_mw");
+
+        var trying = GridOps.Cli.CommandLine.RunAsync(
+            ["try", devices.SiteFile(), "two-sided", "--yes"],
+            output,
+            TextWriter.Null,
+            interrupting.Token
+        );
+        await Eventually(() => devices.At("two-sided.power_mw") != beforeMw, "the step is made");
+        await interrupting.CancelAsync();
+
+        Assert.Equal(1, await trying);
+        Assert.Contains("no verdict", output.ToString());
+        await Eventually(() => Math.Abs(devices.At("two-sided.power_mw") - beforeMw) < 1e-4, "it is put back");
+    }
+
+    [Fact]
+    [Trait(Lane.Key, Lane.Full)]
     public async Task Try_writes_nothing_to_a_unit_at_rest_in_a_large_step_beside_a_service_or_during_a_hold()
     {
         await using var devices = new SimulatedDevices();

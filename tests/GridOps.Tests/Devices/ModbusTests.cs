@@ -102,7 +102,7 @@ public sealed class ModbusTests : IAsyncLifetime
 
         var asked = (await _server.RequestsAsync()).CountBy(each => each.Unit).ToDictionary();
         Assert.True(asked[1] > 2 * asked.GetValueOrDefault(2));
-        Assert.StartsWith("u2r0.power_mw: unit 2 does not answer", Assert.Single(bench.Faults));
+        Assert.StartsWith("u2r0.device: unit 2 does not answer", Assert.Single(bench.Faults));
         await _server.BehaveAsync(new { unit = 2, silent = false, exception = 0 });
         await bench.UntilAsync("u2r0.power_mw", 0.02);
     }
@@ -267,6 +267,20 @@ public sealed class ModbusTests : IAsyncLifetime
         }
 
         Assert.Equal("", await WritesAsync());
+    }
+
+    [Theory]
+    [InlineData("", 1)]
+    [InlineData(", read_back: false", 0)]
+    public async Task Check_finds_a_step_whose_register_the_device_lacks(string more, int exitCode)
+    {
+        await _server.BehaveAsync(new { unit = 1, holes = (int[])[8] });
+        var form = $"{{node: \"holding:1\", type: int16, after: [{{node: \"holding:8\"}}]{more}}}";
+        var site = Bench.Write(_scratch, $"servers:\n  rtu: {{url: \"{_server.Url}\"}}\n{Battery}      power_setpoint_kw: {form}");
+
+        var check = await Command.RunAsync("check", site);
+
+        Assert.Equal((exitCode, exitCode == 1), (check.ExitCode, check.Error.Contains("refuses to read holding:8")));
     }
 
     public async ValueTask DisposeAsync()

@@ -72,6 +72,27 @@ public sealed class SunSpecTests : IDisposable
     }
 
     [Fact]
+    public async Task A_sign_can_be_turned_and_a_setpoint_that_is_not_enabled_is_not_in_force()
+    {
+        await using var server = await LibmodbusServer.StartAsync();
+        await server.PutInverterAsync();
+        await server.PutBatteryAsync();
+        var lines = (await Command.RunAsync("modbus", "scan", server.Url)).Output;
+        var setpoint = "battery-1.power_setpoint_mw";
+
+        await using var bench = await Bench.StartAsync(
+            _scratch,
+            lines.Replace("  inverter-1:", "  inverter-1:\n    tags: {power_kw: {sign: -1}}")
+        );
+        await bench.UntilAsync("inverter-1.power_mw", -0.03);
+        await bench.WriteAsync(setpoint, 0.003);
+        await Eventually(async () => await bench.InForceAsync(setpoint) is > 0.0029 and < 0.0031, "the setpoint shows");
+        await server.PutAsync(BatteryUnit, "holding", M704 + 22, 0);
+
+        Assert.Null(await bench.InForceAsync(setpoint));
+    }
+
+    [Fact]
     public async Task A_scan_of_any_registers_ends_in_lines_or_a_reason()
     {
         await using var server = await LibmodbusServer.StartAsync();

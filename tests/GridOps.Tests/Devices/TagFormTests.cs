@@ -42,6 +42,7 @@ public sealed class TagFormTests : IDisposable
     [InlineData("false_when: [9]", "false_when: [3, 9]", "names one raw value twice")]
     [InlineData("value: 22, pulse", "value: 11, pulse", "is the same as start")]
     [InlineData(", unit: 2, register_offset: 100", "", "a setpoint needs one of its own")]
+    [InlineData("before: [{node: \"coil:0\"}]", "before: [{node: \"holding:0\"}]", "gen-1.run_command has this node too")]
     [InlineData("device: controller}", "device: controler}", "controller")]
     [InlineData("[124, 40150]", "[160, 40150]", "model 160, which GridOps does not use")]
     [InlineData("max_gap: 4", "security: none", "Modbus has none")]

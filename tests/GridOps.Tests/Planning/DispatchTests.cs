@@ -49,6 +49,38 @@ public sealed class DispatchTests
     }
 
     [Fact]
+    public void A_unit_that_is_back_is_not_stopped_by_a_plan_that_was_made_without_it()
+    {
+        var state = StateOf(Pair, 0.4, 0, "genset-1", "genset-2");
+        var unheard = state with { Units = state.Units.With(Pair.Units[1], Off with { Available = false }) };
+        var plan = Plans.For(Pair, unheard, Steady(0.4)).Plan;
+
+        Assert.Equal(["genset-2"], Decide(Pair, state, plan).HeldUnits);
+    }
+
+    [Fact]
+    public void A_unit_is_not_stopped_while_the_others_could_not_carry_what_a_store_takes()
+    {
+        var site = Harbour() with { Reserve = new() };
+        var plan = Plans.For(site, StateOf(site, 0.35, 0, "genset-2"), Steady(0.35)).Plan;
+        var state = StateOf(site, 0.35, 0, "genset-1", "genset-2");
+        PlantState StateAt(double unitMw, double storeMw) =>
+            state with
+            {
+                Units = state.Units.With(site.Units[0], On(unitMw)),
+                Storage = state.Storage.With(site.Storage[0], new StorageState(0.5) { PowerMw = storeMw }),
+                Pins = [new Pin(new Signal("genset-1", Quantity.RunCommand), 0, Noon, Noon + Hours(1), PinCause.Override)],
+            };
+
+        var loaded = Decide(site, StateAt(0.535, -0.3), plan);
+        var unloaded = Decide(site, StateAt(0.25, -0.015), plan);
+
+        Assert.Equal(1, ValueOf(loaded, "genset-1", Quantity.RunCommand));
+        Assert.Equal(0.25, ValueOf(loaded, "genset-1", Quantity.PowerSetpointMw), 1e-6);
+        Assert.Equal(0, ValueOf(unloaded, "genset-1", Quantity.RunCommand));
+    }
+
+    [Fact]
     public void A_plant_that_does_not_tell_what_it_has_may_rise_as_far_as_the_leader_can_give_way()
     {
         var site = Pair with { Renewables = [Wind(1)] };

@@ -35,6 +35,35 @@ public sealed class TrueGapTests
     }
 
     [Fact]
+    public void A_site_of_a_few_kW_with_flat_demand_gets_a_plan_whose_bound_holds() =>
+        Seeded.ForAll(Gen.Select(Gen.Int[10, 34], Gen.Int[0, 20], Gen.Int[20, 90]), 20, drawn =>
+        {
+            var (loadKw, sunKw, percent) = drawn;
+            var site = Works.SiteOf(
+                """
+                version: 1
+                name: Hut
+                time_zone: UTC
+                solver: {time_limit: 2s, gap: 0.05}
+                units: {gen: {min_kw: 5, max_kw: 40, cost: {fixed_per_h: 3, linear_per_kwh: 0.3}}}
+                pv: {sun: {rated_kw: 20}}
+                storage: {bat: {capacity_kwh: 40, max_charge_kw: 15, max_discharge_kw: 15}}
+                loads: {hut: {peak_kw: 35}}
+                """
+            );
+            var state = StateOf(site, loadKw / 35.0, sunKw / 20.0, "gen") with
+            {
+                Storage = new Dictionary<string, StorageState> { ["bat"] = new(percent / 100.0) },
+            };
+
+            var request = new PlanRequests(site, state, new([], new Dictionary<string, TimeSeries>()), null, []).Intraday();
+
+            var gap = Planner.Solve(site, request, Stop).Plan.Gap;
+
+            Assert.InRange(gap.LowerBound, 0.95 * gap.Objective, gap.Objective);
+        });
+
+    [Fact]
     public void Whatever_the_guess_the_optimum_is_the_same_and_no_bound_passes_it() =>
         Seeded.ForAll(Gen.Select(RandomProblems.Any, Gen.Int), 80, drawn =>
         {
