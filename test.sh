@@ -6,6 +6,8 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDDISABLENODEREUSE=1
+# Profiling for the JIT costs the compilers more than it gains them.
+export DOTNET_TieredPGO=0
 
 quick=false
 [ "${1:-}" != --quick ] || { quick=true; shift; }

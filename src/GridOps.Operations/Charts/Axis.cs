@@ -46,12 +46,12 @@ internal sealed record Axis(double Min, double Max)
             : everyDays <= 10 ? days.Where(day => day.DayNumber % everyDays == 0)
             : days.Where(day => day.Day == 1 && ((12 * day.Year) + day.Month - 1) % everyMonths == 0);
         return from day in marked
-            from index in Enumerable.Range(0, minutes > 0 ? 1440 / minutes : 1)
-            let wall = day.ToDateTime(TimeOnly.MinValue).AddMinutes(index * minutes)
-            from instant in zone.InstantsOf(wall)
-            where span.Contains(instant)
-            let format = index > 0 ? "HH:mm" : everyDays <= 10 ? "ddd d MMM" : "MMM yyyy"
-            select new Tick(SecondsOf(instant), wall.ToString(format, CultureInfo.InvariantCulture));
+               from index in Enumerable.Range(0, minutes > 0 ? 1440 / minutes : 1)
+               let wall = day.ToDateTime(TimeOnly.MinValue).AddMinutes(index * minutes)
+               from instant in zone.InstantsOf(wall)
+               where span.Contains(instant)
+               let format = index > 0 ? "HH:mm" : everyDays <= 10 ? "ddd d MMM" : "MMM yyyy"
+               select new Tick(SecondsOf(instant), wall.ToString(format, CultureInfo.InvariantCulture));
     }
 
     /// <summary>From 0 at its least to 1 at its greatest.</summary>

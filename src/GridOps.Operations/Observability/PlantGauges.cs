@@ -45,7 +45,7 @@ internal static class PlantGauges
                 .Values.Where(each => each.IsUsable)
                 .Select(each => new Setpoint(each.Sample.Signal, each.Sample.Value));
         return from each in values
-            where each.Signal.Quantity == quantity
-            select new Measurement<double>(each.Value, new KeyValuePair<string, object?>("asset", each.Signal.Asset));
+               where each.Signal.Quantity == quantity
+               select new Measurement<double>(each.Value, new KeyValuePair<string, object?>("asset", each.Signal.Asset));
     }
 }

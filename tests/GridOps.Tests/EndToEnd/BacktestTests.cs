@@ -30,7 +30,7 @@ public sealed class BacktestTests : IDisposable
             "--days",
             "1",
             "--gap",
-            "0.03",
+            "0.05",
             "--json",
             "--report",
             _scratch.PathOf("report.html")

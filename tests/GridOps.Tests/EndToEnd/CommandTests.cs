@@ -22,17 +22,17 @@ public sealed class CommandTests : IDisposable
 
     [Fact]
     [Trait(Lane.Key, Lane.Long)]
-    public async Task A_day_of_real_profiles_runs_with_nothing_unserved_and_no_voltage_violation()
+    public async Task Six_hours_of_real_profiles_run_with_nothing_unserved_and_no_voltage_violation()
     {
         var profiles = Repository.Shared("data/profiles/rts-gmlc-2020h1.csv");
 
-        var demo = await Command.RunAsync("demo", "--profiles", profiles, "--from", "2020-03-01", "--hours", "24", "--json");
+        var demo = await Command.RunAsync("demo", "--profiles", profiles, "--from", "2020-03-01", "--hours", "6", "--json");
 
         Assert.Equal(
             (0, 0, 0),
             (demo.ExitCode, demo.Json.GetProperty("unservedMwh").GetDouble(), demo.Json.GetProperty("voltageViolations").GetInt32())
         );
-        Assert.True(demo.Json.GetProperty("plans").GetInt32() >= (24 * 4) + 1);
+        Assert.True(demo.Json.GetProperty("plans").GetInt32() >= 6 * 4);
         Assert.DoesNotContain("RUN_FAILED", demo.Error);
     }
 

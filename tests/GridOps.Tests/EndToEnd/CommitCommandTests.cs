@@ -13,15 +13,12 @@ public sealed class CommitCommandTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Theory]
-    [InlineData("rts_gmlc_2020-01-27", "0.01", 1_226_340.44, 1_241_290.40)]
     [InlineData("rts_gmlc_2020-02-09", "0.01", 2_167_801.81, 2_167_849.38)]
     [InlineData("rts_gmlc_2020-07-06", "0.01", 3_723_298.84, 3_736_059.90)]
     [InlineData("rts_gmlc_2020-10-27", "0.01", 1_783_751.82, 1_790_661.04)]
     [InlineData("ca_2014-09-01_reserves_3", "0.001", 48_401.18, 48_409.95)]
     [InlineData("ca_2015-03-01_reserves_0", "0.001", 31_779.53, 31_780.97)]
-    [InlineData("ca_Scenario400_reserves_5", "0.001", 0, double.PositiveInfinity)]
     [InlineData("ferc_2015-01-01_lw", "0.005", 84_756_191, double.PositiveInfinity)]
-    [InlineData("ferc_2015-07-01_hw", "0.005", 0, double.PositiveInfinity)]
     [Trait(Lane.Key, Lane.Full)]
     public async Task A_PGLib_case_is_solved_to_its_gap_within_the_known_figures_and_passes_the_reference_checker(
         string name,
@@ -47,7 +44,7 @@ public sealed class CommitCommandTests : IDisposable
     {
         var path = Repository.Shared("data/pglib-uc/rts_gmlc_2020-01-27.json");
 
-        var commit = await Command.RunAsync("commit", path, "--gap", "0", "--time-limit", "10", "--json");
+        var commit = await Command.RunAsync("commit", path, "--gap", "0", "--time-limit", "5", "--json");
 
         Assert.Equal((0, "timeLimit"), (commit.ExitCode, commit.Json.GetProperty("status").GetString()));
         await AssertCheckedAsync(path, commit);

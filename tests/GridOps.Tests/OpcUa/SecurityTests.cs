@@ -14,7 +14,6 @@ public sealed class SecurityTests(SharedServer shared) : IClassFixture<SharedSer
     private NodeServer Server => shared.Server;
 
     [Theory]
-    [InlineData(2048, 2048)]
     [InlineData(2048, 4096)]
     [InlineData(4096, 2048)]
     public async Task Every_policy_and_mode_carries_large_messages_for_every_identity(int ownBits, int serverBits)

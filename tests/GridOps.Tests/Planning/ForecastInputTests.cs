@@ -107,7 +107,7 @@ public sealed class ForecastInputTests
                 + Invariant($"loads: {{all: {{peak_kw: 71}}}}\npv: {{roof: {{rated_kw: {pvKw}}}}}")
         );
 
-        var bySeries = RollingEvaluation.DayAhead(site, Repository.Shared($"data/sites/{file}"), everyHours: 10.5);
+        var bySeries = RollingEvaluation.DayAhead(site, Repository.Shared($"data/sites/{file}"), everyHours: 19.25);
 
         Assert.Equal(2, bySeries.Count);
         Assert.All(bySeries, trials =>

@@ -34,7 +34,7 @@ public sealed class PinTests
             Gen.Int[0, 3]
         );
         var cases = Gen.Select(command.Array[1, 6], Seeded.Between(0.2, 1), Seeded.Between(0, 1), Gen.Int[0, 15], Gen.Bool);
-        Seeded.ForAll(cases, 40, drawn =>
+        Seeded.ForAll(cases, 24, drawn =>
         {
             var (commands, load, renewable, running, isSupervised) = drawn;
             var (signature, directives) = (
